@@ -1,0 +1,267 @@
+"""The settings of a job: one typed model, from which docs/settings.md is made."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic.fields import FieldInfo
+
+from melodask.errors import SettingsError
+
+SHORTEST_WINDOW = 16  # samples: the lower bounds cut a window into 14 segments and its two ends
+
+
+def _refuse_truth_value(value: object) -> object:
+    # YAML reads `yes` and `on` as true, which would pass for 1.
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Number = Annotated[float, BeforeValidator(_refuse_truth_value)]
+Scaling = Annotated[Number, Field(ge=0.5, le=2)]
+Stride = Annotated[Whole, Field(ge=0, le=4)]
+
+
+def exact(number: float) -> Fraction:
+    """The number as it was typed, so that 1.1 * 90 is 99 and not a little more."""
+    return Fraction(repr(number)).limit_denominator(1_000_000)
+
+
+def nearest_whole(number: Fraction) -> int:
+    """Round with halves going up."""
+    return math.floor(number + Fraction(1, 2))
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True
+    )
+
+
+class InputSettings(_Section):
+    hop: Number | None = Field(
+        None, gt=0, le=0.1, description="Seconds between frames, for pitch files with no times."
+    )
+    unit: Literal["hz", "cents"] | None = Field(
+        None, description="`hz`, or `cents` above the tonic, for pitch files that do not say."
+    )
+
+
+class ContourSettings(_Section):
+    rate_hz: Number = Field(45, ge=10, le=250, description="Samples a second.")
+    min_pitch_hz: Number = Field(
+        60, ge=0, le=1000, description="Pitch at or below this counts as silence."
+    )
+
+
+class CandidateSettings(_Section):
+    window_seconds: Number = Field(2, ge=0.5, le=8, description="The length of a pattern.")
+    max_pause_seconds: Number = Field(
+        0.5, ge=0, le=3600, description="Drop a window that spans more silence than this."
+    )
+    drop_flat: bool = Field(True, description="Drop windows that mostly hold a note.")
+    movement_seconds: Number = Field(
+        0.2, gt=0, le=8, description="The stretch around a sample that tells whether it moves."
+    )
+    movement_cents: Number = Field(
+        45, ge=0, description="A sample moves if that stretch's standard deviation reaches this."
+    )
+    moving_share: Number = Field(
+        0.8, ge=0, lt=1, description="Keep a window if more than this share of its samples move."
+    )
+
+
+class DistanceSettings(_Section):
+    band: Number = Field(
+        0.1, ge=0, le=1, description="How far DTW may warp, as a share of the window."
+    )
+    scalings: tuple[Scaling, ...] = Field(
+        (0.9, 0.95, 1, 1.05, 1.1),
+        min_length=1,
+        max_length=11,
+        description="The tempo factors at which each window is read.",
+    )
+    pairings: tuple[tuple[Scaling, Scaling], ...] | None = Field(
+        None,
+        min_length=1,
+        description="The pairs of scalings to compare, each in both orders. "
+        "Unset: one pair for each gap between scalings, as near to 1 as it can be.",
+    )
+    overlap: Number = Field(
+        1,
+        gt=0,
+        le=10,
+        description="Two windows overlap if their starts are less than this many windows apart.",
+    )
+
+    @field_validator("scalings")
+    @classmethod
+    def _in_order(cls, scalings: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(scalings)))
+
+    @model_validator(mode="after")
+    def _pairings_use_scalings(self) -> Self:
+        for scaling in (scaling for pairing in self.pairings or () for scaling in pairing):
+            if scaling not in self.scalings:
+                raise ValueError(f"distance.pairings uses {scaling}, which distance.scalings lacks")
+        return self
+
+
+class SeedSettings(_Section):
+    pairs: Whole = Field(25, ge=1, le=100_000, description="The most pairs from one recording.")
+    max_distance: Number | None = Field(
+        None, ge=0, description="Take no pair whose `distance` is above this. Unset: no limit."
+    )
+
+
+class SearchSettings(_Section):
+    matches: Whole = Field(200, ge=1, le=100_000, description="The most matches for one seed.")
+    other_recordings_only: bool = Field(
+        False, description="Leave a seed's own recording out of its search."
+    )
+    seeds_per_shard: Whole | None = Field(
+        None, ge=1, description="Unset: chosen from the collection's size."
+    )
+    candidates_per_shard: Whole | None = Field(
+        None,
+        ge=1,
+        description="Unset: chosen from the collection's size. A recording is never cut.",
+    )
+
+
+class RefineSettings(_Section):
+    cost: Literal["absolute", "squared", "tolerant", "steep"] = Field(
+        "absolute", description="The cost behind `refined_distance` and `refined_rank`."
+    )
+    steps: tuple[tuple[Stride, Stride], ...] = Field(
+        ((1, 2), (1, 1), (2, 1)),
+        description="The steps of the warping path, as (seed, match) samples.",
+    )
+    tolerance_cents: Number = Field(
+        25, ge=0, description="`tolerant` and `steep` ignore a difference up to this."
+    )
+    steep_above_cents: Number = Field(
+        100, ge=0, description="Above this, `steep` is (d - shift) ^ exponent + offset."
+    )
+    steep_shift_cents: Number = Field(99.555, ge=0, description="The shift in that formula.")
+    steep_exponent: Number = Field(1.5, gt=0, le=4, description="The exponent in that formula.")
+    steep_offset: Number = Field(74.70, ge=0, le=1e9, description="The offset in that formula.")
+
+    @model_validator(mode="after")
+    def _is_defined_everywhere(self) -> Self:
+        if (1, 1) not in self.steps or (0, 0) in self.steps:
+            raise ValueError("refine.steps must hold [1, 1], and cannot hold [0, 0]")
+        if self.steep_shift_cents > self.steep_above_cents:
+            raise ValueError("refine.steep_shift_cents cannot exceed refine.steep_above_cents")
+        return self
+
+
+class Settings(_Section):
+    """Every setting of a job. The defaults are the method of Gulati and others (2014)."""
+
+    tradition: Literal["carnatic"] = Field(
+        "carnatic", description="The music that the defaults suit."
+    )
+    input: InputSettings = InputSettings()
+    contour: ContourSettings = ContourSettings()
+    candidates: CandidateSettings = CandidateSettings()
+    distance: DistanceSettings = DistanceSettings()
+    seeds: SeedSettings = SeedSettings()
+    search: SearchSettings = SearchSettings()
+    refine: RefineSettings = RefineSettings()
+
+    @property
+    def window_samples(self) -> int:
+        return nearest_whole(exact(self.candidates.window_seconds) * exact(self.contour.rate_hz))
+
+    @model_validator(mode="after")
+    def _window_is_long_enough(self) -> Self:
+        if self.window_samples < SHORTEST_WINDOW:
+            raise ValueError(
+                f"candidates.window_seconds at contour.rate_hz is {self.window_samples} samples, "
+                f"and a window needs at least {SHORTEST_WINDOW}"
+            )
+        return self
+
+
+def setting_fields() -> dict[str, FieldInfo]:
+    """Every setting, by its dotted key."""
+    fields = {}
+    for name, field in Settings.model_fields.items():
+        if isinstance(field.default, _Section):
+            inner = type(field.default).model_fields
+            fields |= {f"{name}.{key}": value for key, value in inner.items()}
+        else:
+            fields[name] = field
+    return fields
+
+
+def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested settings as (dotted key, value).
+
+    >>> list(flatten({"seeds": {"pairs": 5}, "search.matches": 9}))
+    [('seeds.pairs', 5), ('search.matches', 9)]
+    """
+    for key, value in values.items():
+        if isinstance(value, Mapping) and not prefix:
+            yield from flatten(value, f"{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def make_settings(*layers: Mapping[Any, Any], other_keys: tuple[str, ...] = ()) -> Settings:
+    """Check nested or dotted settings; a later layer wins.
+
+    `other_keys` are further names to suggest for a misspelt key.
+    """
+    known = setting_fields()
+    sections = {key.partition(".")[0] for key in known} - known.keys()
+    nested: dict[str, Any] = {}
+    for key, value in (item for layer in layers for item in flatten(layer)):
+        if key in sections and value is None:
+            continue  # a section whose lines are all commented out
+        if key not in known:
+            nearest = _nearest_key(key, [*known, *other_keys])
+            raise SettingsError(f"unknown setting '{key}': did you mean '{nearest}'?")
+        section, _, name = key.rpartition(".")
+        (nested.setdefault(section, {}) if section else nested)[name] = value
+    try:
+        return Settings.model_validate(nested)
+    except ValidationError as error:
+        raise SettingsError("; ".join(_complaints(error, known))) from None
+
+
+def _nearest_key(key: str, known: list[str]) -> str:
+    def likeness(valid: str) -> float:
+        whole = difflib.SequenceMatcher(None, key.lower(), valid).ratio()
+        # A right name under a wrong section is nearer than its spelling suggests.
+        ends = key.lower().rpartition(".")[2], valid.rpartition(".")[2]
+        return whole + difflib.SequenceMatcher(None, *ends).ratio()
+
+    return max(known, key=likeness)
+
+
+def _complaints(error: ValidationError, known: Mapping[str, FieldInfo]) -> Iterator[str]:
+    said = set()
+    for problem in error.errors():
+        key = ".".join(str(part) for part in problem["loc"][:2])
+        cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        cause = cause.replace("tuple", "list").replace("Tuple", "the list")
+        if key not in said:
+            said.add(key)
+            yield f"{key} = {problem['input']!r}: {cause}" if key in known else cause

@@ -1,0 +1,1 @@
+"""Contours and their candidate windows: arrays in, arrays out."""

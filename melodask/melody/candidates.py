@@ -1,0 +1,44 @@
+"""Candidates: the windows of a contour that hold no long pause and are not flat.
+
+After Gulati, Serrà, Ishwar and Serra (2014), section II-A.2.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from melodask.job import Settings, exact
+from melodask.melody.contour import Contour
+from melodask.melody.geometry import Geometry
+
+_SAMPLES_AT_ONCE = 16_384  # bounds the memory that standard deviations take
+
+
+def find_candidates(contour: Contour, settings: Settings) -> NDArray[np.int64]:
+    """The positions at which the candidates start, ascending."""
+    rules, rate = settings.candidates, exact(settings.contour.rate_hz)
+    geometry = Geometry.of(settings)
+    starts = np.arange(max(len(contour.cents) - geometry.reach + 1, 0))
+    if not len(starts):
+        return starts
+    last = geometry.reach - 1
+    removed = contour.frames[starts + last] - contour.frames[starts] - last
+    keep = removed <= math.floor(exact(rules.max_pause_seconds) * rate)
+    if rules.drop_flat:
+        half = max(math.floor(exact(rules.movement_seconds) * rate / 2), 1)
+        moves = _local_deviation(contour.cents, half) >= rules.movement_cents
+        so_far = np.concatenate([[0], np.cumsum(moves)])
+        moving = so_far[starts + geometry.window] - so_far[starts]
+        keep &= moving > math.floor(exact(rules.moving_share) * geometry.window)
+    candidates: NDArray[np.int64] = starts[keep]
+    return candidates
+
+
+def _local_deviation(cents: NDArray[np.float64], half: int) -> NDArray[np.float64]:
+    around = sliding_window_view(np.pad(cents, half, mode="edge"), 2 * half + 1)
+    firsts = range(0, len(around), _SAMPLES_AT_ONCE)
+    return np.concatenate([around[at : at + _SAMPLES_AT_ONCE].std(axis=1) for at in firsts])

@@ -1,0 +1,39 @@
+"""A recording's melody at a fixed rate, in cents above its tonic, with silence removed.
+
+After Gulati, Serrà, Ishwar and Serra (2014), section II-A. A *position* counts the samples that
+remain; a *frame* counts all samples from the start of the recording, and so gives the time.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from melodask.job import ContourSettings
+
+
+class Contour(NamedTuple):
+    cents: NDArray[np.float64]
+    frames: NDArray[np.int64]
+
+
+def make_contour(
+    seconds: NDArray[np.float64],
+    hertz: NDArray[np.float64],
+    *,
+    tonic_hz: float,
+    settings: ContourSettings,
+) -> Contour:
+    """Each sample takes the nearest pitch frame, if that is within one hop and is voiced.
+
+    >>> seconds, hertz = np.arange(4) / 45, np.array([200.0, 0, 400, 100])
+    >>> make_contour(seconds, hertz, tonic_hz=200, settings=ContourSettings())
+    Contour(cents=array([    0.,  1200., -1200.]), frames=array([0, 2, 3]))
+    """
+    grid = np.arange(int(seconds[-1] * settings.rate_hz + 0.5) + 1) / settings.rate_hz
+    nearest = np.searchsorted((seconds[1:] + seconds[:-1]) / 2, grid)
+    near_enough = np.abs(seconds[nearest] - grid) <= np.median(np.diff(seconds))
+    frames = np.flatnonzero((hertz[nearest] > settings.min_pitch_hz) & near_enough)
+    return Contour(1200 * np.log2(hertz[nearest[frames]] / tonic_hz), frames)
