@@ -1,0 +1,49 @@
+"""Find the melodic phrases that recur in collections of Indian art music.
+
+The names in `__all__` are the public API. Every submodule is internal and may change.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from melodask.errors import IncompleteRunError, InputError, MelodaskError, RunError, SettingsError
+
+if TYPE_CHECKING:
+    from melodask.demo.report import DemoReport, run_demo
+    from melodask.pipeline.driver import run_job
+    from melodask.pipeline.results import Run, open_run
+
+__version__ = "0.1.0"
+__all__ = [
+    "DemoReport",
+    "IncompleteRunError",
+    "InputError",
+    "MelodaskError",
+    "Run",
+    "RunError",
+    "SettingsError",
+    "open_run",
+    "run_demo",
+    "run_job",
+]
+
+# Dask and Numba take seconds to import, and `melodask --help` needs neither.
+_HOMES = {
+    "DemoReport": "demo.report",
+    "run_demo": "demo.report",
+    "run_job": "pipeline.driver",
+    "Run": "pipeline.results",
+    "open_run": "pipeline.results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'melodask' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"melodask.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -189,6 +189,10 @@ class Settings(_Section):
     def window_samples(self) -> int:
         return nearest_whole(exact(self.candidates.window_seconds) * exact(self.contour.rate_hz))
 
+    def dotted(self) -> dict[str, Any]:
+        """Every setting by its dotted key, as JSON values."""
+        return dict(flatten(self.model_dump(mode="json")))
+
     @model_validator(mode="after")
     def _window_is_long_enough(self) -> Self:
         if self.window_samples < SHORTEST_WINDOW:
@@ -224,22 +228,27 @@ def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{key}", value
 
 
-def make_settings(*layers: Mapping[Any, Any], other_keys: tuple[str, ...] = ()) -> Settings:
-    """Check nested or dotted settings; a later layer wins.
-
-    `other_keys` are further names to suggest for a misspelt key.
-    """
+def check_keys(values: Mapping[Any, Any], *, also: tuple[str, ...] = ()) -> None:
+    """Refuse an unknown key, and name the nearest valid one; `also` holds further ones to offer."""
     known = setting_fields()
-    sections = {key.partition(".")[0] for key in known} - known.keys()
-    nested: dict[str, Any] = {}
-    for key, value in (item for layer in layers for item in flatten(layer)):
-        if key in sections and value is None:
-            continue  # a section whose lines are all commented out
-        if key not in known:
-            nearest = _nearest_key(key, [*known, *other_keys])
+    sections = {key.partition(".")[0] for key in known}
+    for key, value in flatten(values):
+        # A section whose lines are all commented out has no value.
+        if key not in known and not (key in sections and value is None):
+            nearest = _nearest_key(key, [*known, *also])
             raise SettingsError(f"unknown setting '{key}': did you mean '{nearest}'?")
-        section, _, name = key.rpartition(".")
-        (nested.setdefault(section, {}) if section else nested)[name] = value
+
+
+def make_settings(*layers: Mapping[Any, Any]) -> Settings:
+    """Check nested or dotted settings. A later layer wins."""
+    known = setting_fields()
+    nested: dict[str, Any] = {}
+    for layer in layers:
+        check_keys(layer)
+        for key, value in flatten(layer):
+            if key in known:
+                section, _, name = key.rpartition(".")
+                (nested.setdefault(section, {}) if section else nested)[name] = value
     try:
         return Settings.model_validate(nested)
     except ValidationError as error:

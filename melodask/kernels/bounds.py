@@ -1,4 +1,4 @@
-"""Lower bounds of the banded, squared DTW distance, from the cheapest to the tightest.
+"""Lower bounds of the banded, squared DTW distance, from the means of segments.
 
 Every path holds the first and the last cell, and matches each sample between them with a value
 inside the other window's envelope (LB_Keogh). The squared distance to an interval is convex, so
@@ -10,7 +10,6 @@ from __future__ import annotations
 import numpy as np
 
 from melodask.kernels.lanes import (
-    WIDTH,
     Lanes,
     load,
     maximum,
@@ -18,7 +17,6 @@ from melodask.kernels.lanes import (
     plus_square,
     splat,
     spread,
-    total,
 )
 from melodask.kernels.options import Floats, step
 from melodask.kernels.tracks import COARSE_SEGMENTS, FINE_SEGMENTS, Enveloped, Shape, Track
@@ -79,27 +77,3 @@ def fine_bound(query: Track, at: int, track: Track, offset: int, shape: Shape) -
         backward = plus_square(backward, excess(spread(query.fine.values, at + i), lower, upper))
     ends = ends_cost(query.samples.values, at, track.samples.values, offset, shape.window)
     return ends + maximum(forward, backward) * splat(shape.fine)
-
-
-def tail_weights(window: int) -> Floats:
-    """For `keogh_bound`: 1 in the lanes of its last vector that lie before the window's end."""
-    return (np.arange(WIDTH) <= (window - 3) % WIDTH).astype(np.float32)
-
-
-@step
-def keogh_bound(
-    one: Enveloped, at: int, other: Enveloped, offset: int, window: int, tail: Lanes
-) -> np.float32:
-    """For one pair: every sample of `one` against the envelope of `other`."""
-    sums = splat(0)
-    last = 1 + (window - 3) // WIDTH * WIDTH
-    for i in range(1, last, WIDTH):
-        lower, upper = load(other.lower, offset + i), load(other.upper, offset + i)
-        sums = plus_square(sums, excess(load(one.values, at + i), lower, upper))
-    lower, upper = load(other.lower, offset + last), load(other.upper, offset + last)
-    sums = plus_square(sums, excess(load(one.values, at + last), lower, upper) * tail)
-    # Unsigned indices spare Numba's test for negative ones.
-    head = one.values[np.uint64(at)] - other.values[np.uint64(offset)]
-    foot = one.values[np.uint64(at + window - 1)] - other.values[np.uint64(offset + window - 1)]
-    bound: np.float32 = total(sums) + head * head + foot * foot
-    return bound

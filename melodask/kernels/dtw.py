@@ -1,7 +1,13 @@
-"""Banded DTW of one query against sixteen windows, one in each lane.
+"""Banded DTW of one query against sixteen stretches of a track, one in each lane.
 
-Steps (1,0), (1,1) and (0,1); the cost is the sum of squared differences. A lane's result does not
-depend on the other lanes, so the same pair has the same distance in any batch.
+Steps (1,0), (1,1) and (0,1); the cost is the sum of squared differences. Rows are the track's
+samples and columns the query's. A lane's result does not depend on the other lanes, so the same
+pair has the same distance in any batch.
+
+With a span of 1 a stretch is one window, and the result is its distance. With a larger span it is
+a *tube*: that many consecutive windows, whose bands are joined, and a path may start where any of
+them does. The tube holds all their paths, so the cost at a window's last cell is a lower bound of
+its distance. It is a tight one, and one tube costs little more than one window.
 """
 
 from __future__ import annotations
@@ -17,6 +23,8 @@ from melodask.kernels.lanes import (
     at_most,
     cheaper,
     load,
+    maximum,
+    minimum,
     plus_square,
     splat,
     spread,
@@ -28,17 +36,16 @@ from melodask.kernels.tracks import Enveloped, Shape, aligned_floats
 
 
 class Batch(NamedTuple):
-    """Working memory. Each array holds one vector of lanes for each sample."""
+    """Working memory. Each array holds one vector of lanes for each row or column."""
 
-    rows: Floats  # the sixteen windows
+    rows: Floats  # the sixteen stretches
     to_come: Floats  # a lower bound of what the rows after this one cost
     costs: Floats  # the last finished row; column j is at j + 1
-    distances: Floats  # one vector: the result
+    ends: Floats  # the result: the cost in each row's last column
 
 
 def make_batch(window: int) -> Batch:
-    rows, to_come, costs = aligned_floats(3, (window + WIDTH) * WIDTH)
-    return Batch(rows, to_come, costs, aligned_floats(WIDTH))
+    return Batch(*aligned_floats(4, (window + 2 * WIDTH) * WIDTH))
 
 
 @loop
@@ -47,58 +54,60 @@ def dtw_batch(
     at: int,
     track: Floats,
     offsets: Indices,
+    span: int,
     shape: Shape,
     limit: np.float32,
     batch: Batch,
-) -> None:
-    """Fill `batch.distances`; with infinity, once every lane is sure to pass `limit`."""
-    for shift in range(0, shape.window, WIDTH):
+) -> bool:
+    """Fill `batch.ends`, or give up and return False once every lane is sure to pass `limit`."""
+    rows = shape.window + span - 1
+    for shift in range(0, rows + rows % 2, WIDTH):
         transpose(track, offsets, shift, batch.rows)
-    _bound_rows_to_come(query, at, shape.window, batch)
-    store(batch.distances, 0, splat(np.inf))
-    for row in range(_start(query.values, at, shape, batch), shape.window, 2):
-        cheapest = _two_rows(query.values, at, row, shape, batch)
-        if not at_most(cheapest + load(batch.to_come, (row + 1) * WIDTH), splat(limit)):
-            return
-    store(batch.distances, 0, load(batch.costs, shape.window * WIDTH))
+    _bound_rows_to_come(query, at, span, shape.window, batch)
+    for column in range(shape.window + 1):
+        store(batch.costs, column * WIDTH, splat(np.inf))
+    for row in range(0, rows, 2):
+        cheapest = _two_rows(query.values, at, row, span, shape, batch)
+        # Only these rows lie on every window's path.
+        if span - 1 <= row + 1 < shape.window - 1:
+            bound = cheapest + load(batch.to_come, (row + 1) * WIDTH)
+            if not at_most(bound, splat(limit)):
+                return False
+    return True
 
 
 @step
-def _bound_rows_to_come(query: Enveloped, at: int, window: int, batch: Batch) -> None:
-    last = window - 1
-    store(batch.to_come, last * WIDTH, splat(0))
-    sums = plus_square(splat(0), load(batch.rows, last * WIDTH) - spread(query.values, at + last))
-    for row in range(last - 1, 0, -1):
+def result(batch: Batch, member: int, shape: Shape) -> Lanes:
+    """After `dtw_batch`: the cost for the window that starts `member` samples into each lane."""
+    return load(batch.ends, (shape.window - 1 + member) * WIDTH)
+
+
+@step
+def _bound_rows_to_come(query: Enveloped, at: int, span: int, window: int, batch: Batch) -> None:
+    """LB_Keogh. The first and last windows' envelopes cover the tube: see `Shape.tube`."""
+    sums, last = splat(np.inf), spread(query.values, at + window - 1)
+    for row in range(window - 1, window - 1 + span):
+        sums = cheaper(sums, plus_square(splat(0), load(batch.rows, row * WIDTH) - last))
+    for row in range(window - 2, span - 2, -1):
         store(batch.to_come, row * WIDTH, sums)
-        lower, upper = spread(query.lower, at + row), spread(query.upper, at + row)
+        early, late = at + row - span + 1, at + row
+        lower = minimum(spread(query.lower, early), spread(query.lower, late))
+        upper = maximum(spread(query.upper, early), spread(query.upper, late))
         sums = plus_square(sums, excess(load(batch.rows, row * WIDTH), lower, upper))
 
 
 @step
-def _start(query: Floats, at: int, shape: Shape, batch: Batch) -> int:
-    """Clear the costs, and do row 0 if that leaves an even number. Returns the next row."""
-    for column in range(shape.window + 1):
-        store(batch.costs, column * WIDTH, splat(np.inf))
-    if shape.window % 2 == 0:
-        store(batch.costs, 0, splat(0))
-        return 0
-    sums = splat(0)
-    for column in range(min(shape.band + 1, shape.window)):
-        sums = plus_square(sums, load(batch.rows, 0) - spread(query, at + column))
-        store(batch.costs, (column + 1) * WIDTH, sums)
-    return 1
-
-
-@step
-def _two_rows(query: Floats, at: int, row: int, shape: Shape, batch: Batch) -> Lanes:
+def _two_rows(query: Floats, at: int, row: int, span: int, shape: Shape, batch: Batch) -> Lanes:
     """Advance two rows, whose chains of additions overlap. Returns the second's cheapest cell."""
     costs = batch.costs
     top, bottom = load(batch.rows, row * WIDTH), load(batch.rows, (row + 1) * WIDTH)
-    first, last = max(row - shape.band, 0), min(row + shape.band, shape.window - 1)
-    diagonal = load(costs, first * WIDTH)
-    store(costs, 0, splat(np.inf))
-    top_cost = bottom_cost = cheapest = splat(np.inf)
-    if row >= shape.band:  # the band starts one column later in the bottom row
+    behind = shape.band + span - 1
+    first, last = max(row - behind, 0), min(row + shape.band, shape.window - 1)
+    # A path starts from a cell of no cost before column 0.
+    diagonal = splat(0) if row < span else load(costs, first * WIDTH)
+    top_cost = splat(0 if row + 1 < span else np.inf)
+    bottom_cost = cheapest = splat(np.inf)
+    if row >= behind:  # the band starts one column later in the bottom row
         above = load(costs, (first + 1) * WIDTH)
         top_cost = plus_square(cheaper(above, diagonal), top - spread(query, at + first))
         diagonal = above
@@ -116,4 +125,7 @@ def _two_rows(query: Floats, at: int, row: int, shape: Shape, batch: Batch) -> L
         bottom_cost = plus_square(cheaper(top_cost, bottom_cost), bottom - value)
         store(costs, (last + 2) * WIDTH, bottom_cost)
         cheapest = cheaper(cheapest, bottom_cost)
+    if row + 2 >= shape.window:
+        store(batch.ends, row * WIDTH, top_cost)
+        store(batch.ends, (row + 1) * WIDTH, bottom_cost)
     return cheapest

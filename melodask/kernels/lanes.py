@@ -154,20 +154,6 @@ def at_most(_: Any, x: Any, y: Any) -> Any:
 
 
 @intrinsic
-def total(_: Any, x: Any) -> Any:
-    """The sum of the lanes."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        sums = args[0]
-        for half in (8, 4, 2, 1):
-            rotated = _shuffle(builder, sums, sums, ((i + half) % WIDTH for i in range(WIDTH)))
-            sums = builder.fadd(sums, rotated)
-        return builder.extract_element(sums, _INT32(0))
-
-    return types.float32(_lanes), emit
-
-
-@intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], ir.IntType(1)(1))

@@ -1,7 +1,8 @@
 """The cascade: compare many queries with all the windows of a track, each under its limit.
 
-Each bound turns a list of survivors into a shorter one without branching. What is left queues for
-its query, and goes through DTW sixteen at a time.
+Two bounds on means thin out groups of sixteen consecutive windows. What is left queues for its
+query as tubes, and what a tube does not rule out queues for exact DTW. A queue runs when it fills
+the sixteen lanes.
 """
 
 from __future__ import annotations
@@ -11,19 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.bounds import (
-    coarse_bound,
-    fine_bound,
-    keogh_bound,
-    tail_weights,
-    with_slack,
-)
-from melodask.kernels.dtw import Batch, dtw_batch, make_batch
+from melodask.kernels.bounds import coarse_bound, fine_bound, with_slack
+from melodask.kernels.dtw import Batch, dtw_batch, make_batch, result
 from melodask.kernels.lanes import WIDTH, at_most, load, lowest_bit, splat
 from melodask.kernels.options import Floats, Indices, kernel, loop, step
 from melodask.kernels.tracks import Shape, Track, Windows
 
-BLOCK_GROUPS = 128  # so many groups stay in cache while every query passes over them
+BLOCK_GROUPS = 256  # so many groups stay in cache while every query passes over them
 
 
 class Queries(NamedTuple):
@@ -49,26 +44,39 @@ class Pairs(NamedTuple):
     pairings: NDArray[np.uint8]
 
 
+class Queue(NamedTuple):
+    """For each query, up to sixteen offsets that wait for DTW."""
+
+    offsets: Indices  # (query, lane)
+    members: Indices  # (query, lane): bit i is set if the window at offset + i is wanted
+    lengths: Indices
+
+
 class Workspace(NamedTuple):
     groups: Indices
     masks: Indices
-    survivors: Indices
-    queues: Indices  # (query, lane)
-    queued: Indices
-    tail: Floats
-    batch: Batch
+    tubes: Queue
+    singles: Queue
+    tube_batch: Batch
+    single_batch: Batch
+
+
+class Scan(NamedTuple):
+    """One pairing of scalings: the queries at one, and the windows at the other."""
+
+    queries: Queries
+    track: Track
+    windows: Windows
+    shape: Shape
+    pairing: int
 
 
 def make_workspace(queries: int, window: int) -> Workspace:
-    return Workspace(
-        groups=np.empty(BLOCK_GROUPS, np.int64),
-        masks=np.empty(BLOCK_GROUPS, np.int64),
-        survivors=np.empty(BLOCK_GROUPS * WIDTH + 1, np.int64),
-        queues=np.empty((queries, WIDTH), np.int64),
-        queued=np.zeros(queries, np.int64),
-        tail=tail_weights(window),
-        batch=make_batch(window),
-    )
+    def queue() -> Queue:
+        return Queue(*np.zeros((2, queries, WIDTH), np.int64), np.zeros(queries, np.int64))
+
+    groups, masks = np.empty((2, BLOCK_GROUPS), np.int64)
+    return Workspace(groups, masks, queue(), queue(), make_batch(window), make_batch(window))
 
 
 def make_nearest(queries: int, windows: int) -> Nearest:
@@ -77,103 +85,107 @@ def make_nearest(queries: int, windows: int) -> Nearest:
 
 
 @loop
-def scan(
-    queries: Queries,
-    track: Track,
-    windows: Windows,
-    shape: Shape,
-    pairing: int,
-    nearest: Nearest,
-    work: Workspace,
-) -> None:
+def run_scan(scan: Scan, nearest: Nearest, work: Workspace) -> None:
     """Lower `nearest` wherever this pairing is closer, and within the query's limit."""
-    groups = len(windows.group_offsets)
-    peak = max(track.peak, queries.track.peak)
+    groups, tube = len(scan.windows.group_offsets), scan.shape.tube
     for block in range(0, groups, BLOCK_GROUPS):
         end = min(block + BLOCK_GROUPS, groups)
-        for query in range(len(queries.offsets)):
-            at, limit = queries.offsets[query], with_slack(queries.limits[query], peak, shape)
-            span = max(block, queries.first_groups[query]), end
-            count = _keep_by_means(queries.track, at, track, windows, span, shape, limit, work)
-            count = _keep_by_keogh(queries.track, at, track, count, shape, limit, work)
-            queue, queued = work.queues[query], work.queued[query]
-            k = 0
-            while k < count or (queued and end == groups):
-                # The last batch is filled up with copies of its first window.
-                queue[queued] = work.survivors[k] if k < count else queue[0]
-                k, queued = k + 1, (queued + 1) % WIDTH
-                if not queued:
-                    values = track.samples.values
-                    dtw_batch(queries.track.samples, at, values, queue, shape, limit, work.batch)
-                    _record(query, queries.limits[query], windows, pairing, nearest, work)
-            work.queued[query] = queued
+        for query in range(len(scan.queries.offsets)):
+            begin = max(block, scan.queries.first_groups[query])
+            for group in range(_keep_by_means(scan, query, begin, end, work)):
+                mask = work.masks[group]
+                while mask:
+                    lane = lowest_bit(mask)
+                    members = mask >> lane & (1 << tube) - 1
+                    mask ^= members << lane
+                    if _push(work.tubes, query, work.groups[group] + lane, members):
+                        _run_tubes(scan, query, nearest, work)
+    for query in range(len(scan.queries.offsets)):
+        if _fill_up(work.tubes, query):
+            _run_tubes(scan, query, nearest, work)
+        if _fill_up(work.singles, query):
+            _run_singles(scan, query, nearest, work)
 
 
-@loop
-def _keep_by_means(
-    query: Track,
-    at: int,
-    track: Track,
-    windows: Windows,
-    span: tuple[int, int],
-    shape: Shape,
-    limit: np.float32,
-    work: Workspace,
-) -> int:
-    """List the offsets in a span of groups that pass both bounds on means."""
+@step
+def _bound_limit(scan: Scan, query: int) -> np.float32:
+    peak = max(scan.track.peak, scan.queries.track.peak)
+    return with_slack(scan.queries.limits[query], peak, scan.shape)
+
+
+@step
+def _keep_by_means(scan: Scan, query: int, begin: int, end: int, work: Workspace) -> int:
+    """List the groups that pass both bounds, with no branch for the CPU to mispredict."""
+    ours, at = scan.queries.track, scan.queries.offsets[query]
+    limit = splat(_bound_limit(scan, query))
     kept = 0
-    for group in range(span[0], span[1]):
-        offset = windows.group_offsets[group]
-        mask = at_most(coarse_bound(query, at, track, offset, shape), splat(limit))
-        mask &= windows.group_masks[group]
+    for group in range(begin, end):
+        offset = scan.windows.group_offsets[group]
+        mask = at_most(coarse_bound(ours, at, scan.track, offset, scan.shape), limit)
+        mask &= scan.windows.group_masks[group]
         work.groups[kept], work.masks[kept] = offset, mask
         kept += mask != 0
     groups, kept = kept, 0
     for group in range(groups):
         offset = work.groups[group]
-        mask = at_most(fine_bound(query, at, track, offset, shape), splat(limit))
+        mask = at_most(fine_bound(ours, at, scan.track, offset, scan.shape), limit)
         mask &= work.masks[group]
         work.groups[kept], work.masks[kept] = offset, mask
         kept += mask != 0
-    count = 0
-    for group in range(kept):
-        offset, mask = work.groups[group], work.masks[group]
-        for lane in range(WIDTH):
-            work.survivors[np.uint64(count)] = offset + lane
-            count += mask >> lane & 1
-    return count
-
-
-@loop
-def _keep_by_keogh(
-    query: Track, at: int, track: Track, count: int, shape: Shape, limit: np.float32, work: Workspace
-) -> int:
-    """Shorten the list by LB_Keogh, one way and then the other."""
-    ours, theirs, tail = query.samples, track.samples, load(work.tail, 0)
-    kept = 0
-    for k in range(count):
-        offset = work.survivors[np.uint64(kept)] = work.survivors[k]
-        kept += int(keogh_bound(theirs, offset, ours, at, shape.window, tail) <= limit)
-    count, kept = kept, 0
-    for k in range(count):
-        offset = work.survivors[np.uint64(kept)] = work.survivors[k]
-        kept += int(keogh_bound(ours, at, theirs, offset, shape.window, tail) <= limit)
     return kept
 
 
 @step
-def _record(
-    query: int, limit: np.float32, windows: Windows, pairing: int, nearest: Nearest, work: Workspace
-) -> None:
-    within = at_most(load(work.batch.distances, 0), splat(limit))
-    while within:
-        lane = lowest_bit(within)
-        within &= within - 1
-        offset, distance = work.queues[query, lane], work.batch.distances[lane]
-        for window in range(windows.before[offset], windows.before[offset + 1]):
-            if distance < nearest.distances[query, window]:
-                nearest.distances[query, window] = distance
-                nearest.pairings[query, window] = pairing
+def _push(queue: Queue, query: int, offset: int, members: int) -> bool:
+    """Returns True if that fills the queue: run it before the next push."""
+    lane = queue.lengths[query]
+    queue.offsets[query, lane], queue.members[query, lane] = offset, members
+    queue.lengths[query] = (lane + 1) % WIDTH
+    return bool(lane + 1 == WIDTH)
+
+
+@step
+def _fill_up(queue: Queue, query: int) -> bool:
+    """Complete a started queue with lanes that want nothing. Returns False if it was empty."""
+    started = queue.lengths[query] > 0
+    while queue.lengths[query]:
+        _push(queue, query, queue.offsets[query, 0], 0)
+    return bool(started)
+
+
+@step
+def _dtw(scan: Scan, query: int, queue: Queue, span: int, batch: Batch) -> bool:
+    ours, at = scan.queries.track.samples, scan.queries.offsets[query]
+    theirs, limit = scan.track.samples.values, _bound_limit(scan, query)
+    return dtw_batch(ours, at, theirs, queue.offsets[query], span, scan.shape, limit, batch)
+
+
+@loop
+def _run_tubes(scan: Scan, query: int, nearest: Nearest, work: Workspace) -> None:
+    tubes, batch, limit = work.tubes, work.tube_batch, splat(_bound_limit(scan, query))
+    if _dtw(scan, query, tubes, scan.shape.tube, batch):
+        for member in range(scan.shape.tube):
+            within = at_most(result(batch, member, scan.shape), limit)
+            while within:
+                lane = lowest_bit(within)
+                within &= within - 1
+                wanted = tubes.members[query, lane] >> member & 1
+                if wanted and _push(work.singles, query, tubes.offsets[query, lane] + member, 1):
+                    _run_singles(scan, query, nearest, work)
+
+
+@loop
+def _run_singles(scan: Scan, query: int, nearest: Nearest, work: Workspace) -> None:
+    singles, batch, before = work.singles, work.single_batch, scan.windows.before
+    if _dtw(scan, query, singles, 1, batch):
+        for lane in range(WIDTH):
+            offset = singles.offsets[query, lane]
+            distance = batch.ends[(scan.shape.window - 1) * WIDTH + lane]
+            if distance <= scan.queries.limits[query]:
+                for window in range(before[offset], before[offset + 1]):
+                    if distance < nearest.distances[query, window]:
+                        nearest.distances[query, window] = distance
+                        nearest.pairings[query, window] = scan.pairing
 
 
 @kernel

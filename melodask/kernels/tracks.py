@@ -26,10 +26,12 @@ class Shape(NamedTuple):
     band: int
     coarse: int
     fine: int
+    tube: int  # windows in a tube; few enough that the first's and the last's bands leave no gap
 
 
 def shape_of(window: int, band: int) -> Shape:
-    return Shape(window, band, (window - 2) // COARSE_SEGMENTS, (window - 2) // FINE_SEGMENTS)
+    coarse, fine = (window - 2) // COARSE_SEGMENTS, (window - 2) // FINE_SEGMENTS
+    return Shape(window, band, coarse, fine, tube=min(WIDTH, 2 * band + 2))
 
 
 class Enveloped(NamedTuple):
@@ -86,7 +88,7 @@ def interpolate(
 def make_track(values: Floats, shape: Shape) -> Track:
     """Summarise `values`. No window may start in the first `shape.band` of them."""
     count = len(values)
-    padded = count + shape.window + shape.band + 3 * WIDTH
+    padded = count + shape.window + shape.band + 4 * WIDTH
     arrays = aligned_floats(9, padded - padded % WIDTH)
     samples, coarse, fine = (Enveloped(*arrays[row : row + 3]) for row in (0, 3, 6))
     samples.values[:count] = values

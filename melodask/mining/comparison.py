@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.scan import Pairs, Queries, drain, make_nearest, make_workspace, scan
+from melodask.kernels.scan import Pairs, Queries, drain, make_nearest, make_workspace, run_scan, Scan
 from melodask.kernels.tracks import group_windows
 from melodask.melody.geometry import Geometry
 from melodask.mining.windows import Melody, kernel_shape, lay_out, lay_out_apart
@@ -57,7 +57,7 @@ class CandidateSet:
             first_offsets = offsets[np.minimum(firsts, len(offsets) - 1)]
             first_groups = np.searchsorted(windows.group_offsets, first_offsets, side="right") - 1
             tile = Queries(*laid_out[ours], limits, first_groups)
-            scan(tile, track, windows, shape, pairing, self._nearest, self._workspace)
+            run_scan(Scan(tile, track, windows, shape, pairing), self._nearest, self._workspace)
         pairs = drain(self._nearest, len(queries))
         if first_columns is None:
             return pairs

@@ -71,10 +71,11 @@ def search(
     return join_hits(found)
 
 
-def best_hits(hits: Hits, count: int) -> Hits:
-    """Each seed's first `count` hits by (distance, recording, position), in that order."""
-    ordered = hits.take(np.lexsort((hits.position, hits.recording, hits.distance, hits.seed)))
-    return ordered.take(ranks(ordered.seed) <= count)
+def best_rows(hits: Hits, count: int) -> Indices:
+    """The rows of each seed's first `count` hits by (distance, recording, position), in order."""
+    order = np.lexsort((hits.position, hits.recording, hits.distance, hits.seed))
+    best: Indices = order[ranks(hits.seed[order]) <= count]
+    return best
 
 
 def ranks(groups: Indices) -> Indices:

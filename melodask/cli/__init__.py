@@ -1,0 +1,1 @@
+"""Arguments and printing, over the public functions."""

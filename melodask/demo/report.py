@@ -1,0 +1,100 @@
+"""Run the demo, and score it against what was planted."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas
+from numpy.typing import NDArray
+
+from melodask.demo.synthesis import HOP_SECONDS, Performance, Planted, synthesise
+from melodask.errors import RunError
+from melodask.io.files import replacing
+from melodask.pipeline.driver import run_job
+from melodask.pipeline.results import Run
+from melodask.store.folder import writing
+from melodask.store.ledger import read_ledger
+
+_JOB = """\
+# The demo's job. A collection this small holds few patterns, so it asks for few.
+source: manifest.csv
+out: ..
+seeds:
+  pairs: 6
+search:
+  matches: 20
+"""
+
+
+@dataclass(frozen=True)
+class DemoReport:
+    """`phrases` has a row for each planted phrase: raga, phrase, planted, found."""
+
+    run: Run
+    phrases: pandas.DataFrame
+
+    @property
+    def planted(self) -> int:
+        return int(self.phrases["planted"].sum())
+
+    @property
+    def found(self) -> int:
+        return int(self.phrases["found"].sum())
+
+
+def run_demo(
+    out: str | os.PathLike[str], *, workers: int | None = None, progress: bool = True
+) -> DemoReport:
+    """Synthesise a small collection in `out`/collection, mine it into `out`, and score the run."""
+    root, performances = Path(out), synthesise()
+    collection = root / "collection"
+    with writing(root):
+        if read_ledger(root) and not collection.is_dir():
+            raise RunError(f"{root}: is the run of another collection; choose a new folder")
+        _write_collection(performances, collection)
+    run = run_job(collection / "job.yaml", root, workers=workers, progress=progress)
+    planted = [occurrence for performance in performances for occurrence in performance.planted]
+    return DemoReport(run, score(planted, run.table("seeds"), run.table("matches")))
+
+
+def score(
+    planted: Sequence[Planted], seeds: pandas.DataFrame, matches: pandas.DataFrame
+) -> pandas.DataFrame:
+    """Count the occurrences of each phrase that its closest seed leads to.
+
+    Of a phrase planted n times, that seed and its first n - 1 matches are looked at, so every
+    wrong match among them costs an occurrence.
+    """
+    rows = []
+    for raga, phrase in sorted({(one.raga, one.phrase) for one in planted}):
+        occurrences = [one for one in planted if (one.raga, one.phrase) == (raga, phrase)]
+        on_phrase = np.any([_lies_in(seeds, one) for one in occurrences], axis=0)
+        best = seeds[on_phrase].nsmallest(1, "distance")
+        first = matches[matches["seed"].isin(best["seed"]) & (matches["rank"] < len(occurrences))]
+        found = sum(_lies_in(best, one).any() or _lies_in(first, one).any() for one in occurrences)
+        rows.append((raga, phrase, len(occurrences), int(found)))
+    return pandas.DataFrame(rows, columns=["raga", "phrase", "planted", "found"])
+
+
+def _lies_in(windows: pandas.DataFrame, occurrence: Planted) -> NDArray[np.bool_]:
+    """Whether two thirds of each window are inside the occurrence."""
+    shared = windows["end"].clip(upper=occurrence.end) - windows["start"].clip(occurrence.start)
+    mostly = shared >= (windows["end"] - windows["start"]) * 2 / 3
+    return np.asarray(mostly & (windows["recording"] == occurrence.recording), bool)
+
+
+def _write_collection(performances: Sequence[Performance], folder: Path) -> None:
+    files = {"job.yaml": _JOB, "manifest.csv": "id,pitch,tonic_hz,raga\n"}
+    for one in performances:
+        frames = (f"{k * HOP_SECONDS:.2f}\t{hertz:.2f}\n" for k, hertz in enumerate(one.hertz))
+        files[f"{one.id}.tsv"] = "".join(frames)
+        files["manifest.csv"] += f"{one.id},{one.id}.tsv,{one.tonic_hz},{one.raga}\n"
+    folder.mkdir(exist_ok=True)
+    for name, text in files.items():
+        if not (folder / name).exists():  # the user may have edited it
+            with replacing(folder / name) as file:
+                file.write(text.encode())

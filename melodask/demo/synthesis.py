@@ -1,0 +1,124 @@
+"""Raga-like melodies with known phrases planted in them.
+
+A melody is a walk over a raga's svaras, with slides between them and oscillation (kampita) on
+some. Each rendering of a phrase has its own tempo, timing, intonation and noise.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+HOP_SECONDS = 0.01
+_OCCURRENCES_IN_A_RECORDING = 2
+_SLIDE_FRAMES = 9
+
+
+class Raga(NamedTuple):
+    name: str
+    cents: dict[str, int]  # by svara, ascending; a capital is in the upper octave
+    oscillating: str
+    phrases: tuple[str, ...]
+    tonics_hz: tuple[float, ...]  # one for each recording
+
+
+class Note(NamedTuple):
+    cents: float
+    seconds: float
+    swing_cents: float
+
+
+class Planted(NamedTuple):
+    recording: str
+    raga: str
+    phrase: str
+    start: float
+    end: float
+
+
+class Performance(NamedTuple):
+    id: str
+    raga: str
+    tonic_hz: float
+    hertz: NDArray[np.float64]  # one value every HOP_SECONDS; 0 is silence
+    planted: list[Planted]
+
+
+RAGAS = (
+    Raga(
+        "mohanam",
+        {"s": 0, "r": 200, "g": 400, "p": 700, "d": 900, "S": 1200, "R": 1400, "G": 1600},
+        oscillating="rdR",
+        phrases=("gpdSdpgrgpgrs", "dSRGRSdpdSdpg", "srgrsrgpdpgpd"),
+        tonics_hz=(138.6, 164.8, 207.7),
+    ),
+    Raga(
+        "hindolam",
+        {"s": 0, "g": 300, "m": 500, "d": 800, "n": 1000, "S": 1200, "G": 1500},
+        oscillating="gdG",
+        phrases=("mgsgmdnSndmgm", "SGSndndmgmgsg", "dnSndmdnSGSnS"),
+        tonics_hz=(130.8, 146.8, 196.0),
+    ),
+)
+
+
+def synthesise(seed: int = 0) -> list[Performance]:
+    rng = np.random.default_rng(seed)
+    performances = []
+    for raga in RAGAS:
+        phrases = {phrase: _notes(phrase, raga, rng) for phrase in raga.phrases}
+        for number, tonic_hz in enumerate(raga.tonics_hz, 1):
+            performances.append(_perform(f"{raga.name}-{number}", raga, tonic_hz, phrases, rng))
+    return performances
+
+
+def _perform(
+    name: str, raga: Raga, tonic_hz: float, phrases: dict[str, list[Note]], rng: np.random.Generator
+) -> Performance:
+    parts: list[NDArray[np.float64]] = []
+    planted = []
+    for phrase in rng.permutation(list(phrases) * _OCCURRENCES_IN_A_RECORDING):
+        parts.append(_render(_improvise(raga, rng), 1, rng))
+        start = sum(map(len, parts)) * HOP_SECONDS
+        parts.append(_render(phrases[phrase], rng.uniform(0.9, 1.1), rng))
+        end = start + len(parts[-1]) * HOP_SECONDS
+        planted.append(Planted(name, raga.name, str(phrase), start, end))
+        parts.append(_render(_improvise(raga, rng), 1, rng))
+        held = Note(rng.choice([0, 1200]), rng.uniform(0.8, 1.5), 0)
+        parts += [_render([held], 1, rng), np.full(rng.integers(60, 120), np.nan)]  # then a breath
+    hertz = np.nan_to_num(tonic_hz * 2 ** (np.concatenate(parts) / 1200))
+    return Performance(name, raga.name, tonic_hz, hertz, planted)
+
+
+def _improvise(raga: Raga, rng: np.random.Generator) -> list[Note]:
+    svaras = list(raga.cents)
+    walk = [rng.integers(len(svaras))]
+    for _ in range(rng.integers(14, 24)):
+        near = [walk[-1] + step for step in (-2, -1, -1, 1, 1, 2)]
+        walk.append(rng.choice([index for index in near if 0 <= index < len(svaras)]))
+    return _notes([svaras[index] for index in walk], raga, rng)
+
+
+def _notes(svaras: Sequence[str], raga: Raga, rng: np.random.Generator) -> list[Note]:
+    return [
+        Note(raga.cents[svara], rng.uniform(0.2, 0.36), rng.uniform(80, 130))
+        if svara in raga.oscillating
+        else Note(raga.cents[svara], rng.uniform(0.12, 0.2), 0)
+        for svara in svaras
+    ]
+
+
+def _render(notes: Sequence[Note], tempo: float, rng: np.random.Generator) -> NDArray[np.float64]:
+    """The notes in cents, frame by frame."""
+    parts = []
+    for note in notes:
+        frames = round(note.seconds * rng.uniform(0.88, 1.12) / tempo / HOP_SECONDS)
+        swing = note.swing_cents * rng.uniform(0.85, 1.15) * np.sin(np.linspace(0, 3 * np.pi, frames))
+        parts.append(note.cents + rng.normal(0, 10) + swing)
+    slide = np.hanning(_SLIDE_FRAMES + 2)[1:-1]
+    steps = np.pad(np.concatenate(parts), _SLIDE_FRAMES // 2, mode="edge")
+    smooth = np.convolve(steps, slide / slide.sum(), mode="valid")
+    return smooth + rng.normal(0, 6, len(smooth))

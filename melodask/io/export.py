@@ -1,0 +1,60 @@
+"""Write a table, part by part, as CSV or Parquet."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO
+
+import pyarrow as pa
+import pyarrow.compute
+import pyarrow.csv
+import pyarrow.parquet
+
+FORMATS = ("csv", "parquet")
+_ROWS_AT_ONCE = 250_000
+_FORMULA = r"^[=+\-@\t\r]"
+_NUMBER = r"^[+-][0-9]+(\.[0-9]+)?$"
+
+
+def write_table(
+    schema: pa.Schema, parts: Iterable[pa.Table], file: BinaryIO, file_format: str
+) -> None:
+    if file_format == "parquet":
+        with pyarrow.parquet.ParquetWriter(file, schema, compression="zstd") as writer:
+            for part in _gathered(parts):
+                writer.write_table(part)
+        return
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(_as_text(pa.array(schema.names)).to_pylist())
+    file.write(header.getvalue().encode())
+    for part in _gathered(parts):
+        file.write(_csv_rows(part))
+
+
+def _csv_rows(part: pa.Table) -> bytes:
+    columns = [_as_text(c) if pa.types.is_string(c.type) else c for c in part.columns]
+    table, rows = pa.table(columns, schema=part.schema), io.BytesIO()
+    pyarrow.csv.write_csv(table, rows, pyarrow.csv.WriteOptions(include_header=False))
+    return rows.getvalue()
+
+
+def _as_text(cells: pa.Array) -> pa.Array:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    compute = pyarrow.compute
+    formula = compute.match_substring_regex(cells, _FORMULA)
+    risky = compute.and_not(formula, compute.match_substring_regex(cells, _NUMBER))
+    return compute.if_else(risky, compute.binary_join_element_wise("'", cells, ""), cells)
+
+
+def _gathered(parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    waiting, rows = [], 0
+    for part in parts:
+        waiting.append(part)
+        rows += len(part)
+        if rows >= _ROWS_AT_ONCE:
+            yield pa.concat_tables(waiting)
+            waiting, rows = [], 0
+    if rows:
+        yield pa.concat_tables(waiting)

@@ -1,0 +1,112 @@
+"""What `run` is pointed at: a job file, a manifest, or a folder with a manifest in it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from melodask.errors import InputError, SettingsError
+from melodask.io.manifest import Recording, read_manifest
+from melodask.io.text import read_text
+from melodask.job import Settings, check_keys, make_settings
+
+_JOB_KEYS = ("source", "out")
+
+
+@dataclass(frozen=True)
+class Job:
+    manifest: Path
+    recordings: list[Recording]
+    settings: Settings
+    out: Path | None
+
+
+def load_job(source: Path, overrides: Mapping[str, Any]) -> Job:
+    """Read and check everything that does not need the recordings' own files."""
+    check_keys(overrides)
+    values: dict[Any, Any] = {}
+    out = None
+    if source.suffix.lower() in (".yaml", ".yml") and not source.is_dir():
+        job_file, values = source, _read_job_file(source)
+        named, out = (_take_path(values, key, job_file) for key in _JOB_KEYS)
+        try:
+            check_keys(values, also=_JOB_KEYS)
+            settings = make_settings(values, overrides)
+        except SettingsError as error:
+            raise SettingsError(f"{job_file}: {error}") from None
+        if named is None:
+            raise SettingsError(f"{job_file}: needs 'source', the path of a manifest")
+        source = named
+    else:
+        settings = make_settings(overrides)
+    manifest = _manifest_in(source) if os.path.isdir(source) else source
+    return Job(manifest, read_manifest(manifest), settings, out)
+
+
+def parse_assignment(assignment: str) -> tuple[str, Any]:
+    """A `--set` option, whose value is YAML.
+
+    >>> parse_assignment("distance.scalings=[0.9, 1]")
+    ('distance.scalings', [0.9, 1])
+    """
+    key, equals, value = assignment.partition("=")
+    if not equals or not value.strip():
+        raise SettingsError(f"--set needs KEY=VALUE, not {assignment!r}")
+    try:
+        return key.strip(), yaml.load(value, _Loader)
+    except (yaml.YAMLError, ValueError):
+        raise SettingsError(f"{key.strip()}: cannot read the value {value!r}") from None
+
+
+class _Loader(yaml.SafeLoader):
+    """Plain YAML lets the last of two equal keys win in silence."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                problem = f"'{key.value}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+# YAML 1.1 reads 010 as eight and 1:30 as ninety. As text, they reach the settings' own check.
+_Loader.add_constructor(
+    "tag:yaml.org,2002:int",
+    lambda _, node: int(node.value) if str(node.value).lstrip("-").isdigit() else node.value,
+)
+
+
+def _read_job_file(path: Path) -> dict[Any, Any]:
+    try:
+        values = yaml.load(read_text(path).replace("\xa0", " ").expandtabs(2), _Loader)
+    except yaml.MarkedYAMLError as error:
+        place = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise InputError(f"{path}: {place}{error.problem}") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path}: is not YAML: {error}") from None
+    if not isinstance(values, dict):
+        raise InputError(f"{path}: should hold lines such as 'source: manifest.csv'")
+    return values
+
+
+def _take_path(values: dict[Any, Any], key: str, job_file: Path) -> Path | None:
+    value = values.pop(key, None)
+    if value is None:
+        return None
+    if not isinstance(value, str) or "\0" in value:
+        raise SettingsError(f"{job_file}: '{key}' should be a path; put it in quotes")
+    return job_file.parent / os.path.expanduser(value)
+
+
+def _manifest_in(folder: Path) -> Path:
+    manifest = folder / "manifest.csv"
+    if not os.path.exists(manifest):
+        raise InputError(f"{folder}: has no manifest.csv with the columns id, pitch and tonic_hz")
+    return manifest

@@ -1,0 +1,40 @@
+"""Compile the kernels once for an install, and not in every worker at once."""
+
+from __future__ import annotations
+
+import numpy as np
+from filelock import FileLock
+
+from melodask.job import Settings
+from melodask.kernels.cache import cache_folder
+from melodask.melody.geometry import Geometry
+from melodask.mining.refinement import refine
+from melodask.mining.search import SearchRules, Seeds, search
+from melodask.mining.windows import Melody, versions
+
+
+def needs_compiling() -> bool:
+    folder = cache_folder()
+    return folder is not None and not (folder / "compiled").exists()
+
+
+def compile_kernels() -> None:
+    """Fill the cache, or wait for the process that is filling it."""
+    folder = cache_folder()
+    if folder is not None and needs_compiling():
+        with FileLock(folder / "lock"):
+            if needs_compiling():
+                _use_every_kernel()
+                (folder / "compiled").touch()
+
+
+def _use_every_kernel() -> None:
+    settings = Settings()
+    geometry = Geometry.of(settings)
+    melody = Melody(np.arange(2.0 * geometry.reach), np.arange(2))
+    seeds = Seeds(versions(melody, geometry), np.full(2, -1), melody.starts)
+    hits = search(seeds, np.full(2, np.inf, np.float32), [(0, melody)], SearchRules(geometry, 1))
+    matches = melody._replace(starts=hits.position)
+    refine(
+        seeds.versions, hits.seed, matches, hits.pairing, geometry=geometry, settings=settings.refine
+    )

@@ -1,0 +1,1 @@
+"""Stages, the task graph, clusters and results: the only Dask."""

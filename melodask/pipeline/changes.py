@@ -1,0 +1,31 @@
+"""Tell the user how a job differs from the last one on the same run, before any work."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+
+from melodask.pipeline.unit import reads_setting
+from melodask.store.ledger import Ledger
+from melodask.store.schema import STAGES
+
+
+def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
+    for key, value in after.settings.items():
+        earlier = before.settings.get(key, value)
+        if earlier != value:
+            stage = next((stage for stage in STAGES if reads_setting(stage, key)), None)
+            effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
+            yield f"{key} changes from {json.dumps(earlier)} to {json.dumps(value)}: this {effect}."
+    old, new = (
+        {entry.id: (entry.tonic_hz, entry.file and entry.file.sha256) for entry in ledger.recordings}
+        for ledger in (before, after)
+    )
+    counts = {
+        "added": len(new.keys() - old.keys()),
+        "removed": len(old.keys() - new.keys()),
+        "changed": sum(old[name] != new[name] for name in old.keys() & new.keys()),
+    }
+    if any(counts.values()):
+        listed = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
+        yield f"Recordings since the last job: {listed}."

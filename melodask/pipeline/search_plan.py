@@ -1,0 +1,165 @@
+"""Cut the search into blocks of seeds and shards of recordings, around what is stored already.
+
+A shard states a fact that stays true whatever else changes: these are the hits of a block's seeds,
+within their limits, in these recordings. So an added recording needs shards only for itself and
+its own seeds. Seeds that a round leaves short of matches go into a new round with wider limits.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from melodask.job import Settings
+from melodask.melody.geometry import Geometry
+from melodask.pipeline.unit import Outcomes, Unit, method_of
+from melodask.store.ledger import BlockEntry
+
+_LEAST_PAIRS_IN_A_SHARD = 3e8  # a few seconds, so that reading the recordings is a small part
+_MOST_SHARDS = 2000  # keeps the graph and the number of files small
+_MOST_MATCHES_IN_A_BLOCK = 400_000  # bounds a merge's memory
+_LIMITS_WEIGHT, _MERGE_WEIGHT = 0.15, 0.005  # as shares of a block's search
+
+Seed = tuple[str, int]  # a candidates unit, and a position in it
+
+
+class Collection(NamedTuple):
+    sizes: dict[str, int]  # the candidates in each candidates unit, in order of recording id
+    seeds: list[Seed]
+
+
+@dataclass
+class SearchPlan:
+    units: list[Unit] = field(default_factory=list)
+    blocks: list[BlockEntry] = field(default_factory=list)
+    is_final: bool = True  # every merge is finished, and no seed is left short
+
+
+def plan_search(collection: Collection, settings: Settings, outcomes: Outcomes) -> SearchPlan:
+    return _SearchPlanner(collection, settings, outcomes).plan()
+
+
+def block_seeds(inputs: dict[str, Any]) -> list[Seed]:
+    """The seeds of a block, by row."""
+    return [(recording, start) for recording, starts in inputs["seeds"] for start in starts]
+
+
+class _SearchPlanner:
+    def __init__(self, collection: Collection, settings: Settings, outcomes: Outcomes) -> None:
+        self.seeds, self.settings, self.outcomes = collection.seeds, settings, outcomes
+        self.sizes = {name: size for name, size in collection.sizes.items() if size}
+        self.candidates = sum(self.sizes.values())
+        self.pairings = len(Geometry.of(settings).pairings)
+        self.method = method_of("search", settings)
+        self.stored_blocks = outcomes.stored("search_limits", self.method)
+        self.stored_shards = defaultdict(list)
+        for record in outcomes.stored("search", self.method):
+            self.stored_shards[record.inputs["block"]].append(record.inputs)
+        self.result = SearchPlan()
+
+    def plan(self) -> SearchPlan:
+        waiting = self.seeds
+        for round_number in itertools.count():
+            short: set[Seed] = set()
+            for inputs, wanted in self._blocks(waiting, round_number):
+                merge = self._add_block(inputs, wanted)
+                if record := self.outcomes.finished(merge.name):
+                    seeds = block_seeds(inputs)
+                    short.update(seeds[row] for row in record.facts["short_rows"])
+                else:
+                    self.result.is_final = False
+            waiting = [seed for seed in waiting if seed in short]
+            if not waiting or not self.result.is_final:
+                break
+        return self.result
+
+    def _blocks(
+        self, seeds: Sequence[Seed], round_number: int
+    ) -> list[tuple[dict[str, Any], set[Seed]]]:
+        """The inputs of blocks that cover the seeds, each with the seeds wanted of it."""
+        left, blocks = set(seeds), []
+        for inputs in (record.inputs for record in self.stored_blocks):
+            # Limits made for a collection of under half the size are too loose to be worth keeping.
+            if inputs["round"] == round_number and 2 * inputs["candidates"] >= self.candidates:
+                wanted = left.intersection(block_seeds(inputs))
+                left -= wanted
+                blocks += [(inputs, wanted)] if wanted else []
+        new, size = [seed for seed in seeds if seed in left], self._seeds_per_block()
+        for part in (new[first : first + size] for first in range(0, len(new), size)):
+            by_recording = itertools.groupby(part, key=lambda seed: seed[0])
+            inputs = {
+                "method": self.method,
+                "round": round_number,
+                "seeds": [[name, [start for _, start in group]] for name, group in by_recording],
+                "recordings": list(self.sizes),
+                "candidates": self.candidates,
+            }
+            blocks.append((inputs, set(part)))
+        order = {seed: index for index, seed in enumerate(seeds)}
+        return sorted(blocks, key=lambda block: min(order[seed] for seed in block[1]))
+
+    def _add_block(self, inputs: dict[str, Any], wanted: set[Seed]) -> Unit:
+        """Plan a block from its limits to its refinement. Returns its merge."""
+        label = f"block {len(self.result.blocks) + 1}"
+        pairs = len(wanted) * self.candidates * self.pairings
+        limits = Unit("search_limits", inputs, f"{label}, limits", weight=pairs * _LIMITS_WEIGHT)
+        skipped = [row for row, seed in enumerate(block_seeds(inputs)) if seed not in wanted]
+        common = {"method": self.method, "block": limits.name, "skipped_rows": skipped}
+        shards = [
+            Unit(
+                "search",
+                shard,
+                f"{label}, shard {number}",
+                needs=(limits.name,),
+                weight=len(wanted) * self.pairings * self._size(shard["recordings"]),
+            )
+            for number, shard in enumerate(self._shards(common, len(wanted)), 1)
+        ]
+        # The matches are the same however the shards were cut, so these are no part of the name.
+        merge = Unit(
+            "search_merge",
+            common | {"recordings": list(self.sizes)},
+            f"{label}, merge",
+            needs=(limits.name, *(shard.name for shard in shards)),
+            weight=pairs * _MERGE_WEIGHT,
+        )
+        inputs = {"method": method_of("refine", self.settings), "matches": merge.name}
+        refine = Unit("refine", inputs, label, needs=(merge.name,), weight=len(wanted))
+        self.result.units += [limits, *shards, merge, refine]
+        self.result.blocks.append(BlockEntry(matches=merge.name, refine=refine.name))
+        return merge
+
+    def _shards(self, common: dict[str, Any], seeds: int) -> Iterator[dict[str, Any]]:
+        """The inputs of shards that cover every recording."""
+        left, skipped = set(self.sizes), set(common["skipped_rows"])
+        for inputs in self.stored_shards[common["block"]]:
+            if skipped.issuperset(inputs["skipped_rows"]) and left.intersection(inputs["recordings"]):
+                left.difference_update(inputs["recordings"])
+                yield inputs
+        most = self._candidates_per_shard(seeds)
+        group: list[str] = []
+        size = 0
+        for name in (name for name in self.sizes if name in left):
+            if group and size + self.sizes[name] > most:
+                yield common | {"recordings": group}
+                group, size = [], 0
+            group.append(name)
+            size += self.sizes[name]
+        if group:
+            yield common | {"recordings": group}
+
+    def _size(self, recordings: Sequence[str]) -> int:
+        return sum(self.sizes.get(name, 0) for name in recordings)
+
+    def _seeds_per_block(self) -> int:
+        search = self.settings.search
+        size = min(max(len(self.seeds) // 32, 512), 1024)
+        return search.seeds_per_shard or min(size, _MOST_MATCHES_IN_A_BLOCK // search.matches)
+
+    def _candidates_per_shard(self, seeds: int) -> float:
+        all_pairs = len(self.seeds) * self.candidates * self.pairings
+        pairs = max(all_pairs / _MOST_SHARDS, _LEAST_PAIRS_IN_A_SHARD)
+        return self.settings.search.candidates_per_shard or pairs / (seeds * self.pairings)

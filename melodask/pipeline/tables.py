@@ -1,0 +1,213 @@
+"""The tables that users get, built from a run's units one recording at a time."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from melodask.io.manifest import USUAL_METADATA
+from melodask.job import make_settings
+from melodask.melody.geometry import Geometry
+from melodask.store.ledger import BlockEntry, Ledger, RecordingEntry
+from melodask.store.schema import KINDS
+from melodask.store.units import Table, UnitStore
+
+_TEXT, _WHOLE, _NUMBER, _DISTANCE = pa.string(), pa.int64(), pa.float64(), pa.float32()
+_COSTS = [column.name for column in KINDS["refine"].columns]
+_SPAN = {"start": _NUMBER, "end": _NUMBER, "distance": _DISTANCE}
+_RECORDINGS = {
+    "recording": _TEXT,
+    "status": _TEXT,
+    "duration": _NUMBER,
+    "tonic_hz": _NUMBER,
+    "tonic_source": _TEXT,
+    "candidates": _WHOLE,
+}
+_CONTOURS = {"recording": _TEXT, "time": _NUMBER, "cents": _NUMBER}
+_SEEDS = {"seed": _WHOLE, "recording": _TEXT, "pair": _WHOLE, **_SPAN, "rms_cents": _NUMBER}
+_MATCHES = {
+    "seed": _WHOLE,
+    "rank": _WHOLE,
+    "recording": _TEXT,
+    **_SPAN,
+    "refined_rank": _WHOLE,
+    "refined_distance": _DISTANCE,
+    "rms_cents": _NUMBER,
+    "seed_scaling": _NUMBER,
+    "match_scaling": _NUMBER,
+    **{f"refined_{cost}": _DISTANCE for cost in _COSTS},
+}
+
+# The stages that each table is made from. `matches` also shows refinement, once that is done.
+STAGES_NEEDED = {
+    "recordings": (),
+    "contours": ("candidates",),
+    "seeds": ("candidates", "seeds"),
+    "matches": ("candidates", "seeds", "search"),
+}
+
+
+class Parts(NamedTuple):
+    schema: pa.Schema
+    parts: Iterator[pa.Table]
+
+
+class Tables:
+    def __init__(self, store: UnitStore, ledger: Ledger, *, refined: bool) -> None:
+        self._store, self._ledger, self._refined = store, ledger, refined
+        self._settings = make_settings(ledger.settings)
+        self._geometry = Geometry.of(self._settings)
+        self._mined = [entry for entry in ledger.recordings if "seeds" in entry.units]
+
+    def build(self, name: str) -> Parts:
+        if name == "recordings":
+            return self._recordings()
+        builders: dict[str, tuple[dict[str, Any], Callable[[], Iterator[Mapping[str, Any]]]]] = {
+            "contours": (_CONTOURS, self._contours),
+            "seeds": (_SEEDS, self._seeds),
+            "matches": (_MATCHES, self._matches),
+        }
+        columns, rows = builders[name]
+        schema = pa.schema(columns)
+        return Parts(schema, (_as_table(part, schema) for part in rows()))
+
+    def _recordings(self) -> Parts:
+        entries = self._ledger.recordings
+        errors = {failure.recording: failure.error for failure in self._ledger.failures}
+        rows = [self._recording(entry, errors.get(entry.id)) for entry in entries]
+        columns = _RECORDINGS | {"error": _TEXT}
+        theirs = dict.fromkeys([*USUAL_METADATA, *(key for e in entries for key in e.metadata)])
+        for key in theirs:
+            name = key
+            while name in columns or (name != key and name in theirs):
+                name = f"manifest_{name}"
+            columns[name] = _TEXT
+            for row, entry in zip(rows, entries, strict=True):
+                row[name] = entry.metadata.get(key) or None
+        columns["error"] = columns.pop("error")
+        schema = pa.schema(columns)
+        return Parts(schema, iter([pa.Table.from_pylist(rows, schema)]))
+
+    def _recording(self, entry: RecordingEntry, error: str | None) -> dict[str, Any]:
+        facts: dict[str, Any] = {}
+        for kind in entry.units.keys() & {"pitch", "candidates"}:
+            record = self._store.record(entry.units[kind])
+            facts |= record.facts if record else {}
+        return {
+            "recording": entry.id,
+            "status": "failed" if error else "ok" if "candidates" in facts else "pending",
+            "duration": round(facts["duration"], 3) if "duration" in facts else None,
+            "tonic_hz": entry.tonic_hz,
+            "tonic_source": "given" if entry.tonic_hz else None,
+            "candidates": facts.get("candidates"),
+            "error": error,
+        }
+
+    def _contours(self) -> Iterator[Mapping[str, Any]]:
+        for entry in self._mined:
+            contour = self._store.read(entry.units["candidates"])
+            yield {
+                "recording": [entry.id] * len(contour["frame"]),
+                "time": self._seconds(contour["frame"]),
+                "cents": contour["cents"],
+            }
+
+    def _seeds(self) -> Iterator[Mapping[str, Any]]:
+        for entry, first_number, positions in self._numbered_seeds():
+            frames = self._store.read(entry.units["candidates"])["frame"]
+            distances = self._store.read(entry.units["seeds"])["distance"].repeat(2)
+            yield {
+                "seed": first_number + np.arange(len(positions)),
+                "recording": [entry.id] * len(positions),
+                "pair": np.arange(len(positions)) // 2 + 1,
+                "start": self._seconds(frames[positions]),
+                "end": self._seconds(frames[positions + self._geometry.window - 1] + 1),
+                **self._distances(distances),
+            }
+
+    def _numbered_seeds(self) -> Iterator[tuple[RecordingEntry, int, NDArray[np.int64]]]:
+        """Each recording, the number of its first seed, and the positions of its seeds."""
+        number = 1
+        for entry in self._mined:
+            positions = self._store.require(entry.units["seeds"]).facts["positions"]
+            yield entry, number, np.array(positions, np.int64)
+            number += len(positions)
+
+    def _matches(self) -> Iterator[Mapping[str, Any]]:
+        if not self._ledger.blocks:
+            return
+        searched = self._store.require(self._ledger.blocks[0].matches).inputs["recordings"]
+        id_of = {entry.units["candidates"]: entry.id for entry in self._mined}
+        ids = pa.array([id_of[name] for name in searched])
+        by_seed_recording = self._matches_by_seed_recording(searched)
+        for entry, first_number, positions in self._numbered_seeds():
+            rows = by_seed_recording(entry.units["candidates"])
+            if rows:
+                order = np.argsort(positions)
+                seeds = order[np.searchsorted(positions[order], rows["seed_position"])]
+                by_seed = np.argsort(seeds, kind="stable")
+                rows = {column: values[by_seed] for column, values in rows.items()}
+                yield self._match_columns(first_number + seeds[by_seed], rows, ids)
+
+    def _matches_by_seed_recording(self, searched: list[str]) -> Callable[[str], Table]:
+        """A reader to call in order of id. It keeps only the blocks that later calls need."""
+        blocks_of, last_use = defaultdict(list), {}
+        for block in self._ledger.blocks:
+            for number in self._store.require(block.matches).facts["seed_recordings"]:
+                blocks_of[searched[number]].append((block, number))
+                last_use[block.matches] = number
+        held: dict[str, Table] = {}
+
+        def read(recording: str) -> Table:
+            parts = []
+            for block, number in blocks_of[recording]:
+                rows = held.pop(block.matches, None) or self._read_block(block)
+                begin, end = np.searchsorted(rows["seed_recording"], [number, number + 1])
+                parts.append({column: values[begin:end] for column, values in rows.items()})
+                if number < last_use[block.matches]:
+                    held[block.matches] = rows
+            return {c: np.concatenate([part[c] for part in parts]) for c in parts[0]} if parts else {}
+
+        return read
+
+    def _read_block(self, block: BlockEntry) -> Table:
+        refined = self._store.read(block.refine) if self._refined else {}
+        return self._store.read(block.matches) | refined
+
+    def _match_columns(self, seeds: NDArray[np.int64], rows: Table, ids: pa.Array) -> dict[str, Any]:
+        ranks = np.arange(1, len(seeds) + 1) - np.searchsorted(seeds, seeds)
+        scalings = np.array(self._geometry.scalings, float)[np.array(self._geometry.pairings)]
+        columns = {
+            "seed": seeds,
+            "rank": ranks,
+            "recording": ids.take(rows["recording"]),
+            "start": self._seconds(rows["start_frame"]),
+            "end": self._seconds(rows["end_frame"]),
+            **self._distances(rows["distance"]),
+            "seed_scaling": scalings[rows["pairing"], 0],
+            "match_scaling": scalings[rows["pairing"], 1],
+        }
+        if self._refined:
+            chosen, refined_ranks = rows[self._settings.refine.cost], np.empty_like(ranks)
+            refined_ranks[np.lexsort((ranks, chosen, seeds))] = ranks
+            columns |= {"refined_rank": refined_ranks, "refined_distance": chosen}
+            columns |= {f"refined_{cost}": rows[cost] for cost in _COSTS}
+        return columns
+
+    def _seconds(self, frames: NDArray[np.int64]) -> NDArray[np.float64]:
+        return np.round(frames / self._settings.contour.rate_hz, 3)
+
+    def _distances(self, distances: NDArray[np.float32]) -> dict[str, Any]:
+        rms = np.sqrt(distances.astype(np.float64) / self._geometry.window)
+        return {"distance": distances, "rms_cents": np.round(rms, 2)}
+
+
+def _as_table(columns: Mapping[str, Any], schema: pa.Schema) -> pa.Table:
+    """A column that is not given is empty."""
+    count = len(next(iter(columns.values())))
+    return pa.table([columns.get(f.name, pa.nulls(count, f.type)) for f in schema], schema=schema)

@@ -1,0 +1,78 @@
+"""The tasks for one recording: its pitch, its candidates and its seeds."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+
+import numpy as np
+
+from melodask.errors import InputError
+from melodask.io.pitch import PitchTrack, parse_pitch
+from melodask.io.text import read_bytes
+from melodask.melody.candidates import find_candidates
+from melodask.melody.contour import make_contour
+from melodask.melody.geometry import Geometry
+from melodask.mining import seeds
+from melodask.mining.windows import Melody
+from melodask.pipeline.unit import Unit
+from melodask.store.schema import kind_of
+from melodask.store.units import Result, Table, UnitStore
+
+
+def melody_of(candidates: Table) -> Melody:
+    return Melody(candidates["cents"], np.flatnonzero(candidates["is_candidate"]))
+
+
+def read_pitch(_: UnitStore, unit: Unit) -> Result:
+    assert unit.file is not None
+    content = read_bytes(unit.file)
+    if hashlib.sha256(content).hexdigest() != unit.inputs["sha256"]:
+        raise InputError(f"{unit.file}: changed while the job was running")
+    track = parse_pitch(content, unit.file, unit.settings.input)
+    facts = {"unit": track.unit, "duration": float(track.seconds[-1])}
+    return Result({"seconds": track.seconds, "pitch": track.pitch}, facts)
+
+
+def make_candidates(store: UnitStore, unit: Unit) -> Result:
+    settings, tonic_hz, pitch = unit.settings, unit.inputs["tonic_hz"], unit.inputs["pitch"]
+    track = PitchTrack(**store.read(pitch), unit=store.require(pitch).facts["unit"])
+    contour = make_contour(
+        track.seconds, track.hertz(tonic_hz), tonic_hz=tonic_hz, settings=settings.contour
+    )
+    starts = find_candidates(contour, settings)
+    is_candidate = np.zeros(len(contour.cents), bool)
+    is_candidate[starts] = True
+    columns = {"frame": contour.frames, "cents": contour.cents, "is_candidate": is_candidate}
+    return Result(columns, {"candidates": len(starts)})
+
+
+def estimate_seeds_limit(store: UnitStore, unit: Unit) -> Result:
+    melody, rules = _seeds_problem(store, unit)
+    return Result({"limit": [seeds.estimate_limit(melody, rules)]}, {})
+
+
+def find_close_pairs(store: UnitStore, unit: Unit) -> Result:
+    melody, rules = _seeds_problem(store, unit)
+    limit = float(store.read(unit.inputs["limit"])["limit"][0])
+    firsts = seeds.split_firsts(melody.starts, unit.inputs["part"], unit.inputs["parts"])
+    return Result(seeds.close_pairs(melody, firsts, limit, rules.geometry)._asdict(), {})
+
+
+def choose_seeds(store: UnitStore, unit: Unit) -> Result:
+    melody, rules = _seeds_problem(store, unit)
+    known = None
+    for name in unit.needs:
+        if kind_of(name) == "seeds_part":
+            part = seeds.WindowPairs(**store.read(name))
+            known = part if known is None else seeds.first_pairs([known, part])
+    pairs = seeds.find_seeds(melody, rules, known)
+    positions = np.column_stack([pairs.first, pairs.second]).ravel().tolist()
+    return Result(pairs._asdict(), {"positions": positions})
+
+
+def _seeds_problem(store: UnitStore, unit: Unit) -> tuple[Melody, seeds.SeedRules]:
+    settings = unit.settings
+    most = math.inf if settings.seeds.max_distance is None else settings.seeds.max_distance
+    rules = seeds.SeedRules(Geometry.of(settings), settings.seeds.pairs, most)
+    return melody_of(store.read(unit.inputs["of"])), rules

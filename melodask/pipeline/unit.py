@@ -1,0 +1,87 @@
+"""A unit of work: a pure function of its inputs, and named after them."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from melodask.job import Settings, make_settings
+from melodask.store.schema import KINDS
+from melodask.store.units import Record, UnitStore, unit_name
+
+# Raise a stage's number when its results change. Runs then redo that stage and the later ones.
+METHOD_VERSIONS = {"pitch": 1, "candidates": 1, "seeds": 1, "search": 1, "refine": 1}
+
+_GEOMETRY = ("contour.rate_hz", "candidates.window_seconds", "distance.")
+_SETTINGS_READ = {
+    "pitch": ("input.",),
+    "candidates": ("contour.", "candidates.", "distance.scalings"),
+    "seeds": (*_GEOMETRY, "seeds."),
+    "search": (*_GEOMETRY, "seeds.", "search.matches", "search.other_recordings_only"),
+    "refine": (*_GEOMETRY, "refine.steps", "refine.tolerance_cents", "refine.steep_"),
+}
+
+
+def reads_setting(stage: str, key: str) -> bool:
+    return key.startswith(_SETTINGS_READ[stage])
+
+
+def method_of(stage: str, settings: Settings) -> dict[str, Any]:
+    """The inputs that all units of a stage share.
+
+    Only settings that differ from their defaults are named, so that a release may add settings
+    without renaming every stored unit.
+    """
+    defaults = Settings().dotted()
+    changed = {
+        key: value
+        for key, value in settings.dotted().items()
+        if reads_setting(stage, key) and value != defaults[key]
+    }
+    return {"version": METHOD_VERSIONS[stage], "settings": changed}
+
+
+@dataclass(frozen=True)
+class Unit:
+    kind: str
+    inputs: dict[str, Any]  # JSON that decides the result; other units appear by name
+    label: str
+    needs: tuple[str, ...] = ()
+    weight: float = 1  # the expected time, relative to the rest of the stage
+    recording: str | None = None
+    file: Path | None = None  # where the input is; only its digest is among the inputs
+
+    @functools.cached_property
+    def name(self) -> str:
+        return unit_name(self.kind, self.inputs)
+
+    @property
+    def stage(self) -> str:
+        return KINDS[self.kind].stage
+
+    @property
+    def settings(self) -> Settings:
+        """A task sees no setting that is missing from its name, so no result can go stale."""
+        return make_settings(self.inputs["method"]["settings"])
+
+
+class Outcomes:
+    """Which units are finished in the store, and which failed in this job."""
+
+    def __init__(self, store: UnitStore) -> None:
+        self.store = store
+        self.failed: set[str] = set()
+        self._intact: dict[str, Record] = {}
+
+    def finished(self, name: str) -> Record | None:
+        """The record of a unit that is there and whole. Each is verified once."""
+        if name not in self._intact and self.store.is_intact(name):
+            self._intact[name] = self.store.require(name)
+        return self._intact.get(name)
+
+    def stored(self, kind: str, method: dict[str, Any]) -> list[Record]:
+        """The finished units of one kind and method, whichever job made them."""
+        records = (self._intact.get(n) or self.store.record(n) for n in self.store.names(kind))
+        return [r for r in records if r and r.inputs["method"] == method and self.finished(r.unit)]

@@ -1,0 +1,105 @@
+"""A run's folder: telling it from any other, creating it, and admitting one writer at a time."""
+
+from __future__ import annotations
+
+import contextlib
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from melodask.errors import RunError
+from melodask.io.files import PARTIAL_PREFIX, replacing
+from melodask.store.schema import FORMAT_VERSION, KINDS
+from melodask.store.sealed import METADATA, group_metadata, seal, unseal
+from melodask.store.units import SCRATCH, UnitStore
+
+_FORMAT = "melodask-run"
+_LOCK = Path("plan", "lock")
+
+
+def check_is_run(root: Path) -> None:
+    """Raise unless the folder is a run that this version can read."""
+    if not root.is_dir():
+        raise RunError(f"{root}: {'is not a folder' if root.exists() else 'no such run'}")
+    version = _format_version(root)
+    if version is None and not _holds_units(root):
+        raise RunError(f"{root}: is not a melodask run")
+    if version is not None and version > FORMAT_VERSION:
+        raise RunError(
+            f"{root}: has format version {version}, and this melodask reads up to "
+            f"{FORMAT_VERSION}: upgrade melodask"
+        )
+
+
+@contextlib.contextmanager
+def writing(root: Path) -> Iterator[UnitStore]:
+    """Create or open a run, as its only writer. The system frees the lock when a process dies."""
+    lock = FileLock(root / _LOCK)
+    try:
+        _claim(root)
+        lock.acquire(timeout=1)
+    except Timeout:
+        raise RunError(f"{root}: another job is writing this run") from None
+    except OSError as error:
+        raise RunError(f"{root}: cannot be written: {error.strerror}") from None
+    try:
+        _empty_scratch(root)
+        for name, kind in KINDS.items():
+            columns = [column._asdict() for column in kind.columns]
+            schema = {"stage": kind.stage, "meaning": kind.meaning, "columns": columns}
+            _ensure_group(root / name, schema, scratch=root / SCRATCH)
+        yield UnitStore(root)
+    finally:
+        lock.release()
+
+
+def _claim(root: Path) -> None:
+    if root.exists() and not root.is_dir():
+        raise RunError(f"{root}: is a file; choose a new or empty folder for the run")
+    root.mkdir(parents=True, exist_ok=True)
+    if any(not entry.name.startswith(PARTIAL_PREFIX) for entry in root.iterdir()):
+        if _format_version(root) is None and not _holds_units(root):
+            raise RunError(f"{root}: holds other files; choose a new or empty folder for the run")
+        check_is_run(root)
+    if _format_version(root) is None:
+        _ensure_group(root, {"format": _FORMAT, "format_version": FORMAT_VERSION}, scratch=root)
+    (root / _LOCK).parent.mkdir(exist_ok=True)
+
+
+def _format_version(root: Path) -> int | None:
+    attributes = _attributes(root) or {}
+    return attributes.get("format_version") if attributes.get("format") == _FORMAT else None
+
+
+def _holds_units(root: Path) -> bool:
+    """Tells a run whose top file is damaged from a stranger's folder."""
+    store = UnitStore(root)
+    return any(store.record(name) for name in store.names("pitch"))
+
+
+def _attributes(group: Path) -> dict[str, Any] | None:
+    try:
+        return unseal((group / METADATA).read_bytes())
+    except (FileNotFoundError, IsADirectoryError):
+        return None
+
+
+def _ensure_group(group: Path, attributes: dict[str, Any], *, scratch: Path) -> None:
+    group.mkdir(exist_ok=True)
+    if _attributes(group) != attributes:
+        with replacing(group / METADATA, scratch=scratch) as file:
+            file.write(seal(group_metadata(attributes)))
+
+
+def _empty_scratch(root: Path) -> None:
+    scratch = root / SCRATCH
+    # A dead job's worker may still be writing. Moved away first, its half unit cannot be renamed.
+    if scratch.exists():
+        scratch.rename(scratch.with_name(f"{scratch.name}-{uuid.uuid4().hex}"))
+    scratch.mkdir()
+    for old in scratch.parent.glob(f"{scratch.name}-*"):
+        shutil.rmtree(old, ignore_errors=True)

@@ -1,0 +1,72 @@
+"""The ledger: what the last job on a run asked for, and which units make up its results.
+
+It serves readers. A job works out what is left from the units' own records, so a lost ledger
+costs no work.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from melodask.io.files import replacing
+from melodask.store.sealed import METADATA, group_metadata, seal, unseal
+from melodask.store.units import SCRATCH
+
+_FILE = Path("plan", METADATA)
+
+
+class InputFile(BaseModel):
+    path: str
+    stamp: list[int]  # size and times: while they stay the same, the digest is not made again
+    sha256: str
+
+
+class RecordingEntry(BaseModel):
+    id: str
+    tonic_hz: float | None
+    metadata: dict[str, str]
+    file: InputFile | None
+    units: dict[str, str]  # by kind: pitch, candidates, seeds
+
+
+class BlockEntry(BaseModel):
+    matches: str
+    refine: str
+
+
+class Failure(BaseModel):
+    stage: str
+    unit: str  # for people: a recording's id, or a shard's label
+    error: str
+    name: str = ""  # the unit's name in the store, if it got one
+    recording: str | None = None
+    host: str = ""
+    traceback: str = ""
+
+
+class Ledger(BaseModel):
+    source: str
+    settings: dict[str, Any]
+    until: str  # the last stage that the job was to compute
+    recordings: list[RecordingEntry]
+    blocks: list[BlockEntry]
+    units: dict[str, list[str]]  # by stage
+    unplanned: dict[str, int]  # by stage: at least so many units wait for earlier results
+    failures: list[Failure]
+
+
+def read_ledger(root: Path) -> Ledger | None:
+    """None if it is missing or damaged."""
+    try:
+        attributes = unseal((root / _FILE).read_bytes())
+    except FileNotFoundError:
+        return None
+    return None if attributes is None else Ledger.model_validate(attributes)
+
+
+def write_ledger(root: Path, ledger: Ledger) -> None:
+    with replacing(root / _FILE, scratch=root / SCRATCH) as file:
+        file.write(seal(group_metadata(ledger.model_dump())))

@@ -1,0 +1,99 @@
+"""Everything that a run stores, declared once.
+
+A unit is one float64 array of shape (column, row). One array keeps a unit to two files, which
+matters under a cluster's file quota, and float64 holds every declared type exactly.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+FORMAT_VERSION = 1
+STAGES = ("pitch", "candidates", "seeds", "search", "refine")
+
+
+class Column(NamedTuple):
+    name: str
+    dtype: str
+    meaning: str
+
+
+class Kind(NamedTuple):
+    stage: str
+    meaning: str
+    columns: tuple[Column, ...]
+
+
+_DISTANCE = Column("distance", "float32", "the least DTW cost over the pairings, in squared cents")
+_PAIR = (
+    Column("first", "int64", "the position of the earlier window"),
+    Column("second", "int64", "the position of the later window"),
+    _DISTANCE,
+)
+_HIT = (
+    Column("recording", "int64", "an index into the unit's input `recordings`"),
+    Column("position", "int64", "where the window starts in that recording's contour"),
+    _DISTANCE,
+    Column("pairing", "uint8", "an index into the pairings of scalings: the one that won"),
+    Column("start_frame", "int64", "the frame of the window's first sample"),
+    Column("end_frame", "int64", "the frame after its last sample"),
+)
+
+KINDS = {
+    "pitch": Kind(
+        "pitch",
+        "one recording's pitch at full resolution; a row is a frame",
+        (
+            Column("seconds", "float64", "the time in the recording"),
+            Column("pitch", "float64", "in Hz or cents, as the fact `unit` says; NaN if unvoiced"),
+        ),
+    ),
+    "candidates": Kind(
+        "candidates",
+        "one recording's contour; a row is a position",
+        (
+            Column("frame", "int64", "the time, in samples at `contour.rate_hz`"),
+            Column("cents", "float64", "the pitch above the tonic"),
+            Column("is_candidate", "bool", "whether a candidate starts here"),
+        ),
+    ),
+    "seeds_limit": Kind(
+        "seeds",
+        "the limit that the parts of a long recording share; one row",
+        (Column("limit", "float64", "a distance"),),
+    ),
+    "seeds_part": Kind("seeds", "the closest pairs in one part of a long recording", _PAIR),
+    "seeds": Kind("seeds", "one recording's seed pairs, by rank", _PAIR),
+    "search_limits": Kind(
+        "search",
+        "a block of seeds; a row is one of the unit's input `seeds`",
+        (Column("limit", "float32", "the distance up to which this seed is searched"),),
+    ),
+    "search": Kind(
+        "search",
+        "a shard: the hits of a block's seeds, within their limits, in some recordings",
+        (Column("seed", "int64", "a row of the block"), *_HIT),
+    ),
+    "search_merge": Kind(
+        "search",
+        "the matches of a block's seeds, by seed and rank",
+        (
+            Column("seed_recording", "int64", "an index into the unit's input `recordings`"),
+            Column("seed_position", "int64", "where the seed starts in that recording's contour"),
+            *_HIT,
+        ),
+    ),
+    "refine": Kind(
+        "refine",
+        "the refined distances; a row is that of the unit's input `matches`",
+        tuple(
+            Column(cost, "float32", f"the distance under the {cost} cost")
+            for cost in ("absolute", "squared", "tolerant", "steep")
+        ),
+    ),
+}
+
+
+def kind_of(unit_name: str) -> str:
+    """A unit is named KIND-FINGERPRINT."""
+    return unit_name.partition("-")[0]

@@ -1,0 +1,175 @@
+"""Reading and writing units of work.
+
+A unit is written in a scratch folder and renamed into place with its completion record, so it
+is either there whole or not at all, and writing it twice is harmless.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+import shutil
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import zarr
+from numpy.typing import ArrayLike, NDArray
+from zarr.codecs import BloscCodec, Crc32cCodec
+from zarr.core.buffer.cpu import Buffer
+from zarr.storage import MemoryStore
+
+from melodask.errors import IncompleteRunError
+from melodask.io.files import durable, sync_folder
+from melodask.store.schema import KINDS, kind_of
+from melodask.store.sealed import METADATA, digest_of, seal, unseal
+
+SCRATCH = Path("plan", "scratch")
+_CHUNK = "c.0.0"
+_NAME = re.compile(rf"({'|'.join(KINDS)})-([0-9a-f]{{32}})")
+
+Table = dict[str, NDArray[Any]]
+
+
+class Result(NamedTuple):
+    """What a unit computes: the declared columns, and small facts for planning and reports."""
+
+    columns: Mapping[str, ArrayLike]
+    facts: Mapping[str, Any]
+
+
+class Record(NamedTuple):
+    """A unit's completion record."""
+
+    unit: str
+    inputs: dict[str, Any]
+    facts: dict[str, Any]
+    chunk_bytes: int
+    chunk_sha256: str
+
+
+def unit_name(kind: str, inputs: Mapping[str, Any]) -> str:
+    """Units are named by what they are made from, so no user's text becomes a path."""
+    return f"{kind}-{digest_of([kind, inputs])[:32]}"
+
+
+class UnitStore:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+
+    def names(self, kind: str) -> list[str]:
+        names = (f"{kind}-{folder.name}" for folder in (self.root / kind).glob("*"))
+        return sorted(name for name in names if _NAME.fullmatch(name))
+
+    def record(self, name: str) -> Record | None:
+        """The record of a finished unit. The chunk's size is checked, but it is not read."""
+        folder = self._folder(name)
+        try:
+            record = _parse_record((folder / METADATA).read_bytes(), name)
+            if record and record.chunk_bytes:
+                return record if (folder / _CHUNK).stat().st_size == record.chunk_bytes else None
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+            return None
+        return record
+
+    def is_intact(self, name: str) -> bool:
+        """Whether the unit is finished, and every byte of it is as written."""
+        return self._verified_files(name) is not None
+
+    def read(self, name: str) -> Table:
+        files = self._verified_files(name)
+        if files is None:
+            raise self.damaged(name)
+        memory = MemoryStore({key: Buffer.from_bytes(content) for key, content in files.items()})
+        rows = np.asarray(zarr.open_array(memory, mode="r", zarr_format=3)[:])
+        columns = KINDS[kind_of(name)].columns
+        return {c.name: row.astype(c.dtype) for c, row in zip(columns, rows, strict=True)}
+
+    def require(self, name: str) -> Record:
+        record = self.record(name)
+        if record is None:
+            raise self.damaged(name)
+        return record
+
+    def damaged(self, name: str) -> IncompleteRunError:
+        return IncompleteRunError(
+            f"{self._folder(name)} is missing or damaged: run the job again to mend it"
+        )
+
+    def write(self, kind: str, inputs: Mapping[str, Any], result: Result) -> None:
+        name = unit_name(kind, inputs)
+        metadata, chunk = _encode(kind, result.columns)
+        digest = hashlib.sha256(chunk).hexdigest()
+        record = Record(name, dict(inputs), dict(result.facts), len(chunk), digest)
+        metadata["attributes"] |= record._asdict()
+        partial = self.root / SCRATCH / uuid.uuid4().hex
+        partial.mkdir()
+        try:
+            for key, content in ((_CHUNK, chunk), (METADATA, seal(metadata))):
+                if content:
+                    with durable(partial / key) as file:
+                        file.write(content)
+            sync_folder(partial)
+            self._move_into_place(partial, name)
+        finally:
+            shutil.rmtree(partial, ignore_errors=True)
+
+    def _move_into_place(self, partial: Path, name: str) -> None:
+        folder = self._folder(name)
+        if folder.exists() and not self.is_intact(name):
+            folder.rename(partial.with_suffix(".damaged"))  # goes with the scratch folder
+        try:
+            partial.rename(folder)
+        except OSError:
+            if not self.is_intact(name):  # otherwise a twin of this task was faster
+                raise
+        sync_folder(folder.parent)
+
+    def _verified_files(self, name: str) -> dict[str, bytes] | None:
+        folder = self._folder(name)
+        try:
+            files = {METADATA: (folder / METADATA).read_bytes()}
+            record = _parse_record(files[METADATA], name)
+            if record and record.chunk_bytes:
+                files[_CHUNK] = (folder / _CHUNK).read_bytes()
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+            return None
+        digest = hashlib.sha256(files.get(_CHUNK, b"")).hexdigest()
+        return files if record and record.chunk_sha256 == digest else None
+
+    def _folder(self, name: str) -> Path:
+        parts = _NAME.fullmatch(name)
+        if parts is None:
+            raise IncompleteRunError(f"{self.root}: {name!r} is not the name of a unit")
+        return self.root.joinpath(*parts.groups())
+
+
+def _parse_record(content: bytes, name: str) -> Record | None:
+    attributes = unseal(content)
+    if attributes is None or attributes.get("unit") != name:
+        return None
+    return Record._make(attributes[field] for field in Record._fields)
+
+
+def _encode(kind: str, columns: Mapping[str, ArrayLike]) -> tuple[dict[str, Any], bytes]:
+    declared = KINDS[kind].columns
+    if set(columns) != {column.name for column in declared}:
+        raise ValueError(f"{kind} has other columns than {sorted(columns)}")
+    rows = np.array([np.asarray(columns[c.name], c.dtype) for c in declared], np.float64)
+    files: dict[str, Any] = {}
+    zarr.create_array(
+        MemoryStore(files),
+        data=rows,
+        chunks=(len(declared), max(rows.shape[1], 1)),
+        chunk_key_encoding={"name": "default", "separator": "."},
+        compressors=[BloscCodec(cname="zstd", clevel=3, shuffle="shuffle"), Crc32cCodec()],
+        fill_value=np.nan,
+        dimension_names=["column", "row"],
+        attributes={"columns": [column.name for column in declared]},
+        config={"write_empty_chunks": True},
+        zarr_format=3,
+    )
+    return json.loads(files[METADATA].to_bytes()), files[_CHUNK].to_bytes() if rows.size else b""
