@@ -205,7 +205,7 @@ class Settings(_Section):
 
 def setting_fields() -> dict[str, FieldInfo]:
     """Every setting, by its dotted key."""
-    fields = {}
+    fields: dict[str, FieldInfo] = {}
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, _Section):
             inner = type(field.default).model_fields

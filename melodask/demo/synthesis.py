@@ -116,7 +116,9 @@ def _render(notes: Sequence[Note], tempo: float, rng: np.random.Generator) -> ND
     parts = []
     for note in notes:
         frames = round(note.seconds * rng.uniform(0.88, 1.12) / tempo / HOP_SECONDS)
-        swing = note.swing_cents * rng.uniform(0.85, 1.15) * np.sin(np.linspace(0, 3 * np.pi, frames))
+        swing = (
+            note.swing_cents * rng.uniform(0.85, 1.15) * np.sin(np.linspace(0, 3 * np.pi, frames))
+        )
         parts.append(note.cents + rng.normal(0, 10) + swing)
     slide = np.hanning(_SLIDE_FRAMES + 2)[1:-1]
     steps = np.pad(np.concatenate(parts), _SLIDE_FRAMES // 2, mode="edge")

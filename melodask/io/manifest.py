@@ -105,7 +105,9 @@ def _recording(row: dict[str, str], manifest: Path, line: int) -> Recording:
     tonic_hz = _tonic(written)
     problem = None
     if not row.get("pitch"):
-        problem = "has no pitch file" + (", and audio cannot be read yet" if row.get("audio") else "")
+        problem = "has no pitch file" + (
+            ", and audio cannot be read yet" if row.get("audio") else ""
+        )
     elif not written:
         problem = "has no tonic: give it in the column 'tonic_hz'"
     elif tonic_hz is None:

@@ -41,7 +41,7 @@ def parse_pitch(content: bytes, path: Path, settings: InputSettings) -> PitchTra
     if "time" in columns:
         seconds = table.rows[:, columns["time"]]
     elif settings.hop is not None:
-        seconds = np.arange(len(pitch)) * settings.hop
+        seconds = np.arange(len(pitch), dtype=np.float64) * settings.hop
     else:
         raise InputError(f"{path}: has no times: give the seconds between frames as input.hop")
     _check_times(seconds, path)

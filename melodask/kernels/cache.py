@@ -35,7 +35,9 @@ def _build_digest() -> str:
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
     host = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    options = [os.environ.get(f"NUMBA_{key}") for key in ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK")]
+    options = [
+        os.environ.get(f"NUMBA_{key}") for key in ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK")
+    ]
     digest.update(repr((__file__, sys.version, numba.__version__, host, options)).encode())
     return digest.hexdigest()[:16]
 

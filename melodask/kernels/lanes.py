@@ -87,7 +87,8 @@ def spread(_: Any, array: Any, index: Any) -> Any:
     """`splat(array[index])`, without Numba's test for a negative index."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _repeat(builder, builder.load(_address(context, builder, array, *args[:2], count=1)))
+        element = _address(context, builder, array, args[0], args[1], 1)
+        return _repeat(builder, builder.load(element))
 
     return _lanes(array, types.intp), emit
 
@@ -104,8 +105,11 @@ def _operator(python_operator: Any, build: Callable[..., Any]) -> None:
     operation = _binary(build)
 
     @overload(python_operator, jit_options={"forceinline": True})
-    def _(x, y):  # type: ignore[no-untyped-def]  # Numba wants the lambda's very signature
-        return (lambda x, y: operation(x, y)) if x == y == _lanes else None
+    def _(x: Any, y: Any) -> Any:
+        def apply(x: Any, y: Any) -> Any:
+            return operation(x, y)
+
+        return apply if x == y == _lanes else None
 
 
 def _call(builder: Any, name: str, *args: Any) -> Any:

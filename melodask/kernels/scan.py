@@ -73,7 +73,8 @@ class Scan(NamedTuple):
 
 def make_workspace(queries: int, window: int) -> Workspace:
     def queue() -> Queue:
-        return Queue(*np.zeros((2, queries, WIDTH), np.int64), np.zeros(queries, np.int64))
+        offsets, members = np.zeros((2, queries, WIDTH), np.int64)
+        return Queue(offsets, members, np.zeros(queries, np.int64))
 
     groups, masks = np.empty((2, BLOCK_GROUPS), np.int64)
     return Workspace(groups, masks, queue(), queue(), make_batch(window), make_batch(window))

@@ -7,7 +7,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.scan import Pairs, Queries, drain, make_nearest, make_workspace, run_scan, Scan
+from melodask.kernels.scan import (
+    Pairs,
+    Queries,
+    Scan,
+    drain,
+    make_nearest,
+    make_workspace,
+    run_scan,
+)
 from melodask.kernels.tracks import group_windows
 from melodask.melody.geometry import Geometry
 from melodask.mining.windows import Melody, kernel_shape, lay_out, lay_out_apart

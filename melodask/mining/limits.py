@@ -16,9 +16,12 @@ from melodask.melody.geometry import Geometry
 from melodask.mining.search import SearchRules, Seeds, best_rows, join_hits, ranks, search
 from melodask.mining.windows import Melody
 
-_SAMPLED_SHARE = 1 / 12
+_SAMPLED_SHARE = 1 / 16
 _GROWTH = 3  # the sample is searched in growing levels, each under the limits of the last
-_FIRST_LEVEL_CANDIDATES = 150
+_FIRST_LEVEL_CANDIDATES = 60
+# Margins, in standard deviations. The last leaves a few seeds in a hundred short, which costs less
+# than a wider limit for all. Limits only fall, so an early level must be surer.
+_EARLY_DEVIATIONS, _LAST_DEVIATIONS = 3, 1.5
 _LONGEST_ISLAND_OVERLAPS = 8
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the sample evenly over the recordings
 
@@ -33,15 +36,16 @@ def estimate_limits(
     # Positions in the sample are not those of the recordings.
     seeds = seeds._replace(positions=np.full(len(limits), -rules.geometry.overlap))
     levels = _draw_sample(melodies, candidates, rules.geometry)
-    keep = _safe_rank(rules.matches * _SAMPLED_SHARE * 2, deviations=4)
+    sampled = sum(len(melody.starts) for level in levels for _, melody in level)
+    keep = _safe_rank(rules.matches * sampled / candidates, _EARLY_DEVIATIONS)
     hits, seen = join_hits([]), 0
     for level in levels:
         found = search(seeds, limits, level, rules._replace(matches=keep))
         hits = join_hits([hits, found])
         hits = hits.take(best_rows(hits, keep))
         seen += sum(len(melody.starts) for _, melody in level)
-        # Limits only fall, so an early level must not guess too low.
-        rank = _safe_rank(rules.matches * seen / candidates, 2 if level is levels[-1] else 4)
+        deviations = _LAST_DEVIATIONS if level is levels[-1] else _EARLY_DEVIATIONS
+        rank = _safe_rank(rules.matches * seen / candidates, deviations)
         last = hits.take(ranks(hits.seed) == rank)
         limits[last.seed] = np.minimum(limits[last.seed], last.distance)
     return limits
@@ -75,7 +79,7 @@ def _islands(starts: Indices, overlap: int) -> Indices:
     opens = np.concatenate([[True], np.diff(starts) >= overlap])
     inside = starts - starts[opens][np.cumsum(opens) - 1]
     opens[1:] |= np.diff(inside // (_LONGEST_ISLAND_OVERLAPS * overlap)) != 0
-    return np.cumsum(opens) - 1
+    return np.cumsum(opens, dtype=np.int64) - 1
 
 
 def _compact(melody: Melody, geometry: Geometry) -> Melody:

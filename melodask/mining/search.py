@@ -63,7 +63,10 @@ def search(
         candidates = CandidateSet([melody for _, melody in batch], rules.geometry)
         for tile in candidates.tiles(len(limits)):
             pairs = candidates.within(seeds.versions[tile], limits[tile])
-            owners, positions = candidates.owners[pairs.columns], candidates.positions[pairs.columns]
+            owners, positions = (
+                candidates.owners[pairs.columns],
+                candidates.positions[pairs.columns],
+            )
             hits = Hits(
                 pairs.rows + tile.start, numbers[owners], positions, pairs.distances, pairs.pairings
             )

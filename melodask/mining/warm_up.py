@@ -36,5 +36,10 @@ def _use_every_kernel() -> None:
     hits = search(seeds, np.full(2, np.inf, np.float32), [(0, melody)], SearchRules(geometry, 1))
     matches = melody._replace(starts=hits.position)
     refine(
-        seeds.versions, hits.seed, matches, hits.pairing, geometry=geometry, settings=settings.refine
+        seeds.versions,
+        hits.seed,
+        matches,
+        hits.pairing,
+        geometry=geometry,
+        settings=settings.refine,
     )

@@ -18,7 +18,10 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
             effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
             yield f"{key} changes from {json.dumps(earlier)} to {json.dumps(value)}: this {effect}."
     old, new = (
-        {entry.id: (entry.tonic_hz, entry.file and entry.file.sha256) for entry in ledger.recordings}
+        {
+            entry.id: (entry.tonic_hz, entry.file and entry.file.sha256)
+            for entry in ledger.recordings
+        }
         for ledger in (before, after)
     )
     counts = {

@@ -1,7 +1,8 @@
-"""A Dask client: of the user's scheduler, or of a local cluster that only this machine can reach."""
+"""A Dask client: of the user's scheduler, or of a cluster that only this machine can reach."""
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import logging
 import os
@@ -9,7 +10,7 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib.machinery import ModuleSpec
 from multiprocessing import resource_tracker
 
@@ -47,7 +48,9 @@ def local_client(workers: int | None) -> Iterator[Client]:
     with contextlib.ExitStack() as stack:
         stack.enter_context(dask.config.set(_LOCAL_CONFIG))
         stack.enter_context(_main_module_hidden())
-        stack.enter_context(_environment_restored())
+        # Dask sets these for its workers in our own process, such as one thread for BLAS.
+        names = dask.config.get("distributed.nanny.pre-spawn-environ")
+        stack.enter_context(_environment_restored(names))
         with _interrupts_held(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port .* is already in use")  # any free one will do
             cluster = LocalCluster(
@@ -69,8 +72,10 @@ def _close(cluster: LocalCluster) -> None:
     """Kill the workers: a kernel cannot be interrupted, and a unit's writing is atomic."""
 
     async def kill_workers() -> None:
-        for nanny in cluster.workers.values():
-            await nanny.close(timeout=0.2)
+        nannies = cluster.workers.values()
+        await asyncio.gather(
+            *(nanny.close(timeout=0.2) for nanny in nannies), return_exceptions=True
+        )
 
     with _interrupts_held():
         cluster.sync(kill_workers)
@@ -91,7 +96,7 @@ def _interrupts_held() -> Iterator[None]:
         number: signal.signal(number, lambda number, _: held.append(number))
         for number in (signal.SIGINT, signal.SIGTERM)
     }
-    resource_tracker.ensure_running()  # starting it later would undo the mask
+    _start_resource_tracker()  # starting it later would undo the mask
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -101,6 +106,13 @@ def _interrupts_held() -> Iterator[None]:
             signal.signal(number, handler)
         if held:
             signal.raise_signal(held[0])
+
+
+def _start_resource_tracker() -> None:
+    """It frees a killed worker's semaphores; that is as planned, and needs no warning."""
+    with _environment_restored(["PYTHONWARNINGS"]):
+        os.environ["PYTHONWARNINGS"] = "ignore"
+        resource_tracker.ensure_running()
 
 
 @contextlib.contextmanager
@@ -115,9 +127,7 @@ def _main_module_hidden() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _environment_restored() -> Iterator[None]:
-    """Dask sets variables for its workers in our own process, such as one thread for BLAS."""
-    names = dask.config.get("distributed.nanny.pre-spawn-environ")
+def _environment_restored(names: Iterable[str]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in names}
     try:
         yield

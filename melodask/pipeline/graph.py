@@ -38,7 +38,7 @@ def run_graph(
             yield unit, failure
 
 
-def _own_failure(future: Future, unit: Unit) -> Failure | None:
+def _own_failure(future: Future[None], unit: Unit) -> Failure | None:
     if future.status != "error":
         raise RunError("the connection to the Dask scheduler was lost: run the job again to go on")
     error = future.exception()

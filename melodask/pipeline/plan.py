@@ -82,7 +82,7 @@ def _plan_recording(
         plan.refused.append(Failure(stage="pitch", unit=name, error=file, recording=name))
         return
     entry.file = file
-    inputs = {"method": methods["pitch"], "id": name, "sha256": file.sha256}
+    inputs: dict[str, Any] = {"method": methods["pitch"], "id": name, "sha256": file.sha256}
     units = [Unit("pitch", inputs, name, recording=name, file=Path(file.path))]
     if units[0].name not in outcomes.failed:
         pitch = units[0].name

@@ -35,7 +35,9 @@ class _Bar:
 
 class Reporter:
     def __init__(self, *, quiet: bool) -> None:
-        self._console = Console(stderr=True, quiet=quiet, markup=False, emoji=False, highlight=False)
+        self._console = Console(
+            stderr=True, quiet=quiet, markup=False, emoji=False, highlight=False
+        )
         self._bars: dict[str, _Bar] = {}
         self._progress = Progress()
         self._started = self._last_line = 0.0

@@ -92,13 +92,17 @@ class Run:
         left_out = [failure.unit for failure in ledger.failures if failure.stage in _INPUT_STAGES]
         if left_out and name != "recordings":
             shown = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
-            _log.warning("'%s' lacks the recordings that failed (%d): %s", name, len(left_out), shown)
+            _log.warning(
+                "'%s' lacks the recordings that failed (%d): %s", name, len(left_out), shown
+            )
         return Tables(self._store, ledger, refined=refined).build(name)
 
     def _ledger(self) -> Ledger:
         ledger = read_ledger(self.path)
         if ledger is None:
-            raise IncompleteRunError(f"{self.path}: its plan is missing or damaged: run the job again")
+            raise IncompleteRunError(
+                f"{self.path}: its plan is missing or damaged: run the job again"
+            )
         return ledger
 
     def _check_whole(self, ledger: Ledger, stage: str, table: str) -> None:

@@ -136,7 +136,9 @@ class _SearchPlanner:
         """The inputs of shards that cover every recording."""
         left, skipped = set(self.sizes), set(common["skipped_rows"])
         for inputs in self.stored_shards[common["block"]]:
-            if skipped.issuperset(inputs["skipped_rows"]) and left.intersection(inputs["recordings"]):
+            if skipped.issuperset(inputs["skipped_rows"]) and left.intersection(
+                inputs["recordings"]
+            ):
                 left.difference_update(inputs["recordings"])
                 yield inputs
         most = self._candidates_per_shard(seeds)

@@ -44,5 +44,7 @@ def read_status(store: UnitStore, ledger: Ledger | None) -> Status:
     return Status(
         complete=not any(counts["failed"] or counts["pending"] for counts in stages.values()),
         stages=stages,
-        failures=[FailureReport(stage=f.stage, unit=f.unit, error=f.error) for f in ledger.failures],
+        failures=[
+            FailureReport(stage=f.stage, unit=f.unit, error=f.error) for f in ledger.failures
+        ],
     )

@@ -171,7 +171,9 @@ class Tables:
                 parts.append({column: values[begin:end] for column, values in rows.items()})
                 if number < last_use[block.matches]:
                     held[block.matches] = rows
-            return {c: np.concatenate([part[c] for part in parts]) for c in parts[0]} if parts else {}
+            return (
+                {c: np.concatenate([part[c] for part in parts]) for c in parts[0]} if parts else {}
+            )
 
         return read
 
@@ -179,7 +181,9 @@ class Tables:
         refined = self._store.read(block.refine) if self._refined else {}
         return self._store.read(block.matches) | refined
 
-    def _match_columns(self, seeds: NDArray[np.int64], rows: Table, ids: pa.Array) -> dict[str, Any]:
+    def _match_columns(
+        self, seeds: NDArray[np.int64], rows: Table, ids: pa.Array
+    ) -> dict[str, Any]:
         ranks = np.arange(1, len(seeds) + 1) - np.searchsorted(seeds, seeds)
         scalings = np.array(self._geometry.scalings, float)[np.array(self._geometry.pairings)]
         columns = {
