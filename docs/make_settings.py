@@ -1,0 +1,53 @@
+"""Write docs/settings.md from the settings model: `python -m docs.make_settings`."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+from pydantic.fields import FieldInfo
+
+from melodask.job import Settings, setting_fields
+from melodask.pipeline.unit import reads_setting
+from melodask.store.schema import STAGES
+
+PAGE = Path(__file__).with_name("settings.md")
+_SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+_INTRODUCTION = """\
+# Settings
+
+<!-- Made by `python -m docs.make_settings` from melodask/job.py. -->
+
+Give settings in a YAML job file, nested or with dotted keys, or as `--set KEY=VALUE`, which wins.
+[jobs/](../jobs) has examples. A job file has two more keys, both paths relative to itself: `source`,
+the manifest, and optionally `out`, the run folder.
+
+A run does not remember settings for the next job: repeat them, or keep them in a job file. *Stage*
+is the first one that a change recomputes. [The method](method.md) says how seconds become samples.
+
+| key | default | range | stage | meaning |
+| --- | --- | --- | --- | --- |
+"""
+
+
+def render() -> str:
+    rows, defaults = [], Settings().dotted()
+    for key, field in setting_fields().items():
+        value = defaults[key]
+        default = "" if value is None else f"`{json.dumps(value).strip(chr(34))}`"
+        stage = next((stage for stage in STAGES if reads_setting(stage, key)), "")
+        rows.append(f"| `{key}` | {default} | {_range(field)} | {stage} | {field.description} |\n")
+    return _INTRODUCTION + "".join(rows)
+
+
+def _range(field: FieldInfo) -> str:
+    return ", ".join(
+        f"{sign} {getattr(limit, name):g}"
+        for limit in field.metadata
+        for name, sign in _SIGNS.items()
+        if hasattr(limit, name)
+    )
+
+
+if __name__ == "__main__":
+    PAGE.write_text(render(), encoding="utf-8")

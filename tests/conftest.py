@@ -1,0 +1,65 @@
+import functools
+import logging
+import shutil
+
+import pytest
+
+import melodask
+from benchmarks import oracle
+from tests import samples
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (oracle.SHARED / "reference").is_dir():
+        pytest.skip(f"needs the real data and the reference in {oracle.SHARED}")
+    if not shutil.which("cc"):
+        pytest.skip("the reference needs a C compiler")
+    return oracle.SHARED
+
+
+@pytest.fixture(scope="session")
+def scheduler():
+    """One cluster for the many tests that are not about starting one."""
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address=None,
+        silence_logs=logging.CRITICAL,
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
+@pytest.fixture(scope="session")
+def mine(scheduler):
+    """`run_job` with small settings, on the shared cluster."""
+    run_job = functools.partial(melodask.run_job, scheduler=scheduler, progress=False)
+
+    def run(source, out, settings=None, **options):
+        return run_job(source, out, settings=samples.SMALL | (settings or {}), **options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def _finished(mine, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    mine(samples.write_collection(folder / "music"), folder / "run")
+    return folder
+
+
+@pytest.fixture
+def finished(_finished, tmp_path):
+    """A private copy of a collection, in `music`, and of its finished run, in `run`."""
+    shutil.copytree(_finished, tmp_path, dirs_exist_ok=True)
+    return tmp_path
+
+
+@pytest.fixture(scope="session")
+def clean(_finished):
+    """That run, for reading only."""
+    return melodask.open_run(_finished / "run")

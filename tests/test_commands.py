@@ -1,0 +1,106 @@
+"""The commands, as a user runs them."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+import melodask
+from melodask.cli.app import main
+from melodask.demo.report import score
+from melodask.demo.synthesis import synthesise
+from tests import samples
+from tests.helpers import SMALL_OPTIONS, assert_same_results, command
+
+
+@pytest.fixture
+def call(monkeypatch, capfd):
+    """Run a command in this process. Returns its exit status, output and errors."""
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["melodask", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capfd.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run music --out new --set seeds.pars=3", "'seeds.pars': did you mean 'seeds.pairs'"),
+        ("run music --out new --set seeds.pairs", "KEY=VALUE"),
+        ("run music --out new --until serch", "unknown stage 'serch'"),
+        ("run music --out new --workers 0", "at least 1"),
+        ("run music --out new --workers 1 --scheduler x", "cannot go with"),
+        ("run music", "give --out"),
+        ("run nothing.csv --out new", "nothing.csv: no such file"),
+        ("run music/r0.tsv --out new", "r0.tsv: has no header"),
+        ("run run --out new", "has no manifest.csv"),
+        ("run music --out music", "holds other files"),
+        ("run music --out music/r0.tsv", "is a file"),
+        ("run music --out music/r0.tsv/x", "cannot be written"),
+        ("demo --out music", "holds other files"),
+        ("demo --out run", "another collection"),
+        ("status new", "no such run"),
+        ("status music", "not a melodask run"),
+        ("export run seed", "unknown table"),
+        ("export run seeds --to music/r0.tsv/x", "cannot be written"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_status_2(finished, call, monkeypatch, arguments, message):
+    monkeypatch.chdir(finished)
+    status, output, errors = call(*arguments.split())
+    assert (status, output) == (2, "")
+    assert re.fullmatch(f"error: .*{message}.*\n", errors)
+    assert not (finished / "new").exists()
+
+
+def test_a_failed_recording_gives_status_1_and_the_rest(finished, call):
+    samples.write_manifest(finished / "music", ["r0", "r1", "r2", "r3", "[red]gone"])
+    status, output, errors = call("run", finished / "music", "--out", finished / "run", *SMALL_OPTIONS)
+    assert (status, output) == (1, "")
+    assert re.search(r"failed: \[red\]gone \(pitch\): .*gone.tsv: no such file", errors)
+    assert "[red]gone" in call("status", finished / "run")[1]
+    report = json.loads(call("status", finished / "run", "--json")[1])
+    assert not report["complete"]
+    assert [failure["unit"] for failure in report["failures"]] == ["[red]gone"]
+    status, output, errors = call("export", finished / "run", "seeds")
+    assert (status, len(output.splitlines())) == (0, 33)
+    assert errors.count("warning: ") == 1
+
+
+def test_a_script_with_no_main_guard_and_three_workers(finished, clean):
+    script = f"""
+import os, melodask
+before = dict(os.environ)
+melodask.run_job("music", "other", settings={samples.SMALL}, workers=3, progress=False)
+print(before.items() <= os.environ.items(), os.environ.get("MKL_NUM_THREADS"))
+"""
+    (finished / "script.py").write_text(script)
+    done = subprocess.run([sys.executable, "script.py"], cwd=finished, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("True None\n", "")
+    assert_same_results(melodask.open_run(finished / "other"), clean)
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, melodask.cli.app; print({'dask', 'numba', 'numpy'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_the_demo_finds_what_it_planted_and_its_score_can_fail(tmp_path):
+    done = command("demo", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    found, planted = map(int, re.search(r"Found (\d+) of (\d+)", done.stdout).groups())
+    assert found >= 0.9 * planted > 0
+    assert re.search(r"Dashboard: http://127\.0\.0\.1:\d+/status", done.stderr)
+
+    run = melodask.open_run(tmp_path / "runs/demo")
+    occurrences = [one for performance in synthesise() for one in performance.planted]
+    matches = run.table("matches")
+    matches["seed"] = matches["seed"].sample(frac=1, random_state=0).to_numpy()
+    assert score(occurrences, run.table("seeds"), matches)["found"].sum() < planted / 2
