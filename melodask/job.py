@@ -235,7 +235,8 @@ def check_keys(values: Mapping[Any, Any], *, also: tuple[str, ...] = ()) -> None
     for key, value in flatten(values):
         # A section whose lines are all commented out has no value.
         if key not in known and not (key in sections and value is None):
-            nearest = _nearest_key(key, [*known, *also])
+            inside = [valid for valid in known if valid.startswith(f"{key}.")]
+            nearest = _nearest_key(key, inside or [*known, *also])
             raise SettingsError(f"unknown setting '{key}': did you mean '{nearest}'?")
 
 

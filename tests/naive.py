@@ -48,13 +48,17 @@ def dtw(a, b, band, steps=SEARCH_STEPS, cost=np.square):
 
 
 def tube(query, stretch, band):
-    """For each window in the stretch: the cheapest path to its end from any window's start."""
+    """For each window in the stretch: the cheapest path to its end from any window's start.
+
+    In saturating 16-bit levels.
+    """
     size, span = len(query), len(stretch) - len(query) + 1
     table = {(row, -1): 0 for row in range(-1, span - 1)}
     for row in range(len(stretch)):
         for column in range(max(row - band - span + 1, 0), min(row + band + 1, size)):
             best = min(table.get((row - d, column - r), math.inf) for d, r in SEARCH_STEPS)
-            table[row, column] = best + (float(stretch[row]) - float(query[column])) ** 2
+            gap = min(max(int(stretch[row]) - int(query[column]), -32768), 32767)
+            table[row, column] = min(best + gap**2 // 65536, 65535)
     return [table[size - 1 + member, size - 1] for member in range(span)]
 
 
@@ -99,7 +103,10 @@ def versions(melody, geometry):
 def by_pairing(queries, candidates, geometry):
     """All distances between two sets of versions, as (pairing, query, candidate)."""
     return np.array(
-        [dtw(queries[:, None, a], candidates[None, :, b], geometry.band) for a, b in geometry.pairings]
+        [
+            dtw(queries[:, None, a], candidates[None, :, b], geometry.band)
+            for a, b in geometry.pairings
+        ]
     )
 
 

@@ -44,7 +44,9 @@ def write_pitch(path, seed, seconds=20, tonic_hz=150):
     rng = np.random.default_rng(seed)
     hertz = tonic_hz * 2 ** (wander(rng, seconds * 45).repeat(2) / 1200)
     hertz[300:380] = 0
-    np.savetxt(path, np.column_stack([np.arange(len(hertz)) / 90, hertz]), fmt="%.4f", delimiter="\t")
+    np.savetxt(
+        path, np.column_stack([np.arange(len(hertz)) / 90, hertz]), fmt="%.4f", delimiter="\t"
+    )
 
 
 def write_collection(folder, count=4, seconds=20):

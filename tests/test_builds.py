@@ -69,7 +69,9 @@ def kernel_tests():
 def test_kernels_stay_within_their_arrays(kernel_tests):
     output, status = kernel_tests["checked"]
     assert status == 0, output
-    assert "IndexError" in output_of(LOAD_SIXTEEN + "    copy(np.zeros(32, np.float32), 17)", CHECKED)
+    assert "IndexError" in output_of(
+        LOAD_SIXTEEN + "    copy(np.zeros(32, np.float32), 17)", CHECKED
+    )
 
 
 @pytest.mark.skipif(not IS_X86, reason="AVX2 is an x86 feature")

@@ -62,7 +62,9 @@ def test_a_mistake_gets_one_line_and_status_2(finished, call, monkeypatch, argum
 
 def test_a_failed_recording_gives_status_1_and_the_rest(finished, call):
     samples.write_manifest(finished / "music", ["r0", "r1", "r2", "r3", "[red]gone"])
-    status, output, errors = call("run", finished / "music", "--out", finished / "run", *SMALL_OPTIONS)
+    status, output, errors = call(
+        "run", finished / "music", "--out", finished / "run", *SMALL_OPTIONS
+    )
     assert (status, output) == (1, "")
     assert re.search(r"failed: \[red\]gone \(pitch\): .*gone.tsv: no such file", errors)
     assert "[red]gone" in call("status", finished / "run")[1]
@@ -77,13 +79,17 @@ def test_a_failed_recording_gives_status_1_and_the_rest(finished, call):
 def test_a_script_with_no_main_guard_and_three_workers(finished, clean):
     script = f"""
 import os, melodask
+for name in ("MKL_NUM_THREADS", "__DASK_PARENT_PID"):  # left by the tests' own cluster
+    os.environ.pop(name, None)
 before = dict(os.environ)
 melodask.run_job("music", "other", settings={samples.SMALL}, workers=3, progress=False)
-print(before.items() <= os.environ.items(), os.environ.get("MKL_NUM_THREADS"))
+print(before.items() - os.environ.items(), os.environ.get("MKL_NUM_THREADS"))
 """
     (finished / "script.py").write_text(script)
-    done = subprocess.run([sys.executable, "script.py"], cwd=finished, capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("True None\n", "")
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=finished, capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr) == ("set() None\n", "")
     assert_same_results(melodask.open_run(finished / "other"), clean)
 
 

@@ -9,6 +9,7 @@ import pytest
 from melodask.kernels import bounds, lanes
 from melodask.kernels.disjoint import pick_disjoint
 from melodask.kernels.dtw import dtw_batch, make_batch
+from melodask.kernels.levels import fill_levels, level_limit
 from melodask.kernels.refine import COSTS, Rules, refined_distances
 from melodask.kernels.tracks import group_windows, interpolate, make_track, shape_of
 from melodask.mining.comparison import CandidateSet
@@ -31,6 +32,11 @@ def window_of(enveloped, at, shape):
     return [array[at : at + shape.window].astype(float) for array in enveloped]
 
 
+def tube_ends(batch, shape):
+    """As (member, lane)."""
+    return batch.ends.view(np.uint16).reshape(-1, 32)[shape.window - 1 :][: shape.tube]
+
+
 @numba.njit
 def both_bounds(query, at, track, offset, shape):
     out = np.empty((2, lanes.WIDTH), np.float32)
@@ -44,7 +50,9 @@ def test_interpolation(scaling):
     cents, a = samples.wander(np.random.default_rng(0), 40), Fraction(scaling)
     indices = np.arange(int(39 / a) + 1)
     expected = [naive.interpolate(cents, int(k) * a) for k in indices]
-    assert interpolate(cents, indices, a.numerator, a.denominator) == pytest.approx(expected, abs=1e-3)
+    assert interpolate(cents, indices, a.numerator, a.denominator) == pytest.approx(
+        expected, abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
@@ -57,7 +65,9 @@ def test_track_summaries(window, band):
     assert np.array_equal(track.samples.upper[inner], upper[inner])
     for summary, size in ((track.coarse, shape.coarse), (track.fine, shape.fine)):
         for source, found in zip(track.samples, summary, strict=True):
-            assert found[: count - size] == pytest.approx(naive.means(source[:count], size), abs=1e-2)
+            assert found[: count - size] == pytest.approx(
+                naive.means(source[:count], size), abs=1e-2
+            )
 
 
 def test_groups_hold_each_offset():
@@ -87,7 +97,7 @@ def test_bounds_match_their_twin(window, band):
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
 def test_no_bound_exceeds_the_distance(window, band):
-    batch = make_batch(window)
+    batch, tubes = make_batch(window, np.float32), make_batch(window, np.int16)
     for seed in range(40):
         query, track, at, shape = two_tracks(seed, window, band)
         run = (query.samples, at + 5, track.samples.values)
@@ -97,16 +107,19 @@ def test_no_bound_exceeds_the_distance(window, band):
         limits = np.array([bounds.with_slack(d, peak, shape) for d in distances])
         assert (both_bounds(query, at + 5, track, at, shape) <= limits).all()
         # Nor is a tube abandoned, even under the tightest limit that one of its windows meets.
-        tightest = limits[: shape.tube].min()
-        assert dtw_batch(*run, np.full(16, at), shape.tube, shape, tightest, batch)
-        ends = batch.ends.reshape(-1, 16)[window - 1 : window - 1 + shape.tube, 0]
-        assert (ends <= distances[: shape.tube]).all()
+        limits = [level_limit(d, shape.levels_a_cent, window) for d in distances[: shape.tube]]
+        run = (query.levels, at + 5, track.levels.values, np.full(32, at), shape.tube, shape)
+        assert dtw_batch(*run, np.uint16(min(limits)), tubes)
+        assert (tube_ends(tubes, shape)[:, 0] <= limits).all()
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
 def test_dtw(window, band):
     query, track, at, shape = two_tracks(2, window, band)
-    offsets, batch = at + np.random.default_rng(0).permutation(30)[:16], make_batch(window)
+    offsets, batch = (
+        at + np.random.default_rng(0).permutation(30)[:16],
+        make_batch(window, np.float32),
+    )
     run = (query.samples, at, track.samples.values, offsets, 1, shape)
     windows = [track.samples.values[offset : offset + window] for offset in offsets]
     expected = naive.dtw(query.samples.values[at : at + window], windows, band)
@@ -118,13 +131,31 @@ def test_dtw(window, band):
 @pytest.mark.parametrize(("window", "band"), SIZES)
 def test_tube(window, band):
     query, track, at, shape = two_tracks(3, window, band)
-    batch, span, values = make_batch(window), shape.tube, track.samples.values
-    assert dtw_batch(query.samples, at, values, at + np.arange(16), span, shape, NO_LIMIT, batch)
-    for lane in (0, 7, 15):
-        stretch = values[at + lane : at + lane + window + span - 1]
-        expected = naive.tube(query.samples.values[at : at + window], stretch, band)
-        found = batch.ends.reshape(-1, 16)[window - 1 : window - 1 + span, lane]
-        assert found == pytest.approx(expected, rel=1e-5)
+    offsets, batch = at + np.arange(32) * 7 % 23, make_batch(window, np.int16)
+    levels = track.levels.values
+    assert dtw_batch(query.levels, at, levels, offsets, shape.tube, shape, np.uint16(65535), batch)
+    for lane in (0, 1, 14, 17, 31):
+        stretch = levels[offsets[lane] : offsets[lane] + window + shape.tube - 1]
+        expected = naive.tube(query.levels.values[at : at + window], stretch, band)
+        assert list(tube_ends(batch, shape)[:, lane]) == expected
+
+
+def test_levels_round_and_clip():
+    levels = np.empty(5, np.int16)
+    fill_levels(np.float32([600, 600.26, 500, 9000, -9000]), 10.0, levels)
+    assert list(levels) == [0, 3, -1000, 32767, -32767]
+
+
+def test_pitch_beyond_the_levels_is_still_searched_exactly():
+    rng, geometry = np.random.default_rng(7), samples.geometry(samples.GEOMETRIES["short"])
+    melody = samples.melody(rng, geometry, 200)
+    melody = melody._replace(cents=melody.cents * 9 - 5000)
+    queries = versions(melody._replace(starts=melody.starts[::5]), geometry)
+    expected = naive.by_pairing(queries, versions(melody, geometry), geometry).min(axis=0)
+    for rank in (2, 10, 60):
+        limits = np.sort(expected)[:, rank] * 1.0001
+        found = CandidateSet([melody], geometry).within(queries, limits)
+        assert found.distances == pytest.approx(expected[expected <= limits[:, None]], rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -151,7 +182,11 @@ def test_scan_finds_exactly_the_pairs_within_each_limit(changes, windows):
     winners = expected[everything.pairings, everything.rows, everything.columns]
     assert winners == pytest.approx(everything.distances, rel=1e-4)
 
-    for rank in (0, 3, len(candidates) // 2):  # each limit is a distance, so one pair is right on it
+    for rank in (
+        0,
+        3,
+        len(candidates) // 2,
+    ):  # each limit is a distance, so one pair is right on it
         limits = np.sort(distances)[:, rank]
         within = (distances <= limits[:, None]).ravel()
         for found, full in zip(searched.within(queries, limits), everything, strict=True):

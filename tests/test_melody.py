@@ -8,7 +8,7 @@ from tests import naive, samples
 
 
 def test_a_gap_in_the_time_axis_is_silence():
-    seconds = np.concatenate([np.arange(100), np.arange(200, 300)]) / 100
+    seconds = np.concatenate([np.arange(99), np.arange(200, 301)]) / 100
     contour = make_contour(seconds, np.full(200, 300.0), tonic_hz=150, settings=ContourSettings())
     assert contour.frames[contour.frames < 60].max() == 44
     assert contour.frames[contour.frames > 60].min() == 90
@@ -70,4 +70,6 @@ def test_every_version_lies_within_the_reach(seed):
         for start in range(200)
     )
     assert last <= geometry.reach - 1
-    assert {k for pairing in geometry.pairings for k in pairing} == set(range(len(geometry.scalings)))
+    assert {k for pairing in geometry.pairings for k in pairing} == set(
+        range(len(geometry.scalings))
+    )

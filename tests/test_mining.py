@@ -81,7 +81,9 @@ def test_a_split_recording_gives_the_same_seeds_at_any_limit(parts, limit, monke
     firsts = [seeding.split_firsts(melody.starts, part, parts) for part in range(parts)]
     assert np.array_equal(np.concatenate(firsts), melody.starts)
     known = seeding.first_pairs(seeding.close_pairs(melody, f, limit, SHORT) for f in firsts)
-    for split, whole in zip(find_seeds(melody, rules, known), find_seeds(melody, rules), strict=True):
+    for split, whole in zip(
+        find_seeds(melody, rules, known), find_seeds(melody, rules), strict=True
+    ):
         assert np.array_equal(split, whole)
 
 

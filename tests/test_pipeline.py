@@ -78,7 +78,8 @@ def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished):
 def test_a_changed_setting_redoes_only_later_stages(finished, mine, clean, change, redone, capsys):
     before = stamps(finished / "run")
     run = mine(finished / "music", finished / "run", change, progress=True)
-    assert f"{next(iter(change))} changes from" in capsys.readouterr().err.splitlines()[0]
+    said_first = capsys.readouterr().err.partition("Keeping")[0]
+    assert all(f"{key} changes from" in said_first for key in change)
     assert kinds(written_since(run.path, before)) == redone
     assert not run.table("matches").equals(clean.table("matches"))
     assert_same_results(run, mine(finished / "music", finished / "fresh", change))
@@ -88,7 +89,9 @@ def test_an_added_recording_is_the_only_one_searched_for_old_seeds(finished, min
     store, before = UnitStore(finished / "run"), stamps(finished / "run")
     old_blocks = store.names("search_limits")
     samples.write_pitch(finished / "music/r1b.tsv", 9)
-    run = mine(samples.write_manifest(finished / "music", ["r0", "r1", "r1b", "r2", "r3"]), store.root)
+    run = mine(
+        samples.write_manifest(finished / "music", ["r0", "r1", "r1b", "r2", "r3"]), store.root
+    )
     new = written_since(store.root, before)
     assert sum(unit.parent.name in ("pitch", "candidates", "seeds") for unit in new) == 3
     shards = [store.require(f"search-{u.name}").inputs for u in new if u.parent.name == "search"]
@@ -205,7 +208,16 @@ def test_seed_and_search_options_reach_the_results(finished, mine, clean):
 
 
 def test_ids_never_become_paths(tmp_path, mine):
-    ids = ["../../escape", str(tmp_path / "absolute"), "a/b", "A/B", "CON", "x" * 400, "rāga", "007"]
+    ids = [
+        "../../escape",
+        str(tmp_path / "absolute"),
+        "a/b",
+        "A/B",
+        "CON",
+        "x" * 400,
+        "rāga",
+        "007",
+    ]
     samples.write_pitch(tmp_path / "one.tsv", 0, seconds=3)
     rows = "".join(f"{name},one.tsv,150\n" for name in ids)
     (tmp_path / "manifest.csv").write_text("id,pitch,tonic_hz\n" + rows, encoding="utf-8")

@@ -32,7 +32,10 @@ def manifest(folder, content):
     "content",
     [
         *(PITCH.encode(encoding) for encoding in ENCODINGS),
-        *(PITCH.replace("\t", separator) for separator in (",", ", ", ";", " ", "   ", "|", "\t\t")),
+        *(
+            PITCH.replace("\t", separator)
+            for separator in (",", ", ", ";", " ", "   ", "|", "\t\t")
+        ),
         *(PITCH.replace("\t", separator).replace(".", ",") for separator in (";", "\t")),
         *(PITCH.replace("\n", end) for end in ("\r\n", "\r", "\n\n", "\t\n", "\n\t\n")),
         *(PITCH.replace("\t0\n", f"\t{mark}\n") for mark in ("", "NaN", "-220", "--undefined--")),

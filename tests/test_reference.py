@@ -1,4 +1,4 @@
-"""Real recordings, with the default settings, against the reference implementation."""
+"""Real recordings against the reference implementation."""
 
 import csv
 
@@ -14,25 +14,33 @@ def real(shared, scheduler, tmp_path_factory):
     """Every eighth Carnatic recording that is short enough for the reference to be quick."""
     folder, data = tmp_path_factory.mktemp("real"), shared / "data/carnatic"
     with (data / "manifest.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if (data / row["pitch"]).stat().st_size < 70_000]
+        rows = [
+            row for row in csv.DictReader(file) if (data / row["pitch"]).stat().st_size < 70_000
+        ]
     lines = [f"{row['id']},{data / row['pitch']},{row['tonic_hz']}\n" for row in rows[::8]]
     (folder / "manifest.csv").write_text("id,pitch,tonic_hz\n" + "".join(lines))
-    settings = {"search.matches": 30}
+    settings = {"seeds.pairs": 12, "search.matches": 30}
     run = melodask.run_job(folder, folder / "run", settings=settings, scheduler=scheduler)
     return run, oracle.reference().read_collection(folder)
 
 
 def test_contours_and_candidates(real):
     run, contours = real
-    assert list(run.table("recordings")["candidates"]) == [len(c.candidates) for c in contours.values()]
-    assert np.array_equal(run.table("contours")["cents"], np.hstack([c.cents for c in contours.values()]))
+    assert list(run.table("recordings")["candidates"]) == [
+        len(c.candidates) for c in contours.values()
+    ]
+    assert np.array_equal(
+        run.table("contours")["cents"], np.hstack([c.cents for c in contours.values()])
+    )
 
 
 def test_seeds(real):
     run, contours = real
     ours = oracle.our_seeds(run.table("seeds"), contours)
-    limits = [oracle.final_limit(pairs, 25) for pairs in ours]
-    theirs = list(map(oracle.reference().seeds, contours.values(), limits))
+    limits = [oracle.final_limit(pairs, 12) for pairs in ours]
+    theirs = [
+        oracle.reference().seeds(*one, 12) for one in zip(contours.values(), limits, strict=True)
+    ]
     agreement = oracle.compare(ours, theirs)
     assert agreement.same == agreement.total > 40
     assert agreement.worst_distance_error < 1e-4

@@ -74,7 +74,9 @@ def test_values_as_people_type_them():
 
 def test_a_job_file_is_relative_to_itself_and_options_win(tmp_path):
     samples.write_collection(tmp_path / "music", 1, seconds=1)
-    text = "source: music\nout: run\nseeds:\n\tpairs: 3\nsearch.matches: 4\nrefine:\n# cost: steep\n"
+    text = (
+        "source: music\nout: run\nseeds:\n\tpairs: 3\nsearch.matches: 4\nrefine:\n# cost: steep\n"
+    )
     (tmp_path / "job.yaml").write_text(text, encoding="utf-16", newline="\r\n")
     job = load_job(tmp_path / "job.yaml", {"search": {"matches": 5}})
     assert (job.manifest, job.out) == (tmp_path / "music/manifest.csv", tmp_path / "run")

@@ -24,7 +24,15 @@ SMALL_SHARDS = ["--set=search.seeds_per_shard=4", "--set=search.candidates_per_s
 
 
 def arguments(folder):
-    return ["run", folder / "music", "--out", folder / "new", "--workers=1", *SMALL_OPTIONS, *SMALL_SHARDS]
+    return [
+        "run",
+        folder / "music",
+        "--out",
+        folder / "new",
+        "--workers=1",
+        *SMALL_OPTIONS,
+        *SMALL_SHARDS,
+    ]
 
 
 @contextlib.contextmanager
@@ -62,10 +70,14 @@ def all_ended(processes):
 
 def test_killed_again_and_again_it_repeats_nothing(finished, clean):
     done = {}
-    for kind, count, kill in (("pitch", 1, os.killpg), ("seeds", 1, os.kill), ("search", 9, os.kill)):
+    for kind, count, kill in (
+        ("pitch", 1, os.killpg),
+        ("seeds", 1, os.kill),
+        ("search", 9, os.kill),
+    ):
         with job_at(finished, kind, count) as (job, processes):
             kill(job.pid, signal.SIGKILL)
-            wait_for(lambda: all_ended(processes), 20)  # noqa: B023
+            wait_for(lambda: all_ended(processes), 20)
         assert not melodask.open_run(finished / "new").status()["complete"]
         assert done.items() < stamps(finished / "new").items()
         done = stamps(finished / "new")

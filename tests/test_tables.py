@@ -43,7 +43,9 @@ def test_every_distance_follows_from_the_tables_alone(clean):
     def window(row, scaling):
         contour = contours[row.recording]
         position = list(contour["time"]).index(row.start)
-        assert contour["time"].iloc[position + WINDOW - 1] + 1 / 45 == pytest.approx(row.end, abs=2e-3)
+        assert contour["time"].iloc[position + WINDOW - 1] + 1 / 45 == pytest.approx(
+            row.end, abs=2e-3
+        )
         return naive.version(contour["cents"].to_numpy(), position, exact(scaling), WINDOW)
 
     ours = [window(seeds.loc[row.seed], row.seed_scaling) for row in matches.itertuples()]
@@ -74,7 +76,7 @@ def test_text_stays_text_in_a_spreadsheet(finished, mine):
     run, out = mine(finished / "music", finished / "run", until="candidates"), io.BytesIO()
     run.export("recordings", out)
     (row,) = csv.DictReader(io.StringIO(out.getvalue().decode()))
-    assert (row["recording"], row["title"], row["'@note"]) == ("'=1+1", "'-a, \"b\"\nc", "'+x")
+    assert (row["recording"], row["title"], row["'@note"]) == ("'=1+1", '\'-a, "b"\nc', "'+x")
     assert (row["duration"], row["manifest_duration"]) == ("19.989", "-3.5")
     assert run.table("recordings")["recording"][0] == "=1+1"
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import logging
 import signal
 import sys
 from pathlib import Path
@@ -44,7 +43,7 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    logging.getLogger("melodask").addHandler(printing.warnings_handler())
+    """Typer needs a function to hang `--version` on."""
 
 
 @app.command()
@@ -131,7 +130,8 @@ def export(
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as SLURM and `kill` send
     try:
-        app(prog_name="melodask")
+        with printing.showing_warnings():
+            app(prog_name="melodask")
     except (MelodaskError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(_SOME_FAILED if isinstance(error, IncompleteRunError) else _WRONG_INPUT)

@@ -17,10 +17,15 @@ if TYPE_CHECKING:
 _INTERRUPTED = 130
 
 
-def warnings_handler() -> logging.Handler:
-    handler = logging.StreamHandler()
+@contextlib.contextmanager
+def showing_warnings() -> Iterator[None]:
+    logger, handler = logging.getLogger("melodask"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("warning: %(message)s"))
-    return handler
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 @contextlib.contextmanager

@@ -48,6 +48,9 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
         cause = "holds no rows of numbers" if text.strip() else "is empty"
         raise InputError(f"{path}: {cause}")
     separator = _separator(top[first])
+    for number, line in enumerate(top[:first], 1):
+        if _is_broken_row(line, separator):
+            raise _not_numbers(path, number, line)
     above = (line.lstrip("# ") for line in reversed(top[:first]) if line.strip(" \t,;|"))
     header = [cell.strip(" \t\"'").lower() for cell in next(above, "").split(separator)]
     try:
@@ -69,6 +72,13 @@ def _is_numbers(line: str) -> bool:
         return bool([parse_number(cell) for cell in line.split(_separator(line))])
     except ValueError:
         return False
+
+
+def _is_broken_row(line: str, separator: str | None) -> bool:
+    """Tells a row with a fault from a title, even one that starts with a year."""
+    first, *others = line.split(separator) or [""]
+    is_time = first.strip() and not re.fullmatch(r"\d{4}", first) and _is_numbers(first)
+    return bool(is_time and any(cell.strip() for cell in others))
 
 
 def _separator(line: str) -> str | None:
@@ -105,5 +115,8 @@ def _rows(
             try:
                 yield number, [parse_number(cell) for cell in line.split(separator)]
             except ValueError:
-                shown = line.strip()[:60]
-                raise InputError(f"{path}: line {number} is not numbers: {shown!r}") from None
+                raise _not_numbers(path, number, line) from None
+
+
+def _not_numbers(path: Path, number: int, line: str) -> InputError:
+    return InputError(f"{path}: line {number} is not numbers: {line.strip()[:60]!r}")

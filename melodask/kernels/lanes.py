@@ -1,11 +1,20 @@
-"""Sixteen float32 lanes as a Numba value. LLVM lowers them to AVX-512, AVX2 or NEON.
+"""512 bits as a Numba value. LLVM lowers them to AVX-512, AVX2 or NEON.
 
-Loads and stores take an index into the array's flat memory, and are checked only under
-NUMBA_BOUNDSCHECK=1: pad the arrays.
+A float32 array gives 16 lanes, and an int16 array gives 32, with the same operations:
+
+| operation | float32 | int16 |
+| --- | --- | --- |
+| x - y, `minimum`, `maximum` (on pitch) | as usual | signed; saturates |
+| x + y, `cheaper`, `at_most` (on costs) | as usual | unsigned; saturates |
+| `plus_square(total, x)` | total + x² | total + floor(x² / 65536) |
+
+So int16 lanes only ever round a cost down. Loads and stores take an index into the array's flat
+memory, and are checked only under NUMBA_BOUNDSCHECK=1: pad the arrays.
 """
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
@@ -16,24 +25,37 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
+SHORT_WIDTH = 32
 Lanes: TypeAlias = Any  # exists only inside compiled code
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 _FLOATS, _INTS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(_INT32, WIDTH)
+_SHORTS = ir.VectorType(ir.IntType(16), SHORT_WIDTH)
 
 
 class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+    def __init__(self, name: str, is_short: bool) -> None:
+        super().__init__(name)
+        self.is_short = is_short
+
+    @property
+    def vector(self) -> Any:
+        return _SHORTS if self.is_short else _FLOATS
 
 
-_lanes = _LanesType()
+_floats, _shorts = _LanesType("FloatLanes", False), _LanesType("ShortLanes", True)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
+        super().__init__(manager, numba_type, numba_type.vector)
+
+
+def _lanes_of(array: Any) -> Any:
+    if array.dtype not in (types.float32, types.int16) or array.layout != "C":
+        raise TypeError("lanes need a contiguous float32 or int16 array")
+    return _shorts if array.dtype == types.int16 else _floats
 
 
 def _address(context: Any, builder: Any, kind: Any, value: Any, index: Any, count: int) -> Any:
@@ -45,97 +67,135 @@ def _address(context: Any, builder: Any, kind: Any, value: Any, index: Any, coun
 
 
 def _vector(context: Any, builder: Any, kind: Any, value: Any, index: Any) -> Any:
-    if kind.dtype != types.float32 or kind.layout != "C":
-        raise TypeError("lanes need a contiguous float32 array")
-    first = _address(context, builder, kind, value, index, WIDTH)
-    return builder.bitcast(first, _FLOATS.as_pointer())
+    vector = _lanes_of(kind).vector
+    first = _address(context, builder, kind, value, index, vector.count)
+    return builder.bitcast(first, vector.as_pointer())
 
 
 def _shuffle(builder: Any, x: Any, y: Any, order: Iterable[int]) -> Any:
-    return builder.shuffle_vector(x, y, ir.Constant(_INTS, list(order)))
+    picks = list(order)
+    return builder.shuffle_vector(x, y, ir.Constant(ir.VectorType(_INT32, len(picks)), picks))
 
 
-def _repeat(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_FLOATS, None), value, _INT32(0))
-    return _shuffle(builder, first, first, [0] * WIDTH)
+def _repeat(builder: Any, value: Any, vector: Any) -> Any:
+    first = builder.insert_element(ir.Constant(vector, None), value, _INT32(0))
+    return _shuffle(builder, first, first, [0] * vector.count)
+
+
+def _constant(vector: Any, value: float) -> Any:
+    return ir.Constant(vector, [value] * vector.count)
+
+
+def _call(builder: Any, name: str, *args: Any) -> Any:
+    vector = args[0].type
+    suffix = "v32i16" if vector == _SHORTS else "v16f32"
+    kind = ir.FunctionType(vector, [vector] * len(args))
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}")
+    return builder.call(function, args)
+
+
+@intrinsic
+def width_of(_: Any, array: Any) -> Any:
+    """The number of lanes, as a constant that the compiler sees."""
+    return types.intp(array), lambda *_: _INT64(_lanes_of(array).vector.count)
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_vector(context, builder, array, *args), align=4)
+        return builder.load(_vector(context, builder, array, *args), align=2)
 
-    return _lanes(array, types.intp), emit
+    return _lanes_of(array)(array, types.intp), emit
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _vector(context, builder, array, args[0], args[1]), align=4)
+        builder.store(args[2], _vector(context, builder, array, args[0], args[1]), align=2)
 
-    return types.void(array, types.intp, _lanes), emit
+    return types.void(array, types.intp, _lanes_of(array)), emit
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    """The same number in every lane."""
-    return _lanes(types.float32), lambda context, builder, signature, args: _repeat(builder, *args)
+    """The same number in every lane: 32 of a uint16, or 16 of anything else as float32."""
+    lanes, scalar = (_shorts, value) if value == types.uint16 else (_floats, types.float32)
+    return lanes(scalar), lambda context, builder, _, args: _repeat(builder, args[0], lanes.vector)
 
 
 @intrinsic
 def spread(_: Any, array: Any, index: Any) -> Any:
-    """`splat(array[index])`, without Numba's test for a negative index."""
+    """`array[index]` in every lane, without Numba's test for a negative index."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         element = _address(context, builder, array, args[0], args[1], 1)
-        return _repeat(builder, builder.load(element))
+        return _repeat(builder, builder.load(element), _lanes_of(array).vector)
 
-    return _lanes(array, types.intp), emit
+    return _lanes_of(array)(array, types.intp), emit
 
 
-def _binary(build: Callable[..., Any]) -> Any:
+@intrinsic
+def no_cost(_: Any, array: Any) -> Any:
+    """Zeros, in the array's kind of lanes."""
+    return _lanes_of(array)(array), lambda *_: ir.Constant(_lanes_of(array).vector, None)
+
+
+@intrinsic
+def endless_cost(_: Any, array: Any) -> Any:
+    """Infinity or the largest cost, in the array's kind of lanes."""
+    lanes = _lanes_of(array)
+    return lanes(array), lambda *_: _constant(lanes.vector, -1 if lanes.is_short else math.inf)
+
+
+def _binary(on_floats: Callable[..., Any], on_shorts: Callable[..., Any] | None = None) -> Any:
     @intrinsic
     def operation(_: Any, x: Any, y: Any) -> Any:
-        return _lanes(_lanes, _lanes), lambda context, builder, _, args: build(builder, *args)
+        build = on_shorts if x == _shorts else on_floats
+        return build and (x(x, x), lambda context, builder, _, args: build(builder, *args))
 
     return operation
 
 
-def _operator(python_operator: Any, build: Callable[..., Any]) -> None:
-    operation = _binary(build)
+def _named(name: str) -> Callable[..., Any]:
+    return lambda builder, *args: _call(builder, name, *args)
 
+
+def _operator(python_operator: Any, operation: Any) -> None:
     @overload(python_operator, jit_options={"forceinline": True})
     def _(x: Any, y: Any) -> Any:
         def apply(x: Any, y: Any) -> Any:
             return operation(x, y)
 
-        return apply if x == y == _lanes else None
+        return apply if isinstance(x, _LanesType) and x == y else None
 
 
-def _call(builder: Any, name: str, *args: Any) -> Any:
-    kind = ir.FunctionType(_FLOATS, [_FLOATS] * len(args))
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
-    return builder.call(function, args)
+def _float_choice(comparison: str) -> Callable[..., Any]:
+    return lambda builder, x, y: builder.select(builder.fcmp_ordered(comparison, x, y), x, y)
 
 
-def _integer_minimum(builder: Any, x: Any, y: Any) -> Any:
-    p, q = builder.bitcast(x, _INTS), builder.bitcast(y, _INTS)
-    return builder.bitcast(builder.select(builder.icmp_signed("<", p, q), p, q), _FLOATS)
+def _float_plus_square(builder: Any, total: Any, x: Any) -> Any:
+    return _call(builder, "fmuladd", x, x, total)
 
 
-_operator(operator.add, lambda builder, x, y: builder.fadd(x, y))
-_operator(operator.sub, lambda builder, x, y: builder.fsub(x, y))
-_operator(operator.mul, lambda builder, x, y: builder.fmul(x, y))
-minimum = _binary(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
-maximum = _binary(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
-cheaper = _binary(_integer_minimum)  # a faster minimum: floats >= 0 order as their bits do
-power = _binary(lambda builder, x, y: _call(builder, "pow", x, y))
-plus_square = _binary(lambda builder, total, x: _call(builder, "fmuladd", x, x, total))
+def _short_plus_square(builder: Any, total: Any, x: Any) -> Any:
+    wide = builder.sext(x, ir.VectorType(_INT32, SHORT_WIDTH))
+    high = builder.lshr(builder.mul(wide, wide), _constant(wide.type, 16))
+    return _call(builder, "uadd.sat", total, builder.trunc(high, _SHORTS))
+
+
+_operator(operator.add, _binary(ir.IRBuilder.fadd, _named("uadd.sat")))
+_operator(operator.sub, _binary(ir.IRBuilder.fsub, _named("ssub.sat")))
+_operator(operator.mul, _binary(ir.IRBuilder.fmul))
+minimum = _binary(_float_choice("<"), _named("smin"))
+maximum = _binary(_float_choice(">"), _named("smax"))
+cheaper = _binary(_float_choice("<"), _named("umin"))
+plus_square = _binary(_float_plus_square, _short_plus_square)
+power = _binary(_named("pow"))
 
 
 @intrinsic
 def root(_: Any, x: Any) -> Any:
-    return _lanes(_lanes), lambda context, builder, signature, args: _call(builder, "sqrt", *args)
+    return _floats(_floats), lambda context, builder, _, args: _call(builder, "sqrt", *args)
 
 
 @intrinsic
@@ -143,7 +203,7 @@ def where_above(_: Any, x: Any, threshold: Any, above: Any, otherwise: Any) -> A
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", args[0], args[1]), args[2], args[3])
 
-    return _lanes(_lanes, _lanes, _lanes, _lanes), emit
+    return _floats(_floats, _floats, _floats, _floats), emit
 
 
 @intrinsic
@@ -151,10 +211,11 @@ def at_most(_: Any, x: Any, y: Any) -> Any:
     """A mask with bit i set where x[i] <= y[i]."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<=", *args), ir.IntType(WIDTH))
+        compare = builder.icmp_unsigned if x.is_short else builder.fcmp_ordered
+        bits = builder.bitcast(compare("<=", *args), ir.IntType(x.vector.count))
         return builder.zext(bits, _INT64)
 
-    return types.intp(_lanes, _lanes), emit
+    return types.intp(x, x), emit
 
 
 @intrinsic
@@ -165,25 +226,46 @@ def lowest_bit(_: Any, mask: Any) -> Any:
     return types.intp(types.intp), emit
 
 
+def _transposed_words(builder: Any, rows: list[Any]) -> list[Any]:
+    """Sixteen vectors as a square of 32-bit words, transposed."""
+    rows = [builder.bitcast(row, _INTS) for row in rows]
+    low = [i // 2 + WIDTH * (i % 2) for i in range(WIDTH)]
+    halves = low, [i + WIDTH // 2 for i in low]
+    for _ in range(4):
+        rows = [
+            _shuffle(builder, rows[i // 2], rows[i // 2 + WIDTH // 2], halves[i % 2])
+            for i in range(WIDTH)
+        ]
+    return rows
+
+
+def _transposed_shorts(builder: Any, rows: list[Any]) -> list[Any]:
+    """A word holds two samples of a lane: transpose even and odd lanes, then swap halves."""
+    half, low, high = (_constant(_INTS, value) for value in (16, 0xFFFF, -0x10000))
+    evens, odds = (_transposed_words(builder, rows[first::2]) for first in (0, 1))
+    out = []
+    for even, odd in zip(evens, odds, strict=True):
+        out.append(builder.or_(builder.and_(even, low), builder.shl(odd, half)))
+        out.append(builder.or_(builder.lshr(even, half), builder.and_(odd, high)))
+    return out
+
+
 @intrinsic
 def transpose(_: Any, source: Any, starts: Any, shift: Any, target: Any) -> Any:
-    """target[16 * (shift + i) + lane] = source[starts[lane] + shift + i], for i below 16."""
+    """With n lanes, for i below n: target[n * (shift + i) + k] = source[starts[k] + shift + i]."""
+    lanes = _lanes_of(source)
+    count = lanes.vector.count
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         rows = []
-        for lane in range(WIDTH):
+        for lane in range(count):
             start = builder.load(_address(context, builder, starts, args[1], _INT64(lane), 1))
             index = builder.add(start, args[2])
-            rows.append(builder.load(_vector(context, builder, source, args[0], index), align=4))
-        low = [i // 2 + WIDTH * (i % 2) for i in range(WIDTH)]
-        halves = low, [i + WIDTH // 2 for i in low]
-        for _round in range(4):
-            rows = [
-                _shuffle(builder, rows[i // 2], rows[i // 2 + WIDTH // 2], halves[i % 2])
-                for i in range(WIDTH)
-            ]
-        for i, row in enumerate(rows):
-            index = builder.mul(builder.add(args[2], _INT64(i)), _INT64(WIDTH))
-            builder.store(row, _vector(context, builder, target, args[3], index), align=4)
+            rows.append(builder.load(_vector(context, builder, source, args[0], index), align=2))
+        turn = _transposed_shorts if lanes.is_short else _transposed_words
+        for i, row in enumerate(turn(builder, rows)):
+            index = builder.mul(builder.add(args[2], _INT64(i)), _INT64(count))
+            place = _vector(context, builder, target, args[3], index)
+            builder.store(builder.bitcast(row, lanes.vector), place, align=2)
 
     return types.void(source, starts, types.intp, target), emit

@@ -23,7 +23,7 @@ from melodask.kernels.lanes import (
     where_above,
 )
 from melodask.kernels.options import Floats, Indices, loop, step
-from melodask.kernels.tracks import aligned_floats
+from melodask.kernels.tracks import aligned_zeros
 
 COSTS = ("absolute", "squared", "tolerant", "steep")
 _CELL = len(COSTS) * WIDTH
@@ -47,8 +47,8 @@ def refined_distances(firsts: Floats, seconds: Floats, rules: Rules) -> Floats:
     windows[0, : firsts.size], windows[1, : seconds.size] = firsts.ravel(), seconds.ravel()
     starts = np.arange(padded).reshape(-1, WIDTH) * window
     reach = int(rules.steps.max())
-    lanes = aligned_floats(2, (window + WIDTH) * WIDTH)
-    table = aligned_floats(reach + 1, 2 * rules.band + 1 + 2 * reach, _CELL)
+    lanes = aligned_zeros(2, (window + WIDTH) * WIDTH)
+    table = aligned_zeros(reach + 1, 2 * rules.band + 1 + 2 * reach, _CELL)
     out = np.empty((len(COSTS), padded), np.float32)
     _refine_batches(windows, starts, window, rules, lanes, table, out)
     return out[:, :count]

@@ -2,7 +2,7 @@
 
 Two bounds on means thin out groups of sixteen consecutive windows. What is left queues for its
 query as tubes, and what a tube does not rule out queues for exact DTW. A queue runs when it fills
-the sixteen lanes.
+the lanes.
 """
 
 from __future__ import annotations
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from melodask.kernels.bounds import coarse_bound, fine_bound, with_slack
 from melodask.kernels.dtw import Batch, dtw_batch, make_batch, result
-from melodask.kernels.lanes import WIDTH, at_most, load, lowest_bit, splat
+from melodask.kernels.lanes import SHORT_WIDTH, WIDTH, at_most, load, lowest_bit, splat
+from melodask.kernels.levels import level_limit
 from melodask.kernels.options import Floats, Indices, kernel, loop, step
 from melodask.kernels.tracks import Shape, Track, Windows
 
@@ -45,7 +46,7 @@ class Pairs(NamedTuple):
 
 
 class Queue(NamedTuple):
-    """For each query, up to sixteen offsets that wait for DTW."""
+    """For each query, the offsets that wait for DTW."""
 
     offsets: Indices  # (query, lane)
     members: Indices  # (query, lane): bit i is set if the window at offset + i is wanted
@@ -72,12 +73,13 @@ class Scan(NamedTuple):
 
 
 def make_workspace(queries: int, window: int) -> Workspace:
-    def queue() -> Queue:
-        offsets, members = np.zeros((2, queries, WIDTH), np.int64)
+    def queue(lanes: int) -> Queue:
+        offsets, members = np.zeros((2, queries, lanes), np.int64)
         return Queue(offsets, members, np.zeros(queries, np.int64))
 
     groups, masks = np.empty((2, BLOCK_GROUPS), np.int64)
-    return Workspace(groups, masks, queue(), queue(), make_batch(window), make_batch(window))
+    batches = make_batch(window, np.int16), make_batch(window, np.float32)
+    return Workspace(groups, masks, queue(SHORT_WIDTH), queue(WIDTH), *batches)
 
 
 def make_nearest(queries: int, windows: int) -> Nearest:
@@ -141,8 +143,9 @@ def _push(queue: Queue, query: int, offset: int, members: int) -> bool:
     """Returns True if that fills the queue: run it before the next push."""
     lane = queue.lengths[query]
     queue.offsets[query, lane], queue.members[query, lane] = offset, members
-    queue.lengths[query] = (lane + 1) % WIDTH
-    return bool(lane + 1 == WIDTH)
+    is_full = lane + 1 == queue.offsets.shape[1]
+    queue.lengths[query] = 0 if is_full else lane + 1
+    return bool(is_full)
 
 
 @step
@@ -154,36 +157,47 @@ def _fill_up(queue: Queue, query: int) -> bool:
     return bool(started)
 
 
-@step
-def _dtw(scan: Scan, query: int, queue: Queue, span: int, batch: Batch) -> bool:
-    ours, at = scan.queries.track.samples, scan.queries.offsets[query]
-    theirs, limit = scan.track.samples.values, _bound_limit(scan, query)
-    return dtw_batch(ours, at, theirs, queue.offsets[query], span, scan.shape, limit, batch)
-
-
 @loop
 def _run_tubes(scan: Scan, query: int, nearest: Nearest, work: Workspace) -> None:
-    tubes, batch, limit = work.tubes, work.tube_batch, splat(_bound_limit(scan, query))
-    if _dtw(scan, query, tubes, scan.shape.tube, batch):
-        for member in range(scan.shape.tube):
-            within = at_most(result(batch, member, scan.shape), limit)
+    tubes, batch, shape = work.tubes, work.tube_batch, scan.shape
+    ours, at, theirs = scan.queries.track.levels, scan.queries.offsets[query], scan.track.levels
+    limit = level_limit(scan.queries.limits[query], shape.levels_a_cent, shape.window)
+    if dtw_batch(ours, at, theirs.values, tubes.offsets[query], shape.tube, shape, limit, batch):
+        for member in range(shape.tube):
+            within = at_most(result(batch, member, shape), splat(limit))
             while within:
                 lane = lowest_bit(within)
                 within &= within - 1
-                wanted = tubes.members[query, lane] >> member & 1
-                if wanted and _push(work.singles, query, tubes.offsets[query, lane] + member, 1):
+                offset = tubes.offsets[query, lane] + member
+                bound = np.uint16(batch.ends[(shape.window - 1 + member) * SHORT_WIDTH + lane])
+                if (
+                    tubes.members[query, lane] >> member & 1
+                    and _may_be_nearest(bound, scan, query, offset, nearest)
+                    and _push(work.singles, query, offset, 1)
+                ):
                     _run_singles(scan, query, nearest, work)
+
+
+@step
+def _may_be_nearest(
+    bound: np.uint16, scan: Scan, query: int, offset: int, nearest: Nearest
+) -> bool:
+    """Whether a pair with this bound could beat what earlier pairings gave."""
+    so_far = np.float32(0)
+    for window in range(scan.windows.before[offset], scan.windows.before[offset + 1]):
+        so_far = max(so_far, nearest.distances[query, window])
+    return bool(bound <= level_limit(float(so_far), scan.shape.levels_a_cent, scan.shape.window))
 
 
 @loop
 def _run_singles(scan: Scan, query: int, nearest: Nearest, work: Workspace) -> None:
-    singles, batch, before = work.singles, work.single_batch, scan.windows.before
-    if _dtw(scan, query, singles, 1, batch):
+    offsets, batch, before = work.singles.offsets[query], work.single_batch, scan.windows.before
+    ours, at, theirs = scan.queries.track.samples, scan.queries.offsets[query], scan.track.samples
+    if dtw_batch(ours, at, theirs.values, offsets, 1, scan.shape, _bound_limit(scan, query), batch):
         for lane in range(WIDTH):
-            offset = singles.offsets[query, lane]
             distance = batch.ends[(scan.shape.window - 1) * WIDTH + lane]
             if distance <= scan.queries.limits[query]:
-                for window in range(before[offset], before[offset + 1]):
+                for window in range(before[offsets[lane]], before[offsets[lane] + 1]):
                     if distance < nearest.distances[query, window]:
                         nearest.distances[query, window] = distance
                         nearest.pairings[query, window] = scan.pairing

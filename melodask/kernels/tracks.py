@@ -6,17 +6,20 @@ one load. Pitch is in cents.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from melodask.kernels.lanes import WIDTH, load, maximum, minimum, splat, store
+from melodask.kernels.levels import fill_levels, levels_a_cent
 from melodask.kernels.options import Floats, Indices, kernel, loop
 
 # The means bounds cut a window, less its two ends, into this many equal segments.
 COARSE_SEGMENTS = 6
 FINE_SEGMENTS = 14
+_LINE_BYTES = 64
 
 
 class Shape(NamedTuple):
@@ -27,19 +30,20 @@ class Shape(NamedTuple):
     coarse: int
     fine: int
     tube: int  # windows in a tube; few enough that the first's and the last's bands leave no gap
+    levels_a_cent: float
 
 
 def shape_of(window: int, band: int) -> Shape:
     coarse, fine = (window - 2) // COARSE_SEGMENTS, (window - 2) // FINE_SEGMENTS
-    return Shape(window, band, coarse, fine, tube=min(WIDTH, 2 * band + 2))
+    return Shape(window, band, coarse, fine, min(WIDTH, 2 * band + 2), levels_a_cent(window))
 
 
 class Enveloped(NamedTuple):
     """Values, and limits between which all values within the band lie."""
 
-    values: Floats
-    lower: Floats
-    upper: Floats
+    values: NDArray[Any]
+    lower: NDArray[Any]
+    upper: NDArray[Any]
 
 
 class Track(NamedTuple):
@@ -48,6 +52,7 @@ class Track(NamedTuple):
     samples: Enveloped
     coarse: Enveloped
     fine: Enveloped
+    levels: Enveloped  # the samples as int16
     peak: float  # the largest magnitude, which sets the size of rounding errors
 
 
@@ -59,11 +64,11 @@ class Windows(NamedTuple):
     before: Indices  # windows before[k] up to before[k + 1] start at offset k
 
 
-def aligned_floats(*shape: int) -> Floats:
-    """Zeros that start on a cache line, so that no vector at a multiple of 16 straddles two."""
-    size = int(np.prod(shape))
-    spare = np.zeros(size + WIDTH, np.float32)
-    skip = -spare.ctypes.data // spare.itemsize % WIDTH
+def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
+    """An array that starts on a cache line, so that none of its whole vectors straddles two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + _LINE_BYTES, dtype)
+    skip = -spare.ctypes.data % _LINE_BYTES // spare.itemsize
     return spare[skip : skip + size].reshape(shape)
 
 
@@ -89,14 +94,17 @@ def make_track(values: Floats, shape: Shape) -> Track:
     """Summarise `values`. No window may start in the first `shape.band` of them."""
     count = len(values)
     padded = count + shape.window + shape.band + 4 * WIDTH
-    arrays = aligned_floats(9, padded - padded % WIDTH)
+    arrays = aligned_zeros(9, padded - padded % WIDTH)
     samples, coarse, fine = (Enveloped(*arrays[row : row + 3]) for row in (0, 3, 6))
     samples.values[:count] = values
     fill_envelope(samples, count, shape.band)
     for means, size in ((coarse, shape.coarse), (fine, shape.fine)):
         for source, target in zip(samples, means, strict=True):
             fill_means(source, count, size, target)
-    return Track(samples, coarse, fine, float(np.abs(values).max(initial=0)))
+    levels = Enveloped(*np.empty((3, len(samples.values)), np.int16))
+    for source, target in zip(samples, levels, strict=True):
+        fill_levels(source, shape.levels_a_cent, target)
+    return Track(samples, coarse, fine, levels, float(np.abs(values).max(initial=0)))
 
 
 @loop
