@@ -21,7 +21,7 @@ from pydantic.fields import FieldInfo
 
 from melodask.errors import SettingsError
 
-SHORTEST_WINDOW = 16  # samples: the lower bounds cut a window into 14 segments and its two ends
+SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and its two ends
 
 
 def _refuse_truth_value(value: object) -> object:

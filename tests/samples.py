@@ -11,7 +11,7 @@ SMALL = {"candidates.window_seconds": 0.5, "seeds.pairs": 4, "search.matches": 1
 
 GEOMETRIES = {
     "short": {"candidates.window_seconds": 0.5},
-    "shortest": {"candidates.window_seconds": 0.5, "contour.rate_hz": 32, "distance.band": 0.2},
+    "shortest": {"candidates.window_seconds": 0.5, "contour.rate_hz": 16, "distance.band": 0.2},
     "no band": {"candidates.window_seconds": 0.6, "distance.band": 0},
     "full band": {"candidates.window_seconds": 0.5, "distance.band": 1, "distance.scalings": [1]},
     "wide scalings": {"candidates.window_seconds": 0.7, "distance.scalings": [0.5, 0.83, 1.3, 2]},

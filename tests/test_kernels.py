@@ -16,7 +16,7 @@ from melodask.mining.comparison import CandidateSet
 from melodask.mining.windows import Melody, versions
 from tests import naive, samples
 
-SIZES = [(16, 0), (17, 1), (23, 2), (23, 22), (45, 4), (90, 9), (97, 30)]
+SIZES = [(8, 3), (16, 0), (17, 1), (23, 2), (23, 22), (45, 4), (90, 9), (97, 30)]
 NO_LIMIT = np.float32(np.inf)
 
 
@@ -38,10 +38,9 @@ def tube_ends(batch, shape):
 
 
 @numba.njit
-def both_bounds(query, at, track, offset, shape):
-    out = np.empty((2, lanes.WIDTH), np.float32)
-    lanes.store(out, 0, bounds.coarse_bound(query, at, track, offset, shape))
-    lanes.store(out, lanes.WIDTH, bounds.fine_bound(query, at, track, offset, shape))
+def means_bound(query, at, track, offset, shape):
+    out = np.empty(lanes.WIDTH, np.float32)
+    lanes.store(out, 0, bounds.means_bound(query, at, track, offset, shape))
     return out
 
 
@@ -63,11 +62,9 @@ def test_track_summaries(window, band):
     lower, upper = naive.envelope(track.samples.values[:count], band)
     assert np.array_equal(track.samples.lower[inner], lower[inner])
     assert np.array_equal(track.samples.upper[inner], upper[inner])
-    for summary, size in ((track.coarse, shape.coarse), (track.fine, shape.fine)):
-        for source, found in zip(track.samples, summary, strict=True):
-            assert found[: count - size] == pytest.approx(
-                naive.means(source[:count], size), abs=1e-2
-            )
+    for source, found in zip(track.samples, track.means, strict=True):
+        expected = naive.means(source[:count], shape.segment)
+        assert found[: len(expected)] == pytest.approx(expected, abs=1e-2)
 
 
 def test_groups_hold_each_offset():
@@ -81,18 +78,14 @@ def test_groups_hold_each_offset():
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
-def test_bounds_match_their_twin(window, band):
+def test_bound_on_means(window, band):
     query, track, at, shape = two_tracks(1, window, band)
-    coarse, fine = both_bounds(query, at + 5, track, at, shape)
-    ours, *our_envelope = window_of(query.samples, at + 5, shape)
-    for lane in range(16):
-        theirs, *their_envelope = window_of(track.samples, at + lane, shape)
+    ours, *envelope = window_of(query.samples, at + 5, shape)
+    for lane, bound in enumerate(means_bound(query, at + 5, track, at, shape)):
+        theirs = window_of(track.samples, at + lane, shape)[0]
         ends = (ours[0] - theirs[0]) ** 2 + (ours[-1] - theirs[-1]) ** 2
-        forward = naive.means_bound(theirs, our_envelope, shape.fine, 14)
-        backward = naive.means_bound(ours, their_envelope, shape.fine, 14)
-        rough = naive.means_bound(theirs, our_envelope, shape.coarse, 6)
-        assert coarse[lane] == pytest.approx(ends + rough, rel=1e-4, abs=0.1)
-        assert fine[lane] == pytest.approx(ends + max(forward, backward), rel=1e-4, abs=0.1)
+        between = naive.means_bound(theirs, envelope, shape.segment, 6)
+        assert bound == pytest.approx(ends + between, rel=1e-4, abs=0.1)
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
@@ -105,7 +98,7 @@ def test_no_bound_exceeds_the_distance(window, band):
         distances = batch.ends.reshape(-1, 16)[window - 1].copy()
         peak = max(query.peak, track.peak)
         limits = np.array([bounds.with_slack(d, peak, shape) for d in distances])
-        assert (both_bounds(query, at + 5, track, at, shape) <= limits).all()
+        assert (means_bound(query, at + 5, track, at, shape) <= limits).all()
         # Nor is a tube abandoned, even under the tightest limit that one of its windows meets.
         limits = [level_limit(d, shape.levels_a_cent, window) for d in distances[: shape.tube]]
         run = (query.levels, at + 5, track.levels.values, np.full(32, at), shape.tube, shape)

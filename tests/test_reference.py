@@ -11,15 +11,15 @@ from benchmarks import oracle
 
 @pytest.fixture(scope="module")
 def real(shared, scheduler, tmp_path_factory):
-    """Every eighth Carnatic recording that is short enough for the reference to be quick."""
+    """Every sixth Carnatic recording that is short enough for the reference to be quick."""
     folder, data = tmp_path_factory.mktemp("real"), shared / "data/carnatic"
     with (data / "manifest.csv").open(encoding="utf-8") as file:
         rows = [
             row for row in csv.DictReader(file) if (data / row["pitch"]).stat().st_size < 70_000
         ]
-    lines = [f"{row['id']},{data / row['pitch']},{row['tonic_hz']}\n" for row in rows[::8]]
+    lines = [f"{row['id']},{data / row['pitch']},{row['tonic_hz']}\n" for row in rows[::6]]
     (folder / "manifest.csv").write_text("id,pitch,tonic_hz\n" + "".join(lines))
-    settings = {"seeds.pairs": 12, "search.matches": 30}
+    settings = {"seeds.pairs": 8, "search.matches": 30}
     run = melodask.run_job(folder, folder / "run", settings=settings, scheduler=scheduler)
     return run, oracle.reference().read_collection(folder)
 
@@ -37,9 +37,9 @@ def test_contours_and_candidates(real):
 def test_seeds(real):
     run, contours = real
     ours = oracle.our_seeds(run.table("seeds"), contours)
-    limits = [oracle.final_limit(pairs, 12) for pairs in ours]
+    limits = [oracle.final_limit(pairs, 8) for pairs in ours]
     theirs = [
-        oracle.reference().seeds(*one, 12) for one in zip(contours.values(), limits, strict=True)
+        oracle.reference().seeds(*one, 8) for one in zip(contours.values(), limits, strict=True)
     ]
     agreement = oracle.compare(ours, theirs)
     assert agreement.same == agreement.total > 40

@@ -1,4 +1,4 @@
-"""Lower bounds of the banded, squared DTW distance, from the means of segments.
+"""A cheap lower bound of the banded, squared DTW distance, from the means of segments.
 
 Every path holds the first and the last cell, and matches each sample between them with a value
 inside the other window's envelope (LB_Keogh). The squared distance to an interval is convex, so
@@ -18,8 +18,8 @@ from melodask.kernels.lanes import (
     splat,
     spread,
 )
-from melodask.kernels.options import Floats, step
-from melodask.kernels.tracks import COARSE_SEGMENTS, FINE_SEGMENTS, Enveloped, Shape, Track
+from melodask.kernels.options import step
+from melodask.kernels.tracks import SEGMENTS, Shape, Track
 
 _EPSILON = float(np.finfo(np.float32).eps)
 
@@ -27,7 +27,7 @@ _EPSILON = float(np.finfo(np.float32).eps)
 @step
 def with_slack(limit: float, peak: float, shape: Shape) -> np.float32:
     """A limit for bounds that rounding cannot push a true match past."""
-    error_of_means = np.sqrt(shape.window) * 2 * shape.coarse * _EPSILON * peak
+    error_of_means = np.sqrt(shape.window) * 2 * shape.segment * _EPSILON * peak
     return np.float32((np.sqrt(limit) * (1 + 4 * shape.window * _EPSILON) + error_of_means) ** 2)
 
 
@@ -38,42 +38,15 @@ def excess(values: Lanes, lower: Lanes, upper: Lanes) -> Lanes:
 
 
 @step
-def ends_cost(query: Floats, at: int, track: Floats, offset: int, window: int) -> Lanes:
-    """The first and last cells, for the sixteen windows from `offset`."""
-    first = load(track, offset) - spread(query, at)
-    last = load(track, offset + window - 1) - spread(query, at + window - 1)
-    return plus_square(first * first, last)
-
-
-@step
-def _means_outside_query(
-    query: Enveloped, at: int, track: Enveloped, offset: int, size: int, count: int
-) -> Lanes:
+def means_bound(query: Track, at: int, track: Track, offset: int, shape: Shape) -> Lanes:
+    """For the sixteen windows from `offset`: their ends, and their means against the envelope."""
     sums = splat(0)
-    for segment in range(count):
-        i = 1 + segment * size
-        lower, upper = spread(query.lower, at + i), spread(query.upper, at + i)
-        sums = plus_square(sums, excess(load(track.values, offset + i), lower, upper))
+    for segment in range(SEGMENTS):
+        i = 1 + segment * shape.segment
+        lower, upper = spread(query.means.lower, at + i), spread(query.means.upper, at + i)
+        sums = plus_square(sums, excess(load(track.means.values, offset + i), lower, upper))
+    sums = sums * splat(shape.segment)
+    for i in (0, shape.window - 1):
+        gap = load(track.samples.values, offset + i) - spread(query.samples.values, at + i)
+        sums = plus_square(sums, gap)
     return sums
-
-
-@step
-def coarse_bound(query: Track, at: int, track: Track, offset: int, shape: Shape) -> Lanes:
-    """For sixteen windows: a few means against the query's envelope."""
-    size = shape.coarse
-    sums = _means_outside_query(query.coarse, at, track.coarse, offset, size, COARSE_SEGMENTS)
-    ends = ends_cost(query.samples.values, at, track.samples.values, offset, shape.window)
-    return ends + sums * splat(size)
-
-
-@step
-def fine_bound(query: Track, at: int, track: Track, offset: int, shape: Shape) -> Lanes:
-    """For sixteen windows: more means, each side against the other's envelope."""
-    forward = _means_outside_query(query.fine, at, track.fine, offset, shape.fine, FINE_SEGMENTS)
-    backward = splat(0)
-    for segment in range(FINE_SEGMENTS):
-        i = 1 + segment * shape.fine
-        lower, upper = load(track.fine.lower, offset + i), load(track.fine.upper, offset + i)
-        backward = plus_square(backward, excess(spread(query.fine.values, at + i), lower, upper))
-    ends = ends_cost(query.samples.values, at, track.samples.values, offset, shape.window)
-    return ends + maximum(forward, backward) * splat(shape.fine)

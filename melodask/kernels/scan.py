@@ -1,6 +1,6 @@
 """The cascade: compare many queries with all the windows of a track, each under its limit.
 
-Two bounds on means thin out groups of sixteen consecutive windows. What is left queues for its
+A bound on means thins out groups of sixteen consecutive windows. What is left queues for its
 query as tubes, and what a tube does not rule out queues for exact DTW. A queue runs when it fills
 the lanes.
 """
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.bounds import coarse_bound, fine_bound, with_slack
+from melodask.kernels.bounds import means_bound, with_slack
 from melodask.kernels.dtw import Batch, dtw_batch, make_batch, result
 from melodask.kernels.lanes import SHORT_WIDTH, WIDTH, at_most, load, lowest_bit, splat
 from melodask.kernels.levels import level_limit
@@ -118,21 +118,14 @@ def _bound_limit(scan: Scan, query: int) -> np.float32:
 
 @step
 def _keep_by_means(scan: Scan, query: int, begin: int, end: int, work: Workspace) -> int:
-    """List the groups that pass both bounds, with no branch for the CPU to mispredict."""
+    """List the groups that pass the bound, with no branch for the CPU to mispredict."""
     ours, at = scan.queries.track, scan.queries.offsets[query]
     limit = splat(_bound_limit(scan, query))
     kept = 0
     for group in range(begin, end):
         offset = scan.windows.group_offsets[group]
-        mask = at_most(coarse_bound(ours, at, scan.track, offset, scan.shape), limit)
+        mask = at_most(means_bound(ours, at, scan.track, offset, scan.shape), limit)
         mask &= scan.windows.group_masks[group]
-        work.groups[kept], work.masks[kept] = offset, mask
-        kept += mask != 0
-    groups, kept = kept, 0
-    for group in range(groups):
-        offset = work.groups[group]
-        mask = at_most(fine_bound(ours, at, scan.track, offset, scan.shape), limit)
-        mask &= work.masks[group]
         work.groups[kept], work.masks[kept] = offset, mask
         kept += mask != 0
     return kept

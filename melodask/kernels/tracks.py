@@ -16,9 +16,7 @@ from melodask.kernels.lanes import WIDTH, load, maximum, minimum, splat, store
 from melodask.kernels.levels import fill_levels, levels_a_cent
 from melodask.kernels.options import Floats, Indices, kernel, loop
 
-# The means bounds cut a window, less its two ends, into this many equal segments.
-COARSE_SEGMENTS = 6
-FINE_SEGMENTS = 14
+SEGMENTS = 6  # the bound on means cuts a window, less its two ends, into this many equal parts
 _LINE_BYTES = 64
 
 
@@ -27,15 +25,14 @@ class Shape(NamedTuple):
 
     window: int
     band: int
-    coarse: int
-    fine: int
+    segment: int
     tube: int  # windows in a tube; few enough that the first's and the last's bands leave no gap
     levels_a_cent: float
 
 
 def shape_of(window: int, band: int) -> Shape:
-    coarse, fine = (window - 2) // COARSE_SEGMENTS, (window - 2) // FINE_SEGMENTS
-    return Shape(window, band, coarse, fine, min(WIDTH, 2 * band + 2), levels_a_cent(window))
+    segment = (window - 2) // SEGMENTS
+    return Shape(window, band, segment, min(WIDTH, 2 * band + 2), levels_a_cent(window))
 
 
 class Enveloped(NamedTuple):
@@ -47,11 +44,10 @@ class Enveloped(NamedTuple):
 
 
 class Track(NamedTuple):
-    """Samples, and their means over the coarse or fine segment that starts at each offset."""
+    """Samples, and their means over the segment that starts at each offset."""
 
     samples: Enveloped
-    coarse: Enveloped
-    fine: Enveloped
+    means: Enveloped
     levels: Enveloped  # the samples as int16
     peak: float  # the largest magnitude, which sets the size of rounding errors
 
@@ -94,17 +90,16 @@ def make_track(values: Floats, shape: Shape) -> Track:
     """Summarise `values`. No window may start in the first `shape.band` of them."""
     count = len(values)
     padded = count + shape.window + shape.band + 4 * WIDTH
-    arrays = aligned_zeros(9, padded - padded % WIDTH)
-    samples, coarse, fine = (Enveloped(*arrays[row : row + 3]) for row in (0, 3, 6))
+    arrays = aligned_zeros(6, padded - padded % WIDTH)
+    samples, means = Enveloped(*arrays[:3]), Enveloped(*arrays[3:])
     samples.values[:count] = values
     fill_envelope(samples, count, shape.band)
-    for means, size in ((coarse, shape.coarse), (fine, shape.fine)):
-        for source, target in zip(samples, means, strict=True):
-            fill_means(source, count, size, target)
+    for source, target in zip(samples, means, strict=True):
+        fill_means(source, count, shape.segment, target)
     levels = Enveloped(*np.empty((3, len(samples.values)), np.int16))
     for source, target in zip(samples, levels, strict=True):
         fill_levels(source, shape.levels_a_cent, target)
-    return Track(samples, coarse, fine, levels, float(np.abs(values).max(initial=0)))
+    return Track(samples, means, levels, float(np.abs(values).max(initial=0)))
 
 
 @loop
