@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import signal
 import sys
@@ -129,6 +130,8 @@ def export(
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as SLURM and `kill` send
+    if isinstance(sys.stdout, io.TextIOWrapper):  # ids may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with printing.showing_warnings():
             app(prog_name="melodask")

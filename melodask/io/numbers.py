@@ -6,6 +6,7 @@ import io
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from melodask.errors import InputError
 _LINES_ABOVE_DATA = 100
 _BLANKS = {"", "-", "na", "n/a", "#n/a", "null", "none", "--undefined--"}
 _STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+]?[.,]?\d[\d.,eE+-]*(["'\s,;|]|$)""")
+_YEAR = re.compile(r"\s*(1[89]|20)\d\d\s*")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[-+\d,eE]*\d +[-+\d][-+\d,eE ]*")
 _QUOTED_DECIMAL_COMMA = re.compile(r'"(-?\d+),(\d+(?:[eE][-+]?\d+)?)"')
 
@@ -33,13 +35,14 @@ def parse_number(cell: str) -> float:
     >>> parse_number(" 146,83 "), parse_number("N/A")
     (146.83, nan)
     """
-    cell = cell.strip().strip("\"'").strip().replace("\u2212", "-")
+    cell = _plain(cell).strip().strip("\"'").strip()
     if "_" in cell:
         raise ValueError(cell)
     return math.nan if cell.lower() in _BLANKS else float(cell.replace(",", "."))
 
 
 def parse_numbers(text: str, path: Path) -> NumberTable:
+    text = _plain(text)
     if '"' in text:
         text = _QUOTED_DECIMAL_COMMA.sub(r"\1.\2", text)
     top = text.split("\n", _LINES_ABOVE_DATA)[:_LINES_ABOVE_DATA]
@@ -51,8 +54,7 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
     for number, line in enumerate(top[:first], 1):
         if _is_broken_row(line, separator):
             raise _not_numbers(path, number, line)
-    above = (line.lstrip("# ") for line in reversed(top[:first]) if line.strip(" \t,;|"))
-    header = [cell.strip(" \t\"'").lower() for cell in next(above, "").split(separator)]
+    header = _header(top[:first], separator)
     try:
         plain = io.BytesIO(text.encode())
         rows = np.loadtxt(plain, delimiter=separator, skiprows=first, ndmin=2, encoding="utf-8")
@@ -65,6 +67,11 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
     return NumberTable([header[k] for k in columns] if fits else [], rows[:, columns])
 
 
+def _plain(text: str) -> str:
+    """Full-width digits, no-break spaces and typeset minus signs as their ASCII twins."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+
+
 def _is_numbers(line: str) -> bool:
     if not _STARTS_WITH_NUMBER.match(line):
         return False
@@ -75,10 +82,19 @@ def _is_numbers(line: str) -> bool:
 
 
 def _is_broken_row(line: str, separator: str | None) -> bool:
-    """Tells a row with a fault from a title, even one that starts with a year."""
-    first, *others = line.split(separator) or [""]
-    is_time = first.strip() and not re.fullmatch(r"\d{4}", first) and _is_numbers(first)
-    return bool(is_time and any(cell.strip() for cell in others))
+    """Tells a row with a fault from a title, which may hold a year or end in a number."""
+    cells = [cell for cell in line.split(separator) if cell.strip()]
+    suspects = cells if separator else cells[:1]
+    numbers = [cell for cell in suspects if _is_numbers(cell) and not _YEAR.fullmatch(cell)]
+    return len(cells) > 1 and bool(numbers) and not line.lstrip().startswith("#")
+
+
+def _header(above: list[str], separator: str | None) -> list[str]:
+    """The names in the last line above the data, with those of a row of names over units."""
+    lines = [line.lstrip("# ") for line in above if line.strip(" \t,;|")][-2:]
+    rows = [[cell.strip(" \t\"'").lower() for cell in line.split(separator)] for line in lines]
+    alike = [row for row in rows if len(row) == len(rows[-1])]
+    return [" ".join(cells).strip() for cells in zip(*alike, strict=True)]
 
 
 def _separator(line: str) -> str | None:

@@ -7,7 +7,7 @@ pair has the same distance in any batch.
 With a span of 1 a stretch is one window, and the result is its distance. With a larger span it is
 a *tube*: that many consecutive windows, whose bands are joined, and a path may start where any of
 them does. The tube holds all their paths, so the cost at a window's last cell is a lower bound of
-its distance. It is a tight one, and one tube costs about as much as two windows.
+its distance. It is a tight one, and one tube costs little more than one window.
 
 The same code runs on float32 cents, for distances, and on int16 levels, for tubes.
 """

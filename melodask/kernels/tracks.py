@@ -32,7 +32,9 @@ class Shape(NamedTuple):
 
 def shape_of(window: int, band: int) -> Shape:
     segment = (window - 2) // SEGMENTS
-    return Shape(window, band, segment, min(WIDTH, 2 * band + 2), levels_a_cent(window))
+    # A wider tube serves more windows, but bounds them less tightly unless the band is wide too.
+    tube = min(WIDTH if band >= WIDTH else WIDTH // 2, 2 * band + 2)
+    return Shape(window, band, segment, tube, levels_a_cent(window))
 
 
 class Enveloped(NamedTuple):

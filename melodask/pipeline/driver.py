@@ -14,7 +14,7 @@ from distributed import Client
 
 from melodask.errors import RunError, SettingsError
 from melodask.io.source import Job, load_job
-from melodask.mining.warm_up import compile_kernels, needs_compiling
+from melodask.mining.warm_up import needs_compiling
 from melodask.pipeline.changes import describe_changes
 from melodask.pipeline.cluster import local_client, remote_client
 from melodask.pipeline.graph import run_graph
@@ -68,7 +68,7 @@ def run_job(
                 reporter.say("Waiting for workers to join the scheduler.")
             return connected
 
-        _Driver(job, store, reporter, client, until or STAGES[-1], compiles=not scheduler).run()
+        _Driver(job, store, reporter, client, until or STAGES[-1], is_local=not scheduler).run()
     return Run(folder)
 
 
@@ -90,10 +90,10 @@ class _Driver:
         client: Callable[[], Client],
         until: str,
         *,
-        compiles: bool,
+        is_local: bool,
     ) -> None:
         self.job, self.store, self.reporter = job, store, reporter
-        self.client, self.until, self.compiles = client, until, compiles
+        self.client, self.until, self.is_local = client, until, is_local
         self.outcomes = Outcomes(store)
         self.failures: dict[str, Failure] = {}
 
@@ -123,9 +123,8 @@ class _Driver:
         return units
 
     def _compute(self, plan: Plan, units: list[Unit]) -> None:
-        if self.compiles and needs_compiling() and any(u.stage in COMPILED_STAGES for u in units):
+        if self.is_local and needs_compiling() and any(u.stage in COMPILED_STAGES for u in units):
             self.reporter.say("Compiling the kernels. This happens once for an install.")
-            compile_kernels()
         client, saved = self.client(), 0.0
         with self.reporter.showing(units):
             for unit, failure in run_graph(client, self.store.root, units):
