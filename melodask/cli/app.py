@@ -52,7 +52,7 @@ def demo(
     out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder.")] = Path("runs/demo"),
     workers: Workers = None,
 ) -> None:
-    """Mine a small synthetic collection, and count the planted phrases found again."""
+    """Mine a synthetic collection with planted phrases."""
     with printing.stopping_cleanly():
         report = melodask.run_demo(out, workers=workers)
     printing.show_demo(report, out)

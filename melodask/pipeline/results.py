@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import logging
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -126,16 +127,18 @@ class Run:
         return True
 
 
-def _opened(to: str | os.PathLike[str] | BinaryIO) -> contextlib.AbstractContextManager[BinaryIO]:
+@contextlib.contextmanager
+def _opened(to: str | os.PathLike[str] | BinaryIO) -> Iterator[BinaryIO]:
     if not isinstance(to, str | os.PathLike):
-        return contextlib.nullcontext(to)
+        yield to
+        return
     path = Path(to)
     if path.is_dir():
         raise SettingsError(f"{path}: is a folder; name the file to write")
-    if path.exists() and not path.is_file():
-        return path.open("wb")  # a pipe or a device cannot be replaced
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        is_special = path.exists() and not path.is_file()  # a pipe or a device cannot be replaced
+        with path.open("wb") if is_special else replacing(path.resolve()) as file:
+            yield file
     except OSError as error:
-        raise SettingsError(f"{path}: cannot be written: {error.strerror}") from None
-    return replacing(path.resolve())
+        raise SettingsError(f"{path}: cannot be written: {error.strerror or error}") from None
