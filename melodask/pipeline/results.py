@@ -35,7 +35,7 @@ class Run:
 
     def __init__(self, path: Path) -> None:
         check_is_run(path)
-        self._store = UnitStore(path.absolute())
+        self._store = UnitStore(path.resolve())
 
     def __repr__(self) -> str:
         return f"<Run {self.path}>"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -13,7 +12,8 @@ from numpy.typing import NDArray
 from melodask.io.manifest import USUAL_METADATA
 from melodask.job import make_settings
 from melodask.melody.geometry import Geometry
-from melodask.store.ledger import BlockEntry, Ledger, RecordingEntry
+from melodask.pipeline.block_reader import BlockReader
+from melodask.store.ledger import Ledger, RecordingEntry
 from melodask.store.schema import KINDS
 from melodask.store.units import Table, UnitStore
 
@@ -139,47 +139,17 @@ class Tables:
             number += len(positions)
 
     def _matches(self) -> Iterator[Mapping[str, Any]]:
-        if not self._ledger.blocks:
-            return
-        searched = self._store.require(self._ledger.blocks[0].matches).inputs["recordings"]
+        reader = BlockReader(self._store, self._ledger.blocks, refined=self._refined)
         id_of = {entry.units["candidates"]: entry.id for entry in self._mined}
-        ids = pa.array([id_of[name] for name in searched])
-        by_seed_recording = self._matches_by_seed_recording(searched)
+        ids = pa.array([id_of[name] for name in reader.recordings], _TEXT)
         for entry, first_number, positions in self._numbered_seeds():
-            rows = by_seed_recording(entry.units["candidates"])
+            rows = reader.matches_of(entry.units["candidates"])
             if rows:
                 order = np.argsort(positions)
                 seeds = order[np.searchsorted(positions[order], rows["seed_position"])]
                 by_seed = np.argsort(seeds, kind="stable")
                 rows = {column: values[by_seed] for column, values in rows.items()}
                 yield self._match_columns(first_number + seeds[by_seed], rows, ids)
-
-    def _matches_by_seed_recording(self, searched: list[str]) -> Callable[[str], Table]:
-        """A reader to call in order of id. It keeps only the blocks that later calls need."""
-        blocks_of, last_use = defaultdict(list), {}
-        for block in self._ledger.blocks:
-            for number in self._store.require(block.matches).facts["seed_recordings"]:
-                blocks_of[searched[number]].append((block, number))
-                last_use[block.matches] = number
-        held: dict[str, Table] = {}
-
-        def read(recording: str) -> Table:
-            parts = []
-            for block, number in blocks_of[recording]:
-                rows = held.pop(block.matches, None) or self._read_block(block)
-                begin, end = np.searchsorted(rows["seed_recording"], [number, number + 1])
-                parts.append({column: values[begin:end] for column, values in rows.items()})
-                if number < last_use[block.matches]:
-                    held[block.matches] = rows
-            return (
-                {c: np.concatenate([part[c] for part in parts]) for c in parts[0]} if parts else {}
-            )
-
-        return read
-
-    def _read_block(self, block: BlockEntry) -> Table:
-        refined = self._store.read(block.refine) if self._refined else {}
-        return self._store.read(block.matches) | refined
 
     def _match_columns(
         self, seeds: NDArray[np.int64], rows: Table, ids: pa.Array
