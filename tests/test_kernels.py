@@ -9,7 +9,7 @@ import pytest
 from melodask.kernels import bounds, lanes
 from melodask.kernels.disjoint import pick_disjoint
 from melodask.kernels.dtw import dtw_batch, make_batch
-from melodask.kernels.levels import fill_levels, level_limit
+from melodask.kernels.levels import fill_levels, level_limit, levels_a_cent
 from melodask.kernels.refine import COSTS, Rules, refined_distances
 from melodask.kernels.tracks import group_windows, interpolate, make_track, shape_of
 from melodask.mining.comparison import CandidateSet
@@ -137,6 +137,16 @@ def test_levels_round_and_clip():
     levels = np.empty(5, np.int16)
     fill_levels(np.float32([600, 600.26, 500, 9000, -9000]), 10.0, levels)
     assert list(levels) == [0, 3, -1000, 32767, -32767]
+
+
+def test_rounding_to_levels_never_prunes_a_pair_on_its_limit():
+    """A gap of just over 255 levels can round to 256, the least gap that has a cost."""
+    geometry = samples.geometry({"distance.band": 0, "distance.scalings": [1]})
+    level = 1 / levels_a_cent(90)
+    searched = CandidateSet([Melody(np.full(100, 600 + 0.49 * level), np.arange(1))], geometry)
+    queries = np.full((1, 1, 90), 600 + 255.51 * level, np.float32)
+    exact = searched.within(queries, np.full(1, np.inf))
+    assert len(searched.within(queries, exact.distances).rows) == 1
 
 
 def test_pitch_beyond_the_levels_is_still_searched_exactly():
