@@ -40,6 +40,8 @@ from melodask.kernels.lanes import (
 from melodask.kernels.options import Indices, loop, step
 from melodask.kernels.tracks import Enveloped, Shape, aligned_zeros
 
+_ROWS_A_CHECK = 8  # testing the limit more often costs more than it saves
+
 
 class Batch(NamedTuple):
     """Working memory. Each array holds one vector of lanes for each row or column."""
@@ -73,10 +75,10 @@ def dtw_batch(
     for column in range(shape.window + 1):
         store(batch.costs, column * width, endless_cost(batch.costs))
     for row in range(0, rows, 2):
-        cheapest = _two_rows(query.values, at, row, span, shape, batch)
+        _two_rows(query.values, at, row, span, shape, batch)
         # Only these rows lie on every window's path.
-        if span - 1 <= row + 1 < shape.window - 1:
-            bound = cheapest + load(batch.to_come, (row + 1) * width)
+        if row % _ROWS_A_CHECK == 0 and span - 1 <= row + 1 < shape.window - 1:
+            bound = _cheapest(row + 1, span, shape, batch) + load(batch.to_come, (row + 1) * width)
             if not at_most(bound, splat(limit)):
                 return False
     return True
@@ -106,10 +108,20 @@ def _bound_rows_to_come(query: Enveloped, at: int, span: int, window: int, batch
 
 
 @step
+def _cheapest(row: int, span: int, shape: Shape, batch: Batch) -> Lanes:
+    """The cheapest cell of the last finished row."""
+    cheapest = endless_cost(batch.costs)
+    first, last = max(row - shape.band - span + 1, 0), min(row + shape.band, shape.window - 1)
+    for column in range(first, last + 1):
+        cheapest = cheaper(cheapest, load(batch.costs, (column + 1) * width_of(batch.costs)))
+    return cheapest
+
+
+@step
 def _two_rows(
     query: NDArray[Any], at: int, row: int, span: int, shape: Shape, batch: Batch
-) -> Lanes:
-    """Advance two rows, whose chains of additions overlap. Returns the second's cheapest cell."""
+) -> None:
+    """Advance two rows, whose chains of additions overlap."""
     costs, width = batch.costs, width_of(batch.costs)
     top, bottom = load(batch.rows, row * width), load(batch.rows, (row + 1) * width)
     behind = shape.band + span - 1
@@ -117,7 +129,7 @@ def _two_rows(
     # A path starts from a cell of no cost before column 0.
     diagonal = no_cost(costs) if row < span else load(costs, first * width)
     top_cost = no_cost(costs) if row + 1 < span else endless_cost(costs)
-    bottom_cost = cheapest = endless_cost(costs)
+    bottom_cost = endless_cost(costs)
     if row >= behind:  # the band starts one column later in the bottom row
         above = load(costs, (first + 1) * width)
         top_cost = plus_square(cheaper(above, diagonal), top - spread(query, at + first))
@@ -129,14 +141,11 @@ def _two_rows(
         top_cost = plus_square(cheaper(cheaper(above, diagonal), top_left), top - value)
         bottom_cost = plus_square(cheaper(cheaper(top_left, top_cost), bottom_cost), bottom - value)
         store(costs, (column + 1) * width, bottom_cost)
-        cheapest = cheaper(cheapest, bottom_cost)
         diagonal = above
     if last + 1 < shape.window:  # and ends one later
         value = spread(query, at + last + 1)
         bottom_cost = plus_square(cheaper(top_cost, bottom_cost), bottom - value)
         store(costs, (last + 2) * width, bottom_cost)
-        cheapest = cheaper(cheapest, bottom_cost)
     if row + 2 >= shape.window:
         store(batch.ends, row * width, top_cost)
         store(batch.ends, (row + 1) * width, bottom_cost)
-    return cheapest
