@@ -108,10 +108,16 @@ def _bound_rows_to_come(query: Enveloped, at: int, span: int, window: int, batch
 
 
 @step
+def _columns(row: int, span: int, shape: Shape) -> tuple[int, int]:
+    """The first and last column of a row that lie in some window's band."""
+    return max(row - shape.band - span + 1, 0), min(row + shape.band, shape.window - 1)
+
+
+@step
 def _cheapest(row: int, span: int, shape: Shape, batch: Batch) -> Lanes:
     """The cheapest cell of the last finished row."""
     cheapest = endless_cost(batch.costs)
-    first, last = max(row - shape.band - span + 1, 0), min(row + shape.band, shape.window - 1)
+    first, last = _columns(row, span, shape)
     for column in range(first, last + 1):
         cheapest = cheaper(cheapest, load(batch.costs, (column + 1) * width_of(batch.costs)))
     return cheapest
@@ -124,13 +130,13 @@ def _two_rows(
     """Advance two rows, whose chains of additions overlap."""
     costs, width = batch.costs, width_of(batch.costs)
     top, bottom = load(batch.rows, row * width), load(batch.rows, (row + 1) * width)
-    behind = shape.band + span - 1
-    first, last = max(row - behind, 0), min(row + shape.band, shape.window - 1)
+    first, last = _columns(row, span, shape)
+    bottom_first, bottom_last = _columns(row + 1, span, shape)
     # A path starts from a cell of no cost before column 0.
     diagonal = no_cost(costs) if row < span else load(costs, first * width)
     top_cost = no_cost(costs) if row + 1 < span else endless_cost(costs)
     bottom_cost = endless_cost(costs)
-    if row >= behind:  # the band starts one column later in the bottom row
+    if bottom_first > first:  # the band starts one column later in the bottom row
         above = load(costs, (first + 1) * width)
         top_cost = plus_square(cheaper(above, diagonal), top - spread(query, at + first))
         diagonal = above
@@ -142,7 +148,7 @@ def _two_rows(
         bottom_cost = plus_square(cheaper(cheaper(top_left, top_cost), bottom_cost), bottom - value)
         store(costs, (column + 1) * width, bottom_cost)
         diagonal = above
-    if last + 1 < shape.window:  # and ends one later
+    if bottom_last > last:  # and ends one later
         value = spread(query, at + last + 1)
         bottom_cost = plus_square(cheaper(top_cost, bottom_cost), bottom - value)
         store(costs, (last + 2) * width, bottom_cost)
