@@ -11,12 +11,20 @@ from typing import TYPE_CHECKING, Any
 from melodask.errors import IncompleteRunError, InputError, MelodaskError, RunError, SettingsError
 
 if TYPE_CHECKING:
+    from melodask.analysis.inspection import inspect_file
     from melodask.demo.report import DemoReport, run_demo
+    from melodask.pipeline.calibration import (
+        Calibration,
+        calibrate_flatness,
+        calibrate_rate,
+        calibrate_tani,
+    )
     from melodask.pipeline.driver import run_job
     from melodask.pipeline.results import Run, open_run
 
 __version__ = "0.1.0"
 __all__ = [
+    "Calibration",
     "DemoReport",
     "IncompleteRunError",
     "InputError",
@@ -24,6 +32,10 @@ __all__ = [
     "Run",
     "RunError",
     "SettingsError",
+    "calibrate_flatness",
+    "calibrate_rate",
+    "calibrate_tani",
+    "inspect_file",
     "open_run",
     "run_demo",
     "run_job",
@@ -31,6 +43,11 @@ __all__ = [
 
 # Dask and Numba take seconds to import, and `melodask --help` needs neither.
 _HOMES = {
+    "inspect_file": "analysis.inspection",
+    "Calibration": "pipeline.calibration",
+    "calibrate_flatness": "pipeline.calibration",
+    "calibrate_rate": "pipeline.calibration",
+    "calibrate_tani": "pipeline.calibration",
     "DemoReport": "demo.report",
     "run_demo": "demo.report",
     "run_job": "pipeline.driver",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
@@ -31,8 +32,16 @@ def _refuse_truth_value(value: object) -> object:
     return value
 
 
+def _decimal_comma(value: object) -> object:
+    # 1,000 could be one or a thousand, so it is left to be refused.
+    is_decimal = isinstance(value, str) and re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", value)
+    return str(value).replace(",", ".") if is_decimal else value
+
+
+_AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+ColumnRole = Annotated[Literal["time", "pitch", "confidence", "skip"], _AnyCase]
 Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
-Number = Annotated[float, BeforeValidator(_refuse_truth_value)]
+Number = Annotated[float, BeforeValidator(_refuse_truth_value), BeforeValidator(_decimal_comma)]
 Scaling = Annotated[Number, Field(ge=0.5, le=2)]
 Stride = Annotated[Whole, Field(ge=0, le=4)]
 
@@ -55,10 +64,76 @@ class _Section(BaseModel):
 
 class InputSettings(_Section):
     hop: Number | None = Field(
-        None, gt=0, le=0.1, description="Seconds between frames, for pitch files with no times."
+        None,
+        gt=0,
+        le=0.1,
+        description="Seconds between frames, for pitch files with no times or with broken ones.",
     )
-    unit: Literal["hz", "cents"] | None = Field(
-        None, description="`hz`, or `cents` above the tonic, for pitch files that do not say."
+    unit: Annotated[Literal["hz", "cents", "midi"], _AnyCase] | None = Field(
+        None,
+        description="`hz`, `cents` above the tonic, or `midi`, for pitch files that do not say.",
+    )
+    columns: tuple[ColumnRole, ...] | None = Field(
+        None,
+        description="What each column of a pitch file holds, such as `[skip, time, pitch, "
+        "confidence]`. Unset: worked out from the header or the values.",
+    )
+    unvoiced: Number | None = Field(
+        None, description="A pitch value that marks silence, besides those that are recognised."
+    )
+    min_confidence: Number | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="Frames under this confidence are unvoiced. Unset: 0.5, where a column is one.",
+    )
+    tier: str | None = Field(
+        None,
+        coerce_numbers_to_str=True,
+        description="The tier to read of an annotation file that has several. Unset: all.",
+    )
+    encoding: str | None = Field(
+        None,
+        description="The code page of files that are not Unicode, such as `cp1257`. "
+        "Unset: guessed, with a warning.",
+    )
+    prefer: Annotated[Literal["pitch", "cleaned", "audio"], _AnyCase] = Field(
+        "pitch",
+        description="What to mine where a recording has several files: the plain `pitch` file, "
+        "a `cleaned` one (`.pitch-vocal.txt`, `.pitchSilIntrpPP`), or the `audio`.",
+    )
+
+    @field_validator("columns")
+    @classmethod
+    def _name_one_pitch(cls, roles: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        named = [role for role in roles or () if role != "skip"]
+        if roles is not None and ("pitch" not in named or len(set(named)) < len(named)):
+            raise ValueError("should name pitch, and nothing but skip twice")
+        return roles
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        try:
+            b"a".decode(name or "ascii", "replace")
+        except LookupError:
+            raise ValueError("is not the name of an encoding") from None
+        return name
+
+
+class TonicSettings(_Section):
+    correct_octave: bool = Field(
+        False, description="Move a given tonic that looks an octave off, instead of only warning."
+    )
+
+
+class TaniSettings(_Section):
+    remove: bool = Field(True, description="Leave out percussion solos, given or detected.")
+    model: str | None = Field(
+        None, description="A model file from `melodask calibrate tani`. Unset: the built-in one."
+    )
+    shortest_seconds: Number = Field(
+        10, ge=0, le=600, description="How long the clearest solo must last to be detected."
     )
 
 
@@ -145,7 +220,7 @@ class SearchSettings(_Section):
 
 
 class RefineSettings(_Section):
-    cost: Literal["absolute", "squared", "tolerant", "steep"] = Field(
+    cost: Annotated[Literal["absolute", "squared", "tolerant", "steep"], _AnyCase] = Field(
         "absolute", description="The cost behind `refined_distance` and `refined_rank`."
     )
     steps: tuple[tuple[Stride, Stride], ...] = Field(
@@ -174,10 +249,12 @@ class RefineSettings(_Section):
 class Settings(_Section):
     """Every setting of a job. The defaults are the method of Gulati and others (2014)."""
 
-    tradition: Literal["carnatic"] = Field(
+    tradition: Annotated[Literal["carnatic"], _AnyCase] = Field(
         "carnatic", description="The music that the defaults suit."
     )
     input: InputSettings = InputSettings()
+    tonic: TonicSettings = TonicSettings()
+    tani: TaniSettings = TaniSettings()
     contour: ContourSettings = ContourSettings()
     candidates: CandidateSettings = CandidateSettings()
     distance: DistanceSettings = DistanceSettings()
@@ -216,7 +293,7 @@ def setting_fields() -> dict[str, FieldInfo]:
 
 
 def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested settings as (dotted key, value).
+    """Nested settings as (dotted key in lower case, value).
 
     >>> list(flatten({"seeds": {"pairs": 5}, "search.matches": 9}))
     [('seeds.pairs', 5), ('search.matches', 9)]
@@ -225,7 +302,7 @@ def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, 
         if isinstance(value, Mapping) and not prefix:
             yield from flatten(value, f"{key}.")
         else:
-            yield f"{prefix}{key}", value
+            yield f"{prefix}{key}".lower(), value
 
 
 def check_keys(values: Mapping[Any, Any], *, also: tuple[str, ...] = ()) -> None:
@@ -258,9 +335,9 @@ def make_settings(*layers: Mapping[Any, Any]) -> Settings:
 
 def _nearest_key(key: str, known: list[str]) -> str:
     def likeness(valid: str) -> float:
-        whole = difflib.SequenceMatcher(None, key.lower(), valid).ratio()
+        whole = difflib.SequenceMatcher(None, key, valid).ratio()
         # A right name under a wrong section is nearer than its spelling suggests.
-        ends = key.lower().rpartition(".")[2], valid.rpartition(".")[2]
+        ends = key.rpartition(".")[2], valid.rpartition(".")[2]
         return whole + difflib.SequenceMatcher(None, *ends).ratio()
 
     return max(known, key=likeness)

@@ -12,10 +12,18 @@ from typing import Annotated
 import typer
 
 import melodask
-from melodask.cli import printing
+from melodask.cli import calibrate, printing
+from melodask.cli.options import (
+    SOME_FAILED,
+    WRONG_INPUT,
+    AsJson,
+    Assignments,
+    RunFolder,
+    Scheduler,
+    Workers,
+    parse_settings,
+)
 from melodask.errors import IncompleteRunError, MelodaskError, SettingsError
-
-_SOME_FAILED, _WRONG_INPUT = 1, 2
 
 app = typer.Typer(
     help="Find the melodic phrases that recur in a collection of Indian art music.",
@@ -24,11 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
-Workers = Annotated[
-    int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
-]
+app.add_typer(calibrate.app, name="calibrate")
 
 
 def _show_version(asked: bool) -> None:
@@ -63,41 +67,35 @@ def run(
     source: Annotated[
         Path,
         typer.Argument(
-            metavar="SOURCE", help="A job file (YAML), a manifest (CSV), or a folder with one."
+            metavar="SOURCE", help="A folder of recordings, a manifest (CSV), or a job file (YAML)."
         ),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")
     ] = None,
-    assignments: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting.")
-    ] = None,
+    assignments: Assignments = None,
     until: Annotated[
         str | None,
         typer.Option(metavar="STAGE", help="Stop after pitch, candidates, seeds or search."),
     ] = None,
     workers: Workers = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this running Dask scheduler.")
-    ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Mine a collection. The same command again resumes."""
     with printing.stopping_cleanly():
-        from melodask.io.source import parse_assignment
-
-        settings = dict(map(parse_assignment, assignments or ()))
+        settings = parse_settings(assignments)
         result = melodask.run_job(
             source, out, settings=settings, until=until, workers=workers, scheduler=scheduler
         )
     state = result.status()
     printing.show_outcome(state, result.path, until)
-    raise typer.Exit(_SOME_FAILED if state["failures"] else 0)
+    raise typer.Exit(SOME_FAILED if state["failures"] else 0)
 
 
 @app.command()
 def status(
     folder: RunFolder,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show a run's progress and failures."""
     state = melodask.open_run(folder).status()
@@ -111,21 +109,60 @@ def status(
 def export(
     folder: RunFolder,
     table: Annotated[
-        str, typer.Argument(metavar="TABLE", help="recordings, contours, seeds or matches.")
+        str,
+        typer.Argument(
+            metavar="TABLE", help="recordings, contours, tani, annotations, seeds or matches."
+        ),
     ],
     file_format: Annotated[
         str | None,
-        typer.Option("--format", metavar="F", help="csv or parquet. Default: by suffix, or csv."),
+        typer.Option(
+            "--format",
+            metavar="F",
+            help="csv, parquet, audacity, svl (Sonic Visualiser), textgrid (Praat) or eaf (ELAN). "
+            "Default: by suffix, or csv.",
+        ),
     ] = None,
     to: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Default: standard output.")
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="A file, or a folder for a file of labels for each recording. "
+            "Default: standard output.",
+        ),
+    ] = None,
+    recording: Annotated[
+        str | None, typer.Option(metavar="ID", help="Only this recording's rows.")
+    ] = None,
+    top: Annotated[
+        int | None, typer.Option(metavar="K", help="Only matches or seed pairs up to this rank.")
     ] = None,
 ) -> None:
     """Write one of a run's tables."""
     if to is None and (file_format or "").lower() == "parquet" and sys.stdout.isatty():
         raise SettingsError("Parquet is not text: name a file with --to")
-    melodask.open_run(folder).export(table, to or sys.stdout.buffer, format=file_format)
+    melodask.open_run(folder).export(
+        table, to or sys.stdout.buffer, format=file_format, recording=recording, top=top
+    )
     sys.stdout.flush()
+
+
+@app.command()
+def inspect(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A pitch, tonic, annotation or audio file.")
+    ],
+    as_json: AsJson = False,
+    assignments: Assignments = None,
+) -> None:
+    """Say how a file is read."""
+    report = melodask.inspect_file(file, settings=parse_settings(assignments))
+    for warning in report["warnings"]:
+        print(f"warning: {file}: {warning}", file=sys.stderr)
+    if as_json:
+        print(json.dumps(report, indent=2))
+    else:
+        printing.show_fields({name: value for name, value in report.items() if name != "warnings"})
 
 
 def main() -> None:
@@ -137,4 +174,4 @@ def main() -> None:
             app(prog_name="melodask")
     except (MelodaskError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(_SOME_FAILED if isinstance(error, IncompleteRunError) else _WRONG_INPUT)
+        sys.exit(SOME_FAILED if isinstance(error, IncompleteRunError) else WRONG_INPUT)

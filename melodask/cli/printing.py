@@ -6,12 +6,13 @@ import contextlib
 import logging
 import shlex
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from melodask.demo.report import DemoReport
+    from melodask.pipeline.calibration import Calibration
     from melodask.pipeline.status import Status
 
 _INTERRUPTED = 130
@@ -61,14 +62,35 @@ def show_demo(report: DemoReport, folder: Path) -> None:
     rows = [[str(cell) for cell in row] for row in phrases.itertuples(index=False)]
     _show_table(list(phrases.columns), rows)
     print(f"Found {report.found} of {report.planted} planted occurrences again.")
+    removed = report.run.table("tani")
+    for solo in removed.itertuples():
+        print(f"Left out a percussion solo: {solo.recording}, {solo.start:g} to {solo.end:g} s.")
     run, job = shlex.quote(str(folder)), shlex.quote(str(folder / "collection" / "job.yaml"))
     print(
         "\nNext:\n"
         f"  melodask export {run} seeds\n"
         f"  melodask export {run} matches --to matches.csv\n"
         f"  melodask run {job} --set search.other_recordings_only=true\n"
-        f"For your own music, write a manifest like {folder / 'collection' / 'manifest.csv'}."
+        "For your own music: melodask run FOLDER --out RUN"
     )
+
+
+def show_fields(fields: Mapping[str, Any]) -> None:
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            value = [f"{key} {inner}" for key, inner in value.items()]
+        if value not in (None, []):
+            print(f"{name + ':':<16}{', '.join(value) if isinstance(value, list) else value}")
+
+
+def show_calibration(calibration: Calibration, written: Path) -> None:
+    rows = [
+        [f"{round(cell, 3):g}" if isinstance(cell, float) else str(cell) for cell in row]
+        for row in calibration.table.itertuples(index=False)
+    ]
+    _show_table(list(calibration.table.columns), rows)
+    options = (shlex.quote(f"{key}={value}") for key, value in calibration.settings.items())
+    print(f"\nWrote {written}.\nTo use the result: --set {' --set '.join(options)}")
 
 
 def _show_failures(status: Status, file: TextIO) -> None:
@@ -82,8 +104,8 @@ def _show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
     table = Table(box=None, pad_edge=False)
     for index, name in enumerate(header):
-        is_number = all(row[index].isdigit() for row in rows)
+        is_number = all(row[index].replace(".", "").isdigit() for row in rows)
         table.add_column(name, justify="right" if is_number else "left")
     for row in rows:
         table.add_row(*row)
-    Console(markup=False, emoji=False, highlight=False).print(table)
+    Console(markup=False, emoji=False, highlight=False, width=200).print(table)

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import functools
+import io
 import os
-from collections.abc import Sequence
+import wave
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +14,9 @@ import numpy as np
 import pandas
 from numpy.typing import NDArray
 
-from melodask.demo.synthesis import HOP_SECONDS, Performance, Planted, synthesise
+from melodask.audio.decoding import SAMPLE_RATE
+from melodask.audio.reading import can_analyse
+from melodask.demo.synthesis import HOP_SECONDS, Performance, Planted, record, synthesise
 from melodask.errors import RunError
 from melodask.io.files import replacing
 from melodask.pipeline.driver import run_job
@@ -88,13 +93,34 @@ def _lies_in(windows: pandas.DataFrame, occurrence: Planted) -> NDArray[np.bool_
 
 
 def _write_collection(performances: Sequence[Performance], folder: Path) -> None:
-    files = {"job.yaml": _JOB, "manifest.csv": "id,pitch,tonic_hz,raga\n"}
-    for one in performances:
-        frames = (f"{k * HOP_SECONDS:.2f}\t{hertz:.2f}\n" for k, hertz in enumerate(one.hertz))
-        files[f"{one.id}.tsv"] = "".join(frames)
-        files["manifest.csv"] += f"{one.id},{one.id}.tsv,{one.tonic_hz},{one.raga}\n"
+    """Audio with no tonics; or, on a system with no Essentia, pitch tracks with theirs."""
     folder.mkdir(exist_ok=True)
-    for name, text in files.items():
-        if not (folder / name).exists():  # the user may have edited it
-            with replacing(folder / name) as file:
-                file.write(text.encode())
+    rows = ["id,audio,raga" if can_analyse() else "id,pitch,raga,tonic_hz"]
+    for one in performances:
+        if can_analyse():
+            rows.append(f"{one.id},{one.id}.wav,{one.raga}")
+            _write_once(folder / f"{one.id}.wav", functools.partial(_as_wav, one))
+        else:
+            rows.append(f"{one.id},{one.id}.tsv,{one.raga},{one.tonic_hz}")
+            _write_once(folder / f"{one.id}.tsv", functools.partial(_as_pitch_file, one))
+    _write_once(folder / "manifest.csv", "\n".join([*rows, ""]).encode)
+    _write_once(folder / "job.yaml", _JOB.encode)
+
+
+def _write_once(path: Path, content: Callable[[], bytes]) -> None:
+    if not path.exists():  # the user may have edited it
+        with replacing(path) as file:
+            file.write(content())
+
+
+def _as_wav(performance: Performance) -> bytes:
+    samples, content = record(performance), io.BytesIO()
+    with wave.open(content, "wb") as file:
+        file.setparams((1, 2, SAMPLE_RATE, len(samples), "NONE", ""))
+        file.writeframes((samples * 30_000 / np.abs(samples).max()).astype(np.int16).tobytes())
+    return content.getvalue()
+
+
+def _as_pitch_file(performance: Performance) -> bytes:
+    frames = enumerate(performance.hertz)
+    return "".join(f"{k * HOP_SECONDS:.2f}\t{hertz:.2f}\n" for k, hertz in frames).encode()

@@ -12,7 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from melodask.audio.decoding import Samples
+from melodask.demo import sound
+
 HOP_SECONDS = 0.01
+SOLO_SECONDS = 24
+_CLOSING_SECONDS = 8
+_VOICE = tuple(1 / harmonic for harmonic in range(1, 13))
+_DRONE_LEVEL = 0.2
 _OCCURRENCES_IN_A_RECORDING = 2
 _SLIDE_FRAMES = 9
 
@@ -45,6 +52,7 @@ class Performance(NamedTuple):
     tonic_hz: float
     hertz: NDArray[np.float64]  # one value every HOP_SECONDS; 0 is silence
     planted: list[Planted]
+    has_solo: bool  # after the melody, when it is recorded
 
 
 RAGAS = (
@@ -71,8 +79,22 @@ def synthesise(seed: int = 0) -> list[Performance]:
     for raga in RAGAS:
         phrases = {phrase: _notes(phrase, raga, rng) for phrase in raga.phrases}
         for number, tonic_hz in enumerate(raga.tonics_hz, 1):
-            performances.append(_perform(f"{raga.name}-{number}", raga, tonic_hz, phrases, rng))
+            performance = _perform(f"{raga.name}-{number}", raga, tonic_hz, phrases, rng)
+            performances.append(performance._replace(has_solo=number == 1))
     return performances
+
+
+def record(performance: Performance) -> Samples:
+    """The melody over a drone. After a solo the voice returns, to hold the tonic."""
+    hertz, tonic_hz = performance.hertz, performance.tonic_hz
+    parts = [sound.voice(hertz, HOP_SECONDS, _VOICE)]
+    if performance.has_solo:
+        rng = np.random.default_rng(0)
+        parts.append(sound.solo(sound.drum_strokes(tonic_hz, rng), SOLO_SECONDS, rng))
+        closing = np.full(round(_CLOSING_SECONDS / HOP_SECONDS), tonic_hz)
+        parts.append(sound.voice(closing, HOP_SECONDS, _VOICE))
+    samples = np.concatenate(parts)
+    return samples + np.float32(_DRONE_LEVEL) * sound.drone(tonic_hz, len(samples))
 
 
 def _perform(
@@ -90,7 +112,7 @@ def _perform(
         held = Note(rng.choice([0, 1200]), rng.uniform(0.8, 1.5), 0)
         parts += [_render([held], 1, rng), np.full(rng.integers(60, 120), np.nan)]  # then a breath
     hertz = np.nan_to_num(tonic_hz * 2 ** (np.concatenate(parts) / 1200))
-    return Performance(name, raga.name, tonic_hz, hertz, planted)
+    return Performance(name, raga.name, tonic_hz, hertz, planted, has_solo=False)
 
 
 def _improvise(raga: Raga, rng: np.random.Generator) -> list[Note]:

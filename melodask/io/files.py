@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from melodask.errors import SettingsError
+
 PARTIAL_PREFIX = ".melodask-partial-"
 
 
@@ -23,6 +25,20 @@ def replacing(path: Path, *, scratch: Path | None = None) -> Iterator[BinaryIO]:
     finally:
         partial.unlink(missing_ok=True)
     sync_folder(path.parent)
+
+
+@contextlib.contextmanager
+def output_file(path: Path) -> Iterator[BinaryIO]:
+    """A file that the user named, with its folders."""
+    if path.is_dir():
+        raise SettingsError(f"{path}: is a folder; name the file to write")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        is_special = path.exists() and not path.is_file()  # a pipe or a device cannot be replaced
+        with path.open("wb") if is_special else replacing(path.resolve()) as file:
+            yield file
+    except OSError as error:
+        raise SettingsError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
 @contextlib.contextmanager

@@ -6,40 +6,25 @@ recording, which then fails alone.
 
 from __future__ import annotations
 
-import csv
-import io
-import math
 import os
 import re
 import unicodedata
-from dataclasses import dataclass
 from pathlib import Path
 
 from melodask.errors import InputError
-from melodask.io.numbers import parse_number
+from melodask.io.cells import INVISIBLE
+from melodask.io.delimited import ROWS_ABOVE_HEADER, Row, split_rows
+from melodask.io.recording import USUAL_METADATA, Recording
 from melodask.io.text import read_text
+from melodask.io.tonics import parse_tonic
 
 _FILE_COLUMNS = ("pitch", "audio")
 _OWN_COLUMNS = ("id", "tonic_hz", *_FILE_COLUMNS)
-USUAL_METADATA = ("raga", "artist", "title")
-_ROWS_ABOVE_HEADER = 20
-_INVISIBLE = " \t\n\xa0\u200b\ufeff"
-
-Row = tuple[int, list[str]]  # the line number and the cells
 
 
-@dataclass(frozen=True)
-class Recording:
-    id: str
-    pitch_file: Path | None
-    tonic_hz: float | None
-    metadata: dict[str, str]
-    problem: str | None = None  # why this row cannot be mined
-
-
-def read_manifest(path: Path) -> list[Recording]:
+def read_manifest(path: Path, code_page: str | None = None) -> list[Recording]:
     """The recordings, in order of id."""
-    header, rows = _find_table(read_text(path), path)
+    header, rows = _find_table(read_text(path, code_page), path)
     recordings: dict[str, Recording] = {}
     lines: dict[str, int] = {}
     for line, cells in rows:
@@ -60,35 +45,19 @@ def read_manifest(path: Path) -> list[Recording]:
 
 def _find_table(text: str, path: Path) -> tuple[list[str], list[Row]]:
     for separator in ",;\t|":
-        top = text.split("\n")[:_ROWS_ABOVE_HEADER]
+        top = text.split("\n")[:ROWS_ABOVE_HEADER]
         for skipped, line in enumerate(top):
-            names = [_column_name(cell.strip(_INVISIBLE + '"')) for cell in line.split(separator)]
+            names = [_column_name(cell.strip(INVISIBLE + '"')) for cell in line.split(separator)]
             if "id" in names and set(names) & set(_FILE_COLUMNS):
-                (_, cells), *rows = _split(text, skipped, separator, path)
+                (_, cells), *rows = split_rows(text, separator, path, skipped=skipped)
                 return _checked_header(cells, path), rows
-    raise InputError(f"{path}: has no header with the columns 'id' and 'pitch'")
-
-
-def _split(text: str, skipped: int, separator: str, path: Path) -> list[Row]:
-    # Strict quoting, since a quote left open would swallow the recordings after it.
-    body = re.sub(rf'"[ \xa0]+(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
-    lines = io.StringIO(body.split("\n", skipped)[-1])
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    rows: list[Row] = []
-    line = skipped + 1
-    try:
-        for cells in reader:
-            rows.append((line, [cell.strip(_INVISIBLE) for cell in cells]))
-            line = skipped + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}: line {line} has a misplaced quote ({error})") from None
-    return rows
+    raise InputError(f"{path}: has no header with the columns 'id' and 'pitch' or 'audio'")
 
 
 def _column_name(cell: str) -> str:
     """Our own columns in any spelling; the user's as they are."""
     plain = re.sub(r"[\s_()-]+", "_", cell.lower()).strip("_")
-    return plain if plain in _OWN_COLUMNS + USUAL_METADATA else cell
+    return plain if plain in (*_OWN_COLUMNS, *USUAL_METADATA, "tani") else cell
 
 
 def _checked_header(cells: list[str], path: Path) -> list[str]:
@@ -101,28 +70,20 @@ def _checked_header(cells: list[str], path: Path) -> list[str]:
 
 def _recording(row: dict[str, str], manifest: Path, line: int) -> Recording:
     metadata = {name: value for name, value in row.items() if name and name not in _OWN_COLUMNS}
+    pitch, audio = (_locate(manifest.parent, row[c]) if row.get(c) else None for c in _FILE_COLUMNS)
     written = row.get("tonic_hz", "")
-    tonic_hz = _tonic(written)
-    problem = None
-    if not row.get("pitch"):
-        problem = "has no pitch file" + (
-            ", and audio cannot be read yet" if row.get("audio") else ""
+    recording = Recording(row["id"], pitch, audio, parse_tonic(written), metadata)
+    if not pitch and not audio:
+        recording.problem = f"{manifest}: line {line} has no pitch file and no audio"
+    elif written and recording.tonic_hz is None:
+        recording.problem = (
+            f"{manifest}: line {line} has the tonic {written!r}, which is not a frequency "
+            "from 1 to 20,000 Hz; an empty cell has it estimated"
         )
-    elif not written:
-        problem = "has no tonic: give it in the column 'tonic_hz'"
-    elif tonic_hz is None:
-        problem = f"has the tonic {written!r}, which is not a frequency from 1 to 20,000 Hz"
-    file = _locate(manifest.parent, row["pitch"]) if row.get("pitch") else None
-    problem = problem and f"{manifest}: line {line} {problem}"
-    return Recording(row["id"], file, tonic_hz, metadata, problem)
-
-
-def _tonic(cell: str) -> float | None:
-    try:
-        tonic_hz = parse_number(cell.lower().removesuffix("hz"))
-    except ValueError:
-        tonic_hz = math.nan
-    return tonic_hz if 1 <= tonic_hz <= 20_000 else None
+    # A `tani` column that names no file is the user's own note.
+    if "." in row.get("tani", ""):
+        recording.tani_file = _locate(manifest.parent, row["tani"])
+    return recording
 
 
 def _locate(folder: Path, written: str) -> Path:

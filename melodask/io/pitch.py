@@ -1,94 +1,152 @@
-"""Pitch tracks in text: seconds and pitch, and a confidence if the header names one."""
+"""Pitch tracks, in whatever form they were saved. What cannot be worked out is an error."""
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from melodask.errors import InputError
+from melodask.io import arrays, markup, praat
+from melodask.io.cells import seconds_in_a_unit
 from melodask.io.numbers import NumberTable, parse_numbers
-from melodask.io.text import decode
+from melodask.io.pitch_columns import Columns, find_columns
+from melodask.io.pitch_values import Floats, read_values
+from melodask.io.text import decode, unpack
 from melodask.job import InputSettings
 
 LONGEST_HOURS = 24
 LONGEST_HOP_SECONDS = 0.1
 _LEAST_CONFIDENCE = 0.5
-_NAMES = {
-    "confidence": re.compile(r"conf|prob"),
-    "time": re.compile(r"time|sec|^t$"),
-    "pitch": re.compile(r"pitch|freq|f0|hz|hertz|\bcents?\b|_cents?"),
-}
 
 
 class PitchTrack(NamedTuple):
-    seconds: NDArray[np.float64]
-    pitch: NDArray[np.float64]  # NaN where unvoiced
+    seconds: Floats
+    pitch: Floats  # NaN where unvoiced
     unit: Literal["hz", "cents"]
 
-    def hertz(self, tonic_hz: float) -> NDArray[np.float64]:
+    def hertz(self, tonic_hz: float) -> Floats:
         return self.pitch if self.unit == "hz" else tonic_hz * 2 ** (self.pitch / 1200)
 
+    @property
+    def hop_seconds(self) -> float:
+        """Times may be rounded, and unvoiced frames left out."""
+        steps = np.diff(self.seconds)
+        return float(steps[steps <= 1.6 * np.median(steps)].mean())
 
-def parse_pitch(content: bytes, path: Path, settings: InputSettings) -> PitchTrack:
+
+class PitchFile(NamedTuple):
+    track: PitchTrack
+    form: str
+    columns: dict[str, int]  # by role, counted from 1
+    warnings: list[str]
+
+
+def parse_pitch(content: bytes, path: Path, settings: InputSettings) -> PitchFile:
     """`path` names the file in errors."""
-    table = parse_numbers(decode(content, path), path)
-    columns = _find_columns(table, path)
-    pitch = table.rows[:, columns["pitch"]].copy()
-    if "time" in columns:
-        seconds = table.rows[:, columns["time"]]
-    elif settings.hop is not None:
-        seconds = np.arange(len(pitch), dtype=np.float64) * settings.hop
+    table = _parse_table(unpack(content, path), path)
+    if len(table.rows) < 2:
+        raise InputError(f"{path}: has {'only one frame' if len(table.rows) else 'no frames'}")
+    with np.errstate(over="ignore", invalid="ignore"):  # wild values are refused below
+        columns = find_columns(table, settings.columns, path)
+        warnings = columns.warnings
+        seconds = _seconds(table, columns, settings.hop, path)
+        values = table.rows[:, columns.places["pitch"]]
+        values = np.where(_is_trusted(table, columns, settings.min_confidence), values, np.nan)
+        pitch, unit = read_values(values, columns.names.get("pitch", ""), settings, warnings, path)
+    if np.isnan(pitch).all():
+        warnings.append("has no voiced frames")
+    places = {role: place + 1 for role, place in sorted(columns.places.items(), key=lambda p: p[1])}
+    return PitchFile(PitchTrack(seconds, pitch, unit), table.form, places, warnings)
+
+
+def _parse_table(content: bytes, path: Path) -> NumberTable:
+    if content.startswith(arrays.NUMPY_MARKS):
+        return arrays.parse_numpy(content, path)
+    if content.startswith(praat.BINARY_MARK):
+        raise InputError(f"{path}: is in Praat's binary form: save it as a text file")
+    text = decode(content, path, "latin-1")  # no text of a pitch file is kept
+    if praat.praat_class(text):
+        return praat.parse_praat_pitch(text, path)
+    if markup.is_xml(text):
+        return markup.parse_layer_pitch(text, path)
+    return arrays.parse_json(text, path) if arrays.is_json(text) else parse_numbers(text, path)
+
+
+def _is_trusted(table: NumberTable, columns: Columns, least: float | None) -> np.ndarray:
+    """By frame: whether the file's voicing flag or confidence lets its pitch stand."""
+    places, everything = columns.places, np.ones(len(table.rows), bool)
+    if "voicing" in places and (least is None or "confidence" not in places):
+        places.pop("confidence", None)
+        return table.rows[:, places["voicing"]] >= _LEAST_CONFIDENCE
+    if "confidence" not in places or least == 0:
+        return everything
+    confidence = table.rows[:, places["confidence"]]
+    scale = 100 if (confidence > 2).any() else 1  # in percent
+    trusted: np.ndarray = confidence >= scale * (least or _LEAST_CONFIDENCE)
+    pitched = table.rows[:, places["pitch"]] > 0
+    is_harsh = trusted[pitched].sum() < pitched.sum() / 4
+    if least is None and not pitched.all() and (is_harsh or "confidence" not in columns.names):
+        # The tracker has marked silence itself. Melodia's confidence, for one, is no probability.
+        if not trusted[pitched].all():
+            columns.warnings.append(
+                f"column {places['confidence'] + 1} was not used as a confidence, since the pitch "
+                "has its own marks for silence: input.min_confidence settles it"
+            )
+        del places["confidence"]
+        return everything
+    if least is None and is_harsh:
+        columns.warnings.append("most frames have a confidence under 0.5: see input.min_confidence")
+    return trusted
+
+
+def _seconds(table: NumberTable, columns: Columns, hop: float | None, path: Path) -> Floats:
+    frames = np.arange(len(table.rows), dtype=np.float64)
+    if "time" in columns.places:
+        times = table.rows[:, columns.places["time"]]
+        seconds = _unrounded(times * seconds_in_a_unit(columns.names.get("time", "")))
+    elif hop or table.hop_seconds:
+        seconds = frames * (table.hop_seconds or hop or 0)
     else:
         raise InputError(f"{path}: has no times: give the seconds between frames as input.hop")
-    _check_times(seconds, path)
-    unit = _unit(table.header[columns["pitch"]] if table.header else "", settings)
-    voiced = np.isfinite(pitch) & (pitch > 0 if unit == "hz" else True)
-    if "confidence" in columns:
-        voiced &= table.rows[:, columns["confidence"]] >= _LEAST_CONFIDENCE
-    pitch[~voiced] = np.nan
-    if (np.abs(pitch[voiced]) > 24_000).any():
-        raise InputError(f"{path}: {pitch[voiced][np.abs(pitch[voiced]).argmax()]:g} is no pitch")
-    return PitchTrack(seconds, pitch, unit)
+    if fault := _fault_in_times(seconds):
+        if hop is None:
+            raise InputError(f"{path}: {fault}: mend the times, or replace them with input.hop")
+        columns.warnings.append(f"{fault}, so input.hop replaced its times")
+        seconds = _evenly(seconds) * hop
+    if not 0 < seconds[-1] <= LONGEST_HOURS * 3600:
+        raise InputError(f"{path}: ends at {seconds[-1]:g} s, outside 0 to {LONGEST_HOURS} hours")
+    return seconds
 
 
-def _find_columns(table: NumberTable, path: Path) -> dict[str, int]:
-    named: dict[str, int] = {}
-    for index, name in enumerate(table.header):
-        role = next((role for role, words in _NAMES.items() if words.search(name)), None)
-        if role:
-            named.setdefault(role, index)
-    count = table.rows.shape[1]
-    if "time" in named and "pitch" in named:
-        return named
-    if count > 2:
-        raise InputError(f"{path}: has {count} columns, and no header that names time and pitch")
-    return {"time": 0, "pitch": 1} if count == 2 else {"pitch": 0}
+def _unrounded(seconds: Floats) -> Floats:
+    """Even steps in place of times that were saved with too few decimals to tell frames apart."""
+    steps = np.diff(seconds)
+    if not (steps == 0).any() or not (steps > 0).any():
+        return seconds
+    even = np.linspace(seconds[0], seconds[-1], len(seconds))
+    return even if np.abs(seconds - even).max() <= steps[steps > 0].min() else seconds
 
 
-def _unit(column_name: str, settings: InputSettings) -> Literal["hz", "cents"]:
-    if "cent" in column_name:
-        return "cents"
-    return "hz" if re.search("hz|hertz", column_name) else settings.unit or "hz"
+def _evenly(times: Floats) -> Floats:
+    """Frame numbers. Times that are only in a wrong unit keep their gaps."""
+    steps = np.diff(times)
+    if not (steps > 0).all():
+        return np.arange(len(times), dtype=np.float64)
+    return np.cumsum(np.round(np.diff(times, prepend=0) / np.median(steps)))
 
 
-def _check_times(seconds: NDArray[np.float64], path: Path) -> None:
-    if len(seconds) < 2:
-        raise InputError(f"{path}: has only one frame")
+def _fault_in_times(seconds: Floats) -> str | None:
     if not np.isfinite(seconds).all():
-        raise InputError(f"{path}: frame {np.isfinite(seconds).argmin() + 1} has no time")
+        return f"frame {np.isfinite(seconds).argmin() + 1} has no time"
     steps = np.diff(seconds)
     if (steps < 0).any():
         at = int((steps < 0).argmax())
-        raise InputError(f"{path}: time goes back from {seconds[at]:g} to {seconds[at + 1]:g} s")
-    hop = np.median(steps)
-    if not 0 < hop <= LONGEST_HOP_SECONDS:
-        raise InputError(
-            f"{path}: frames are {hop:g} s apart; the times must be in seconds, "
-            f"and rise by at most {LONGEST_HOP_SECONDS} s a frame"
+        return f"time goes back from {seconds[at]:g} to {seconds[at + 1]:g} s"
+    if not 1e-4 <= (hop := np.median(steps)) <= LONGEST_HOP_SECONDS + 1e-9:
+        return (
+            f"its frames are {hop:g} s apart, but times must be in seconds "
+            f"and rise by 0.0001 to {LONGEST_HOP_SECONDS} s a frame"
         )
-    if not 0 < seconds[-1] <= LONGEST_HOURS * 3600:
-        raise InputError(f"{path}: ends at {seconds[-1]:g} s, outside 0 to {LONGEST_HOURS} hours")
+    return None

@@ -1,4 +1,4 @@
-"""What `run` is pointed at: a job file, a manifest, or a folder with a manifest in it."""
+"""What `run` is pointed at: a job file, a manifest, a folder, or one recording."""
 
 from __future__ import annotations
 
@@ -11,16 +11,17 @@ from typing import Any
 import yaml
 
 from melodask.errors import InputError, SettingsError
-from melodask.io.manifest import Recording, read_manifest
+from melodask.io.collection import read_collection
+from melodask.io.recording import Recording
 from melodask.io.text import read_text
-from melodask.job import Settings, check_keys, make_settings
+from melodask.job import Settings, check_keys, flatten, make_settings
 
 _JOB_KEYS = ("source", "out")
 
 
 @dataclass(frozen=True)
 class Job:
-    manifest: Path
+    source: Path
     recordings: list[Recording]
     settings: Settings
     out: Path | None
@@ -34,18 +35,19 @@ def load_job(source: Path, overrides: Mapping[str, Any]) -> Job:
     if source.suffix.lower() in (".yaml", ".yml") and not source.is_dir():
         job_file, values = source, _read_job_file(source)
         named, out = (_take_path(values, key, job_file) for key in _JOB_KEYS)
+        if model := _take_path(values, "tani.model", job_file):
+            values["tani.model"] = str(model)
         try:
             check_keys(values, also=_JOB_KEYS)
             settings = make_settings(values, overrides)
         except SettingsError as error:
             raise SettingsError(f"{job_file}: {error}") from None
         if named is None:
-            raise SettingsError(f"{job_file}: needs 'source', the path of a manifest")
+            raise SettingsError(f"{job_file}: needs 'source', the path of a manifest or a folder")
         source = named
     else:
         settings = make_settings(overrides)
-    manifest = _manifest_in(source) if os.path.isdir(source) else source
-    return Job(manifest, read_manifest(manifest), settings, out)
+    return Job(source, read_collection(source, settings.input), settings, out)
 
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
@@ -69,10 +71,10 @@ class _Loader(yaml.SafeLoader):
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         seen = set()
         for key, _ in node.value:
-            if str(key.value) in seen:
+            if str(key.value).lower() in seen:
                 problem = f"'{key.value}' is given twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen.add(str(key.value))
+            seen.add(str(key.value).lower())
         return super().construct_mapping(node, deep)
 
 
@@ -93,7 +95,7 @@ def _read_job_file(path: Path) -> dict[Any, Any]:
         raise InputError(f"{path}: is not YAML: {error}") from None
     if not isinstance(values, dict):
         raise InputError(f"{path}: should hold lines such as 'source: manifest.csv'")
-    return values
+    return dict(flatten(values))
 
 
 def _take_path(values: dict[Any, Any], key: str, job_file: Path) -> Path | None:
@@ -103,10 +105,3 @@ def _take_path(values: dict[Any, Any], key: str, job_file: Path) -> Path | None:
     if not isinstance(value, str) or "\0" in value:
         raise SettingsError(f"{job_file}: '{key}' should be a path; put it in quotes")
     return job_file.parent / os.path.expanduser(value)
-
-
-def _manifest_in(folder: Path) -> Path:
-    manifest = folder / "manifest.csv"
-    if not os.path.exists(manifest):
-        raise InputError(f"{folder}: has no manifest.csv with the columns id, pitch and tonic_hz")
-    return manifest

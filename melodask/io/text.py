@@ -1,18 +1,25 @@
-"""The one place where a user's file becomes text."""
+"""The one place where a user's file is opened, unpacked and turned into text."""
 
 from __future__ import annotations
 
+import bz2
 import codecs
+import contextlib
 import gzip
+import hashlib
 import io
 import logging
+import re
 import stat
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from melodask.errors import InputError
 
 LARGEST_FILE_BYTES = 2**29  # about 25 hours of pitch at a hop of 4.4 ms
+LARGEST_AUDIO_BYTES = 2**34  # about 8 hours of 24-bit stereo at 96 kHz
 
 _log = logging.getLogger(__name__)
 _MARKS = (
@@ -21,42 +28,93 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
+_ACCENTS = "àáâãäåçèéêëìíîïñòóôõöøùúûüß"
+_PLAUSIBLE = re.compile(
+    rf"[{_ACCENTS}](?=[a-z])|(?<=[A-Za-z])[{_ACCENTS}]|(?<![a-z])[{_ACCENTS.upper()}](?=[a-z])"
+    r"|(?<=\w)\u2019(?=s\b)|(?<= )[\u2013\u2014](?= )"
+)
 
 
-def read_bytes(path: Path) -> bytes:
+@contextlib.contextmanager
+def opened(path: Path, largest_bytes: int) -> Iterator[BinaryIO]:
     try:
         facts = path.stat()
         if stat.S_ISDIR(facts.st_mode):
             raise InputError(f"{path}: is a folder, not a file")
         if not stat.S_ISREG(facts.st_mode):
             raise InputError(f"{path}: is not an ordinary file")
-        _check_size(facts.st_size, path)
-        return path.read_bytes()
+        check_size(facts.st_size, path, largest_bytes)
+        with path.open("rb") as file:
+            yield file
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path)
+def check_size(size: int, path: Path, largest_bytes: int) -> None:
+    if size > largest_bytes:
+        raise InputError(f"{path}: holds more than the limit of {largest_bytes >> 20:,} MiB")
 
 
-def decode(content: bytes, path: Path) -> str:
-    """Unpack gzip, find the encoding, and end every line with a line feed."""
-    if content.startswith(b"\x1f\x8b"):
-        content = _unpacked(content, path)
+def digest_file(path: Path, *, is_audio: bool) -> str:
+    with opened(path, LARGEST_AUDIO_BYTES if is_audio else LARGEST_FILE_BYTES) as file:
+        digest = hashlib.sha256()
+        while part := file.read(2**20):
+            digest.update(part)
+        return digest.hexdigest()
+
+
+def read_bytes(path: Path) -> bytes:
+    with opened(path, LARGEST_FILE_BYTES) as file:
+        return file.read()
+
+
+def read_text(path: Path, code_page: str | None = None) -> str:
+    return decode(unpack(read_bytes(path), path), path, code_page)
+
+
+def read_head(path: Path, count: int) -> bytes:
+    """The first bytes, unpacked."""
+    with opened(path, LARGEST_AUDIO_BYTES) as file:
+        return _unpacked(file, count, path)
+
+
+def unpack(content: bytes, path: Path) -> bytes:
+    unpacked = _unpacked(io.BytesIO(content), LARGEST_FILE_BYTES + 1, path)
+    check_size(len(unpacked), path, LARGEST_FILE_BYTES)
+    return unpacked
+
+
+def _unpacked(file: BinaryIO, count: int, path: Path) -> bytes:
+    """Undo gzip, or the bzip2 of a Sonic Visualiser or Tony session."""
+    mark = re.match(rb"(\x1f\x8b)|BZh\d1AY", file.read(8))
+    file.seek(0)
+    if mark is None:
+        return file.read(count)
+    try:
+        with gzip.GzipFile(fileobj=file) if mark[1] else bz2.BZ2File(file) as packed:
+            return packed.read(count)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: the packed data is damaged or cut short ({error})") from None
+
+
+def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
+    """Find the encoding, and end every line with a line feed.
+
+    `code_page` is for a file that is not Unicode.
+    """
     encoding = _encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8" or b"\0" in content:
             raise InputError(f"{path}: is not a text file, or is cut short") from None
-        _log.warning("%s is not UTF-8, and was read as Windows-1252: check its accents", path)
-        text = content.decode("cp1252", errors="replace")
+        text = content.decode(code_page or _guess_code_page(content, path), errors="replace")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.replace("\ufeff", "").rstrip("\x1a")  # files that were joined keep their marks
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -72,16 +130,13 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def _unpacked(content: bytes, path: Path) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
-            unpacked = packed.read(LARGEST_FILE_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip data is damaged or cut short ({error})") from None
-    _check_size(len(unpacked), path)
-    return unpacked
-
-
-def _check_size(size: int, path: Path) -> None:
-    if size > LARGEST_FILE_BYTES:
-        raise InputError(f"{path}: holds more than the limit of {LARGEST_FILE_BYTES >> 20} MiB")
+def _guess_code_page(content: bytes, path: Path) -> str:
+    """The one that puts most accents where words have them."""
+    sample = content[: 2**18]
+    guess = max(_CODE_PAGES, key=lambda p: len(_PLAUSIBLE.findall(sample.decode(p, "replace"))))
+    _log.warning(
+        "%s: is not UTF-8, and was read as %s: if its accents are wrong, set input.encoding",
+        path,
+        _CODE_PAGES[guess],
+    )
+    return guess

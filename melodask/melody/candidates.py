@@ -29,8 +29,10 @@ def find_candidates(contour: Contour, settings: Settings) -> NDArray[np.int64]:
     removed = contour.frames[starts + last] - contour.frames[starts] - last
     keep = removed <= math.floor(exact(rules.max_pause_seconds) * rate)
     if rules.drop_flat:
-        half = max(math.floor(exact(rules.movement_seconds) * rate / 2), 1)
-        moves = _local_deviation(contour.cents, half) >= rules.movement_cents
+        moves = (
+            movement(contour.cents, rules.movement_seconds, settings.contour.rate_hz)
+            >= rules.movement_cents
+        )
         so_far = np.concatenate([[0], np.cumsum(moves)])
         moving = so_far[starts + geometry.window] - so_far[starts]
         keep &= moving > math.floor(exact(rules.moving_share) * geometry.window)
@@ -38,7 +40,9 @@ def find_candidates(contour: Contour, settings: Settings) -> NDArray[np.int64]:
     return candidates
 
 
-def _local_deviation(cents: NDArray[np.float64], half: int) -> NDArray[np.float64]:
+def movement(cents: NDArray[np.float64], seconds: float, rate_hz: float) -> NDArray[np.float64]:
+    """The standard deviation of the stretch around each sample."""
+    half = max(math.floor(exact(seconds) * exact(rate_hz) / 2), 1)
     around = sliding_window_view(np.pad(cents, half, mode="edge"), 2 * half + 1)
     firsts = range(0, len(around), _SAMPLES_AT_ONCE)
     return np.concatenate([around[at : at + _SAMPLES_AT_ONCE].std(axis=1) for at in firsts])

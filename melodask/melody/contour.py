@@ -1,4 +1,4 @@
-"""A recording's melody at a fixed rate, in cents above its tonic, with silence removed.
+"""A recording's melody at a fixed rate, in cents above its tonic, without silence or solos.
 
 After Gulati, Serrà, Ishwar and Serra (2014), section II-A. A *position* counts the samples that
 remain; a *frame* counts all samples from the start of the recording, and so gives the time.
@@ -6,6 +6,7 @@ remain; a *frame* counts all samples from the start of the recording, and so giv
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ def make_contour(
     *,
     tonic_hz: float,
     settings: ContourSettings,
+    solos: Iterable[tuple[float, float]] = (),
 ) -> Contour:
     """Each sample takes the nearest pitch frame, if that is within one hop and is voiced.
 
@@ -35,5 +37,14 @@ def make_contour(
     grid = np.arange(int(seconds[-1] * settings.rate_hz + 0.5) + 1) / settings.rate_hz
     nearest = np.searchsorted((seconds[1:] + seconds[:-1]) / 2, grid)
     near_enough = np.abs(seconds[nearest] - grid) <= np.median(np.diff(seconds))
-    frames = np.flatnonzero((hertz[nearest] > settings.min_pitch_hz) & near_enough)
+    is_sung = (hertz[nearest] > settings.min_pitch_hz) & ~within(grid, solos)
+    frames = np.flatnonzero(is_sung & near_enough)
     return Contour(1200 * np.log2(hertz[nearest[frames]] / tonic_hz), frames)
+
+
+def within(seconds: NDArray[np.float64], spans: Iterable[tuple[float, float]]) -> NDArray[np.bool_]:
+    """Whether each of these rising times is in a span. A span holds its start but not its end."""
+    inside = np.zeros(len(seconds), bool)
+    for span in spans:
+        inside[slice(*np.searchsorted(seconds, span))] = True
+    return inside

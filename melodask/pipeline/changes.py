@@ -16,10 +16,12 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
         if earlier != value:
             stage = next((stage for stage in STAGES if reads_setting(stage, key)), None)
             effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
+            if stage == "pitch":
+                effect += ", but extracts no stored pitch from audio again"
             yield f"{key} changes from {json.dumps(earlier)} to {json.dumps(value)}: this {effect}."
     old, new = (
         {
-            entry.id: (entry.tonic_hz, entry.file and entry.file.sha256)
+            entry.id: (entry.tonic_hz, entry.solos, entry.file and entry.file.sha256)
             for entry in ledger.recordings
         }
         for ledger in (before, after)

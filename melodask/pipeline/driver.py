@@ -18,14 +18,15 @@ from melodask.mining.warm_up import needs_compiling
 from melodask.pipeline.changes import describe_changes
 from melodask.pipeline.cluster import local_client, remote_client
 from melodask.pipeline.graph import run_graph
-from melodask.pipeline.inputs import digest_inputs
+from melodask.pipeline.inputs import check_tani_model, gather_inputs
+from melodask.pipeline.notices import Notices
 from melodask.pipeline.plan import Plan, make_plan
 from melodask.pipeline.progress import Reporter
 from melodask.pipeline.results import Run
 from melodask.pipeline.tasks import COMPILED_STAGES
 from melodask.pipeline.unit import Outcomes, Unit
 from melodask.store.folder import writing
-from melodask.store.ledger import Failure, read_ledger, write_ledger
+from melodask.store.ledger import Failure, Ledger, read_ledger, write_ledger
 from melodask.store.schema import STAGES
 from melodask.store.units import UnitStore
 
@@ -44,10 +45,10 @@ def run_job(
 ) -> Run:
     """Mine a collection into the run folder `out`, or carry on from what is there.
 
-    `source` is a job file, a manifest, or a folder with a manifest.csv. `settings` holds dotted
-    or nested keys, and wins over the job file. `until` names the last stage to compute. The work
-    goes to the Dask scheduler at the address `scheduler`, or else to `workers` local processes
-    (by default, one for each core).
+    `source` is a job file, a manifest, a folder of recordings, or one recording. `settings` holds
+    dotted or nested keys, and wins over the job file. `until` names the last stage to compute. The
+    work goes to the Dask scheduler at the address `scheduler`, or else to `workers` local
+    processes (by default, one for each core).
 
     A recording or shard that fails raises nothing: see `Run.status`.
     """
@@ -56,6 +57,7 @@ def run_job(
     folder = job.out if out is None else Path(out)
     if folder is None:
         raise SettingsError("say where the run goes: give --out, or 'out' in the job file")
+    check_tani_model(job.settings)
     reporter = Reporter(quiet=not progress)
     with writing(folder.absolute()) as store, contextlib.ExitStack() as stack:
 
@@ -96,20 +98,23 @@ class _Driver:
         self.client, self.until, self.is_local = client, until, is_local
         self.outcomes = Outcomes(store)
         self.failures: dict[str, Failure] = {}
+        self.earlier = read_ledger(store.root)
+        self.notices = Notices(self.outcomes, self.earlier)
 
     def run(self) -> None:
-        earlier = read_ledger(self.store.root)
-        files = digest_inputs(self.job.recordings, earlier)
-        plan = make_plan(self.job, files, self.outcomes)
-        for change in describe_changes(earlier, plan.ledger(self.until, {})) if earlier else ():
+        inputs = gather_inputs(self.job, self.store, self.earlier)
+        plan = make_plan(self.job, inputs, self.outcomes)
+        for change in describe_changes(self.earlier, self._ledger(plan)) if self.earlier else ():
             self.reporter.say(change)
         if finished := sum(bool(self.outcomes.finished(unit.name)) for unit in plan.units):
             self.reporter.say(f"Keeping {finished:,} finished units of work.")
-        self._save(plan)
-        while units := self._runnable(plan):
-            self._compute(plan, units)
-            plan = make_plan(self.job, files, self.outcomes)
+        while True:
+            self.notices.give(plan)
             self._save(plan)
+            if not (units := self._runnable(plan)):
+                break
+            self._compute(plan, units)
+            plan = make_plan(self.job, inputs, self.outcomes)
 
     def _runnable(self, plan: Plan) -> list[Unit]:
         stages = STAGES[: STAGES.index(self.until) + 1]
@@ -139,5 +144,8 @@ class _Driver:
         if not any(u.name in self.failures or self.outcomes.finished(u.name) for u in units):
             raise RunError(f"{self.store.root}: the workers do not write to this machine's folder")
 
+    def _ledger(self, plan: Plan) -> Ledger:
+        return plan.ledger(self.until, self.failures, self.notices.duplicates)
+
     def _save(self, plan: Plan) -> None:
-        write_ledger(self.store.root, plan.ledger(self.until, self.failures))
+        write_ledger(self.store.root, self._ledger(plan))

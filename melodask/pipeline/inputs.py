@@ -1,41 +1,73 @@
-"""Digests of the recordings' files, by which a job knows what has changed."""
+"""What a job starts from, as digests: by them it knows what has changed."""
 
 from __future__ import annotations
 
 import contextlib
-import hashlib
 import os
 import time
-from collections.abc import Iterable
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
+from melodask.audio.tani import DEFAULT_MODEL, read_model
 from melodask.errors import InputError
-from melodask.io.manifest import Recording
-from melodask.io.text import read_bytes
+from melodask.io.recording import Recording
+from melodask.io.source import Job
+from melodask.io.text import digest_file
+from melodask.job import Settings
 from melodask.store.ledger import InputFile, Ledger
+from melodask.store.sealed import digest_of
+from melodask.store.units import Result, UnitStore, unit_name
 
 _SETTLED_NANOSECONDS = 3 * 10**9  # some file systems keep times to the nearest 2 s
+_FILES_AT_ONCE = 4
 
 
-def digest_inputs(
-    recordings: Iterable[Recording], earlier: Ledger | None
-) -> dict[str, InputFile | str]:
-    """By id: the recording's file, or the reason why the recording cannot be mined."""
-    files = (entry.file for entry in earlier.recordings) if earlier else ()
-    known = {file.path: file for file in files if file}
-    found: dict[str, InputFile | str] = {}
-    for recording in recordings:
-        if recording.problem or recording.pitch_file is None:
-            found[recording.id] = str(recording.problem)
-            continue
+class Inputs(NamedTuple):
+    """Each mapping is by recording id."""
+
+    files: dict[str, InputFile | str]  # or the reason why the recording cannot be mined
+    copies: dict[str, int]  # how many earlier recordings have the same bytes
+    annotations: dict[str, str]  # units, which are already stored
+    tani_model: InputFile
+
+
+def check_tani_model(settings: Settings) -> Path:
+    path = Path(settings.tani.model).expanduser() if settings.tani.model else DEFAULT_MODEL
+    read_model(path)
+    return path.absolute()
+
+
+def gather_inputs(job: Job, store: UnitStore, earlier: Ledger | None) -> Inputs:
+    before = (entry.file for entry in earlier.recordings) if earlier else ()
+    known = {file.path: file for file in before if file}
+    with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
         try:
-            found[recording.id] = _digest(recording.pitch_file.absolute(), known)
-        except InputError as error:
-            found[recording.id] = str(error)
-    return found
+            found = list(pool.map(lambda recording: _file_of(recording, known), job.recordings))
+        finally:
+            pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole collection
+    files = {recording.id: file for recording, file in zip(job.recordings, found, strict=True)}
+    copies, seen = {}, Counter[str]()
+    for name, file in files.items():
+        if isinstance(file, InputFile):
+            copies[name] = seen[file.sha256]
+            seen[file.sha256] += 1
+    annotations = {r.id: _stored(r, store) for r in job.recordings if any(r.annotations.values())}
+    model = _digest(check_tani_model(job.settings), {}, is_audio=False)
+    return Inputs(files, copies, annotations, model)
 
 
-def _digest(path: Path, known: dict[str, InputFile]) -> InputFile:
+def _file_of(recording: Recording, known: dict[str, InputFile]) -> InputFile | str:
+    if recording.problem or recording.file is None:
+        return str(recording.problem)
+    try:
+        return _digest(recording.file.absolute(), known, is_audio=not recording.pitch_file)
+    except InputError as error:
+        return str(error)
+
+
+def _digest(path: Path, known: dict[str, InputFile], *, is_audio: bool) -> InputFile:
     stamp = []
     with contextlib.suppress(OSError):  # reading it gives the better message
         facts = os.stat(path)
@@ -45,5 +77,22 @@ def _digest(path: Path, known: dict[str, InputFile]) -> InputFile:
     earlier = known.get(str(path))
     if earlier and stamp and earlier.stamp == stamp:
         return earlier
-    digest = hashlib.sha256(read_bytes(path)).hexdigest()
-    return InputFile(path=str(path), stamp=stamp, sha256=digest)
+    return InputFile(path=str(path), stamp=stamp, sha256=digest_file(path, is_audio=is_audio))
+
+
+def _stored(recording: Recording, store: UnitStore) -> str:
+    """Put a recording's annotations in the run, so that it keeps them when the files are gone."""
+    rows = [
+        (one.start, one.end, one.label, one.tier, file)
+        for file, intervals in recording.annotations.items()
+        for one in intervals
+    ]
+    inputs = {"sha256": digest_of(rows)}
+    name = unit_name("annotations", inputs)
+    if not store.is_intact(name):
+        starts, ends, *words = zip(*rows, strict=True)
+        texts: dict[str, int] = {}
+        labels, tiers, files = ([texts.setdefault(w, len(texts)) for w in own] for own in words)
+        columns = {"start": starts, "end": ends, "label": labels, "tier": tiers, "file": files}
+        store.write("annotations", inputs, Result(columns, {"texts": list(texts)}))
+    return name

@@ -12,12 +12,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from melodask.io.manifest import Recording
+from melodask.io.recording import Recording
 from melodask.io.source import Job
 from melodask.melody.geometry import Geometry
+from melodask.pipeline.inputs import Inputs
 from melodask.pipeline.search_plan import Collection, plan_search
-from melodask.pipeline.unit import Outcomes, Unit, method_of
-from melodask.store.ledger import BlockEntry, Failure, InputFile, Ledger, RecordingEntry
+from melodask.pipeline.unit import METHOD_VERSIONS, Outcomes, Unit, method_of
+from melodask.store.ledger import BlockEntry, Duplicates, Failure, InputFile, Ledger, RecordingEntry
 from melodask.store.schema import STAGES
 
 PAIRS_IN_A_SEEDS_PART = 2e9  # some ten seconds; a longer recording is split
@@ -33,10 +34,10 @@ class Plan:
     unplanned: dict[str, int] = field(default_factory=lambda: dict.fromkeys(STAGES, 0))
     refused: list[Failure] = field(default_factory=list)  # recordings that get no unit
 
-    def ledger(self, until: str, failures: Mapping[str, Failure]) -> Ledger:
+    def ledger(self, until: str, failures: Mapping[str, Failure], duplicates: Duplicates) -> Ledger:
         failed = [failures[unit.name] for unit in self.units if unit.name in failures]
         return Ledger(
-            source=str(self.job.manifest.absolute()),
+            source=str(self.job.source.absolute()),
             settings=self.job.settings.dotted(),
             until=until,
             recordings=self.recordings,
@@ -44,14 +45,15 @@ class Plan:
             units={s: [unit.name for unit in self.units if unit.stage == s] for s in STAGES},
             unplanned=self.unplanned,
             failures=self.refused + failed,
+            duplicates=duplicates,
         )
 
 
-def make_plan(job: Job, files: Mapping[str, InputFile | str], outcomes: Outcomes) -> Plan:
+def make_plan(job: Job, inputs: Inputs, outcomes: Outcomes) -> Plan:
     plan = Plan(job)
-    methods = {stage: method_of(stage, job.settings) for stage in STAGES}
+    methods = {stage: method_of(stage, job.settings) for stage in METHOD_VERSIONS}
     for recording in job.recordings:
-        _plan_recording(plan, recording, files[recording.id], methods, outcomes)
+        _plan_recording(plan, recording, inputs, methods, outcomes)
     if all(outcomes.finished(u.name) or _is_lost(u, outcomes) for u in plan.units):
         search = plan_search(_collection(plan, outcomes), job.settings, outcomes)
         plan.units += search.units
@@ -69,33 +71,68 @@ def _is_lost(unit: Unit, outcomes: Outcomes) -> bool:
 def _plan_recording(
     plan: Plan,
     recording: Recording,
-    file: InputFile | str,
+    inputs: Inputs,
     methods: Mapping[str, dict[str, Any]],
     outcomes: Outcomes,
 ) -> None:
-    name = recording.id
+    name, file = recording.id, inputs.files[recording.id]
     entry = RecordingEntry(
-        id=name, tonic_hz=recording.tonic_hz, metadata=recording.metadata, file=None, units={}
+        id=name,
+        tonic_hz=recording.tonic_hz,
+        metadata=recording.metadata,
+        file=None,
+        units={"annotations": inputs.annotations[name]} if name in inputs.annotations else {},
+        audio=recording.audio_file and str(recording.audio_file.absolute()),
+        solos=recording.solos,
     )
     plan.recordings.append(entry)
     if isinstance(file, str):
         plan.refused.append(Failure(stage="pitch", unit=name, error=file, recording=name))
         return
     entry.file = file
-    inputs: dict[str, Any] = {"method": methods["pitch"], "id": name, "sha256": file.sha256}
-    units = [Unit("pitch", inputs, name, recording=name, file=Path(file.path))]
-    if units[0].name not in outcomes.failed:
-        pitch = units[0].name
-        inputs = {"method": methods["candidates"], "pitch": pitch, "tonic_hz": recording.tonic_hz}
-        units.append(Unit("candidates", inputs, name, needs=(pitch,), recording=name))
-        if record := outcomes.finished(units[1].name):
+    pitch = _pitch_unit(recording, file, inputs, methods)
+    units = [pitch]
+    if pitch.name not in outcomes.failed:
+        candidates = _candidates_unit(recording, pitch, inputs, methods["candidates"])
+        units.append(candidates)
+        if record := outcomes.finished(candidates.name):
             pairings = len(Geometry.of(plan.job.settings).pairings)
             pairs = record.facts["candidates"] ** 2 / 2 * pairings
             units += _seeds_units(name, {"method": methods["seeds"], "of": record.unit}, pairs)
-        elif units[1].name not in outcomes.failed:
+        elif candidates.name not in outcomes.failed:
             plan.unplanned["seeds"] += 1
     plan.units += units
-    entry.units = {unit.kind: unit.name for unit in units if unit.kind in STAGES}
+    entry.units |= {unit.stage: unit.name for unit in units}  # a stage's last unit is its result
+
+
+def _pitch_unit(
+    recording: Recording, file: InputFile, inputs: Inputs, methods: Mapping[str, dict[str, Any]]
+) -> Unit:
+    # Audio is named without its id, so that renaming a folder extracts nothing again.
+    kind, identity = (
+        ("pitch", {"id": recording.id})
+        if recording.pitch_file
+        else ("audio", {"copy": inputs.copies[recording.id]})
+    )
+    named_by = {"method": methods[kind], "sha256": file.sha256, **identity}
+    weight = 1e5 + sum(file.stamp[:1])  # its size, where that is known
+    return Unit(kind, named_by, recording.id, (), weight, recording.id, Path(file.path))
+
+
+def _candidates_unit(
+    recording: Recording, pitch: Unit, inputs: Inputs, method: dict[str, Any]
+) -> Unit:
+    named_by: dict[str, Any] = {
+        "method": method,
+        "pitch": pitch.name,
+        "tonic_hz": recording.tonic_hz,
+    }
+    model = None
+    if recording.solos is not None:
+        named_by["solos"] = recording.solos
+    elif pitch.kind == "audio":
+        model, named_by["model"] = Path(inputs.tani_model.path), inputs.tani_model.sha256
+    return Unit("candidates", named_by, recording.id, (pitch.name,), 1, recording.id, model)
 
 
 def _seeds_units(recording: str, inputs: dict[str, Any], pairs: float) -> list[Unit]:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
 import logging
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from melodask.errors import IncompleteRunError, SettingsError
-from melodask.io.files import replacing
 from melodask.pipeline.status import Status, read_status
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
@@ -54,7 +51,7 @@ class Run:
         return read_status(self._store, read_ledger(self.path))
 
     def table(self, name: str) -> pandas.DataFrame:
-        """`recordings`, `contours`, `seeds` or `matches`, in memory.
+        """`recordings`, `contours`, `tani`, `annotations`, `seeds` or `matches`, in memory.
 
         Raises `IncompleteRunError` if the work behind the table is unfinished or damaged.
         """
@@ -64,22 +61,33 @@ class Run:
         return pyarrow.concat_tables([schema.empty_table(), *parts]).to_pandas()
 
     def export(
-        self, name: str, to: str | os.PathLike[str] | BinaryIO, *, format: str | None = None
+        self,
+        name: str,
+        to: str | os.PathLike[str] | BinaryIO,
+        *,
+        format: str | None = None,
+        recording: str | None = None,
+        top: int | None = None,
     ) -> None:
-        """Write a table to a path or a binary file, without holding it all in memory.
+        """Write a table to a path or a binary file.
 
-        `format` is `csv` or `parquet`: by default what the path's suffix says, or else CSV.
+        `format` is `csv`, `parquet`, `audacity`, `svl`, `textgrid` or `eaf`: by default what the
+        path's suffix says, or else CSV. The last four hold one recording each, so for several
+        `to` is a folder. `recording` keeps one recording's rows, and `top` the ranks up to it.
         """
-        from melodask.io.export import FORMATS, write_table
+        from melodask.io.export import FORMATS
+        from melodask.pipeline import exporting
 
-        path = Path(to) if isinstance(to, str | os.PathLike) else None
-        suffix = path.suffix.lower() if path else ""
-        format = format.lower() if format else "parquet" if suffix in (".parquet", ".pq") else "csv"
-        if format not in FORMATS:
-            raise SettingsError(f"unknown format '{format}': choose from {', '.join(FORMATS)}")
-        schema, parts = self._parts(name)
-        with _opened(to) as file:
-            write_table(schema, parts, file, format)
+        format = exporting.choose_format(format, to)
+        entries = [entry for entry in self._ledger().recordings if recording in (None, entry.id)]
+        if not entries:
+            raise SettingsError(f"{self.path}: has no recording {recording!r}")
+        table = exporting.selected(self._parts(name), recording, top)
+        if format in FORMATS:
+            exporting.export_rows(table, to, format)
+        else:
+            blanks = exporting.blank_labels(entries, self._store)
+            exporting.export_labels(name, table, blanks, to, format)
 
     def _parts(self, name: str) -> Parts:
         from melodask.pipeline.tables import STAGES_NEEDED, Tables
@@ -91,7 +99,7 @@ class Run:
             self._check_whole(ledger, stage, name)
         refined = name == "matches" and self._is_refined(ledger)
         left_out = [failure.unit for failure in ledger.failures if failure.stage in _INPUT_STAGES]
-        if left_out and name != "recordings":
+        if left_out and STAGES_NEEDED[name]:
             shown = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
             _log.warning(
                 "'%s' lacks the recordings that failed (%d): %s", name, len(left_out), shown
@@ -125,20 +133,3 @@ class Run:
             return False
         self._check_whole(ledger, "refine", "matches")
         return True
-
-
-@contextlib.contextmanager
-def _opened(to: str | os.PathLike[str] | BinaryIO) -> Iterator[BinaryIO]:
-    if not isinstance(to, str | os.PathLike):
-        yield to
-        return
-    path = Path(to)
-    if path.is_dir():
-        raise SettingsError(f"{path}: is a folder; name the file to write")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        is_special = path.exists() and not path.is_file()  # a pipe or a device cannot be replaced
-        with path.open("wb") if is_special else replacing(path.resolve()) as file:
-            yield file
-    except OSError as error:
-        raise SettingsError(f"{path}: cannot be written: {error.strerror or error}") from None

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TypedDict
+from collections.abc import Callable
+from typing import Any, TypedDict
 
-from melodask.store.ledger import Ledger
+from melodask.store.ledger import Ledger, RecordingEntry
 from melodask.store.schema import STAGES
-from melodask.store.units import UnitStore
+from melodask.store.units import Record, UnitStore
 
 
 class StageCounts(TypedDict):
@@ -48,3 +49,16 @@ def read_status(store: UnitStore, ledger: Ledger | None) -> Status:
             FailureReport(stage=f.stage, unit=f.unit, error=f.error) for f in ledger.failures
         ],
     )
+
+
+def recording_facts(
+    entry: RecordingEntry, record_of: Callable[[str], Record | None]
+) -> dict[str, Any]:
+    """The facts of its pitch and its candidates, as far as they are finished."""
+    facts: dict[str, Any] = {"warnings": []}
+    for stage in ("pitch", "candidates"):
+        if stage in entry.units and (record := record_of(entry.units[stage])):
+            facts |= record.facts | {
+                "warnings": facts["warnings"] + record.facts.get("warnings", [])
+            }
+    return facts

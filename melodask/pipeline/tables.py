@@ -9,10 +9,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from melodask.io.manifest import USUAL_METADATA
+from melodask.io.names import as_text
+from melodask.io.recording import USUAL_METADATA
 from melodask.job import make_settings
 from melodask.melody.geometry import Geometry
 from melodask.pipeline.block_reader import BlockReader
+from melodask.pipeline.status import recording_facts
 from melodask.store.ledger import Ledger, RecordingEntry
 from melodask.store.schema import KINDS
 from melodask.store.units import Table, UnitStore
@@ -29,6 +31,9 @@ _RECORDINGS = {
     "candidates": _WHOLE,
 }
 _CONTOURS = {"recording": _TEXT, "time": _NUMBER, "cents": _NUMBER}
+_STRETCH = {"recording": _TEXT, "start": _NUMBER, "end": _NUMBER}
+_TANI = _STRETCH | {"source": _TEXT}
+_ANNOTATIONS = _STRETCH | {"label": _TEXT, "tier": _TEXT, "file": _TEXT}
 _SEEDS = {"seed": _WHOLE, "recording": _TEXT, "pair": _WHOLE, **_SPAN, "rms_cents": _NUMBER}
 _MATCHES = {
     "seed": _WHOLE,
@@ -47,6 +52,8 @@ _MATCHES = {
 STAGES_NEEDED = {
     "recordings": (),
     "contours": ("candidates",),
+    "tani": ("candidates",),
+    "annotations": (),
     "seeds": ("candidates", "seeds"),
     "matches": ("candidates", "seeds", "search"),
 }
@@ -69,6 +76,8 @@ class Tables:
             return self._recordings()
         builders: dict[str, tuple[dict[str, Any], Callable[[], Iterator[Mapping[str, Any]]]]] = {
             "contours": (_CONTOURS, self._contours),
+            "tani": (_TANI, self._tani),
+            "annotations": (_ANNOTATIONS, self._annotations),
             "seeds": (_SEEDS, self._seeds),
             "matches": (_MATCHES, self._matches),
         }
@@ -90,23 +99,33 @@ class Tables:
             for row, entry in zip(rows, entries, strict=True):
                 row[name] = entry.metadata.get(key) or None
         columns["error"] = columns.pop("error")
+        for ours in ("file", "warnings"):
+            name = ours
+            while name in columns:  # a manifest's column of that name keeps it
+                name = f"melodask_{name}"
+            columns[name] = _TEXT
+            for row, entry in zip(rows, entries, strict=True):
+                row[name] = self._notes(entry)[ours]
         schema = pa.schema(columns)
         return Parts(schema, iter([pa.Table.from_pylist(rows, schema)]))
 
     def _recording(self, entry: RecordingEntry, error: str | None) -> dict[str, Any]:
-        facts: dict[str, Any] = {}
-        for kind in entry.units.keys() & {"pitch", "candidates"}:
-            record = self._store.record(entry.units[kind])
-            facts |= record.facts if record else {}
+        facts = recording_facts(entry, self._store.record)
         return {
             "recording": entry.id,
             "status": "failed" if error else "ok" if "candidates" in facts else "pending",
             "duration": round(facts["duration"], 3) if "duration" in facts else None,
-            "tonic_hz": entry.tonic_hz,
-            "tonic_source": "given" if entry.tonic_hz else None,
+            "tonic_hz": facts.get("tonic_hz", entry.tonic_hz),
+            "tonic_source": facts.get("tonic_source", "given" if entry.tonic_hz else None),
             "candidates": facts.get("candidates"),
             "error": error,
         }
+
+    def _notes(self, entry: RecordingEntry) -> dict[str, str | None]:
+        warnings = recording_facts(entry, self._store.record)["warnings"]
+        warnings += self._ledger.duplicates.notes.get(entry.id, [])
+        file = as_text(entry.file.path) if entry.file else None
+        return {"file": file, "warnings": "; ".join(warnings) or None}
 
     def _contours(self) -> Iterator[Mapping[str, Any]]:
         for entry in self._mined:
@@ -116,6 +135,24 @@ class Tables:
                 "time": self._seconds(contour["frame"]),
                 "cents": contour["cents"],
             }
+
+    def _tani(self) -> Iterator[Mapping[str, Any]]:
+        for entry in self._mined:
+            if solos := self._store.require(entry.units["candidates"]).facts.get("solos"):
+                starts, ends = np.round(solos, 3).T
+                source = "detected" if entry.solos is None else "given"
+                ids, sources = [entry.id] * len(solos), [source] * len(solos)
+                yield {"recording": ids, "start": starts, "end": ends, "source": sources}
+
+    def _annotations(self) -> Iterator[Mapping[str, Any]]:
+        for entry in self._ledger.recordings:
+            if name := entry.units.get("annotations"):
+                rows, texts = self._store.read(name), self._store.require(name).facts["texts"]
+                yield {
+                    "recording": [entry.id] * len(rows["start"]),
+                    **{time: np.round(rows[time], 3) for time in ("start", "end")},
+                    **{c: [texts[k] or None for k in rows[c]] for c in ("label", "tier", "file")},
+                }
 
     def _seeds(self) -> Iterator[Mapping[str, Any]]:
         for entry, first_number, positions in self._numbered_seeds():

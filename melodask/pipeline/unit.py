@@ -12,16 +12,19 @@ from melodask.store.schema import KINDS
 from melodask.store.units import Record, UnitStore, unit_name
 
 # Raise a stage's number when its results change. Runs then redo that stage and the later ones.
-METHOD_VERSIONS = {"pitch": 1, "candidates": 1, "seeds": 1, "search": 1, "refine": 1}
+METHOD_VERSIONS = {"pitch": 2, "audio": 1, "candidates": 1, "seeds": 1, "search": 1, "refine": 1}
 
 _GEOMETRY = ("contour.rate_hz", "candidates.window_seconds", "distance.")
 _SETTINGS_READ = {
     "pitch": ("input.",),
-    "candidates": ("contour.", "candidates.", "distance.scalings"),
+    "audio": (),  # no change of settings extracts a pitch again
+    "candidates": ("tonic.", "tani.", "contour.", "candidates.", "distance.scalings"),
     "seeds": (*_GEOMETRY, "seeds."),
     "search": (*_GEOMETRY, "seeds.", "search.matches", "search.other_recordings_only"),
     "refine": (*_GEOMETRY, "refine.steps", "refine.tolerance_cents", "refine.steep_"),
 }
+# These choose what the driver reads. A unit is named after that content, wherever it came from.
+_CHOOSE_CONTENT = ("input.prefer", "input.tier", "input.encoding", "tani.model")
 
 
 def reads_setting(stage: str, key: str) -> bool:
@@ -38,7 +41,7 @@ def method_of(stage: str, settings: Settings) -> dict[str, Any]:
     changed = {
         key: value
         for key, value in settings.dotted().items()
-        if reads_setting(stage, key) and value != defaults[key]
+        if reads_setting(stage, key) and key not in _CHOOSE_CONTENT and value != defaults[key]
     }
     return {"version": METHOD_VERSIONS[stage], "settings": changed}
 

@@ -18,6 +18,7 @@ from melodask.store.sealed import METADATA, group_metadata, seal, unseal
 from melodask.store.units import SCRATCH, UnitStore
 
 _FORMAT = "melodask-run"
+_ROOT_ATTRIBUTES = {"format": _FORMAT, "format_version": FORMAT_VERSION}
 _LOCK = Path("plan", "lock")
 
 
@@ -48,6 +49,8 @@ def writing(root: Path) -> Iterator[UnitStore]:
         raise RunError(f"{root}: cannot be written: {error.strerror}") from None
     try:
         _empty_scratch(root)
+        # Each format only adds to the one before, so this is all that an older run needs.
+        _ensure_group(root, _ROOT_ATTRIBUTES, scratch=root / SCRATCH)
         for name, kind in KINDS.items():
             columns = [column._asdict() for column in kind.columns]
             schema = {"stage": kind.stage, "meaning": kind.meaning, "columns": columns}
@@ -66,7 +69,7 @@ def _claim(root: Path) -> None:
             raise RunError(f"{root}: holds other files; choose a new or empty folder for the run")
         check_is_run(root)
     if _format_version(root) is None:
-        _ensure_group(root, {"format": _FORMAT, "format_version": FORMAT_VERSION}, scratch=root)
+        _ensure_group(root, _ROOT_ATTRIBUTES, scratch=root)
     (root / _LOCK).parent.mkdir(exist_ok=True)
 
 
@@ -78,7 +81,7 @@ def _format_version(root: Path) -> int | None:
 def _holds_units(root: Path) -> bool:
     """Tells a run whose top file is damaged from a stranger's folder."""
     store = UnitStore(root)
-    return any(store.record(name) for name in store.names("pitch"))
+    return any(store.record(name) for kind in ("pitch", "audio") for name in store.names(kind))
 
 
 def _attributes(group: Path) -> dict[str, Any] | None:

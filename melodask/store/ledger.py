@@ -26,10 +26,17 @@ class InputFile(BaseModel):
 
 class RecordingEntry(BaseModel):
     id: str
-    tonic_hz: float | None
+    tonic_hz: float | None  # as given
     metadata: dict[str, str]
     file: InputFile | None
-    units: dict[str, str]  # by kind: pitch, candidates, seeds
+    units: dict[str, str]  # by stage: pitch, candidates, seeds; and annotations
+    audio: str | None = None  # its path, also where the pitch file was mined
+    solos: list[tuple[float, float]] | None = None  # as given
+
+
+class Duplicates(BaseModel):
+    among: str = ""  # a digest of the recordings that were compared
+    notes: dict[str, list[str]] = {}  # by id
 
 
 class BlockEntry(BaseModel):
@@ -56,6 +63,7 @@ class Ledger(BaseModel):
     units: dict[str, list[str]]  # by stage
     unplanned: dict[str, int]  # by stage: at least so many units wait for earlier results
     failures: list[Failure]
+    duplicates: Duplicates = Duplicates()
 
 
 def read_ledger(root: Path) -> Ledger | None:

@@ -1,14 +1,15 @@
 """Everything that a run stores, declared once.
 
 A unit is one float64 array of shape (column, row). One array keeps a unit to two files, which
-matters under a cluster's file quota, and float64 holds every declared type exactly.
+matters under a cluster's file quota, and float64 holds every declared type exactly. A column
+that is shorter than the others is padded with NaN.
 """
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STAGES = ("pitch", "candidates", "seeds", "search", "refine")
 
 
@@ -46,6 +47,26 @@ KINDS = {
         (
             Column("seconds", "float64", "the time in the recording"),
             Column("pitch", "float64", "in Hz or cents, as the fact `unit` says; NaN if unvoiced"),
+        ),
+    ),
+    "audio": Kind(
+        "pitch",
+        "what one recording's audio gave; the columns differ in length",
+        (
+            Column("pitch", "float32", "in Hz, every `hop_seconds` (a fact); NaN if unvoiced"),
+            Column("timbre", "float32", "the `features` (a fact) of each 2 s, one after another"),
+        ),
+    ),
+    "annotations": Kind(
+        "pitch",
+        "one recording's annotations; a row is a labelled stretch",
+        (
+            Column("start", "float64", "in seconds"),
+            Column("end", "float64", "in seconds"),
+            *(
+                Column(name, "int64", "an index into the fact `texts`")
+                for name in ("label", "tier", "file")
+            ),
         ),
     ),
     "candidates": Kind(

@@ -84,9 +84,13 @@ class UnitStore:
         if files is None:
             raise self.damaged(name)
         memory = MemoryStore({key: Buffer.from_bytes(content) for key, content in files.items()})
-        rows = np.asarray(zarr.open_array(memory, mode="r", zarr_format=3)[:])
+        array = zarr.open_array(memory, mode="r", zarr_format=3)
         columns = KINDS[kind_of(name)].columns
-        return {c.name: row.astype(c.dtype) for c, row in zip(columns, rows, strict=True)}
+        lengths: Any = array.attrs.get("lengths", [None] * len(columns))
+        return {
+            column.name: row[:length].astype(column.dtype)
+            for column, row, length in zip(columns, np.asarray(array[:]), lengths, strict=True)
+        }
 
     def require(self, name: str) -> Record:
         record = self.record(name)
@@ -158,7 +162,14 @@ def _encode(kind: str, columns: Mapping[str, ArrayLike]) -> tuple[dict[str, Any]
     declared = KINDS[kind].columns
     if set(columns) != {column.name for column in declared}:
         raise ValueError(f"{kind} has other columns than {sorted(columns)}")
-    rows = np.array([np.asarray(columns[c.name], c.dtype) for c in declared], np.float64)
+    values = [np.asarray(columns[column.name], column.dtype) for column in declared]
+    lengths = list(map(len, values))
+    rows = np.full((len(values), max(lengths)), np.nan)
+    for row, own in zip(rows, values, strict=True):
+        row[: len(own)] = own
+    attributes: dict[str, Any] = {"columns": [column.name for column in declared]}
+    if len(set(lengths)) > 1:
+        attributes["lengths"] = lengths
     files: dict[str, Any] = {}
     zarr.create_array(
         MemoryStore(files),
@@ -168,7 +179,7 @@ def _encode(kind: str, columns: Mapping[str, ArrayLike]) -> tuple[dict[str, Any]
         compressors=[BloscCodec(cname="zstd", clevel=3, shuffle="shuffle"), Crc32cCodec()],
         fill_value=np.nan,
         dimension_names=["column", "row"],
-        attributes={"columns": [column.name for column in declared]},
+        attributes=attributes,
         config={"write_empty_chunks": True},
         zarr_format=3,
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from melodask.errors import MelodaskError
 from melodask.mining.warm_up import compile_kernels
-from melodask.pipeline.tasks import recording, search
+from melodask.pipeline.tasks import melody, search, seeds
 from melodask.pipeline.unit import Unit
 from melodask.store.ledger import Failure
 from melodask.store.units import Result, UnitStore
@@ -17,11 +17,12 @@ from melodask.store.units import Result, UnitStore
 COMPILED_STAGES = ("seeds", "search", "refine")
 
 _TASKS: dict[str, Callable[[UnitStore, Unit], Result]] = {
-    "pitch": recording.read_pitch,
-    "candidates": recording.make_candidates,
-    "seeds_limit": recording.estimate_seeds_limit,
-    "seeds_part": recording.find_close_pairs,
-    "seeds": recording.choose_seeds,
+    "pitch": melody.read_pitch,
+    "audio": melody.extract_pitch,
+    "candidates": melody.make_candidates,
+    "seeds_limit": seeds.estimate_seeds_limit,
+    "seeds_part": seeds.find_close_pairs,
+    "seeds": seeds.choose_seeds,
     "search_limits": search.estimate_search_limits,
     "search": search.search_shard,
     "search_merge": search.merge_shards,

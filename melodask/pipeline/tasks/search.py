@@ -16,7 +16,7 @@ from melodask.mining.refinement import refine
 from melodask.mining.search import Hits, SearchRules, Seeds, best_rows, search
 from melodask.mining.windows import Melody, versions
 from melodask.pipeline.search_plan import Seed, block_seeds
-from melodask.pipeline.tasks.recording import melody_of
+from melodask.pipeline.tasks.seeds import melody_of
 from melodask.pipeline.unit import Unit
 from melodask.store.schema import kind_of
 from melodask.store.units import Result, Table, UnitStore

@@ -1,17 +1,11 @@
-"""The tasks for one recording: its pitch, its candidates and its seeds."""
+"""The tasks that find one recording's seeds."""
 
 from __future__ import annotations
 
-import hashlib
 import math
 
 import numpy as np
 
-from melodask.errors import InputError
-from melodask.io.pitch import PitchTrack, parse_pitch
-from melodask.io.text import read_bytes
-from melodask.melody.candidates import find_candidates
-from melodask.melody.contour import make_contour
 from melodask.melody.geometry import Geometry
 from melodask.mining import seeds
 from melodask.mining.windows import Melody
@@ -22,29 +16,6 @@ from melodask.store.units import Result, Table, UnitStore
 
 def melody_of(candidates: Table) -> Melody:
     return Melody(candidates["cents"], np.flatnonzero(candidates["is_candidate"]))
-
-
-def read_pitch(_: UnitStore, unit: Unit) -> Result:
-    assert unit.file is not None
-    content = read_bytes(unit.file)
-    if hashlib.sha256(content).hexdigest() != unit.inputs["sha256"]:
-        raise InputError(f"{unit.file}: changed while the job was running")
-    track = parse_pitch(content, unit.file, unit.settings.input)
-    facts = {"unit": track.unit, "duration": float(track.seconds[-1])}
-    return Result({"seconds": track.seconds, "pitch": track.pitch}, facts)
-
-
-def make_candidates(store: UnitStore, unit: Unit) -> Result:
-    settings, tonic_hz, pitch = unit.settings, unit.inputs["tonic_hz"], unit.inputs["pitch"]
-    track = PitchTrack(**store.read(pitch), unit=store.require(pitch).facts["unit"])
-    contour = make_contour(
-        track.seconds, track.hertz(tonic_hz), tonic_hz=tonic_hz, settings=settings.contour
-    )
-    starts = find_candidates(contour, settings)
-    is_candidate = np.zeros(len(contour.cents), bool)
-    is_candidate[starts] = True
-    columns = {"frame": contour.frames, "cents": contour.cents, "is_candidate": is_candidate}
-    return Result(columns, {"candidates": len(starts)})
 
 
 def estimate_seeds_limit(store: UnitStore, unit: Unit) -> Result:

@@ -1,0 +1,1 @@
+"""Studies of files and melodies that need no cluster and no run."""

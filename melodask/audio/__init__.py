@@ -1,0 +1,1 @@
+"""From sound to pitch, tonic and percussion solos: the only Essentia, and the only FFmpeg."""

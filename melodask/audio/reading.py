@@ -1,0 +1,76 @@
+"""Read audio in a child process with a time limit.
+
+Essentia holds the GIL, so a worker that ran it would be taken for dead; and native code that
+crashes or hangs on a bad file must fail that file alone.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from melodask.audio.analysis import Analysis
+from melodask.errors import InputError
+
+PATIENCE_SECONDS = 600.0  # for one block, which takes about 20
+_CHILD = [sys.executable, "-P", "-m", "melodask.audio.child"]
+
+
+class AudioFacts(NamedTuple):
+    seconds: float
+    codec: str
+    sample_rate_hz: int
+    channels: int
+    warnings: list[str]
+
+
+def can_analyse() -> bool:
+    return importlib.util.find_spec("essentia") is not None
+
+
+def decode_audio(path: Path) -> AudioFacts:
+    """Decode the whole file, to see whether it is sound."""
+    return _in_child("decode", path)[0]
+
+
+def analyse_audio(path: Path) -> tuple[AudioFacts, Analysis]:
+    if not can_analyse():
+        raise InputError(
+            f"{path}: audio needs Essentia, which has no build for this system: give a pitch file"
+        )
+    facts, found = _in_child("analyse", path)
+    return facts, Analysis(found["hertz"], found["timbre"], found["drone_hz"])
+
+
+def _in_child(work: str, path: Path) -> tuple[AudioFacts, dict[str, Any]]:
+    done = subprocess.run(
+        [*_CHILD, work, str(path), str(os.getpid()), str(PATIENCE_SECONDS)],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+    )
+    if done.returncode:
+        raise InputError(f"{path}: {_cause_of_death(done)}")
+    found = dict(np.load(io.BytesIO(done.stdout)))
+    found |= json.loads(str(found.pop("report")))
+    if "error" in found:
+        raise InputError(found["error"])
+    return AudioFacts._make(found[name] for name in AudioFacts._fields), found
+
+
+def _cause_of_death(done: subprocess.CompletedProcess[bytes]) -> str:
+    if done.returncode > 0:
+        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        return f"could not be analysed: {last_words}"
+    if -done.returncode == signal.SIGALRM:
+        return f"its analysis made no progress for {PATIENCE_SECONDS:g} s, and was stopped"
+    return f"its analysis crashed, or ran out of memory ({signal.strsignal(-done.returncode)})"

@@ -1,0 +1,28 @@
+"""The arguments and exit statuses that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+SOME_FAILED, WRONG_INPUT = 1, 2
+
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this running Dask scheduler.")
+]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting.")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
+    from melodask.io.source import parse_assignment
+
+    return dict(map(parse_assignment, assignments or ()))

@@ -1,0 +1,82 @@
+"""What a melody says of its tonic: the octave, and the pitch itself where there is no drone.
+
+Pitch is in Hz, with NaN or 0 where unvoiced.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+# Singers keep to the octave above the tonic. Trackers err upwards, to a violin or a harmonic, so
+# the lower half of the range is the better guide: midway from the 10th to the 50th percentile.
+_LOW_HALF_CENTS, _LOW_HALF_SPREAD = 400, 250
+_USUAL_TONIC_HZ, _USUAL_TONIC_SPREAD = (105, 240), 150
+_CLEARLY_BETTER = 4  # in squared spreads
+_STEADY_SAMPLES, _STEADY_CENTS, _SAMPLE_SECONDS = 9, 40, 0.02
+_BIN_CENTS, _BLUR_CENTS = 5, 12
+_PA_WEIGHT, _RANGE_WEIGHT, _FLOOR = 0.4, 0.15, 0.3
+_LOWEST_HZ, _OCTAVES = 55, 4  # where a tonic is looked for
+
+Floats = NDArray[np.float64]
+
+
+def settle_octave(tonic_hz: float, hertz: Floats) -> float:
+    """The tonic, moved by octaves to fit the melody's range.
+
+    >>> settle_octave(110, np.linspace(190, 440, 100))
+    220.0
+    """
+    octaves = tonic_hz * 2.0 ** np.arange(-3, 4)
+    return float(octaves[_misfit(octaves, hertz).argmin()])
+
+
+def better_octave(tonic_hz: float, hertz: Floats) -> float | None:
+    """Another octave of a given tonic, if that fits the melody clearly better."""
+    settled = settle_octave(tonic_hz, hertz)
+    given, other = _misfit(np.array([tonic_hz, settled]), hertz, usual_spread=np.inf)
+    return settled if given - other > _CLEARLY_BETTER else None
+
+
+def estimate_tonic(seconds: Floats, hertz: Floats) -> float:
+    """The pitch that is held most steadily, with its fifth, near the bottom of the range.
+
+    Sa and Pa are the two svaras that are sung without oscillation.
+    """
+    held = _held_pitch_classes(seconds, hertz)
+    evidence = np.log(held + _FLOOR)
+    evidence += _PA_WEIGHT * np.roll(evidence, -700 // _BIN_CENTS)
+    tonics_hz = _LOWEST_HZ * 2 ** (np.arange(_OCTAVES * len(held)) / len(held))
+    scores = np.tile(evidence, _OCTAVES) - _RANGE_WEIGHT * _misfit(tonics_hz, hertz)
+    is_peak = (held >= np.roll(held, 1)) & (held >= np.roll(held, -1))
+    return float(tonics_hz[np.where(np.tile(is_peak, _OCTAVES), scores, -np.inf).argmax()])
+
+
+def _misfit(tonics_hz: Floats, hertz: Floats, usual_spread: float = _USUAL_TONIC_SPREAD) -> Floats:
+    low_half = _cents(np.percentile(hertz[hertz > 0], [10, 50])).mean()
+    tonics = _cents(tonics_hz)
+    unusual = tonics - np.clip(tonics, *_cents(np.array(_USUAL_TONIC_HZ)))
+    misplaced = low_half - tonics - _LOW_HALF_CENTS
+    misfit: Floats = (misplaced / _LOW_HALF_SPREAD) ** 2 + (unusual / usual_spread) ** 2
+    return misfit
+
+
+def _held_pitch_classes(seconds: Floats, hertz: Floats) -> Floats:
+    """A smooth histogram over one octave, with mean 1."""
+    grid = np.arange(max(seconds[-1] / _SAMPLE_SECONDS, _STEADY_SAMPLES)) * _SAMPLE_SECONDS
+    nearest = np.searchsorted((seconds[1:] + seconds[:-1]) / 2, grid)
+    voiced = (hertz[nearest] > 0) & (np.abs(seconds[nearest] - grid) < 3 * _SAMPLE_SECONDS)
+    cents = _cents(np.where(voiced, hertz[nearest], np.nan))
+    around = np.lib.stride_tricks.sliding_window_view(cents, _STEADY_SAMPLES)
+    held = around[np.ptp(around, axis=1) < _STEADY_CENTS, _STEADY_SAMPLES // 2]
+    if not len(held):
+        held = _cents(hertz[hertz > 0])
+    bins = 1200 // _BIN_CENTS
+    counts = np.bincount(np.round(held / _BIN_CENTS).astype(int) % bins, minlength=bins)
+    apart = (np.arange(bins)[:, None] - np.arange(bins) + bins // 2) % bins - bins // 2
+    smooth: Floats = np.exp(-((apart * _BIN_CENTS / _BLUR_CENTS) ** 2) / 2) @ counts
+    return smooth / float(smooth.mean())
+
+
+def _cents(hertz: Floats) -> Floats:
+    return 1200 * np.log2(hertz / _LOWEST_HZ)

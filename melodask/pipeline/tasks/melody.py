@@ -1,0 +1,133 @@
+"""The tasks that turn a recording's file into its pitch, and that into its candidates."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from melodask.audio.analysis import HOP_SECONDS
+from melodask.audio.reading import analyse_audio
+from melodask.audio.tani import Floats, find_solos, read_model
+from melodask.audio.timbre import FEATURES
+from melodask.errors import InputError
+from melodask.io.pitch import PitchTrack, parse_pitch
+from melodask.io.text import digest_file, read_bytes
+from melodask.melody.candidates import find_candidates
+from melodask.melody.contour import make_contour, within
+from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
+from melodask.pipeline.unit import Unit
+from melodask.store.schema import kind_of
+from melodask.store.units import Result, UnitStore
+
+# For cents whose tonic is not known. It cancels, and only decides what is too low to be sung.
+NOMINAL_TONIC_HZ = 200.0
+
+
+class _Tonic(NamedTuple):
+    hertz: float | None
+    source: str | None
+    warning: str | None = None
+
+
+def read_pitch(_: UnitStore, unit: Unit) -> Result:
+    assert unit.file is not None
+    content = read_bytes(unit.file)
+    _check_unchanged(unit, hashlib.sha256(content).hexdigest(), unit.inputs["sha256"])
+    track, _form, _columns, warnings = parse_pitch(content, unit.file, unit.settings.input)
+    facts = {"unit": track.unit, "duration": float(track.seconds[-1]), "warnings": warnings}
+    return Result({"seconds": track.seconds, "pitch": track.pitch}, facts)
+
+
+def extract_pitch(_: UnitStore, unit: Unit) -> Result:
+    assert unit.file is not None
+    audio, found = analyse_audio(unit.file)
+    _check_unchanged(unit, digest_file(unit.file, is_audio=True), unit.inputs["sha256"])
+    facts = {
+        "hop_seconds": HOP_SECONDS,
+        "features": FEATURES,
+        "duration": audio.seconds,
+        "drone_hz": found.drone_hz,
+        "warnings": audio.warnings + ([] if found.hertz.any() else ["has no melody"]),
+    }
+    pitch = np.where(found.hertz > 0, found.hertz, np.nan)
+    return Result({"pitch": pitch, "timbre": found.timbre.ravel()}, facts)
+
+
+def stored_track(store: UnitStore, name: str) -> PitchTrack:
+    """From a unit of the pitch stage."""
+    columns, facts = store.read(name), store.require(name).facts
+    if kind_of(name) == "pitch":
+        return PitchTrack(**columns, unit=facts["unit"])
+    pitch = columns["pitch"].astype(np.float64)
+    return PitchTrack(np.arange(len(pitch)) * facts["hop_seconds"], pitch, "hz")
+
+
+def stored_timbre(store: UnitStore, name: str) -> Floats:
+    return store.read(name)["timbre"].astype(np.float64).reshape(-1, len(FEATURES))
+
+
+def make_candidates(store: UnitStore, unit: Unit) -> Result:
+    settings, pitch = unit.settings, unit.inputs["pitch"]
+    track, heard = stored_track(store, pitch), store.require(pitch).facts
+    solos = _solos(store, unit, heard["duration"]) if settings.tani.remove else []
+    tonic = _tonic(track, solos, heard, unit)
+    tonic_hz = tonic.hertz or NOMINAL_TONIC_HZ
+    contour = make_contour(
+        track.seconds,
+        track.hertz(tonic_hz),
+        tonic_hz=tonic_hz,
+        settings=settings.contour,
+        solos=solos,
+    )
+    starts = find_candidates(contour, settings)
+    is_candidate = np.zeros(len(contour.cents), bool)
+    is_candidate[starts] = True
+    warnings = [tonic.warning] if tonic.warning else []
+    if solos and not len(contour.cents):
+        warnings.append("has no melody outside its percussion solos: see tani.remove")
+    facts = {"candidates": len(starts), "tonic_hz": tonic.hertz, "tonic_source": tonic.source}
+    columns = {"frame": contour.frames, "cents": contour.cents, "is_candidate": is_candidate}
+    return Result(columns, facts | {"solos": solos, "warnings": warnings})
+
+
+def _solos(store: UnitStore, unit: Unit, duration: float) -> list[tuple[float, float]]:
+    if "model" not in unit.inputs:
+        return list(unit.inputs.get("solos", ()))
+    assert unit.file is not None
+    model = read_model(unit.file)
+    _check_unchanged(unit, digest_file(unit.file, is_audio=False), unit.inputs["model"])
+    odds = model.log_odds(stored_timbre(store, unit.inputs["pitch"]))
+    solos = find_solos(odds, unit.settings.tani.shortest_seconds)
+    return [(start, min(end, duration)) for start, end in solos]
+
+
+def _tonic(
+    track: PitchTrack, solos: list[tuple[float, float]], heard: Mapping[str, Any], unit: Unit
+) -> _Tonic:
+    given, settings = unit.inputs["tonic_hz"], unit.settings
+    is_sung = (track.pitch > settings.contour.min_pitch_hz) & ~within(track.seconds, solos)
+    if track.unit == "cents" or not is_sung.any():
+        return _Tonic(given, "given" if given else None)
+    hertz = np.where(is_sung, track.pitch, np.nan)
+    if given is None and heard.get("drone_hz"):
+        return _Tonic(round(settle_octave(heard["drone_hz"], hertz), 2), "audio")
+    if given is None:
+        return _Tonic(round(estimate_tonic(track.seconds, hertz), 2), "estimated")
+    better = better_octave(given, hertz)
+    if better is None:
+        return _Tonic(given, "given")
+    if settings.tonic.correct_octave:
+        return _Tonic(better, "corrected")
+    warning = (
+        f"its tonic of {given:g} Hz looks an octave {'low' if better > given else 'high'}, so it "
+        f"may match nothing: tonic.correct_octave=true makes it {better:g} Hz"
+    )
+    return _Tonic(given, "given", warning)
+
+
+def _check_unchanged(unit: Unit, digest: str, planned: str) -> None:
+    if digest != planned:
+        raise InputError(f"{unit.file}: changed while the job was running")

@@ -1,0 +1,74 @@
+"""Train the default tani model: `python -m tools.make_tani_model`.
+
+It learns from the paper's table of real concerts, and from synthetic sound, so that a melody on
+a plain tone is not taken for a solo. It hears no real audio, which leaves all of that for tests.
+"""
+
+from __future__ import annotations
+
+import gzip
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.acoustics import in_a_hall
+from benchmarks.oracle import SHARED
+from melodask.audio.tani import DEFAULT_MODEL, Floats, TaniModel
+from melodask.audio.tani_training import train_model
+from melodask.audio.timbre import FEATURES, describe_timbre
+from melodask.demo import sound
+from melodask.demo.synthesis import HOP_SECONDS, synthesise
+
+CREDIT = (
+    "Trained on the table of tani features by Sankalp Gulati (sankalpg/Library_PythonNew, "
+    "AGPL-3.0), and on synthetic sound."
+)
+# The table's other columns, the means and the flatness, follow a recording's level, microphones
+# and codec. A model that sees them removes more of the singing in concerts that it has not heard.
+USED = ["mfcc0_var", "mfcc1_var", "mfcc3_var", "mfcc11_var", "mfcc12_var", "centroid_var"]
+_SYNTHETIC_CLIPS, _CLIP_SECONDS = 60, 20
+
+Labelled = tuple[Floats, NDArray[np.bool_]]
+
+
+def read_table() -> Labelled:
+    """The rows in time order, with 0 for the features that the table lacks."""
+    with gzip.open(SHARED / "data/tani/features.arff.gz", "rt") as file:
+        head, _, body = file.read().partition("@data")
+    names = [_feature(line.split()[1]) for line in head.splitlines() if line.endswith("numeric")]
+    cells = np.array([line.split(",") for line in body.split()])
+    timbre = np.zeros((len(cells), len(FEATURES)))
+    timbre[:, list(map(FEATURES.index, names))] = cells[:, :-1].astype(float)
+    return timbre, cells[:, -1] == "tani"
+
+
+def _feature(column: str) -> str:
+    named = {"vCent": "centroid_var", "vFlat": "flatness_var"}
+    return named.get(column) or f"mfcc{int(column[1:]) - 1}_{'mean' if column[0] == 'm' else 'var'}"
+
+
+def synthetic_rows() -> Labelled:
+    rng, rows, is_solo = np.random.default_rng(1), [], []
+    melodies = [one.hertz for seed in (1, 2) for one in synthesise(seed)]
+    for clip in range(_SYNTHETIC_CLIPS):
+        tonic_hz = rng.uniform(110, 240)
+        if clip % 4 == 0:
+            samples = sound.solo(sound.drum_strokes(tonic_hz, rng), _CLIP_SECONDS, rng)
+        else:
+            hertz = melodies[clip % len(melodies)][: round(_CLIP_SECONDS / HOP_SECONDS)]
+            harmonics = np.arange(1, rng.choice([2, 4, 7, 13, 25])) ** -rng.uniform(0.5, 2)
+            samples = sound.voice(hertz * rng.uniform(0.8, 1.4), HOP_SECONDS, harmonics.tolist())
+        samples += sound.drone(tonic_hz, len(samples)) * rng.choice([0, rng.uniform(0.05, 0.3)])
+        samples = in_a_hall(samples, rng) if rng.random() < 0.3 else samples
+        rows.append(describe_timbre(samples * np.float32(rng.uniform(0.01, 0.2))))
+        is_solo += [clip % 4 == 0] * len(rows[-1])
+    return np.concatenate(rows), np.array(is_solo)
+
+
+def train(real: Labelled, synthetic: Labelled) -> TaniModel:
+    timbre, is_solo = (np.concatenate(pair) for pair in zip(real, synthetic, strict=True))
+    return train_model(timbre, is_solo, USED)
+
+
+if __name__ == "__main__":
+    DEFAULT_MODEL.write_text(train(read_table(), synthetic_rows()).as_json(CREDIT))
