@@ -1,5 +1,5 @@
 # The method of Gulati and others (2014), with every setting at its default.
-# Copy this file, point `source` at your manifest, and keep only the lines that you change.
+# Copy this file, point `source` at your manifest or folder, and keep only the lines that you change.
 #
 #     melodask run jobs/paper.yaml
 
@@ -10,7 +10,15 @@ tradition: carnatic
 
 input: # only for pitch files that do not say
   hop: null # seconds between frames
-  unit: null # hz, or cents above the tonic
+  unit: null # hz, midi, or cents above the tonic
+
+tonic:
+  correct_octave: false # only warn of a given tonic that looks an octave off
+
+tani:
+  remove: true # percussion solos
+  model: null # the built-in one
+  shortest_seconds: 10
 
 contour:
   rate_hz: 45

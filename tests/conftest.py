@@ -19,6 +19,13 @@ def shared():
 
 
 @pytest.fixture(scope="session")
+def data():
+    if not (oracle.SHARED / "data").is_dir():
+        pytest.skip(f"needs the real data in {oracle.SHARED}")
+    return oracle.SHARED / "data"
+
+
+@pytest.fixture(scope="session")
 def scheduler():
     """One cluster for the many tests that are not about starting one."""
     from distributed import LocalCluster

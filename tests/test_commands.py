@@ -40,7 +40,7 @@ def call(monkeypatch, capfd):
         ("run music", "give --out"),
         ("run nothing.csv --out new", "nothing.csv: no such file"),
         ("run music/r0.tsv --out new", "r0.tsv: has no header"),
-        ("run run --out new", "has no manifest.csv"),
+        ("run run --out new", "holds no audio, no pitch files"),
         ("run music --out music", "holds other files"),
         ("run music --out music/r0.tsv", "is a file"),
         ("run music --out music/r0.tsv/x", "cannot be written"),

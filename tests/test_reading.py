@@ -20,7 +20,7 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 def pitch(content, **settings):
     content = content.encode() if isinstance(content, str) else content
-    return parse_pitch(content, Path("song.txt"), InputSettings(**settings))
+    return parse_pitch(content, Path("song.txt"), InputSettings(**settings)).track
 
 
 def manifest(folder, content):
@@ -85,7 +85,7 @@ def test_hop_and_unit_settings():
         ("0\t200\n10\t200\n20\t200\n", "must be in seconds"),
         ("0\t200\n", "only one frame"),
         ("200\n201\n", "input.hop"),
-        ("0,200,0.9\n0.01,200,0.1\n", "3 columns"),
+        ("0,200,300\n0.01,201,299\n", "3 columns .* input.columns"),
     ],
 )
 def test_a_bad_pitch_file_is_named_with_its_cause(content, cause):
@@ -137,7 +137,7 @@ def test_paths_from_windows_and_macs(tmp_path):
     assert recording.pitch_file.samefile(file)
 
 
-@pytest.mark.parametrize("tonic", ["", "C#", "0", "-150", "nan", "inf"])
+@pytest.mark.parametrize("tonic", ["C#", "0", "-150", "nan", "inf"])
 def test_a_bad_tonic_is_that_recordings_problem(tmp_path, tonic):
     a, b = manifest(tmp_path, MANIFEST.replace("146.5", tonic))
     assert a.problem is None

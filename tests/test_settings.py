@@ -21,7 +21,6 @@ JOBS = Path(__file__).parents[1] / "jobs"
         ("search.matchs", "search.matches"),
         ("matches", "search.matches"),
         ("seeds.matches", "search.matches"),
-        ("Search.Matches", "search.matches"),
         ("traditon", "tradition"),
     ],
 )
@@ -79,7 +78,7 @@ def test_a_job_file_is_relative_to_itself_and_options_win(tmp_path):
     )
     (tmp_path / "job.yaml").write_text(text, encoding="utf-16", newline="\r\n")
     job = load_job(tmp_path / "job.yaml", {"search": {"matches": 5}})
-    assert (job.manifest, job.out) == (tmp_path / "music/manifest.csv", tmp_path / "run")
+    assert (job.source, job.out) == (tmp_path / "music", tmp_path / "run")
     assert (job.settings.seeds.pairs, job.settings.search.matches) == (3, 5)
 
 

@@ -14,6 +14,7 @@ from melodask.store.folder import writing
 from melodask.store.schema import FORMAT_VERSION, KINDS
 from melodask.store.sealed import group_metadata, seal
 from melodask.store.units import Result, UnitStore, unit_name
+from tests import samples
 
 FIXTURES = Path(__file__).parent / "fixtures"
 PAIRS = {"first": [1, 2**40], "second": [3, 4], "distance": np.float32([0.1, np.inf])}
@@ -111,6 +112,26 @@ def test_a_stored_run_of_each_format_opens_whole(version):
     folder = FIXTURES / f"format-{version}"
     run = melodask.open_run(folder / "run")
     assert run.status() == json.loads((folder / "status.json").read_text())
-    for table in ("recordings", "contours", "seeds", "matches"):
+    stored = {path.stem for path in folder.glob("*.parquet")}
+    assert stored >= {"recordings", "contours", "seeds", "matches"}
+    for table in stored:
         expected = pandas.read_parquet(folder / f"{table}.parquet")
         pandas.testing.assert_frame_equal(run.table(table)[expected.columns], expected)
+
+
+def test_a_job_carries_on_in_a_run_of_the_first_format(mine, tmp_path):
+    shutil.copytree(FIXTURES / "format-1/run", tmp_path / "run")
+    run = melodask.open_run(tmp_path / "run")
+    assert run.table("tani").empty
+    assert run.table("annotations").empty
+    mine(samples.write_collection(tmp_path / "music", count=2, seconds=4), run.path)
+    assert zarr.open_group(run.path, mode="r").attrs["format_version"] == FORMAT_VERSION
+    expected = pandas.read_parquet(FIXTURES / "format-1/matches.parquet")
+    pandas.testing.assert_frame_equal(run.table("matches"), expected, rtol=1e-5)
+
+
+def test_columns_may_differ_in_length(store):
+    store.write("audio", {}, Result({"pitch": [1, np.nan, 3, np.nan], "timbre": [5]}, {}))
+    columns = store.read(unit_name("audio", {}))
+    np.testing.assert_array_equal(columns["pitch"], [1, np.nan, 3, np.nan])
+    assert list(columns["timbre"]) == [5]

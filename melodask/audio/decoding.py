@@ -30,7 +30,7 @@ _OPTIONS = {
     "format_whitelist": "wav,w64,aiff,caf,flac,mp3,ogg,mov,aac,matroska,asf",
     "protocol_whitelist": "none",
 }
-_SAMPLES_AT_ONCE = 2**17
+_SAMPLES_AT_ONCE = 2**16
 _LOUDEST = 2.0**32  # float files may be scaled as 32-bit integers
 _SLACK_SECONDS = 0.5  # encoders pad a file's ends
 
@@ -48,9 +48,7 @@ class AudioFile:
             self.codec: str = stream.codec_context.codec.canonical_name
             self.sample_rate_hz: int = stream.rate
             self.channels: int = stream.channels
-            # The length of a bare MP3 or AAC stream is only a guess from its bit rate.
-            is_stated = stream.duration and container.format.name not in ("mp3", "aac")
-            self._stated = float((stream.duration or 0) * (stream.time_base or 0)) * bool(is_stated)
+            self._stated = _stated_seconds(container)
             self._check_length(container)
             self._is_cut_short = is_cut_short(file)
 
@@ -105,23 +103,24 @@ class AudioFile:
 
     def _mono_parts(self) -> Iterator[tuple[Samples, int]]:
         """Each with its rate. Files that were joined may change their format on the way."""
-        form, converter, rate = None, av.AudioResampler(), self.sample_rate_hz
+        for (*_, channels, rate), frames in itertools.groupby(self._frames(), key=_form_of):
+            converter = av.AudioResampler("flt", frame_size=_SAMPLES_AT_ONCE)
+            for floats in _through(converter, frames):
+                yield self._mono(floats.reshape(-1, channels)), rate
+
+    def _frames(self) -> Iterator[av.AudioFrame]:
+        rate = self.sample_rate_hz
         with self._container() as (container, _):
             for packet in _packets(container):
                 try:
-                    frames = packet.decode()
+                    for frame in packet.decode():
+                        rate = frame.sample_rate
+                        yield frame
                 except av.FFmpegError:
                     self._bad_packets += 1
                     # Silence in its place keeps later times true.
-                    yield np.zeros(round(min(_seconds_in(packet), 2) * rate), np.float32), rate
-                    continue
-                for frame in frames:
-                    assert isinstance(frame, av.AudioFrame)
-                    rate, channels = frame.sample_rate, frame.layout.nb_channels
-                    if form != (form := (frame.format.name, frame.layout.name, rate)):
-                        converter = av.AudioResampler("flt")
-                    for floats in converter.resample(frame):
-                        yield self._mono(floats.to_ndarray().view("f").reshape(-1, channels)), rate
+                    if count := round(min(_seconds_in(packet), 2) * rate):
+                        yield _as_frame(np.zeros(count, np.float32), rate)
 
     def _mono(self, samples: Samples) -> Samples:
         if not np.abs(samples).max(initial=0) <= _LOUDEST:
@@ -137,32 +136,39 @@ def _packets(container: InputContainer) -> Iterator[av.Packet[av.AudioStream]]:
         yield from container.demux(container.streams.audio[0])
 
 
+def _stated_seconds(container: InputContainer) -> float:
+    stream = container.streams.audio[0]
+    if container.format.name in ("mp3", "aac"):  # these only guess, from their bit rate
+        return 0
+    if stream.duration and stream.time_base:
+        return float(stream.duration * stream.time_base)
+    return (container.duration or 0) / av.time_base if len(container.streams) == 1 else 0
+
+
 def _seconds_in(packet: av.Packet[av.AudioStream]) -> float:
-    base = packet.time_base
-    return max(packet.duration or 0, 0) * base.numerator / base.denominator if base else 0
+    ticks, base = packet.duration or 0, packet.time_base
+    is_sound = 0 < ticks < 2**31  # the last packet of an Ogg file may have a length that wrapped
+    return ticks * base.numerator / base.denominator if is_sound and base else 0
+
+
+def _form_of(frame: av.AudioFrame) -> tuple[str, str, int, int]:
+    return frame.format.name, frame.layout.name, frame.layout.nb_channels, frame.sample_rate
 
 
 def _resampled(parts: Iterator[tuple[Samples, int]]) -> Iterator[Samples]:
-    for rate, run in itertools.groupby(parts, key=lambda part: part[1]):
+    for _, run in itertools.groupby(parts, key=lambda part: part[1]):
         resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE)
-        frames = (_as_frame(samples, rate) for samples in _gathered(part for part, _ in run))
-        for frame in itertools.chain(frames, [None]):
-            yield from (done.to_ndarray()[0] for done in resampler.resample(frame) if done.samples)
+        yield from _through(resampler, itertools.starmap(_as_frame, run))
+
+
+def _through(resampler: av.AudioResampler, frames: Iterator[av.AudioFrame]) -> Iterator[Samples]:
+    for frame in itertools.chain(frames, [None]):
+        for done in resampler.resample(frame):
+            if done.samples:
+                yield done.to_ndarray().view(np.float32)[0]
 
 
 def _as_frame(samples: Samples, rate: int) -> av.AudioFrame:
     frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
     frame.sample_rate = rate
     return frame
-
-
-def _gathered(parts: Iterator[Samples]) -> Iterator[Samples]:
-    waiting, count = [], 0
-    for part in parts:
-        waiting.append(part)
-        count += len(part)
-        if count >= _SAMPLES_AT_ONCE:
-            yield np.concatenate(waiting)
-            waiting, count = [], 0
-    if count:
-        yield np.concatenate(waiting)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from melodask.audio.decoding import SAMPLE_RATE, Samples
 
 _TABLE = 4096
-_STRINGS = (0.75, 1, 1.001, 0.5)  # Pa, Sa, Sa and the Sa below
+_STRINGS = ((0.75, 0.5), (1, 1), (1.001, 1), (0.5, 1))  # ratio and force: Pa, Sa, Sa, low Sa
 _FADE_FRAMES = 3
 
 
@@ -27,9 +27,9 @@ def voice(hertz: NDArray[np.float64], hop_seconds: float, harmonics: Sequence[fl
 def drone(tonic_hz: float, samples: int) -> Samples:
     """A tambura: four strings, plucked in turn, that fade slowly."""
     seconds, sound = np.arange(samples) / SAMPLE_RATE, np.zeros(samples)
-    for string, ratio in enumerate(_STRINGS):
+    for string, (ratio, force) in enumerate(_STRINGS):
         since = (seconds - string) % 4.5
-        loudness = np.exp(-since / 4) * np.minimum(since * 20, 1)
+        loudness = force * np.exp(-since / 4) * np.minimum(since * 20, 1)
         sound += _wave([k**-0.7 for k in range(1, 25)], seconds * tonic_hz * ratio) * loudness
     return _levelled(sound)
 

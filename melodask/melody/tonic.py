@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 # Singers keep to the octave above the tonic. Trackers err upwards, to a violin or a harmonic, so
 # the lower half of the range is the better guide: midway from the 10th to the 50th percentile.
 _LOW_HALF_CENTS, _LOW_HALF_SPREAD = 400, 250
-_USUAL_TONIC_HZ, _USUAL_TONIC_SPREAD = (105, 240), 150
+_USUAL_TONIC_HZ, _USUAL_TONIC_SPREAD = (120, 240), 80  # singers; the spread is in cents
 _CLEARLY_BETTER = 4  # in squared spreads
 _STEADY_SAMPLES, _STEADY_CENTS, _SAMPLE_SECONDS = 9, 40, 0.02
 _BIN_CENTS, _BLUR_CENTS = 5, 12
