@@ -136,7 +136,9 @@ def test_real_audio_gets_its_tonic_and_keeps_its_singing(data):
         rows = [row for row in csv.DictReader(file) if row["id"].endswith(("minute", "i-calan"))]
     assert len(rows) == 2
     for row in rows:
-        found = analysis.analyse([sounds.read(data / "audio" / row["audio"])[0][: 30 * SAMPLE_RATE]])
+        found = analysis.analyse(
+            [sounds.read(data / "audio" / row["audio"])[0][: 30 * SAMPLE_RATE]]
+        )
         tonic_hz = settle_octave(found.drone_hz, found.hertz)
         assert abs(1200 * np.log2(tonic_hz / float(row["tonic_hz"]))) < 30
         assert tani.find_solos(model.log_odds(found.timbre), 10) == []

@@ -21,7 +21,9 @@ from melodask.io.cells import number_in, parse_number, plain
 MOST_FRAMES = 30_000_000  # 24 hours at a hop of 2.9 ms
 _MOST_COLUMNS = 64
 _LINES_ABOVE_DATA = 100
-_STARTS_WITH_NUMBER = re.compile(r"""[\s"',;|]*[-+]?[.,]?\d[\d.,:eE+-]*(["'\s,;|]|$)""")
+_STARTS_WITH_NUMBER = re.compile(
+    r"""[\s"',;|]*([-+]?[.,]?\d[\d.,:e+-]*|nan)(["'\s,;|]|$)""", re.IGNORECASE
+)
 _YEAR = re.compile(r"\s*(1[89]|20)\d\d\s*")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[-+\d,eE]*\d +[-+\d][-+\d,eE ]*")
 _QUOTED_DECIMAL_COMMA = re.compile(r'"(-?\d+),(\d+(?:[eE][-+]?\d+)?)"')
@@ -101,7 +103,7 @@ def _numeric_places(line: str, separator: str | None) -> list[int]:
 
 def _is_numbers(line: str) -> bool:
     if not _STARTS_WITH_NUMBER.match(line):
-        return line.strip().lower() == "nan"
+        return False
     try:
         cells = line.split(_separator(line), _MOST_COLUMNS)[:_MOST_COLUMNS]
         return bool([parse_number(cell) for cell in cells])
@@ -149,7 +151,8 @@ def _separator(line: str) -> str | None:
             return separator
     if "\t" in line and ",\t" not in line and "\t\t" not in line.strip():
         return "\t"
-    return "," if "," in line and not _SPACED_DECIMAL_COMMAS.fullmatch(line.strip()) else None
+    digits = line.strip().lower().replace("nan", "0")
+    return "," if "," in line and not _SPACED_DECIMAL_COMMAS.fullmatch(digits) else None
 
 
 def _parse_slowly(

@@ -20,6 +20,7 @@ _NAMES = {
     "time": re.compile(r"time|sec|^(t|s|ms)\b|^t_"),
     "pitch": re.compile(r"pitch|freq|f0|hz|hertz|(?<![a-z])cents?\b|midi"),
 }
+_FEW_FRAMES = 20
 _SETTLES_IT = "say which is which, as in input.columns=[time,pitch,skip]"
 
 
@@ -80,7 +81,7 @@ def _guess(
         if rising:
             # The others that rise in step count the frames.
             places["time"] = min(rising, key=lambda place: _step(rows[:, place]))
-            counters = [place for place in rising if set(np.diff(rows[:, place])) == {1}]
+            counters = [place for place in rising if _counts(rows[:, place])]
             left = [place for place in left if place != places["time"] and place not in counters]
         elif len(left) == 2 and not _is_share(rows[:, left[1]]):
             places["time"], left = left[0], left[1:]
@@ -108,6 +109,11 @@ def _guess(
 def _rises(column: NDArray[np.float64]) -> bool:
     steps = np.diff(column[np.isfinite(column)])
     return bool((steps > 0).sum() > 3 * (steps < 0).sum() and (steps > 0).mean() > 0.2)
+
+
+def _counts(column: NDArray[np.float64]) -> bool:
+    """A short pitch can rise by 1 Hz a frame, too."""
+    return set(np.diff(column)) == {1} and (column[0] <= 1 or len(column) > _FEW_FRAMES)
 
 
 def _step(column: NDArray[np.float64]) -> float:
