@@ -23,15 +23,27 @@ def in_a_hall(samples: Samples, rng: np.random.Generator) -> Samples:
     return (samples + echo * 0.4 * samples.std() / echo.std() + noise).astype(np.float32)
 
 
-def through_codec(samples: Samples, codec: str, rate: int, bit_rate: int, file: Path) -> Samples:
-    write_audio(file, samples / max(np.abs(samples).max(), 1), codec, rate, bit_rate)
+def through_codec(samples: Samples, file: Path, codec: str, rate: int) -> Samples:
+    write(file, samples / max(np.abs(samples).max(), 1), codec, rate)
     return np.resize(load(file), len(samples))
 
 
-def write_audio(file: Path, samples: Samples, codec: str, rate: int, bit_rate: int) -> None:
-    with av.open(str(file), "w") as container:
-        stream = container.add_stream(codec, rate=rate, layout="mono")
-        stream.bit_rate = bit_rate
-        frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
-        frame.sample_rate = SAMPLE_RATE
-        container.mux([*stream.encode(frame), *stream.encode(None)])
+def write(
+    path: Path,
+    samples: Samples,
+    codec: str = "pcm_s16le",
+    rate: int = SAMPLE_RATE,
+    layout: str = "mono",
+    *,
+    repeats: int = 1,
+) -> Path:
+    """The same samples in every channel."""
+    with av.open(str(path), "w") as container:
+        stream = container.add_stream(codec, rate, {"strict": "experimental"}, layout=layout)
+        planes = np.tile(np.float32(samples), (1, 1)).repeat(stream.channels, axis=1)
+        for turn in range(repeats):
+            frame = av.AudioFrame.from_ndarray(planes, format="flt", layout=layout)
+            frame.sample_rate, frame.pts = SAMPLE_RATE, turn * len(samples)
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
+    return path

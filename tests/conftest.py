@@ -6,6 +6,7 @@ import pytest
 
 import melodask
 from benchmarks import oracle
+from melodask.cli.app import main
 from tests import samples
 
 
@@ -70,3 +71,17 @@ def finished(_finished, tmp_path):
 def clean(_finished):
     """That run, for reading only."""
     return melodask.open_run(_finished / "run")
+
+
+@pytest.fixture
+def call(monkeypatch, capfd):
+    """Run a command in this process. Returns its exit status, output and errors."""
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["melodask", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capfd.readouterr()
+
+    return run

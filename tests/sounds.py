@@ -1,9 +1,9 @@
 """Seeded audio for the tests."""
 
-import av
 import numpy as np
 
-from melodask.audio.decoding import SAMPLE_RATE, AudioFile
+from benchmarks.acoustics import write as write
+from melodask.audio.decoding import AudioFile
 from melodask.demo import sound
 
 HOP = 0.01
@@ -25,17 +25,6 @@ def sing(hertz, tonic_hz=None):
 def drum(seconds, tonic_hz=200, seed=0):
     rng = np.random.default_rng(seed)
     return 0.05 * sound.solo(sound.drum_strokes(tonic_hz, rng), seconds, rng)
-
-
-def write(path, samples, codec="pcm_s16le", rate=SAMPLE_RATE, layout="mono"):
-    """The same samples in every channel."""
-    with av.open(str(path), "w") as container:
-        stream = container.add_stream(codec, rate, {"strict": "experimental"}, layout=layout)
-        planes = np.tile(np.float32(samples), (1, 1)).repeat(stream.channels, axis=1)
-        frame = av.AudioFrame.from_ndarray(planes, format="flt", layout=layout)
-        frame.sample_rate, frame.pts = SAMPLE_RATE, 0
-        container.mux([*stream.encode(frame), *stream.encode(None)])
-    return path
 
 
 def read(path):

@@ -90,8 +90,9 @@ def test_smoothing_finds_the_best_labels():
     for _ in range(60):
         odds, shortest = rng.uniform(-3, 3, 8), rng.choice([0, 2, 4, 6])
 
-        def worth(labels, odds=odds, price=0.75 * max(shortest - 1, 0)):
-            return odds @ labels - price * np.abs(np.diff([0, *labels, 0])).sum()
+        def worth(labels, odds=odds, shortest=shortest):
+            changes = np.abs(np.diff([0, *labels, 0])).sum()
+            return odds @ labels - 0.75 * max(shortest - 1, 0) * changes
 
         best = max(map(worth, itertools.product((0, 1), repeat=8)))
         assert worth(tani.smooth(odds, shortest).astype(int)) == pytest.approx(best)

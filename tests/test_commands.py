@@ -8,25 +8,10 @@ import sys
 import pytest
 
 import melodask
-from melodask.cli.app import main
 from melodask.demo.report import score
 from melodask.demo.synthesis import synthesise
 from tests import samples
 from tests.helpers import SMALL_OPTIONS, assert_same_results, command
-
-
-@pytest.fixture
-def call(monkeypatch, capfd):
-    """Run a command in this process. Returns its exit status, output and errors."""
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-
-    def run(*arguments):
-        monkeypatch.setattr("sys.argv", ["melodask", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capfd.readouterr()
-
-    return run
 
 
 @pytest.mark.parametrize(

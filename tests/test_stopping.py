@@ -10,6 +10,8 @@ import psutil
 import pytest
 
 import melodask
+from melodask.audio.reading import can_analyse
+from tests import sounds
 from tests.helpers import (
     MELODASK,
     SMALL_OPTIONS,
@@ -97,6 +99,24 @@ def test_an_interrupt_stops_cleanly(finished, number):
     assert "Traceback" not in errors
     assert "Warning" not in errors
     assert melodask.open_run(finished / "new").status()["failures"] == []
+
+
+@pytest.mark.skipif(not can_analyse() or sys.platform != "linux", reason="needs Essentia on Linux")
+def test_the_analysis_of_audio_ends_with_a_killed_job(finished):
+    (finished / "music/manifest.csv").write_text("id,pitch,audio\nr0,r0.tsv,\nsung,,sung.wav")
+    sounds.write(finished / "music/sung.wav", sounds.sing(sounds.glide(10)), repeats=60)
+
+    def analysing(driver):
+        with contextlib.suppress(psutil.Error):
+            children = driver.children(recursive=True)
+            return [p for p in children if "analyse" in p.cmdline() and p.cpu_times().user > 1]
+
+    with job_at(finished, "pitch", 0) as (job, (driver, *_)):
+        wait_for(lambda: analysing(driver))
+        (child,) = analysing(driver)
+        child.suspend()  # so that it cannot end by finishing
+        job.kill()
+        wait_for(lambda: all_ended([child]), 20)
 
 
 def test_a_running_job_is_private_refuses_a_twin_and_outlives_a_worker(finished, clean):
