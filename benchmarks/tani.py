@@ -1,7 +1,8 @@
 """Score the default tani model: `python -m benchmarks.tani`.
 
 Solos are built from real mridangam strokes, and spliced into real singing. The model was trained
-on neither. The table that it was trained on is scored in folds of consecutive rows.
+on neither. The table that it was trained on is scored in five folds, each a run of consecutive
+rows from each class.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from sklearn.model_selection import StratifiedKFold
 
 from benchmarks.acoustics import in_a_hall, load, through_codec
 from benchmarks.oracle import SHARED
@@ -25,7 +27,6 @@ from tools.make_tani_model import read_table, synthetic_rows, train
 AUDIO = SHARED / "data/audio"
 _TUNINGS_HZ = {"b": 123.5, "c": 130.8, "csh": 138.6, "d": 146.8, "dsh": 155.6, "e": 164.8}
 _SHORTEST_SECONDS = Settings().tani.shortest_seconds
-_FOLDS = 10
 
 
 def removed(samples: Samples) -> np.ndarray:
@@ -60,9 +61,9 @@ def score_splices(
 
 def score_table() -> str:
     (timbre, is_solo), synthetic = read_table(), synthetic_rows()
-    folds, found = np.arange(len(is_solo)) * _FOLDS // len(is_solo), np.zeros(len(is_solo), bool)
-    for held in (folds == fold for fold in range(_FOLDS)):
-        model = train((timbre[~held], is_solo[~held]), synthetic)
+    found = np.zeros(len(is_solo), bool)
+    for used, held in StratifiedKFold(5).split(timbre, is_solo):
+        model = train((timbre[used], is_solo[used]), synthetic)
         found[held] = tani.smooth(model.log_odds(timbre[held]), _SHORTEST_SECONDS)
     return (
         f"{np.mean(found == is_solo):.1%} of seconds right; {found[is_solo].mean():.1%} of solos "

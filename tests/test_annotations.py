@@ -79,6 +79,8 @@ def test_files_that_other_libraries_wrote(form, tmp_path):
         ("10\t2\ta\n20\t3\tb\n", "line 1 ends before it starts.*duration"),
         ("1.5\t2\ta\n3.5\n", "line 2 lacks a start or an end"),
         ("start,end\n1,soon\n", "line 2 has 'soon' for its end"),
+        ("start,end\n#REF!,2\n", "line 2 has '#REF!' for its start"),
+        ("n/a\t2.5\ta\n3.5\t4.5\tb\n", "line 1 lacks a start or an end"),
         ("1 1e9 a\n", "is not a stretch"),
         ("only words\n", "no rows with times"),
     ],
@@ -114,6 +116,18 @@ def test_tables_of_tonics(text):
 def test_bad_tonics_are_named_with_their_cause(text, cause):
     with pytest.raises(InputError, match=f"t: .*{cause}"):
         parse_tonics(text, Path("t"))
+
+
+def test_a_tonic_that_is_left_out_of_a_table_is_warned_of(tmp_path, caplog):
+    (tmp_path / "tonics.csv").write_text("singer,tonic\nasha,146.8\nravi,C#\numa,\n")
+    assert inspect_file(tmp_path / "tonics.csv")["count"] == 1
+    (warning,) = caplog.messages
+    assert "'ravi' has no tonic in Hz but 'C#'" in warning
+
+
+def test_a_stray_byte_does_not_spoil_the_rest(tmp_path):
+    (tmp_path / "a.lab").write_bytes("1 2 Rāga Tōdi ".encode() + "é".encode("cp1252"))
+    assert inspect_file(tmp_path / "a.lab")["first_label"] == "Rāga Tōdi é"
 
 
 def test_mangled_files_are_read_or_refused(tmp_path):

@@ -22,6 +22,7 @@ HERTZ = np.round(150 * 2 ** (samples.wander(np.random.default_rng(0), 300) / 120
 HERTZ[[*range(30), *range(120, 150)]] = 0
 VOICED = HERTZ > 0
 CENTS = np.round(1200 * np.log2(np.where(VOICED, HERTZ, 150) / 150), 3)
+SILENCES = ("0", "-1", "nan", "#N/A", "#NUM!")
 GUESSED = np.where(VOICED, HERTZ, 333)
 CONFIDENCE = np.where(VOICED, 0.9, 0.2)
 
@@ -160,6 +161,17 @@ def test_settings_for_silence():
     assert "input.unvoiced" in read(FORMS["cents with zeros"]).warnings[0]
 
 
+@pytest.mark.parametrize("point", ".,")
+@pytest.mark.parametrize("silence", SILENCES)
+def test_no_mark_of_silence_shifts_a_file_with_no_times(silence, point, tmp_path):
+    content = text([str(hz).replace(".", point) if hz else silence for hz in HERTZ])
+    assert_is_the_melody(read(content, hop=0.01).track)
+    (tmp_path / "a.txt").write_bytes(content)
+    assert inspect_file(tmp_path / "a.txt", settings={"input.hop": 0.01})["frames"] == len(HERTZ)
+    with pytest.raises(InputError, match="line 301 is not numbers: '#REF!'"):
+        read(content + b"#REF!\n", hop=0.01)
+
+
 def test_a_hop_for_some_files_leaves_sound_times_alone():
     assert_is_the_melody(read(FORMS["crepe"], hop=0.003).track)
 
@@ -187,7 +199,7 @@ def test_random_dialects_give_the_melody():
         return options[rng.integers(len(options))]
 
     for _ in range(300):
-        separator, silence = pick(",", ", ", ";", "\t", " ", "  ", "|"), pick("0", "-1", "nan")
+        separator, silence = pick(",", ", ", ";", "\t", " ", "  ", "|"), pick(*SILENCES)
         number = pick("{:.2f}", "{:.6f}", "{:.18e}", "{:g}").format
         rows = [[number(t), number(hz) if hz else silence] for t, hz in TABLE]
         if "," not in separator and pick(True, False):

@@ -71,7 +71,7 @@ def _pitch(path: Path, settings: InputSettings) -> Report:
 
 
 def _tonic(path: Path, settings: InputSettings) -> Report:
-    tonics = parse_tonics(read_text(path, settings.encoding), path)
+    tonics = parse_tonics(read_text(path, settings.encoding), path, warn=True)
     name, tonic_hz = next(iter(tonics.items()))
     return {"kind": "tonic", "tonic_hz": tonic_hz, "count": len(tonics), "first_name": name or None}
 

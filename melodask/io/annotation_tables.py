@@ -30,6 +30,7 @@ class _Line(NamedTuple):
     tier: str
     times: list[str]  # the run of cells that are numbers
     rest: list[str]
+    shape: list[bool]  # which of its cells are numbers
 
 
 def parse_annotation_table(text: str, path: Path) -> list[Interval]:
@@ -73,7 +74,7 @@ def _by_header(row: Row, places: dict[str, int], header: list[str], path: Path) 
 def _by_layout(rows: list[Row], path: Path) -> list[Interval]:
     lines = [_split(*row) for row in rows]
     needed = 2 if any(len(line.times) > 1 for line in lines) else 1
-    titles = list(itertools.takewhile(lambda line: _is_title(line, needed), lines))
+    titles = list(itertools.takewhile(lambda line: _is_title(line, needed, lines[-1]), lines))
     if len(titles) > ROWS_ABOVE_HEADER or (titles and len(titles) == len(lines)):
         raise InputError(f"{path}: holds no rows with times")
     lines = lines[len(titles) :]
@@ -102,12 +103,15 @@ def _split(number: int, cells: list[str]) -> _Line:
     # ELAN can write each time in several ways.
     is_repeated = len(clocks) > 1 and last - first >= 2 * len(clocks)
     times = clocks if is_repeated else cells[first:last]
-    return _Line(number, cells[0] if first else "", times, list(filter(None, cells[last:])))
+    rest = list(filter(None, cells[last:]))
+    return _Line(number, cells[0] if first else "", times, rest, is_number)
 
 
-def _is_title(line: _Line, needed: int) -> bool:
-    starts_with_time = not line.tier and bool(re.search(r"[.,:]", "".join(line.times)))
-    return len(line.times) < needed and not starts_with_time
+def _is_title(line: _Line, needed: int, last: _Line) -> bool:
+    """Not a row whose start is broken, which has its other cells where the last row does."""
+    has_time = bool(re.search(r"[.,:]", "".join(line.times)))
+    is_row = has_time and (not line.tier or line.shape[1:] == last.shape[1:])
+    return len(line.times) < needed and not is_row
 
 
 def _ends(columns: list[list[float]], lines: list[_Line], path: Path) -> tuple[list[float], int]:

@@ -8,8 +8,10 @@ import unicodedata
 
 INVISIBLE = " \t\n\xa0\u200b\ufeff"
 CLOCK = re.compile(r"(\d+:)?\d+:[0-5]?\d(\.\d*)?")
+SPREADSHEET_ERROR = re.compile(r"#(n/a|num!|div/0!|value!|ref!|name\?|null!)", re.IGNORECASE)
 
-_BLANKS = {"", "-", "--", "?", "na", "n/a", "#n/a", "null", "none", "--undefined--", "undefined"}
+_BLANKS = {"", "-", "--", "?", "na", "n/a", "null", "none", "--undefined--", "undefined"}
+_BLANKS |= {"#n/a", "#num!"}  # a spreadsheet's gap in a chart, and its logarithm of 0 Hz
 _WORDS = dict.fromkeys((*_BLANKS, "s", "unvoiced", "silence"), math.nan) | {"true": 1, "false": 0}
 _MILLISECONDS = re.compile(r"(?<![a-z.])(ms|msec|millisec\w*)\b")
 
@@ -37,6 +39,14 @@ def number_in(cell: str) -> float | None:
     except ValueError:
         return None
     return number if math.isfinite(number) and any(map(str.isdigit, cell)) else None
+
+
+def is_comment(line: str) -> bool:
+    """
+    >>> is_comment("# by pYIN"), is_comment("#N/A")
+    (True, False)
+    """
+    return line.lstrip().startswith("#") and not SPREADSHEET_ERROR.match(line.lstrip())
 
 
 def plain(text: str) -> str:

@@ -56,7 +56,7 @@ def add_tables(
         for path, role, _ in group.members:
             with _optional():
                 if role == "tonic":
-                    tonics = parse_tonics(read_text(path, settings.encoding), path)
+                    tonics = parse_tonics(read_text(path, settings.encoding), path, warn=True)
                     _give_tonics(_under(path, recordings), tonics, path)
                 elif role in ("annotation", "tani"):
                     intervals = parse_annotations(read_text(path, settings.encoding), path)

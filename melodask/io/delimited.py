@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from melodask.errors import InputError
-from melodask.io.cells import INVISIBLE
+from melodask.io.cells import INVISIBLE, is_comment
 
 ROWS_ABOVE_HEADER = 20
 _SAMPLE_LINES = 200
@@ -36,7 +36,7 @@ def read_rows(text: str, path: Path) -> list[Row]:
     """The rows that are neither blank nor comments, by the separator that most lines have."""
     lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line.strip(INVISIBLE + ',;|"')]
-    separator = _separator([line for _, line in lines[:_SAMPLE_LINES] if line[0] != "#"])
+    separator = _separator([line for _, line in lines[:_SAMPLE_LINES] if not is_comment(line)])
     if separator is None:
         rows = [(number, line.split()) for number, line in lines]
     else:
@@ -47,7 +47,7 @@ def read_rows(text: str, path: Path) -> list[Row]:
                 raise
             # Audacity and ELAN write labels as they are, quotes and all.
             rows = [(n, [cell.strip(INVISIBLE) for cell in line.split("\t")]) for n, line in lines]
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+    return [(line, cells) for line, cells in rows if any(cells) and not is_comment(cells[0])]
 
 
 def _separator(lines: list[str]) -> str | None:

@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.errors import InputError
-from melodask.io.cells import number_in, parse_number, plain
+from melodask.io.cells import SPREADSHEET_ERROR, is_comment, number_in, parse_number, plain
 
 MOST_FRAMES = 30_000_000  # 24 hours at a hop of 2.9 ms
 _MOST_COLUMNS = 64
 _LINES_ABOVE_DATA = 100
 _STARTS_WITH_NUMBER = re.compile(
-    r"""[\s"',;|]*([-+]?[.,]?\d[\d.,:e+-]*|nan)(["'\s,;|]|$)""", re.IGNORECASE
+    r"""[\s"',;|]*([-+]?[.,]?\d[\d.,:e+-]*|nan|#n/a|#num!)(["'\s,;|]|$)""", re.IGNORECASE
 )
 _YEAR = re.compile(r"\s*(1[89]|20)\d\d\s*")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[-+\d,eE]*\d +[-+\d][-+\d,eE ]*")
@@ -58,7 +58,11 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
     faults: dict[int, str] = {}
     try:
         lines = io.BytesIO(text.encode())
-        rows = np.loadtxt(lines, delimiter=separator, skiprows=first, ndmin=2, encoding="utf-8")
+        # A row of #N/A that was skipped as a comment would shift every later frame.
+        comments = None if SPREADSHEET_ERROR.search(text) else "#"
+        rows = np.loadtxt(
+            lines, comments=comments, delimiter=separator, skiprows=first, ndmin=2, encoding="utf-8"
+        )
     except ValueError:
         rows, faults = _parse_slowly(text, first, separator, path)
     if _is_column_numbers(rows):
@@ -84,7 +88,7 @@ def check_frames(count: int, path: Path) -> None:
 
 
 def _first_row(top: list[str]) -> int | None:
-    filled = [k for k, line in enumerate(top) if line.strip() and not line.lstrip().startswith("#")]
+    filled = [k for k, line in enumerate(top) if line.strip() and not is_comment(line)]
     for index, following in itertools.zip_longest(filled[:_LINES_ABOVE_DATA], filled[1:]):
         if index is None or _is_numbers(top[index]):
             return index
@@ -113,7 +117,8 @@ def _is_numbers(line: str) -> bool:
 
 def _is_one_column(lines: list[str]) -> bool:
     """Tells 220,5 from a frame's number and its pitch."""
-    parts = [_ONE_DECIMAL_COMMA.fullmatch(line[:64]) for line in lines if line.strip()]
+    lines = [line for line in lines if re.search(r"\d", line)]
+    parts = [_ONE_DECIMAL_COMMA.fullmatch(line[:64]) for line in lines]
     wholes = [int(part[1]) for part in parts if part]
     return len(wholes) == len(parts) and any(a >= b for a, b in itertools.pairwise(wholes))
 
@@ -131,7 +136,7 @@ def _is_broken_row(line: str, separator: str | None) -> bool:
     cells = [cell for cell in line.split(separator) if cell.strip()]
     suspects = cells if separator else cells[:1]
     numbers = [cell for cell in suspects if _is_numbers(cell) and not _YEAR.fullmatch(cell)]
-    return len(cells) > 1 and bool(numbers) and not line.lstrip().startswith("#")
+    return len(cells) > 1 and bool(numbers) and not is_comment(line)
 
 
 def _header(above: list[str], separator: str | None) -> list[str]:
@@ -151,7 +156,7 @@ def _separator(line: str) -> str | None:
             return separator
     if "\t" in line and ",\t" not in line and "\t\t" not in line.strip():
         return "\t"
-    digits = line.strip().lower().replace("nan", "0")
+    digits = re.sub("nan|#n/a|#num!", "0", line.strip().lower())
     return "," if "," in line and not _SPACED_DECIMAL_COMMAS.fullmatch(digits) else None
 
 
@@ -162,7 +167,7 @@ def _parse_slowly(
     values, width, faults = array.array("d"), 0, dict[int, str]()
     for number, line in itertools.islice(enumerate(io.StringIO(text), 1), first, None):
         is_blank = not line.strip(' \t\n\xa0,;|"') and not (width == 1 and '""' in line)
-        if is_blank or line.lstrip().startswith("#"):
+        if is_blank or is_comment(line):
             continue
         cells = line.split(separator)
         width = width or len(cells)

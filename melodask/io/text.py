@@ -29,6 +29,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
+_SAMPLE_BYTES = 2**18
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_ACCENTED_LETTER = re.compile("[\xc0-\u017f\u0900-\u0d7f\u1e00-\u1eff]")  # Latin or Indic
 _ACCENTS = "àáâãäåçèéêëìíîïñòóôõöøùúûüß"
 _PLAUSIBLE = re.compile(
     rf"[{_ACCENTS}](?=[a-z])|(?<=[A-Za-z])[{_ACCENTS}]|(?<![a-z])[{_ACCENTS.upper()}](?=[a-z])"
@@ -111,7 +114,7 @@ def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8" or b"\0" in content:
             raise InputError(f"{path}: is not a text file, or is cut short") from None
-        text = content.decode(code_page or _guess_code_page(content, path), errors="replace")
+        text = _decode_legacy(content, path, code_page)
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # files that were joined keep their marks
@@ -130,9 +133,20 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
+def _decode_legacy(content: bytes, path: Path, code_page: str | None) -> str:
+    sample = content[:_SAMPLE_BYTES].decode(errors="surrogateescape")
+    if code_page or len(_ACCENTED_LETTER.findall(sample)) <= len(_STRAY_BYTE.findall(sample)):
+        return content.decode(code_page or _guess_code_page(content, path), errors="replace")
+    _log.warning("%s: is UTF-8 but for some bytes, which were read as Windows-1252", path)
+    return _STRAY_BYTE.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        content.decode(errors="surrogateescape"),
+    )
+
+
 def _guess_code_page(content: bytes, path: Path) -> str:
     """The one that puts most accents where words have them."""
-    sample = content[: 2**18]
+    sample = content[:_SAMPLE_BYTES]
     guess = max(_CODE_PAGES, key=lambda p: len(_PLAUSIBLE.findall(sample.decode(p, "replace"))))
     _log.warning(
         "%s: is not UTF-8, and was read as %s: if its accents are wrong, set input.encoding",

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from pathlib import Path
 from typing import Any
 
 from melodask.errors import InputError
 from melodask.io import arrays
-from melodask.io.cells import INVISIBLE, number_in
+from melodask.io.cells import INVISIBLE, is_comment, number_in
 from melodask.io.delimited import read_rows
 
+_log = logging.getLogger(__name__)
 _NAME_AND_VALUE = re.compile(r"""[\s-]*["']?([^\t,;#]+?)["']?\s*[:=](?:\s+([^#]*)(?:#.*)?)?""")
 _TONIC_COLUMN = re.compile(r"tonic|s[h]?ruti|^sa$|hz|freq", re.IGNORECASE)
 
@@ -25,10 +27,10 @@ def parse_tonic(cell: str) -> float | None:
     return tonic_hz if tonic_hz is not None and 1 <= tonic_hz <= 20_000 else None
 
 
-def parse_tonics(text: str, path: Path) -> dict[str, float]:
+def parse_tonics(text: str, path: Path, *, warn: bool = False) -> dict[str, float]:
     """By name, in the file's order. The name of a file's only tonic is empty."""
     lines = [line for line in text.split("\n") if line.strip(INVISIBLE + ",;-")]
-    lines = [line for line in lines if not line.lstrip().startswith("#")]
+    lines = [line for line in lines if not is_comment(line)]
     if not lines:
         raise InputError(f"{path}: is empty")
     alone = [tonic_hz for tonic_hz in map(parse_tonic, lines) if tonic_hz]
@@ -46,6 +48,9 @@ def parse_tonics(text: str, path: Path) -> dict[str, float]:
             raise InputError(f"{path}: gives {name!r} two different tonics")
     if not tonics:
         raise InputError(f"{path}: holds no tonic in Hz")
+    for name, cell in cells:
+        if warn and name not in tonics and cell.strip() not in ("", "None"):
+            _log.warning("%s: %r has no tonic in Hz but %r, so it was left out", path, name, cell)
     return tonics
 
 
