@@ -22,7 +22,7 @@ from melodask.io.pitch import LONGEST_HOP_SECONDS
 from melodask.io.text import decode, read_head
 from melodask.io.tonics import parse_tonics
 
-_HEAD_BYTES = 2**16
+_HEAD_BYTES, _HEAD_LINES = 2**16, 400
 _SOUND = re.compile(
     rb"RIFF|RF64|riff|FORM|fLaC|OggS|ID3|caff|....ftyp|\x1aE\xdf\xa3|\xff[\xe2-\xfd]", re.S
 )
@@ -46,7 +46,8 @@ def judge_content(path: Path) -> Role:
         return "pitch" if markup.has_pitch_layer(text) else "annotation"
     if arrays.is_json(text):
         return _judge_json(text, is_whole, path)
-    return _judge_table(text if is_whole else text.rpartition("\n")[0] or text, path)
+    lines = text.split("\n")[: None if is_whole else -1] or [text]
+    return _judge_table("\n".join(lines[:_HEAD_LINES]), path)
 
 
 def _whole_characters(head: bytes) -> bytes:
