@@ -23,9 +23,14 @@ from melodask.audio.tani import Floats, TaniModel, model_inputs, smooth
 from melodask.audio.timbre import FEATURES
 
 FOLDS = 5
+# The models that can be stored, by their features. Means follow a recording's level and
+# microphones, so with few recordings a network does better without them.
+NETWORKS = {
+    "network": list(FEATURES),
+    "network_of_variances": [name for name in FEATURES if name.endswith("_var")],
+}
 
 _log = logging.getLogger(__name__)
-_NETWORK = "network"
 _MEMBERS, _UNITS = 4, 12
 
 
@@ -88,8 +93,7 @@ def _held_out_answers(
     timbre: Floats, is_solo: NDArray[np.bool_], folds: NDArray[np.int64]
 ) -> Iterator[tuple[str, NDArray[np.bool_]]]:
     """Each classifier's answer for each segment, when trained on the other folds."""
-    features = list(FEATURES)
-    inputs = model_inputs(timbre, features)
+    inputs = model_inputs(timbre, list(FEATURES))
     classifiers = {
         "tree": DecisionTreeClassifier(min_samples_split=10, random_state=0),
         "knn": KNeighborsClassifier(n_neighbors=5),
@@ -97,11 +101,11 @@ def _held_out_answers(
         "logistic": LogisticRegression(class_weight="balanced", max_iter=1000),
         "svm": SVC(class_weight="balanced"),
     }
-    for name in (*classifiers, _NETWORK):
+    for name in (*classifiers, *NETWORKS):
         answers = np.zeros(len(is_solo), bool)
         for held in (folds == fold for fold in np.unique(folds)):
-            if name == _NETWORK:
-                model = train_model(timbre[~held], is_solo[~held], features)
+            if name in NETWORKS:
+                model = train_model(timbre[~held], is_solo[~held], NETWORKS[name])
                 answers[held] = model.log_odds(timbre[held]) > 0
             else:
                 steps = make_pipeline(StandardScaler(), classifiers[name])

@@ -11,8 +11,8 @@ import numpy as np
 import pandas
 
 from melodask.analysis import flatness, plots, rate
-from melodask.audio.tani_training import FOLDS, compare_classifiers, train_model
-from melodask.audio.timbre import FEATURES, SEGMENT_SECONDS
+from melodask.audio.tani_training import FOLDS, NETWORKS, compare_classifiers, train_model
+from melodask.audio.timbre import SEGMENT_SECONDS
 from melodask.errors import InputError
 from melodask.io.files import output_file
 from melodask.pipeline.material import open_material
@@ -78,9 +78,10 @@ def calibrate_tani(source: PathLike, to: PathLike, **job: Any) -> Calibration:
     """Compare classifiers on labelled audio, and write to `to` a model for `tani.model`.
 
     A recording is labelled by its segment file, or by a folder named `tani` or `non-tani`.
-    `source` and `job` are as for `calibrate_rate`.
+    The model is the better of the two networks. `source` and `job` are as for `calibrate_rate`.
     """
-    with open_material(Path(source), job, {"input.prefer": "audio"}) as material:
+    needed = {"input.prefer": "audio", "tani.remove": False}
+    with open_material(Path(source), job, needed) as material:
         timbres, labels = material.labelled_timbre()
     is_solo = np.concatenate([np.zeros(0, bool), *labels])
     if min(is_solo.sum(), (~is_solo).sum()) < 2 * FOLDS:
@@ -90,7 +91,9 @@ def calibrate_tani(source: PathLike, to: PathLike, **job: Any) -> Calibration:
         )
     timbre, owners = np.concatenate(timbres), np.repeat(range(len(labels)), list(map(len, labels)))
     scores = compare_classifiers(timbre, is_solo, owners, material.settings.tani.shortest_seconds)
+    networks = (score for score in scores if score.classifier in NETWORKS)
+    best = max(networks, key=lambda score: (score.smoothed, score.accuracy)).classifier
+    model = train_model(timbre, is_solo, NETWORKS[best])
     with output_file(Path(to)) as file:
-        model = train_model(timbre, is_solo, list(FEATURES))
         file.write(model.as_json("Trained by `melodask calibrate tani`.").encode())
     return Calibration(pandas.DataFrame(scores), {"tani.model": os.fspath(to)}, material.failures)
