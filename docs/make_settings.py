@@ -19,8 +19,8 @@ _INTRODUCTION = """\
 <!-- Made by `python -m docs.make_settings` from melodask/job.py. -->
 
 Give settings in a YAML job file, nested or with dotted keys in any letter case, or as
-`--set KEY=VALUE`, which wins. [jobs/](../jobs) has examples. A job file has two more keys: `source`,
-the manifest or folder, and optionally `out`, the run folder. Its paths are relative to itself.
+`--set KEY=VALUE`, which wins. [jobs/](../jobs) has examples. A job file has two more keys:
+`source`, the manifest or folder, and optionally `out`, the run folder. Paths are relative to it.
 
 A run does not remember settings for the next job: repeat them, or keep them in a job file. *Stage*
 is the first one that a change recomputes. [The method](method.md) says how seconds become samples.
