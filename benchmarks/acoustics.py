@@ -8,7 +8,10 @@ import av
 import numpy as np
 from scipy import signal
 
+from benchmarks.oracle import SHARED
 from melodask.audio.decoding import SAMPLE_RATE, AudioFile, Samples
+
+AUDIO = SHARED / "data/audio"
 
 
 def load(path: Path) -> Samples:

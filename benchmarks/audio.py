@@ -22,12 +22,10 @@ import numpy as np
 import psutil
 
 import melodask
-from benchmarks.acoustics import load, write
-from benchmarks.oracle import SHARED
+from benchmarks.acoustics import AUDIO, load, write
 from melodask.audio.analysis import BLOCK_SECONDS, HOP_SECONDS, analyse
 from melodask.audio.decoding import SAMPLE_RATE, Samples
 
-AUDIO = SHARED / "data/audio"
 _NEAR_SECONDS = 10
 
 

@@ -14,8 +14,7 @@ from pathlib import Path
 import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
-from benchmarks.acoustics import in_a_hall, load, through_codec
-from benchmarks.oracle import SHARED
+from benchmarks.acoustics import AUDIO, in_a_hall, load, through_codec
 from melodask.audio import tani
 from melodask.audio.decoding import SAMPLE_RATE, Samples
 from melodask.audio.timbre import describe_timbre
@@ -24,7 +23,6 @@ from melodask.job import Settings
 from melodask.melody.contour import within
 from tools.make_tani_model import read_table, synthetic_rows, train
 
-AUDIO = SHARED / "data/audio"
 _TUNINGS_HZ = {"b": 123.5, "c": 130.8, "csh": 138.6, "d": 146.8, "dsh": 155.6, "e": 164.8}
 _SHORTEST_SECONDS = Settings().tani.shortest_seconds
 

@@ -20,7 +20,8 @@ _INTRODUCTION = """\
 
 Give settings in a YAML job file, nested or with dotted keys in any letter case, or as
 `--set KEY=VALUE`, which wins. [jobs/](../jobs) has examples. A job file has two more keys:
-`source`, the manifest or folder, and optionally `out`, the run folder. Paths are relative to it.
+`source`, the manifest or folder, and optionally `out`, the run folder. Paths start from the
+job file's folder.
 
 A run does not remember settings for the next job: repeat them, or keep them in a job file. *Stage*
 is the first one that a change recomputes. [The method](method.md) says how seconds become samples.

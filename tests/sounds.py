@@ -1,13 +1,17 @@
 """Seeded audio for the tests."""
 
 import numpy as np
+import pytest
 
 from benchmarks.acoustics import write as write
 from melodask.audio.decoding import AudioFile
+from melodask.audio.reading import can_analyse
 from melodask.demo import sound
 
 HOP = 0.01
 VOICE = [1 / harmonic for harmonic in range(1, 9)]
+
+needs_essentia = pytest.mark.skipif(not can_analyse(), reason="Essentia has no build here")
 
 
 def glide(seconds, tonic_hz=200):

@@ -11,13 +11,12 @@ from melodask import InputError
 from melodask.audio import analysis, tani
 from melodask.audio.blocks import cut_blocks, find_seam
 from melodask.audio.decoding import SAMPLE_RATE
-from melodask.audio.reading import can_analyse
 from melodask.audio.tani_training import train_model
 from melodask.audio.timbre import FEATURES, describe_timbre
 from melodask.melody.tonic import settle_octave
 from tests import sounds
 
-pytestmark = pytest.mark.skipif(not can_analyse(), reason="Essentia has no build for this system")
+pytestmark = sounds.needs_essentia
 
 
 def cents_off(hertz, melody):

@@ -7,7 +7,6 @@ from sklearn.metrics import roc_auc_score
 import melodask
 from melodask import InputError, SettingsError
 from melodask.analysis import flatness
-from melodask.audio.reading import can_analyse
 from melodask.melody.candidates import movement
 from tests import samples, sounds
 
@@ -87,7 +86,7 @@ def test_wrong_labels_and_options_are_named(labelled, tmp_path):
         melodask.calibrate_tani(labelled, tmp_path / "model.json")
 
 
-@pytest.mark.skipif(not can_analyse(), reason="Essentia has no build for this system")
+@sounds.needs_essentia
 def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, mine):
     """The labels are the wrong way round, so the built-in model cannot pass for it."""
     music = tmp_path / "music"
@@ -102,6 +101,7 @@ def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, mine):
     study = melodask.calibrate_tani(run.path, tmp_path / "model.json")
     scores = study.table.set_index("classifier")
     assert list(scores.index[:5]) == ["tree", "knn", "naive_bayes", "logistic", "svm"]
+    assert list(scores.index[5:]) == ["network", "network_of_variances"]
     assert scores["smoothed"][5:].max() > 0.9
     (music / "c.tani").unlink()
     settings = study.settings | {"tani.shortest_seconds": 4}

@@ -8,13 +8,11 @@ import numpy as np
 import pytest
 
 import melodask
-from melodask.audio.reading import can_analyse
 from melodask.melody.contour import Contour
 from melodask.melody.duplicates import find_duplicates
 from tests import samples, sounds
 from tests.helpers import kinds, stamps, written_since
-
-needs_essentia = pytest.mark.skipif(not can_analyse(), reason="Essentia has no build here")
+from tests.sounds import needs_essentia
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,6 @@ import psutil
 import pytest
 
 import melodask
-from melodask.audio.reading import can_analyse
 from tests import sounds
 from tests.helpers import (
     MELODASK,
@@ -101,7 +100,8 @@ def test_an_interrupt_stops_cleanly(finished, number):
     assert melodask.open_run(finished / "new").status()["failures"] == []
 
 
-@pytest.mark.skipif(not can_analyse() or sys.platform != "linux", reason="needs Essentia on Linux")
+@sounds.needs_essentia
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a child with its parent")
 def test_the_analysis_of_audio_ends_with_a_killed_job(finished):
     (finished / "music/manifest.csv").write_text("id,pitch,audio\nr0,r0.tsv,\nsung,,sung.wav")
     sounds.write(finished / "music/sung.wav", sounds.sing(sounds.glide(10)), repeats=60)

@@ -82,7 +82,9 @@ def test_text_stays_text_in_a_spreadsheet(finished, mine):
 
 
 def test_wrong_requests_name_the_choices(clean, tmp_path):
-    with pytest.raises(SettingsError, match=r"recordings, contours, .*seeds, matches"):
+    with pytest.raises(
+        SettingsError, match="recordings, contours, tani, annotations, seeds, matches"
+    ):
         clean.table("seed")
     with pytest.raises(SettingsError, match="csv, parquet"):
         clean.export("seeds", tmp_path / "x", format="xlsx")

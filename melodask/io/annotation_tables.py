@@ -108,7 +108,7 @@ def _split(number: int, cells: list[str]) -> _Line:
 
 
 def _is_title(line: _Line, needed: int, last: _Line) -> bool:
-    """Not a row whose start is broken, which has its other cells where the last row does."""
+    """A row with a broken start is no title: its other cells are like the last row's."""
     has_time = bool(re.search(r"[.,:]", "".join(line.times)))
     is_row = has_time and (not line.tier or line.shape[1:] == last.shape[1:])
     return len(line.times) < needed and not is_row

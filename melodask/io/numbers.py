@@ -21,8 +21,9 @@ from melodask.io.cells import SPREADSHEET_ERROR, is_comment, number_in, parse_nu
 MOST_FRAMES = 30_000_000  # 24 hours at a hop of 2.9 ms
 _MOST_COLUMNS = 64
 _LINES_ABOVE_DATA = 100
+_NO_NUMBER = "nan|#n/a|#num!"
 _STARTS_WITH_NUMBER = re.compile(
-    r"""[\s"',;|]*([-+]?[.,]?\d[\d.,:e+-]*|nan|#n/a|#num!)(["'\s,;|]|$)""", re.IGNORECASE
+    rf"""[\s"',;|]*([-+]?[.,]?\d[\d.,:e+-]*|{_NO_NUMBER})(["'\s,;|]|$)""", re.IGNORECASE
 )
 _YEAR = re.compile(r"\s*(1[89]|20)\d\d\s*")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[-+\d,eE]*\d +[-+\d][-+\d,eE ]*")
@@ -156,7 +157,7 @@ def _separator(line: str) -> str | None:
             return separator
     if "\t" in line and ",\t" not in line and "\t\t" not in line.strip():
         return "\t"
-    digits = re.sub("nan|#n/a|#num!", "0", line.strip().lower())
+    digits = re.sub(_NO_NUMBER, "0", line.strip().lower())
     return "," if "," in line and not _SPACED_DECIMAL_COMMAS.fullmatch(digits) else None
 
 
