@@ -162,14 +162,20 @@ def test_settings_for_silence():
 
 
 @pytest.mark.parametrize("point", ".,")
-@pytest.mark.parametrize("silence", SILENCES)
+@pytest.mark.parametrize("silence", [*SILENCES, "NA", "null", "--undefined--", '""', "-"])
 def test_no_mark_of_silence_shifts_a_file_with_no_times(silence, point, tmp_path):
     content = text([str(hz).replace(".", point) if hz else silence for hz in HERTZ])
     assert_is_the_melody(read(content, hop=0.01).track)
     (tmp_path / "a.txt").write_bytes(content)
     assert inspect_file(tmp_path / "a.txt", settings={"input.hop": 0.01})["frames"] == len(HERTZ)
+    late = read(b"f0\n" + text([silence] * 500) + content, hop=0.01).track
+    np.testing.assert_array_equal(late.pitch[500:], np.where(VOICED, HERTZ, np.nan))
     with pytest.raises(InputError, match="line 301 is not numbers: '#REF!'"):
         read(content + b"#REF!\n", hop=0.01)
+
+
+def test_a_dash_under_a_title_is_no_frame():
+    assert_is_the_melody(read(b"Todi\n--\n" + text(SECONDS, HERTZ)).track)
 
 
 def test_a_hop_for_some_files_leaves_sound_times_alone():

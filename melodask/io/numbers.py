@@ -93,6 +93,9 @@ def _first_row(top: list[str]) -> int | None:
     for index, following in itertools.zip_longest(filled[:_LINES_ABOVE_DATA], filled[1:]):
         if index is None or _is_numbers(top[index]):
             return index
+        # In one column, silence that was taken for a title would shift every later frame.
+        if following and _is_one_value(top[index]) and _is_one_value(top[following]):
+            return index
         # A row with a label has its numbers where the next row has them, unlike a title.
         separator = _separator(top[index])
         places = _numeric_places(top[index], separator)
@@ -114,6 +117,15 @@ def _is_numbers(line: str) -> bool:
         return bool([parse_number(cell) for cell in cells])
     except ValueError:
         return False
+
+
+def _is_one_value(line: str) -> bool:
+    """A number, or any mark for nothing."""
+    try:
+        parse_number(line)
+    except ValueError:
+        return False
+    return True
 
 
 def _is_one_column(lines: list[str]) -> bool:
@@ -167,7 +179,7 @@ def _parse_slowly(
     """Accept blank cells, labels and decimal commas, and note each column's first fault."""
     values, width, faults = array.array("d"), 0, dict[int, str]()
     for number, line in itertools.islice(enumerate(io.StringIO(text), 1), first, None):
-        is_blank = not line.strip(' \t\n\xa0,;|"') and not (width == 1 and '""' in line)
+        is_blank = not line.strip(' \t\n\xa0,;|"') and not (width <= 1 and '""' in line)
         if is_blank or is_comment(line):
             continue
         cells = line.split(separator)
