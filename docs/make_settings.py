@@ -16,7 +16,7 @@ _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _INTRODUCTION = """\
 # Settings
 
-<!-- Made by `python -m docs.make_settings` from melodask/job.py. -->
+<!-- Made by `python -m docs.make_settings` from melodask/job/. -->
 
 Give settings in a YAML job file, nested or with dotted keys in any letter case, or as
 `--set KEY=VALUE`, which wins. [jobs/](../jobs) has examples. A job file has two more keys:

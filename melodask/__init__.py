@@ -19,8 +19,10 @@ if TYPE_CHECKING:
         calibrate_rate,
         calibrate_tani,
     )
-    from melodask.pipeline.driver import run_job
+    from melodask.pipeline.forecast import plan_job
     from melodask.pipeline.results import Run, open_run
+    from melodask.pipeline.running import retry_run, run_job
+    from melodask.pipeline.submitting import submit_job
 
 __version__ = "0.1.0"
 __all__ = [
@@ -37,8 +39,11 @@ __all__ = [
     "calibrate_tani",
     "inspect_file",
     "open_run",
+    "plan_job",
+    "retry_run",
     "run_demo",
     "run_job",
+    "submit_job",
 ]
 
 # Dask and Numba take seconds to import, and `melodask --help` needs neither.
@@ -50,7 +55,10 @@ _HOMES = {
     "calibrate_tani": "pipeline.calibration",
     "DemoReport": "demo.report",
     "run_demo": "demo.report",
-    "run_job": "pipeline.driver",
+    "plan_job": "pipeline.forecast",
+    "run_job": "pipeline.running",
+    "retry_run": "pipeline.running",
+    "submit_job": "pipeline.submitting",
     "Run": "pipeline.results",
     "open_run": "pipeline.results",
 }

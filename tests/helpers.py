@@ -1,16 +1,25 @@
 """Looking at runs and processes from outside."""
 
+import contextlib
+import os
+import shutil
+import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pandas
+import pytest
 
 from melodask.store.schema import KINDS
 from tests import samples
 
 MELODASK = [sys.executable, "-m", "melodask"]
 SMALL_OPTIONS = [f"--set={key}={value}" for key, value in samples.SMALL.items()]
+SMALL_SHARDS = {"search.seeds_per_shard": 4, "search.candidates_per_shard": 1}
+SHARD_OPTIONS = [f"--set={key}={value}" for key, value in SMALL_SHARDS.items()]
+DEPLOY = Path(__file__).parents[1] / "deploy"
 
 
 def command(*arguments, **options):
@@ -48,3 +57,38 @@ def wait_for(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.01)
+
+
+@contextlib.contextmanager
+def started(arguments, **options):
+    """A process, which is killed with its children when the block ends."""
+    with subprocess.Popen(list(map(str, arguments)), start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def count_units(run_folder, kind):
+    return len(list((run_folder / kind).glob("*/")))
+
+
+def before_each_unit(monkeypatch, fault):
+    """`fault(root, unit)` runs on the worker. It must be a closure, so as to travel whole."""
+
+    def run(root, unit):
+        from melodask.pipeline.tasks import run_unit
+
+        fault(root, unit)
+        run_unit(root, unit)
+
+    monkeypatch.setattr("melodask.pipeline.graph.run_unit", run)
+
+
+def needs(*programs, root=False):
+    """CI must not pass by skipping."""
+    missing = [program for program in programs if not shutil.which(program)]
+    missing += ["root"] if root and os.geteuid() else []
+    if missing:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {', '.join(missing)}")

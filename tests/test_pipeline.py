@@ -137,7 +137,7 @@ def test_damaged_bookkeeping_costs_no_work(finished, mine, clean, file):
 def test_a_failed_shard_blocks_only_its_own_block(finished, mine, clean, monkeypatch):
     from melodask.pipeline import tasks
 
-    def fail_one(root, unit, *needed):
+    def fail_one(root, unit):
         if unit.label == "block 2, shard 1":
             raise tasks.UnitFailedError(tasks.failure_of(unit, "the node is on fire"))
         tasks.run_unit(root, unit)

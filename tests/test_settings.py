@@ -5,7 +5,7 @@ import pytest
 from docs.make_settings import PAGE, render
 from melodask import InputError, SettingsError
 from melodask.io.source import load_job, parse_assignment
-from melodask.job import Settings, make_settings, setting_fields
+from melodask.job import ClusterSettings, Settings, make_settings, setting_fields
 from melodask.pipeline.unit import reads_setting
 from melodask.store.schema import STAGES
 from tests import samples
@@ -113,7 +113,8 @@ def test_the_example_jobs_load(example, tmp_path):
 def test_every_setting_that_shapes_a_stored_result_is_in_a_fingerprint():
     unread = {key for key in setting_fields() if not any(reads_setting(s, key) for s in STAGES)}
     shards = {"search.seeds_per_shard", "search.candidates_per_shard"}
-    assert unread == {"tradition", "refine.cost", *shards}
+    cluster = {f"cluster.{key}" for key in ClusterSettings.model_fields}
+    assert unread == {"tradition", "refine.cost", *shards, *cluster}
 
 
 def test_the_settings_page_is_current():

@@ -13,15 +13,17 @@ import melodask
 from tests import sounds
 from tests.helpers import (
     MELODASK,
+    SHARD_OPTIONS,
     SMALL_OPTIONS,
     assert_same_results,
     command,
+    count_units,
     stamps,
+    started,
     wait_for,
 )
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-SMALL_SHARDS = ["--set=search.seeds_per_shard=4", "--set=search.candidates_per_shard=1"]
 
 
 def arguments(folder):
@@ -32,7 +34,7 @@ def arguments(folder):
         folder / "new",
         "--workers=1",
         *SMALL_OPTIONS,
-        *SMALL_SHARDS,
+        *SHARD_OPTIONS,
     ]
 
 
@@ -40,24 +42,12 @@ def arguments(folder):
 def job_at(folder, kind, count=1):
     """A running job, and all its processes, once it has written so many more units of a kind."""
 
-    def units():
-        return len(list((folder / "new" / kind).glob("*/")))
-
-    target = units() + count
-    with subprocess.Popen(
-        [*MELODASK, *map(str, arguments(folder))],
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    ) as job:
-        try:
-            wait_for(lambda: units() >= target or job.poll() is not None)
-            assert job.poll() is None, job.stderr.read()
-            driver = psutil.Process(job.pid)
-            yield job, [driver, *driver.children(recursive=True)]
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(job.pid, signal.SIGKILL)
+    target = count_units(folder / "new", kind) + count
+    with started([*MELODASK, *arguments(folder)], stderr=subprocess.PIPE, text=True) as job:
+        wait_for(lambda: count_units(folder / "new", kind) >= target or job.poll() is not None)
+        assert job.poll() is None, job.stderr.read()
+        driver = psutil.Process(job.pid)
+        yield job, [driver, *driver.children(recursive=True)]
 
 
 def all_ended(processes):
@@ -82,7 +72,7 @@ def test_killed_again_and_again_it_repeats_nothing(finished, clean):
         assert not melodask.open_run(finished / "new").status()["complete"]
         assert done.items() < stamps(finished / "new").items()
         done = stamps(finished / "new")
-    assert command(*arguments(finished)).returncode == 0
+    assert command("retry", finished / "new").returncode == 0
     assert done.items() < stamps(finished / "new").items()
     assert_same_results(melodask.open_run(finished / "new"), clean)
 

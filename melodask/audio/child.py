@@ -5,22 +5,25 @@ It writes its arrays to standard output as .npz, and a report among them as JSON
 
 from __future__ import annotations
 
+import collections
 import ctypes
 import io
 import json
 import os
 import signal
 import sys
+import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from melodask.audio.analysis import analyse
-from melodask.audio.decoding import AudioFile
+from melodask.audio.decoding import AudioFile, Samples
 from melodask.errors import InputError
 
 _PR_SET_PDEATHSIG = 1
+_EXCERPT_SECONDS, _LATEST_EXCERPT_SECONDS = 60, 600
 
 
 def main(work: str, path: str, parent: str, patience_seconds: str) -> None:
@@ -38,6 +41,13 @@ def main(work: str, path: str, parent: str, patience_seconds: str) -> None:
         if work == "analyse":
             hertz, timbre, drone_hz = analyse(audio.samples(), on_block=renew_time_limit)
             arrays = {"hertz": hertz, "timbre": timbre}
+        elif work == "excerpt":
+            samples = _excerpt(audio)
+            started = time.process_time()
+            hertz, timbre, drone_hz = analyse([samples])
+            arrays = {"hertz": hertz, "timbre": timbre, "spent": time.process_time() - started}
+        elif work == "measure":
+            audio.seconds = audio.packet_seconds
         else:
             for _ in audio.samples():
                 renew_time_limit()
@@ -48,6 +58,19 @@ def main(work: str, path: str, parent: str, patience_seconds: str) -> None:
     packed = io.BytesIO()
     np.savez(packed, report=json.dumps(report), **arrays)
     sys.stdout.buffer.write(packed.getvalue())
+
+
+def _excerpt(audio: AudioFile) -> Samples:
+    """From the middle, unless decoding up to there would take long."""
+    start = min(max(audio.packet_seconds - _EXCERPT_SECONDS, 0) / 2, _LATEST_EXCERPT_SECONDS)
+    parts: collections.deque[Samples] = collections.deque()
+    for part in audio.samples():
+        parts.append(part)
+        if audio.seconds < start and len(parts) > 1:
+            parts.popleft()
+        if audio.seconds > start + _EXCERPT_SECONDS:
+            break
+    return np.concatenate(parts)
 
 
 def _end_with(parent: int) -> None:

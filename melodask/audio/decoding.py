@@ -49,7 +49,7 @@ class AudioFile:
             self.sample_rate_hz: int = stream.rate
             self.channels: int = stream.channels
             self._stated = _stated_seconds(container)
-            self._check_length(container)
+            self.packet_seconds = self._checked_length(container)
             self._is_cut_short = is_cut_short(file)
 
     def samples(self) -> Iterator[Samples]:
@@ -90,12 +90,13 @@ class AudioFile:
                     f"{self.path}: is not audio, or is damaged or truncated ({cause})"
                 ) from None
 
-    def _check_length(self, container: InputContainer) -> None:
+    def _checked_length(self, container: InputContainer) -> float:
         """Add up the packets, which is quick, and catches a header that says too little."""
         seconds = 0.0
         for packet in _packets(container):
             seconds += _seconds_in(packet)
             self._check_seconds(seconds)
+        return seconds
 
     def _check_seconds(self, seconds: float) -> None:
         if seconds > LONGEST_HOURS * 3600:

@@ -42,13 +42,29 @@ def decode_audio(path: Path) -> AudioFacts:
     return _in_child("decode", path)[0]
 
 
+def measure_audio(path: Path) -> float:
+    """Its seconds, with no decoding."""
+    return _in_child("measure", path)[0].seconds
+
+
 def analyse_audio(path: Path) -> tuple[AudioFacts, Analysis]:
+    facts, analysis, _ = _analysed("analyse", path)
+    return facts, analysis
+
+
+def analyse_excerpt(path: Path) -> tuple[Analysis, float]:
+    """About a minute of it, and the seconds of CPU that this took."""
+    _, analysis, found = _analysed("excerpt", path)
+    return analysis, float(found["spent"])
+
+
+def _analysed(work: str, path: Path) -> tuple[AudioFacts, Analysis, dict[str, Any]]:
     if not can_analyse():
         raise InputError(
             f"{path}: audio needs Essentia, which has no build for this system: give a pitch file"
         )
-    facts, found = _in_child("analyse", path)
-    return facts, Analysis(found["hertz"], found["timbre"], found["drone_hz"])
+    facts, found = _in_child(work, path)
+    return facts, Analysis(found["hertz"], found["timbre"], found["drone_hz"]), found
 
 
 def _in_child(work: str, path: Path) -> tuple[AudioFacts, dict[str, Any]]:

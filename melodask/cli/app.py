@@ -15,15 +15,17 @@ import melodask
 from melodask.cli import calibrate, printing
 from melodask.cli.options import (
     SOME_FAILED,
-    WRONG_INPUT,
     AsJson,
     Assignments,
+    Out,
     RunFolder,
     Scheduler,
+    Source,
+    Until,
     Workers,
     parse_settings,
 )
-from melodask.errors import IncompleteRunError, MelodaskError, SettingsError
+from melodask.errors import SettingsError
 
 app = typer.Typer(
     help="Find the melodic phrases that recur in a collection of Indian art music.",
@@ -64,20 +66,10 @@ def demo(
 
 @app.command()
 def run(
-    source: Annotated[
-        Path,
-        typer.Argument(
-            metavar="SOURCE", help="A folder of recordings, a manifest (CSV), or a job file (YAML)."
-        ),
-    ],
-    out: Annotated[
-        Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")
-    ] = None,
+    source: Source,
+    out: Out = None,
     assignments: Assignments = None,
-    until: Annotated[
-        str | None,
-        typer.Option(metavar="STAGE", help="Stop after pitch, candidates, seeds or search."),
-    ] = None,
+    until: Until = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -87,22 +79,73 @@ def run(
         result = melodask.run_job(
             source, out, settings=settings, until=until, workers=workers, scheduler=scheduler
         )
-    state = result.status()
-    printing.show_outcome(state, result.path, until)
-    raise typer.Exit(SOME_FAILED if state["failures"] else 0)
+    _finish(result)
+
+
+@app.command()
+def plan(source: Source, assignments: Assignments = None, as_json: AsJson = False) -> None:
+    """Check a job, and estimate its cost. Writes nothing."""
+    forecast = melodask.plan_job(source, settings=parse_settings(assignments))
+    if as_json:
+        print(json.dumps(forecast, indent=2))
+    else:
+        printing.show_forecast(forecast)
+    raise typer.Exit(SOME_FAILED if forecast["failures"] else 0)
+
+
+@app.command()
+def submit(
+    job: Annotated[
+        Path,
+        typer.Argument(metavar="JOB", help="A job file or other source; or a run, to retry it."),
+    ],
+    out: Out = None,
+    assignments: Assignments = None,
+    until: Until = None,
+    as_json: AsJson = False,
+) -> None:
+    """Hand the whole job to SLURM, and return."""
+    report = melodask.submit_job(job, out, settings=parse_settings(assignments), until=until)
+    if as_json:
+        print(json.dumps(report, indent=2))
+    else:
+        printing.show_submitted(report)
 
 
 @app.command()
 def status(
     folder: RunFolder,
     as_json: AsJson = False,
+    tracebacks: Annotated[
+        bool, typer.Option("--tracebacks", help="Show each failure's traceback.")
+    ] = False,
 ) -> None:
     """Show a run's progress and failures."""
     state = melodask.open_run(folder).status()
     if as_json:
         print(json.dumps(state, indent=2))
     else:
-        printing.show_status(state)
+        printing.show_status(state, tracebacks=tracebacks)
+
+
+@app.command()
+def retry(
+    folder: RunFolder,
+    assignments: Assignments = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Compute what failed, is missing or is damaged."""
+    with printing.stopping_cleanly():
+        settings = parse_settings(assignments)
+        result = melodask.retry_run(folder, settings=settings, workers=workers, scheduler=scheduler)
+    _finish(result)
+
+
+def _finish(result: melodask.Run) -> None:
+    state = result.status()
+    printing.show_outcome(state, result.path)
+    raise typer.Exit(SOME_FAILED if state["failures"] else 0)
 
 
 @app.command()
@@ -111,7 +154,8 @@ def export(
     table: Annotated[
         str,
         typer.Argument(
-            metavar="TABLE", help="recordings, contours, tani, annotations, seeds or matches."
+            metavar="TABLE",
+            help="recordings, contours, tani, annotations, seeds, matches or pruning.",
         ),
     ],
     file_format: Annotated[
@@ -169,9 +213,5 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as SLURM and `kill` send
     if isinstance(sys.stdout, io.TextIOWrapper):  # ids may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        with printing.showing_warnings():
-            app(prog_name="melodask")
-    except (MelodaskError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(SOME_FAILED if isinstance(error, IncompleteRunError) else WRONG_INPUT)
+    with printing.reporting_errors():
+        app(prog_name="melodask")

@@ -10,6 +10,16 @@ import typer
 SOME_FAILED, WRONG_INPUT = 1, 2
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
+Source = Annotated[
+    Path,
+    typer.Argument(
+        metavar="SOURCE", help="A folder of recordings, a manifest (CSV), or a job file (YAML)."
+    ),
+]
+Out = Annotated[Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")]
+Until = Annotated[
+    str | None, typer.Option(metavar="STAGE", help="Stop after pitch, candidates, seeds or search.")
+]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")
 ]

@@ -6,55 +6,120 @@ import contextlib
 import logging
 import shlex
 import sys
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+from melodask.cli.options import SOME_FAILED, WRONG_INPUT
+from melodask.errors import IncompleteRunError, MelodaskError
+
 if TYPE_CHECKING:
     from melodask.demo.report import DemoReport
     from melodask.pipeline.calibration import Calibration
-    from melodask.pipeline.status import Status
+    from melodask.pipeline.forecast import Forecast
+    from melodask.pipeline.status import FailureReport, Status
+    from melodask.pipeline.submitted import JobReport
 
 _INTERRUPTED = 130
 
 
 @contextlib.contextmanager
-def showing_warnings() -> Iterator[None]:
+def reporting_errors() -> Iterator[None]:
+    """Warnings and expected errors get one line each, and an error its exit status."""
     logger, handler = logging.getLogger("melodask"), logging.StreamHandler()
     handler.setFormatter(logging.Formatter("warning: %(message)s"))
     logger.addHandler(handler)
     try:
         yield
+    except (MelodaskError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(SOME_FAILED if isinstance(error, IncompleteRunError) else WRONG_INPUT)
     finally:
         logger.removeHandler(handler)
 
 
 @contextlib.contextmanager
-def stopping_cleanly() -> Iterator[None]:
+def stopping_cleanly(command: str = "the same command") -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        print("\nStopped. Finished work is kept: the same command carries on.", file=sys.stderr)
+        print(f"\nStopped. Finished work is kept: {command} carries on.", file=sys.stderr)
         sys.exit(_INTERRUPTED)
 
 
-def show_status(status: Status) -> None:
+def show_status(status: Status, *, tracebacks: bool) -> None:
     rows = [[stage, *map(str, counts.values())] for stage, counts in status["stages"].items()]
     _show_table(["stage", "done", "failed", "pending"], rows)
-    _show_failures(status, sys.stdout)
+    _show_failures(status["failures"], sys.stdout, tracebacks=tracebacks)
+    if job := status.get("job"):
+        print(f"SLURM job {job['id']}: {job['state']}", *filter(None, [job["detail"]]), sep=", ")
+        _show_job(job)
     print("Complete." if status["complete"] else "Not complete.")
 
 
-def show_outcome(status: Status, folder: Path, until: str | None) -> None:
-    _show_failures(status, sys.stderr)
+def show_submitted(job: JobReport) -> None:
+    print(f"Submitted job {job['id']}. You can log out; `melodask status RUN` follows it.")
+    _show_job(job)
+
+
+def _show_job(job: JobReport) -> None:
+    fields = {"log": job["log"]}
+    if job["state"] != "ENDED":
+        fields["dashboard"] = f"{job['dashboard']}, once you run this on your own machine:"
+        fields["tunnel"] = job["ssh"]
+        if not job["node"]:
+            fields["node"] = "`melodask status` fills in NODE when the job has started"
+        fields["to stop it"] = f"scancel {job['id']}"
+    show_fields(fields)
+
+
+def show_outcome(status: Status, folder: Path) -> None:
+    _show_failures(status["failures"], sys.stderr)
+    run = shlex.quote(str(folder))
     if status["failures"]:
         count = len(status["failures"])
-        said = f"Finished, but {count} failed. Mend the cause, and run the same command again."
+        said = f"Finished, but {count} failed. Mend the cause, then: melodask retry {run}"
     elif status["complete"]:
-        said = f"Done. Next: melodask export {shlex.quote(str(folder))} matches --to matches.csv"
+        said = f"Done. Next: melodask export {run} matches --to matches.csv"
     else:
-        said = f"Done up to the {until} stage."
+        done = [stage for stage, counts in status["stages"].items() if not counts["pending"]]
+        said = f"Done up to the {done[-1]} stage."
     print(said, file=sys.stderr)
+
+
+def show_forecast(forecast: Forecast) -> None:
+    _show_failures(forecast["failures"], sys.stderr)
+    rows = [
+        [
+            stage,
+            f"{own['pairs']:,}" if own["pairs"] else "",
+            str(own["units"]),
+            _hours(own["core_hours"]),
+        ]
+        for stage, own in forecast["stages"].items()
+    ]
+    print(
+        f"{forecast['recordings']:,} recordings, {forecast['hours']:.1f} hours: "
+        f"{forecast['candidates']:,} candidates and about {forecast['seeds']:,} seeds.\n"
+    )
+    _show_table(["stage", "pairs", "units", "core-hours"], rows)
+    print()
+    show_fields(
+        {
+            "core-hours": f"{_hours(forecast['core_hours'])}, on cores like this machine's",
+            "search shards": forecast["shards"],
+            "memory": f"{forecast['memory_gb']:.1f} GB a core",
+            "disk": f"{forecast['disk_gb']:.2f} GB in {forecast['files']:,} files",
+        }
+    )
+    print("\nA SLURM request for the job file:\n\ncluster:")
+    for key, value in forecast["cluster"].items():
+        print(f"  {key}: {value}")
+
+
+def _hours(hours: float) -> str:
+    return f"{hours:.0f}" if hours >= 100 else f"{hours:.{1 if hours >= 10 else 3}f}"
 
 
 def show_demo(report: DemoReport, folder: Path) -> None:
@@ -93,9 +158,16 @@ def show_calibration(calibration: Calibration, written: Path) -> None:
     print(f"\nWrote {written}.\nTo use the result: --set {' --set '.join(options)}")
 
 
-def _show_failures(status: Status, file: TextIO) -> None:
-    for failure in status["failures"]:
-        print(f"failed: {failure['unit']} ({failure['stage']}): {failure['error']}", file=file)
+def _show_failures(
+    failures: Sequence[FailureReport], file: TextIO, *, tracebacks: bool = False
+) -> None:
+    for failure in failures:
+        host = f" [on {failure['host']}]" if "host" in failure else ""
+        print(
+            f"failed: {failure['unit']} ({failure['stage']}): {failure['error']}{host}", file=file
+        )
+        if tracebacks and (traceback := failure.get("traceback")):
+            print(textwrap.indent(traceback.rstrip(), "    "), file=file)
 
 
 def _show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
@@ -104,7 +176,7 @@ def _show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
     table = Table(box=None, pad_edge=False)
     for index, name in enumerate(header):
-        is_number = all(row[index].replace(".", "").isdigit() for row in rows)
+        is_number = all(set(row[index]) <= set("0123456789.,") for row in rows)
         table.add_column(name, justify="right" if is_number else "left")
     for row in rows:
         table.add_row(*row)

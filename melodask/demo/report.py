@@ -19,8 +19,8 @@ from melodask.audio.reading import can_analyse
 from melodask.demo.synthesis import HOP_SECONDS, Performance, Planted, record, synthesise
 from melodask.errors import RunError
 from melodask.io.files import replacing
-from melodask.pipeline.driver import run_job
 from melodask.pipeline.results import Run
+from melodask.pipeline.running import run_job
 from melodask.store.folder import writing
 from melodask.store.ledger import read_ledger
 

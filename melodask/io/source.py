@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from melodask.errors import InputError, SettingsError
 from melodask.io.collection import read_collection
 from melodask.io.recording import Recording
 from melodask.io.text import read_text
-from melodask.job import Settings, check_keys, flatten, make_settings
+from melodask.job import PATH_SETTINGS, Settings, check_keys, flatten, make_settings
 
 _JOB_KEYS = ("source", "out")
 
@@ -35,8 +36,9 @@ def load_job(source: Path, overrides: Mapping[str, Any]) -> Job:
     if source.suffix.lower() in (".yaml", ".yml") and not source.is_dir():
         job_file, values = source, _read_job_file(source)
         named, out = (_take_path(values, key, job_file) for key in _JOB_KEYS)
-        if model := _take_path(values, "tani.model", job_file):
-            values["tani.model"] = str(model)
+        for key in PATH_SETTINGS:
+            if path := _take_path(values, key, job_file):
+                values[key] = str(path)
         try:
             check_keys(values, also=_JOB_KEYS)
             settings = make_settings(values, overrides)
@@ -81,7 +83,7 @@ class _Loader(yaml.SafeLoader):
 # YAML 1.1 reads 010 as eight and 1:30 as ninety. As text, they reach the settings' own check.
 _Loader.add_constructor(
     "tag:yaml.org,2002:int",
-    lambda _, node: int(node.value) if str(node.value).lstrip("-").isdigit() else node.value,
+    lambda _, node: int(node.value) if re.fullmatch(r"-?(0|[1-9]\d*)", node.value) else node.value,
 )
 
 

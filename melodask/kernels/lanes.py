@@ -226,6 +226,14 @@ def lowest_bit(_: Any, mask: Any) -> Any:
     return types.intp(types.intp), emit
 
 
+@intrinsic
+def count_bits(_: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.intp(types.intp), emit
+
+
 def _transposed_words(builder: Any, rows: list[Any]) -> list[Any]:
     """Sixteen vectors as a square of 32-bit words, transposed."""
     rows = [builder.bitcast(row, _INTS) for row in rows]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from melodask.kernels.bounds import means_bound, with_slack
 from melodask.kernels.dtw import Batch, dtw_batch, make_batch, result
-from melodask.kernels.lanes import SHORT_WIDTH, WIDTH, at_most, load, lowest_bit, splat
+from melodask.kernels.lanes import SHORT_WIDTH, WIDTH, at_most, count_bits, load, lowest_bit, splat
 from melodask.kernels.levels import level_limit
 from melodask.kernels.options import Floats, Indices, kernel, loop, step
 from melodask.kernels.tracks import Shape, Track, Windows
@@ -60,6 +60,7 @@ class Workspace(NamedTuple):
     singles: Queue
     tube_batch: Batch
     single_batch: Batch
+    passed: Indices  # how many (query, offset) have passed the means, and the tubes
 
 
 class Scan(NamedTuple):
@@ -79,7 +80,9 @@ def make_workspace(queries: int, window: int) -> Workspace:
 
     groups, masks = np.empty((2, BLOCK_GROUPS), np.int64)
     batches = make_batch(window, np.int16), make_batch(window, np.float32)
-    return Workspace(groups, masks, queue(SHORT_WIDTH), queue(WIDTH), *batches)
+    return Workspace(
+        groups, masks, queue(SHORT_WIDTH), queue(WIDTH), *batches, np.zeros(2, np.int64)
+    )
 
 
 def make_nearest(queries: int, windows: int) -> Nearest:
@@ -97,6 +100,7 @@ def run_scan(scan: Scan, nearest: Nearest, work: Workspace) -> None:
             begin = max(block, scan.queries.first_groups[query])
             for group in range(_keep_by_means(scan, query, begin, end, work)):
                 mask = work.masks[group]
+                work.passed[0] += count_bits(mask)
                 while mask:
                     lane = lowest_bit(mask)
                     members = mask >> lane & (1 << tube) - 1
@@ -163,12 +167,11 @@ def _run_tubes(scan: Scan, query: int, nearest: Nearest, work: Workspace) -> Non
                 within &= within - 1
                 offset = tubes.offsets[query, lane] + member
                 bound = np.uint16(batch.ends[(shape.window - 1 + member) * SHORT_WIDTH + lane])
-                if (
-                    tubes.members[query, lane] >> member & 1
-                    and _may_be_nearest(bound, scan, query, offset, nearest)
-                    and _push(work.singles, query, offset, 1)
-                ):
-                    _run_singles(scan, query, nearest, work)
+                is_wanted = tubes.members[query, lane] >> member & 1
+                if is_wanted and _may_be_nearest(bound, scan, query, offset, nearest):
+                    work.passed[1] += 1
+                    if _push(work.singles, query, offset, 1):
+                        _run_singles(scan, query, nearest, work)
 
 
 @step

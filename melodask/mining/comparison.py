@@ -16,8 +16,9 @@ from melodask.kernels.scan import (
     make_workspace,
     run_scan,
 )
-from melodask.kernels.tracks import group_windows
+from melodask.kernels.tracks import Windows, group_windows
 from melodask.melody.geometry import Geometry
+from melodask.mining.pruning import count_pairs
 from melodask.mining.windows import Melody, kernel_shape, lay_out, lay_out_apart
 
 # A tile is some queries against all the candidates. Its size bounds memory, whatever the limits.
@@ -38,6 +39,7 @@ class CandidateSet:
         used = {scaling for _, scaling in geometry.pairings}
         self._tracks = {k: lay_out(melodies, geometry.scalings[k], geometry) for k in used}
         self._windows = {k: group_windows(laid.offsets) for k, laid in self._tracks.items()}
+        self._left = {k: _left_from_each_group(windows) for k, windows in self._windows.items()}
         self._nearest = make_nearest(self.tile_queries, len(self.positions))
         self._workspace = make_workspace(self.tile_queries, geometry.window)
 
@@ -60,14 +62,24 @@ class CandidateSet:
         limits = np.minimum(limits, _NO_LIMIT).astype(np.float32)
         used = {scaling for scaling, _ in geometry.pairings}
         laid_out = {k: lay_out_apart(queries[:, k], geometry) for k in used}
+        scanned = np.zeros(2, np.int64)
+        self._workspace.passed[:] = 0
         for pairing, (ours, theirs) in enumerate(geometry.pairings):
             (track, offsets), windows = self._tracks[theirs], self._windows[theirs]
             first_offsets = offsets[np.minimum(firsts, len(offsets) - 1)]
             first_groups = np.searchsorted(windows.group_offsets, first_offsets, side="right") - 1
             tile = Queries(*laid_out[ours], limits, first_groups)
             run_scan(Scan(tile, track, windows, shape, pairing), self._nearest, self._workspace)
+            scanned += self._left[theirs][first_groups].sum(axis=0)
+        count_pairs([*scanned.tolist(), *self._workspace.passed.tolist()])
         pairs = drain(self._nearest, len(queries))
         if first_columns is None:
             return pairs
         wanted = pairs.columns >= first_columns[pairs.rows]
         return Pairs._make(column[wanted] for column in pairs)
+
+
+def _left_from_each_group(windows: Windows) -> Indices:
+    """Rows of (windows, distinct offsets) that a scan meets if it starts at that group."""
+    offsets = np.cumsum(np.bitwise_count(windows.group_masks)[::-1], dtype=np.int64)[::-1]
+    return np.column_stack([windows.before[-1] - windows.before[windows.group_offsets], offsets])

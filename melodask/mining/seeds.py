@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from melodask.job import Settings
 from melodask.kernels.options import Floats, Indices
 from melodask.melody.geometry import Geometry
 from melodask.mining.comparison import CandidateSet
@@ -41,6 +42,11 @@ class SeedRules(NamedTuple):
     geometry: Geometry
     pairs: int
     max_distance: float = math.inf
+
+    @classmethod
+    def of(cls, settings: Settings) -> SeedRules:
+        most = settings.seeds.max_distance
+        return cls(Geometry.of(settings), settings.seeds.pairs, math.inf if most is None else most)
 
 
 def find_seeds(melody: Melody, rules: SeedRules, known: WindowPairs | None = None) -> WindowPairs:

@@ -24,11 +24,11 @@ def compile_kernels() -> None:
     if folder is not None and needs_compiling():
         with FileLock(folder / "lock"):
             if needs_compiling():
-                _use_every_kernel()
+                use_every_kernel()
                 (folder / "compiled").touch()
 
 
-def _use_every_kernel() -> None:
+def use_every_kernel() -> None:
     settings = Settings()
     geometry = Geometry.of(settings)
     melody = Melody(np.arange(2.0 * geometry.reach), np.arange(2))

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Iterator
 
+from melodask.job import PATH_SETTINGS
 from melodask.pipeline.unit import reads_setting
 from melodask.store.ledger import Ledger
+from melodask.store.request import is_cluster_key
 from melodask.store.schema import STAGES
 
 
 def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
     for key, value in after.settings.items():
         earlier = before.settings.get(key, value)
-        if earlier != value:
+        if earlier != value and not is_cluster_key(key) and not _same_file(key, earlier, value):
             stage = next((stage for stage in STAGES if reads_setting(stage, key)), None)
             effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
             if stage == "pitch":
@@ -34,3 +37,10 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
     if any(counts.values()):
         listed = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
         yield f"Recordings since the last job: {listed}."
+
+
+def _same_file(key: str, *paths: str | None) -> bool:
+    """A retry spells a path in full."""
+    if key not in PATH_SETTINGS:
+        return False
+    return len({path and os.path.abspath(os.path.expanduser(path)) for path in paths}) == 1

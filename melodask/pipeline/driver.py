@@ -1,110 +1,94 @@
-"""Run a job: plan, compute what is missing, and plan again until nothing is."""
+"""The driver: plan, compute what is missing, and plan again until nothing is."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
-import os
 import time
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
-from distributed import Client
-
-from melodask.errors import RunError, SettingsError
-from melodask.io.source import Job, load_job
+from melodask.errors import IncompleteRunError, RunError
+from melodask.io.source import Job
+from melodask.job import ClusterSettings
 from melodask.mining.warm_up import needs_compiling
 from melodask.pipeline.changes import describe_changes
-from melodask.pipeline.cluster import local_client, remote_client
-from melodask.pipeline.graph import run_graph
-from melodask.pipeline.inputs import check_tani_model, gather_inputs
+from melodask.pipeline.clusters.connection import Connection, connect
+from melodask.pipeline.dashboard import Dashboard
+from melodask.pipeline.graph import CONNECTION_LOST, Ending, Graphs
+from melodask.pipeline.inputs import Inputs
 from melodask.pipeline.notices import Notices
+from melodask.pipeline.pace import Pace
 from melodask.pipeline.plan import Plan, make_plan
 from melodask.pipeline.progress import Reporter
-from melodask.pipeline.results import Run
+from melodask.pipeline.setbacks import Cause, Setbacks
 from melodask.pipeline.tasks import COMPILED_STAGES
 from melodask.pipeline.unit import Outcomes, Unit
-from melodask.store.folder import writing
-from melodask.store.ledger import Failure, Ledger, read_ledger, write_ledger
+from melodask.store.folder import NoRoomError
+from melodask.store.ledger import Ledger, write_ledger
+from melodask.store.request import Request
 from melodask.store.schema import STAGES
 from melodask.store.units import UnitStore
 
-_SECONDS_BETWEEN_SAVES = 2
+_SECONDS_BETWEEN_UPDATES = 1
 
 
-def run_job(
-    source: str | os.PathLike[str],
-    out: str | os.PathLike[str] | None = None,
-    *,
-    settings: Mapping[str, Any] | None = None,
-    until: str | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = True,
-) -> Run:
-    """Mine a collection into the run folder `out`, or carry on from what is there.
+class Work(NamedTuple):
+    request: Request
+    job: Job
+    inputs: Inputs
+    earlier: Ledger | None  # what the run held before
 
-    `source` is a job file, a manifest, a folder of recordings, or one recording. `settings` holds
-    dotted or nested keys, and wins over the job file. `until` names the last stage to compute. The
-    work goes to the Dask scheduler at the address `scheduler`, or else to `workers` local
-    processes (by default, one for each core).
 
-    A recording or shard that fails raises nothing: see `Run.status`.
-    """
-    _check_options(until, workers, scheduler)
-    job = load_job(Path(source), settings or {})
-    folder = job.out if out is None else Path(out)
-    if folder is None:
-        raise SettingsError("say where the run goes: give --out, or 'out' in the job file")
-    check_tani_model(job.settings)
-    reporter = Reporter(quiet=not progress)
-    with writing(folder.absolute()) as store, contextlib.ExitStack() as stack:
+class _Session(NamedTuple):
+    connection: Connection
+    graphs: Graphs
+    dashboard: Dashboard
+
+
+def drive(
+    work: Work,
+    store: UnitStore,
+    cluster: ClusterSettings,
+    reporter: Reporter,
+    on_dashboard: Callable[[str], None] = lambda _: None,
+) -> None:
+    """The caller holds the run's lock."""
+    with contextlib.ExitStack() as stack:
 
         @functools.cache
-        def client() -> Client:  # a finished run starts no cluster
-            connection = remote_client(scheduler) if scheduler else local_client(workers)
-            connected = stack.enter_context(connection)
-            reporter.say(f"Dashboard: {connected.dashboard_link}")
-            if scheduler and not connected.nthreads():
+        def session() -> _Session:  # a finished run starts no cluster
+            connection = stack.enter_context(connect(cluster, store.root, reporter.say))
+            client = connection.client
+            dashboard = stack.enter_context(contextlib.closing(Dashboard(client, store.root)))
+            reporter.say(f"Dashboard: {client.dashboard_link}\nThe job's page: {dashboard.link}")
+            on_dashboard(dashboard.link)
+            if not client.nthreads():
                 reporter.say("Waiting for workers to join the scheduler.")
-            return connected
+            return _Session(connection, Graphs(client, store.root, cluster.retries), dashboard)
 
-        _Driver(job, store, reporter, client, until or STAGES[-1], is_local=not scheduler).run()
-    return Run(folder)
-
-
-def _check_options(until: str | None, workers: int | None, scheduler: str | None) -> None:
-    if until is not None and until not in STAGES:
-        raise SettingsError(f"unknown stage '{until}': choose from {', '.join(STAGES)}")
-    if workers is not None and workers < 1:
-        raise SettingsError(f"workers = {workers}: should be at least 1")
-    if workers is not None and scheduler:
-        raise SettingsError("workers is for a local cluster, and cannot go with scheduler")
+        _Driver(work, store, cluster, reporter, session).run()
 
 
 class _Driver:
     def __init__(
         self,
-        job: Job,
+        work: Work,
         store: UnitStore,
+        cluster: ClusterSettings,
         reporter: Reporter,
-        client: Callable[[], Client],
-        until: str,
-        *,
-        is_local: bool,
+        session: Callable[[], _Session],
     ) -> None:
-        self.job, self.store, self.reporter = job, store, reporter
-        self.client, self.until, self.is_local = client, until, is_local
+        self.work, self.store, self.cluster = work, store, cluster
+        self.reporter, self.session = reporter, session
         self.outcomes = Outcomes(store)
-        self.failures: dict[str, Failure] = {}
-        self.earlier = read_ledger(store.root)
-        self.notices = Notices(self.outcomes, self.earlier)
+        self.setbacks = Setbacks(self.outcomes, cluster.retries)
+        self.notices = Notices(self.outcomes, work.earlier)
+        self.saved_failures = 0
 
     def run(self) -> None:
-        inputs = gather_inputs(self.job, self.store, self.earlier)
-        plan = make_plan(self.job, inputs, self.outcomes)
-        for change in describe_changes(self.earlier, self._ledger(plan)) if self.earlier else ():
+        plan, earlier = self._plan(), self.work.earlier
+        for change in describe_changes(earlier, self._ledger(plan)) if earlier else ():
             self.reporter.say(change)
         if finished := sum(bool(self.outcomes.finished(unit.name)) for unit in plan.units):
             self.reporter.say(f"Keeping {finished:,} finished units of work.")
@@ -114,10 +98,13 @@ class _Driver:
             if not (units := self._runnable(plan)):
                 break
             self._compute(plan, units)
-            plan = make_plan(self.job, inputs, self.outcomes)
+            plan = self._plan()
+
+    def _plan(self) -> Plan:
+        return make_plan(self.work.job, self.work.inputs, self.outcomes)
 
     def _runnable(self, plan: Plan) -> list[Unit]:
-        stages = STAGES[: STAGES.index(self.until) + 1]
+        stages = STAGES[: STAGES.index(self.work.request.until) + 1]
         units, lost = [], set(self.outcomes.failed)
         for unit in plan.units:
             if unit.stage in stages and not self.outcomes.finished(unit.name):
@@ -128,24 +115,51 @@ class _Driver:
         return units
 
     def _compute(self, plan: Plan, units: list[Unit]) -> None:
-        if self.is_local and needs_compiling() and any(u.stage in COMPILED_STAGES for u in units):
+        is_local = self.cluster.chosen_kind == "local"
+        if is_local and needs_compiling() and any(u.stage in COMPILED_STAGES for u in units):
             self.reporter.say("Compiling the kernels. This happens once for an install.")
-        client, saved = self.client(), 0.0
-        with self.reporter.showing(units):
-            for unit, failure in run_graph(client, self.store.root, units):
-                self.reporter.advance(unit)
-                if failure:
-                    self.failures[unit.name] = failure
-                    self.outcomes.failed.add(unit.name)
-                    if time.monotonic() - saved > _SECONDS_BETWEEN_SAVES:
-                        self._save(plan)
-                        saved = time.monotonic()
+        graphs, pace = self.session().graphs, Pace(plan, units, self.outcomes)
+        had_setback, updated = False, 0.0
+        with self.reporter.showing(units, pace):
+            for endings in graphs.submit(units, self.setbacks.suspects):
+                had_setback |= any(setback for _, setback in endings)
+                self._note(endings, plan, pace)
+                if time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES:
+                    self._update(plan, pace)
+                    updated = time.monotonic()
         # Otherwise the job would plan the same units for ever.
-        if not any(u.name in self.failures or self.outcomes.finished(u.name) for u in units):
+        if not had_setback and not any(self.outcomes.finished(unit.name) for unit in units):
             raise RunError(f"{self.store.root}: the workers do not write to this machine's folder")
 
+    def _note(self, endings: list[Ending], plan: Plan, pace: Pace) -> None:
+        self.store.refresh({unit.kind for unit, _ in endings})
+        for unit, setback in endings:
+            record = self.outcomes.finished(unit.name)
+            if record or not setback:
+                pace.finish(unit, record)
+                self.reporter.advance(unit)
+            elif self.setbacks.note(setback):
+                pace.fail(unit)
+                self.reporter.advance(unit)
+                if setback.cause is Cause.NO_ROOM:  # every other unit would fail too, slowly
+                    self._save(plan)
+                    raise NoRoomError(self.store.root)
+
+    def _update(self, plan: Plan, pace: Pace) -> None:
+        """What others see of the job while a graph runs."""
+        session, failures = self.session(), self.setbacks.failures
+        if len(failures) > self.saved_failures:
+            self._save(plan)
+        try:
+            pace.note_cores(sum(session.connection.client.nthreads().values()))
+        except (OSError, AttributeError):  # the last while it reconnects
+            raise IncompleteRunError(CONNECTION_LOST) from None
+        session.connection.tend(pace.backlog)
+        session.dashboard.show(pace, [*plan.refused, *failures.values()])
+
     def _ledger(self, plan: Plan) -> Ledger:
-        return plan.ledger(self.until, self.failures, self.notices.duplicates)
+        return plan.ledger(self.work.request, self.setbacks.failures, self.notices.duplicates)
 
     def _save(self, plan: Plan) -> None:
         write_ledger(self.store.root, self._ledger(plan))
+        self.saved_failures = len(self.setbacks.failures)

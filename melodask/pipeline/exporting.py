@@ -56,6 +56,8 @@ def choose_format(format: str | None, to: Destination) -> str:
 def selected(table: Parts, recording: str | None, top: int | None) -> Parts:
     keep = pyarrow.compute.scalar(True)
     if recording is not None:
+        if "recording" not in table.schema.names:
+            raise SettingsError("this table has no column 'recording' to choose by")
         keep &= pyarrow.compute.field("recording") == recording
     if top is not None:
         rank = next((name for name in ("rank", "pair") if name in table.schema.names), None)

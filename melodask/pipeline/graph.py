@@ -1,51 +1,100 @@
-"""Run units as one Dask graph."""
+"""Run units as Dask graphs."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import contextlib
+import functools
+import queue
+import uuid
+import zlib
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
+import cloudpickle
 from dask.task_spec import Task, TaskRef
-from distributed import Client, Future, KilledWorker, as_completed
+from distributed import Client, Future, KilledWorker
 
-from melodask.errors import RunError
-from melodask.pipeline.tasks import UnitFailedError, failure_of, run_unit
+from melodask.errors import IncompleteRunError
+from melodask.pipeline.admission import guarded_call, refuse_unfit_workers
+from melodask.pipeline.setbacks import Cause, Setback, UnitFailedError, failure_of
+from melodask.pipeline.tasks import run_unit
+from melodask.pipeline.tasks.apart import run_apart
 from melodask.pipeline.unit import Unit
-from melodask.store.ledger import Failure
-from melodask.store.sealed import digest_of
+
+CONNECTION_LOST = "the connection to the Dask scheduler was lost: `melodask retry` goes on"
+_SECONDS_BETWEEN_REPORTS = 0.5
+
+Ending = tuple[Unit, Setback | None]
 
 
-def run_graph(
-    client: Client, root: Path, units: Sequence[Unit]
-) -> Iterator[tuple[Unit, Failure | None]]:
-    """Yield each unit as it finishes or fails. One that waited on a failure is left out.
+class Graphs:
+    """The graphs of one job on one scheduler."""
 
-    A task's key is its unit's name, so the dashboard groups tasks by kind. The run's folder is in
-    the key too, since another job on the same scheduler may need the same unit.
-    """
-    job = digest_of(str(root))[:8]
-    by_key = {f"{unit.name}-{job}": unit for unit in units}
-    graph = {}
-    for key, unit in by_key.items():
-        needed = (f"{name}-{job}" for name in unit.needs)
-        graph[key] = Task(key, run_unit, root, unit, *(TaskRef(k) for k in needed if k in by_key))
-    futures = client.get(graph, list(graph), sync=False)
-    for future in as_completed(futures, loop=client.loop):
-        unit = by_key[future.key]
-        if future.status == "finished":
-            yield unit, None
-        elif failure := _own_failure(future, unit):
-            yield unit, failure
+    def __init__(self, client: Client, root: Path, retries: int) -> None:
+        self._client, self._root, self._retries = client, root, retries
+        # The dashboard counts a task only while its future is held.
+        self._futures: list[Future[None]] = []
+
+    def submit(self, units: Sequence[Unit], suspects: Collection[str]) -> Iterator[list[Ending]]:
+        """Start the units, the suspects each in a process of its own.
+
+        The iterator gives those that have ended since it was last asked, and never waits long. A
+        unit that waited on a setback is left out.
+        """
+        refuse_unfit_workers(self._client, self._root)
+        # No key is used twice: Dask would give its old result, though the unit has gone since.
+        token = uuid.uuid4().hex[:8]
+        keys = {unit.name: f"{_task_name(unit)}-{k}{token}" for k, unit in enumerate(units)}
+        call, graph = guarded_call(self._root), {}
+        for unit in units:
+            work = functools.partial(run_unit, self._root, unit)
+            if unit.name in suspects:
+                work = functools.partial(run_apart, work, unit)
+            needed = (TaskRef(keys[name]) for name in unit.needs if name in keys)
+            key, packed = keys[unit.name], zlib.compress(cloudpickle.dumps(work), 1)
+            # A producer waits on the scheduler for a free core, not on the worker of its inputs.
+            graph[key] = Task(
+                key, functools.partial(call, packed), unit.label, *needed, _data_producer=True
+            )
+        futures = self._client.get(graph, list(graph), sync=False, retries=self._retries)
+        self._futures += futures
+        ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(ended.put)
+        return self._endings(ended, {keys[unit.name]: unit for unit in units})
+
+    def _endings(
+        self, ended: queue.SimpleQueue[Future[None]], waiting: dict[str, Unit]
+    ) -> Iterator[list[Ending]]:
+        while waiting:
+            futures = []
+            with contextlib.suppress(queue.Empty):
+                futures.append(ended.get(timeout=_SECONDS_BETWEEN_REPORTS))
+            futures += [ended.get() for _ in range(ended.qsize())]
+            endings = [e for f in futures if (e := _ending(f, waiting.pop(str(f.key))))]
+            if any(setback and setback.cause is Cause.REFUSAL for _, setback in endings):
+                refuse_unfit_workers(self._client, self._root)
+            yield endings
 
 
-def _own_failure(future: Future[None], unit: Unit) -> Failure | None:
-    if future.status != "error":
-        raise RunError("the connection to the Dask scheduler was lost: run the job again to go on")
+def _task_name(unit: Unit) -> str:
+    """The dashboard draws a bar for each."""
+    return unit.kind if unit.kind.startswith(unit.stage) else f"{unit.stage}_{unit.kind}"
+
+
+def _ending(future: Future[None], unit: Unit) -> Ending | None:
+    if future.status == "cancelled":
+        raise IncompleteRunError(CONNECTION_LOST)
+    if future.status != "error":  # it is "lost" if its worker has died since, but the unit stays
+        return unit, None
     error = future.exception()
     if isinstance(error, UnitFailedError):
-        failure: Failure = error.args[0]
-        return failure if failure.name == unit.name else None
+        return (unit, error.setback) if error.setback.failure.name == unit.name else None
     if isinstance(error, KilledWorker):
-        cause = "its worker died each time that it was tried; is there enough memory?"
-        return failure_of(unit, cause) if error.task == future.key else None
-    return failure_of(unit, repr(error))
+        cause = "its worker died each time that it was tried; is there enough memory and wall time?"
+        failure = failure_of(unit, cause, host=error.last_worker.host)
+        return (unit, Setback(failure, Cause.DEATH)) if error.task == future.key else None
+    is_refusal = isinstance(error, ConnectionRefusedError)
+    return unit, Setback(
+        failure_of(unit, repr(error)), Cause.REFUSAL if is_refusal else Cause.ERROR
+    )

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import time
 from collections import Counter
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from melodask.audio.tani import DEFAULT_MODEL, read_model
 from melodask.errors import InputError
 from melodask.io.recording import Recording
-from melodask.io.source import Job
 from melodask.io.text import digest_file
 from melodask.job import Settings
 from melodask.store.ledger import InputFile, Ledger
@@ -24,13 +25,23 @@ _SETTLED_NANOSECONDS = 3 * 10**9  # some file systems keep times to the nearest 
 _FILES_AT_ONCE = 4
 
 
-class Inputs(NamedTuple):
+@dataclass
+class Inputs:
     """Each mapping is by recording id."""
 
     files: dict[str, InputFile | str]  # or the reason why the recording cannot be mined
-    copies: dict[str, int]  # how many earlier recordings have the same bytes
     annotations: dict[str, str]  # units, which are already stored
     tani_model: InputFile
+
+    @functools.cached_property
+    def copies(self) -> dict[str, int]:
+        """How many earlier recordings have the same bytes."""
+        copies, seen = {}, Counter[str]()
+        for name, file in self.files.items():
+            if isinstance(file, InputFile):
+                copies[name] = seen[file.sha256]
+                seen[file.sha256] += 1
+        return copies
 
 
 def check_tani_model(settings: Settings) -> Path:
@@ -39,23 +50,25 @@ def check_tani_model(settings: Settings) -> Path:
     return path.absolute()
 
 
-def gather_inputs(job: Job, store: UnitStore, earlier: Ledger | None) -> Inputs:
+def digest_tani_model(settings: Settings) -> InputFile:
+    return _digest(check_tani_model(settings), {}, is_audio=False)
+
+
+def digest_files(
+    recordings: Sequence[Recording], earlier: Ledger | None
+) -> dict[str, InputFile | str]:
     before = (entry.file for entry in earlier.recordings) if earlier else ()
     known = {file.path: file for file in before if file}
     with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
         try:
-            found = list(pool.map(lambda recording: _file_of(recording, known), job.recordings))
+            found = list(pool.map(lambda recording: _file_of(recording, known), recordings))
         finally:
             pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole collection
-    files = {recording.id: file for recording, file in zip(job.recordings, found, strict=True)}
-    copies, seen = {}, Counter[str]()
-    for name, file in files.items():
-        if isinstance(file, InputFile):
-            copies[name] = seen[file.sha256]
-            seen[file.sha256] += 1
-    annotations = {r.id: _stored(r, store) for r in job.recordings if any(r.annotations.values())}
-    model = _digest(check_tani_model(job.settings), {}, is_audio=False)
-    return Inputs(files, copies, annotations, model)
+    return {recording.id: file for recording, file in zip(recordings, found, strict=True)}
+
+
+def store_annotations(recordings: Sequence[Recording], store: UnitStore) -> dict[str, str]:
+    return {r.id: _stored(r, store) for r in recordings if any(r.annotations.values())}
 
 
 def _file_of(recording: Recording, known: dict[str, InputFile]) -> InputFile | str:

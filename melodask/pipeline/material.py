@@ -21,8 +21,8 @@ from melodask.io.cells import folded
 from melodask.io.text import read_text
 from melodask.job import make_settings
 from melodask.melody.contour import within
-from melodask.pipeline.driver import run_job
 from melodask.pipeline.results import Run
+from melodask.pipeline.running import run_job
 from melodask.pipeline.tasks.melody import NOMINAL_TONIC_HZ, stored_timbre, stored_track
 from melodask.store.ledger import RecordingEntry, read_ledger
 from melodask.store.schema import kind_of

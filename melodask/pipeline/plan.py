@@ -15,10 +15,12 @@ from typing import Any
 from melodask.io.recording import Recording
 from melodask.io.source import Job
 from melodask.melody.geometry import Geometry
+from melodask.pipeline import weights
 from melodask.pipeline.inputs import Inputs
 from melodask.pipeline.search_plan import Collection, plan_search
 from melodask.pipeline.unit import METHOD_VERSIONS, Outcomes, Unit, method_of
 from melodask.store.ledger import BlockEntry, Duplicates, Failure, InputFile, Ledger, RecordingEntry
+from melodask.store.request import Request
 from melodask.store.schema import STAGES
 
 PAIRS_IN_A_SEEDS_PART = 2e9  # some ten seconds; a longer recording is split
@@ -28,33 +30,38 @@ _MOST_SEEDS_PARTS = 256
 @dataclass
 class Plan:
     job: Job
+    inputs: Inputs
     units: list[Unit] = field(default_factory=list)  # each after those that it needs
     recordings: list[RecordingEntry] = field(default_factory=list)
     blocks: list[BlockEntry] = field(default_factory=list)
     unplanned: dict[str, int] = field(default_factory=lambda: dict.fromkeys(STAGES, 0))
     refused: list[Failure] = field(default_factory=list)  # recordings that get no unit
 
-    def ledger(self, until: str, failures: Mapping[str, Failure], duplicates: Duplicates) -> Ledger:
+    def ledger(
+        self, request: Request, failures: Mapping[str, Failure], duplicates: Duplicates
+    ) -> Ledger:
         failed = [failures[unit.name] for unit in self.units if unit.name in failures]
         return Ledger(
             source=str(self.job.source.absolute()),
             settings=self.job.settings.dotted(),
-            until=until,
+            until=request.until,
             recordings=self.recordings,
             blocks=self.blocks,
             units={s: [unit.name for unit in self.units if unit.stage == s] for s in STAGES},
             unplanned=self.unplanned,
             failures=self.refused + failed,
             duplicates=duplicates,
+            request=request.digest,
+            tani_model_sha256=self.inputs.tani_model.sha256,
         )
 
 
 def make_plan(job: Job, inputs: Inputs, outcomes: Outcomes) -> Plan:
-    plan = Plan(job)
+    plan = Plan(job, inputs)
     methods = {stage: method_of(stage, job.settings) for stage in METHOD_VERSIONS}
     for recording in job.recordings:
         _plan_recording(plan, recording, inputs, methods, outcomes)
-    if all(outcomes.finished(u.name) or _is_lost(u, outcomes) for u in plan.units):
+    if all(outcomes.finished(u.name) or outcomes.is_lost(u) for u in plan.units):
         search = plan_search(_collection(plan, outcomes), job.settings, outcomes)
         plan.units += search.units
         plan.blocks = search.blocks
@@ -62,10 +69,6 @@ def make_plan(job: Job, inputs: Inputs, outcomes: Outcomes) -> Plan:
     else:
         plan.unplanned |= {"search": 1, "refine": 1}
     return plan
-
-
-def _is_lost(unit: Unit, outcomes: Outcomes) -> bool:
-    return not outcomes.failed.isdisjoint((unit.name, *unit.needs))
 
 
 def _plan_recording(
@@ -91,11 +94,11 @@ def _plan_recording(
         return
     entry.file = file
     pitch = _pitch_unit(recording, file, inputs, methods)
-    units = [pitch]
-    if pitch.name not in outcomes.failed:
-        candidates = _candidates_unit(recording, pitch, inputs, methods["candidates"])
+    candidates = _candidates_unit(recording, pitch, inputs, methods["candidates"])
+    units, record = [pitch], outcomes.finished(candidates.name)
+    if record or pitch.name not in outcomes.failed:
         units.append(candidates)
-        if record := outcomes.finished(candidates.name):
+        if record:
             pairings = len(Geometry.of(plan.job.settings).pairings)
             pairs = record.facts["candidates"] ** 2 / 2 * pairings
             units += _seeds_units(name, {"method": methods["seeds"], "of": record.unit}, pairs)
@@ -115,7 +118,7 @@ def _pitch_unit(
         else ("audio", {"copy": inputs.copies[recording.id]})
     )
     named_by = {"method": methods[kind], "sha256": file.sha256, **identity}
-    weight = 1e5 + sum(file.stamp[:1])  # its size, where that is known
+    weight = weights.of_file(Path(file.path), sum(file.stamp[:1]), is_audio=kind == "audio")
     return Unit(kind, named_by, recording.id, (), weight, recording.id, Path(file.path))
 
 
@@ -132,22 +135,28 @@ def _candidates_unit(
         named_by["solos"] = recording.solos
     elif pitch.kind == "audio":
         model, named_by["model"] = Path(inputs.tani_model.path), inputs.tani_model.sha256
-    return Unit("candidates", named_by, recording.id, (pitch.name,), 1, recording.id, model)
+    return Unit(
+        "candidates", named_by, recording.id, (pitch.name,), weights.UNIT, recording.id, model
+    )
+
+
+def seeds_parts(pairs: float) -> int:
+    return min(math.ceil(pairs / PAIRS_IN_A_SEEDS_PART), _MOST_SEEDS_PARTS)
 
 
 def _seeds_units(recording: str, inputs: dict[str, Any], pairs: float) -> list[Unit]:
     """The last unit holds the seeds. Its name does not depend on the split."""
-    count = min(math.ceil(pairs / PAIRS_IN_A_SEEDS_PART), _MOST_SEEDS_PARTS)
+    count, weight = seeds_parts(pairs), weights.of_pairs(pairs)
     if count <= 1:
-        return [Unit("seeds", inputs, recording, weight=pairs + 1e6, recording=recording)]
-    limit = Unit("seeds_limit", inputs, recording, weight=pairs / 20, recording=recording)
+        return [Unit("seeds", inputs, recording, weight=weight, recording=recording)]
+    limit = Unit("seeds_limit", inputs, recording, weight=weight / 20, recording=recording)
     parts = [
         Unit(
             "seeds_part",
             inputs | {"limit": limit.name, "part": part, "parts": count},
             f"{recording}, part {part + 1} of {count}",
             needs=(limit.name,),
-            weight=pairs / count,
+            weight=weight / count,
             recording=recording,
         )
         for part in range(count)
@@ -159,9 +168,9 @@ def _seeds_units(recording: str, inputs: dict[str, Any], pairs: float) -> list[U
 def _collection(plan: Plan, outcomes: Outcomes) -> Collection:
     collection = Collection(sizes={}, seeds=[])
     for entry in plan.recordings:
-        if "seeds" in entry.units:
-            candidates = entry.units["candidates"]
-            collection.sizes[candidates] = outcomes.store.require(candidates).facts["candidates"]
+        if "seeds" in entry.units and (own := outcomes.finished(entry.units["candidates"])):
+            candidates = own.unit
+            collection.sizes[candidates] = own.facts["candidates"]
             if record := outcomes.finished(entry.units["seeds"]):
                 collection.seeds.extend((candidates, start) for start in record.facts["positions"])
     return collection

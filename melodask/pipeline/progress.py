@@ -11,6 +11,7 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 
+from melodask.pipeline.pace import Pace
 from melodask.pipeline.unit import Unit
 
 _SECONDS_BETWEEN_LINES = 15
@@ -20,17 +21,14 @@ _SECONDS_BETWEEN_LINES = 15
 class _Bar:
     task: TaskID
     units: int
-    weight: float
     done_units: int = 0
     done_weight: float = 0
 
-    def describe(self, elapsed: float) -> str:
+    def describe(self, elapsed: float, left: float | None) -> str:
         count = f"{self.done_units}/{self.units}"
         if self.done_units == self.units:
-            return f"{count} done after {_clock(elapsed)}"
-        if not self.done_weight:
-            return count
-        return f"{count}, about {_clock(elapsed * (self.weight / self.done_weight - 1))} left"
+            return f"{count} done after {clock(elapsed)}"
+        return count if left is None else f"{count}, about {clock(left)} left"
 
 
 class Reporter:
@@ -40,13 +38,14 @@ class Reporter:
         )
         self._bars: dict[str, _Bar] = {}
         self._progress = Progress()
+        self._pace: Pace | None = None
         self._started = self._last_line = 0.0
 
     def say(self, message: str) -> None:
         self._console.print(message, soft_wrap=True)
 
     @contextlib.contextmanager
-    def showing(self, units: Sequence[Unit]) -> Iterator[None]:
+    def showing(self, units: Sequence[Unit], pace: Pace) -> Iterator[None]:
         """One bar for each stage among the units."""
         self._progress = Progress(
             TextColumn("{task.description:<10}"),
@@ -57,11 +56,11 @@ class Reporter:
             refresh_per_second=2,
             disable=not self._console.is_terminal,
         )
-        self._bars = {}
+        self._bars, self._pace = {}, pace
         for stage in dict.fromkeys(unit.stage for unit in units):
             weights = [unit.weight for unit in units if unit.stage == stage]
             task = self._progress.add_task(stage, total=sum(weights), note=f"0/{len(weights)}")
-            self._bars[stage] = _Bar(task, len(weights), sum(weights))
+            self._bars[stage] = _Bar(task, len(weights))
         self._started = self._last_line = time.monotonic()
         with contextlib.nullcontext() if self._progress.disable else self._progress:
             yield
@@ -70,7 +69,7 @@ class Reporter:
         bar, now = self._bars[unit.stage], time.monotonic()
         bar.done_units += 1
         bar.done_weight += unit.weight
-        note = bar.describe(now - self._started)
+        note = bar.describe(now - self._started, self._pace.seconds_left if self._pace else None)
         self._progress.update(bar.task, completed=bar.done_weight, note=note)
         due = bar.done_units == bar.units or now - self._last_line > _SECONDS_BETWEEN_LINES
         if self._progress.disable and due:
@@ -78,5 +77,5 @@ class Reporter:
             self._last_line = now
 
 
-def _clock(seconds: float) -> str:
+def clock(seconds: float) -> str:
     return str(timedelta(seconds=round(seconds)))

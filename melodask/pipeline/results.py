@@ -11,6 +11,7 @@ from melodask.errors import IncompleteRunError, SettingsError
 from melodask.pipeline.status import Status, read_status
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
+from melodask.store.request import read_request
 from melodask.store.units import UnitStore
 
 if TYPE_CHECKING:
@@ -48,16 +49,16 @@ class Run:
 
     def status(self) -> Status:
         """What `melodask status --json` prints."""
-        return read_status(self._store, read_ledger(self.path))
+        return read_status(self._store)
 
     def table(self, name: str) -> pandas.DataFrame:
-        """`recordings`, `contours`, `tani`, `annotations`, `seeds` or `matches`, in memory.
+        """`recordings`, `contours`, `tani`, `annotations`, `seeds`, `matches` or `pruning`.
 
         Raises `IncompleteRunError` if the work behind the table is unfinished or damaged.
         """
         import pyarrow
 
-        schema, parts = self._parts(name)
+        schema, parts = self._parts(name, self._ledger())
         return pyarrow.concat_tables([schema.empty_table(), *parts]).to_pandas()
 
     def export(
@@ -79,26 +80,28 @@ class Run:
         from melodask.pipeline import exporting
 
         format = exporting.choose_format(format, to)
-        entries = [entry for entry in self._ledger().recordings if recording in (None, entry.id)]
+        ledger = self._ledger()
+        entries = [entry for entry in ledger.recordings if recording in (None, entry.id)]
         if not entries:
             raise SettingsError(f"{self.path}: has no recording {recording!r}")
-        table = exporting.selected(self._parts(name), recording, top)
+        table = exporting.selected(self._parts(name, ledger), recording, top)
         if format in FORMATS:
             exporting.export_rows(table, to, format)
         else:
             blanks = exporting.blank_labels(entries, self._store)
             exporting.export_labels(name, table, blanks, to, format)
 
-    def _parts(self, name: str) -> Parts:
+    def _parts(self, name: str, ledger: Ledger) -> Parts:
         from melodask.pipeline.tables import STAGES_NEEDED, Tables
 
         if name not in STAGES_NEEDED:
             raise SettingsError(f"unknown table '{name}': choose from {', '.join(STAGES_NEEDED)}")
-        ledger = self._ledger()
         for stage in STAGES_NEEDED[name]:
             self._check_whole(ledger, stage, name)
         refined = name == "matches" and self._is_refined(ledger)
-        left_out = [failure.unit for failure in ledger.failures if failure.stage in _INPUT_STAGES]
+        mined = {entry.id for entry in ledger.recordings if "seeds" in entry.units}
+        failed = (failure for failure in ledger.failures if failure.stage in _INPUT_STAGES)
+        left_out = [failure.unit for failure in failed if failure.recording not in mined]
         if left_out and STAGES_NEEDED[name]:
             shown = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
             _log.warning(
@@ -110,8 +113,11 @@ class Run:
         ledger = read_ledger(self.path)
         if ledger is None:
             raise IncompleteRunError(
-                f"{self.path}: its plan is missing or damaged: run the job again"
+                f"{self.path}: its plan is missing or damaged: `melodask retry` mends it"
             )
+        request = read_request(self.path)
+        if request and ledger.request not in ("", request.digest):
+            _log.warning("a later job has not started yet: these results are the earlier one's")
         return ledger
 
     def _check_whole(self, ledger: Ledger, stage: str, table: str) -> None:
@@ -121,7 +127,7 @@ class Run:
         if ledger.unplanned[stage] or not all(map(self._store.is_intact, names)):
             raise IncompleteRunError(
                 f"{self.path}: '{table}' needs the {stage} stage, which is unfinished, failed or "
-                "damaged: run the job again"
+                "damaged: `melodask retry` it, or run the job to that stage"
             )
 
     def _is_refined(self, ledger: Ledger) -> bool:

@@ -7,6 +7,8 @@ its own seeds. Seeds that a round leaves short of matches go into a new round wi
 
 from __future__ import annotations
 
+import dataclasses
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,6 +17,7 @@ from typing import Any, NamedTuple
 
 from melodask.job import Settings
 from melodask.melody.geometry import Geometry
+from melodask.pipeline import weights
 from melodask.pipeline.unit import Outcomes, Unit, method_of
 from melodask.store.ledger import BlockEntry
 
@@ -47,6 +50,17 @@ def block_seeds(inputs: dict[str, Any]) -> list[Seed]:
     return [(recording, start) for recording, starts in inputs["seeds"] for start in starts]
 
 
+def seeds_per_block(seeds: int, settings: Settings) -> int:
+    size, search = min(max(seeds // 32, 512), 1024), settings.search
+    return search.seeds_per_shard or min(size, _MOST_MATCHES_IN_A_BLOCK // search.matches)
+
+
+def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: Settings) -> float:
+    least = _LEAST_PAIRS_IN_A_SHARD / len(Geometry.of(settings).pairings)
+    chosen = max(seeds * candidates / _MOST_SHARDS, least) / in_block
+    return settings.search.candidates_per_shard or chosen
+
+
 class _SearchPlanner:
     def __init__(self, collection: Collection, settings: Settings, outcomes: Outcomes) -> None:
         self.seeds, self.settings, self.outcomes = collection.seeds, settings, outcomes
@@ -63,7 +77,7 @@ class _SearchPlanner:
     def plan(self) -> SearchPlan:
         waiting = self.seeds
         for round_number in itertools.count():
-            short: set[Seed] = set()
+            short, is_waiting = set[Seed](), False
             for inputs, wanted in self._blocks(waiting, round_number):
                 merge = self._add_block(inputs, wanted)
                 if record := self.outcomes.finished(merge.name):
@@ -71,8 +85,9 @@ class _SearchPlanner:
                     short.update(seeds[row] for row in record.facts["short_rows"])
                 else:
                     self.result.is_final = False
+                    is_waiting |= not self.outcomes.is_lost(merge)
             waiting = [seed for seed in waiting if seed in short]
-            if not waiting or not self.result.is_final:
+            if not waiting or is_waiting:
                 break
         return self.result
 
@@ -87,7 +102,10 @@ class _SearchPlanner:
                 wanted = left.intersection(block_seeds(inputs))
                 left -= wanted
                 blocks += [(inputs, wanted)] if wanted else []
-        new, size = [seed for seed in seeds if seed in left], self._seeds_per_block()
+        new, size = (
+            [seed for seed in seeds if seed in left],
+            seeds_per_block(len(self.seeds), self.settings),
+        )
         for part in (new[first : first + size] for first in range(0, len(new), size)):
             by_recording = itertools.groupby(part, key=lambda seed: seed[0])
             inputs = {
@@ -104,8 +122,8 @@ class _SearchPlanner:
     def _add_block(self, inputs: dict[str, Any], wanted: set[Seed]) -> Unit:
         """Plan a block from its limits to its refinement. Returns its merge."""
         label = f"block {len(self.result.blocks) + 1}"
-        pairs = len(wanted) * self.candidates * self.pairings
-        limits = Unit("search_limits", inputs, f"{label}, limits", weight=pairs * _LIMITS_WEIGHT)
+        weight = self._weight(len(wanted), list(self.sizes))
+        limits = Unit("search_limits", inputs, f"{label}, limits", weight=weight * _LIMITS_WEIGHT)
         skipped = [row for row, seed in enumerate(block_seeds(inputs)) if seed not in wanted]
         common = {"method": self.method, "block": limits.name, "skipped_rows": skipped}
         shards = [
@@ -114,7 +132,7 @@ class _SearchPlanner:
                 shard,
                 f"{label}, shard {number}",
                 needs=(limits.name,),
-                weight=len(wanted) * self.pairings * self._size(shard["recordings"]),
+                weight=self._weight(len(wanted), shard["recordings"]),
             )
             for number, shard in enumerate(self._shards(common, len(wanted)), 1)
         ]
@@ -124,10 +142,13 @@ class _SearchPlanner:
             common | {"recordings": list(self.sizes)},
             f"{label}, merge",
             needs=(limits.name, *(shard.name for shard in shards)),
-            weight=pairs * _MERGE_WEIGHT,
+            weight=weight * _MERGE_WEIGHT,
         )
         inputs = {"method": method_of("refine", self.settings), "matches": merge.name}
-        refine = Unit("refine", inputs, label, needs=(merge.name,), weight=len(wanted))
+        weight = weights.of_refining(len(wanted) * self.settings.search.matches)
+        refine = Unit("refine", inputs, label, needs=(merge.name,), weight=weight)
+        if not self.outcomes.finished(refine.name):
+            refine = dataclasses.replace(refine, earlier=self._refined_before.get(limits.name))
         self.result.units += [limits, *shards, merge, refine]
         self.result.blocks.append(BlockEntry(matches=merge.name, refine=refine.name))
         return merge
@@ -141,7 +162,7 @@ class _SearchPlanner:
             ):
                 left.difference_update(inputs["recordings"])
                 yield inputs
-        most = self._candidates_per_shard(seeds)
+        most = candidates_per_shard(seeds, len(self.seeds), self.candidates, self.settings)
         group: list[str] = []
         size = 0
         for name in (name for name in self.sizes if name in left):
@@ -153,15 +174,16 @@ class _SearchPlanner:
         if group:
             yield common | {"recordings": group}
 
-    def _size(self, recordings: Sequence[str]) -> int:
-        return sum(self.sizes.get(name, 0) for name in recordings)
+    @functools.cached_property
+    def _refined_before(self) -> dict[str, str]:
+        """By block: the stored refinement whose collection was most like this one."""
+        found = []
+        for record in self.outcomes.stored("refine", method_of("refine", self.settings)):
+            if merge := self.outcomes.store.record(record.inputs["matches"]):
+                changes = len(self.sizes.keys() ^ merge.inputs["recordings"])
+                found.append((-changes, merge.inputs["block"], record.unit))
+        return {block: name for _, block, name in sorted(found)}
 
-    def _seeds_per_block(self) -> int:
-        search = self.settings.search
-        size = min(max(len(self.seeds) // 32, 512), 1024)
-        return search.seeds_per_shard or min(size, _MOST_MATCHES_IN_A_BLOCK // search.matches)
-
-    def _candidates_per_shard(self, seeds: int) -> float:
-        all_pairs = len(self.seeds) * self.candidates * self.pairings
-        pairs = max(all_pairs / _MOST_SHARDS, _LEAST_PAIRS_IN_A_SHARD)
-        return self.settings.search.candidates_per_shard or pairs / (seeds * self.pairings)
+    def _weight(self, seeds: int, recordings: Sequence[str]) -> float:
+        candidates = sum(self.sizes.get(name, 0) for name in recordings)
+        return weights.of_pairs(seeds * candidates * self.pairings)

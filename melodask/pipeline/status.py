@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
-from melodask.store.ledger import Ledger, RecordingEntry
+from melodask.pipeline.submitted import JobReport, is_in_queue, report_job
+from melodask.store.ledger import Failure, Ledger, RecordingEntry, read_ledger
 from melodask.store.schema import STAGES
 from melodask.store.units import Record, UnitStore
 
@@ -20,15 +21,27 @@ class FailureReport(TypedDict):
     stage: str
     unit: str
     error: str
+    host: NotRequired[str]
+    traceback: NotRequired[str]
 
 
 class Status(TypedDict):
     complete: bool
     stages: dict[str, StageCounts]
     failures: list[FailureReport]
+    job: NotRequired[JobReport]  # if the last job was submitted
 
 
-def read_status(store: UnitStore, ledger: Ledger | None) -> Status:
+def read_status(store: UnitStore) -> Status:
+    job = report_job(store.root)  # first, so that a job that has ended shows all that it did
+    status = _progress(store, read_ledger(store.root))
+    if job:
+        status["job"] = job
+        status["complete"] &= not is_in_queue(job)
+    return status
+
+
+def _progress(store: UnitStore, ledger: Ledger | None) -> Status:
     """A stage that waits for earlier results has more pending units than can be counted yet."""
     if ledger is None:
         waiting = {stage: StageCounts(done=0, failed=0, pending=1) for stage in STAGES}
@@ -45,10 +58,15 @@ def read_status(store: UnitStore, ledger: Ledger | None) -> Status:
     return Status(
         complete=not any(counts["failed"] or counts["pending"] for counts in stages.values()),
         stages=stages,
-        failures=[
-            FailureReport(stage=f.stage, unit=f.unit, error=f.error) for f in ledger.failures
-        ],
+        failures=[_report(failure) for failure in ledger.failures],
     )
+
+
+def _report(failure: Failure) -> FailureReport:
+    report = FailureReport(stage=failure.stage, unit=failure.unit, error=failure.error)
+    if failure.host:
+        report["host"], report["traceback"] = failure.host, failure.traceback
+    return report
 
 
 def recording_facts(

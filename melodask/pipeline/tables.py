@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from melodask.io.names import as_text
 from melodask.io.recording import USUAL_METADATA
 from melodask.job import make_settings
 from melodask.melody.geometry import Geometry
+from melodask.mining.pruning import STEPS
 from melodask.pipeline.block_reader import BlockReader
 from melodask.pipeline.status import recording_facts
 from melodask.store.ledger import Ledger, RecordingEntry
@@ -47,6 +49,7 @@ _MATCHES = {
     "match_scaling": _NUMBER,
     **{f"refined_{cost}": _DISTANCE for cost in _COSTS},
 }
+_PRUNING = {"stage": _TEXT, "step": _TEXT, "pairs": _WHOLE, "share": _NUMBER}
 
 # The stages that each table is made from. `matches` also shows refinement, once that is done.
 STAGES_NEEDED = {
@@ -56,6 +59,7 @@ STAGES_NEEDED = {
     "annotations": (),
     "seeds": ("candidates", "seeds"),
     "matches": ("candidates", "seeds", "search"),
+    "pruning": (),
 }
 
 
@@ -80,6 +84,7 @@ class Tables:
             "annotations": (_ANNOTATIONS, self._annotations),
             "seeds": (_SEEDS, self._seeds),
             "matches": (_MATCHES, self._matches),
+            "pruning": (_PRUNING, self._pruning),
         }
         columns, rows = builders[name]
         schema = pa.schema(columns)
@@ -152,6 +157,24 @@ class Tables:
                     "recording": [entry.id] * len(rows["start"]),
                     **{time: np.round(rows[time], 3) for time in ("start", "end")},
                     **{c: [texts[k] or None for k in rows[c]] for c in ("label", "tier", "file")},
+                }
+
+    def _pruning(self) -> Iterator[Mapping[str, Any]]:
+        """Of the stages that are finished."""
+        for stage in ("seeds", "search"):
+            records = [self._store.record(name) for name in self._ledger.units[stage]]
+            exits = Counter[str]()
+            for record in filter(None, records):
+                exits.update(record.facts.get("pruning", {}))
+            if exits.total() and all(records) and not self._ledger.unplanned[stage]:
+                steps = [step for step in STEPS if step in exits]
+                pairs = np.array([exits[step] for step in steps])
+                shares = pairs / exits.total()
+                yield {
+                    "stage": [stage] * len(steps),
+                    "step": steps,
+                    "pairs": pairs,
+                    "share": shares,
                 }
 
     def _seeds(self) -> Iterator[Mapping[str, Any]]:

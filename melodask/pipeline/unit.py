@@ -52,9 +52,10 @@ class Unit:
     inputs: dict[str, Any]  # JSON that decides the result; other units appear by name
     label: str
     needs: tuple[str, ...] = ()
-    weight: float = 1  # the expected time, relative to the rest of the stage
+    weight: float = 1  # roughly its seconds on one core
     recording: str | None = None
     file: Path | None = None  # where the input is; only its digest is among the inputs
+    earlier: str | None = None  # a unit that may already hold some of its rows
 
     @functools.cached_property
     def name(self) -> str:
@@ -83,6 +84,12 @@ class Outcomes:
         if name not in self._intact and self.store.is_intact(name):
             self._intact[name] = self.store.require(name)
         return self._intact.get(name)
+
+    def is_lost(self, unit: Unit) -> bool:
+        return not self.failed.isdisjoint((unit.name, *unit.needs))
+
+    def verify_again(self) -> None:
+        self._intact.clear()
 
     def stored(self, kind: str, method: dict[str, Any]) -> list[Record]:
         """The finished units of one kind and method, whichever job made them."""

@@ -11,8 +11,8 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from melodask.errors import RunError
-from melodask.io.files import PARTIAL_PREFIX, replacing
+from melodask.errors import IncompleteRunError, RunError
+from melodask.io.files import PARTIAL_PREFIX, is_out_of_room, replacing
 from melodask.store.schema import FORMAT_VERSION, KINDS
 from melodask.store.sealed import METADATA, group_metadata, seal, unseal
 from melodask.store.units import SCRATCH, UnitStore
@@ -22,13 +22,25 @@ _ROOT_ATTRIBUTES = {"format": _FORMAT, "format_version": FORMAT_VERSION}
 _LOCK = Path("plan", "lock")
 
 
+class NoRoomError(IncompleteRunError):
+    def __init__(self, root: Path) -> None:
+        super().__init__(
+            f"{root}: No space left on its disk, or in your quota. Finished work is kept: "
+            "make room, and carry on with `melodask retry`"
+        )
+
+
+def is_run(root: Path) -> bool:
+    return root.is_dir() and (_format_version(root) is not None or _holds_units(root))
+
+
 def check_is_run(root: Path) -> None:
     """Raise unless the folder is a run that this version can read."""
     if not root.is_dir():
         raise RunError(f"{root}: {'is not a folder' if root.exists() else 'no such run'}")
-    version = _format_version(root)
-    if version is None and not _holds_units(root):
+    if not is_run(root):
         raise RunError(f"{root}: is not a melodask run")
+    version = _format_version(root)
     if version is not None and version > FORMAT_VERSION:
         raise RunError(
             f"{root}: has format version {version}, and this melodask reads up to "
@@ -37,12 +49,12 @@ def check_is_run(root: Path) -> None:
 
 
 @contextlib.contextmanager
-def writing(root: Path) -> Iterator[UnitStore]:
+def writing(root: Path, *, patience_seconds: float = 1) -> Iterator[UnitStore]:
     """Create or open a run, as its only writer. The system frees the lock when a process dies."""
     lock = FileLock(root / _LOCK)
     try:
         _claim(root)
-        lock.acquire(timeout=1)
+        lock.acquire(timeout=patience_seconds)
     except Timeout:
         raise RunError(f"{root}: another job is writing this run") from None
     except OSError as error:
@@ -56,6 +68,10 @@ def writing(root: Path) -> Iterator[UnitStore]:
             schema = {"stage": kind.stage, "meaning": kind.meaning, "columns": columns}
             _ensure_group(root / name, schema, scratch=root / SCRATCH)
         yield UnitStore(root)
+    except OSError as error:
+        if is_out_of_room(error):
+            raise NoRoomError(root) from None
+        raise
     finally:
         lock.release()
 
@@ -65,7 +81,7 @@ def _claim(root: Path) -> None:
         raise RunError(f"{root}: is a file; choose a new or empty folder for the run")
     root.mkdir(parents=True, exist_ok=True)
     if any(not entry.name.startswith(PARTIAL_PREFIX) for entry in root.iterdir()):
-        if _format_version(root) is None and not _holds_units(root):
+        if not is_run(root):
             raise RunError(f"{root}: holds other files; choose a new or empty folder for the run")
         check_is_run(root)
     if _format_version(root) is None:

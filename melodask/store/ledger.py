@@ -11,9 +11,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from melodask.io.files import replacing
-from melodask.store.sealed import METADATA, group_metadata, seal, unseal
-from melodask.store.units import SCRATCH
+from melodask.store.notes import read_note, write_note
+from melodask.store.sealed import METADATA
 
 _FILE = Path("plan", METADATA)
 
@@ -64,17 +63,14 @@ class Ledger(BaseModel):
     unplanned: dict[str, int]  # by stage: at least so many units wait for earlier results
     failures: list[Failure]
     duplicates: Duplicates = Duplicates()
+    request: str = ""  # the digest of the request that it answers
+    tani_model_sha256: str = ""
 
 
 def read_ledger(root: Path) -> Ledger | None:
     """None if it is missing or damaged."""
-    try:
-        attributes = unseal((root / _FILE).read_bytes())
-    except FileNotFoundError:
-        return None
-    return None if attributes is None else Ledger.model_validate(attributes)
+    return read_note(root / _FILE, Ledger)
 
 
 def write_ledger(root: Path, ledger: Ledger) -> None:
-    with replacing(root / _FILE, scratch=root / SCRATCH) as file:
-        file.write(seal(group_metadata(ledger.model_dump())))
+    write_note(root, _FILE, ledger)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 STAGES = ("pitch", "candidates", "seeds", "search", "refine")
 
 

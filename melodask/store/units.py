@@ -6,12 +6,14 @@ is either there whole or not at all, and writing it twice is harmless.
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
+import os
 import re
 import shutil
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -64,6 +66,12 @@ class UnitStore:
         names = (f"{kind}-{folder.name}" for folder in (self.root / kind).glob("*"))
         return sorted(name for name in names if _NAME.fullmatch(name))
 
+    def refresh(self, kinds: Iterable[str]) -> None:
+        """NFS remembers that a name was missing until its folder is opened again."""
+        for kind in kinds:
+            with contextlib.suppress(OSError):
+                os.scandir(self.root / kind).close()
+
     def record(self, name: str) -> Record | None:
         """The record of a finished unit. The chunk's size is checked, but it is not read."""
         folder = self._folder(name)
@@ -100,7 +108,7 @@ class UnitStore:
 
     def damaged(self, name: str) -> IncompleteRunError:
         return IncompleteRunError(
-            f"{self._folder(name)} is missing or damaged: run the job again to mend it"
+            f"{self._folder(name)} is missing or damaged: `melodask retry` mends it"
         )
 
     def write(self, kind: str, inputs: Mapping[str, Any], result: Result) -> None:
@@ -124,7 +132,8 @@ class UnitStore:
     def _move_into_place(self, partial: Path, name: str) -> None:
         folder = self._folder(name)
         if folder.exists() and not self.is_intact(name):
-            folder.rename(partial.with_suffix(".damaged"))  # goes with the scratch folder
+            with contextlib.suppress(FileNotFoundError):  # a twin of this task moved it first
+                folder.rename(partial.with_suffix(".damaged"))  # goes with the scratch folder
         try:
             partial.rename(folder)
         except OSError:

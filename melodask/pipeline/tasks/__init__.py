@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import socket
+import time
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from melodask.errors import MelodaskError
+from melodask.errors import IncompleteRunError, MelodaskError
+from melodask.io.files import is_out_of_room
+from melodask.mining.pruning import counting
 from melodask.mining.warm_up import compile_kernels
-from melodask.pipeline.tasks import melody, search, seeds
+from melodask.pipeline.setbacks import Cause, UnitFailedError, failure_of
+from melodask.pipeline.tasks import melody, refinement, search, seeds
 from melodask.pipeline.unit import Unit
-from melodask.store.ledger import Failure
 from melodask.store.units import Result, UnitStore
 
 COMPILED_STAGES = ("seeds", "search", "refine")
+_SECONDS_TO_RECOVER = 1  # for a file system in trouble, since Dask retries at once
 
 _TASKS: dict[str, Callable[[UnitStore, Unit], Result]] = {
     "pitch": melody.read_pitch,
@@ -26,29 +30,34 @@ _TASKS: dict[str, Callable[[UnitStore, Unit], Result]] = {
     "search_limits": search.estimate_search_limits,
     "search": search.search_shard,
     "search_merge": search.merge_shards,
-    "refine": search.refine_matches,
+    "refine": refinement.refine_matches,
 }
 
 
-class UnitFailedError(Exception):
-    """Carries a `Failure` to the driver, through every task that needed the unit."""
-
-
-def run_unit(root: Path, unit: Unit, *_needed: None) -> None:
+def run_unit(root: Path, unit: Unit) -> None:
     try:
         store = UnitStore(root)
         if not store.is_intact(unit.name):  # Dask may run a task twice
-            if unit.stage in COMPILED_STAGES:
-                compile_kernels()
-            store.write(unit.kind, unit.inputs, _TASKS[unit.kind](store, unit))
+            store.write(unit.kind, unit.inputs, _compute(store, unit))
     except Exception as error:
-        expected = isinstance(error, MelodaskError | OSError)
-        failure = failure_of(unit, str(error) if expected else repr(error))
-        failure.host, failure.traceback = socket.gethostname(), traceback.format_exc()
-        raise UnitFailedError(failure) from None
+        said = str(error) if isinstance(error, MelodaskError | OSError) else repr(error)
+        failure = failure_of(
+            unit, said, host=socket.gethostname(), traceback=traceback.format_exc()
+        )
+        if isinstance(error, OSError):
+            time.sleep(_SECONDS_TO_RECOVER)
+        raise UnitFailedError(failure, _cause_of(error)) from None
 
 
-def failure_of(unit: Unit, error: str) -> Failure:
-    return Failure(
-        stage=unit.stage, unit=unit.label, error=error, name=unit.name, recording=unit.recording
-    )
+def _compute(store: UnitStore, unit: Unit) -> Result:
+    if unit.stage in COMPILED_STAGES:
+        compile_kernels()
+    with counting() as exits:
+        columns, facts = _TASKS[unit.kind](store, unit)
+    return Result(columns, {**facts, "pruning": dict(exits)} if exits else facts)
+
+
+def _cause_of(error: Exception) -> Cause:
+    if is_out_of_room(error):
+        return Cause.NO_ROOM
+    return Cause.DAMAGE if isinstance(error, IncompleteRunError) else Cause.ERROR

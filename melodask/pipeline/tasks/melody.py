@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from melodask.audio.analysis import HOP_SECONDS
 from melodask.audio.reading import analyse_audio
@@ -15,6 +15,7 @@ from melodask.audio.timbre import FEATURES
 from melodask.errors import InputError
 from melodask.io.pitch import PitchTrack, parse_pitch
 from melodask.io.text import digest_file, read_bytes
+from melodask.job import Settings
 from melodask.melody.candidates import find_candidates
 from melodask.melody.contour import make_contour, within
 from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
@@ -61,8 +62,13 @@ def stored_track(store: UnitStore, name: str) -> PitchTrack:
     columns, facts = store.read(name), store.require(name).facts
     if kind_of(name) == "pitch":
         return PitchTrack(**columns, unit=facts["unit"])
-    pitch = columns["pitch"].astype(np.float64)
-    return PitchTrack(np.arange(len(pitch)) * facts["hop_seconds"], pitch, "hz")
+    return track_of_audio(columns["pitch"], facts["hop_seconds"])
+
+
+def track_of_audio(hertz: NDArray[np.float32], hop_seconds: float) -> PitchTrack:
+    return PitchTrack(
+        np.arange(len(hertz), dtype=np.float64) * hop_seconds, hertz.astype(np.float64), "hz"
+    )
 
 
 def stored_timbre(store: UnitStore, name: str) -> Floats:
@@ -73,7 +79,17 @@ def make_candidates(store: UnitStore, unit: Unit) -> Result:
     settings, pitch = unit.settings, unit.inputs["pitch"]
     track, heard = stored_track(store, pitch), store.require(pitch).facts
     solos = _solos(store, unit, heard["duration"]) if settings.tani.remove else []
-    tonic = _tonic(track, solos, heard, unit)
+    return candidates_of(track, solos, unit.inputs["tonic_hz"], heard.get("drone_hz"), settings)
+
+
+def candidates_of(
+    track: PitchTrack,
+    solos: list[tuple[float, float]],
+    given_hz: float | None,
+    drone_hz: float | None,
+    settings: Settings,
+) -> Result:
+    tonic = _tonic(track, solos, given_hz, drone_hz, settings)
     tonic_hz = tonic.hertz or NOMINAL_TONIC_HZ
     contour = make_contour(
         track.seconds,
@@ -105,15 +121,18 @@ def _solos(store: UnitStore, unit: Unit, duration: float) -> list[tuple[float, f
 
 
 def _tonic(
-    track: PitchTrack, solos: list[tuple[float, float]], heard: Mapping[str, Any], unit: Unit
+    track: PitchTrack,
+    solos: list[tuple[float, float]],
+    given: float | None,
+    drone_hz: float | None,
+    settings: Settings,
 ) -> _Tonic:
-    given, settings = unit.inputs["tonic_hz"], unit.settings
     is_sung = (track.pitch > settings.contour.min_pitch_hz) & ~within(track.seconds, solos)
     if track.unit == "cents" or not is_sung.any():
         return _Tonic(given, "given" if given else None)
     hertz = np.where(is_sung, track.pitch, np.nan)
-    if given is None and heard.get("drone_hz"):
-        return _Tonic(round(settle_octave(heard["drone_hz"], hertz), 2), "audio")
+    if given is None and drone_hz:
+        return _Tonic(round(settle_octave(drone_hz, hertz), 2), "audio")
     if given is None:
         return _Tonic(round(estimate_tonic(track.seconds, hertz), 2), "estimated")
     better = better_octave(given, hertz)

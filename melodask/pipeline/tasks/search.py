@@ -1,4 +1,4 @@
-"""The tasks for a block of seeds: its limits, its shards, their merge and its refinement."""
+"""The tasks for a block of seeds: its limits, its shards and their merge."""
 
 from __future__ import annotations
 
@@ -9,10 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.refine import COSTS
 from melodask.melody.geometry import Geometry
 from melodask.mining.limits import estimate_limits
-from melodask.mining.refinement import refine
 from melodask.mining.search import Hits, SearchRules, Seeds, best_rows, search
 from melodask.mining.windows import Melody, versions
 from melodask.pipeline.search_plan import Seed, block_seeds
@@ -24,7 +22,7 @@ from melodask.store.units import Result, Table, UnitStore
 
 def estimate_search_limits(store: UnitStore, unit: Unit) -> Result:
     rules, recordings = _rules(unit), unit.inputs["recordings"]
-    seeds = _load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
+    seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
     melodies = enumerate(melody_of(store.read(name)) for name in recordings)
     # Each round aims at twice the matches. In the end the sample runs out, and there is no limit.
     wider = rules._replace(matches=rules.matches * 2 ** unit.inputs["round"])
@@ -35,7 +33,7 @@ def search_shard(store: UnitStore, unit: Unit) -> Result:
     rules, recordings = _rules(unit), unit.inputs["recordings"]
     block, limits, wanted = _block(store, unit)
     rows = np.flatnonzero(wanted)
-    seeds = _load_seeds(store, [block[row] for row in rows], recordings, rules.geometry)
+    seeds = load_seeds(store, [block[row] for row in rows], recordings, rules.geometry)
     frames = []
 
     def melodies() -> Iterator[tuple[int, Melody]]:
@@ -74,30 +72,6 @@ def merge_shards(store: UnitStore, unit: Unit) -> Result:
     return Result(matches, facts)
 
 
-def refine_matches(store: UnitStore, unit: Unit) -> Result:
-    settings = unit.settings
-    geometry = Geometry.of(settings)
-    matches = store.read(unit.inputs["matches"])
-    recordings = store.require(unit.inputs["matches"]).inputs["recordings"]
-    keys, seed_rows = np.unique(
-        matches["seed_recording"] << 32 | matches["seed_position"], return_inverse=True
-    )
-    seeds = [(recordings[key >> 32], int(key & 0xFFFFFFFF)) for key in keys]
-    seed_versions = _load_seeds(store, seeds, recordings, geometry).versions
-    distances = np.empty((len(COSTS), len(seed_rows)), np.float32)
-    for number in np.unique(matches["recording"]):
-        rows = np.flatnonzero(matches["recording"] == number)
-        distances[:, rows] = refine(
-            seed_versions,
-            seed_rows[rows],
-            Melody(store.read(recordings[number])["cents"], matches["position"][rows]),
-            matches["pairing"][rows],
-            geometry=geometry,
-            settings=settings.refine,
-        )
-    return Result(dict(zip(COSTS, distances, strict=True)), {})
-
-
 def _rules(unit: Unit) -> SearchRules:
     settings = unit.settings
     search = settings.search
@@ -113,7 +87,7 @@ def _block(store: UnitStore, unit: Unit) -> tuple[list[Seed], Floats, NDArray[np
     return block_seeds(store.require(name).inputs), limits, wanted
 
 
-def _load_seeds(
+def load_seeds(
     store: UnitStore, seeds: Sequence[Seed], searched: Sequence[str], geometry: Geometry
 ) -> Seeds:
     windows = [np.empty((0, len(geometry.scalings), geometry.window), np.float32)]

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from melodask.melody.geometry import Geometry
 from melodask.mining import seeds
 from melodask.mining.windows import Melody
 from melodask.pipeline.unit import Unit
 from melodask.store.schema import kind_of
-from melodask.store.units import Result, Table, UnitStore
+from melodask.store.units import Result, UnitStore
 
 
-def melody_of(candidates: Table) -> Melody:
+def melody_of(candidates: Mapping[str, Any]) -> Melody:
     return Melody(candidates["cents"], np.flatnonzero(candidates["is_candidate"]))
 
 
@@ -43,7 +43,4 @@ def choose_seeds(store: UnitStore, unit: Unit) -> Result:
 
 
 def _seeds_problem(store: UnitStore, unit: Unit) -> tuple[Melody, seeds.SeedRules]:
-    settings = unit.settings
-    most = math.inf if settings.seeds.max_distance is None else settings.seeds.max_distance
-    rules = seeds.SeedRules(Geometry.of(settings), settings.seeds.pairs, most)
-    return melody_of(store.read(unit.inputs["of"])), rules
+    return melody_of(store.read(unit.inputs["of"])), seeds.SeedRules.of(unit.settings)

@@ -1,47 +1,20 @@
-"""The settings of a job: one typed model, from which docs/settings.md is made."""
+"""The settings of the method, and the model that holds every section."""
 
 from __future__ import annotations
 
-import difflib
 import math
-import re
-from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    ValidationError,
-    field_validator,
-    model_validator,
-)
-from pydantic.fields import FieldInfo
+from pydantic import Field, field_validator, model_validator
 
-from melodask.errors import SettingsError
+from melodask.job.cluster import ClusterSettings
+from melodask.job.fields import AnyCase, Number, Section, Whole, flatten
 
 SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and its two ends
 
 
-def _refuse_truth_value(value: object) -> object:
-    # YAML reads `yes` and `on` as true, which would pass for 1.
-    if isinstance(value, bool):
-        raise ValueError("should be a number")
-    return value
-
-
-def _decimal_comma(value: object) -> object:
-    # 1,000 could be one or a thousand, so it is left to be refused.
-    is_decimal = isinstance(value, str) and re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", value)
-    return str(value).replace(",", ".") if is_decimal else value
-
-
-_AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
-ColumnRole = Annotated[Literal["time", "pitch", "confidence", "skip"], _AnyCase]
-Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
-Number = Annotated[float, BeforeValidator(_refuse_truth_value), BeforeValidator(_decimal_comma)]
+ColumnRole = Annotated[Literal["time", "pitch", "confidence", "skip"], AnyCase]
 Scaling = Annotated[Number, Field(ge=0.5, le=2)]
 Stride = Annotated[Whole, Field(ge=0, le=4)]
 
@@ -56,20 +29,14 @@ def nearest_whole(number: Fraction) -> int:
     return math.floor(number + Fraction(1, 2))
 
 
-class _Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True
-    )
-
-
-class InputSettings(_Section):
+class InputSettings(Section):
     hop: Number | None = Field(
         None,
         gt=0,
         le=0.1,
         description="Seconds between frames, for pitch files with no times or with broken ones.",
     )
-    unit: Annotated[Literal["hz", "cents", "midi"], _AnyCase] | None = Field(
+    unit: Annotated[Literal["hz", "cents", "midi"], AnyCase] | None = Field(
         None,
         description="`hz`, `cents` above the tonic, or `midi`, for pitch files that do not say.",
     )
@@ -97,7 +64,7 @@ class InputSettings(_Section):
         description="The code page of files that are not Unicode, such as `cp1257`. "
         "Unset: guessed, with a warning.",
     )
-    prefer: Annotated[Literal["pitch", "cleaned", "audio"], _AnyCase] = Field(
+    prefer: Annotated[Literal["pitch", "cleaned", "audio"], AnyCase] = Field(
         "pitch",
         description="What to mine where a recording has several files: the plain `pitch` file, "
         "a `cleaned` one (`.pitch-vocal.txt`, `.pitchSilIntrpPP`), or the `audio`.",
@@ -121,13 +88,13 @@ class InputSettings(_Section):
         return name
 
 
-class TonicSettings(_Section):
+class TonicSettings(Section):
     correct_octave: bool = Field(
         False, description="Move a given tonic that looks an octave off, instead of only warning."
     )
 
 
-class TaniSettings(_Section):
+class TaniSettings(Section):
     remove: bool = Field(True, description="Leave out percussion solos, given or detected.")
     model: str | None = Field(
         None, description="A model file from `melodask calibrate tani`. Unset: the built-in one."
@@ -137,14 +104,14 @@ class TaniSettings(_Section):
     )
 
 
-class ContourSettings(_Section):
+class ContourSettings(Section):
     rate_hz: Number = Field(45, ge=10, le=250, description="Samples a second.")
     min_pitch_hz: Number = Field(
         60, ge=0, le=1000, description="Pitch at or below this counts as silence."
     )
 
 
-class CandidateSettings(_Section):
+class CandidateSettings(Section):
     window_seconds: Number = Field(2, ge=0.5, le=8, description="The length of a pattern.")
     max_pause_seconds: Number = Field(
         0.5, ge=0, le=3600, description="Drop a window that spans more silence than this."
@@ -161,7 +128,7 @@ class CandidateSettings(_Section):
     )
 
 
-class DistanceSettings(_Section):
+class DistanceSettings(Section):
     band: Number = Field(
         0.1, ge=0, le=1, description="How far DTW may warp, as a share of the window."
     )
@@ -197,14 +164,14 @@ class DistanceSettings(_Section):
         return self
 
 
-class SeedSettings(_Section):
+class SeedSettings(Section):
     pairs: Whole = Field(25, ge=1, le=100_000, description="The most pairs from one recording.")
     max_distance: Number | None = Field(
         None, ge=0, description="Take no pair whose `distance` is above this. Unset: no limit."
     )
 
 
-class SearchSettings(_Section):
+class SearchSettings(Section):
     matches: Whole = Field(200, ge=1, le=100_000, description="The most matches for one seed.")
     other_recordings_only: bool = Field(
         False, description="Leave a seed's own recording out of its search."
@@ -219,8 +186,8 @@ class SearchSettings(_Section):
     )
 
 
-class RefineSettings(_Section):
-    cost: Annotated[Literal["absolute", "squared", "tolerant", "steep"], _AnyCase] = Field(
+class RefineSettings(Section):
+    cost: Annotated[Literal["absolute", "squared", "tolerant", "steep"], AnyCase] = Field(
         "absolute", description="The cost behind `refined_distance` and `refined_rank`."
     )
     steps: tuple[tuple[Stride, Stride], ...] = Field(
@@ -246,10 +213,10 @@ class RefineSettings(_Section):
         return self
 
 
-class Settings(_Section):
+class Settings(Section):
     """Every setting of a job. The defaults are the method of Gulati and others (2014)."""
 
-    tradition: Annotated[Literal["carnatic"], _AnyCase] = Field(
+    tradition: Annotated[Literal["carnatic"], AnyCase] = Field(
         "carnatic", description="The music that the defaults suit."
     )
     input: InputSettings = InputSettings()
@@ -261,6 +228,7 @@ class Settings(_Section):
     seeds: SeedSettings = SeedSettings()
     search: SearchSettings = SearchSettings()
     refine: RefineSettings = RefineSettings()
+    cluster: ClusterSettings = ClusterSettings()
 
     @property
     def window_samples(self) -> int:
@@ -278,77 +246,3 @@ class Settings(_Section):
                 f"and a window needs at least {SHORTEST_WINDOW}"
             )
         return self
-
-
-def setting_fields() -> dict[str, FieldInfo]:
-    """Every setting, by its dotted key."""
-    fields: dict[str, FieldInfo] = {}
-    for name, field in Settings.model_fields.items():
-        if isinstance(field.default, _Section):
-            inner = type(field.default).model_fields
-            fields |= {f"{name}.{key}": value for key, value in inner.items()}
-        else:
-            fields[name] = field
-    return fields
-
-
-def flatten(values: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested settings as (dotted key in lower case, value).
-
-    >>> list(flatten({"seeds": {"pairs": 5}, "search.matches": 9}))
-    [('seeds.pairs', 5), ('search.matches', 9)]
-    """
-    for key, value in values.items():
-        if isinstance(value, Mapping) and not prefix:
-            yield from flatten(value, f"{key}.")
-        else:
-            yield f"{prefix}{key}".lower(), value
-
-
-def check_keys(values: Mapping[Any, Any], *, also: tuple[str, ...] = ()) -> None:
-    """Refuse an unknown key, and name the nearest valid one; `also` holds further ones to offer."""
-    known = setting_fields()
-    sections = {key.partition(".")[0] for key in known}
-    for key, value in flatten(values):
-        # A section whose lines are all commented out has no value.
-        if key not in known and not (key in sections and value is None):
-            inside = [valid for valid in known if valid.startswith(f"{key}.")]
-            nearest = _nearest_key(key, inside or [*known, *also])
-            raise SettingsError(f"unknown setting '{key}': did you mean '{nearest}'?")
-
-
-def make_settings(*layers: Mapping[Any, Any]) -> Settings:
-    """Check nested or dotted settings. A later layer wins."""
-    known = setting_fields()
-    nested: dict[str, Any] = {}
-    for layer in layers:
-        check_keys(layer)
-        for key, value in flatten(layer):
-            if key in known:
-                section, _, name = key.rpartition(".")
-                (nested.setdefault(section, {}) if section else nested)[name] = value
-    try:
-        return Settings.model_validate(nested)
-    except ValidationError as error:
-        raise SettingsError("; ".join(_complaints(error, known))) from None
-
-
-def _nearest_key(key: str, known: list[str]) -> str:
-    def likeness(valid: str) -> float:
-        whole = difflib.SequenceMatcher(None, key, valid).ratio()
-        # A right name under a wrong section is nearer than its spelling suggests.
-        ends = key.rpartition(".")[2], valid.rpartition(".")[2]
-        return whole + difflib.SequenceMatcher(None, *ends).ratio()
-
-    return max(known, key=likeness)
-
-
-def _complaints(error: ValidationError, known: Mapping[str, FieldInfo]) -> Iterator[str]:
-    said = set()
-    for problem in error.errors():
-        key = ".".join(str(part) for part in problem["loc"][:2])
-        cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
-        cause = cause.replace("tuple", "list").replace("Tuple", "the list")
-        if key not in said:
-            said.add(key)
-            yield f"{key} = {problem['input']!r}: {cause}" if key in known else cause

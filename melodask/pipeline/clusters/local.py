@@ -1,4 +1,4 @@
-"""A Dask client: of the user's scheduler, or of a cluster that only this machine can reach."""
+"""A cluster of processes that only this machine can reach."""
 
 from __future__ import annotations
 
@@ -18,33 +18,16 @@ import dask
 from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
-from melodask.errors import SettingsError
+from melodask.job import ClusterSettings
+from melodask.pipeline.clusters.tuning import DASK_CONFIG
 
 _HOST = "127.0.0.1"  # whoever reaches a scheduler can run code on it
-_DASHBOARD_PORT = 8787
-_LOCAL_CONFIG = {
-    # The sampling profiler and the event loop's watchdog cost time that small machines notice.
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "500ms",
-    # Dask's default returns every freed array to the system, to be faulted in again at once.
-    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
-    # A laptop that was asleep has not lost its workers.
-    "distributed.scheduler.worker-ttl": None,
-}
+# A laptop that was asleep has not lost its workers.
+_LOCAL_CONFIG = DASK_CONFIG | {"distributed.scheduler.worker-ttl": None}
 
 
 @contextlib.contextmanager
-def remote_client(address: str) -> Iterator[Client]:
-    try:
-        client = Client(address, timeout="10s", set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise SettingsError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
-        yield client
-
-
-@contextlib.contextmanager
-def local_client(workers: int | None) -> Iterator[Client]:
+def local_client(settings: ClusterSettings) -> Iterator[Client]:
     with contextlib.ExitStack() as stack:
         stack.enter_context(dask.config.set(_LOCAL_CONFIG))
         stack.enter_context(_main_module_hidden())
@@ -54,11 +37,11 @@ def local_client(workers: int | None) -> Iterator[Client]:
         with _interrupts_held(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port .* is already in use")  # any free one will do
             cluster = LocalCluster(
-                n_workers=workers or CPU_COUNT,
+                n_workers=settings.workers or CPU_COUNT,
                 threads_per_worker=1,
                 host=_HOST,
                 scheduler_port=0,
-                dashboard_address=f"{_HOST}:{_DASHBOARD_PORT}",
+                dashboard_address=settings.dashboard,
                 worker_dashboard_address=None,
                 memory_limit=None,
                 silence_logs=logging.CRITICAL,

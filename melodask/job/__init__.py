@@ -1,0 +1,30 @@
+"""The settings of a job: one typed model, from which docs/settings.md is made."""
+
+from melodask.job.cluster import ClusterSettings
+from melodask.job.fields import flatten
+from melodask.job.keys import check_keys, make_settings, setting_fields
+from melodask.job.settings import (
+    ContourSettings,
+    InputSettings,
+    RefineSettings,
+    Settings,
+    exact,
+    nearest_whole,
+)
+
+PATH_SETTINGS = ("tani.model", "cluster.credentials")
+
+__all__ = [
+    "PATH_SETTINGS",
+    "ClusterSettings",
+    "ContourSettings",
+    "InputSettings",
+    "RefineSettings",
+    "Settings",
+    "check_keys",
+    "exact",
+    "flatten",
+    "make_settings",
+    "nearest_whole",
+    "setting_fields",
+]

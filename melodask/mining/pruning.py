@@ -1,0 +1,38 @@
+"""Count where pairs leave the cascade, as Table I of Gulati and others (2014) does.
+
+A pair is one query against one candidate under one pairing of scalings.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
+
+STEPS = {
+    "repeat": "reads the same samples as the candidate before it",
+    "means": "ruled out by its ends and the means of its segments",
+    "tube": "ruled out by LB_Keogh or DTW on a tube of neighbours",
+    "dtw": "left for exact DTW",
+}
+
+_exits: ContextVar[Counter[str]] = ContextVar("exits")
+
+
+@contextlib.contextmanager
+def counting() -> Iterator[Counter[str]]:
+    """The pairs that this thread compares within the block, by the step at which they left."""
+    exits = Counter[str]()
+    token = _exits.set(exits)
+    try:
+        yield exits
+    finally:
+        _exits.reset(token)
+
+
+def count_pairs(entered: Sequence[int]) -> None:
+    """`entered` holds the number of pairs that reached each step."""
+    exits = _exits.get(Counter())
+    for step, here, further in zip(STEPS, entered, [*entered[1:], 0], strict=True):
+        exits[step] += here - further

@@ -1,0 +1,1 @@
+"""Where the work runs: on this machine, on a running scheduler, or on SLURM."""

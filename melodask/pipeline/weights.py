@@ -1,0 +1,25 @@
+"""Rough seconds on one core, for progress and for sizing a cluster. No result depends on them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+UNIT = 0.03  # reading and writing, however little the work
+_PAIR, _MATCH, _PITCH_BYTE, _AUDIO_SECOND = 8e-9, 1e-5, 4e-8, 0.05
+_BYTES_A_SECOND = {".wav": 176_400, ".aif": 176_400, ".aiff": 176_400, ".flac": 90_000}
+_LOSSY_BYTES_A_SECOND = 20_000
+
+
+def of_file(path: Path, size: int, *, is_audio: bool) -> float:
+    if not is_audio:
+        return UNIT + size * _PITCH_BYTE
+    seconds = size / _BYTES_A_SECOND.get(path.suffix.lower(), _LOSSY_BYTES_A_SECOND)
+    return 1 + seconds * _AUDIO_SECOND
+
+
+def of_pairs(pairs: float) -> float:
+    return UNIT + pairs * _PAIR
+
+
+def of_refining(matches: int) -> float:
+    return UNIT + matches * _MATCH

@@ -1,0 +1,63 @@
+"""What was last asked of a run, and the SLURM job that it was handed to.
+
+Both are written before any work, so that a retry or a new driver needs no job file.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from melodask.store.notes import read_note, write_note
+from melodask.store.sealed import digest_of
+
+_REQUEST, _SUBMISSION = Path("plan", "request.json"), Path("plan", "submission.json")
+
+
+def is_cluster_key(key: str) -> bool:
+    return key.partition(".")[0] == "cluster"
+
+
+class Request(BaseModel):
+    source: str
+    settings: dict[str, Any]
+    until: str
+
+    @property
+    def digest(self) -> str:
+        """Of all that decides which units are wanted."""
+        settings = {key: value for key, value in self.settings.items() if not is_cluster_key(key)}
+        return digest_of([self.source, settings, self.until])
+
+
+class Submission(BaseModel):
+    job_id: str = ""  # of the latest driver
+    is_retry: bool
+    folder: str  # where the set-up lines run
+    user: str
+    login_host: str
+    dashboard: str  # as seen on the driver's node
+    idle_drivers: int = 0  # in a row, that ran out of time with no work done
+    outcome: str = ""  # set by the driver as it ends
+
+
+def read_request(root: Path) -> Request | None:
+    return read_note(root / _REQUEST, Request)
+
+
+def write_request(root: Path, request: Request) -> None:
+    write_note(root, _REQUEST, request)
+
+
+def read_submission(root: Path) -> Submission | None:
+    return read_note(root / _SUBMISSION, Submission)
+
+
+def write_submission(root: Path, submission: Submission) -> None:
+    write_note(root, _SUBMISSION, submission)
+
+
+def remove_submission(root: Path) -> None:
+    (root / _SUBMISSION).unlink(missing_ok=True)
