@@ -48,6 +48,11 @@ def processes_of(job_id):
     return [psutil.Process(int(row.split()[0])) for row in rows]
 
 
+def has_joined(worker_id):
+    """Its nanny and its worker both talk to the scheduler."""
+    return sum(bool(process.net_connections()) for process in processes_of(worker_id)) == 2
+
+
 def driver_of(job_id):
     return next(p for p in processes_of(job_id) if "melodask.cli.batch" in p.cmdline())
 
@@ -153,9 +158,10 @@ def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, clean):
     # This stranger trusts the scheduler, so it is the scheduler that must say no.
     stranger = Security.temporary()
     stranger.tls_ca_file = str(secrets / "cert.pem")
-    for way, security in ((address, stranger), (address.replace("tls", "tcp"), None)):
-        with pytest.raises(OSError, match="Timed out"):
-            Client(way, security=security, timeout=2, set_as_default=False)
+    with pytest.raises(OSError, match="ALERT_UNKNOWN_CA"):
+        Client(address, security=stranger, timeout=2, set_as_default=False)
+    with pytest.raises(OSError, match="Timed out|closed"):
+        Client(address.replace("tls", "tcp"), timeout=2, set_as_default=False)
 
     for twin in (job.submit(), command("retry", job.out)):
         assert (twin.returncode, "another job" in twin.stderr) == (2, True)
@@ -178,7 +184,7 @@ def test_workers_that_are_cancelled_killed_or_out_of_time_are_replaced(job, clea
     ):
         wait_for(lambda: queue("-worker", "RUNNING"))
         (worker_id,) = queue("-worker", "RUNNING")
-        wait_for(lambda: len(processes_of(worker_id)) > 3)  # noqa: B023
+        wait_for(lambda: has_joined(worker_id))  # noqa: B023
         end(worker_id)
         wait_for(lambda: worker_id not in queue())  # noqa: B023
     assert slurm("squeue", "-h", "-t", "all", "-j", worker_id, "-o", "%T") == "TIMEOUT"

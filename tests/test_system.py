@@ -61,7 +61,7 @@ def test_two_hosts_whose_link_is_cut(hosts, finished, clean):
     variables = os.environ | {
         "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
         "CORES": "2",
-        "DASK_DISTRIBUTED__COMM__TIMEOUTS__TCP": "5s",  # so that the long cut need not be longer
+        "DASK_DISTRIBUTED__COMM__TIMEOUTS__TCP": "11s",  # the least; it shortens the long cut
     }
     run = [*on_scheduler, *MELODASK, "run", finished / "music", "--out", out, *SMALL_OPTIONS]
     run += [*SHARD_OPTIONS, f"--set=cluster.address=tls://{SCHEDULER_IP}:8786"]
@@ -81,7 +81,7 @@ def test_two_hosts_whose_link_is_cut(hosts, finished, clean):
         started(scheduler, env=variables, stderr=file),
         started(worker, env=variables),
     ):
-        wait_for(lambda: "Register worker" in log.read_text())
+        wait_for(lambda: "Register worker" in log.read_text(), 30)
         refused = subprocess.run(list(map(str, run)), capture_output=True, text=True)
         assert (refused.returncode, "cluster.credentials" in refused.stderr) == (2, True)
         with started([*run, f"--set=cluster.credentials={secrets}"]) as job:

@@ -27,9 +27,11 @@ def read_credentials(folder: Path) -> Security:
         raise SettingsError(f"{folder}: needs {_CERTIFICATE} and {_KEY}: {cause}") from None
     if _is_open_to_others(key) and _is_open_to_others(key.parent):
         raise SettingsError(f"{key}: other users can read it, and so run code as you: chmod 600 it")
-    files = {"tls_ca_file": str(certificate)}
+    # Dask takes a path with a line break in it for the file's text.
+    public, private = (p.read_text() if "\n" in str(p) else str(p) for p in (certificate, key))
+    files = {"tls_ca_file": public}
     for role in ("client", "scheduler", "worker"):
-        files |= {f"tls_{role}_cert": str(certificate), f"tls_{role}_key": str(key)}
+        files |= {f"tls_{role}_cert": public, f"tls_{role}_key": private}
     return Security(require_encryption=True, **files)
 
 

@@ -116,6 +116,9 @@ class _Cluster(SLURMCluster):
     def _new_worker_name(self, _: int) -> str:
         return f"job-{next(self._numbers)}"
 
+    def _get_worker_security(self, _: object) -> None:
+        """Workers read the run's credentials, so no copy is written for them."""
+
     def resize(self, size: int, *, without: Collection[str]) -> tuple[set[str], list[str]]:
         """Drop some jobs and add others up to `size`. Returns all ids, and any rejections."""
         return self.sync(self._resize, size, without)  # type: ignore[no-any-return]
