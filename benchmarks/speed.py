@@ -11,30 +11,17 @@ from __future__ import annotations
 
 import argparse
 import os
-import platform
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import melodask
 from benchmarks import oracle
+from benchmarks.measuring import Cost, command_cost, prepare, timed
 
 _ALL_CORES = os.sched_getaffinity(0)
 _ONE_CORE = {max(_ALL_CORES)}
-# Started small and afresh: a child's peak memory would otherwise count this process's.
-_MEASURE_MEMORY = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
-
-
-class Cost(NamedTuple):
-    seconds: float
-    peak_megabytes: float  # of the largest process
 
 
 def time_seeds(collection: Path, out: Path) -> None:
@@ -43,7 +30,7 @@ def time_seeds(collection: Path, out: Path) -> None:
     run = melodask.open_run(out)
     ours, full = oracle.our_seeds(run.table("seeds"), contours), run.settings["seeds.pairs"]
     work = list(zip(contours.values(), (oracle.final_limit(o, full) for o in ours), strict=True))
-    seconds, theirs = _timed(lambda: [oracle.reference().seeds(*one) for one in work])
+    seconds, theirs = timed(lambda: [oracle.reference().seeds(*one) for one in work])
     _report(f"seeds, {collection.name}", cost, seconds, oracle.compare(ours, theirs), "measured")
 
 
@@ -56,8 +43,8 @@ def time_search(collection: Path, out: Path, every: int) -> None:
     limits = [oracle.final_limit(one, run.settings["search.matches"]) for one in ours]
     search, everything = oracle.reference().matches, list(contours.values())
     # Building the candidates' windows is paid once, however many seeds there are.
-    fixed, _ = _timed(lambda: search(everything, [], []))
-    seconds, theirs = _timed(lambda: search(everything, queries, limits))
+    fixed, _ = timed(lambda: search(everything, [], []))
+    seconds, theirs = timed(lambda: search(everything, queries, limits))
     whole = fixed + (seconds - fixed) * len(seeds) / len(queries)
     how = f"extrapolated from {len(queries)} of {len(seeds)} seeds" if every > 1 else "measured"
     _report(f"search, {collection.name}", cost, whole, oracle.compare(ours, theirs), how)
@@ -68,13 +55,10 @@ def time_search(collection: Path, out: Path, every: int) -> None:
 
 
 def _time_stage(collection: Path, out: Path, *, before: str, stage: str) -> Cost:
-    command = [sys.executable, "-m", "melodask", "run", str(collection), "--out", str(out)]
     os.sched_setaffinity(0, _ALL_CORES)
-    subprocess.run([*command, "--until", before], check=True)
+    command_cost("run", collection, "--out", out, "--until", before)
     os.sched_setaffinity(0, _ONE_CORE)
-    measured = [sys.executable, "-c", _MEASURE_MEMORY, *command, "--until", stage, "--workers", "1"]
-    seconds, kilobytes = _timed(lambda: subprocess.check_output(measured))
-    return Cost(seconds, int(kilobytes) / 1024)
+    return command_cost("run", collection, "--out", out, "--until", stage, "--workers", 1)
 
 
 def _read_contours(collection: Path) -> dict[str, Any]:
@@ -85,12 +69,6 @@ def _read_contours(collection: Path) -> dict[str, Any]:
         _ = contour.candidates, contour.tracks
     reference.matches(list(contours.values())[:1], [], [])  # compiles its C
     return contours
-
-
-def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    started = time.perf_counter()
-    result = work()
-    return time.perf_counter() - started, result
 
 
 def _report(
@@ -117,9 +95,7 @@ def main() -> None:
     options = parser.parse_args()
     if not (oracle.SHARED / "reference").is_dir():
         sys.exit(f"skipped: {oracle.SHARED} holds no reference; set MELODASK_SHARED")
-    print(f"{platform.platform()}, Python {platform.python_version()}", flush=True)
-    warm_up = "from melodask.mining.warm_up import compile_kernels; compile_kernels()"
-    subprocess.run([sys.executable, "-c", warm_up], check=True)
+    prepare()
     with tempfile.TemporaryDirectory() as folder:
         time_seeds(options.seeds, Path(folder, "seeds"))
         time_search(options.search, Path(folder, "search"), options.every)

@@ -158,9 +158,10 @@ def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, clean):
     # This stranger trusts the scheduler, so it is the scheduler that must say no.
     stranger = Security.temporary()
     stranger.tls_ca_file = str(secrets / "cert.pem")
-    with pytest.raises(OSError, match="ALERT_UNKNOWN_CA"):
+    # In TLS 1.3 the end of the connection can overtake the alert that says why.
+    with pytest.raises(OSError, match=r"ALERT_UNKNOWN_CA|SSLEOFError|reset by peer|Broken pipe"):
         Client(address, security=stranger, timeout=2, set_as_default=False)
-    with pytest.raises(OSError, match="Timed out|closed"):
+    with pytest.raises(OSError, match=r"Timed out|closed"):
         Client(address.replace("tls", "tcp"), timeout=2, set_as_default=False)
 
     for twin in (job.submit(), command("retry", job.out)):

@@ -10,6 +10,7 @@ from __future__ import annotations
 import dataclasses
 import functools
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ from melodask.store.ledger import BlockEntry
 _LEAST_PAIRS_IN_A_SHARD = 3e8  # a few seconds, so that reading the recordings is a small part
 _MOST_SHARDS = 2000  # keeps the graph and the number of files small
 _MOST_MATCHES_IN_A_BLOCK = 400_000  # bounds a merge's memory
+_LEAST_SEEDS_IN_A_LATER_BLOCK, _MOST_LATER_BLOCKS = 32, 16  # each reads every recording
 _LIMITS_WEIGHT, _MERGE_WEIGHT = 0.15, 0.005  # as shares of a block's search
 
 Seed = tuple[str, int]  # a candidates unit, and a position in it
@@ -53,6 +55,12 @@ def block_seeds(inputs: dict[str, Any]) -> list[Seed]:
 def seeds_per_block(seeds: int, settings: Settings) -> int:
     size, search = min(max(seeds // 32, 512), 1024), settings.search
     return search.seeds_per_shard or min(size, _MOST_MATCHES_IN_A_BLOCK // search.matches)
+
+
+def _seeds_per_later_block(seeds: int) -> int:
+    """A later round has few seeds. In one block, they would leave all cores but one waiting."""
+    blocks = min(max(seeds // _LEAST_SEEDS_IN_A_LATER_BLOCK, 1), _MOST_LATER_BLOCKS)
+    return max(math.ceil(seeds / blocks), 1)
 
 
 def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: Settings) -> float:
@@ -102,10 +110,10 @@ class _SearchPlanner:
                 wanted = left.intersection(block_seeds(inputs))
                 left -= wanted
                 blocks += [(inputs, wanted)] if wanted else []
-        new, size = (
-            [seed for seed in seeds if seed in left],
-            seeds_per_block(len(self.seeds), self.settings),
-        )
+        new = [seed for seed in seeds if seed in left]
+        size = seeds_per_block(len(self.seeds), self.settings)
+        if round_number:
+            size = min(size, _seeds_per_later_block(len(new)))
         for part in (new[first : first + size] for first in range(0, len(new), size)):
             by_recording = itertools.groupby(part, key=lambda seed: seed[0])
             inputs = {
