@@ -44,7 +44,7 @@ class SearchPlan:
 
 
 def plan_search(collection: Collection, settings: Settings, outcomes: Outcomes) -> SearchPlan:
-    return _SearchPlanner(collection, settings, outcomes).plan()
+    return SearchPlanner(collection, settings, outcomes).plan(collection.seeds)
 
 
 def block_seeds(inputs: dict[str, Any]) -> list[Seed]:
@@ -69,7 +69,7 @@ def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: S
     return settings.search.candidates_per_shard or chosen
 
 
-class _SearchPlanner:
+class SearchPlanner:
     def __init__(self, collection: Collection, settings: Settings, outcomes: Outcomes) -> None:
         self.seeds, self.settings, self.outcomes = collection.seeds, settings, outcomes
         self.sizes = {name: size for name, size in collection.sizes.items() if size}
@@ -82,9 +82,8 @@ class _SearchPlanner:
             self.stored_shards[record.inputs["block"]].append(record.inputs)
         self.result = SearchPlan()
 
-    def plan(self) -> SearchPlan:
-        waiting = self.seeds
-        for round_number in itertools.count():
+    def plan(self, waiting: list[Seed], first_round: int = 0) -> SearchPlan:
+        for round_number in itertools.count(first_round):
             short, is_waiting = set[Seed](), False
             for inputs, wanted in self._blocks(waiting, round_number):
                 merge = self._add_block(inputs, wanted)
