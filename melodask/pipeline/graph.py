@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 import cloudpickle
+import dask.config
 from dask.task_spec import Task, TaskRef
 from distributed import Client, Future, KilledWorker
 
@@ -23,6 +24,8 @@ from melodask.pipeline.unit import Unit
 
 CONNECTION_LOST = "the connection to the Dask scheduler was lost: `melodask retry` goes on"
 _SECONDS_BETWEEN_REPORTS = 0.5
+# Dask's advice, to move data out of the graph, is no use to a user: ours holds only names.
+_NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 
 Ending = tuple[Unit, Setback | None]
 
@@ -56,7 +59,8 @@ class Graphs:
             graph[key] = Task(
                 key, functools.partial(call, packed), unit.label, *needed, _data_producer=True
             )
-        futures = self._client.get(graph, list(graph), sync=False, retries=self._retries)
+        with dask.config.set(_NO_SIZE_WARNING):
+            futures = self._client.get(graph, list(graph), sync=False, retries=self._retries)
         self._futures += futures
         ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
         for future in futures:
