@@ -101,10 +101,12 @@ def test_plain_zarr_reads_a_run(clean):
     assert root.attrs["format_version"] == FORMAT_VERSION
     assert set(root.group_keys()) == {*KINDS, "plan"}
     assert root["plan"].attrs["settings"]["seeds.pairs"] == 4
-    name = store.names("candidates")[0]
-    array = root[name.replace("-", "/")]
-    cents = array[array.attrs["columns"].index("cents")]
-    assert np.array_equal(cents, store.read(name)["cents"])
+    for name in (name for kind in KINDS for name in store.names(kind)):
+        array, ours = root[name.replace("-", "/")], store.read(name)
+        assert array.attrs["columns"] == list(ours)
+        for row, values in zip(array[:], ours.values(), strict=True):
+            assert np.array_equal(row[: len(values)], values, equal_nan=True)
+            assert np.isnan(row[len(values) :]).all()
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))

@@ -19,9 +19,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import zarr
+from numcodecs import blosc
 from numpy.typing import ArrayLike, NDArray
 from zarr.codecs import BloscCodec, Crc32cCodec
-from zarr.core.buffer.cpu import Buffer
 from zarr.storage import MemoryStore
 
 from melodask.errors import IncompleteRunError
@@ -31,6 +31,7 @@ from melodask.store.sealed import METADATA, digest_of, seal, unseal
 
 SCRATCH = Path("plan", "scratch")
 _CHUNK = "c.0.0"
+_CRC_BYTES = 4
 _NAME = re.compile(rf"({'|'.join(KINDS)})-([0-9a-f]{{32}})")
 
 Table = dict[str, NDArray[Any]]
@@ -85,20 +86,13 @@ class UnitStore:
 
     def is_intact(self, name: str) -> bool:
         """Whether the unit is finished, and every byte of it is as written."""
-        return self._verified_files(name) is not None
+        return self._verified(name) is not None
 
     def read(self, name: str) -> Table:
-        files = self._verified_files(name)
-        if files is None:
+        verified = self._verified(name)
+        if verified is None:
             raise self.damaged(name)
-        memory = MemoryStore({key: Buffer.from_bytes(content) for key, content in files.items()})
-        array = zarr.open_array(memory, mode="r", zarr_format=3)
-        columns = KINDS[kind_of(name)].columns
-        lengths: Any = array.attrs.get("lengths", [None] * len(columns))
-        return {
-            column.name: row[:length].astype(column.dtype)
-            for column, row, length in zip(columns, np.asarray(array[:]), lengths, strict=True)
-        }
+        return _decode(kind_of(name), *verified)
 
     def require(self, name: str) -> Record:
         record = self.record(name)
@@ -141,17 +135,17 @@ class UnitStore:
                 raise
         sync_folder(folder.parent)
 
-    def _verified_files(self, name: str) -> dict[str, bytes] | None:
+    def _verified(self, name: str) -> tuple[bytes, bytes] | None:
+        """The unit's metadata and chunk, if both are as written."""
         folder = self._folder(name)
         try:
-            files = {METADATA: (folder / METADATA).read_bytes()}
-            record = _parse_record(files[METADATA], name)
-            if record and record.chunk_bytes:
-                files[_CHUNK] = (folder / _CHUNK).read_bytes()
+            metadata = (folder / METADATA).read_bytes()
+            record = _parse_record(metadata, name)
+            chunk = (folder / _CHUNK).read_bytes() if record and record.chunk_bytes else b""
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return None
-        digest = hashlib.sha256(files.get(_CHUNK, b"")).hexdigest()
-        return files if record and record.chunk_sha256 == digest else None
+        digest = hashlib.sha256(chunk).hexdigest()
+        return (metadata, chunk) if record and record.chunk_sha256 == digest else None
 
     def _folder(self, name: str) -> Path:
         parts = _NAME.fullmatch(name)
@@ -165,6 +159,18 @@ def _parse_record(content: bytes, name: str) -> Record | None:
     if attributes is None or attributes.get("unit") != name:
         return None
     return Record._make(attributes[field] for field in Record._fields)
+
+
+def _decode(kind: str, metadata: bytes, chunk: bytes) -> Table:
+    """Undo `_encode` by hand. Zarr takes longer to open a small array than this takes in all."""
+    columns = KINDS[kind].columns
+    lengths = json.loads(metadata)["attributes"].get("lengths", [None] * len(columns))
+    content = blosc.decompress(chunk[:-_CRC_BYTES]) if chunk else b""
+    rows = np.frombuffer(content, "<f8").reshape(len(columns), -1)
+    return {
+        column.name: row[:length].astype(column.dtype)
+        for column, row, length in zip(columns, rows, lengths, strict=True)
+    }
 
 
 def _encode(kind: str, columns: Mapping[str, ArrayLike]) -> tuple[dict[str, Any], bytes]:
