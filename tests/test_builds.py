@@ -60,12 +60,13 @@ def output_of(script, variables):
 @pytest.fixture(scope="module")
 def kernel_tests():
     """Both compilations at once, since compiling is most of their time."""
-    arguments = ["-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/test_kernels.py"]
+    arguments = ["-m", "pytest", "-qn0", "-p", "no:cacheprovider", "tests/test_kernels.py"]
     builds = {"checked": CHECKED} | ({"avx2": AVX2} if IS_X86 else {})
     processes = {name: start(arguments, variables) for name, variables in builds.items()}
     return {name: (p.communicate()[0], p.returncode) for name, p in processes.items()}
 
 
+@pytest.mark.builds
 def test_kernels_stay_within_their_arrays(kernel_tests):
     output, status = kernel_tests["checked"]
     assert status == 0, output
@@ -74,6 +75,7 @@ def test_kernels_stay_within_their_arrays(kernel_tests):
     )
 
 
+@pytest.mark.builds
 @pytest.mark.skipif(not IS_X86, reason="AVX2 is an x86 feature")
 def test_kernels_without_avx512(kernel_tests):
     output, status = kernel_tests["avx2"]
