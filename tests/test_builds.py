@@ -60,7 +60,7 @@ def output_of(script, variables):
 @pytest.fixture(scope="module")
 def kernel_tests():
     """Both compilations at once, since compiling is most of their time."""
-    arguments = ["-m", "pytest", "-qn0", "-p", "no:cacheprovider", "tests/test_kernels.py"]
+    arguments = ["-m", "pytest", "-q", "-n0", "-p", "no:cacheprovider", "tests/test_kernels.py"]
     builds = {"checked": CHECKED} | ({"avx2": AVX2} if IS_X86 else {})
     processes = {name: start(arguments, variables) for name, variables in builds.items()}
     return {name: (p.communicate()[0], p.returncode) for name, p in processes.items()}
