@@ -24,13 +24,23 @@ def version(cents, start, scaling, window):
     return np.array([interpolate(cents, (first + k) * scaling) for k in range(window)], np.float32)
 
 
-def envelope(values, band):
-    around = [values[max(k - band, 0) : k + band + 1] for k in range(len(values))]
+def envelope(values, count, back, ahead):
+    """The least and the greatest value around each of `count` places."""
+    around = [values[max(k - back, 0) : k + ahead + 1] for k in range(count)]
     return np.array([min(part) for part in around]), np.array([max(part) for part in around])
 
 
-def means(values, size):
-    return np.array([np.mean(values[k : k + size], dtype=float) for k in range(len(values) - size)])
+def outlines(query, stretch, band, tube):
+    """The shared rows, the query's envelope at each row, and the stretch's at each column."""
+    size, span = len(query), len(stretch) - len(query) + 1
+    lower, upper = envelope(stretch, size, band, band + span - 1)
+    for column in (0, size - 1):
+        lower[column], upper[column] = np.sort(stretch[column : column + span])[[0, -1]]
+    return range(tube, size - 1), envelope(query, size, band + tube - 1, band), (lower, upper)
+
+
+def outside(value, lower, upper):
+    return max(value - upper, lower - value, 0)
 
 
 def dtw(a, b, band, steps=SEARCH_STEPS, cost=np.square):
@@ -50,24 +60,47 @@ def dtw(a, b, band, steps=SEARCH_STEPS, cost=np.square):
 def tube(query, stretch, band):
     """For each window in the stretch: the cheapest path to its end from any window's start.
 
-    In saturating 16-bit levels.
+    In 16-bit levels: gaps wrap, and costs saturate.
     """
     size, span = len(query), len(stretch) - len(query) + 1
     table = {(row, -1): 0 for row in range(-1, span - 1)}
     for row in range(len(stretch)):
         for column in range(max(row - band - span + 1, 0), min(row + band + 1, size)):
             best = min(table.get((row - d, column - r), math.inf) for d, r in SEARCH_STEPS)
-            gap = min(max(int(stretch[row]) - int(query[column]), -32768), 32767)
+            gap = (int(stretch[row]) - int(query[column]) + 32768) % 65536 - 32768
             table[row, column] = min(best + gap**2 // 65536, 65535)
     return [table[size - 1 + member, size - 1] for member in range(span)]
 
 
-def means_bound(one, other_envelope, size, count):
-    """The segments of `one` after its first sample, against the other window's envelope."""
-    total = 0
-    for first in range(1, 1 + size * count, size):
-        value, lower, upper = (np.mean(x[first : first + size]) for x in (one, *other_envelope))
-        total += size * max(value - upper, lower - value, 0) ** 2
+def means_bound(query, stretch, band, tube, size):
+    """The two ends, and the larger of LB_Keogh on the rows' means and on the columns'."""
+    rows, of_query, of_stretch = outlines(query, stretch, band, tube)
+
+    def cost(values, around, places, weight):
+        value, lower, upper = (round(sum(x[places]) * weight) for x in (values, *around))
+        return outside(value, lower - 1, upper + 1) ** 2 // 65536
+
+    def of_segments(values, around, places):
+        whole = (places[k : k + size] for k in range(0, len(places) - size + 1, size))
+        return sum(cost(values, around, segment, 1 / size) for segment in whole)
+
+    ends = sum(cost(query, of_stretch, [end], 1 / math.sqrt(size)) for end in (0, -1))
+    columns = range(1, len(query) - 1)
+    return ends + max(of_segments(stretch, of_query, rows), of_segments(query, of_stretch, columns))
+
+
+def envelope_bound(query, stretch, band, tube):
+    """LB_Keogh of the shared rows, and what is left of each column's."""
+    rows, (lower, upper), of_stretch = outlines(query, stretch, band, tube)
+    total = sum(outside(stretch[row], lower[row], upper[row]) ** 2 for row in rows)
+    for column, (value, low, high) in enumerate(zip(query, *of_stretch, strict=True)):
+        near = [row for row in rows if -band <= row - column < band + tube]
+        near = near if 0 < column < len(query) - 1 else []
+        if value > high:
+            paid = max([0, *(lower[row] - high for row in near)])
+        else:
+            paid = max([0, *(low - upper[row] for row in near)]) if value < low else 0
+        total += outside(value, low, high) ** 2 - paid**2
     return total
 
 

@@ -37,7 +37,7 @@ DISTANCES = """
     geometry = samples.geometry()
     melody = samples.melody(np.random.default_rng(0), geometry, 100)
     queries = versions(melody, geometry)
-    pairs = CandidateSet([melody], geometry).within(queries, np.full(len(queries), np.inf))
+    (pairs,) = CandidateSet([melody], geometry).within(queries, np.full(len(queries), np.inf))
     print(hashlib.sha256(pairs.distances.tobytes()).hexdigest())
 """
 

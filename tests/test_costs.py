@@ -10,7 +10,9 @@ from melodask.job import make_settings
 from melodask.pipeline import pace
 from melodask.pipeline.dashboard import render
 from melodask.pipeline.plan import Plan
+from melodask.pipeline.search_plan import block_seeds
 from melodask.pipeline.tasks import refinement
+from melodask.pipeline.tasks.seeds import melody_of
 from melodask.pipeline.unit import Outcomes, Unit
 from melodask.store.ledger import Failure, read_ledger
 from melodask.store.schema import kind_of
@@ -52,9 +54,14 @@ def test_every_pair_of_a_shard_leaves_the_cascade_once(clean):
     store, units = UnitStore(clean.path), read_ledger(clean.path).units["search"]
     records = [store.require(name) for name in units]
     for shard in (record for record in records if kind_of(record.unit) == "search"):
-        seeds = len(store.read(shard.inputs["block"])["limit"])
-        sizes = [store.require(name).facts["candidates"] for name in shard.inputs["recordings"]]
-        assert sum(shard.facts["pruning"].values()) == seeds * sum(sizes) * 9
+        starts = {name: melody_of(store.read(name)).starts for name in shard.inputs["recordings"]}
+        allowed = sum(
+            (abs(starts[name] - start) >= 23).sum() if name == own else len(starts[name])
+            for own, start in block_seeds(store.require(shard.inputs["block"]).inputs)
+            for name in starts
+        )
+        assert sum(shard.facts["pruning"].values()) == allowed * 9
+        assert min(shard.facts["pruning"].values()) >= 0
     table = clean.table("pruning")
     counted = sum(sum(record.facts.get("pruning", {}).values()) for record in records)
     assert table.groupby("stage")["pairs"].sum()["search"] == counted > 0
@@ -63,9 +70,11 @@ def test_every_pair_of_a_shard_leaves_the_cascade_once(clean):
 
 def test_after_a_recording_is_added_only_new_matches_are_refined(finished, mine, monkeypatch):
     music, out, store = finished / "music", finished / "run", UnitStore(finished / "run")
+    every = {"search.matches": 1000}  # so that no seed goes into a second block
+    mine(music, out, every)
     (earlier,) = read_ledger(out).blocks
     samples.write_collection(music, count=5)
-    matches = mine(music, out).table("matches")
+    matches = mine(music, out, every).table("matches")
     block, rows = read_ledger(out).blocks[0], []
 
     def refine(versions, seeds, *others, **options):

@@ -79,10 +79,15 @@ def test_a_lasting_error_is_recorded_and_retry_does_only_what_it_held_up(
     assert f"oops') [on {failure['host']}]" in call("status", run.path)[1]
     assert "in run_unit" in call("status", run.path, "--tracebacks")[1]
     assert call("export", run.path, "matches")[:2] == (1, "")
-    before = stamps(run.path)
+    before, store = stamps(run.path), UnitStore(run.path)
+    blocks = set(store.names("search_limits"))
     assert call("retry", run.path, "--scheduler", scheduler)[0] == 0
     redone = sorted(unit.parent.name for unit in written_since(run.path, before))
-    assert redone == ["refine", "search", "search_merge"]
+    # Seeds that the block leaves short could not be planned before.
+    later = [store.require(name) for name in set(store.names("search_limits")) - blocks]
+    assert all(block.inputs["round"] > 0 for block in later)
+    held_up = ["refine", "search", "search_merge"]
+    assert redone == sorted(held_up + len(later) * ["search_limits", *held_up])
     assert_same_results(run, clean)
 
 

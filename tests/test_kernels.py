@@ -2,46 +2,58 @@
 
 from fractions import Fraction
 
-import numba
 import numpy as np
 import pytest
 
-from melodask.kernels import bounds, lanes
-from melodask.kernels.disjoint import pick_disjoint
+from melodask.kernels import bounds
+from melodask.kernels.choice import Pairs
 from melodask.kernels.dtw import dtw_batch, make_batch
-from melodask.kernels.levels import fill_levels, level_limit, levels_a_cent
+from melodask.kernels.levels import fill_levels, levels_a_cent
+from melodask.kernels.outlines import outline_queries, outline_tube, query_outlines, tube_outlines
 from melodask.kernels.refine import COSTS, Rules, refined_distances
-from melodask.kernels.tracks import group_windows, interpolate, make_track, shape_of
+from melodask.kernels.tracks import cut_tubes, interpolate, make_tracks, shape_of
 from melodask.mining.comparison import CandidateSet
 from melodask.mining.windows import Melody, versions
 from tests import naive, samples
 
-SIZES = [(8, 3), (16, 0), (17, 1), (23, 2), (23, 22), (45, 4), (90, 9), (97, 30)]
-NO_LIMIT = np.float32(np.inf)
+SIZES = [(8, 3), (16, 0), (17, 1), (23, 2), (23, 22), (45, 4), (64, 6), (90, 9), (97, 40)]
 
 
-def two_tracks(seed, window, band):
-    """A query and sixteen windows, with the offset at which both start."""
-    rng, shape = np.random.default_rng(seed), shape_of(window, band)
-    values = samples.wander(rng, 2 * band + window + 40).astype(np.float32)
-    near = values + rng.normal(0, 300 * rng.random() ** 3, len(values)).astype(np.float32)
-    return make_track(values, shape), make_track(near, shape), band, shape
+def within(candidates, queries, limits, barred=None):
+    """By query and column."""
+    parts = candidates.within(queries, limits, barred)
+    pairs = Pairs._make(map(np.concatenate, zip(*parts, strict=True)))
+    return Pairs._make(column[np.lexsort((pairs.columns, pairs.rows))] for column in pairs)
 
 
-def window_of(enveloped, at, shape):
-    return [array[at : at + shape.window].astype(float) for array in enveloped]
+class Tubes:
+    """A query and 32 tubes of any span, some near it and some far, as the bounds read them."""
 
+    def __init__(self, seed, window, band, loudness):
+        rng, self.shape = np.random.default_rng(seed), shape_of(window, band)
+        shape, size = self.shape, self.shape.width + 96
+        tunes = np.array([samples.wander(rng, size) - 600 for _ in range(33)])
+        tunes = tunes[0] + (tunes - tunes[0]) * rng.random((33, 1)) ** 2
+        tunes[1::3] += rng.normal(0, 400, (11, 1))
+        levels = np.int16(np.clip(tunes * loudness, -32766, 32766))
+        self.ours, self.theirs = query_outlines(1, shape), tube_outlines(32, shape)
+        outline_queries(levels[:1, : shape.width].copy(), shape, self.ours)
+        self.query, self.stretches = levels[0, :window].astype(int), []
+        for tube, span in enumerate(rng.integers(1, shape.tube + 1, 32)):
+            outline_tube(levels[tube + 1], span, shape, self.theirs, tube)
+            self.stretches.append(levels[tube + 1, : window + span - 1].astype(int))
 
-def tube_ends(batch, shape):
-    """As (member, lane)."""
-    return batch.ends.view(np.uint16).reshape(-1, 32)[shape.window - 1 :][: shape.tube]
+    def pass_means(self, limit):
+        ours, theirs = self.ours.means[0], self.theirs.means[0]
+        mask = bounds.within_by_means(ours, theirs, np.uint16(min(limit, 65535)), self.shape)
+        return [bool(mask >> tube & 1) for tube in range(32)]
 
+    def envelope_bounds(self):
+        return [bounds.envelope_bound(self.ours.samples[0], tube) for tube in self.theirs.samples]
 
-@numba.njit
-def means_bound(query, at, track, offset, shape):
-    out = np.empty(lanes.WIDTH, np.float32)
-    lanes.store(out, 0, bounds.means_bound(query, at, track, offset, shape))
-    return out
+    def twins(self, bound, *sizes):
+        band, tube = self.shape.band, self.shape.tube
+        return [bound(self.query, stretch, band, tube, *sizes) for stretch in self.stretches]
 
 
 @pytest.mark.parametrize("scaling", ["0.5", "0.9", "1", "1.05", "1.37", "2"])
@@ -54,89 +66,75 @@ def test_interpolation(scaling):
     )
 
 
-@pytest.mark.parametrize(("window", "band"), SIZES)
-def test_track_summaries(window, band):
-    track, _, _, shape = two_tracks(0, window, band)
-    count = 2 * band + window + 40
-    inner = slice(band, count - band)
-    lower, upper = naive.envelope(track.samples.values[:count], band)
-    assert np.array_equal(track.samples.lower[inner], lower[inner])
-    assert np.array_equal(track.samples.upper[inner], upper[inner])
-    for source, found in zip(track.samples, track.means, strict=True):
-        expected = naive.means(source[:count], shape.segment)
-        assert found[: len(expected)] == pytest.approx(expected, abs=1e-2)
-
-
-def test_groups_hold_each_offset():
+def test_tubes_hold_each_offset():
     offsets = np.cumsum(np.random.default_rng(0).choice([0, 1, 1, 1, 2, 40], 300))
-    windows = group_windows(offsets)
-    groups = zip(windows.group_offsets, windows.group_masks, strict=True)
-    listed = [first + bit for first, mask in groups for bit in range(64) if int(mask) >> bit & 1]
+    tracks = make_tracks(1, offsets[-1] + 90, len(offsets), shape_of(90, 9))
+    cut_tubes(offsets, 9, tracks, 0)
+    tubes = zip(tracks.tube_offsets[0], tracks.tube_members[0], strict=True)
+    listed = [first + bit for first, mask in tubes for bit in range(64) if int(mask) >> bit & 1]
     assert listed == sorted(set(offsets))
-    assert windows.group_masks.max() < 2**16
-    assert list(windows.before) == [np.sum(offsets < k) for k in range(offsets[-1] + 2)]
+    assert tracks.tube_members.max() < 2**9
+    assert tracks.tube_counts[0] == np.count_nonzero(tracks.tube_members)
+    assert list(tracks.before[0]) == [np.sum(offsets < k) for k in range(tracks.before.size)]
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
 def test_bound_on_means(window, band):
-    query, track, at, shape = two_tracks(1, window, band)
-    ours, *envelope = window_of(query.samples, at + 5, shape)
-    for lane, bound in enumerate(means_bound(query, at + 5, track, at, shape)):
-        theirs = window_of(track.samples, at + lane, shape)[0]
-        ends = (ours[0] - theirs[0]) ** 2 + (ours[-1] - theirs[-1]) ** 2
-        between = naive.means_bound(theirs, envelope, shape.segment, 6)
-        assert bound == pytest.approx(ends + between, rel=1e-4, abs=0.1)
+    tubes = Tubes(1, window, band, loudness=8)
+    expected = tubes.twins(naive.means_bound, tubes.shape.segment)
+    assert len(set(expected)) > 4
+    for limit in {max(bound - less, 0) for bound in expected for less in (0, 1)}:
+        assert tubes.pass_means(limit) == [bound <= limit for bound in expected]
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
-def test_no_bound_exceeds_the_distance(window, band):
-    batch, tubes = make_batch(window, np.float32), make_batch(window, np.int16)
-    for seed in range(40):
-        query, track, at, shape = two_tracks(seed, window, band)
-        run = (query.samples, at + 5, track.samples.values)
-        dtw_batch(*run, at + np.arange(16), 1, shape, NO_LIMIT, batch)
-        distances = batch.ends.reshape(-1, 16)[window - 1].copy()
-        peak = max(query.peak, track.peak)
-        limits = np.array([bounds.with_slack(d, peak, shape) for d in distances])
-        assert (means_bound(query, at + 5, track, at, shape) <= limits).all()
-        # Nor is a tube abandoned, even under the tightest limit that one of its windows meets.
-        limits = [level_limit(d, shape.levels_a_cent, window) for d in distances[: shape.tube]]
-        run = (query.levels, at + 5, track.levels.values, np.full(32, at), shape.tube, shape)
-        assert dtw_batch(*run, np.uint16(min(limits)), tubes)
-        assert (tube_ends(tubes, shape)[:, 0] <= limits).all()
+def test_bound_on_envelopes(window, band):
+    tubes = Tubes(2, window, band, loudness=4)
+    assert tubes.envelope_bounds() == tubes.twins(naive.envelope_bound)
+
+
+@pytest.mark.parametrize("loudness", [0.01, 1, 10, 60], ids="{} levels a cent".format)
+@pytest.mark.parametrize(("window", "band"), SIZES)
+def test_no_bound_exceeds_the_distance(window, band, loudness):
+    tubes = Tubes(3, window, band, loudness)
+    windows = [np.lib.stride_tricks.sliding_window_view(s, window) for s in tubes.stretches]
+    distances = naive.dtw(tubes.query, np.concatenate(windows), band)
+    least = np.minimum.reduceat(distances, np.cumsum([0, *map(len, windows[:-1])]))
+    assert (tubes.envelope_bounds() <= least).all()
+    for tube, distance in enumerate(least):
+        assert tubes.pass_means(int(distance / tubes.shape.segment) >> 16)[tube]
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES)
 def test_dtw(window, band):
-    query, track, at, shape = two_tracks(2, window, band)
-    offsets, batch = (
-        at + np.random.default_rng(0).permutation(30)[:16],
-        make_batch(window, np.float32),
-    )
-    run = (query.samples, at, track.samples.values, offsets, 1, shape)
-    windows = [track.samples.values[offset : offset + window] for offset in offsets]
-    expected = naive.dtw(query.samples.values[at : at + window], windows, band)
-    assert dtw_batch(*run, NO_LIMIT, batch)
-    assert batch.ends.reshape(-1, 16)[window - 1] == pytest.approx(expected, rel=1e-5)
-    assert not dtw_batch(*run, np.float32(expected.min() / 100), batch)
+    rng, shape = np.random.default_rng(2), shape_of(window, band)
+    cents, batch = np.float32([samples.wander(rng, 200)]), make_batch(shape, np.float32)
+    batch.query_starts[:], batch.track_starts[:] = starts = rng.integers(0, 80, (2, 32))
+    dtw_batch(cents, cents, 1, shape, batch)
+    expected = naive.dtw(*cents[0, starts[:, :16, None] + np.arange(window)], band)
+    assert batch.ends[:16] == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.parametrize("loudness", [5, 50])
 @pytest.mark.parametrize(("window", "band"), SIZES)
-def test_tube(window, band):
-    query, track, at, shape = two_tracks(3, window, band)
-    offsets, batch = at + np.arange(32) * 7 % 23, make_batch(window, np.int16)
-    levels = track.levels.values
-    assert dtw_batch(query.levels, at, levels, offsets, shape.tube, shape, np.uint16(65535), batch)
-    for lane in (0, 1, 14, 17, 31):
-        stretch = levels[offsets[lane] : offsets[lane] + window + shape.tube - 1]
-        expected = naive.tube(query.levels.values[at : at + window], stretch, band)
-        assert list(tube_ends(batch, shape)[:, lane]) == expected
+def test_dtw_on_tubes(window, band, loudness):
+    rng, shape = np.random.default_rng(3), shape_of(window, band)
+    levels = np.int16([(samples.wander(rng, 300) - 600) * loudness])
+    batch = make_batch(shape, np.int16)
+    batch.query_starts[:], batch.track_starts[:] = starts = rng.integers(0, 80, (2, 32))
+    for span in (shape.tube, shape.narrow_tube):
+        dtw_batch(levels, levels, span, shape, batch)
+        ends = batch.ends.view(np.uint16).reshape(-1, 32)[:span]
+        for lane in (0, 14, 17, 31):
+            query, stretch = (levels[0, start:] for start in starts[:, lane])
+            expected = naive.tube(query[:window], stretch[: window + span - 1], band)
+            assert list(ends[:, lane]) == expected
 
 
 def test_levels_round_and_clip():
     levels = np.empty(5, np.int16)
     fill_levels(np.float32([600, 600.26, 500, 9000, -9000]), 10.0, levels)
-    assert list(levels) == [0, 3, -1000, 32767, -32767]
+    assert list(levels) == [0, 3, -1000, 32766, -32766]
 
 
 def test_rounding_to_levels_never_prunes_a_pair_on_its_limit():
@@ -145,8 +143,8 @@ def test_rounding_to_levels_never_prunes_a_pair_on_its_limit():
     level = 1 / levels_a_cent(90)
     searched = CandidateSet([Melody(np.full(100, 600 + 0.49 * level), np.arange(1))], geometry)
     queries = np.full((1, 1, 90), 600 + 255.51 * level, np.float32)
-    exact = searched.within(queries, np.full(1, np.inf))
-    assert len(searched.within(queries, exact.distances).rows) == 1
+    exact = within(searched, queries, np.full(1, np.inf))
+    assert len(within(searched, queries, exact.distances).rows) == 1
 
 
 def test_pitch_beyond_the_levels_is_still_searched_exactly():
@@ -157,7 +155,7 @@ def test_pitch_beyond_the_levels_is_still_searched_exactly():
     expected = naive.by_pairing(queries, versions(melody, geometry), geometry).min(axis=0)
     for rank in (2, 10, 60):
         limits = np.sort(expected)[:, rank] * 1.0001
-        found = CandidateSet([melody], geometry).within(queries, limits)
+        found = within(CandidateSet([melody], geometry), queries, limits)
         assert found.distances == pytest.approx(expected[expected <= limits[:, None]], rel=1e-5)
 
 
@@ -170,7 +168,7 @@ def test_pitch_beyond_the_levels_is_still_searched_exactly():
     ],
     ids=[*samples.GEOMETRIES, "paper", "longest"],
 )
-def test_scan_finds_exactly_the_pairs_within_each_limit(changes, windows):
+def test_the_cascade_finds_exactly_the_pairs_within_each_limit(changes, windows):
     rng, geometry = np.random.default_rng(4), samples.geometry(changes)
     melodies = [samples.melody(rng, geometry, windows) for _ in range(2)]
     candidates = np.concatenate([naive.versions(melody, geometry) for melody in melodies])
@@ -179,7 +177,7 @@ def test_scan_finds_exactly_the_pairs_within_each_limit(changes, windows):
     expected = naive.by_pairing(queries, candidates, geometry)
     searched = CandidateSet(melodies, geometry)
 
-    everything = searched.within(queries, np.full(len(queries), np.inf))
+    everything = within(searched, queries, np.full(len(queries), np.inf))
     distances = everything.distances.reshape(len(queries), -1)
     assert distances == pytest.approx(expected.min(axis=0), rel=1e-4)
     winners = expected[everything.pairings, everything.rows, everything.columns]
@@ -191,9 +189,9 @@ def test_scan_finds_exactly_the_pairs_within_each_limit(changes, windows):
         len(candidates) // 2,
     ):  # each limit is a distance, so one pair is right on it
         limits = np.sort(distances)[:, rank]
-        within = (distances <= limits[:, None]).ravel()
-        for found, full in zip(searched.within(queries, limits), everything, strict=True):
-            assert np.array_equal(found, full[within])
+        is_within = (distances <= limits[:, None]).ravel()
+        for found, full in zip(within(searched, queries, limits), everything, strict=True):
+            assert np.array_equal(found, full[is_within])
 
 
 def test_rounding_never_prunes_a_pair_on_its_limit():
@@ -204,20 +202,46 @@ def test_rounding_never_prunes_a_pair_on_its_limit():
         searched = CandidateSet([Melody(np.full(100, level), np.arange(1))], geometry)
         queries = np.float32(level + rng.uniform(-0.01, 0.01, (50, 1, 1)) * np.ones(90))
         queries[:, :, [0, -1, *range(85, 89)]] = level  # only what the means cover differs
-        exact = searched.within(queries, np.full(50, np.inf))
-        assert len(searched.within(queries, exact.distances).rows) == 50
+        exact = within(searched, queries, np.full(50, np.inf))
+        assert len(within(searched, queries, exact.distances).rows) == 50
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_disjoint_picks_with_ties(seed):
-    rng = np.random.default_rng(seed)
-    lists, positions = np.sort(rng.integers(0, 3, 90)), np.cumsum(rng.integers(1, 5, 90))
-    distances, most = rng.integers(0, 6, 90).astype(np.float32), int(rng.integers(1, 12))
-    taken = pick_disjoint(lists, positions, distances, 7, most)
-    for number in range(3):
-        entries = [e for e in zip(distances, lists, positions, strict=True) if e[1] == number]
-        expected = sorted(position for _, _, position in naive.disjoint(entries, 7, most))
-        assert list(positions[taken & (lists == number)]) == expected
+@pytest.mark.parametrize("name", samples.GEOMETRIES)
+@pytest.mark.parametrize("period", [1, 11, 10_000], ids=["held", "looped", "free"])
+def test_the_choice_is_that_of_all_the_distances(name, period):
+    rng, geometry = np.random.default_rng(period), samples.geometry(samples.GEOMETRIES[name])
+    melodies = [samples.melody(rng, geometry, 300) for _ in range(2)]
+    melodies = [m._replace(cents=np.resize(m.cents[:period], len(m.cents))) for m in melodies]
+    queries = versions(melodies[0]._replace(starts=melodies[0].starts[::12]), geometry)
+    singly, apart = CandidateSet(melodies, geometry), int(rng.integers(2, 40))
+    everything = within(singly, queries, np.full(len(queries), np.inf))
+    distances = everything.distances.reshape(len(queries), -1)
+    limits = np.float32([rng.choice([*rng.choice(own, 3), np.inf]) for own in distances])
+    barred = np.sort(rng.integers(0, distances.shape[1] + 1, (len(queries), 2)))
+    found = within(CandidateSet(melodies, geometry, apart), queries, limits, barred)
+    for row, own in enumerate(distances):
+        allowed = np.setdiff1d(np.flatnonzero(own <= limits[row]), np.arange(*barred[row]))
+        entries = zip(own[allowed], singly.owners[allowed], singly.positions[allowed], strict=True)
+        columns = found.columns[found.rows == row]
+        taken = zip(own[columns], singly.owners[columns], singly.positions[columns], strict=True)
+        assert sorted(taken) == naive.disjoint(entries, apart, None)
+    places = found.rows * distances.shape[1] + found.columns
+    assert np.array_equal(found.distances, everything.distances[places])
+    assert np.array_equal(found.pairings, everything.pairings[places])
+
+
+def test_results_do_not_depend_on_tiles_blocks_or_parts(monkeypatch):
+    rng, geometry = np.random.default_rng(8), samples.geometry(samples.GEOMETRIES["short"])
+    melody = samples.melody(rng, geometry, 900)
+    queries = versions(melody._replace(starts=melody.starts[::20]), geometry)
+    limits, barred = np.full(len(queries), 1e6), np.sort(rng.integers(0, 500, (len(queries), 2)))
+    whole = within(CandidateSet([melody], geometry), queries, limits, barred)
+    monkeypatch.setattr("melodask.kernels.sieve._BLOCK_SAMPLES", 1)
+    monkeypatch.setattr("melodask.mining.comparison._TILE_QUERIES", 7)
+    monkeypatch.setattr("melodask.mining.comparison._ROWS_IN_A_PART", 1)
+    in_pieces = within(CandidateSet([melody], geometry), queries, limits, barred)
+    assert len(whole.rows)
+    assert all(map(np.array_equal, in_pieces, whole))
 
 
 @pytest.mark.parametrize(("window", "band"), SIZES[:-1])

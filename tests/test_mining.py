@@ -67,7 +67,9 @@ def test_max_distance_cuts_the_list_and_is_inclusive():
 @pytest.mark.parametrize("period", [1, 20, 37])
 def test_seeds_with_ties_and_little_memory(period, most_pairs, monkeypatch):
     monkeypatch.setattr(seeding, "MOST_PAIRS", most_pairs)
+    monkeypatch.setattr(seeding, "_FIRSTS_AT_ONCE", 25)
     monkeypatch.setattr("melodask.mining.comparison._TILE_QUERIES", 10)
+    monkeypatch.setattr("melodask.mining.comparison._ROWS_IN_A_PART", 1)
     cents = np.resize(samples.wander(np.random.default_rng(2), period).round(), 200 + SHORT.reach)
     melody = Melody(cents, np.arange(200))
     assert_seeds_equal(find_seeds(melody, SeedRules(SHORT, 4)), expected_seeds(melody, SHORT, 4))
@@ -131,7 +133,9 @@ def test_merged_shards_under_limits_equal_one_scan(seed):
         assert np.array_equal(merged, single)
 
 
-def test_estimated_limits_suffice_for_most_seeds_and_are_not_loose():
+@pytest.mark.parametrize("held_at_once", [10_000, 400_000])
+def test_estimated_limits_suffice_for_most_seeds_and_are_not_loose(held_at_once, monkeypatch):
+    monkeypatch.setattr("melodask.mining.limits._CANDIDATES_AT_ONCE", held_at_once)
     rng = np.random.default_rng(9)
     melodies = [samples.melody(rng, SHORT, 4000) for _ in range(15)]
     seeds, rules = seeds_of(melodies, SHORT, 700), SearchRules(SHORT, 100)

@@ -177,7 +177,7 @@ class SearchSettings(Section):
         False, description="Leave a seed's own recording out of its search."
     )
     seeds_per_shard: Whole | None = Field(
-        None, ge=1, description="Unset: chosen from the collection's size."
+        None, ge=1, description="Unset: chosen from the number of matches."
     )
     candidates_per_shard: Whole | None = Field(
         None,

@@ -1,13 +1,13 @@
-"""Banded DTW of one query against many stretches of a track, one in each lane.
+"""Banded DTW of many pairs at once, one in each lane.
 
 Steps (1,0), (1,1) and (0,1); the cost is the sum of squared differences. Rows are the track's
 samples and columns the query's. A lane's result does not depend on the other lanes, so the same
 pair has the same distance in any batch.
 
-With a span of 1 a stretch is one window, and the result is its distance. With a larger span it is
-a *tube*: that many consecutive windows, whose bands are joined, and a path may start where any of
-them does. The tube holds all their paths, so the cost at a window's last cell is a lower bound of
-its distance. It is a tight one, and one tube costs little more than one window.
+With a span of 1 a lane holds one window, and the result is its distance. With a larger span it
+holds a tube: the bands of its windows are joined, and a path may start where any of them does. So
+the cost at a window's last cell is a lower bound of its distance. It is a tight one, and one tube
+costs little more than one window.
 
 The same code runs on float32 cents, for distances, and on int16 levels, for tubes.
 """
@@ -19,92 +19,59 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from melodask.kernels.bounds import excess
 from melodask.kernels.lanes import (
+    QUARTERS,
     SHORT_WIDTH,
     Lanes,
-    at_most,
     cheaper,
     endless_cost,
     load,
-    maximum,
-    minimum,
     no_cost,
     plus_square,
-    splat,
-    spread,
     store,
     transpose,
     width_of,
+    wrapped_gap,
 )
 from melodask.kernels.options import Indices, loop, step
-from melodask.kernels.tracks import Enveloped, Shape, aligned_zeros
-
-_ROWS_A_CHECK = 8  # testing the limit more often costs more than it saves
+from melodask.kernels.tracks import Shape, aligned_zeros, whole_vectors
 
 
 class Batch(NamedTuple):
-    """Working memory. Each array holds one vector of lanes for each row or column."""
+    """The pairs, and working memory with one vector of lanes for each row or column."""
 
-    rows: NDArray[Any]  # the stretches
-    to_come: NDArray[Any]  # a lower bound of what the rows after this one cost
+    query_starts: Indices  # for each lane, an index into the queries' flat memory
+    track_starts: Indices
+    within: Indices  # for the caller: a mask of lanes for each member
+    columns: NDArray[Any]
+    rows: NDArray[Any]
     costs: NDArray[Any]  # the last finished row; column j is at j + 1
-    ends: NDArray[Any]  # the result: the cost in each row's last column
+    ends: NDArray[Any]  # the result: (member of the tube, lane)
 
 
-def make_batch(window: int, dtype: DTypeLike) -> Batch:
-    return Batch(*aligned_zeros(4, (window + 2 * SHORT_WIDTH) * SHORT_WIDTH, dtype=dtype))
+def make_batch(shape: Shape, dtype: DTypeLike) -> Batch:
+    size = whole_vectors(shape.window + shape.tube + 1) * SHORT_WIDTH
+    return Batch(*np.zeros((3, SHORT_WIDTH), np.int64), *aligned_zeros(4, size, dtype=dtype))
 
 
 @loop
 def dtw_batch(
-    query: Enveloped,
-    at: int,
-    track: NDArray[Any],
-    offsets: Indices,
-    span: int,
-    shape: Shape,
-    limit: np.float32 | np.uint16,
-    batch: Batch,
-) -> bool:
-    """Fill `batch.ends`, or give up and return False once every lane is sure to pass `limit`."""
-    rows, width = shape.window + span - 1, width_of(track)
-    for shift in range(0, rows + rows % 2, width):
-        transpose(track, offsets, shift, batch.rows)
-    _bound_rows_to_come(query, at, span, shape.window, batch)
+    queries: NDArray[Any], tracks: NDArray[Any], span: int, shape: Shape, batch: Batch
+) -> None:
+    """Fill `batch.ends`."""
+    rows, width = shape.window + span - 1, width_of(tracks)
+    _turn(queries, batch.query_starts, shape.window, batch.columns)
+    _turn(tracks, batch.track_starts, rows, batch.rows)
     for column in range(shape.window + 1):
         store(batch.costs, column * width, endless_cost(batch.costs))
     for row in range(0, rows, 2):
-        _two_rows(query.values, at, row, span, shape, batch)
-        # Only these rows lie on every window's path.
-        if row % _ROWS_A_CHECK == 0 and span - 1 <= row + 1 < shape.window - 1:
-            bound = _cheapest(row + 1, span, shape, batch) + load(batch.to_come, (row + 1) * width)
-            if not at_most(bound, splat(limit)):
-                return False
-    return True
+        _two_rows(row, span, shape, batch)
 
 
-@step
-def result(batch: Batch, member: int, shape: Shape) -> Lanes:
-    """After `dtw_batch`: the cost for the window that starts `member` samples into each lane."""
-    return load(batch.ends, (shape.window - 1 + member) * width_of(batch.ends))
-
-
-@step
-def _bound_rows_to_come(query: Enveloped, at: int, span: int, window: int, batch: Batch) -> None:
-    """LB_Keogh. The first and last windows' envelopes cover the tube: see `Shape.tube`."""
-    width = width_of(batch.rows)
-    sums, last = endless_cost(batch.costs), spread(query.values, at + window - 1)
-    for row in range(window - 1, window - 1 + span):
-        sums = cheaper(
-            sums, plus_square(no_cost(batch.costs), load(batch.rows, row * width) - last)
-        )
-    for row in range(window - 2, span - 2, -1):
-        store(batch.to_come, row * width, sums)
-        early, late = at + row - span + 1, at + row
-        lower = minimum(spread(query.lower, early), spread(query.lower, late))
-        upper = maximum(spread(query.upper, early), spread(query.upper, late))
-        sums = plus_square(sums, excess(load(batch.rows, row * width), lower, upper))
+@loop
+def _turn(source: NDArray[Any], starts: Indices, count: int, target: NDArray[Any]) -> None:
+    for shift in range(0, count, width_of(source) // QUARTERS):
+        transpose(source, starts, shift, target)
 
 
 @step
@@ -114,21 +81,14 @@ def _columns(row: int, span: int, shape: Shape) -> tuple[int, int]:
 
 
 @step
-def _cheapest(row: int, span: int, shape: Shape, batch: Batch) -> Lanes:
-    """The cheapest cell of the last finished row."""
-    cheapest = endless_cost(batch.costs)
-    first, last = _columns(row, span, shape)
-    for column in range(first, last + 1):
-        cheapest = cheaper(cheapest, load(batch.costs, (column + 1) * width_of(batch.costs)))
-    return cheapest
+def _cell(before: Lanes, row_value: Lanes, column_value: Lanes) -> Lanes:
+    return plus_square(before, wrapped_gap(row_value, column_value))
 
 
 @step
-def _two_rows(
-    query: NDArray[Any], at: int, row: int, span: int, shape: Shape, batch: Batch
-) -> None:
+def _two_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
     """Advance two rows, whose chains of additions overlap."""
-    costs, width = batch.costs, width_of(batch.costs)
+    costs, columns, width = batch.costs, batch.columns, width_of(batch.costs)
     top, bottom = load(batch.rows, row * width), load(batch.rows, (row + 1) * width)
     first, last = _columns(row, span, shape)
     bottom_first, bottom_last = _columns(row + 1, span, shape)
@@ -138,20 +98,22 @@ def _two_rows(
     bottom_cost = endless_cost(costs)
     if bottom_first > first:  # the band starts one column later in the bottom row
         above = load(costs, (first + 1) * width)
-        top_cost = plus_square(cheaper(above, diagonal), top - spread(query, at + first))
+        top_cost = _cell(cheaper(above, diagonal), top, load(columns, first * width))
         diagonal = above
         first += 1
     for column in range(first, last + 1):
-        value, above = spread(query, at + column), load(costs, (column + 1) * width)
+        value, above = load(columns, column * width), load(costs, (column + 1) * width)
         top_left = top_cost
-        top_cost = plus_square(cheaper(cheaper(above, diagonal), top_left), top - value)
-        bottom_cost = plus_square(cheaper(cheaper(top_left, top_cost), bottom_cost), bottom - value)
+        top_cost = _cell(cheaper(cheaper(above, diagonal), top_left), top, value)
+        bottom_cost = _cell(cheaper(cheaper(top_left, top_cost), bottom_cost), bottom, value)
         store(costs, (column + 1) * width, bottom_cost)
         diagonal = above
     if bottom_last > last:  # and ends one later
-        value = spread(query, at + last + 1)
-        bottom_cost = plus_square(cheaper(top_cost, bottom_cost), bottom - value)
+        value = load(columns, (last + 1) * width)
+        bottom_cost = _cell(cheaper(top_cost, bottom_cost), bottom, value)
         store(costs, (last + 2) * width, bottom_cost)
-    if row + 2 >= shape.window:
-        store(batch.ends, row * width, top_cost)
-        store(batch.ends, (row + 1) * width, bottom_cost)
+    member = row - shape.window + 1
+    if member >= 0:
+        store(batch.ends, member * width, top_cost)
+    if member >= -1:
+        store(batch.ends, (member + 1) * width, bottom_cost)

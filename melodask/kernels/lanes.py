@@ -4,11 +4,13 @@ A float32 array gives 16 lanes, and an int16 array gives 32, with the same opera
 
 | operation | float32 | int16 |
 | --- | --- | --- |
-| x - y, `minimum`, `maximum` (on pitch) | as usual | signed; saturates |
+| x - y, `signed_sum`, `minimum`, `maximum` (on pitch) | as usual | signed; saturates |
 | x + y, `cheaper`, `at_most` (on costs) | as usual | unsigned; saturates |
-| `plus_square(total, x)` | total + x² | total + floor(x² / 65536) |
+| `wrapped_gap(x, y)` | x - y | x - y; wraps, which is quicker |
+| `plus_square(cost, x)` | cost + x² | cost + floor(x² / 65536) |
+| `plus_products(sums, x, y)` | | 16 exact sums of x * y, in 32 bits; wraps |
 
-So int16 lanes only ever round a cost down. Loads and stores take an index into the array's flat
+So int16 lanes only ever make a cost smaller. Loads and stores take an index into the array's flat
 memory, and are checked only under NUMBA_BOUNDSCHECK=1: pad the arrays.
 """
 
@@ -26,6 +28,7 @@ from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 16
 SHORT_WIDTH = 32
+QUARTERS = 4
 Lanes: TypeAlias = Any  # exists only inside compiled code
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
@@ -34,16 +37,16 @@ _SHORTS = ir.VectorType(ir.IntType(16), SHORT_WIDTH)
 
 
 class _LanesType(types.Type):
-    def __init__(self, name: str, is_short: bool) -> None:
-        super().__init__(name)
-        self.is_short = is_short
-
     @property
     def vector(self) -> Any:
-        return _SHORTS if self.is_short else _FLOATS
+        return {"FloatLanes": _FLOATS, "ShortLanes": _SHORTS, "SumLanes": _INTS}[self.name]
+
+    @property
+    def is_short(self) -> bool:
+        return bool(self.name == "ShortLanes")
 
 
-_floats, _shorts = _LanesType("FloatLanes", False), _LanesType("ShortLanes", True)
+_floats, _shorts, _sums = map(_LanesType, ("FloatLanes", "ShortLanes", "SumLanes"))
 
 
 @register_model(_LanesType)
@@ -173,14 +176,14 @@ def _float_choice(comparison: str) -> Callable[..., Any]:
     return lambda builder, x, y: builder.select(builder.fcmp_ordered(comparison, x, y), x, y)
 
 
-def _float_plus_square(builder: Any, total: Any, x: Any) -> Any:
-    return _call(builder, "fmuladd", x, x, total)
+def _float_plus_square(builder: Any, cost: Any, x: Any) -> Any:
+    return _call(builder, "fmuladd", x, x, cost)
 
 
-def _short_plus_square(builder: Any, total: Any, x: Any) -> Any:
+def _short_plus_square(builder: Any, cost: Any, x: Any) -> Any:
     wide = builder.sext(x, ir.VectorType(_INT32, SHORT_WIDTH))
     high = builder.lshr(builder.mul(wide, wide), _constant(wide.type, 16))
-    return _call(builder, "uadd.sat", total, builder.trunc(high, _SHORTS))
+    return _call(builder, "uadd.sat", cost, builder.trunc(high, _SHORTS))
 
 
 _operator(operator.add, _binary(ir.IRBuilder.fadd, _named("uadd.sat")))
@@ -189,8 +192,40 @@ _operator(operator.mul, _binary(ir.IRBuilder.fmul))
 minimum = _binary(_float_choice("<"), _named("smin"))
 maximum = _binary(_float_choice(">"), _named("smax"))
 cheaper = _binary(_float_choice("<"), _named("umin"))
+signed_sum = _binary(ir.IRBuilder.fadd, _named("sadd.sat"))
+wrapped_gap = _binary(ir.IRBuilder.fsub, ir.IRBuilder.sub)
 plus_square = _binary(_float_plus_square, _short_plus_square)
 power = _binary(_named("pow"))
+
+
+@intrinsic
+def no_sums(_: Any) -> Any:
+    return _sums(), lambda *_: ir.Constant(_INTS, None)
+
+
+@intrinsic
+def plus_products(_: Any, sums: Any, x: Any, y: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.VectorType(_INT32, SHORT_WIDTH)
+        products = builder.mul(builder.sext(args[1], wide), builder.sext(args[2], wide))
+        even, odd = (
+            _shuffle(builder, products, products, range(first, SHORT_WIDTH, 2)) for first in (0, 1)
+        )
+        return builder.add(args[0], builder.add(even, odd))
+
+    return _sums(_sums, _shorts, _shorts), emit
+
+
+@intrinsic
+def total(_: Any, sums: Any) -> Any:
+    """The sum over all lanes, modulo 2³²."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind, name = ir.FunctionType(_INT32, [_INTS]), "llvm.vector.reduce.add.v16i32"
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.zext(builder.call(function, args), _INT64)
+
+    return types.intp(_sums), emit
 
 
 @intrinsic
@@ -227,6 +262,14 @@ def lowest_bit(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def highest_bit(_: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.sub(_INT64(63), builder.ctlz(args[0], ir.IntType(1)(1)))
+
+    return types.intp(types.intp), emit
+
+
+@intrinsic
 def count_bits(_: Any, mask: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.ctpop(args[0])
@@ -234,46 +277,45 @@ def count_bits(_: Any, mask: Any) -> Any:
     return types.intp(types.intp), emit
 
 
-def _transposed_words(builder: Any, rows: list[Any]) -> list[Any]:
-    """Sixteen vectors as a square of 32-bit words, transposed."""
-    rows = [builder.bitcast(row, _INTS) for row in rows]
-    low = [i // 2 + WIDTH * (i % 2) for i in range(WIDTH)]
-    halves = low, [i + WIDTH // 2 for i in low]
-    for _ in range(4):
-        rows = [
-            _shuffle(builder, rows[i // 2], rows[i // 2 + WIDTH // 2], halves[i % 2])
-            for i in range(WIDTH)
-        ]
-    return rows
+def _interleave(builder: Any, x: Any, y: Any, half: int) -> Any:
+    """The low or high halves of each quarter, in turn. No element leaves its 128 bits."""
+    count = x.type.count
+    size = count // QUARTERS
+    picks = (k - k % size + half * size // 2 + k % size // 2 + k % 2 * count for k in range(count))
+    return _shuffle(builder, x, y, picks)
 
 
-def _transposed_shorts(builder: Any, rows: list[Any]) -> list[Any]:
-    """A word holds two samples of a lane: transpose even and odd lanes, then swap halves."""
-    half, low, high = (_constant(_INTS, value) for value in (16, 0xFFFF, -0x10000))
-    evens, odds = (_transposed_words(builder, rows[first::2]) for first in (0, 1))
-    out = []
-    for even, odd in zip(evens, odds, strict=True):
-        out.append(builder.or_(builder.and_(even, low), builder.shl(odd, half)))
-        out.append(builder.or_(builder.lshr(even, half), builder.and_(odd, high)))
-    return out
+def _join(builder: Any, x: Any, y: Any) -> Any:
+    return _shuffle(builder, x, y, range(2 * x.type.count))
 
 
 @intrinsic
 def transpose(_: Any, source: Any, starts: Any, shift: Any, target: Any) -> Any:
-    """With n lanes, for i below n: target[n * (shift + i) + k] = source[starts[k] + shift + i]."""
-    lanes = _lanes_of(source)
-    count = lanes.vector.count
+    """With n lanes, for i below n / 4: target[n * (shift + i) + k] = source[starts[k] + shift + i].
+
+    Loads put each lane in its quarter of a vector, since shuffles across quarters are slow.
+    """
+    vector = _lanes_of(source).vector
+    size = vector.count // QUARTERS
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        rows = []
-        for lane in range(count):
+        def quarter(lane: int) -> Any:
             start = builder.load(_address(context, builder, starts, args[1], _INT64(lane), 1))
-            index = builder.add(start, args[2])
-            rows.append(builder.load(_vector(context, builder, source, args[0], index), align=2))
-        turn = _transposed_shorts if lanes.is_short else _transposed_words
-        for i, row in enumerate(turn(builder, rows)):
-            index = builder.mul(builder.add(args[2], _INT64(i)), _INT64(count))
-            place = _vector(context, builder, target, args[3], index)
-            builder.store(builder.bitcast(row, lanes.vector), place, align=2)
+            first = _address(context, builder, source, args[0], builder.add(start, args[2]), size)
+            pointer = ir.VectorType(vector.element, size).as_pointer()
+            return builder.load(builder.bitcast(first, pointer), align=2)
+
+        rows = []
+        for row in range(size):
+            a, b, c, d = map(quarter, range(row, vector.count, size))
+            rows.append(_join(builder, _join(builder, a, b), _join(builder, c, d)))
+        for _ in range(size.bit_length() - 1):
+            rows = [
+                _interleave(builder, rows[i // 2], rows[(i + size) // 2], i % 2)
+                for i in range(size)
+            ]
+        for i, row in enumerate(rows):
+            index = builder.mul(builder.add(args[2], _INT64(i)), _INT64(vector.count))
+            builder.store(row, _vector(context, builder, target, args[3], index), align=2)
 
     return types.void(source, starts, types.intp, target), emit

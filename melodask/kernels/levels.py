@@ -1,7 +1,7 @@
-"""Pitch as 16-bit levels, for a lower bound at twice the width of float32.
+"""Pitch as 16-bit levels, for lower bounds at twice the width of float32.
 
 Clipping and saturation only shrink a difference, and squares round down. Rounding to levels can
-widen each difference by one, which `level_limit` allows for.
+widen each difference by one, which the limits here allow for.
 """
 
 from __future__ import annotations
@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from melodask.kernels.options import Floats, loop, step
 
 _CENTRE_CENTS = 600
-_LARGEST_LEVEL, _LARGEST_COST = 2**15 - 1, 2**16 - 1
+_LARGEST_LEVEL = 2**15 - 2  # leaves room to widen an interval
+_LARGEST_COST = 2**16 - 1
 _LARGEST_RMS_CENTS = 512  # costs saturate here; beyond it nothing is pruned
 _FINEST_LEVELS_A_CENT = 13.5  # spans four octaves
 
@@ -29,7 +30,13 @@ def fill_levels(cents: Floats, scale: float, levels: NDArray[np.int16]) -> None:
 
 
 @step
-def level_limit(limit: float, scale: float, window: int) -> np.uint16:
+def squares_limit(limit: float, scale: float, window: int) -> int:
     """The most that a path within `limit` can cost in levels. It has under 2 * window cells."""
     norm = np.sqrt(limit) * scale * 1.001 + np.sqrt(2 * window)
-    return np.uint16(min(norm * norm / 2**16, _LARGEST_COST))
+    return int(min(norm * norm, 2.0**52))
+
+
+@step
+def short_limit(squares: int) -> np.uint16:
+    """That limit as a 16-bit cost."""
+    return np.uint16(min(squares >> 16, _LARGEST_COST))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.kernels.lanes import (
+    QUARTERS,
     WIDTH,
     Lanes,
     cheaper,
@@ -66,7 +67,7 @@ def _refine_batches(
 ) -> None:
     for batch in range(len(starts)):
         for side in range(2):
-            for shift in range(0, window, WIDTH):
+            for shift in range(0, window, WIDTH // QUARTERS):
                 transpose(windows[side], starts[batch], shift, lanes[side])
         corner = _fill_table(lanes[0], lanes[1], window, rules, table)
         for cost in range(len(COSTS)):

@@ -1,7 +1,7 @@
-"""Tracks: a scaled contour with the running summaries that the lower bounds read.
+"""Tracks: the contour at each scaling, and the runs of windows in them.
 
-No window is stored. A window is an offset into a track, so that sixteen consecutive windows are
-one load. Pitch is in cents.
+No window is stored: it is an offset into a track. Neighbouring windows are nearly the same, so
+they are compared together, as a *tube*. Its bounds hold for each of its windows.
 """
 
 from __future__ import annotations
@@ -12,11 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from melodask.kernels.lanes import WIDTH, load, maximum, minimum, splat, store
-from melodask.kernels.levels import fill_levels, levels_a_cent
+from melodask.kernels.lanes import SHORT_WIDTH
+from melodask.kernels.levels import levels_a_cent
 from melodask.kernels.options import Floats, Indices, kernel, loop
 
-SEGMENTS = 6  # the bound on means cuts a window, less its two ends, into this many equal parts
+Levels = NDArray[np.int16]
+
+_SEGMENTS = 11  # the bound on means cuts a window, less its two ends, into about this many parts
+_WIDEST_TUBE = 32  # its members fit a 32-bit mask
 _LINE_BYTES = 64
 
 
@@ -25,41 +28,59 @@ class Shape(NamedTuple):
 
     window: int
     band: int
+    tube: int  # the offsets that a tube spans
+    narrow_tube: int  # and each of the parts that it is cut into
     segment: int
-    tube: int  # windows in a tube; few enough that the first's and the last's bands leave no gap
+    row_segments: int
+    column_segments: int
+    width: int  # the window, in whole vectors of levels
     levels_a_cent: float
 
 
 def shape_of(window: int, band: int) -> Shape:
-    segment = (window - 2) // SEGMENTS
     # A wider tube serves more windows, but bounds them less tightly unless the band is wide too.
-    tube = min(WIDTH if band >= WIDTH else WIDTH // 2, 2 * band + 2)
-    return Shape(window, band, segment, tube, levels_a_cent(window))
+    tube = min(max(band, window // 16, 2), window // 4, _WIDEST_TUBE)
+    segment = max((window - 2) // _SEGMENTS, 2)
+    return Shape(
+        window=window,
+        band=band,
+        tube=tube,
+        narrow_tube=max(round(tube / 3), 1),
+        segment=segment,
+        row_segments=(window - 1 - tube) // segment,
+        column_segments=(window - 2) // segment,
+        width=whole_vectors(window),
+        levels_a_cent=levels_a_cent(window),
+    )
 
 
-class Enveloped(NamedTuple):
-    """Values, and limits between which all values within the band lie."""
-
-    values: NDArray[Any]
-    lower: NDArray[Any]
-    upper: NDArray[Any]
+def whole_vectors(count: int) -> int:
+    return count + -count % SHORT_WIDTH
 
 
-class Track(NamedTuple):
-    """Samples, and their means over the segment that starts at each offset."""
+class Tracks(NamedTuple):
+    """A row of each array for each scaling."""
 
-    samples: Enveloped
-    means: Enveloped
-    levels: Enveloped  # the samples as int16
-    peak: float  # the largest magnitude, which sets the size of rounding errors
+    cents: Floats
+    levels: Levels
+    before: NDArray[np.uint32]  # windows before[k] up to before[k + 1] start at offset k
+    tube_offsets: Indices
+    tube_members: Indices  # bit i is set if a window starts at the tube's offset + i
+    tube_counts: Indices
 
 
-class Windows(NamedTuple):
-    """The windows of a track to be searched, in groups of up to sixteen consecutive offsets."""
-
-    group_offsets: Indices
-    group_masks: Indices  # bit i is set if a window starts at the group's offset + i
-    before: Indices  # windows before[k] up to before[k + 1] start at offset k
+def make_tracks(scalings: int, samples: int, windows: int, shape: Shape) -> Tracks:
+    """Empty ones, with room to read whole vectors beyond the last window."""
+    size = scalings, whole_vectors(samples + shape.tube + 2 * SHORT_WIDTH)
+    tubes = np.zeros((2, scalings, whole_vectors(windows)), np.int64)
+    return Tracks(
+        np.zeros(size, np.float32),
+        np.zeros(size, np.int16),
+        np.zeros(size, np.uint32),
+        tubes[0],
+        tubes[1],
+        np.zeros(scalings, np.int64),
+    )
 
 
 def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
@@ -88,55 +109,20 @@ def interpolate(
     return out
 
 
-def make_track(values: Floats, shape: Shape) -> Track:
-    """Summarise `values`. No window may start in the first `shape.band` of them."""
-    count = len(values)
-    padded = count + shape.window + shape.band + 4 * WIDTH
-    arrays = aligned_zeros(6, padded - padded % WIDTH)
-    samples, means = Enveloped(*arrays[:3]), Enveloped(*arrays[3:])
-    samples.values[:count] = values
-    fill_envelope(samples, count, shape.band)
-    for source, target in zip(samples, means, strict=True):
-        fill_means(source, count, shape.segment, target)
-    levels = Enveloped(*np.empty((3, len(samples.values)), np.int16))
-    for source, target in zip(samples, levels, strict=True):
-        fill_levels(source, shape.levels_a_cent, target)
-    return Track(samples, means, levels, float(np.abs(values).max(initial=0)))
-
-
 @loop
-def fill_envelope(samples: Enveloped, count: int, band: int) -> None:
-    for at in range(band, count, WIDTH):
-        low = high = load(samples.values, at - band)
-        for other in range(at - band + 1, at + band + 1):
-            values = load(samples.values, other)
-            low, high = minimum(low, values), maximum(high, values)
-        store(samples.lower, at, low)
-        store(samples.upper, at, high)
-
-
-@loop
-def fill_means(source: Floats, count: int, size: int, target: Floats) -> None:
-    for at in range(0, count, WIDTH):
-        sums = splat(0)
-        for other in range(at, at + size):
-            sums = sums + load(source, other)
-        store(target, at, sums * splat(1 / size))
-
-
-@kernel
-def group_windows(offsets: Indices) -> Windows:
-    """Group ascending offsets. Two windows may share one."""
-    starts, masks = np.empty(len(offsets), np.int64), np.zeros(len(offsets), np.int64)
-    before = np.empty(offsets[-1] + 2, np.int64)
+def cut_tubes(offsets: Indices, span: int, tracks: Tracks, track: int) -> None:
+    """Group the ascending offsets of one track's windows. Two windows may share one."""
+    starts, members = tracks.tube_offsets[track], tracks.tube_members[track]
     count = filled = 0
-    for window, offset in enumerate(offsets):
-        if count == 0 or offset >= starts[count - 1] + WIDTH:
+    for window in range(len(offsets)):
+        offset = offsets[window]
+        if count == 0 or offset >= starts[count - 1] + span:
             starts[count] = offset
             count += 1
-        masks[count - 1] |= 1 << (offset - starts[count - 1])
+        members[count - 1] |= 1 << (offset - starts[count - 1])
         while filled <= offset:
-            before[filled] = window
+            tracks.before[track, filled] = window
             filled += 1
-    before[filled] = len(offsets)
-    return Windows(starts[:count], masks[:count], before)
+    for offset in range(filled, tracks.before.shape[1]):
+        tracks.before[track, offset] = len(offsets)
+    tracks.tube_counts[track] = count

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from melodask.job import Settings, exact, nearest_whole
@@ -41,6 +41,15 @@ class Geometry:
             scalings=tuple(exact(scaling) for scaling in distance.scalings),
             pairings=tuple(both_ways),
         )
+
+    @property
+    def scout(self) -> Geometry:
+        """The same with only the two pairings that differ most in tempo, for estimating limits.
+
+        In real music these win most often, and their best distances are nearly the best of all.
+        """
+        widest = sorted(self.pairings, key=lambda pairing: -abs(pairing[0] - pairing[1]))
+        return replace(self, pairings=tuple(widest[:2]))
 
     @property
     def reach(self) -> int:

@@ -1,4 +1,4 @@
-"""Find every (query, candidate) whose distance is within the query's limit."""
+"""Find each query's nearest candidates within its limit."""
 
 from __future__ import annotations
 
@@ -6,80 +6,89 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from melodask.kernels.choice import Pairs, choose, make_board, make_workspace
+from melodask.kernels.lanes import SHORT_WIDTH
+from melodask.kernels.levels import fill_levels
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.scan import (
-    Pairs,
-    Queries,
-    Scan,
-    drain,
-    make_nearest,
-    make_workspace,
-    run_scan,
-)
-from melodask.kernels.tracks import Windows, group_windows
+from melodask.kernels.outlines import outline_queries, query_outlines
+from melodask.kernels.sieve import EXACT, Queries, make_block, sieve
 from melodask.melody.geometry import Geometry
 from melodask.mining.pruning import count_pairs
-from melodask.mining.windows import Melody, kernel_shape, lay_out, lay_out_apart
+from melodask.mining.windows import Melody, kernel_shape, lay_out
 
-# A tile is some queries against all the candidates. Its size bounds memory, whatever the limits.
-_TILE_CELLS = 2**21
-_TILE_QUERIES = 256
+# A tile is some queries against all the candidates. These sizes bound memory, whatever the limits.
+_TILE_QUERIES = 1024
+_TILE_BYTES = 2**24
+_ROWS_IN_A_PART = 2**18
 _NO_LIMIT = float(np.finfo(np.float32).max)
 
 
 class CandidateSet:
-    """The windows of some melodies, ready to be searched. A column is one window, in order."""
+    """The windows of some melodies, ready to be searched. A column is one window, in order.
 
-    def __init__(self, melodies: Sequence[Melody], geometry: Geometry) -> None:
-        self.geometry = geometry
+    Of windows in one melody that start less than `apart` samples apart, a query gets only one.
+    """
+
+    def __init__(self, melodies: Sequence[Melody], geometry: Geometry, apart: int = 1) -> None:
         self.positions = np.concatenate([melody.starts for melody in melodies])
         sizes = [len(melody.starts) for melody in melodies]
         self.owners = np.arange(len(melodies)).repeat(sizes)
-        self.tile_queries = int(np.clip(_TILE_CELLS // len(self.positions), 1, _TILE_QUERIES))
-        used = {scaling for _, scaling in geometry.pairings}
-        self._tracks = {k: lay_out(melodies, geometry.scalings[k], geometry) for k in used}
-        self._windows = {k: group_windows(laid.offsets) for k, laid in self._tracks.items()}
-        self._left = {k: _left_from_each_group(windows) for k, windows in self._windows.items()}
-        self._nearest = make_nearest(self.tile_queries, len(self.positions))
-        self._workspace = make_workspace(self.tile_queries, geometry.window)
+        self._shape, self._pairings = kernel_shape(geometry), np.array(geometry.pairings)
+        self._tracks = lay_out(melodies, geometry)
+        self._places = self._place(self.owners, self.positions)
+        self._block, self._board = make_block(self._shape), make_board(self._places, apart)
+        self._work = make_workspace(len(self._pairings) * len(self.positions), self._shape)
+        groups = -(-self._tracks.tube_counts.max() // SHORT_WIDTH)
+        a_query = 4 * len(self._pairings) * groups + 16 * len(geometry.scalings) * geometry.window
+        self._tile = int(np.clip(_TILE_BYTES // a_query, 1, _TILE_QUERIES))
+        self._left = np.empty((self._tile, len(self._pairings), groups), np.uint32)
 
-    def tiles(self, queries: int) -> Iterator[slice]:
-        """Cut a number of queries into the parts that `within` takes."""
-        size = self.tile_queries
-        return (slice(first, first + size) for first in range(0, queries, size))
+    def columns_at(self, owners: Indices | int, positions: Indices) -> Indices:
+        """The first column at or after each position in a melody."""
+        return np.searchsorted(self._places, self._place(owners, positions))
 
     def within(
-        self, queries: Floats, limits: Floats, first_columns: Indices | None = None
-    ) -> Pairs:
-        """Compare one tile of (query, scaling, sample), each from its first column on.
+        self, queries: Floats, limits: Floats, barred: Indices | None = None
+    ) -> Iterator[Pairs]:
+        """Compare (query, scaling, sample). A query's pairs come in one part, nearest first.
 
-        Of pairings with equal distances, the first wins.
+        `barred` is (query, 2): a range of columns to leave out. Of equal pairings, the first wins.
+        The caller may lower `limits` between parts.
         """
-        if len(queries) > self.tile_queries:
-            raise ValueError("more queries than a tile holds")
-        geometry, shape = self.geometry, kernel_shape(self.geometry)
-        firsts = np.zeros(len(queries), np.int64) if first_columns is None else first_columns
+        barred = np.zeros((len(limits), 2), np.int64) if barred is None else barred
+        rows = _ROWS_IN_A_PART + len(self.positions)
+        kinds = np.int64, np.int64, np.float32, np.uint8
+        out = Pairs._make(np.empty(rows, kind) for kind in kinds)
+        for first in range(0, len(limits), self._tile):
+            part = slice(first, first + self._tile)
+            tile = self._prepare(queries[part], limits[part], barred[part])
+            for pairs in self._compare(tile, out):
+                yield pairs._replace(rows=pairs.rows + first)
+                np.minimum(tile.limits, limits[part], out=tile.limits)
+
+    def _compare(self, tile: Queries, out: Pairs) -> Iterator[Pairs]:
+        against, counts = (self._tracks, self._shape), np.zeros(EXACT + 1, np.int64)
+        sieve(tile, *against, self._block, self._left, counts)
+        done = 0
+        while done < len(tile.limits):
+            done, rows = choose(
+                tile, done, *against, self._left, self._board, self._work, out, counts
+            )
+            yield Pairs._make(column[:rows].copy() for column in out)
+        allowed = len(self.positions) - np.diff(tile.barred)
+        count_pairs([int(allowed.sum()) * len(self._pairings), *counts.tolist()])
+
+    @staticmethod
+    def _place(owners: Indices | int, positions: Indices) -> Indices:
+        return (owners << 40) + positions
+
+    def _prepare(self, queries: Floats, limits: Floats, barred: Indices) -> Queries:
+        shape = self._shape
+        cents = np.zeros((queries.size // shape.window, shape.width), np.float32)
+        cents[:, : shape.window] = queries.reshape(-1, shape.window)
+        levels, outlines = np.empty(cents.shape, np.int16), query_outlines(len(cents), shape)
+        fill_levels(cents.ravel(), shape.levels_a_cent, levels.ravel())
+        outline_queries(levels, shape, outlines)
         limits = np.minimum(limits, _NO_LIMIT).astype(np.float32)
-        used = {scaling for scaling, _ in geometry.pairings}
-        laid_out = {k: lay_out_apart(queries[:, k], geometry) for k in used}
-        scanned = np.zeros(2, np.int64)
-        self._workspace.passed[:] = 0
-        for pairing, (ours, theirs) in enumerate(geometry.pairings):
-            (track, offsets), windows = self._tracks[theirs], self._windows[theirs]
-            first_offsets = offsets[np.minimum(firsts, len(offsets) - 1)]
-            first_groups = np.searchsorted(windows.group_offsets, first_offsets, side="right") - 1
-            tile = Queries(*laid_out[ours], limits, first_groups)
-            run_scan(Scan(tile, track, windows, shape, pairing), self._nearest, self._workspace)
-            scanned += self._left[theirs][first_groups].sum(axis=0)
-        count_pairs([*scanned.tolist(), *self._workspace.passed.tolist()])
-        pairs = drain(self._nearest, len(queries))
-        if first_columns is None:
-            return pairs
-        wanted = pairs.columns >= first_columns[pairs.rows]
-        return Pairs._make(column[wanted] for column in pairs)
-
-
-def _left_from_each_group(windows: Windows) -> Indices:
-    """Rows of (windows, distinct offsets) that a scan meets if it starts at that group."""
-    offsets = np.cumsum(np.bitwise_count(windows.group_masks)[::-1], dtype=np.int64)[::-1]
-    return np.column_stack([windows.before[-1] - windows.before[windows.group_offsets], offsets])
+        barred = np.ascontiguousarray(barred)
+        return Queries(cents, levels, outlines, queries.shape[1], limits, barred, self._pairings)

@@ -6,6 +6,7 @@ A pair is one query against one candidate under one pairing of scalings.
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
@@ -13,7 +14,9 @@ from contextvars import ContextVar
 STEPS = {
     "repeat": "reads the same samples as the candidate before it",
     "means": "ruled out by its ends and the means of its segments",
-    "tube": "ruled out by LB_Keogh or DTW on a tube of neighbours",
+    "envelope": "ruled out by the envelopes of both sides",
+    "tube": "ruled out by DTW on a tube of neighbours",
+    "overlap": "sure to lose to a window that overlaps it",
     "dtw": "left for exact DTW",
 }
 
@@ -34,5 +37,7 @@ def counting() -> Iterator[Counter[str]]:
 def count_pairs(entered: Sequence[int]) -> None:
     """`entered` holds the number of pairs that reached each step."""
     exits = _exits.get(Counter())
-    for step, here, further in zip(STEPS, entered, [*entered[1:], 0], strict=True):
+    # A tube may hold a few windows that are not to be compared, and the kernels count those too.
+    reached = [*itertools.accumulate(entered, min), 0]
+    for step, (here, further) in zip(STEPS, itertools.pairwise(reached), strict=True):
         exits[step] += here - further

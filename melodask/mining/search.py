@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.disjoint import pick_disjoint
 from melodask.kernels.options import Floats, Indices
 from melodask.melody.geometry import Geometry
 from melodask.mining.comparison import CandidateSet
 from melodask.mining.windows import Melody
 
 _CANDIDATES_AT_ONCE = 32_768
+
+Numbered = tuple[int, Melody]
 
 
 class Seeds(NamedTuple):
@@ -53,24 +54,23 @@ def join_hits(parts: Iterable[Hits]) -> Hits:
     return Hits._make(np.concatenate(columns) for columns in zip(empty, *parts, strict=True))
 
 
-def search(
-    seeds: Seeds, limits: Floats, melodies: Iterable[tuple[int, Melody]], rules: SearchRules
-) -> Hits:
+def search(seeds: Seeds, limits: Floats, melodies: Iterable[Numbered], rules: SearchRules) -> Hits:
     """In each numbered melody, each seed's best disjoint windows within its limit."""
     found = []
-    for batch in _batches(melodies):
+    for batch in batches(melodies, _CANDIDATES_AT_ONCE):
         numbers = np.array([number for number, _ in batch])
-        candidates = CandidateSet([melody for _, melody in batch], rules.geometry)
-        for tile in candidates.tiles(len(limits)):
-            pairs = candidates.within(seeds.versions[tile], limits[tile])
+        melodies_here = [melody for _, melody in batch]
+        candidates = CandidateSet(melodies_here, rules.geometry, apart=rules.geometry.overlap)
+        barred = _barred(seeds, numbers, candidates, rules)
+        for pairs in candidates.within(seeds.versions, limits, barred):
             owners, positions = (
                 candidates.owners[pairs.columns],
                 candidates.positions[pairs.columns],
             )
-            hits = Hits(
-                pairs.rows + tile.start, numbers[owners], positions, pairs.distances, pairs.pairings
-            )
-            found.append(_disjoint(hits, seeds, rules))
+            hits = Hits(pairs.rows, numbers[owners], positions, pairs.distances, pairs.pairings)
+            lists = hits.seed << 32 | owners
+            order = np.argsort(lists, kind="stable")
+            found.append(hits.take(order[ranks(lists[order]) <= rules.matches]))
     return join_hits(found)
 
 
@@ -90,21 +90,24 @@ def ranks(groups: Indices) -> Indices:
     return np.arange(1, len(groups) + 1) - np.searchsorted(groups, groups)
 
 
-def _disjoint(hits: Hits, seeds: Seeds, rules: SearchRules) -> Hits:
-    overlap = rules.geometry.overlap
-    barred = hits.recording == seeds.recordings[hits.seed]
-    if not rules.other_recordings_only:
-        barred &= np.abs(hits.position - seeds.positions[hits.seed]) < overlap
-    hits = hits.take(~barred)
-    lists = hits.seed << 32 | hits.recording
-    return hits.take(pick_disjoint(lists, hits.position, hits.distance, overlap, rules.matches))
+def _barred(
+    seeds: Seeds, numbers: Indices, candidates: CandidateSet, rules: SearchRules
+) -> Indices:
+    """For each seed, the range of columns in its own recording that cannot match."""
+    is_own = seeds.recordings[:, None] == numbers
+    owners = is_own.argmax(axis=1)
+    reach = 2**32 if rules.other_recordings_only else rules.geometry.overlap
+    edges = seeds.positions[:, None] + np.array([1 - reach, reach])
+    barred: Indices = candidates.columns_at(owners[:, None], edges) * is_own.any(axis=1)[:, None]
+    return barred
 
 
-def _batches(melodies: Iterable[tuple[int, Melody]]) -> Iterator[Sequence[tuple[int, Melody]]]:
-    batch: list[tuple[int, Melody]] = []
+def batches(melodies: Iterable[Numbered], candidates: int) -> Iterator[Sequence[Numbered]]:
+    """Whole melodies with up to so many candidates in all, or one with more. None is empty."""
+    batch: list[Numbered] = []
     size = 0
     for number, melody in melodies:
-        if batch and size + len(melody.starts) > _CANDIDATES_AT_ONCE:
+        if batch and size + len(melody.starts) > candidates:
             yield batch
             batch, size = [], 0
         if len(melody.starts):

@@ -8,7 +8,6 @@ how long that takes.
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -22,8 +21,9 @@ from melodask.mining.comparison import CandidateSet
 from melodask.mining.windows import Melody, versions
 
 MOST_PAIRS = 200_000  # a round keeps only the first of its pairs, which bounds its memory
+_FIRSTS_AT_ONCE = 1024
 _ESTIMATE_STRIDE = 8
-_FIRST_RMS_CENTS = 8.0
+_FIRST_RMS_CENTS = 32.0
 _GROWTH = 2.5
 
 
@@ -68,10 +68,10 @@ def find_seeds(melody: Melody, rules: SeedRules, known: WindowPairs | None = Non
 def estimate_limit(melody: Melody, rules: SeedRules) -> float:
     """A limit that a round can afford, and under which lies at least one pair, if any is allowed.
 
-    It is the last distance of the same search on a few windows with one pairing. That search stops
+    It is the last distance of the same search on a few windows with two pairings. That search stops
     early once half of the candidates are gone: from there on, limits rise fast.
     """
-    geometry = dataclasses.replace(rules.geometry, pairings=rules.geometry.pairings[:1])
+    geometry = rules.geometry.scout
     half, left = len(melody.starts) / 2, rules.pairs
     trial, limit = geometry.window * _FIRST_RMS_CENTS**2, math.inf
     while left and len(melody.starts) > half and _has_a_pair(melody, geometry):
@@ -96,21 +96,20 @@ def close_pairs(melody: Melody, firsts: Indices, limit: float, geometry: Geometr
     if not len(later):
         return join_pairs([])
     candidates = CandidateSet([melody._replace(starts=later)], geometry)
-    found, count, bound = [], 0, _at_most(limit)
-    for tile in candidates.tiles(len(firsts)):
-        starts = firsts[tile]
-        pairs = candidates.within(
-            versions(melody._replace(starts=starts), geometry),
-            np.full(len(starts), bound),
-            first_columns=np.searchsorted(later, starts + geometry.overlap),
-        )
-        found.append(WindowPairs(starts[pairs.rows], later[pairs.columns], pairs.distances))
-        count += len(pairs.rows)
-        if count >= 2 * MOST_PAIRS:
-            found, count = [first_pairs(found)], MOST_PAIRS
-            if found[0].distance[-1] == 0:
-                break
-            bound = np.nextafter(found[0].distance[-1], np.float32(0))  # later rows lose ties
+    found, count, limits = [], 0, np.full(_FIRSTS_AT_ONCE, _at_most(limit))
+    for first in range(0, len(firsts), _FIRSTS_AT_ONCE):
+        starts = firsts[first : first + _FIRSTS_AT_ONCE]
+        earlier = candidates.columns_at(0, starts + geometry.overlap)[:, None] * np.array([0, 1])
+        queries = versions(melody._replace(starts=starts), geometry)
+        for pairs in candidates.within(queries, limits[: len(starts)], earlier):
+            found.append(WindowPairs(starts[pairs.rows], later[pairs.columns], pairs.distances))
+            count += len(pairs.rows)
+            if count >= 2 * MOST_PAIRS:
+                found, count = [first_pairs(found)], MOST_PAIRS
+                last = found[0].distance[-1]
+                if last == 0:
+                    return found[0]
+                limits[:] = np.nextafter(last, np.float32(0))  # later rows lose ties
     return first_pairs(found)
 
 

@@ -7,10 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from melodask.kernels.levels import fill_levels
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.tracks import Shape, Track, interpolate, make_track, shape_of
+from melodask.kernels.tracks import Shape, Tracks, cut_tubes, interpolate, make_tracks, shape_of
 from melodask.melody.geometry import Geometry
 
 
@@ -21,21 +23,17 @@ class Melody(NamedTuple):
     starts: Indices
 
 
-class LaidOut(NamedTuple):
-    """A track, and the offset of each window in it."""
-
-    track: Track
-    offsets: Indices
-
-
 def kernel_shape(geometry: Geometry) -> Shape:
     return shape_of(geometry.window, geometry.band)
 
 
 def versions_at(melody: Melody, scaling: Fraction, window: int) -> Floats:
     """The windows at one scaling, as (window, sample). The starts may come in any order."""
-    indices = _track_starts(melody.starts, scaling)[:, None] + np.arange(window)
-    return _read(melody, indices.ravel(), scaling).reshape(indices.shape)
+    if not len(melody.starts):
+        return np.empty((0, window), np.float32)
+    starts, rows = np.unique(_track_starts(melody.starts, scaling), return_inverse=True)
+    indices, places = _stretches(starts, window)
+    return sliding_window_view(_read(melody, indices, scaling), window)[places[rows]]
 
 
 def versions(melody: Melody, geometry: Geometry) -> Floats:
@@ -43,25 +41,30 @@ def versions(melody: Melody, geometry: Geometry) -> Floats:
     return np.stack([versions_at(melody, a, geometry.window) for a in geometry.scalings], axis=1)
 
 
-def lay_out_apart(windows: Floats, geometry: Geometry) -> LaidOut:
-    """Give each window its own stretch, so that no neighbour loosens its envelope."""
-    samples = np.arange(-geometry.band, geometry.window + geometry.band)
-    padded = windows[:, samples.clip(0, geometry.window - 1)]
-    offsets = np.arange(len(windows)) * len(samples) + geometry.band
-    return LaidOut(make_track(padded.ravel(), kernel_shape(geometry)), offsets)
-
-
-def lay_out(melodies: Sequence[Melody], scaling: Fraction, geometry: Geometry) -> LaidOut:
+def lay_out(melodies: Sequence[Melody], geometry: Geometry) -> Tracks:
     """Join the stretches of the melodies' tracks that hold windows, and leave out the rest."""
+    shape, used = kernel_shape(geometry), {track for _, track in geometry.pairings}
+    joined = {track: _join(melodies, geometry.scalings[track], shape.window) for track in used}
+    samples = max(len(cents) for cents, _ in joined.values())
+    windows = sum(len(melody.starts) for melody in melodies)
+    tracks = make_tracks(len(geometry.scalings), samples, windows, shape)
+    for track, (cents, offsets) in joined.items():
+        tracks.cents[track, : len(cents)] = cents
+        fill_levels(cents, shape.levels_a_cent, tracks.levels[track])
+        cut_tubes(offsets, shape.tube, tracks, track)
+    return tracks
+
+
+def _join(melodies: Sequence[Melody], scaling: Fraction, window: int) -> tuple[Floats, Indices]:
+    """One track, and the offset of each window in it."""
     values, offsets, used = [], [], 0
     for melody in melodies:
         if len(melody.starts):
-            indices, places = _stretches(_track_starts(melody.starts, scaling), geometry)
+            indices, places = _stretches(_track_starts(melody.starts, scaling), window)
             values.append(_read(melody, indices, scaling))
             offsets.append(places + used)
             used += len(indices)
-    track = make_track(np.concatenate(values), kernel_shape(geometry))
-    return LaidOut(track, np.concatenate(offsets))
+    return np.concatenate(values), np.concatenate(offsets)
 
 
 def _track_starts(starts: Indices, scaling: Fraction) -> Indices:
@@ -73,13 +76,10 @@ def _read(melody: Melody, indices: Indices, scaling: Fraction) -> Floats:
     return interpolate(melody.cents, indices, scaling.numerator, scaling.denominator)
 
 
-def _stretches(starts: Indices, geometry: Geometry) -> tuple[Indices, Indices]:
-    """The track indices to keep, with edges repeated across the band, and each start's place."""
-    window, band = geometry.window, geometry.band
-    opens = np.concatenate([[True], np.diff(starts) > window + 2 * band])
-    firsts, lasts = starts[opens], starts[np.roll(opens, -1)] + window - 1
-    sizes = lasts - firsts + 1 + 2 * band
-    shifts = np.cumsum(sizes) - sizes + band - firsts
-    indices = np.arange(sizes.sum()) - shifts.repeat(sizes)
-    places = starts + shifts[np.cumsum(opens) - 1]
-    return indices.clip(firsts.repeat(sizes), lasts.repeat(sizes)), places
+def _stretches(starts: Indices, window: int) -> tuple[Indices, Indices]:
+    """The track indices that some window reaches, and each start's place among them."""
+    opens = np.concatenate([[True], np.diff(starts) > window])
+    firsts = starts[opens]
+    sizes = starts[np.concatenate([opens[1:], [True]])] + window - firsts
+    shifts = np.cumsum(sizes) - sizes - firsts
+    return np.arange(sizes.sum()) - shifts.repeat(sizes), starts + shifts[np.cumsum(opens) - 1]

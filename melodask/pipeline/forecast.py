@@ -111,7 +111,7 @@ def _cut(seeds: int, sizes: list[int], settings: Settings) -> tuple[int, int]:
     """The numbers of blocks and of shards."""
     if not seeds:
         return 0, 0
-    in_block = min(seeds_per_block(seeds, settings), seeds)
+    in_block = min(seeds_per_block(settings), seeds)
     in_shard = candidates_per_shard(in_block, seeds, sum(sizes), settings)
     blocks = math.ceil(seeds / in_block)
     return blocks, blocks * min(math.ceil(sum(sizes) / in_shard), len(sizes))

@@ -23,7 +23,7 @@ from melodask.store.ledger import BlockEntry, Duplicates, Failure, InputFile, Le
 from melodask.store.request import Request
 from melodask.store.schema import STAGES
 
-PAIRS_IN_A_SEEDS_PART = 2e9  # some ten seconds; a longer recording is split
+PAIRS_IN_A_SEEDS_PART = 4e9  # some five seconds; a longer recording is split
 _MOST_SEEDS_PARTS = 256
 
 

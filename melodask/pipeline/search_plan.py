@@ -22,11 +22,12 @@ from melodask.pipeline import weights
 from melodask.pipeline.unit import Outcomes, Unit, method_of
 from melodask.store.ledger import BlockEntry
 
-_LEAST_PAIRS_IN_A_SHARD = 3e8  # a few seconds, so that reading the recordings is a small part
+_LEAST_PAIRS_IN_A_SHARD = 1e9  # a few seconds, so that reading the recordings is a small part
 _MOST_SHARDS = 2000  # keeps the graph and the number of files small
-_MOST_MATCHES_IN_A_BLOCK = 400_000  # bounds a merge's memory
-_LEAST_SEEDS_IN_A_LATER_BLOCK, _MOST_LATER_BLOCKS = 32, 16  # each reads every recording
-_LIMITS_WEIGHT, _MERGE_WEIGHT = 0.15, 0.005  # as shares of a block's search
+_MOST_SEEDS_IN_A_BLOCK = 2048  # each block reads every recording
+_MOST_MATCHES_IN_A_BLOCK = 250_000  # bounds a merge's memory
+_LEAST_SEEDS_IN_A_LATER_BLOCK, _MOST_LATER_BLOCKS = 128, 16
+_LIMITS_WEIGHT, _MERGE_WEIGHT = 0.12, 0.01  # as shares of a block's search
 
 Seed = tuple[str, int]  # a candidates unit, and a position in it
 
@@ -52,9 +53,9 @@ def block_seeds(inputs: dict[str, Any]) -> list[Seed]:
     return [(recording, start) for recording, starts in inputs["seeds"] for start in starts]
 
 
-def seeds_per_block(seeds: int, settings: Settings) -> int:
-    size, search = min(max(seeds // 32, 512), 1024), settings.search
-    return search.seeds_per_shard or min(size, _MOST_MATCHES_IN_A_BLOCK // search.matches)
+def seeds_per_block(settings: Settings) -> int:
+    size = min(_MOST_SEEDS_IN_A_BLOCK, _MOST_MATCHES_IN_A_BLOCK // settings.search.matches)
+    return settings.search.seeds_per_shard or size
 
 
 def _seeds_per_later_block(seeds: int) -> int:
@@ -110,7 +111,7 @@ class SearchPlanner:
                 left -= wanted
                 blocks += [(inputs, wanted)] if wanted else []
         new = [seed for seed in seeds if seed in left]
-        size = seeds_per_block(len(self.seeds), self.settings)
+        size = seeds_per_block(self.settings)
         if round_number:
             size = min(size, _seeds_per_later_block(len(new)))
         for part in (new[first : first + size] for first in range(0, len(new), size)):

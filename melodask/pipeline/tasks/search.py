@@ -23,7 +23,8 @@ from melodask.store.units import Result, Table, UnitStore
 def estimate_search_limits(store: UnitStore, unit: Unit) -> Result:
     rules, recordings = _rules(unit), unit.inputs["recordings"]
     seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
-    melodies = enumerate(melody_of(store.read(name)) for name in recordings)
+    shuffled = sorted(enumerate(recordings), key=lambda entry: entry[1])  # the names are digests
+    melodies = ((number, melody_of(store.read(name))) for number, name in shuffled)
     # Each round aims at twice the matches. In the end the sample runs out, and there is no limit.
     wider = rules._replace(matches=rules.matches * 2 ** unit.inputs["round"])
     return Result({"limit": estimate_limits(seeds, melodies, unit.inputs["candidates"], wider)}, {})

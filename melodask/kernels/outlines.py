@@ -1,0 +1,163 @@
+"""What the lower bounds read of a query and of a tube: envelopes, and means over segments.
+
+As in `dtw`, rows are a tube's samples and columns a query's. A path may start in any of the tube's
+first rows, so only the *shared* rows, from `shape.tube` to `shape.window - 2`, lie on every path.
+
+An outline has the *parts* below, each of `shape.width` levels.
+
+| part | of a query | of a tube |
+| --- | --- | --- |
+| VALUES | the columns | the rows |
+| LOWER, UPPER | the columns in each shared row's band | the rows in each column's band |
+| FLOOR, CEILING | the highest LOWER and the lowest UPPER in each column's band | |
+
+Its means have the first three parts. Over columns, the two ends come first, scaled to weigh as
+one sample against a segment.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from melodask.kernels.lanes import SHORT_WIDTH, load, maximum, minimum, spread, store
+from melodask.kernels.options import loop, step
+from melodask.kernels.tracks import Levels, Shape, aligned_zeros, whole_vectors
+
+VALUES, LOWER, UPPER, FLOOR, CEILING = range(5)
+QUERY_PARTS, TUBE_PARTS = 5, 3
+ENDS = 2
+_LOWEST, _HIGHEST = -(2**15), 2**15 - 1
+
+
+class Outlines(NamedTuple):
+    samples: Levels  # (outline, vector, part, lane): in the order in which they are read
+    means: Levels  # (group, part, segment, lane): a group is 32 tubes, or one query
+    draft: Levels  # (part, sample): the outline being made
+    spare: Levels
+
+
+def query_outlines(count: int, shape: Shape) -> Outlines:
+    return _make_outlines(count, QUERY_PARTS, 1, shape)
+
+
+def tube_outlines(count: int, shape: Shape) -> Outlines:
+    return _make_outlines(whole_vectors(count), TUBE_PARTS, SHORT_WIDTH, shape)
+
+
+def _make_outlines(count: int, parts: int, lanes: int, shape: Shape) -> Outlines:
+    return Outlines(
+        aligned_zeros(count, shape.width // SHORT_WIDTH, parts, SHORT_WIDTH, dtype=np.int16),
+        aligned_zeros(count // lanes, 3, ENDS + shape.column_segments, lanes, dtype=np.int16),
+        np.zeros((parts, shape.width), np.int16),
+        np.zeros(shape.width + 2 * (shape.band + shape.tube + SHORT_WIDTH), np.int16),
+    )
+
+
+@loop
+def outline_queries(levels: Levels, shape: Shape, outlines: Outlines) -> None:
+    """`levels` is (query, `shape.width`)."""
+    window, near, far = shape.window, shape.band, shape.band + shape.tube - 1
+    parts, spare = outlines.draft, outlines.spare
+    for query in range(len(levels)):
+        for column in range(0, shape.width, SHORT_WIDTH):
+            store(parts[VALUES], column, load(levels[query], column))
+        _fill_lowest(parts[VALUES], window, far, near, spare, parts[LOWER])
+        _fill_highest(parts[VALUES], window, far, near, spare, parts[UPPER])
+        for row in range(shape.width):
+            if not shape.tube <= row < window - 1:
+                parts[LOWER, row], parts[UPPER, row] = _LOWEST, _HIGHEST
+        _fill_highest(parts[LOWER], window, near, far, spare, parts[FLOOR])
+        _fill_lowest(parts[UPPER], window, near, far, spare, parts[CEILING])
+        for column in (0, window - 1):  # no shared row starts or ends a path
+            parts[FLOOR, column], parts[CEILING, column] = _LOWEST, _HIGHEST
+        for column in range(window, shape.width):  # so that the padding costs nothing
+            parts[FLOOR, column] = parts[CEILING, column] = parts[VALUES, column]
+        _finish(outlines, query, shape)
+
+
+@loop
+def outline_tube(rows: Levels, span: int, shape: Shape, outlines: Outlines, tube: int) -> None:
+    """`rows` is a track from the tube's first window on. Its last is `span - 1` further."""
+    parts, last = outlines.draft, shape.window - 1
+    for row in range(0, shape.width, SHORT_WIDTH):
+        store(parts[VALUES], row, load(rows, row))
+    near, far = shape.band, shape.band + span - 1
+    _fill_lowest(rows, last + span, near, far, outlines.spare, parts[LOWER])
+    _fill_highest(rows, last + span, near, far, outlines.spare, parts[UPPER])
+    for column in (0, last):  # a path starts and ends with one of the windows
+        low = high = rows[column]
+        for level in rows[column + 1 : column + span]:
+            low, high = min(low, level), max(high, level)
+        parts[LOWER, column], parts[UPPER, column] = low, high
+    _finish(outlines, tube, shape)
+
+
+@loop
+def _finish(outlines: Outlines, number: int, shape: Shape) -> None:
+    """Put the draft in its place, and take its means."""
+    parts, samples = outlines.draft, outlines.samples[number]
+    for vector in range(len(samples)):
+        for part in range(len(parts)):
+            store(samples[vector, part], 0, load(parts[part], vector * SHORT_WIDTH))
+    group, lane = divmod(number, outlines.means.shape[3])
+    for part in (VALUES, LOWER, UPPER):
+        is_columns = (part == VALUES) == (len(parts) == QUERY_PARTS)
+        _fill_means(parts[part], part, is_columns, shape, outlines.means[group, part], lane)
+
+
+@loop
+def _fill_lowest(
+    source: Levels, count: int, back: int, ahead: int, spare: Levels, target: Levels
+) -> None:
+    """target[k] is the least of source[:count], from k - back to k + ahead."""
+    _pad(source, count, back, len(target) + ahead, spare)
+    for at in range(0, len(target), SHORT_WIDTH):
+        low = load(spare, at)
+        for other in range(at + 1, at + back + ahead + 1):
+            low = minimum(low, load(spare, other))
+        store(target, at, low)
+
+
+@loop
+def _fill_highest(
+    source: Levels, count: int, back: int, ahead: int, spare: Levels, target: Levels
+) -> None:
+    _pad(source, count, back, len(target) + ahead, spare)
+    for at in range(0, len(target), SHORT_WIDTH):
+        high = load(spare, at)
+        for other in range(at + 1, at + back + ahead + 1):
+            high = maximum(high, load(spare, other))
+        store(target, at, high)
+
+
+@step
+def _pad(source: Levels, count: int, back: int, end: int, spare: Levels) -> None:
+    """Copy source[-back:end], with the first and last of its `count` levels repeated."""
+    for at in range(0, back, SHORT_WIDTH):
+        store(spare, at, spread(source, 0))
+    for at in range(0, count, SHORT_WIDTH):
+        store(spare, back + at, load(source, at))
+    for at in range(count, end, SHORT_WIDTH):
+        store(spare, back + at, spread(source, count - 1))
+
+
+@loop
+def _fill_means(
+    source: Levels, part: int, is_columns: bool, shape: Shape, target: Levels, lane: int
+) -> None:
+    """An envelope widens by one level, for its own rounding and that of the values."""
+    widening = -1 if part == LOWER else 1 if part == UPPER else 0
+    first, count, slot = shape.tube, shape.row_segments, 0
+    if is_columns:
+        first, count, slot = 1, shape.column_segments, ENDS
+        weight = 1 / np.sqrt(shape.segment)
+        target[0, lane] = np.rint(source[0] * weight) + widening
+        target[1, lane] = np.rint(source[shape.window - 1] * weight) + widening
+    share = 1 / shape.segment
+    for segment in range(count):
+        levels = 0
+        for k in range(shape.segment):
+            levels += source[np.uint64(first + segment * shape.segment + k)]
+        target[slot + segment, lane] = np.rint(levels * share) + widening
