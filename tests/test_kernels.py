@@ -11,7 +11,7 @@ from melodask.kernels.dtw import dtw_batch, make_batch
 from melodask.kernels.levels import fill_levels, levels_a_cent
 from melodask.kernels.outlines import outline_queries, outline_tube, query_outlines, tube_outlines
 from melodask.kernels.refine import COSTS, Rules, refined_distances
-from melodask.kernels.tracks import cut_tubes, interpolate, make_tracks, shape_of
+from melodask.kernels.tracks import cut_tubes, interpolate, make_tracks, read_windows, shape_of
 from melodask.mining.comparison import CandidateSet
 from melodask.mining.windows import Melody, versions
 from tests import naive, samples
@@ -64,6 +64,12 @@ def test_interpolation(scaling):
     assert interpolate(cents, indices, a.numerator, a.denominator) == pytest.approx(
         expected, abs=1e-3
     )
+
+
+def test_windows_are_the_same_however_they_overlap():
+    cents, starts = samples.wander(np.random.default_rng(0), 90), [7, 7, 8, 19, 32, 44, 3, 0, 60]
+    expected = [interpolate(cents, start + np.arange(12), 21, 20) for start in starts]
+    assert np.array_equal(read_windows(cents, np.array(starts), 12, 21, 20), expected)
 
 
 def test_tubes_hold_each_offset():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import json
 import signal
@@ -210,6 +212,9 @@ def inspect(
 
 
 def main() -> None:
+    # Collecting garbage slows the imports and the exit, which make little of it.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as SLURM and `kill` send
     if isinstance(sys.stdout, io.TextIOWrapper):  # ids may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.bounds import envelope_bound, within_by_means
-from melodask.kernels.lanes import SHORT_WIDTH, count_bits, highest_bit, lowest_bit
+from melodask.kernels.lanes import SHORT_WIDTH, count_bits, highest_bit, load, splat, store
 from melodask.kernels.levels import short_limit, squares_limit
 from melodask.kernels.options import Floats, Indices, loop, step
 from melodask.kernels.outlines import Outlines, outline_tube, tube_outlines
@@ -21,6 +21,8 @@ Masks = NDArray[np.uint32]  # bit i stands for the tube 32 * group + i
 
 DISTINCT, PAST_MEANS, PAST_ENVELOPES, PAST_TUBE, EXACT = range(5)  # the counts of pairs
 _BLOCK_SAMPLES = 24_576  # of each part of its outlines
+_IS_CLEAR = ~np.arange(256)[:, None] >> np.arange(SHORT_WIDTH) & 1
+_BITS = np.argsort(_IS_CLEAR, kind="stable").astype(np.int16)
 
 
 class Queries(NamedTuple):
@@ -39,11 +41,15 @@ class Block(NamedTuple):
     outlines: Outlines
     edges: Indices  # tube k holds the windows from edges[k] up to edges[k + 1]
     before: Indices  # the distinct offsets in the tubes before each
+    listed: Levels  # numbers of tubes
+    bits: Levels  # for each byte, the numbers of its set bits
 
 
 def make_block(shape: Shape) -> Block:
     tubes = max(_BLOCK_SAMPLES // shape.width // SHORT_WIDTH, 1) * SHORT_WIDTH
-    return Block(tube_outlines(tubes, shape), *np.zeros((2, tubes + 1), np.int64))
+    edges, before = np.zeros((2, tubes + 1), np.int64)
+    listed = np.zeros(tubes + SHORT_WIDTH, np.int16)
+    return Block(tube_outlines(tubes, shape), edges, before, listed, _BITS)
 
 
 @loop
@@ -117,17 +123,29 @@ def _keep_by_means(query: Levels, limit: int, shape: Shape, block: Block, masks:
 
 
 @step
+def _list_tubes(masks: Masks, block: Block) -> int:
+    """Fill `block.listed`, a byte of the masks at a time, with no branch to mispredict."""
+    count = 0
+    for group in range(len(masks)):
+        for first in range(0, SHORT_WIDTH, 8):
+            byte = np.int64(masks[group]) >> first & 255
+            tubes = load(block.bits, byte * SHORT_WIDTH) + splat(
+                np.uint16(group * SHORT_WIDTH + first)
+            )
+            store(block.listed, count, tubes)
+            count += count_bits(byte)
+        masks[group] = 0
+    return count
+
+
+@step
 def _keep_by_envelopes(
     query: Levels, limit: int, block: Block, masks: Masks, pairs: Indices
 ) -> None:
     entered = 0
-    for group in range(len(masks)):
-        waiting, kept = np.int64(masks[group]), 0
-        while waiting:
-            lane = lowest_bit(waiting)
-            waiting &= waiting - 1
-            tube = np.uint64(group * SHORT_WIDTH + lane)
-            kept |= (envelope_bound(query, block.outlines.samples[tube]) <= limit) << lane
-            entered += block.before[tube + np.uint64(1)] - block.before[tube]
-        masks[group] = kept
+    for k in range(_list_tubes(masks, block)):
+        tube = np.uint16(block.listed[k])
+        is_within = envelope_bound(query, block.outlines.samples[tube]) <= limit
+        masks[np.uint16(tube // SHORT_WIDTH)] |= is_within << tube % SHORT_WIDTH
+        entered += block.before[np.uint16(tube + 1)] - block.before[tube]
     pairs[PAST_MEANS] += entered

@@ -14,8 +14,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from melodask.kernels.lanes import SHORT_WIDTH
 from melodask.kernels.levels import levels_a_cent
-from melodask.kernels.options import Floats, Indices, kernel, loop
+from melodask.kernels.options import Floats, Indices, kernel, loop, step
 
+Contour = NDArray[np.float64]
 Levels = NDArray[np.int16]
 
 _SEGMENTS = 11  # the bound on means cuts a window, less its two ends, into about this many parts
@@ -92,21 +93,41 @@ def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
 
 
 @kernel
-def interpolate(
-    cents: NDArray[np.float64], indices: Indices, numerator: int, denominator: int
-) -> Floats:
-    """Read `cents` at indices * numerator / denominator, by four-point Lagrange interpolation."""
+def interpolate(cents: Contour, indices: Indices, numerator: int, denominator: int) -> Floats:
+    """Read `cents` at indices * numerator / denominator."""
     out = np.empty(len(indices), np.float32)
-    last = len(cents) - 1
     for k in range(len(indices)):
-        whole, part = divmod(indices[k] * numerator, denominator)
-        u = part / denominator
-        a, b = cents[max(whole - 1, 0)], cents[whole]
-        c, d = cents[min(whole + 1, last)], cents[min(whole + 2, last)]
-        outer = -a * u * (u - 1) * (u - 2) + d * (u + 1) * u * (u - 1)
-        inner = b * (u + 1) * (u - 1) * (u - 2) - c * (u + 1) * u * (u - 2)
-        out[k] = outer / 6 + inner / 2
+        out[k] = _between(cents, indices[k] * numerator, denominator)
     return out
+
+
+@kernel
+def read_windows(
+    cents: Contour, starts: Indices, window: int, numerator: int, denominator: int
+) -> Floats:
+    """`interpolate` from each start on. What a window shares with the one before is copied."""
+    out = np.empty((len(starts), window), np.float32)
+    for row in range(len(starts)):
+        shift = starts[row] - starts[row - 1]
+        shared = window - shift if row and 0 <= shift < window else 0
+        ours, earlier = out[row], out[row - 1, window - shared :]
+        for k in range(shared):
+            ours[k] = earlier[k]
+        for k in range(shared, window):
+            ours[k] = _between(cents, (starts[row] + k) * numerator, denominator)
+    return out
+
+
+@step
+def _between(cents: Contour, numerator: int, denominator: int) -> float:
+    """Four-point Lagrange interpolation. The ends repeat."""
+    (whole, part), last = divmod(numerator, denominator), len(cents) - 1
+    u = part / denominator
+    a, b = cents[max(whole - 1, 0)], cents[whole]
+    c, d = cents[min(whole + 1, last)], cents[min(whole + 2, last)]
+    outer = -a * u * (u - 1) * (u - 2) + d * (u + 1) * u * (u - 1)
+    inner = b * (u + 1) * (u - 1) * (u - 2) - c * (u + 1) * u * (u - 2)
+    return float(outer / 6 + inner / 2)
 
 
 @loop

@@ -18,7 +18,7 @@ from melodask.melody.geometry import Geometry
 from melodask.mining.comparison import CandidateSet
 from melodask.mining.windows import Melody
 
-_CANDIDATES_AT_ONCE = 32_768
+_CANDIDATES_AT_ONCE = 131_072
 
 Numbered = tuple[int, Melody]
 

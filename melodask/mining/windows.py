@@ -7,12 +7,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from melodask.kernels.levels import fill_levels
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.tracks import Shape, Tracks, cut_tubes, interpolate, make_tracks, shape_of
+from melodask.kernels.tracks import (
+    Shape,
+    Tracks,
+    cut_tubes,
+    interpolate,
+    make_tracks,
+    read_windows,
+    shape_of,
+)
 from melodask.melody.geometry import Geometry
 
 
@@ -29,11 +36,8 @@ def kernel_shape(geometry: Geometry) -> Shape:
 
 def versions_at(melody: Melody, scaling: Fraction, window: int) -> Floats:
     """The windows at one scaling, as (window, sample). The starts may come in any order."""
-    if not len(melody.starts):
-        return np.empty((0, window), np.float32)
-    starts, rows = np.unique(_track_starts(melody.starts, scaling), return_inverse=True)
-    indices, places = _stretches(starts, window)
-    return sliding_window_view(_read(melody, indices, scaling), window)[places[rows]]
+    starts = _track_starts(melody.starts, scaling)
+    return read_windows(melody.cents, starts, window, *scaling.as_integer_ratio())
 
 
 def versions(melody: Melody, geometry: Geometry) -> Floats:
@@ -61,7 +65,7 @@ def _join(melodies: Sequence[Melody], scaling: Fraction, window: int) -> tuple[F
     for melody in melodies:
         if len(melody.starts):
             indices, places = _stretches(_track_starts(melody.starts, scaling), window)
-            values.append(_read(melody, indices, scaling))
+            values.append(interpolate(melody.cents, indices, *scaling.as_integer_ratio()))
             offsets.append(places + used)
             used += len(indices)
     return np.concatenate(values), np.concatenate(offsets)
@@ -70,10 +74,6 @@ def _join(melodies: Sequence[Melody], scaling: Fraction, window: int) -> tuple[F
 def _track_starts(starts: Indices, scaling: Fraction) -> Indices:
     """round(start / scaling), with halves going up."""
     return (2 * scaling.denominator * starts + scaling.numerator) // (2 * scaling.numerator)
-
-
-def _read(melody: Melody, indices: Indices, scaling: Fraction) -> Floats:
-    return interpolate(melody.cents, indices, scaling.numerator, scaling.denominator)
 
 
 def _stretches(starts: Indices, window: int) -> tuple[Indices, Indices]:

@@ -22,7 +22,8 @@ from melodask.pipeline import weights
 from melodask.pipeline.unit import Outcomes, Unit, method_of
 from melodask.store.ledger import BlockEntry
 
-_LEAST_PAIRS_IN_A_SHARD = 1e9  # a few seconds, so that reading the recordings is a small part
+# Some seconds, so that reading is a small part; less where a job would have too few to share out.
+_PAIRS_IN_A_SHARD, _LEAST_PAIRS_IN_A_SHARD, _FEW_SHARDS = 5e9, 5e8, 12
 _MOST_SHARDS = 2000  # keeps the graph and the number of files small
 _MOST_SEEDS_IN_A_BLOCK = 2048  # each block reads every recording
 _MOST_MATCHES_IN_A_BLOCK = 250_000  # bounds a merge's memory
@@ -65,9 +66,11 @@ def _seeds_per_later_block(seeds: int) -> int:
 
 
 def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: Settings) -> float:
-    least = _LEAST_PAIRS_IN_A_SHARD / len(Geometry.of(settings).pairings)
-    chosen = max(seeds * candidates / _MOST_SHARDS, least) / in_block
-    return settings.search.candidates_per_shard or chosen
+    pairings = len(Geometry.of(settings).pairings)
+    total = seeds * candidates * pairings
+    pairs = min(total / _FEW_SHARDS, _PAIRS_IN_A_SHARD)
+    pairs = max(pairs, _LEAST_PAIRS_IN_A_SHARD, total / _MOST_SHARDS)
+    return settings.search.candidates_per_shard or pairs / pairings / in_block
 
 
 class SearchPlanner:

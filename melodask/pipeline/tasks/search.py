@@ -19,14 +19,17 @@ from melodask.pipeline.unit import Unit
 from melodask.store.schema import kind_of
 from melodask.store.units import Result, Table, UnitStore
 
+_MARGIN = 100  # for few matches, twice as many would often need a third round
+
 
 def estimate_search_limits(store: UnitStore, unit: Unit) -> Result:
     rules, recordings = _rules(unit), unit.inputs["recordings"]
     seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
     shuffled = sorted(enumerate(recordings), key=lambda entry: entry[1])  # the names are digests
     melodies = ((number, melody_of(store.read(name))) for number, name in shuffled)
-    # Each round aims at twice the matches. In the end the sample runs out, and there is no limit.
-    wider = rules._replace(matches=rules.matches * 2 ** unit.inputs["round"])
+    # Each round aims at more matches. In the end the sample runs out, and there is no limit.
+    growth = 2 ** unit.inputs["round"]
+    wider = rules._replace(matches=(rules.matches + _MARGIN) * growth - _MARGIN)
     return Result({"limit": estimate_limits(seeds, melodies, unit.inputs["candidates"], wider)}, {})
 
 
