@@ -70,9 +70,11 @@ def within_by_means(query: Levels, tubes: Levels, limit: np.uint16, shape: Shape
     The squared distance to an interval is convex, so LB_Keogh holds for the means of segments.
     """
     ends = _column_means(query, tubes, 0, ENDS, no_cost(tubes))
-    by_rows = _row_means(query, tubes, shape.row_segments, ends)
-    by_columns = _column_means(query, tubes, ENDS, ENDS + shape.column_segments, ends)
-    return int(at_most(by_rows, splat(limit)) & at_most(by_columns, splat(limit)))
+    within = at_most(_row_means(query, tubes, shape.row_segments, ends), splat(limit))
+    if within:
+        by_columns = _column_means(query, tubes, ENDS, ENDS + shape.column_segments, ends)
+        within &= at_most(by_columns, splat(limit))
+    return int(within)
 
 
 @step

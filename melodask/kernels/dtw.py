@@ -59,8 +59,14 @@ def dtw_batch(
     queries: NDArray[Any], tracks: NDArray[Any], span: int, shape: Shape, batch: Batch
 ) -> None:
     """Fill `batch.ends`."""
-    rows, width = shape.window + span - 1, width_of(tracks)
     _turn(queries, batch.query_starts, shape.window, batch.columns)
+    dtw_again(tracks, span, shape, batch)
+
+
+@loop
+def dtw_again(tracks: NDArray[Any], span: int, shape: Shape, batch: Batch) -> None:
+    """The same, where the lanes hold the queries of the last batch."""
+    rows, width = shape.window + span - 1, width_of(tracks)
     _turn(tracks, batch.track_starts, rows, batch.rows)
     for column in range(shape.window + 1):
         store(batch.costs, column * width, endless_cost(batch.costs))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.dtw import Batch, dtw_batch, make_batch
+from melodask.kernels.dtw import Batch, dtw_again, dtw_batch, make_batch
 from melodask.kernels.lanes import (
     SHORT_WIDTH,
     at_most,
@@ -135,9 +135,14 @@ def _narrow(
     limit, count = splat(short_limit(squares)), 0
     for first in range(0, len(tubes), SHORT_WIDTH):
         these = tubes[first : first + SHORT_WIDTH]
-        for lane in range(SHORT_WIDTH):
-            put_in_lane(these[min(lane, len(these) - 1)], queries, query, batch, lane)
-        dtw_batch(queries.levels, tracks.levels, span, shape, batch)
+        if first and tubes[first - SHORT_WIDTH].pairing == these[-1].pairing:  # they ascend
+            for lane in range(len(these)):
+                batch.track_starts[lane] = these[lane].start
+            dtw_again(tracks.levels, span, shape, batch)
+        else:
+            for lane in range(SHORT_WIDTH):
+                put_in_lane(these[min(lane, len(these) - 1)], queries, query, batch, lane)
+            dtw_batch(queries.levels, tracks.levels, span, shape, batch)
         lanes = 0
         for member in range(span):
             batch.within[member] = at_most(load(batch.ends, member * SHORT_WIDTH), limit)

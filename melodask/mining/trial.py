@@ -17,7 +17,7 @@ from melodask.mining.seeds import SeedRules, find_seeds
 from melodask.mining.warm_up import compile_kernels, use_every_kernel
 from melodask.mining.windows import Melody, versions
 
-_MELODIES_TRIED, _MOST_CANDIDATES_TRIED, _SEEDS_TRIED = 6, 6000, 96
+_MELODIES_TRIED, _MOST_CANDIDATES_TRIED, _SEEDS_TRIED = 6, 6000, 256
 _LEAST_MATCHES = 4
 # Limits tighten as there is more to choose from, so the cost grows slower than the pairs do.
 _SEEDS_EXPONENT = 1.6  # of a recording's candidates

@@ -25,7 +25,7 @@ from melodask.store.ledger import BlockEntry
 # Some seconds, so that reading is a small part; less where a job would have too few to share out.
 _PAIRS_IN_A_SHARD, _LEAST_PAIRS_IN_A_SHARD, _FEW_SHARDS = 5e9, 5e8, 12
 _MOST_SHARDS = 2000  # keeps the graph and the number of files small
-_MOST_SEEDS_IN_A_BLOCK = 2048  # each block reads every recording
+_MOST_SEEDS_IN_A_BLOCK = 4096  # each block reads every recording
 _MOST_MATCHES_IN_A_BLOCK = 250_000  # bounds a merge's memory
 _LEAST_SEEDS_IN_A_LATER_BLOCK, _MOST_LATER_BLOCKS = 128, 16
 _LIMITS_WEIGHT, _MERGE_WEIGHT = 0.12, 0.01  # as shares of a block's search
