@@ -3,62 +3,100 @@
     python -m benchmarks.speed
 
 Ours is the wall time of the whole command with `--workers 1`, pinned to one core, with compiled
-kernels cached. The reference runs on the same core, with its contours already in memory and our
-final limits for free. Needs Linux, a C compiler and ../shared.
+kernels cached: the median of three, each before a third of the reference's work. The reference runs
+on the same core, with its contours already in memory and our final limits for free. Needs Linux,
+a C compiler and ../shared.
 """
 
 from __future__ import annotations
 
 import argparse
+import functools
+import logging
 import os
+import shutil
+import statistics
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import melodask
 from benchmarks import oracle
-from benchmarks.measuring import Cost, command_cost, prepare, timed
+from benchmarks.measuring import Cost, command_cost, count_pairs, prepare, pruning_shares, timed
+from benchmarks.real import join_indian
+from melodask.store.schema import STAGES
 
+_TURNS = 3
 _ALL_CORES = os.sched_getaffinity(0)
 _ONE_CORE = {max(_ALL_CORES)}
 
 
+class Stage:
+    """One stage of a job, to be timed again and again."""
+
+    def __init__(self, name: str, collection: Path, out: Path, *options: str) -> None:
+        self._name, self._before, self._out = name, out.with_suffix(".before"), out
+        self._command, self.costs = ("run", collection, "--out", out, *options), list[Cost]()
+        os.sched_setaffinity(0, _ALL_CORES)
+        command_cost(*self._command, "--until", STAGES[STAGES.index(name) - 1])
+        os.sched_setaffinity(0, _ONE_CORE)
+        shutil.copytree(out, self._before)
+        self._time()
+
+    def in_turns_with(
+        self, reference: Callable[[list[Any]], list[Any]], work: list[Any]
+    ) -> tuple[float, list[Any]]:
+        """The reference's seconds and answers. Turns share the machine's slow spells out."""
+        seconds, answers = 0.0, [None] * len(work)
+        for turn in range(_TURNS):
+            if turn:
+                self._time()
+            taken, answers[turn::_TURNS] = timed(functools.partial(reference, work[turn::_TURNS]))
+            seconds += taken
+        return seconds, answers
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(cost.seconds for cost in self.costs)
+
+    def _time(self) -> None:
+        shutil.rmtree(self._out)
+        shutil.copytree(self._before, self._out)
+        self.costs.append(command_cost(*self._command, "--until", self._name, "--workers", 1))
+
+
 def time_seeds(collection: Path, out: Path) -> None:
-    cost = _time_stage(collection, out, before="candidates", stage="seeds")
-    contours = _read_contours(collection)
-    run = melodask.open_run(out)
+    stage, contours = Stage("seeds", collection, out), _read_contours(collection)
+    run, find = melodask.open_run(out), oracle.reference().seeds
     ours, full = oracle.our_seeds(run.table("seeds"), contours), run.settings["seeds.pairs"]
     work = list(zip(contours.values(), (oracle.final_limit(o, full) for o in ours), strict=True))
-    seconds, theirs = timed(lambda: [oracle.reference().seeds(*one) for one in work])
-    _report(f"seeds, {collection.name}", cost, seconds, oracle.compare(ours, theirs), "measured")
+    seconds, theirs = stage.in_turns_with(lambda part: [find(*one) for one in part], work)
+    _report(f"seeds, {collection.name}", stage, seconds, oracle.compare(ours, theirs), "measured")
 
 
-def time_search(collection: Path, out: Path, every: int) -> None:
-    cost = _time_stage(collection, out, before="seeds", stage="search")
-    contours = _read_contours(collection)
-    run = melodask.open_run(out)
-    seeds = run.table("seeds")
+def time_search(collection: Path, out: Path, every: int, matches: int) -> None:
+    stage = Stage("search", collection, out, f"--set=search.matches={matches}")
+    run, contours = melodask.open_run(out), _read_contours(collection)
+    seeds, everything = run.table("seeds"), list(contours.values())
     queries, ours = oracle.our_matches(seeds[::every], run.table("matches"), contours)
-    limits = [oracle.final_limit(one, run.settings["search.matches"]) for one in ours]
-    search, everything = oracle.reference().matches, list(contours.values())
+    work = list(zip(queries, (oracle.final_limit(one, matches) for one in ours), strict=True))
+
+    def search(part: list[Any]) -> list[Any]:
+        asked, limits = [query for query, _ in part], [limit for _, limit in part]
+        return oracle.reference().matches(everything, asked, limits, matches)
+
     # Building the candidates' windows is paid once, however many seeds there are.
-    fixed, _ = timed(lambda: search(everything, [], []))
-    seconds, theirs = timed(lambda: search(everything, queries, limits))
-    whole = fixed + (seconds - fixed) * len(seeds) / len(queries)
+    fixed, _ = timed(lambda: search([]))
+    seconds, theirs = stage.in_turns_with(search, work)
+    whole = fixed + (seconds - _TURNS * fixed) * len(seeds) / len(queries)
     how = f"extrapolated from {len(queries)} of {len(seeds)} seeds" if every > 1 else "measured"
-    _report(f"search, {collection.name}", cost, whole, oracle.compare(ours, theirs), how)
-    pairs = (
-        len(seeds) * sum(len(c.candidates) for c in everything) * len(oracle.reference().PAIRINGS)
-    )
-    print(f"  a pair     {cost.seconds / pairs * 1e9:.1f} ns against {whole / pairs * 1e9:.0f} ns")
-
-
-def _time_stage(collection: Path, out: Path, *, before: str, stage: str) -> Cost:
-    os.sched_setaffinity(0, _ALL_CORES)
-    command_cost("run", collection, "--out", out, "--until", before)
-    os.sched_setaffinity(0, _ONE_CORE)
-    return command_cost("run", collection, "--out", out, "--until", stage, "--workers", 1)
+    title = f"search, {collection.name}, {matches} matches"
+    _report(title, stage, whole, oracle.compare(ours, theirs), how)
+    pairs = count_pairs(run)["search"] / 1e9
+    print(f"  a pair     {stage.seconds / pairs:.2f} ns against {whole / pairs:.0f} ns")
+    print(f"  pruning    {pruning_shares(run, 'search')}", flush=True)
 
 
 def _read_contours(collection: Path) -> dict[str, Any]:
@@ -72,11 +110,13 @@ def _read_contours(collection: Path) -> dict[str, Any]:
 
 
 def _report(
-    title: str, cost: Cost, reference: float, agreement: oracle.Agreement, how: str
+    title: str, stage: Stage, reference: float, agreement: oracle.Agreement, how: str
 ) -> None:
+    each = ", ".join(f"{cost.seconds:.1f}" for cost in stage.costs)
+    peak = max(cost.peak_megabytes for cost in stage.costs)
     print(
-        f"{title}: {reference / cost.seconds:.1f} times the reference\n"
-        f"  melodask   {cost.seconds:.1f} s; largest process {cost.peak_megabytes:.0f} MB\n"
+        f"{title}: {reference / stage.seconds:.1f} times the reference\n"
+        f"  melodask   {stage.seconds:.1f} s, of {each}; largest process {peak:.0f} MB\n"
         f"  reference  {reference:.1f} s, {how}\n"
         f"  agreement  {agreement.same} of {agreement.total} ({agreement.share:.3%}); "
         f"distances within {agreement.worst_distance_error:.1e}",
@@ -90,15 +130,20 @@ def main() -> None:
     parser.add_argument("--seeds", type=Path, default=data / "sancaras", metavar="FOLDER")
     parser.add_argument("--search", type=Path, default=data / "carnatic", metavar="FOLDER")
     parser.add_argument(
-        "--every", type=int, default=21, metavar="N", help="give the reference every Nth seed only"
+        "--every", type=int, default=41, metavar="N", help="give the reference every Nth seed only"
     )
     options = parser.parse_args()
     if not (oracle.SHARED / "reference").is_dir():
         sys.exit(f"skipped: {oracle.SHARED} holds no reference; set MELODASK_SHARED")
+    logging.getLogger("melodask").setLevel(logging.ERROR)
     prepare()
+    helping = statistics.median(command_cost("--help").seconds for _ in range(5))
+    print(f"melodask --help: {helping:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         time_seeds(options.seeds, Path(folder, "seeds"))
-        time_search(options.search, Path(folder, "search"), options.every)
+        time_search(options.search, Path(folder, "search"), options.every, 200)
+        indian = join_indian(Path(folder, "indian"))
+        time_search(indian, Path(folder, "selective"), options.every, 6)
 
 
 if __name__ == "__main__":
