@@ -12,11 +12,13 @@ import hashlib
 import os
 import sys
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 
-import numba
 import platformdirs
 from llvmlite import binding
+
+COMPILED = "compiled"  # the file that says that the folder is full
 
 
 @functools.cache
@@ -30,6 +32,11 @@ def cache_folder() -> Path | None:
     return None
 
 
+def needs_compiling() -> bool:
+    folder = cache_folder()
+    return folder is not None and not (folder / COMPILED).exists()
+
+
 def _build_digest() -> str:
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.glob("*.py")):
@@ -38,7 +45,7 @@ def _build_digest() -> str:
     options = [
         os.environ.get(f"NUMBA_{key}") for key in ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK")
     ]
-    digest.update(repr((__file__, sys.version, numba.__version__, host, options)).encode())
+    digest.update(repr((__file__, sys.version, version("numba"), host, options)).encode())
     return digest.hexdigest()[:16]
 
 

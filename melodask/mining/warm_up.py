@@ -6,16 +6,11 @@ import numpy as np
 from filelock import FileLock
 
 from melodask.job import Settings
-from melodask.kernels.cache import cache_folder
+from melodask.kernels.cache import COMPILED, cache_folder, needs_compiling
 from melodask.melody.geometry import Geometry
 from melodask.mining.refinement import refine
 from melodask.mining.search import SearchRules, Seeds, search
 from melodask.mining.windows import Melody, versions
-
-
-def needs_compiling() -> bool:
-    folder = cache_folder()
-    return folder is not None and not (folder / "compiled").exists()
 
 
 def compile_kernels() -> None:
@@ -25,7 +20,7 @@ def compile_kernels() -> None:
         with FileLock(folder / "lock"):
             if needs_compiling():
                 use_every_kernel()
-                (folder / "compiled").touch()
+                (folder / COMPILED).touch()
 
 
 def use_every_kernel() -> None:

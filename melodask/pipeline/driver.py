@@ -11,7 +11,7 @@ from typing import NamedTuple
 from melodask.errors import IncompleteRunError, RunError
 from melodask.io.source import Job
 from melodask.job import ClusterSettings
-from melodask.mining.warm_up import needs_compiling
+from melodask.kernels.cache import needs_compiling
 from melodask.pipeline.changes import describe_changes
 from melodask.pipeline.clusters.connection import Connection, connect
 from melodask.pipeline.dashboard import Dashboard
@@ -22,8 +22,7 @@ from melodask.pipeline.pace import Pace
 from melodask.pipeline.plan import Plan, make_plan
 from melodask.pipeline.progress import Reporter
 from melodask.pipeline.setbacks import Cause, Setbacks
-from melodask.pipeline.tasks import COMPILED_STAGES
-from melodask.pipeline.unit import Outcomes, Unit
+from melodask.pipeline.unit import COMPILED_STAGES, Outcomes, Unit
 from melodask.store.folder import NoRoomError
 from melodask.store.ledger import Ledger, write_ledger
 from melodask.store.request import Request

@@ -17,9 +17,8 @@ from distributed import Client, Future, KilledWorker
 
 from melodask.errors import IncompleteRunError
 from melodask.pipeline.admission import guarded_call, refuse_unfit_workers
+from melodask.pipeline.apart import run_apart
 from melodask.pipeline.setbacks import Cause, Setback, UnitFailedError, failure_of
-from melodask.pipeline.tasks import run_unit
-from melodask.pipeline.tasks.apart import run_apart
 from melodask.pipeline.unit import Unit
 
 CONNECTION_LOST = "the connection to the Dask scheduler was lost: `melodask retry` goes on"
@@ -28,6 +27,12 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 _NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 
 Ending = tuple[Unit, Setback | None]
+
+
+def run_unit(root: Path, unit: Unit) -> None:
+    from melodask.pipeline import tasks  # with Numba, which the driver can do without
+
+    tasks.run_unit(root, unit)
 
 
 class Graphs:

@@ -11,6 +11,8 @@ from melodask.job import Settings, make_settings
 from melodask.store.schema import KINDS
 from melodask.store.units import Record, UnitStore, unit_name
 
+COMPILED_STAGES = ("seeds", "search", "refine")
+
 # Raise a stage's number when its results change. Runs then redo that stage and the later ones.
 METHOD_VERSIONS = {"pitch": 2, "audio": 1, "candidates": 1, "seeds": 1, "search": 1, "refine": 1}
 

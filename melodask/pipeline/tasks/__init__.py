@@ -14,10 +14,9 @@ from melodask.mining.pruning import counting
 from melodask.mining.warm_up import compile_kernels
 from melodask.pipeline.setbacks import Cause, UnitFailedError, failure_of
 from melodask.pipeline.tasks import melody, refinement, search, seeds
-from melodask.pipeline.unit import Unit
+from melodask.pipeline.unit import COMPILED_STAGES, Unit
 from melodask.store.units import Result, UnitStore
 
-COMPILED_STAGES = ("seeds", "search", "refine")
 _SECONDS_TO_RECOVER = 1  # for a file system in trouble, since Dask retries at once
 
 _TASKS: dict[str, Callable[[UnitStore, Unit], Result]] = {
