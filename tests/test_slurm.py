@@ -1,5 +1,6 @@
 """`submit`, on the real SLURM of deploy/one-node-slurm.sh: `pytest -m slurm`, as root."""
 
+import contextlib
 import json
 import os
 import re
@@ -43,18 +44,23 @@ def queue(name="", state=None):
     return [row[0] for row in rows if row[2].endswith(name) and state in (None, row[1])]
 
 
-def processes_of(job_id):
-    rows = slurm("scontrol", "listpids", job_id).splitlines()[1:]
-    return [psutil.Process(int(row.split()[0])) for row in rows]
+def processes_of(job_id, look=lambda process: process):
+    """What `look` gives for each, except those that end before it has."""
+    seen = []
+    for row in slurm("scontrol", "listpids", job_id).splitlines()[1:]:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            seen.append(look(psutil.Process(int(row.split()[0]))))
+    return seen
 
 
 def has_joined(worker_id):
     """Its nanny and its worker both talk to the scheduler."""
-    return sum(bool(process.net_connections()) for process in processes_of(worker_id)) == 2
+    return sum(map(bool, processes_of(worker_id, psutil.Process.net_connections))) == 2
 
 
 def driver_of(job_id):
-    return next(p for p in processes_of(job_id) if "melodask.cli.batch" in p.cmdline())
+    commands = processes_of(job_id, lambda process: (process, process.cmdline()))
+    return next(process for process, words in commands if "melodask.cli.batch" in words)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -174,9 +180,7 @@ def test_workers_that_are_cancelled_killed_or_out_of_time_are_replaced(job, clea
     job.submit_held()
 
     def kill(worker_id):
-        for process in processes_of(worker_id):
-            if "slurmstepd" not in process.name():
-                process.kill()
+        processes_of(worker_id, lambda process: "slurmstepd" in process.name() or process.kill())
 
     for end in (
         lambda worker_id: slurm("scancel", worker_id),

@@ -21,7 +21,7 @@ from melodask.pipeline.survey import Survey, survey_collection
 
 _READ_SECONDS = 0.003  # one unit, from the store
 _START_SECONDS = 5  # the driver and a worker
-_GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.5, 0.8  # docs/performance.md has the measurements
+_GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8  # docs/performance.md has the measurements
 _BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
 _HOURS_AIMED_AT, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
 
