@@ -5,7 +5,7 @@ import pytest
 
 from melodask.mining import seeds as seeding
 from melodask.mining.limits import estimate_limits
-from melodask.mining.search import SearchRules, Seeds, best_rows, join_hits, search
+from melodask.mining.search import Hits, SearchRules, Seeds, best_rows, join_hits, search
 from melodask.mining.seeds import SeedRules, find_seeds
 from melodask.mining.windows import Melody, versions
 from tests import naive, samples
@@ -144,3 +144,15 @@ def test_estimated_limits_suffice_for_most_seeds_and_are_not_loose(held_at_once,
     found = np.bincount(search(seeds, limits, enumerate(melodies), rules).seed)
     assert np.mean(found >= 100) > 0.8
     assert np.median(found) < 250
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_best_rows_break_ties_by_recording_then_position(seed):
+    rng = np.random.default_rng(seed)
+    size = seed * 40
+    distances = rng.choice(np.array([-0.0, 0, 1e-40, 1, *rng.random(30) * 1e6], np.float32), size)
+    seeds, recordings = rng.integers(0, 4, (2, size))
+    hits = Hits(seeds, recordings, rng.permutation(size), distances, np.zeros(size, np.uint8))
+    order = sorted(range(size), key=lambda k: (distances[k], recordings[k], hits.position[k]))
+    expected = [k for own in range(4) for k in [k for k in order if seeds[k] == own][:25]]
+    assert best_rows(hits, 25).tolist() == expected

@@ -76,7 +76,13 @@ def search(seeds: Seeds, limits: Floats, melodies: Iterable[Numbered], rules: Se
 
 def best_rows(hits: Hits, count: int) -> Indices:
     """The rows of each seed's first `count` hits by (distance, recording, position), in order."""
-    order = np.lexsort((hits.position, hits.recording, hits.distance, hits.seed))
+    # Distances are never negative, so their bits sort as they do. One key is far quicker than four.
+    keys = hits.seed << 32 | np.abs(hits.distance, dtype=np.float32).view(np.uint32)
+    order = np.argsort(keys)
+    is_equal = np.diff(keys[order]) == 0
+    places = np.union1d(np.flatnonzero(is_equal), np.flatnonzero(is_equal) + 1)
+    tied = order[places]
+    order[places] = tied[np.lexsort((hits.position[tied], hits.recording[tied], keys[tied]))]
     best: Indices = order[ranks(hits.seed[order]) <= count]
     return best
 

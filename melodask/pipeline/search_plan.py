@@ -23,7 +23,8 @@ from melodask.pipeline.unit import Outcomes, Unit, method_of
 from melodask.store.ledger import BlockEntry
 
 # Some seconds, so that reading is a small part; less where a job would have too few to share out.
-_PAIRS_IN_A_SHARD, _LEAST_PAIRS_IN_A_SHARD, _FEW_SHARDS = 5e9, 5e8, 12
+_PAIRS_IN_A_SHARD, _LEAST_PAIRS_IN_A_SHARD, _FEW_SHARDS = 5e9, 1e8, 12
+_LEAST_CANDIDATES_IN_A_SHARD = 40_000  # each shard prepares all the seeds of its block
 _MOST_SHARDS = 2000  # keeps the graph and the number of files small
 _MOST_SEEDS_IN_A_BLOCK = 4096  # each block reads every recording
 _MOST_MATCHES_IN_A_BLOCK = 250_000  # bounds a merge's memory
@@ -70,7 +71,8 @@ def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: S
     total = seeds * candidates * pairings
     pairs = min(total / _FEW_SHARDS, _PAIRS_IN_A_SHARD)
     pairs = max(pairs, _LEAST_PAIRS_IN_A_SHARD, total / _MOST_SHARDS)
-    return settings.search.candidates_per_shard or pairs / pairings / in_block
+    fitting = max(pairs / pairings / in_block, _LEAST_CANDIDATES_IN_A_SHARD)
+    return settings.search.candidates_per_shard or fitting
 
 
 class SearchPlanner:
