@@ -77,7 +77,7 @@ def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: S
 
 class SearchPlanner:
     def __init__(self, collection: Collection, settings: Settings, outcomes: Outcomes) -> None:
-        self.seeds, self.settings, self.outcomes = collection.seeds, settings, outcomes
+        self.settings, self.outcomes = settings, outcomes
         self.sizes = {name: size for name, size in collection.sizes.items() if size}
         self.candidates = sum(self.sizes.values())
         self.pairings = len(Geometry.of(settings).pairings)
@@ -92,7 +92,7 @@ class SearchPlanner:
         for round_number in itertools.count(first_round):
             short, is_waiting = set[Seed](), False
             for inputs, wanted in self._blocks(waiting, round_number):
-                merge = self._add_block(inputs, wanted)
+                merge = self._add_block(inputs, wanted, len(waiting))
                 if record := self.outcomes.finished(merge.name):
                     seeds = block_seeds(inputs)
                     short.update(seeds[row] for row in record.facts["short_rows"])
@@ -132,7 +132,7 @@ class SearchPlanner:
         order = {seed: index for index, seed in enumerate(seeds)}
         return sorted(blocks, key=lambda block: min(order[seed] for seed in block[1]))
 
-    def _add_block(self, inputs: dict[str, Any], wanted: set[Seed]) -> Unit:
+    def _add_block(self, inputs: dict[str, Any], wanted: set[Seed], in_round: int) -> Unit:
         """Plan a block from its limits to its refinement. Returns its merge."""
         label = f"block {len(self.result.blocks) + 1}"
         weight = self._weight(len(wanted), list(self.sizes))
@@ -147,7 +147,7 @@ class SearchPlanner:
                 needs=(limits.name,),
                 weight=self._weight(len(wanted), shard["recordings"]),
             )
-            for number, shard in enumerate(self._shards(common, len(wanted)), 1)
+            for number, shard in enumerate(self._shards(common, len(wanted), in_round), 1)
         ]
         # The matches are the same however the shards were cut, so these are no part of the name.
         merge = Unit(
@@ -166,7 +166,9 @@ class SearchPlanner:
         self.result.blocks.append(BlockEntry(matches=merge.name, refine=refine.name))
         return merge
 
-    def _shards(self, common: dict[str, Any], seeds: int) -> Iterator[dict[str, Any]]:
+    def _shards(
+        self, common: dict[str, Any], seeds: int, in_round: int
+    ) -> Iterator[dict[str, Any]]:
         """The inputs of shards that cover every recording."""
         left, skipped = set(self.sizes), set(common["skipped_rows"])
         for inputs in self.stored_shards[common["block"]]:
@@ -175,7 +177,7 @@ class SearchPlanner:
             ):
                 left.difference_update(inputs["recordings"])
                 yield inputs
-        most = candidates_per_shard(seeds, len(self.seeds), self.candidates, self.settings)
+        most = candidates_per_shard(seeds, in_round, self.candidates, self.settings)
         group: list[str] = []
         size = 0
         for name in (name for name in self.sizes if name in left):
