@@ -2,12 +2,14 @@
 
     python -m benchmarks.growth
 
-The number of recordings is rounded up. Needs ../shared, or manifests of pitch files.
+The number of recordings is rounded up. Needs ../shared, or manifests of pitch files. With none,
+it takes two real collections and a tenth of the one that benchmarks.full_size builds.
 """
 
 from __future__ import annotations
 
 import argparse
+import itertools
 import logging
 import math
 import tempfile
@@ -16,7 +18,7 @@ from pathlib import Path
 import pandas
 
 import melodask
-from benchmarks import oracle
+from benchmarks import oracle, real, varied
 from benchmarks.measuring import of_stage, prepare, task_seconds
 
 _ADDED_SHARE = 0.01
@@ -45,16 +47,23 @@ def time_growth(manifest: Path, folder: Path) -> None:
     print(f"  matches    {'equal' if is_same else 'DIFFER FROM'} those of a fresh run", flush=True)
 
 
+def default_manifests(folder: Path) -> list[Path]:
+    tenth = itertools.islice(varied.recordings(), 0, None, 10)
+    collections = [oracle.SHARED / "data" / name for name in ("makam", "carnatic")]
+    collections.append(real.write_cents(tenth, varied.RATE_HZ, folder / "a tenth"))
+    return [collection / "manifest.csv" for collection in collections]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    default = [oracle.SHARED / "data" / name / "manifest.csv" for name in ("makam", "carnatic")]
-    parser.add_argument("manifests", type=Path, nargs="*", default=default)
+    parser.add_argument("manifests", type=Path, nargs="*")
     manifests = parser.parse_args().manifests
     logging.getLogger("melodask").setLevel(logging.ERROR)
     prepare()
-    for manifest in manifests:
-        with tempfile.TemporaryDirectory() as folder:
-            time_growth(manifest, Path(folder))
+    with tempfile.TemporaryDirectory() as built:
+        for manifest in manifests or default_manifests(Path(built)):
+            with tempfile.TemporaryDirectory() as folder:
+                time_growth(manifest, Path(folder))
 
 
 if __name__ == "__main__":

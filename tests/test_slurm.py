@@ -160,7 +160,7 @@ def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, clean):
     address = re.search(r"tls://\S+", " ".join(" ".join(p.cmdline()) for p in everyone))[0]
     with Client(address, security=read_credentials(secrets), set_as_default=False) as owner:
         owner.wait_for_workers(2)
-        assert list(owner.nthreads().values()) == [3, 3]
+        assert list(owner.nthreads().values()) == [2, 2, 2]
     # This stranger trusts the scheduler, so it is the scheduler that must say no.
     stranger = Security.temporary()
     stranger.tls_ca_file = str(secrets / "cert.pem")

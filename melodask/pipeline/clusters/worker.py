@@ -1,7 +1,7 @@
 """What a worker job runs: `python -m melodask.pipeline.clusters.worker RUN ADDRESS CORES`.
 
-The kernels release the GIL, so threads share a process with its libraries and compiled code. A
-few processes share a large node, because the Python between the kernels runs one thread at a time.
+The kernels release the GIL, so threads share a process with its libraries and compiled code. Each
+has few, because the Python between the kernels runs one thread at a time.
 """
 
 from __future__ import annotations
@@ -20,13 +20,13 @@ from distributed.utils import get_ip, get_ip_interface
 from melodask.pipeline.clusters import credentials
 from melodask.pipeline.clusters.tuning import DASK_CONFIG
 
-_MOST_THREADS = 4
+_MOST_THREADS = 2
 
 
 def threads_of_processes(cores: int) -> list[int]:
     """
-    >>> threads_of_processes(1), threads_of_processes(4), threads_of_processes(10)
-    ([1], [4], [4, 3, 3])
+    >>> threads_of_processes(1), threads_of_processes(2), threads_of_processes(5)
+    ([1], [2], [2, 2, 1])
     """
     count = -(-cores // _MOST_THREADS)
     return [len(range(first, cores, count)) for first in range(count)]
