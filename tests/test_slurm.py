@@ -159,7 +159,7 @@ def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, clean):
     assert [stat.S_IMODE(p.stat().st_mode) & 0o77 for p in (secrets, *secrets.iterdir())] == [0] * 3
     address = re.search(r"tls://\S+", " ".join(" ".join(p.cmdline()) for p in everyone))[0]
     with Client(address, security=read_credentials(secrets), set_as_default=False) as owner:
-        owner.wait_for_workers(2)
+        owner.wait_for_workers(3)
         assert list(owner.nthreads().values()) == [2, 2, 2]
     # This stranger trusts the scheduler, so it is the scheduler that must say no.
     stranger = Security.temporary()
