@@ -8,6 +8,7 @@ from melodask.job.settings import (
     InputSettings,
     RefineSettings,
     Settings,
+    SimilaritySettings,
     exact,
     nearest_whole,
 )
@@ -21,6 +22,7 @@ __all__ = [
     "InputSettings",
     "RefineSettings",
     "Settings",
+    "SimilaritySettings",
     "check_keys",
     "exact",
     "flatten",

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from melodask.errors import SettingsError
 from melodask.job.fields import Section, flatten
 from melodask.job.settings import Settings
+from melodask.job.traditions import defaults_of
 
 
 def setting_fields() -> dict[str, FieldInfo]:
@@ -39,11 +40,13 @@ def check_keys(values: Mapping[Any, Any], *, also: tuple[str, ...] = ()) -> None
 
 
 def make_settings(*layers: Mapping[Any, Any]) -> Settings:
-    """Check nested or dotted settings. A later layer wins."""
+    """Check nested or dotted settings. A later layer wins, and any wins over the tradition."""
     known = setting_fields()
     nested: dict[str, Any] = {}
     for layer in layers:
         check_keys(layer)
+    told = {key: value for layer in layers for key, value in flatten(layer)}
+    for layer in (defaults_of(told.get("tradition")), *layers):
         for key, value in flatten(layer):
             if key in known:
                 section, _, name = key.rpartition(".")

@@ -17,6 +17,7 @@ SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and 
 ColumnRole = Annotated[Literal["time", "pitch", "confidence", "skip"], AnyCase]
 Scaling = Annotated[Number, Field(ge=0.5, le=2)]
 Stride = Annotated[Whole, Field(ge=0, le=4)]
+Tradition = Annotated[Literal["carnatic", "hindustani"], AnyCase]
 
 
 def exact(number: float) -> Fraction:
@@ -109,6 +110,12 @@ class ContourSettings(Section):
     min_pitch_hz: Number = Field(
         60, ge=0, le=1000, description="Pitch at or below this counts as silence."
     )
+    hold_seconds: Number | None = Field(
+        None,
+        ge=0.05,
+        le=60,
+        description="Cut each held svara to this length. Unset: keep it whole.",
+    )
 
 
 class CandidateSettings(Section):
@@ -186,7 +193,38 @@ class SearchSettings(Section):
     )
 
 
+class SimilaritySettings(Section):
+    normalisation: Annotated[Literal["tonic", "mean", "tetrachord"], AnyCase] = Field(
+        "tetrachord",
+        description="Compare phrases above the `tonic`, about their `mean`, or moved by a "
+        "`tetrachord` or an octave where their means suggest it.",
+    )
+    hold_seconds: Number | None = Field(
+        1,
+        ge=0.05,
+        le=60,
+        description="Make each held svara level, and cut it to this length. Unset: do neither.",
+    )
+    complexity: Annotated[Literal["none", "movement", "saddles"], AnyCase] = Field(
+        "saddles",
+        description="Weight a distance by the ratio of the phrases' `movement`, or of their "
+        "numbers of `saddles`.",
+    )
+    steps: Tradition = Field(
+        "carnatic",
+        description="`carnatic` is (2, 1), (1, 1), (1, 2); `hindustani` is (1, 0), (1, 1), (0, 1).",
+    )
+    band: Number = Field(
+        0.1, ge=0, le=1, description="How far DTW may warp, as a share of the longer phrase."
+    )
+
+
 class RefineSettings(Section):
+    measure: Annotated[Literal["windows", "similarity"], AnyCase] = Field(
+        "windows",
+        description="Compare the search's `windows` again, with `refine.steps`; or the same "
+        "stretches of time as the `similarity` section says.",
+    )
     cost: Annotated[Literal["absolute", "squared", "tolerant", "steep"], AnyCase] = Field(
         "absolute", description="The cost behind `refined_distance` and `refined_rank`."
     )
@@ -216,8 +254,8 @@ class RefineSettings(Section):
 class Settings(Section):
     """Every setting of a job. The defaults are the method of Gulati and others (2014)."""
 
-    tradition: Annotated[Literal["carnatic"], AnyCase] = Field(
-        "carnatic", description="The music that the defaults suit."
+    tradition: Tradition = Field(
+        "carnatic", description="The music that the defaults suit: `carnatic` or `hindustani`."
     )
     input: InputSettings = InputSettings()
     tonic: TonicSettings = TonicSettings()
@@ -228,6 +266,7 @@ class Settings(Section):
     seeds: SeedSettings = SeedSettings()
     search: SearchSettings = SearchSettings()
     refine: RefineSettings = RefineSettings()
+    similarity: SimilaritySettings = SimilaritySettings()
     cluster: ClusterSettings = ClusterSettings()
 
     @property

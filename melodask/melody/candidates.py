@@ -18,15 +18,22 @@ from melodask.melody.geometry import Geometry
 _SAMPLES_AT_ONCE = 16_384  # bounds the memory that standard deviations take
 
 
-def find_candidates(contour: Contour, settings: Settings) -> NDArray[np.int64]:
-    """The positions at which the candidates start, ascending."""
+def find_candidates(
+    contour: Contour, settings: Settings, sung_before: NDArray[np.int64] | None = None
+) -> NDArray[np.int64]:
+    """The positions at which the candidates start, ascending.
+
+    `sung_before` holds the positions from before held svaras were cut, since a cut is no pause.
+    """
     rules, rate = settings.candidates, exact(settings.contour.rate_hz)
     geometry = Geometry.of(settings)
     starts = np.arange(max(len(contour.cents) - geometry.reach + 1, 0))
     if not len(starts):
         return starts
     last = geometry.reach - 1
-    removed = contour.frames[starts + last] - contour.frames[starts] - last
+    positions = np.arange(len(contour.frames)) if sung_before is None else sung_before
+    silent_before = contour.frames - positions
+    removed = silent_before[starts + last] - silent_before[starts]
     keep = removed <= math.floor(exact(rules.max_pause_seconds) * rate)
     if rules.drop_flat:
         moves = (

@@ -23,7 +23,14 @@ _SETTINGS_READ = {
     "candidates": ("tonic.", "tani.", "contour.", "candidates.", "distance.scalings"),
     "seeds": (*_GEOMETRY, "seeds."),
     "search": (*_GEOMETRY, "seeds.", "search.matches", "search.other_recordings_only"),
-    "refine": (*_GEOMETRY, "refine.steps", "refine.tolerance_cents", "refine.steep_"),
+    "refine": (
+        *_GEOMETRY,
+        "refine.measure",
+        "refine.steps",
+        "refine.tolerance_cents",
+        "refine.steep_",
+        "similarity.",
+    ),
 }
 # These choose what the driver reads. A unit is named after that content, wherever it came from.
 _CHOOSE_CONTENT = ("input.prefer", "input.tier", "input.encoding", "tani.model")

@@ -15,9 +15,11 @@ from melodask.audio.timbre import FEATURES
 from melodask.errors import InputError
 from melodask.io.pitch import PitchTrack, parse_pitch
 from melodask.io.text import digest_file, read_bytes
-from melodask.job import Settings
+from melodask.job import Settings, make_settings
 from melodask.melody.candidates import find_candidates
-from melodask.melody.contour import make_contour, within
+from melodask.melody.contour import Contour, make_contour, within
+from melodask.melody.smoothing import RATE_HZ, Cents, smooth
+from melodask.melody.svaras import find_held, surplus
 from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
 from melodask.pipeline.unit import Unit
 from melodask.store.schema import kind_of
@@ -71,6 +73,26 @@ def track_of_audio(hertz: NDArray[np.float32], hop_seconds: float) -> PitchTrack
     )
 
 
+def smooth_track(
+    track: PitchTrack, tonic_hz: float, solos: list[tuple[float, float]], settings: Settings
+) -> Cents:
+    fine = settings.contour.model_copy(update={"rate_hz": RATE_HZ})
+    hertz = track.hertz(tonic_hz)
+    contour = make_contour(track.seconds, hertz, tonic_hz=tonic_hz, settings=fine, solos=solos)
+    return smooth(contour, track.seconds[-1])
+
+
+def stored_smooth(store: UnitStore, name: str) -> Cents:
+    """The smooth contour of a candidates unit's recording, with its tonic and without its solos."""
+    record = store.require(name)
+    return smooth_track(
+        stored_track(store, record.inputs["pitch"]),
+        record.facts.get("tonic_hz", record.inputs["tonic_hz"]) or NOMINAL_TONIC_HZ,
+        record.facts.get("solos", []),
+        make_settings(record.inputs["method"]["settings"]),
+    )
+
+
 def stored_timbre(store: UnitStore, name: str) -> Floats:
     return store.read(name)["timbre"].astype(np.float64).reshape(-1, len(FEATURES))
 
@@ -98,7 +120,13 @@ def candidates_of(
         settings=settings.contour,
         solos=solos,
     )
-    starts = find_candidates(contour, settings)
+    kept = None
+    if settings.contour.hold_seconds is not None:
+        held = find_held(smooth_track(track, tonic_hz, solos, settings))
+        places = contour.frames * RATE_HZ / settings.contour.rate_hz
+        kept = np.flatnonzero(~surplus(held, places, settings.contour.hold_seconds * RATE_HZ))
+        contour = Contour(contour.cents[kept], contour.frames[kept])
+    starts = find_candidates(contour, settings, kept)
     is_candidate = np.zeros(len(contour.cents), bool)
     is_candidate[starts] = True
     warnings = [tonic.warning] if tonic.warning else []

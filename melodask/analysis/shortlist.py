@@ -1,0 +1,82 @@
+"""The first pass of a search by example: the most promising stretches of all the tracks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from melodask.analysis.hits import Taken, is_free
+from melodask.analysis.recipes import Recipe
+from melodask.analysis.tracks import Track
+from melodask.kernels.options import Floats
+from melodask.kernels.picking import dips, distinct
+from melodask.kernels.subsequence import scan
+
+_ALIKE = 0.7  # stretches that share more are one; those that share less are rival readings
+_ANY_SCORE = 1e30
+
+
+class Pattern(NamedTuple):
+    """A query, as a part of its own track."""
+
+    track: Track
+    place: slice
+
+    @property
+    def length(self) -> int:
+        """In samples of the smooth contour."""
+        return int(self.track.edges[1, self.place.stop - 1] - self.track.edges[0, self.place.start])
+
+    def values(self, shift: float) -> Floats:
+        values = self.track.values[:, self.place].copy()
+        values[0] += shift
+        return values
+
+
+class Lead(NamedTuple):
+    score: float
+    recording: str
+    first: int  # in the recording's track
+    after: int
+    shift: float  # the cents by which it lies above the query
+
+
+def shortlist(
+    pattern: Pattern,
+    tracks: Mapping[str, Track],
+    *,
+    shifts: Sequence[float],
+    recipe: Recipe,
+    size: int,
+    taken: Taken,
+) -> list[Lead]:
+    """The best first. None lies mostly in a `taken` part of the smooth contours."""
+    leads: list[Lead] = []
+    limit = _ANY_SCORE
+    for name, track in tracks.items():
+        if not len(track.voiced):
+            continue
+        found = [_dips(pattern, track, shift, recipe, limit) for shift in shifts]
+        firsts, afters, scores, own_shifts = map(np.concatenate, zip(*found, strict=True))
+        starts, ends = track.edges[0, firsts], track.edges[1, afters - 1]
+        sung = np.concatenate([[0], np.cumsum(track.voiced)])
+        fits = (sung[afters] - sung[firsts] >= 1) & is_free(starts, ends, taken.get(name, ()))
+        order = np.flatnonzero(fits)[np.argsort(scores[fits], kind="stable")]
+        order = order[distinct(starts[order], ends[order], size, _ALIKE)]
+        columns = (column[order].tolist() for column in (scores, firsts, afters, own_shifts))
+        leads += [Lead(score, name, *rest) for score, *rest in zip(*columns, strict=True)]
+        leads = sorted(leads)[:size]
+        limit = leads[-1].score if len(leads) == size else limit
+    return leads
+
+
+def _dips(
+    pattern: Pattern, track: Track, shift: float, recipe: Recipe, limit: float
+) -> tuple[np.ndarray, ...]:
+    query = pattern.values(shift)
+    costs, starts = scan(query, track.values, recipe.prices)
+    costs /= query.shape[1]
+    found = dips(costs, starts, track.edges, pattern.length, float(recipe.length), limit)
+    return *found, np.full(len(found[0]), float(shift))

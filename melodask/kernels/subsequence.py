@@ -1,0 +1,128 @@
+"""DTW of a query against every stretch of a track, and of two whole phrases.
+
+A track is (channel, sample): pitch in cents, slope, and voicing, the last two already weighted.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from melodask.kernels.lanes import (
+    WIDTH,
+    Lanes,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    where_above,
+)
+from melodask.kernels.options import Floats, Indices, kernel, loop, step
+
+CHANNELS = 3
+LONGEST_STEP = 3
+_TILE = 1024  # columns whose rows stay in the first-level cache
+
+
+class Prices(NamedTuple):
+    """All in cents, as floats."""
+
+    most: float  # for a difference in pitch
+    most_slope: float
+    octave: float  # added to a difference that is taken from the nearest octave
+    stay: float  # for a step that does not advance in the track
+    skip: float  # for each sample of the track that a step passes over
+    bend: float  # between whole phrases: for a step that advances in only one
+
+
+def padded(track: Floats) -> Floats:
+    """With room for the lanes to read past its end."""
+    return np.pad(np.ascontiguousarray(track, np.float32), ((0, 0), (0, WIDTH)), mode="edge")
+
+
+@step
+def _apart(x: Lanes, y: Lanes) -> Lanes:
+    return maximum(x - y, y - x)
+
+
+@step
+def _cost(pitch: Lanes, slope: Lanes, voicing: Lanes, track: Floats, at: int, p: Prices) -> Lanes:
+    size = track.shape[1]
+    gap = _apart(pitch, load(track, at))
+    folded = _apart(_apart(gap, splat(1800)), splat(600))  # from one octave or from two
+    gap = minimum(minimum(gap, folded + splat(p.octave)), splat(p.most))
+    turn = minimum(_apart(slope, load(track, size + at)), splat(p.most_slope))
+    return gap + turn + _apart(voicing, load(track, 2 * size + at))
+
+
+@kernel
+def scan(query: Floats, track: Floats, prices: Prices) -> tuple[Floats, Floats]:
+    """For each sample of a padded track: the cost and the start of the best path that ends there.
+
+    Each sample of the query is paid for once, and advances 0 to 3 samples in the track. So a row
+    of the table depends only on the row before, and is filled a vector at a time.
+    """
+    size = track.shape[1] - WIDTH
+    costs, starts = np.empty(size + _TILE, np.float32), np.empty(size + _TILE, np.float32)
+    rows = np.empty((2, 2, WIDTH + _TILE), np.float32)
+    margins = np.full((query.shape[1], 2, LONGEST_STEP), np.inf, np.float32)
+    for first in range(0, size, _TILE):
+        _scan_tile(query, track, first, min(_TILE, size - first), prices, rows, margins)
+        last = rows[(query.shape[1] - 1) % 2]
+        for k in range(_TILE):
+            costs[first + k], starts[first + k] = last[0, WIDTH + k], last[1, WIDTH + k]
+    return costs[:size], starts[:size]
+
+
+@loop
+def _scan_tile(
+    query: Floats, track: Floats, first: int, size: int, p: Prices, rows: Floats, margins: Floats
+) -> None:
+    """`margins` carries each row's last cells from one tile to the next."""
+    to_starts = WIDTH + _TILE
+    for row in range(query.shape[1]):
+        before, now = rows[(row + 1) % 2], rows[row % 2]
+        pitch, slope, voicing = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
+        if row == 0:
+            for k in range(_TILE):
+                now[1, WIDTH + k] = first + k
+        for at in range(WIDTH, WIDTH + size, WIDTH):
+            cost = _cost(pitch, slope, voicing, track, first + at - WIDTH, p)
+            if row:
+                best, start = load(before, at - 1), load(before, to_starts + at - 1)
+                for back, price in ((2, p.skip), (0, p.stay), (3, 2 * p.skip)):
+                    other = load(before, at - back) + splat(price)
+                    start = where_above(best, other, load(before, to_starts + at - back), start)
+                    best = minimum(other, best)
+                cost = cost + best
+                store(now, to_starts + at, start)
+            store(now, at, cost)
+        for kind in range(2):
+            for k in range(LONGEST_STEP):
+                now[kind, WIDTH - LONGEST_STEP + k] = margins[row, kind, k]
+                margins[row, kind, k] = now[kind, to_starts - LONGEST_STEP + k]
+
+
+@kernel
+def compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -> Floats:
+    """The mean cost of the best path from end to end, with every sample of both paid for.
+
+    `phrases` is (channel, sample * WIDTH + phrase), for up to `WIDTH` phrases of these lengths.
+    """
+    size, bend = phrases.shape[1], splat(prices.bend)
+    table = np.full(size, np.inf, np.float32)
+    for row in range(query.shape[1]):
+        pitch, slope, voicing = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
+        corner, left = splat(np.inf if row else 0), splat(np.inf)
+        for at in range(0, size, WIDTH):
+            cost, above = _cost(pitch, slope, voicing, phrases, at, prices), load(table, at)
+            straight = cost + bend
+            left = minimum(minimum(corner + cost + cost, above + straight), left + straight)
+            store(table, at, left)
+            corner = above
+    out = np.empty(len(lengths), np.float32)
+    for lane, length in enumerate(lengths):
+        out[lane] = table[(length - 1) * WIDTH + lane] / (query.shape[1] + length)
+    return out
