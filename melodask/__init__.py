@@ -12,6 +12,14 @@ from melodask.errors import IncompleteRunError, InputError, MelodaskError, RunEr
 
 if TYPE_CHECKING:
     from melodask.analysis.inspection import inspect_file
+    from melodask.analysis.similarity import (
+        complexity_weight,
+        find_svaras,
+        phrase_distance,
+        pitch_offset,
+        smooth_contour,
+        truncate_svaras,
+    )
     from melodask.demo.report import DemoReport, run_demo
     from melodask.pipeline.calibration import (
         Calibration,
@@ -19,7 +27,11 @@ if TYPE_CHECKING:
         calibrate_rate,
         calibrate_tani,
     )
+    from melodask.pipeline.evaluation import Evaluation, evaluate_similarity, evaluate_spotting
+    from melodask.pipeline.finding import Findings
     from melodask.pipeline.forecast import plan_job
+    from melodask.pipeline.nyas_studies import evaluate_nyas, train_nyas
+    from melodask.pipeline.queries import Query
     from melodask.pipeline.results import Run, open_run
     from melodask.pipeline.running import retry_run, run_job
     from melodask.pipeline.submitting import submit_job
@@ -28,22 +40,35 @@ __version__ = "0.1.0"
 __all__ = [
     "Calibration",
     "DemoReport",
+    "Evaluation",
+    "Findings",
     "IncompleteRunError",
     "InputError",
     "MelodaskError",
+    "Query",
     "Run",
     "RunError",
     "SettingsError",
     "calibrate_flatness",
     "calibrate_rate",
     "calibrate_tani",
+    "complexity_weight",
+    "evaluate_nyas",
+    "evaluate_similarity",
+    "evaluate_spotting",
+    "find_svaras",
     "inspect_file",
     "open_run",
+    "phrase_distance",
+    "pitch_offset",
     "plan_job",
     "retry_run",
     "run_demo",
     "run_job",
+    "smooth_contour",
     "submit_job",
+    "train_nyas",
+    "truncate_svaras",
 ]
 
 # Dask and Numba take seconds to import, and `melodask --help` needs neither.
@@ -61,6 +86,19 @@ _HOMES = {
     "submit_job": "pipeline.submitting",
     "Run": "pipeline.results",
     "open_run": "pipeline.results",
+    "complexity_weight": "analysis.similarity",
+    "find_svaras": "analysis.similarity",
+    "phrase_distance": "analysis.similarity",
+    "pitch_offset": "analysis.similarity",
+    "smooth_contour": "analysis.similarity",
+    "truncate_svaras": "analysis.similarity",
+    "Evaluation": "pipeline.evaluation",
+    "evaluate_similarity": "pipeline.evaluation",
+    "evaluate_spotting": "pipeline.evaluation",
+    "Findings": "pipeline.finding",
+    "evaluate_nyas": "pipeline.nyas_studies",
+    "train_nyas": "pipeline.nyas_studies",
+    "Query": "pipeline.queries",
 }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +57,7 @@ def is_free(
 
 
 def best_apart(
-    hits: Iterable[Hit], contours: Mapping[str, Cents], taken: Taken, top: int
+    hits: Iterable[Hit], contour: Callable[[str], Cents], taken: Taken, top: int
 ) -> list[Hit]:
     """The best hits that overlap neither each other nor what is taken, without silent ends.
 
@@ -71,7 +71,7 @@ def best_apart(
             if first < end and start < after:
                 start, end = (start, first) if first - start > end - after else (after, end)
         if end - start >= _LEAST_LEFT * (hit.end - hit.start):
-            sung = voiced_part(contours[hit.recording][start:end])
+            sung = voiced_part(contour(hit.recording)[start:end])
             if sung.stop:
                 kept.append(hit._replace(start=start + sung.start, end=start + sung.stop))
                 spans[hit.recording].append((kept[-1].start, kept[-1].end))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 from pathlib import Path
 
@@ -14,8 +15,11 @@ from numpy.typing import NDArray
 from melodask.analysis import rate
 from melodask.errors import SettingsError
 from melodask.io.files import output_file
+from melodask.melody.smoothing import RATE_HZ, Cents
+from melodask.melody.svaras import Held, svara_name
 
 _FORMATS = ("png", "pdf", "svg")
+_ROW_SECONDS, _MOST_ROWS = 60, 60
 
 
 def check_plot_path(path: str | os.PathLike[str] | None) -> None:
@@ -59,4 +63,21 @@ def plot_flatness(curves: pandas.DataFrame, knees: pandas.DataFrame) -> Figure:
     axes.set(xlabel="flat samples taken to move", ylabel="moving samples found")
     axes.legend(title="window", loc="lower right")
     axes.grid(alpha=0.3)
+    return figure
+
+
+def plot_nyas(cents: Cents, nyas: Held) -> Figure:
+    """A minute to a row, or more in a recording of over an hour."""
+    width = _ROW_SECONDS * RATE_HZ * math.ceil(len(cents) / RATE_HZ / _ROW_SECONDS / _MOST_ROWS)
+    firsts = range(0, len(cents), width)
+    figure = Figure(figsize=(14, 0.4 + 1.7 * len(firsts)), layout="constrained")
+    for axes, first in zip(figure.subplots(len(firsts), squeeze=False)[:, 0], firsts, strict=True):
+        own = cents[first : first + width]
+        axes.plot((first + np.arange(len(own))) / RATE_HZ, own, "k", linewidth=0.6)
+        for start, end, svara in zip(*nyas.within(first, first + width), strict=True):
+            span = (first + start) / RATE_HZ, (first + end) / RATE_HZ
+            axes.axvspan(*span, color="tab:orange", alpha=0.3, linewidth=0)
+            axes.text(span[0], 0.88, svara_name(svara), transform=axes.get_xaxis_transform())
+        axes.set(xlim=(first / RATE_HZ, (first + width) / RATE_HZ), ylabel="cents")
+    figure.supxlabel("seconds")
     return figure

@@ -6,40 +6,77 @@ from typing import NamedTuple
 
 from melodask.kernels.subsequence import Prices
 
+NO_LIMIT = 4800  # cents
+
+
+class Layout(NamedTuple):
+    """How a smooth contour becomes a track."""
+
+    step: int  # its samples in one of the track
+    pause_seconds: float  # what is kept of a longer silence
+    slope: float  # the weight of a difference in cents a sample
+    voicing: float  # the price of silence against sound
+
 
 class Recipe(NamedTuple):
     """Prices are in cents. The defaults are plain subsequence DTW."""
 
-    # How a contour becomes a track.
-    step: float = 4  # samples of the smooth contour in one of the track, where it moves
-    held_pace: float = 1  # how fast the track's time passes in a held note
-    moving_cents: float = 40  # the standard deviation from which it passes at full pace
-    pause_seconds: float = 0.5  # what is kept of a longer silence
-    slope: float = 0  # the weight of a difference in cents a sample
-    voicing: float = 0  # the price of silence against sound
-    # The scan.
-    most: float = 4800
-    most_slope: float = 300
-    octave: float = 4800
+    # As in `Layout`.
+    step: int = 4
+    pause_seconds: float = 0.5
+    slope: float = 0
+    voicing: float = 0
+    # As in `Prices`.
+    most: float = NO_LIMIT
+    most_slope: float = NO_LIMIT
+    octave: float = NO_LIMIT
     stay: float = 0
     skip: float = 0
+    bend: float = 0
     length: float = 0  # for each factor of e between the durations
     # The second look at the shortlist.
     whole: float = 0  # the share of the distance that comes from comparing whole phrases
-    bend: float = 0
-    ends: float = 0  # the weight of what comes just before and after
+    plainer: float = 0  # for each factor of e by which a result moves less than the query
+    ends: float = 0  # for unlike surroundings
+    unfinished: float = 0  # for a result that no pause follows
     peers: int = 0  # how many of the best results are also compared with the others
-    peer_share: float = 0.3
+    peer_share: float = 0.45  # under a half, so that an exact copy stays first
+
+    @property
+    def layout(self) -> Layout:
+        return Layout._make(getattr(self, name) for name in Layout._fields)
 
     @property
     def prices(self) -> Prices:
         return Prices._make(float(getattr(self, name)) for name in Prices._fields)
 
 
-PLAIN = Recipe()
+PLAIN = Recipe(stay=20, skip=20)
 RECIPES = {
-    "carnatic": Recipe(most=500, slope=1, stay=30, skip=20, length=20, whole=0.5, bend=30),
+    "carnatic": Recipe(
+        pause_seconds=1,
+        slope=0.5,
+        most=150,
+        stay=80,
+        skip=80,
+        bend=160,
+        length=20,
+        plainer=10,
+        ends=20,
+        peers=1,
+    ),
     "hindustani": Recipe(
-        step=6, most=400, octave=100, stay=10, skip=10, length=30, whole=0.5, bend=10, peers=3
+        step=6,
+        slope=2,
+        voicing=90,
+        most=400,
+        most_slope=120,
+        octave=0,
+        stay=80,
+        bend=10,
+        whole=0.5,
+        plainer=10,
+        unfinished=5,
+        peers=5,
     ),
 }

@@ -9,63 +9,80 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from melodask.analysis.recipes import Recipe
 from melodask.analysis.shortlist import Lead, Pattern
 from melodask.analysis.tracks import Track
-from melodask.kernels.lanes import WIDTH
 from melodask.kernels.options import Floats
-from melodask.kernels.subsequence import CHANNELS, compare
+from melodask.kernels.subsequence import Batches
 
 _AROUND_SAMPLES = 40  # of the smooth contour, on each side
 _LEAP_CENTS = 200  # a larger difference around a phrase says no more than silence does
+_PAUSE_SAMPLES = 60  # a pause this long after a phrase counts for 1 / e
+_MOST_MOVE_CENTS, _LEAST_MOVEMENT_CENTS = 150, 100
 
 
 def rescored(
     pattern: Pattern, leads: Sequence[Lead], tracks: Mapping[str, Track], recipe: Recipe
 ) -> list[Lead]:
     """The best first."""
-    if not leads or not recipe.whole:
-        return list(leads)
+    if not leads:
+        return []
     patterns = [Pattern(tracks[one.recording], slice(one.first, one.after)) for one in leads]
     phrases = _Phrases(patterns, [-one.shift for one in leads], recipe)
     scanned = np.array([one.score for one in leads])
     scores = recipe.whole * phrases.distances(pattern, 0) + (1 - recipe.whole) * scanned
-    if peers := _best_apart(leads, scores, recipe.peers):
+    doubts = phrases.doubts(pattern)
+    if peers := _best_apart(leads, scores + doubts, recipe.peers):
         apart = np.array([phrases.distances(patterns[k], -leads[k].shift) for k in peers])
         for row, peer in zip(apart, peers, strict=True):
             # A peer would vouch for itself.
             own = [_overlap(leads[peer], one) for one in leads]
             row[own] = np.maximum(row[own], scores[own])
         scores += recipe.peer_share * (apart.mean(axis=0) - scores)
+    scores += doubts
     return sorted(one._replace(score=s) for one, s in zip(leads, scores.tolist(), strict=True))
 
 
 class _Phrases:
-    """Laid out in lanes once, for several queries."""
-
-    def __init__(self, patterns: Sequence[Pattern], shifts: Sequence[float], recipe: Recipe):
-        self._recipe = recipe
+    def __init__(
+        self, patterns: Sequence[Pattern], shifts: Sequence[float], recipe: Recipe
+    ) -> None:
+        self._patterns, self._recipe = patterns, recipe
         self._lengths = np.array([one.length for one in patterns])
-        self._around = np.array([_around(one, recipe) for one in patterns])
-        values = [one.values(shift) for one, shift in zip(patterns, shifts, strict=True)]
-        sizes = np.array([own.shape[1] for own in values])
-        order = np.argsort(sizes, kind="stable")
-        self._batches = []
-        for rows in (order[first : first + WIDTH] for first in range(0, len(order), WIDTH)):
-            lanes = np.zeros((CHANNELS, sizes[rows[-1]], WIDTH), np.float32)
-            for lane, row in enumerate(rows):
-                lanes[:, : sizes[row], lane] = values[row]
-            self._batches.append((rows, lanes.reshape(CHANNELS, -1), sizes[rows]))
+        self._batches = Batches(list(map(Pattern.values, patterns, shifts)))
 
     def distances(self, pattern: Pattern, shift: float) -> Floats:
-        recipe, query = self._recipe, pattern.values(shift)
-        out = np.empty(len(self._lengths), np.float32)
-        for rows, lanes, sizes in self._batches:
-            out[rows] = compare(query, lanes, sizes, recipe.prices)
-        out += recipe.length * np.abs(np.log(self._lengths / pattern.length))
-        out += recipe.ends * np.abs(self._around - _around(pattern, recipe)).mean(axis=1)
+        out = self._batches.distances(pattern.values(shift), self._recipe.prices)
+        out += self._recipe.length * np.abs(np.log(self._lengths / pattern.length))
         return out
+
+    def doubts(self, query: Pattern) -> NDArray[np.float64]:
+        """The prices of what DTW does not see."""
+        recipe, patterns = self._recipe, self._patterns
+        doubts = np.zeros(len(patterns))
+        if recipe.plainer:
+            movements = np.array([_movement(one) for one in patterns])
+            doubts += recipe.plainer * np.log(_movement(query) / movements).clip(0)
+        if recipe.ends:
+            around = np.array([_around(one, recipe) for one in patterns])
+            doubts += recipe.ends * np.abs(around - _around(query, recipe)).mean(axis=1)
+        if recipe.unfinished:
+            waits = np.array([_samples_to_pause(one, recipe) for one in patterns])
+            doubts += recipe.unfinished * (1 - np.exp(-waits / _PAUSE_SAMPLES))
+        return doubts
+
+
+def _movement(pattern: Pattern) -> float:
+    moves = np.abs(np.diff(pattern.track.values[0, pattern.place]))
+    return float(np.minimum(moves, _MOST_MOVE_CENTS).sum()) + _LEAST_MOVEMENT_CENTS
+
+
+def _samples_to_pause(pattern: Pattern, recipe: Recipe) -> int:
+    last = pattern.place.stop - 1
+    ahead = pattern.track.voiced[last : last + 4 * _PAUSE_SAMPLES // recipe.step]
+    return int(np.argmax(np.append(ahead, 0) == 0)) * recipe.step
 
 
 def _around(pattern: Pattern, recipe: Recipe) -> list[float]:
@@ -81,7 +98,7 @@ def _around(pattern: Pattern, recipe: Recipe) -> list[float]:
     return found
 
 
-def _best_apart(leads: Sequence[Lead], scores: np.ndarray, count: int) -> list[int]:
+def _best_apart(leads: Sequence[Lead], scores: NDArray[np.float64], count: int) -> list[int]:
     best: list[int] = []
     for row in np.argsort(scores, kind="stable").tolist():
         if len(best) == count:

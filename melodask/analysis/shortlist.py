@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from melodask.analysis.hits import Taken, is_free
 from melodask.analysis.recipes import Recipe
 from melodask.analysis.tracks import Track
 from melodask.kernels.options import Floats
 from melodask.kernels.picking import dips, distinct
-from melodask.kernels.subsequence import scan
+from melodask.kernels.subsequence import padded, scan
 
 _ALIKE = 0.7  # stretches that share more are one; those that share less are rival readings
 _ANY_SCORE = 1e30
+_RETUNINGS = (0, -15, 15, -30, 30, -45, 45)  # cents
 
 
 class Pattern(NamedTuple):
@@ -72,9 +74,18 @@ def shortlist(
     return leads
 
 
+def retuned(pattern: Pattern, lead: Lead, track: Track, recipe: Recipe) -> Lead:
+    """With the best shift within half a semitone of its own."""
+    own = padded(track.values[:, lead.first : lead.after])
+    queries = [pattern.values(lead.shift + change) for change in _RETUNINGS]
+    costs = np.array([scan(query, own, recipe.prices)[0][-1] / query.shape[1] for query in queries])
+    score = max(lead.score + float(costs.min() - costs[0]), 0)
+    return lead._replace(score=score, shift=lead.shift + _RETUNINGS[costs.argmin()])
+
+
 def _dips(
     pattern: Pattern, track: Track, shift: float, recipe: Recipe, limit: float
-) -> tuple[np.ndarray, ...]:
+) -> tuple[NDArray[Any], ...]:
     query = pattern.values(shift)
     costs, starts = scan(query, track.values, recipe.prices)
     costs /= query.shape[1]

@@ -103,9 +103,11 @@ def distances(
     def against_shorter(
         longer: Cents, phrases: Phrases, rows: Any, rises: Any, sign: int
     ) -> Floats:
-        moves = np.float32(sign * offsets(rises, settings.normalisation))
+        moves = (sign * offsets(rises, settings.normalisation)).astype(np.float32)
         band, spans = math.floor(share * len(longer)), phrases.spans[rows]
-        return stretched_distances(longer, phrases.values, spans, moves, band, skips) / len(longer)
+        totals = stretched_distances(longer, phrases.values, spans, moves, band, skips)
+        totals /= len(longer)
+        return totals
 
     def from_query(row: int) -> None:
         own = np.flatnonzero(others.lengths <= len(longer := queries.row(row)))

@@ -88,7 +88,7 @@ def _regions(
 
 def _first_pass(
     outline: Outline, motif: Outline, shift: float
-) -> tuple[Floats, Indices, Indices, np.ndarray]:
+) -> tuple[Floats, Indices, Indices, Floats]:
     """The scores, spans and shift of the good sequences. A span has the motif's own margins."""
     own = motif.saddles
     if len(own) < _FEWEST_SADDLES:
@@ -104,7 +104,7 @@ def _first_pass(
     good = scores > _LEAST_SCORE
     starts = outline.saddles[spans[good, 0]] - own[0]
     ends = outline.saddles[spans[good, 1] - 1] + len(motif.curve) - own[-1]
-    return scores[good], starts, ends, np.full(len(starts), float(shift))
+    return scores[good], starts, ends, np.full(len(starts), shift, np.float32)
 
 
 def _second_pass(region: _Region, curve: Cents, motifs: Sequence[Outline]) -> Hit | None:

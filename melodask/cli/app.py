@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 import melodask
-from melodask.cli import calibrate, printing
+from melodask.cli import calibrate, evaluate, listening, printing
 from melodask.cli.options import (
     SOME_FAILED,
     AsJson,
@@ -36,7 +36,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(listening.app)
 app.add_typer(calibrate.app, name="calibrate")
+app.add_typer(evaluate.app, name="evaluate")
 
 
 def _show_version(asked: bool) -> None:

@@ -11,19 +11,16 @@ import typer
 
 import melodask
 from melodask.cli import printing
-from melodask.cli.options import SOME_FAILED, Assignments, Workers, parse_settings
+from melodask.cli.options import SOME_FAILED, Assignments, Studied, Workers, parse_settings
 
 app = typer.Typer(help="Fit settings, or the tani model, to your own music.", no_args_is_help=True)
 
-Source = Annotated[
-    Path, typer.Argument(metavar="SOURCE", help="A run, or anything that `run` takes.")
-]
 Plot = Annotated[Path, typer.Option(metavar="PATH", help="The plot: .png, .pdf or .svg.")]
 
 
 @app.command()
 def rate(
-    source: Source,
+    source: Studied,
     plot: Plot = Path("rate.png"),
     assignments: Assignments = None,
     workers: Workers = None,
@@ -35,7 +32,7 @@ def rate(
 
 @app.command()
 def flatness(
-    source: Source,
+    source: Studied,
     labels: Annotated[
         Path | None,
         typer.Option(
@@ -55,7 +52,7 @@ def flatness(
 
 @app.command()
 def tani(
-    source: Source,
+    source: Studied,
     to: Annotated[Path, typer.Option(metavar="PATH", help="The model.")] = Path("tani-model.json"),
     assignments: Assignments = None,
     workers: Workers = None,

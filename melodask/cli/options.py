@@ -16,6 +16,10 @@ Source = Annotated[
         metavar="SOURCE", help="A folder of recordings, a manifest (CSV), or a job file (YAML)."
     ),
 ]
+Studied = Annotated[
+    Path, typer.Argument(metavar="SOURCE", help="A run, or anything that `run` takes.")
+]
+TableFormat = Annotated[str, typer.Option("--format", metavar="F", help="table or csv.")]
 Out = Annotated[Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")]
 Until = Annotated[
     str | None, typer.Option(metavar="STAGE", help="Stop after pitch, candidates, seeds or search.")

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import math
 import shlex
 import sys
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from melodask.cli.options import SOME_FAILED, WRONG_INPUT
-from melodask.errors import IncompleteRunError, MelodaskError
+from melodask.errors import IncompleteRunError, MelodaskError, SettingsError
 
 if TYPE_CHECKING:
+    import pandas
+
     from melodask.demo.report import DemoReport
     from melodask.pipeline.calibration import Calibration
     from melodask.pipeline.forecast import Forecast
@@ -158,6 +161,39 @@ def show_calibration(calibration: Calibration, written: Path) -> None:
     print(f"\nWrote {written}.\nTo use the result: --set {' --set '.join(options)}")
 
 
+def table_printer(table_format: str) -> Callable[[pandas.DataFrame], None]:
+    """Chosen before the work, so that a wrong format costs no time."""
+    printers = {"table": _show_frame, "csv": _write_csv}
+    if table_format.lower() not in printers:
+        raise SettingsError(f"unknown format '{table_format}': choose from {', '.join(printers)}")
+    return printers[table_format.lower()]
+
+
+def _show_frame(frame: pandas.DataFrame) -> None:
+    def shown(cell: object) -> str:
+        if not isinstance(cell, float):
+            return "" if cell is None else str(cell)
+        return "" if math.isnan(cell) else f"{cell:.1e}" if 0 < cell < 0.001 else f"{cell:.3f}"
+
+    _show_table(list(frame.columns), [list(map(shown, row)) for row in frame.itertuples(False)])
+
+
+def _write_csv(frame: pandas.DataFrame) -> None:
+    import pyarrow
+
+    from melodask.io.export import write_table
+
+    table = pyarrow.Table.from_pandas(frame, preserve_index=False)
+    is_text = [pyarrow.types.is_large_string(own) for own in table.schema.types]
+    types = (
+        pyarrow.string() if text else own
+        for text, own in zip(is_text, table.schema.types, strict=True)
+    )
+    table = table.cast(pyarrow.schema(zip(table.schema.names, types, strict=True)))
+    write_table(table.schema, [table], sys.stdout.buffer, "csv")
+    sys.stdout.flush()
+
+
 def _show_failures(
     failures: Sequence[FailureReport], file: TextIO, *, tracebacks: bool = False
 ) -> None:
@@ -176,7 +212,7 @@ def _show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
     table = Table(box=None, pad_edge=False)
     for index, name in enumerate(header):
-        is_number = all(set(row[index]) <= set("0123456789.,") for row in rows)
+        is_number = all(set(row[index]) <= set("0123456789.,-") for row in rows)
         table.add_column(name, justify="right" if is_number else "left")
     for row in rows:
         table.add_row(*row)

@@ -17,7 +17,7 @@ def linear_pieces(cents: Floats, most_cents: float) -> Indices:
     for k in range(count - 1):
         errors[k] = _worst_error(cents[edges[k] : edges[k + 2]])
     while count > 1:
-        joined = np.argmin(errors[: count - 1])
+        joined = int(np.argmin(errors[: count - 1]))
         if errors[joined] > most_cents:
             break
         count -= 1

@@ -5,6 +5,7 @@ A track is (channel, sample): pitch in cents, slope, and voicing, the last two a
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -105,12 +106,30 @@ def _scan_tile(
                 margins[row, kind, k] = now[kind, to_starts - LONGEST_STEP + k]
 
 
-@kernel
-def compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -> Floats:
-    """The mean cost of the best path from end to end, with every sample of both paid for.
+class Batches:
+    """Phrases, each (channel, sample), laid out in lanes once for many comparisons."""
 
-    `phrases` is (channel, sample * WIDTH + phrase), for up to `WIDTH` phrases of these lengths.
-    """
+    def __init__(self, phrases: Sequence[Floats]) -> None:
+        self.sizes = np.array([phrase.shape[1] for phrase in phrases])
+        order = np.argsort(self.sizes, kind="stable")
+        self._batches = []
+        for rows in (order[first : first + WIDTH] for first in range(0, len(order), WIDTH)):
+            lanes = np.zeros((CHANNELS, self.sizes[rows[-1]], WIDTH), np.float32)
+            for lane, row in enumerate(rows):
+                lanes[:, : self.sizes[row], lane] = phrases[row]
+            self._batches.append((rows, lanes.reshape(CHANNELS, -1), self.sizes[rows]))
+
+    def distances(self, query: Floats, prices: Prices) -> Floats:
+        """The mean cost of the best path from end to end, with every sample of both paid for."""
+        out = np.empty(len(self.sizes), np.float32)
+        for rows, lanes, sizes in self._batches:
+            out[rows] = _compare(query, lanes, sizes, prices)
+        return out
+
+
+@kernel
+def _compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -> Floats:
+    """`phrases` is (channel, sample * WIDTH + phrase)."""
     size, bend = phrases.shape[1], splat(prices.bend)
     table = np.full(size, np.inf, np.float32)
     for row in range(query.shape[1]):

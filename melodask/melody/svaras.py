@@ -50,7 +50,7 @@ def find_svaras(cents: Cents) -> NDArray[np.float64]:
         return np.zeros(0)
     after = np.minimum.reduceat(np.roll(heights, -peaks[0]), peaks - peaks[0])
     rises = heights[peaks] - np.minimum(after, np.roll(after, 1))
-    return peaks[rises > _LEAST_RISE * heights.max()] * float(_BIN_CENTS)
+    return np.asarray(peaks[rises > _LEAST_RISE * heights.max()] * _BIN_CENTS, np.float64)
 
 
 def svara_name(cents: float) -> str:
@@ -111,4 +111,4 @@ def surplus(held: Held, places: NDArray[np.generic], longest: float) -> NDArray[
     """
     is_long = held.ends - held.starts > longest
     cuts = np.column_stack([held.starts[is_long] + longest / 2, held.ends[is_long] - longest / 2])
-    return np.searchsorted(cuts.ravel(), places, "right") % 2 == 1
+    return np.asarray(np.searchsorted(cuts.ravel(), places, "right") % 2, np.bool_)

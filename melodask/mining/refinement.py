@@ -5,6 +5,8 @@ After Gulati, Serrà, Ishwar and Serra (2014), section II-D.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,6 +17,18 @@ from melodask.melody.geometry import Geometry
 from melodask.mining.windows import Melody, versions_at
 
 _MATCHES_AT_ONCE = 8192
+
+
+def rules_of(settings: RefineSettings, steps: Sequence[tuple[int, int]], band: int) -> Rules:
+    return Rules(
+        steps=np.array(steps, np.int64),
+        band=band,
+        tolerance=settings.tolerance_cents,
+        steep_above=settings.steep_above_cents,
+        steep_shift=settings.steep_shift_cents,
+        steep_exponent=settings.steep_exponent,
+        steep_offset=settings.steep_offset,
+    )
 
 
 def refine(
@@ -30,15 +44,7 @@ def refine(
 
     Match k starts at `matches.starts[k]`, and belongs to `seed_versions[seeds[k]]`.
     """
-    rules = Rules(
-        steps=np.array(settings.steps, np.int64),
-        band=geometry.band,
-        tolerance=settings.tolerance_cents,
-        steep_above=settings.steep_above_cents,
-        steep_shift=settings.steep_shift_cents,
-        steep_exponent=settings.steep_exponent,
-        steep_offset=settings.steep_offset,
-    )
+    rules = rules_of(settings, settings.steps, geometry.band)
     out = np.empty((len(COSTS), len(seeds)), np.float32)
     for first in range(0, len(seeds), _MATCHES_AT_ONCE):
         part = slice(first, first + _MATCHES_AT_ONCE)

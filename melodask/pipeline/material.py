@@ -15,12 +15,12 @@ import numpy as np
 from melodask.analysis.flatness import Flags
 from melodask.audio.tani import Floats
 from melodask.audio.timbre import SEGMENT_SECONDS
-from melodask.errors import IncompleteRunError, InputError, SettingsError
+from melodask.errors import InputError, SettingsError
 from melodask.io.annotations import in_tier, parse_annotations
 from melodask.io.cells import folded
 from melodask.io.text import read_text
-from melodask.job import make_settings
 from melodask.melody.contour import within
+from melodask.pipeline.archive import Archive
 from melodask.pipeline.results import Run
 from melodask.pipeline.running import run_job
 from melodask.pipeline.tasks.melody import NOMINAL_TONIC_HZ, stored_timbre, stored_track
@@ -53,18 +53,11 @@ def open_material(
 
 class Material:
     def __init__(self, run: Run, source: Path) -> None:
-        self._run, self._store = run, UnitStore(run.path)
-        ledger = read_ledger(run.path)
-        if ledger is None or ledger.unplanned["seeds"]:
-            raise IncompleteRunError(f"{source}: needs the candidates stage: run the job again")
-        self.settings = make_settings(ledger.settings)
-        self._entries = [entry for entry in ledger.recordings if "seeds" in entry.units]
-        self.failures = len(ledger.recordings) - len(self._entries)
-        for failure in ledger.failures:
-            if failure.stage in ("pitch", "candidates"):
-                _log.warning("%s, so it was left out", failure.error)
-        if not self._entries:
-            raise InputError(f"{source}: has no recording that can be read")
+        self.run, self._store = run, UnitStore(run.path)
+        self.archive = Archive(self._store, read_ledger(run.path), source)
+        self.archive.check()
+        self.settings, self.failures = self.archive.settings, self.archive.failures
+        self._entries = list(self.archive.entries.values())
 
     def pitches(self) -> Iterator[tuple[Floats, Floats]]:
         """Seconds and cents at full resolution, with NaN in silence and in solos."""
@@ -117,7 +110,7 @@ class Material:
 
     def _own_regions(self) -> Regions:
         regions: Regions = defaultdict(list)
-        for row in self._run.table("annotations").fillna("").itertuples():
+        for row in self.run.table("annotations").fillna("").itertuples():
             is_flat = ".flatsegnyas" in row.file.lower() or _IS_FLAT.get(_plain(row.label))
             if is_flat is not None:
                 regions[row.recording, is_flat].append((row.start, row.end))

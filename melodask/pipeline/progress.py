@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import TypeVar
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, track
 
 from melodask.pipeline.pace import Pace
 from melodask.pipeline.unit import Unit
 
 _SECONDS_BETWEEN_LINES = 15
+Item = TypeVar("Item")
 
 
 @dataclass
@@ -75,6 +77,19 @@ class Reporter:
         if self._progress.disable and due:
             self.say(f"{unit.stage}: {note}")
             self._last_line = now
+
+
+def counted(items: Iterable[Item], what: str, total: int) -> Iterator[Item]:
+    """The items, with their progress shown."""
+    console, last_line = Console(stderr=True, highlight=False), time.monotonic()
+    if console.is_terminal:
+        yield from track(items, what, total, console=console, transient=True)
+        return
+    for done, item in enumerate(items, 1):
+        if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+            console.print(f"{what}: {done}/{total}")
+            last_line = time.monotonic()
+        yield item
 
 
 def clock(seconds: float) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -17,6 +18,9 @@ from melodask.store.units import UnitStore
 if TYPE_CHECKING:
     import pandas
 
+    from melodask.pipeline.archive import Archive
+    from melodask.pipeline.finding import Findings
+    from melodask.pipeline.queries import Query
     from melodask.pipeline.tables import Parts
 
 _log = logging.getLogger(__name__)
@@ -34,6 +38,7 @@ class Run:
     def __init__(self, path: Path) -> None:
         check_is_run(path)
         self._store = UnitStore(path.resolve())
+        self._opened: Archive | None = None
 
     def __repr__(self) -> str:
         return f"<Run {self.path}>"
@@ -90,6 +95,65 @@ class Run:
         else:
             blanks = exporting.blank_labels(entries, self._store)
             exporting.export_labels(name, table, blanks, to, format)
+
+    def find(self, query: Query | Sequence[Query], **options: Any) -> pandas.DataFrame:
+        """The other occurrences of a phrase, given one example of it or several.
+
+        The options are `top`, `method`, `octaves`, `transpositions`, `any_pitch`, `same_recording`,
+        `recordings`, `ragas`, `artists` and `settings`: see docs/api.md. The first search reads
+        the contours, and this object keeps them for the next.
+        """
+        from melodask.pipeline.finding import as_table, find_motif, make_wish
+
+        archive, motif = self._archive(), query if isinstance(query, Sequence) else [query]
+        return as_table({1: find_motif(archive, motif, make_wish(archive, **options))})
+
+    def find_all(
+        self,
+        queries: str | os.PathLike[str] | Iterable[Query | Sequence[Query]],
+        *,
+        together: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        **options: Any,
+    ) -> Findings:
+        """As `find`, on Dask, for each query or each row of a file of recording, start and end.
+
+        With `together`, a file's rows that have the same label are examples of one phrase.
+        `workers` and `scheduler` are as for `run_job`.
+        """
+        from melodask.pipeline.finding import find_motifs, make_wish, read_motifs
+
+        archive = self._archive()
+        wish = make_wish(archive, **options)
+        motifs = read_motifs(queries, archive, wish, together)
+        name = f"{os.fspath(queries)}: " if isinstance(queries, str | os.PathLike) else ""
+        return find_motifs(archive, motifs, wish, workers=workers, scheduler=scheduler, source=name)
+
+    def nyas(
+        self,
+        *,
+        model: str | os.PathLike[str] | None = None,
+        recordings: Iterable[str] = (),
+        plot: str | os.PathLike[str] | None = None,
+    ) -> pandas.DataFrame:
+        """The svaras on which the melody rests: by a built-in rule, or a model from `train_nyas`.
+
+        `plot` draws them on the contour of one recording.
+        """
+        from melodask.pipeline.nyas import nyas_table
+
+        return nyas_table(self._archive(), model, recordings, plot)
+
+    def _archive(self) -> Archive:
+        from melodask.pipeline.archive import Archive
+
+        ledger = self._ledger()
+        if self._opened is None or self._opened.ledger != ledger:
+            archive = Archive(self._store, ledger, self.path)
+            archive.check()
+            self._opened = archive
+        return self._opened
 
     def _parts(self, name: str, ledger: Ledger) -> Parts:
         from melodask.pipeline.tables import STAGES_NEEDED, Tables

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from melodask.errors import IncompleteRunError
-from melodask.kernels.options import Indices
+from melodask.job import Settings
+from melodask.kernels.options import Floats, Indices
 from melodask.kernels.refine import COSTS
 from melodask.melody.geometry import Geometry
 from melodask.mining.refinement import refine
 from melodask.mining.windows import Melody
+from melodask.pipeline.tasks.melody import stored_smooth
 from melodask.pipeline.tasks.search import load_seeds
 from melodask.pipeline.unit import Unit
 from melodask.store.units import Result, Table, UnitStore
 
+Seeds = Sequence[tuple[str, int]]  # a candidates unit, and a position in it
+Comparison = Callable[[Indices, str, Table], Floats]  # of seeds with matches in one recording
+
 
 def refine_matches(store: UnitStore, unit: Unit) -> Result:
     settings = unit.settings
-    geometry = Geometry.of(settings)
     matches = store.read(unit.inputs["matches"])
     recordings = store.require(unit.inputs["matches"]).inputs["recordings"]
     distances = np.empty((len(COSTS), len(matches["position"])), np.float32)
@@ -33,20 +38,58 @@ def refine_matches(store: UnitStore, unit: Unit) -> Result:
     new = np.flatnonzero(is_new)
     keys, seed_rows = np.unique(_seed_keys(matches)[new], return_inverse=True)
     seeds = [(recordings[key >> 32], int(key & 0xFFFFFFFF)) for key in keys]
-    seed_versions = load_seeds(store, seeds, recordings, geometry).versions
     owners = matches["recording"][new]
+    is_similarity = settings.refine.measure == "similarity"
+    compare = (_by_similarity if is_similarity else _by_windows)(store, seeds, recordings, settings)
     for number in np.unique(owners):
         own = np.flatnonzero(owners == number)
-        rows = new[own]
-        distances[:, rows] = refine(
-            seed_versions,
-            seed_rows[own],
-            Melody(store.read(recordings[number])["cents"], matches["position"][rows]),
-            matches["pairing"][rows],
+        rows = {column: matches[column][new[own]] for column in ("position", "pairing")}
+        distances[:, new[own]] = compare(seed_rows[own], recordings[number], rows)
+    return Result(dict(zip(COSTS, distances, strict=True)), {})
+
+
+def _by_windows(
+    store: UnitStore, seeds: Seeds, recordings: Sequence[str], settings: Settings
+) -> Comparison:
+    geometry = Geometry.of(settings)
+    versions = load_seeds(store, seeds, recordings, geometry).versions
+
+    def compare(seed_rows: Indices, recording: str, rows: Table) -> Floats:
+        melody = Melody(store.read(recording)["cents"], rows["position"])
+        return refine(
+            versions,
+            seed_rows,
+            melody,
+            rows["pairing"],
             geometry=geometry,
             settings=settings.refine,
         )
-    return Result(dict(zip(COSTS, distances, strict=True)), {})
+
+    return compare
+
+
+def _by_similarity(
+    store: UnitStore, seeds: Seeds, _: Sequence[str], settings: Settings
+) -> Comparison:
+    from melodask.mining.similar import cut_windows, refine_phrases  # slow to import
+
+    def phrases_at(recording: str, positions: Indices) -> list[Floats]:
+        frames = store.read(recording)["frame"]
+        return cut_windows(stored_smooth(store, recording), frames, positions, settings)
+
+    seed_phrases = [
+        phrase
+        for recording, own in itertools.groupby(seeds, key=lambda seed: seed[0])
+        for phrase in phrases_at(recording, np.array([position for _, position in own]))
+    ]
+
+    def compare(seed_rows: Indices, recording: str, rows: Table) -> Floats:
+        used, seed_rows = np.unique(seed_rows, return_inverse=True)
+        positions, match_rows = np.unique(rows["position"], return_inverse=True)
+        ours, theirs = [seed_phrases[row] for row in used], phrases_at(recording, positions)
+        return refine_phrases(ours, theirs, seed_rows, match_rows, settings)
+
+    return compare
 
 
 def _seed_keys(matches: Table) -> Indices:

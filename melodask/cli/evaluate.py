@@ -1,0 +1,97 @@
+"""The `evaluate` commands."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import melodask
+from melodask.cli import printing
+from melodask.cli.options import (
+    SOME_FAILED,
+    Assignments,
+    Studied,
+    TableFormat,
+    Workers,
+    parse_settings,
+)
+
+app = typer.Typer(help="Score the papers' methods on your own labels.", no_args_is_help=True)
+
+Labels = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="CSV",
+        help="recording, start, end, label. Default: the recordings' own annotations.",
+    ),
+]
+Seed = Annotated[int, typer.Option(metavar="N", help="For what is drawn at random.")]
+
+
+@app.command()
+def similarity(
+    source: Studied,
+    labels: Labels = None,
+    hold: Annotated[
+        list[float] | None,
+        typer.Option(
+            metavar="S", help="A truncation to try; may be repeated. Default: the tradition's."
+        ),
+    ] = None,
+    noise: Annotated[
+        int, typer.Option(metavar="N", help="Random stretches for each marked phrase.")
+    ] = 100,
+    seed: Seed = 0,
+    table_format: TableFormat = "table",
+    assignments: Assignments = None,
+    workers: Workers = None,
+) -> None:
+    """Compare the variants of the similarity measure, by mean average precision."""
+    options: dict[str, Any] = {"hold_seconds": hold or (), "noise": noise, "seed": seed}
+    study = functools.partial(melodask.evaluate_similarity, source, labels, **options)
+    _carry_out(study, table_format, assignments, workers)
+
+
+@app.command()
+def spotting(
+    source: Studied,
+    labels: Labels = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Of `find`; may be repeated. Default: rlcs and phrase."),
+    ] = None,
+    table_format: TableFormat = "table",
+    assignments: Assignments = None,
+    workers: Workers = None,
+) -> None:
+    """Score methods of `find`, by precision, recall and F2 at 10."""
+    options: dict[str, Any] = {"methods": method} if method else {}
+    study = functools.partial(melodask.evaluate_spotting, source, labels, **options)
+    _carry_out(study, table_format, assignments, workers)
+
+
+@app.command()
+def nyas(
+    source: Studied,
+    labels: Labels = None,
+    seed: Seed = 0,
+    table_format: TableFormat = "table",
+    assignments: Assignments = None,
+    workers: Workers = None,
+) -> None:
+    """Compare ways of finding nyas, by boundary and label F-scores."""
+    study = functools.partial(melodask.evaluate_nyas, source, labels, seed=seed)
+    _carry_out(study, table_format, assignments, workers)
+
+
+def _carry_out(
+    study: Callable[..., Any], table_format: str, assignments: list[str] | None, workers: int | None
+) -> None:
+    show = printing.table_printer(table_format)
+    evaluation = study(settings=parse_settings(assignments), workers=workers)
+    show(evaluation.table)
+    raise typer.Exit(SOME_FAILED if evaluation.failures else 0)

@@ -1,0 +1,185 @@
+"""The commands that ask a run about its melodies: `find` and `nyas`."""
+
+from __future__ import annotations
+
+import tempfile
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import melodask
+from melodask.cli import printing
+from melodask.cli.options import (
+    SOME_FAILED,
+    Assignments,
+    RunFolder,
+    Scheduler,
+    TableFormat,
+    Workers,
+    parse_settings,
+)
+from melodask.errors import SettingsError
+
+app = typer.Typer()
+
+
+def _option(metavar: str, help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+@app.command()
+def find(
+    folder: RunFolder,
+    recording: Annotated[
+        list[str] | None, _option("ID", "The query's recording. Repeat for more examples.")
+    ] = None,
+    start: Annotated[list[float] | None, _option("S", "Its start, in seconds.")] = None,
+    end: Annotated[list[float] | None, _option("S", "Its end.")] = None,
+    query: Annotated[
+        list[Path] | None, _option("FILE", "An audio clip or a pitch file. May be repeated.")
+    ] = None,
+    tonic: Annotated[
+        list[float] | None, _option("HZ", "That file's tonic. Default: match at any pitch.")
+    ] = None,
+    queries: Annotated[
+        Path | None, _option("CSV", "A query in each row of recording, start, end. Runs on Dask.")
+    ] = None,
+    together: Annotated[
+        bool, typer.Option("--together", help="Rows with the same label are one query.")
+    ] = False,
+    top: Annotated[int, typer.Option(metavar="K", help="Results for each query.")] = 20,
+    method: Annotated[
+        str | None, _option("NAME", "phrase (the default), similarity, rlcs or dtw.")
+    ] = None,
+    octaves: Annotated[
+        bool | None,
+        typer.Option(help="Match other octaves. Default: only with phrase, in Hindustani music."),
+    ] = None,
+    transpose: Annotated[
+        list[float] | None, _option("CENTS", "Also look this far above the query. May be repeated.")
+    ] = None,
+    any_pitch: Annotated[
+        bool, typer.Option("--any-pitch", help="Match at every transposition.")
+    ] = False,
+    same_recording: Annotated[
+        bool, typer.Option("--same-recording", help="Search only the query's recording.")
+    ] = False,
+    within: Annotated[
+        list[str] | None, _option("ID", "Search only this recording. May be repeated.", "--in")
+    ] = None,
+    raga: Annotated[list[str] | None, _option("NAME", "Only this raga. May be repeated.")] = None,
+    artist: Annotated[
+        list[str] | None, _option("NAME", "Only this artist. May be repeated.")
+    ] = None,
+    normalisation: Annotated[
+        str | None, _option("NAME", "For similarity: tonic, mean or tetrachord.")
+    ] = None,
+    hold: Annotated[
+        float | None, _option("S", "For similarity: cut held svaras to this; 0 keeps them whole.")
+    ] = None,
+    complexity: Annotated[
+        str | None, _option("NAME", "For similarity: none, movement or saddles.")
+    ] = None,
+    steps: Annotated[str | None, _option("NAME", "For similarity: carnatic or hindustani.")] = None,
+    table_format: TableFormat = "table",
+    assignments: Assignments = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Find the other occurrences of a phrase."""
+    show, settings = printing.table_printer(table_format), parse_settings(assignments)
+    told = {"normalisation": normalisation, "complexity": complexity, "steps": steps}
+    settings |= {f"similarity.{key}": value for key, value in told.items() if value is not None}
+    settings |= {} if hold is None else {"similarity.hold_seconds": hold or None}
+    options: dict[str, Any] = {
+        "top": top,
+        "method": method,
+        "octaves": octaves,
+        "transpositions": transpose or (),
+        "any_pitch": any_pitch,
+        "same_recording": same_recording,
+        "recordings": within or (),
+        "ragas": raga or (),
+        "artists": artist or (),
+        "settings": settings,
+    }
+    examples = _examples(recording or [], start or [], end or [], query or [], tonic or [])
+    if bool(examples) == (queries is not None):
+        raise SettingsError("give --recording with --start and --end, or --query, or --queries")
+    run = melodask.open_run(folder)
+    if queries is None:
+        show(run.find(examples, **options))
+        return
+    found = run.find_all(
+        queries, together=together, workers=workers, scheduler=scheduler, **options
+    )
+    show(found.table)
+    raise typer.Exit(SOME_FAILED if found.failures else 0)
+
+
+def _examples(
+    recordings: list[str],
+    starts: list[float],
+    ends: list[float],
+    files: list[Path],
+    tonics: list[float],
+) -> list[melodask.Query]:
+    if len(tonics) not in ((0, 1, len(files)) if files else (0,)):
+        raise SettingsError("--tonic goes with --query: give one for all the files, or one each")
+    own_tonics = [tonics[k % len(tonics)] if tonics else None for k in range(len(files))]
+    if len(files) == 1 and not recordings and max(len(starts), len(ends)) == 1:
+        start, end = (own[0] if own else None for own in (starts, ends))
+        return [melodask.Query(start=start, end=end, file=files[0], tonic_hz=own_tonics[0])]
+    names = recordings * len(starts) if len(recordings) == 1 and starts else recordings
+    if not len(names) == len(starts) == len(ends):
+        raise SettingsError("each stretch needs a --recording, a --start and an --end")
+    clips = zip(files, own_tonics, strict=True)
+    stretches = [melodask.Query(*own) for own in zip(names, starts, ends, strict=True)]
+    return stretches + [melodask.Query(file=file, tonic_hz=tonic) for file, tonic in clips]
+
+
+@app.command()
+def nyas(
+    folder: RunFolder,
+    recording: Annotated[
+        list[str] | None, _option("ID", "Only this recording. May be repeated.")
+    ] = None,
+    model: Annotated[
+        Path | None, _option("FILE", "Use this model. Default: a rule that needs no training.")
+    ] = None,
+    train: Annotated[
+        bool, typer.Option("--train", help="Train on the nyas in the recordings' annotations.")
+    ] = False,
+    labels: Annotated[
+        Path | None, _option("CSV", "Train on these nyas: recording, start, end.")
+    ] = None,
+    classifier: Annotated[
+        str | None, _option("NAME", "To train: svm (the default), logistic, knn, tree or bayes.")
+    ] = None,
+    features: Annotated[
+        str | None, _option("NAME", "To train on: local (the default), contextual or both.")
+    ] = None,
+    segmentation: Annotated[
+        str | None, _option("NAME", "To train with: svaras (the default) or linear.")
+    ] = None,
+    save_model: Annotated[Path | None, _option("FILE", "Keep the trained model.")] = None,
+    plot: Annotated[
+        Path | None, _option("PATH", "Draw one recording's nyas: .png, .pdf or .svg.")
+    ] = None,
+    table_format: TableFormat = "table",
+) -> None:
+    """List the svaras on which the melody rests."""
+    show, run = printing.table_printer(table_format), melodask.open_run(folder)
+    told = {"classifier": classifier, "features": features, "segmentation": segmentation}
+    chosen = {option: value.lower() for option, value in told.items() if value}
+    is_trained = train or labels is not None
+    if is_trained and model:
+        raise SettingsError("--model is trained already, and cannot go with --train or --labels")
+    if not is_trained and (chosen or save_model):
+        raise SettingsError(f"--{next(iter(chosen), 'save-model')} needs --train or --labels")
+    with tempfile.TemporaryDirectory(prefix="melodask-") as scratch:
+        if is_trained:
+            model = save_model or Path(scratch, "model.json")
+            melodask.train_nyas(folder, model, labels, **chosen)
+        show(run.nyas(model=model, recordings=recording or (), plot=plot))

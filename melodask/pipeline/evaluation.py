@@ -1,0 +1,169 @@
+"""The papers' evaluations of similarity and of spotting, on the user's own marked phrases."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas
+from dask.system import CPU_COUNT
+
+from melodask.analysis import retrieval
+from melodask.analysis.hits import Hit
+from melodask.analysis.retrieval import Stretch
+from melodask.errors import InputError, SettingsError
+from melodask.io.annotations import named_solos
+from melodask.io.cells import folded
+from melodask.io.intervals import Interval
+from melodask.job import make_settings
+from melodask.melody.smoothing import RATE_HZ
+from melodask.pipeline.archive import Archive
+from melodask.pipeline.finding import find_motif, make_wish
+from melodask.pipeline.marks import read_marks
+from melodask.pipeline.material import open_material
+from melodask.pipeline.progress import counted
+from melodask.pipeline.queries import Query, example_of
+
+_log = logging.getLogger(__name__)
+PathLike = str | os.PathLike[str]
+_TOP, _MOST_EXAMPLES = 10, 4
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A row of scores for each method."""
+
+    table: pandas.DataFrame
+    failures: int  # recordings that could not be read, and were left out
+
+
+def evaluate_similarity(
+    source: PathLike,
+    labels: PathLike | None = None,
+    *,
+    hold_seconds: Iterable[float] = (),
+    noise: int = 100,
+    seed: int = 0,
+    **job: Any,
+) -> Evaluation:
+    """The mean average precision of each variant, among `noise` times as many random stretches.
+
+    `labels` is a table of recording, start, end and label; without it, the recordings' own
+    annotations are used. Phrases are alike if they have the same label and raga. `hold_seconds`
+    are the truncations to try: by default `similarity.hold_seconds`. `source` is a run, or anything
+    that `run_job` takes, and `job` are that function's options.
+    """
+    check_seed(seed)
+    if not 0 <= noise <= 1000:
+        raise SettingsError(f"noise = {noise}: should be from 0 to 1000")
+    holds = [make_settings({"similarity.hold_seconds": own}).similarity for own in hold_seconds]
+    with open_material(Path(source), job) as material:
+        archive, settings = material.archive, material.settings.similarity
+        marked = _marked_phrases(archive, labels)
+        drawn = retrieval.draw_noise(
+            marked, archive.library, noise * len(marked), np.random.default_rng(seed)
+        )
+        seconds = sorted({own.hold_seconds or 1.0 for own in holds or [settings]})
+        with ThreadPoolExecutor(job.get("workers") or CPU_COUNT) as threads:
+            scores = retrieval.score_variants(
+                [*marked, *drawn], archive.library, settings, seconds, threads.map
+            )
+            precisions = dict(counted(scores, "variants", 3 + 9 * len(seconds)))
+    return Evaluation(retrieval.summarise(precisions), archive.failures)
+
+
+def evaluate_spotting(
+    source: PathLike,
+    labels: PathLike | None = None,
+    *,
+    methods: Iterable[str] = ("rlcs", "phrase"),
+    **job: Any,
+) -> Evaluation:
+    """Precision, recall and F2 of the first 10 results, in the recording of the examples.
+
+    Each phrase that recurs there is a query. So are the first four of each phrase that is marked
+    five times or more, together. `source`, `labels` and `job` are as for `evaluate_similarity`.
+    """
+    with open_material(Path(source), job) as material:
+        archive = material.archive
+        wishes = [make_wish(archive, method=m, top=_TOP, same_recording=True) for m in methods]
+        groups: dict[tuple[str, int], list[Stretch]] = defaultdict(list)
+        for one in sorted(_marked_phrases(archive, labels)):
+            groups[one.recording, one.category].append(one)
+        trials = [([one], group) for group in groups.values() if group[1:] for one in group]
+        trials += [(own[:_MOST_EXAMPLES], own) for own in groups.values() if own[_MOST_EXAMPLES:]]
+        if not trials:
+            raise InputError(f"{labels or source}: marks no phrase twice in one recording")
+
+        def score(trial: Any) -> tuple[Any, ...]:
+            wish, (examples, group) = trial
+            motif = [
+                Query(one.recording, one.start / RATE_HZ, one.end / RATE_HZ) for one in examples
+            ]
+            wanted = [one for one in group if one not in examples] or group[len(examples) :]
+            scores = scores_at_top(find_motif(archive, motif, wish), wanted)
+            return wish.search.method, len(examples), *scores
+
+        work = [(wish, trial) for wish in wishes for trial in trials]
+        with ThreadPoolExecutor(job.get("workers") or CPU_COUNT) as threads:
+            rows = list(counted(threads.map(score, work), "queries", len(work)))
+    scores = pandas.DataFrame(rows, columns=["method", "examples", "precision", "recall", "f2"])
+    by_method = scores.groupby(["method", "examples"], sort=False)
+    return Evaluation(
+        by_method.mean().assign(queries=by_method.size()).reset_index(), archive.failures
+    )
+
+
+def scores_at_top(hits: Sequence[Hit], wanted: Sequence[Stretch]) -> tuple[float, float, float]:
+    """Precision over 10 places, recall and F2. A hit shares half of the longer stretch."""
+    left = list(wanted)
+    for hit in hits[:_TOP]:
+        for one in left:
+            shared = min(hit.end, one.end) - max(hit.start, one.start)
+            if 2 * shared >= max(hit.end - hit.start, one.end - one.start):
+                left.remove(one)
+                break
+    found = len(wanted) - len(left)
+    return found / _TOP, found / len(wanted), 5 * found / (4 * len(wanted) + _TOP)
+
+
+def check_seed(seed: int) -> None:
+    if seed < 0:
+        raise SettingsError(f"seed = {seed}: should not be negative")
+
+
+def _marked_phrases(archive: Archive, labels: PathLike | None) -> list[Stretch]:
+    """Without their silent ends. A row that is given twice counts once."""
+
+    def is_phrase(one: Interval, file: str) -> bool:
+        is_other = any(word in folded(f"{one.tier} {file}") for word in ("section", "nyas"))
+        return not is_other and not named_solos([one])
+
+    categories: dict[tuple[str, str], int] = {}
+    marked = []
+    for one in read_marks(archive, Path(labels) if labels else None, is_phrase):
+        if not one.label:
+            continue
+        try:
+            query = Query(one.recording, one.start, one.end)
+            example, _ = example_of(query, archive, archive.settings)
+        except InputError as error:
+            _log.warning("%s, so it was left out", error)
+            continue
+        # Case counts in a label, since it tells one svara from another.
+        key = one.label, archive.field(one.recording, "raga")
+        category = categories.setdefault(key, len(categories))
+        marked.append(Stretch(one.recording, example.start, example.end, category))
+    marked = list(dict.fromkeys(marked))
+    if max(Counter(one.category for one in marked).values(), default=0) < 2:
+        raise InputError(
+            f"{labels or archive.name}: needs two phrases with the same label and raga"
+        )
+    return marked
