@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas
 
 import melodask
-from benchmarks.phrases import CHOSEN_ON, TRADITIONS, marked, prepared, scoring
+from benchmarks.phrases import TRADITIONS, is_chosen_on, marked, prepared, scoring
 
 
 def precisions(run: melodask.Run, collection: str, method: str) -> pandas.DataFrame:
@@ -24,8 +24,9 @@ def precisions(run: melodask.Run, collection: str, method: str) -> pandas.DataFr
     for number, query in enumerate(queries, 1):
         own = found.loc[found["query"] == number, ["recording", "start", "end"]]
         ranked = [score.Span(*row) for row in own.itertuples(index=False)]
-        rows.append((query.recording, score.average_precision(query, ranked, phrases)))
-    return pandas.DataFrame(rows, columns=["recording", "precision"])
+        precision = score.average_precision(query, ranked, phrases)
+        rows.append((query.recording, is_chosen_on(query), precision))
+    return pandas.DataFrame(rows, columns=["recording", "seen", "precision"])
 
 
 def main(methods: list[str]) -> None:
@@ -35,7 +36,7 @@ def main(methods: list[str]) -> None:
             run = prepared(collection, Path(folder))
             for method in methods:
                 scores = precisions(run, collection, method)
-                seen = scores["recording"].isin(CHOSEN_ON)
+                seen = scores["seen"]
                 parts = (scores, scores[seen], scores[~seen])
                 cells = (f"{own['precision'].mean():.3f} ({len(own)})" for own in parts)
                 print("|", " | ".join([collection, method, *cells]), "|", flush=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import sys
+import zlib
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -22,6 +23,15 @@ CHOSEN_ON = (
     "bhimpalasi-f49ac932",
     "malkauns-52944bc0",
 )
+
+
+# Both recordings of `sancaras` are needed for choosing, so half of this one's labels are held out.
+SPLIT = "vanajaksha-ninne-kori"
+
+
+def is_chosen_on(phrase: Any) -> bool:
+    is_even = zlib.crc32(phrase.label.encode()) % 2 == 0
+    return phrase.recording in CHOSEN_ON or (phrase.recording == SPLIT and is_even)
 
 
 def scoring() -> ModuleType:

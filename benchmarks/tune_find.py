@@ -1,4 +1,4 @@
-"""Choose a tradition's recipe for `find`, on the recordings in `CHOSEN_ON` alone.
+"""Choose a tradition's recipe for `find`, on the phrases that `is_chosen_on` allows.
 
 python -m benchmarks.tune_find carnatic|hindustani
 
@@ -14,9 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.phrases import CHOSEN_ON, TRADITIONS, marked, prepared, scoring
+from benchmarks.phrases import TRADITIONS, is_chosen_on, marked, prepared, scoring
 from melodask.analysis.finding import find
-from melodask.analysis.recipes import NO_LIMIT, RECIPES, Recipe
+from melodask.analysis.recipes import NO_LIMIT, RECIPES, Recipes
 from melodask.melody.smoothing import RATE_HZ
 from melodask.pipeline.archive import Archive
 from melodask.pipeline.finding import make_wish
@@ -24,6 +24,7 @@ from melodask.pipeline.queries import Query, example_of
 
 PRICES = (0, 5, 10, 20, 40, 80, 160)
 GRIDS = {
+    "context": (0, 0.15, 0.3, 0.5, 0.75, 1),
     "unfinished": PRICES,
     "plainer": PRICES,
     "whole": (0, 0.25, 0.5, 0.75, 1),
@@ -40,52 +41,54 @@ GRIDS = {
     "most_slope": (30, 60, 120, NO_LIMIT),
     "octave": (0, 20, 60, NO_LIMIT),
     "pause_seconds": (0.25, 0.5, 1, 2),
-    "step": (3, 4, 6, 8),
+    "step": (4, 6, 8),  # a finer one is too slow
 }
-LEAST_GAIN = 0.002
+RANKING = {"scale": (0.9, 1, 1.1, 1.2, 1.3, 1.5)}
+LEAST_GAIN = 0.003
 
 
-def precisions(archive: Archive, name: str, phrases: list, recipe: Recipe) -> list[float]:
+def precisions(archive: Archive, name: str, phrases: list, recipes: Recipes) -> list[float]:
     score, wish, found = scoring(), make_wish(archive, top=50), []
     for query in score.repeated(phrases):
         example, _ = example_of(Query(name, query.start, query.end), archive, wish.settings)
-        hits = find([example], archive.library, [name], wish.search, recipe)
+        hits = find([example], archive.library, [name], wish.search, recipes)
         spans = [score.Span(name, hit.start / RATE_HZ, hit.end / RATE_HZ) for hit in hits]
         found.append(score.average_precision(query, spans, phrases))
     return found
 
 
-def climb(recipe: Recipe, merit: Callable[[Recipe], float]) -> Recipe:
-    best, start = merit(recipe), None
-    while recipe != start:
-        start = recipe
-        for name, grid in GRIDS.items():
+def climb(recipes: Recipes, merit: Callable[[Recipes], float]) -> Recipes:
+    knobs = [("own_speed", *knob) for knob in GRIDS.items()]
+    if recipes.other_speeds:
+        knobs = [("other_speeds", *knob) for knob in (RANKING | GRIDS).items()] + knobs
+    best, start = merit(recipes), None
+    while recipes != start:
+        start = recipes
+        for part, name, grid in knobs:
+            recipe = getattr(recipes, part)
             now = getattr(recipe, name)
             for side in ([v for v in grid if v > now], [v for v in grid if v < now][::-1]):
                 for value in side:
-                    score = merit(tried := recipe._replace(**{name: value}))
-                    if score > best + LEAST_GAIN:
-                        best, recipe = score, tried
-                        print(f"{name} = {value}: {best:.3f}", flush=True)
-                    elif score < best:
+                    tried = recipes._replace(**{part: recipe._replace(**{name: value})})
+                    if (score := merit(tried)) <= best + LEAST_GAIN:
                         break
-    return recipe
+                    best, recipes = score, tried
+                    print(f"{part}.{name} = {value}: {best:.3f}", flush=True)
+    return recipes
 
 
 def main(tradition: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         own = []
         for collection in (name for name in TRADITIONS if TRADITIONS[name] == tradition):
-            archive, phrases = (
-                prepared(collection, Path(folder, collection))._archive(),
-                marked(collection),
-            )
-            for name in set(CHOSEN_ON).intersection(archive.entries):
+            archive = prepared(collection, Path(folder, collection))._archive()
+            phrases = scoring().repeated(list(filter(is_chosen_on, marked(collection))))
+            for name in {one.recording for one in phrases}:
                 own.append((archive, name, [one for one in phrases if one.recording == name]))
 
-        def merit(recipe: Recipe) -> float:
+        def merit(recipes: Recipes) -> float:
             # Between a mean over queries, which one recording would rule, and one over recordings.
-            found = [precisions(*recording, recipe) for recording in own]
+            found = [precisions(*recording, recipes) for recording in own]
             weights = np.sqrt(list(map(len, found)))
             return float(np.average(list(map(np.mean, found)), weights=weights))
 

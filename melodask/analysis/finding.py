@@ -9,7 +9,7 @@ import numpy as np
 
 from melodask.analysis.hits import Example, Hit, Taken, best_apart, taken_by
 from melodask.analysis.library import Library
-from melodask.analysis.recipes import NO_LIMIT, PLAIN, RECIPES, Recipe
+from melodask.analysis.recipes import NO_LIMIT, PLAIN, RECIPES, Recipe, Recipes
 from melodask.analysis.second_look import rescored
 from melodask.analysis.shortlist import Pattern, retuned, shortlist
 from melodask.analysis.tracks import make_track
@@ -51,11 +51,11 @@ def find(
     library: Library,
     recordings: Sequence[str],
     search: Search,
-    recipe: Recipe | None = None,
+    recipes: Recipes | None = None,
 ) -> list[Hit]:
     """The best first. With several examples the nearest counts, except that `rlcs` takes a mean."""
     taken = taken_by(examples)
-    finder = _Finder(library, recordings, search, recipe or RECIPES[search.tradition], taken)
+    finder = _Finder(library, recordings, search, recipes or RECIPES[search.tradition], taken)
     if search.method == "rlcs":
         hits = finder.rlcs(examples)
     else:
@@ -69,15 +69,14 @@ class _Finder:
     library: Library
     recordings: Sequence[str]
     search: Search
-    recipe: Recipe
+    recipes: Recipes
     taken: Taken
 
     def phrase(self, example: Example) -> list[Hit]:
-        search, recipe = self.search, self.recipe
-        if search.any_pitch or search.octaves is not None:
-            recipe = recipe._replace(octave=0 if search.any_pitch or search.octaves else NO_LIMIT)
-        shifts = _SEMITONES if search.any_pitch else sorted({0, *search.transpositions})
-        return self._scanned(example, shifts, recipe)
+        if self.search.any_pitch:
+            return self._at_each_speed(example, _SEMITONES, octaves=True)
+        shifts = sorted({0, *self.search.transpositions})
+        return self._at_each_speed(example, shifts, octaves=self.search.octaves)
 
     def dtw(self, example: Example) -> list[Hit]:
         return self._scanned(example, self.search.shifts(example), PLAIN)
@@ -96,12 +95,12 @@ class _Finder:
         settings, shifts = self.search.similarity, np.array(self.search.shifts(example))
         if self.search.any_pitch or settings.normalisation == "mean":
             settings, shifts = settings.model_copy(update={"normalisation": "mean"}), np.zeros(1)
-            hits = self._scanned(example, _SEMITONES, self.recipe._replace(octave=0))
+            hits = self._at_each_speed(example, _SEMITONES, octaves=True)
         else:
             moves = TETRACHORD_CENTS if settings.normalisation == "tetrachord" else (0,)
             wanted = np.unique(shifts[:, None] + moves)
-            recipe = self.recipe._replace(octave=0 if len(wanted) > 1 else NO_LIMIT)
-            hits = self._scanned(example, np.unique(wanted % 1200).tolist(), recipe)
+            folded = np.unique(wanted % 1200).tolist()
+            hits = self._at_each_speed(example, folded, octaves=len(wanted) > 1)
         if not hits:
             return []
         held = self.library.held(example.recording) if example.recording else None
@@ -119,13 +118,33 @@ class _Finder:
         source = Source(self.library.contour(hit.recording), held, settings.hold_seconds)
         return source.phrase(hit.start, hit.end)
 
-    def _scanned(self, example: Example, shifts: Sequence[float], recipe: Recipe) -> list[Hit]:
-        tracks = {name: self.library.track(name, recipe.layout) for name in self.recordings}
+    def _at_each_speed(
+        self, example: Example, shifts: Sequence[float], *, octaves: bool | None
+    ) -> list[Hit]:
+        own, others = self.recipes
+        hits = []
+        for recipe, stretch in ((own, 1), (others, 0.5), (others, 2)):
+            if recipe is not None:
+                if octaves is not None:
+                    recipe = recipe._replace(octave=0 if octaves else NO_LIMIT)
+                hits += self._scanned(example, shifts, recipe, stretch)
+        return hits
+
+    def _scanned(
+        self, example: Example, shifts: Sequence[float], recipe: Recipe, stretch: float = 1
+    ) -> list[Hit]:
+        """The slower side gets the coarser track, so that the two have a like number of samples."""
+        ours, theirs = (
+            recipe.layout._replace(step=round(recipe.step * max(slower, 1)))
+            for slower in (1 / stretch, stretch)
+        )
+        tracks = {name: self.library.track(name, theirs) for name in self.recordings}
         if example.recording is None:
-            own = make_track(example.cents, recipe.layout)
+            own = make_track(example.cents, ours)
         else:
-            own = self.library.track(example.recording, recipe.layout)
-        pattern, size = Pattern(own, own.place(example.start, example.end)), self.search.size
+            own = self.library.track(example.recording, ours)
+        pattern = Pattern(own, own.place(example.start, example.end), stretch)
+        size = self.search.size
         leads = shortlist(
             pattern, tracks, shifts=shifts, recipe=recipe, size=size, taken=self.taken
         )

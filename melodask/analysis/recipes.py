@@ -37,10 +37,12 @@ class Recipe(NamedTuple):
     # The second look at the shortlist.
     whole: float = 0  # the share of the distance that comes from comparing whole phrases
     plainer: float = 0  # for each factor of e by which a result moves less than the query
-    ends: float = 0  # for unlike surroundings
+    ends: float = 0  # for unlike ends: in a pause, or within a note
+    context: float = 0  # the exponent of a factor for how unlike the melodies before and after are
     unfinished: float = 0  # for a result that no pause follows
     peers: int = 0  # how many of the best results are also compared with the others
     peer_share: float = 0.45  # under a half, so that an exact copy stays first
+    scale: float = 1  # of its distances, to rank them with those of another recipe
 
     @property
     def layout(self) -> Layout:
@@ -51,32 +53,54 @@ class Recipe(NamedTuple):
         return Prices._make(float(getattr(self, name)) for name in Prices._fields)
 
 
+class Recipes(NamedTuple):
+    own_speed: Recipe
+    other_speeds: Recipe | None = None  # for a phrase sung at half or double speed
+
+
 PLAIN = Recipe(stay=20, skip=20)
 RECIPES = {
-    "carnatic": Recipe(
-        pause_seconds=1,
-        slope=0.5,
-        most=150,
-        stay=80,
-        skip=80,
-        bend=160,
-        length=20,
-        plainer=10,
-        ends=20,
-        peers=1,
+    "carnatic": Recipes(
+        Recipe(
+            pause_seconds=1,
+            slope=0.5,
+            most=200,
+            stay=40,
+            skip=40,
+            bend=80,
+            length=20,
+            plainer=10,
+            ends=20,
+            context=0.5,
+            peers=1,
+        ),
+        Recipe(
+            pause_seconds=1,
+            slope=0.5,
+            most=200,
+            stay=40,
+            skip=40,
+            bend=160,
+            length=40,
+            plainer=10,
+            context=1,
+            scale=1.1,
+        ),
     ),
-    "hindustani": Recipe(
-        step=6,
-        slope=2,
-        voicing=90,
-        most=400,
-        most_slope=120,
-        octave=0,
-        stay=80,
-        bend=10,
-        whole=0.5,
-        plainer=10,
-        unfinished=5,
-        peers=5,
+    "hindustani": Recipes(
+        Recipe(
+            step=6,
+            slope=2,
+            voicing=90,
+            most=400,
+            most_slope=120,
+            octave=0,
+            stay=80,
+            bend=10,
+            whole=0.5,
+            plainer=10,
+            unfinished=5,
+            peers=5,
+        )
     ),
 }

@@ -18,6 +18,7 @@ from melodask.kernels.options import Floats
 from melodask.kernels.subsequence import Batches
 
 _AROUND_SAMPLES = 40  # of the smooth contour, on each side
+_CONTEXT_SAMPLES, _SLIGHT_CENTS = 150, 20
 _LEAP_CENTS = 200  # a larger difference around a phrase says no more than silence does
 _PAUSE_SAMPLES = 60  # a pause this long after a phrase counts for 1 / e
 _MOST_MOVE_CENTS, _LEAST_MOVEMENT_CENTS = 150, 100
@@ -33,15 +34,15 @@ def rescored(
     phrases = _Phrases(patterns, [-one.shift for one in leads], recipe)
     scanned = np.array([one.score for one in leads])
     scores = recipe.whole * phrases.distances(pattern, 0) + (1 - recipe.whole) * scanned
-    doubts = phrases.doubts(pattern)
-    if peers := _best_apart(leads, scores + doubts, recipe.peers):
+    doubts, contexts = phrases.doubts(pattern), phrases.contexts(pattern)
+    if peers := _best_apart(leads, (scores + doubts) * contexts, recipe.peers):
         apart = np.array([phrases.distances(patterns[k], -leads[k].shift) for k in peers])
         for row, peer in zip(apart, peers, strict=True):
             # A peer would vouch for itself.
             own = [_overlap(leads[peer], one) for one in leads]
             row[own] = np.maximum(row[own], scores[own])
         scores += recipe.peer_share * (apart.mean(axis=0) - scores)
-    scores += doubts
+    scores = recipe.scale * (scores + doubts) * contexts
     return sorted(one._replace(score=s) for one, s in zip(leads, scores.tolist(), strict=True))
 
 
@@ -49,7 +50,7 @@ class _Phrases:
     def __init__(
         self, patterns: Sequence[Pattern], shifts: Sequence[float], recipe: Recipe
     ) -> None:
-        self._patterns, self._recipe = patterns, recipe
+        self._patterns, self._shifts, self._recipe = patterns, shifts, recipe
         self._lengths = np.array([one.length for one in patterns])
         self._batches = Batches(list(map(Pattern.values, patterns, shifts)))
 
@@ -72,6 +73,23 @@ class _Phrases:
             waits = np.array([_samples_to_pause(one, recipe) for one in patterns])
             doubts += recipe.unfinished * (1 - np.exp(-waits / _PAUSE_SAMPLES))
         return doubts
+
+    def contexts(self, query: Pattern) -> NDArray[np.float64]:
+        """How unlike the query's the melodies around each phrase are, where 1 is usual.
+
+        A composition's line comes back whole, so they speak for a phrase that is sung otherwise.
+        """
+        size, factors = _CONTEXT_SAMPLES // self._recipe.step, np.ones((2, len(self._patterns)))
+        for side, own in enumerate(factors):
+            ours, theirs = (
+                query.beside(side, size),
+                (one.beside(side, size) for one in self._patterns),
+            )
+            known = {row: one.values(self._shifts[row]) for row, one in enumerate(theirs) if one}
+            if ours and known and self._recipe.context:
+                apart = Batches(list(known.values())).distances(ours.values(0), self._recipe.prices)
+                own[list(known)] = (apart + _SLIGHT_CENTS) / (np.median(apart) + _SLIGHT_CENTS)
+        return np.asarray(factors.mean(axis=0) ** self._recipe.context)
 
 
 def _movement(pattern: Pattern) -> float:

@@ -25,11 +25,22 @@ class Pattern(NamedTuple):
 
     track: Track
     place: slice
+    stretch: float = 1  # how many times as long its occurrences are expected to be
 
     @property
     def length(self) -> int:
         """In samples of the smooth contour."""
-        return int(self.track.edges[1, self.place.stop - 1] - self.track.edges[0, self.place.start])
+        starts, ends = self.track.edges
+        return round(self.stretch * int(ends[self.place.stop - 1] - starts[self.place.start]))
+
+    def beside(self, side: int, size: int) -> Pattern | None:
+        """Up to `size` samples before it (side 0) or after it, if there are any."""
+        first, after = self.place.start, self.place.stop
+        places = (
+            slice(max(first - size, 0), first),
+            slice(after, min(after + size, len(self.track.voiced))),
+        )
+        return self._replace(place=places[side]) if places[side].start < places[side].stop else None
 
     def values(self, shift: float) -> Floats:
         values = self.track.values[:, self.place].copy()
