@@ -25,6 +25,7 @@ from melodask.pipeline.queries import Query, example_of
 PRICES = (0, 5, 10, 20, 40, 80, 160)
 GRIDS = {
     "context": (0, 0.15, 0.3, 0.5, 0.75, 1),
+    "sustain": (0, 0.15, 0.3, 0.6),
     "unfinished": PRICES,
     "plainer": PRICES,
     "whole": (0, 0.25, 0.5, 0.75, 1),
@@ -39,7 +40,7 @@ GRIDS = {
     "voicing": (0, 15, 30, 60, 90, 120, 180),
     "slope": (0, 0.5, 1, 2, 3),
     "most_slope": (30, 60, 120, NO_LIMIT),
-    "octave": (0, 20, 60, NO_LIMIT),
+    "octave": (0, NO_LIMIT),
     "pause_seconds": (0.25, 0.5, 1, 2),
     "step": (4, 6, 8),  # a finer one is too slow
 }

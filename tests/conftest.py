@@ -7,7 +7,7 @@ import pytest
 import melodask
 from benchmarks import oracle
 from melodask.cli.app import main
-from tests import samples
+from tests import planted, samples
 
 
 @pytest.fixture(scope="session")
@@ -71,6 +71,13 @@ def finished(_finished, tmp_path):
 def clean(_finished):
     """That run, for reading only."""
     return melodask.open_run(_finished / "run")
+
+
+@pytest.fixture(scope="session")
+def planted_run(mine, tmp_path_factory):
+    """The collection of `tests.planted`, up to its candidates. For reading only."""
+    folder = tmp_path_factory.mktemp("planted")
+    return mine(planted.write_collection(folder / "music"), folder / "run", until="candidates")
 
 
 @pytest.fixture

@@ -168,3 +168,82 @@ def candidates(cents, frames, window, reach, most_removed, half, threshold, shar
         if frames[start + reach - 1] - frames[start] - (reach - 1) <= most_removed
         and sum(moves[start : start + window]) > share * window
     ]
+
+
+def track_cost(x, y, prices):
+    gap = abs(x[0] - y[0])
+    folded = min(abs(gap - 1200), abs(gap - 2400)) + prices.octave
+    return (
+        min(gap, folded, prices.most) + min(abs(x[1] - y[1]), prices.most_slope) + abs(x[2] - y[2])
+    )
+
+
+def subsequence(query, track, prices):
+    """The (cost, start) of the best path to each sample of the track."""
+    row = [(track_cost(query[:, 0], y, prices), j) for j, y in enumerate(track.T)]
+    steps = {0: prices.stay, 1: 0, 2: prices.skip, 3: 2 * prices.skip}
+    for x in query.T[1:]:
+        best = [
+            min((row[j - s][0] + price, row[j - s][1]) for s, price in steps.items() if s <= j)
+            for j in range(len(row))
+        ]
+        row = [(c + track_cost(x, y, prices), s) for (c, s), y in zip(best, track.T, strict=True)]
+    return row
+
+
+def whole_phrases(query, phrase, prices):
+    table = np.full((query.shape[1] + 1, phrase.shape[1] + 1), np.inf)
+    table[0, 0] = 0
+    for i, x in enumerate(query.T, 1):
+        for j, y in enumerate(phrase.T, 1):
+            cost, bent = track_cost(x, y, prices), min(table[i - 1, j], table[i, j - 1])
+            table[i, j] = min(table[i - 1, j - 1] + 2 * cost, bent + cost + prices.bend)
+    return table[-1, -1] / (query.shape[1] + phrase.shape[1])
+
+
+def phrase_distance(x, y, steps, share):
+    size = max(len(x), len(y))
+    x, y = (np.interp(np.linspace(0, len(p) - 1, size), range(len(p)), p) for p in (x, y))
+    table = {}
+    for i in range(size):
+        for j in range(size):
+            if abs(i - j) <= int(share * size + 1e-9):
+                before = [table.get((i - a, j - b), np.inf) for a, b in steps] if i + j else [0]
+                table[i, j] = min(before) + abs(x[i] - y[j])
+    return table[size - 1, size - 1] / size
+
+
+def rough_match(reference, query, rules):
+    """The best score of any cell, and its subsequence's span by tracing back."""
+    cells, best = {}, (0, 0, 0)
+    for i, r in enumerate(reference):
+        for j, q in enumerate(query):
+            keys = (i - 1, j - 1), (i - 1, j), (i, j - 1)
+            corner, up, left = (cells.get(key, (0, [], 0, 0)) for key in keys)
+            distance = min(abs(r - q) / rules.leeway_cents, 1) ** 3
+            if distance < rules.most_distance:
+                cell = corner[0] + 1 - distance, [*corner[1], i], corner[2] + 1, corner[3] + 1
+            elif up[0] >= left[0]:
+                cell = up[0], up[1], up[2] + (up[2] > 0), up[3]
+            else:
+                cell = left[0], left[1], left[2], left[3] + (left[3] > 0)
+            c, rows, tall, wide = cells[i, j] = cell
+            if len(rows) >= rules.least_share * len(query):
+                score = (rules.balance * c / tall + (1 - rules.balance) * c / wide) * c / len(query)
+                best = (score, rows[0], rows[-1] + 1) if score > best[0] else best
+    return best
+
+
+def linear_pieces(cents, most):
+    def error(start, end):
+        times = np.arange(start, end)
+        line = np.polyval(np.polyfit(times, cents[start:end], 1), times)
+        return np.abs(line - cents[start:end]).max()
+
+    edges = [*range(0, max(len(cents) - 1, 1), 2), len(cents)]
+    while len(edges) > 2:
+        least, k = min((error(edges[k], edges[k + 2]), k) for k in range(len(edges) - 2))
+        if least > most:
+            break
+        del edges[k + 1]
+    return edges

@@ -61,6 +61,7 @@ def output_of(script, variables):
 def kernel_tests():
     """Both compilations at once, since compiling is most of their time."""
     arguments = ["-m", "pytest", "-q", "-n0", "-p", "no:cacheprovider", "tests/test_kernels.py"]
+    arguments.append("tests/test_phrase_kernels.py")
     builds = {"checked": CHECKED} | ({"avx2": AVX2} if IS_X86 else {})
     processes = {name: start(arguments, variables) for name, variables in builds.items()}
     return {name: (p.communicate()[0], p.returncode) for name, p in processes.items()}

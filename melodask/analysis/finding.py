@@ -7,12 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from melodask.analysis.hits import Example, Hit, Taken, best_apart, taken_by
+from melodask.analysis.hits import Example, Hit, Taken, best_apart, sustained, taken_by
 from melodask.analysis.library import Library
 from melodask.analysis.recipes import NO_LIMIT, PLAIN, RECIPES, Recipe, Recipes
 from melodask.analysis.second_look import rescored
-from melodask.analysis.shortlist import Pattern, retuned, shortlist
-from melodask.analysis.tracks import make_track
+from melodask.analysis.shortlist import samplings, sharpened, shortlist
 from melodask.job import SimilaritySettings
 from melodask.melody.phrases import TETRACHORD_CENTS, Phrases, Source, offsets
 from melodask.melody.smoothing import Cents
@@ -139,24 +138,26 @@ class _Finder:
             for slower in (1 / stretch, stretch)
         )
         tracks = {name: self.library.track(name, theirs) for name in self.recordings}
-        if example.recording is None:
-            own = make_track(example.cents, ours)
-        else:
-            own = self.library.track(example.recording, ours)
-        pattern = Pattern(own, own.place(example.start, example.end), stretch)
-        size = self.search.size
+        patterns, size = samplings(example, ours, stretch), self.search.size
         leads = shortlist(
-            pattern, tracks, shifts=shifts, recipe=recipe, size=size, taken=self.taken
+            patterns[0], tracks, shifts=shifts, recipe=recipe, size=size, taken=self.taken
         )
-        if len(shifts) >= len(_SEMITONES):
-            leads = [retuned(pattern, lead, tracks[lead.recording], recipe) for lead in leads]
-        hits, middle = [], pattern.values(0)[0].mean()
-        for lead in leads if recipe is PLAIN else rescored(pattern, leads, tracks, recipe):
+        if leads and recipe is not PLAIN:
+            leads = sharpened(patterns, leads, tracks, recipe, retune=shifts == _SEMITONES)
+            leads = rescored(patterns, leads, tracks, recipe)
+        hits, middle = [], patterns[0].values(0)[0].mean()
+        for lead in leads:
             track, shift = tracks[lead.recording], lead.shift
             if recipe.octave < NO_LIMIT:
                 rise = track.values[0, lead.first : lead.after].mean() - middle
                 shift += 1200 * round(float(rise - shift) / 1200)
             start, end = int(track.edges[0, lead.first]), int(track.edges[1, lead.after - 1])
-            if not np.isnan(self.library.contour(lead.recording)[start:end]).all():
-                hits.append(Hit(lead.score, lead.recording, start, end, shift))
+            hit, cents = (
+                Hit(lead.score, lead.recording, start, end, shift),
+                self.library.contour(lead.recording),
+            )
+            if not np.isnan(cents[start:end]).all():
+                hits.append(
+                    sustained(hit, cents, example, recipe.sustain) if recipe.sustain else hit
+                )
         return hits

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.smoothing import Cents, Positions, voiced_part
+from melodask.melody.smoothing import Cents, Positions, bridged, voiced_part
 
 _LEAST_LEFT = 2 / 3  # of a hit, once its neighbours have taken their samples
+_NOTE_SAMPLES, _DROPOUT_SAMPLES, _SAME_NOTE_CENTS = 15, 20, 100
 
 Taken = Mapping[str, Sequence[tuple[int, int]]]
 
@@ -54,6 +55,23 @@ def is_free(
         shared = np.minimum(ends, end) - np.maximum(starts, start)
         free &= shared <= (1 - _LEAST_LEFT) * np.minimum(ends - starts, end - start)
     return free
+
+
+def sustained(hit: Hit, cents: Cents, example: Example, share: float) -> Hit:
+    """Longer by as much as its last note goes on, beyond what the example's does."""
+    most = int(share * (hit.end - hit.start))
+    more = _goes_on(cents, hit.end, most) - _goes_on(example.cents, example.end, most)
+    return hit._replace(end=hit.end + max(more, 0))
+
+
+def _goes_on(cents: Cents, end: int, most: int) -> int:
+    last = cents[max(end - _NOTE_SAMPLES, 0) : end]
+    if np.isnan(last).all():
+        return 0
+    gaps = bridged(cents[end - 1 : end + most], _DROPOUT_SAMPLES)[1:] - np.median(
+        last[~np.isnan(last)]
+    )
+    return int(np.argmin(np.append(np.abs(gaps) < _SAME_NOTE_CENTS, False)))
 
 
 def best_apart(

@@ -14,6 +14,7 @@ from melodask.melody.svaras import BREATH_SAMPLES, Held, find_svaras
 
 _LEAST_SECONDS, _LEAST_BEFORE_A_BREATH_SECONDS = 0.75, 0.5
 _ORNAMENT_SECONDS = 0.25  # a svara that is left for less goes on; a breath this near follows it
+_SHORTEST_SECONDS = 0.15  # of the nyas that the paper's musician marked
 _STEADY_CENTS = 50  # half of a nyas is this near its svara, which a wide gamaka is not
 
 
@@ -43,14 +44,16 @@ def _across_ornaments(line: Cents, held: Held, brief: int) -> list[tuple[int, in
 
 
 def fused(segments: Segments, is_nyas: NDArray[np.bool_]) -> Held:
-    """Join the nyas segments that touch, unless they are on different svaras."""
+    """Join the nyas segments that touch, up to where another svara is held. Drop what is tiny."""
     found: list[tuple[int, int, float]] = []
     columns = (segments.starts, segments.ends, segments.svaras)
     for start, end, svara in zip(*(column[is_nyas].tolist() for column in columns), strict=True):
+        svara = svara if end - start > _ORNAMENT_SECONDS * RATE_HZ else np.nan
         if found and found[-1][1] == start and not abs(found[-1][2] - svara) > 0:
             start, _, earlier = found.pop()
             svara = earlier if np.isnan(svara) else svara
         found.append((start, end, svara))
+    found = [one for one in found if one[1] - one[0] >= _SHORTEST_SECONDS * RATE_HZ]
     nyas, scale = _as_held(found), find_svaras(segments.cents)
     for row in np.flatnonzero(np.isnan(nyas.svaras)):
         middle = float(np.median(segments.cents[nyas.starts[row] : nyas.ends[row]]))

@@ -22,13 +22,16 @@ _FRAME_SAMPLES = 10
 
 
 def shapes(segments: Segments, feature_set: str) -> list[Floats]:
-    """What DTW compares: a segment, its neighbours with a line in its place, or all three."""
+    """What DTW compares: a segment, its neighbours with a line in its place, or all three.
+
+    Each is taken about its mean, since a nyas may be on any svara.
+    """
     own = segments.phrases()
     if feature_set != "local":
         around = zip([own[0][:1], *own[:-1]], own, [*own[1:], own[-1][-1:]], strict=True)
         blank = np.float32(np.nan if feature_set == "contextual" else 0)
         own = [bridged(np.concatenate([left, one + blank, right])) for left, one, right in around]
-    return [np.pad(one[None, ::_STEP], ((0, CHANNELS - 1), (0, 0))) for one in own]
+    return [np.pad(one[None, ::_STEP] - one.mean(), ((0, CHANNELS - 1), (0, 0))) for one in own]
 
 
 def nearest_by_dtw(known: Sequence[Floats], is_nyas: Flags, unknown: Sequence[Floats]) -> Flags:

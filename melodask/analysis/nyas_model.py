@@ -15,7 +15,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
@@ -68,7 +68,9 @@ def sample(is_nyas: Flags, most: int = _MOST_EXAMPLES) -> Positions:
 
 
 def fitted(classifier: str, features: Numbers, is_nyas: Flags) -> Any:
-    return make_pipeline(StandardScaler(), CLASSIFIERS[classifier]()).fit(features, is_nyas)
+    # Lengths and variances span orders of magnitude, so all are taken on a logarithm-like scale.
+    scaling = FunctionTransformer(lambda values: np.arcsinh(10 * values)), StandardScaler()
+    return make_pipeline(*scaling, CLASSIFIERS[classifier]()).fit(features, is_nyas)
 
 
 class NyasModel(BaseModel):

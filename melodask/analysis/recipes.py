@@ -42,6 +42,7 @@ class Recipe(NamedTuple):
     unfinished: float = 0  # for a result that no pause follows
     peers: int = 0  # how many of the best results are also compared with the others
     peer_share: float = 0.45  # under a half, so that an exact copy stays first
+    sustain: float = 0  # the share by which a result may grow, to take in all of its last note
     scale: float = 1  # of its distances, to rank them with those of another recipe
 
     @property
@@ -64,7 +65,7 @@ RECIPES = {
         Recipe(
             pause_seconds=1,
             slope=0.5,
-            most=200,
+            most=150,
             stay=40,
             skip=40,
             bend=80,
@@ -100,6 +101,8 @@ RECIPES = {
             whole=0.5,
             plainer=10,
             unfinished=5,
+            context=0.15,
+            sustain=0.3,
             peers=5,
         )
     ),

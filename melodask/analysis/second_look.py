@@ -25,16 +25,16 @@ _MOST_MOVE_CENTS, _LEAST_MOVEMENT_CENTS = 150, 100
 
 
 def rescored(
-    pattern: Pattern, leads: Sequence[Lead], tracks: Mapping[str, Track], recipe: Recipe
+    queries: Sequence[Pattern], leads: Sequence[Lead], tracks: Mapping[str, Track], recipe: Recipe
 ) -> list[Lead]:
-    """The best first."""
-    if not leads:
-        return []
+    """`queries` are samplings of one. The best lead comes first."""
     patterns = [Pattern(tracks[one.recording], slice(one.first, one.after)) for one in leads]
     phrases = _Phrases(patterns, [-one.shift for one in leads], recipe)
-    scanned = np.array([one.score for one in leads])
-    scores = recipe.whole * phrases.distances(pattern, 0) + (1 - recipe.whole) * scanned
-    doubts, contexts = phrases.doubts(pattern), phrases.contexts(pattern)
+    scores = np.array([one.score for one in leads])
+    if recipe.whole:
+        nearest = np.min([phrases.distances(query, 0) for query in queries], axis=0)
+        scores += recipe.whole * (nearest - scores)
+    doubts, contexts = phrases.doubts(queries[0]), phrases.contexts(queries[0])
     if peers := _best_apart(leads, (scores + doubts) * contexts, recipe.peers):
         apart = np.array([phrases.distances(patterns[k], -leads[k].shift) for k in peers])
         for row, peer in zip(apart, peers, strict=True):

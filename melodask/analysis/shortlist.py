@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.analysis.hits import Taken, is_free
-from melodask.analysis.recipes import Recipe
-from melodask.analysis.tracks import Track
+from melodask.analysis.hits import Example, Taken, is_free
+from melodask.analysis.recipes import Layout, Recipe
+from melodask.analysis.tracks import Track, make_track
 from melodask.kernels.options import Floats
 from melodask.kernels.picking import dips, distinct
 from melodask.kernels.subsequence import padded, scan
 
 _ALIKE = 0.7  # stretches that share more are one; those that share less are rival readings
+_SAMPLINGS, _SURROUNDING_SAMPLES = 3, 400
 _ANY_SCORE = 1e30
 _RETUNINGS = (0, -15, 15, -30, 30, -45, 45)  # cents
 
@@ -46,6 +47,18 @@ class Pattern(NamedTuple):
         values = self.track.values[:, self.place].copy()
         values[0] += shift
         return values
+
+
+def samplings(example: Example, layout: Layout, stretch: float) -> list[Pattern]:
+    """The example on grids that start at different times."""
+    patterns, margin = [], _SURROUNDING_SAMPLES + layout.step
+    for delay in range(0, layout.step, max(layout.step // _SAMPLINGS, 1)):
+        first = max(example.start - margin, 0)
+        track = make_track(example.cents[first : example.end + margin], layout, delay)
+        patterns.append(
+            Pattern(track, track.place(example.start - first, example.end - first), stretch)
+        )
+    return patterns
 
 
 class Lead(NamedTuple):
@@ -85,13 +98,38 @@ def shortlist(
     return leads
 
 
-def retuned(pattern: Pattern, lead: Lead, track: Track, recipe: Recipe) -> Lead:
-    """With the best shift within half a semitone of its own."""
-    own = padded(track.values[:, lead.first : lead.after])
-    queries = [pattern.values(lead.shift + change) for change in _RETUNINGS]
-    costs = np.array([scan(query, own, recipe.prices)[0][-1] / query.shape[1] for query in queries])
-    score = max(lead.score + float(costs.min() - costs[0]), 0)
-    return lead._replace(score=score, shift=lead.shift + _RETUNINGS[costs.argmin()])
+def sharpened(
+    patterns: Sequence[Pattern],
+    leads: Sequence[Lead],
+    tracks: Mapping[str, Track],
+    recipe: Recipe,
+    *,
+    retune: bool,
+) -> list[Lead]:
+    """Score the leads again with the best of these samplings of the query, and perhaps tunings.
+
+    Even a copy of a phrase is far from it, if the track's samples fall between the query's.
+    """
+    parts = []
+    for lead in leads:
+        values = tracks[lead.recording].values
+        parts.append(values[:, max(lead.first - 1, 0) : lead.after + 1].copy())
+        parts[-1][0] -= lead.shift
+    joined = padded(np.concatenate(parts, axis=1))
+    ends = np.cumsum([part.shape[1] for part in parts])[:, None] - [1, 2, 3]
+    changes = _RETUNINGS if retune else (0,)
+    queries = ([one.values(change) for one in patterns] for change in changes)
+    costs = np.array(
+        [
+            [scan(q, joined, recipe.prices)[0][ends].min(axis=1) / q.shape[1] for q in own]
+            for own in queries
+        ]
+    )
+    gains, best = costs[0, 0] - costs.min(axis=(0, 1)), costs.min(axis=1).argmin(axis=0)
+    return [
+        lead._replace(score=max(lead.score - gain, 0), shift=lead.shift + changes[row])
+        for lead, gain, row in zip(leads, gains.tolist(), best, strict=True)
+    ]
 
 
 def _dips(

@@ -35,6 +35,7 @@ class _Region(NamedTuple):
     recording: str
     start: int
     end: int
+    core: tuple[int, int]  # its best sequence
     shift: float
 
 
@@ -82,7 +83,8 @@ def _regions(
         middle = (starts[best] + ends[best]) // 2
         start = max(starts[group].min(), middle - reach, 0)
         end = min(ends[group].max(), middle + reach)
-        regions.append(_Region(1 - float(scores[best]), name, int(start), int(end), moves[best]))
+        core = max(starts[best], start), min(ends[best], end)
+        regions.append(_Region(1 - float(scores[best]), name, start, end, core, moves[best]))
     return regions
 
 
@@ -108,14 +110,18 @@ def _first_pass(
 
 
 def _second_pass(region: _Region, curve: Cents, motifs: Sequence[Outline]) -> Hit | None:
-    """None if no example has enough of its samples matched."""
+    """None if no example has enough of its samples matched.
+
+    A chance match early in a region widens all that follow it, so its core is also tried alone.
+    """
     places = region.start + np.flatnonzero(~np.isnan(curve[region.start : region.end]))
-    reference, whole = curve[places] - np.float32(region.shift), np.array([[0, len(places)]])
+    reference = curve[places] - np.float32(region.shift)
+    windows = np.unique([(0, len(places)), np.searchsorted(places, region.core)], axis=0)
     queries = (motif.curve[~np.isnan(motif.curve)] for motif in motifs)
-    matches = [rough_matches(reference, whole, query, _SECOND_PASS) for query in queries]
-    scores, spans = map(np.concatenate, zip(*matches, strict=True))
+    matches = [rough_matches(reference, windows, query, _SECOND_PASS) for query in queries]
+    scores, spans = map(np.array, zip(*matches, strict=True))
     if not scores.any():
         return None
-    first, after = spans[scores.argmax()]
-    start, end = int(places[first]), int(places[after - 1]) + 1
-    return Hit(1 - float(scores.mean()), region.recording, start, end, float(region.shift))
+    first, after = spans.reshape(-1, 2)[scores.argmax()]
+    start, end, score = int(places[first]), int(places[after - 1]) + 1, scores.max(axis=1).mean()
+    return Hit(1 - float(score), region.recording, start, end, float(region.shift))

@@ -28,7 +28,8 @@ class Track(NamedTuple):
         return slice(int(first), int(max(last, first + 1)))
 
 
-def make_track(cents: Cents, layout: Layout) -> Track:
+def make_track(cents: Cents, layout: Layout, delay: int = 0) -> Track:
+    """The first sample is shorter by `delay`."""
     sung = voiced_part(cents)
     if sung.stop - sung.start <= layout.step:
         nothing = np.zeros((CHANNELS, 0), np.float32)
@@ -36,7 +37,7 @@ def make_track(cents: Cents, layout: Layout) -> Track:
     line = bridged(cents[sung], BREATH_SAMPLES)
     is_voiced = ~np.isnan(line)
     kept = _without_long_pauses(is_voiced, round(layout.pause_seconds * RATE_HZ / 2))
-    firsts = np.arange(0, len(kept), layout.step)
+    firsts = np.maximum(np.arange(-delay, len(kept), layout.step), 0)
     sizes = np.diff(firsts, append=len(kept))
     pitch, voiced = (
         np.add.reduceat(own[kept], firsts, dtype=np.float32) / np.float32(sizes)

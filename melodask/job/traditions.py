@@ -6,12 +6,12 @@ from typing import Any
 
 HINDUSTANI: dict[str, Any] = {
     "tani.remove": False,
-    "contour.rate_hz": 30,
-    "contour.hold_seconds": 0.5,
-    "candidates.window_seconds": 3,
+    "contour.rate_hz": 40,
+    "contour.hold_seconds": 0.75,
+    "candidates.window_seconds": 1.5,
     "candidates.max_pause_seconds": 1,
     "candidates.movement_seconds": 1,
-    "candidates.movement_cents": 45,
+    "candidates.movement_cents": 60,
     "candidates.moving_share": 0.6,
     "similarity.normalisation": "tonic",
     "similarity.hold_seconds": 0.5,

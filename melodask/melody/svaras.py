@@ -54,13 +54,12 @@ def find_svaras(cents: Cents) -> NDArray[np.float64]:
 
 
 def svara_name(cents: float) -> str:
-    """The nearest of the twelve positions. A comma marks an octave down, an apostrophe one up.
+    """The nearest of the twelve positions, in any octave.
 
     >>> [svara_name(cents) for cents in (-190, 10, 590, 1180)]
-    ['n,', 'S', 'M', "S'"]
+    ['n', 'S', 'M', 'S']
     """
-    octave, position = divmod(round(cents / 100), 12)
-    return NAMES[position] + "'" * octave + "," * -octave
+    return NAMES[round(cents / 100) % len(NAMES)]
 
 
 def find_held(cents: Cents, svaras: NDArray[np.float64] | None = None) -> Held:

@@ -114,7 +114,8 @@ def find_motif(archive: Archive, motif: Motif, wish: Wish) -> list[Hit]:
         own = {example.recording for example in examples} - {None}
         if not own:
             raise SettingsError("a file has no recording of its own to search: name one instead")
-        recordings = [name for name in recordings if name in own]
+        if not (recordings := [name for name in recordings if name in own]):
+            raise InputError("no recording is within all the limits: the query's own is left out")
     return find(examples, archive.library, recordings, search)
 
 
