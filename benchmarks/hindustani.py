@@ -75,8 +75,8 @@ def main(arguments: list[str]) -> None:
             worst = held.groupby("recording").mean().min()
             print(
                 f"{name}: a candidate starts in {held['starts'].mean():.0%} of phrases "
-                f"({worst['starts']:.0%} in the worst recording) and lies in {held['whole'].mean():.0%} "
-                f"({worst['whole']:.0%}). Of {len(seeds)} seeds, "
+                f"({worst['starts']:.0%} in the worst recording) and lies in "
+                f"{held['whole'].mean():.0%} ({worst['whole']:.0%}). Of {len(seeds)} seeds, "
                 f"{(seeds['range'] < 100).mean():.0%} span under a semitone, and "
                 f"{(seeds['svaras'] >= 3).mean():.0%} dwell on three or more. Medians: "
                 f"{seeds.median().round(1).to_dict()}"

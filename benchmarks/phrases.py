@@ -25,13 +25,13 @@ CHOSEN_ON = (
 )
 
 
-# Both recordings of `sancaras` are needed for choosing, so half of this one's labels are held out.
-SPLIT = "vanajaksha-ninne-kori"
+# The only varnam, and the only long improvisation with many marks: half of the labels are held out.
+SPLIT = ("vanajaksha-ninne-kori", "157-janani")
 
 
 def is_chosen_on(phrase: Any) -> bool:
     is_even = zlib.crc32(phrase.label.encode()) % 2 == 0
-    return phrase.recording in CHOSEN_ON or (phrase.recording == SPLIT and is_even)
+    return phrase.recording in CHOSEN_ON or (phrase.recording in SPLIT and is_even)
 
 
 def scoring() -> ModuleType:

@@ -12,8 +12,8 @@ from melodask.analysis.library import Library
 from melodask.melody.saddles import hermite_smoothed, turns
 from melodask.mining.similar import STEPS
 from tests import naive
-from tests.planted import FIFTH, OCTAVE, QUERY, SAME
 from tests.helpers import kinds, stamps, written_since
+from tests.planted import FIFTH, OCTAVE, QUERY, SAME
 from tests.samples import wander
 
 
