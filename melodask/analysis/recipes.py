@@ -85,7 +85,7 @@ RECIPES = {
             length=40,
             plainer=10,
             context=1,
-            scale=1.1,
+            scale=1.2,
         ),
     ),
     "hindustani": Recipes(
