@@ -8,6 +8,7 @@ from pathlib import Path
 from pydantic.fields import FieldInfo
 
 from melodask.job import Settings, setting_fields
+from melodask.job.traditions import HINDUSTANI
 from melodask.pipeline.unit import reads_setting
 from melodask.store.schema import STAGES
 
@@ -25,6 +26,7 @@ job file's folder.
 
 A run does not remember settings for the next job: repeat them, or keep them in a job file. *Stage*
 is the first one that a change recomputes. [The method](method.md) says how seconds become samples.
+A second default is that of `tradition: hindustani`.
 
 | key | default | range | stage | meaning |
 | --- | --- | --- | --- | --- |
@@ -34,11 +36,16 @@ is the first one that a change recomputes. [The method](method.md) says how seco
 def render() -> str:
     rows, defaults = [], Settings().dotted()
     for key, field in setting_fields().items():
-        value = defaults[key]
-        default = "" if value is None else f"`{json.dumps(value).strip(chr(34))}`"
+        default = _shown(defaults[key])
+        if key in HINDUSTANI:
+            default = f"{default or 'unset'}; {_shown(HINDUSTANI[key])}"
         stage = next((stage for stage in STAGES if reads_setting(stage, key)), "")
         rows.append(f"| `{key}` | {default} | {_range(field)} | {stage} | {field.description} |\n")
     return _INTRODUCTION + "".join(rows)
+
+
+def _shown(value: object) -> str:
+    return "" if value is None else f"`{json.dumps(value).strip(chr(34))}`"
 
 
 def _range(field: FieldInfo) -> str:

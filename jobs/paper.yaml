@@ -23,6 +23,7 @@ tani:
 contour:
   rate_hz: 45
   min_pitch_hz: 60 # at or below this is silence
+  hold_seconds: null # held svaras keep their length
 
 candidates:
   window_seconds: 2
@@ -49,6 +50,7 @@ search:
   candidates_per_shard: null
 
 refine:
+  measure: windows # or similarity
   cost: absolute # or squared, tolerant, steep; all four are always stored
   steps: [[1, 2], [1, 1], [2, 1]]
   tolerance_cents: 25
