@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import logging
 import math
+import re
 import shlex
 import sys
 import textwrap
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from melodask.pipeline.submitted import JobReport
 
 _INTERRUPTED = 130
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 @contextlib.contextmanager
@@ -207,13 +209,14 @@ def _show_failures(
 
 
 def _show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    from rich.console import Console
-    from rich.table import Table
+    """Rich's own tables take seconds for a few thousand rows."""
+    from rich.cells import cell_len
 
-    table = Table(box=None, pad_edge=False)
-    for index, name in enumerate(header):
-        is_number = all(set(row[index]) <= set("0123456789.,-") for row in rows)
-        table.add_column(name, justify="right" if is_number else "left")
-    for row in rows:
-        table.add_row(*row)
-    Console(markup=False, emoji=False, highlight=False, width=200).print(table)
+    columns = []
+    for name, *cells in zip(header, *rows, strict=True):
+        is_number = all(set(cell) <= set("0123456789.,-") for cell in cells)
+        cells = [_CONTROL.sub(" ", cell) for cell in (name, *cells)]
+        width = max(map(cell_len, cells))
+        margins = ((" " * (width - cell_len(cell)), cell) for cell in cells)
+        columns.append([gap + cell if is_number else cell + gap for gap, cell in margins])
+    print("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))
