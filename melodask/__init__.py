@@ -27,7 +27,12 @@ if TYPE_CHECKING:
         calibrate_rate,
         calibrate_tani,
     )
-    from melodask.pipeline.evaluation import Evaluation, evaluate_similarity, evaluate_spotting
+    from melodask.pipeline.evaluation import (
+        Evaluation,
+        evaluate_phrases,
+        evaluate_similarity,
+        evaluate_spotting,
+    )
     from melodask.pipeline.finding import Findings
     from melodask.pipeline.forecast import plan_job
     from melodask.pipeline.nyas_studies import evaluate_nyas, train_nyas
@@ -54,6 +59,7 @@ __all__ = [
     "calibrate_tani",
     "complexity_weight",
     "evaluate_nyas",
+    "evaluate_phrases",
     "evaluate_similarity",
     "evaluate_spotting",
     "find_svaras",
@@ -93,6 +99,7 @@ _HOMES = {
     "smooth_contour": "analysis.similarity",
     "truncate_svaras": "analysis.similarity",
     "Evaluation": "pipeline.evaluation",
+    "evaluate_phrases": "pipeline.evaluation",
     "evaluate_similarity": "pipeline.evaluation",
     "evaluate_spotting": "pipeline.evaluation",
     "Findings": "pipeline.finding",

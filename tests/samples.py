@@ -6,8 +6,13 @@ from melodask.job import make_settings
 from melodask.melody.geometry import Geometry
 from melodask.mining.windows import Melody
 
-# Short windows keep whole jobs quick.
-SMALL = {"candidates.window_seconds": 0.5, "seeds.pairs": 4, "search.matches": 10}
+# Short windows and no phrases keep whole jobs quick.
+SMALL = {
+    "candidates.window_seconds": 0.5,
+    "seeds.pairs": 4,
+    "search.matches": 10,
+    "phrases.enabled": False,
+}
 
 GEOMETRIES = {
     "short": {"candidates.window_seconds": 0.5},

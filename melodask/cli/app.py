@@ -159,7 +159,8 @@ def export(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="recordings, contours, tani, annotations, seeds, matches or pruning.",
+            help="groups, phrases, seeds, matches, recordings, contours, tani, annotations "
+            "or pruning.",
         ),
     ],
     file_format: Annotated[
@@ -183,7 +184,8 @@ def export(
         str | None, typer.Option(metavar="ID", help="Only this recording's rows.")
     ] = None,
     top: Annotated[
-        int | None, typer.Option(metavar="K", help="Only matches or seed pairs up to this rank.")
+        int | None,
+        typer.Option(metavar="K", help="Only matches, seed pairs or groups up to this rank."),
     ] = None,
 ) -> None:
     """Write one of a run's tables."""

@@ -88,6 +88,19 @@ def nyas(
     _carry_out(study, table_format, assignments, workers)
 
 
+@app.command()
+def phrases(
+    source: Studied,
+    labels: Labels = None,
+    table_format: TableFormat = "table",
+    assignments: Assignments = None,
+    workers: Workers = None,
+) -> None:
+    """Score the phrase groups, by F1 and purity."""
+    study = functools.partial(melodask.evaluate_phrases, source, labels)
+    _carry_out(study, table_format, assignments, workers)
+
+
 def _carry_out(
     study: Callable[..., Any], table_format: str, assignments: list[str] | None, workers: int | None
 ) -> None:

@@ -22,7 +22,8 @@ Studied = Annotated[
 TableFormat = Annotated[str, typer.Option("--format", metavar="F", help="table or csv.")]
 Out = Annotated[Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")]
 Until = Annotated[
-    str | None, typer.Option(metavar="STAGE", help="Stop after pitch, candidates, seeds or search.")
+    str | None,
+    typer.Option(metavar="STAGE", help="Stop after pitch, candidates, seeds, search or refine."),
 ]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")

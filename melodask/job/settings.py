@@ -251,6 +251,25 @@ class RefineSettings(Section):
         return self
 
 
+class PhraseSettings(Section):
+    enabled: bool = Field(True, description="Group the repeats into whole phrases.")
+    octaves: bool = Field(False, description="Join occurrences that are an octave apart.")
+    usual_seconds: Number = Field(
+        2.5,
+        ge=0.5,
+        le=60,
+        description="Where boundaries are in doubt, prefer phrases of about this length. "
+        "Slow singing counts for less than its time.",
+    )
+    threshold: Number | None = Field(
+        None,
+        gt=0,
+        le=0.55,
+        description="Link phrases of two recordings if their distance is under this share of "
+        "that by chance. Unset: taken from the data.",
+    )
+
+
 class Settings(Section):
     """Every setting of a job. The defaults are the method of Gulati and others (2014)."""
 
@@ -267,6 +286,7 @@ class Settings(Section):
     search: SearchSettings = SearchSettings()
     refine: RefineSettings = RefineSettings()
     similarity: SimilaritySettings = SimilaritySettings()
+    phrases: PhraseSettings = PhraseSettings()
     cluster: ClusterSettings = ClusterSettings()
 
     @property

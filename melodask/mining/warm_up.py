@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from filelock import FileLock
 
 from melodask.job import Settings
-from melodask.kernels.cache import COMPILED, cache_folder, needs_compiling
+from melodask.kernels.cache import COMPILED, cache_folder
 from melodask.melody.geometry import Geometry
 from melodask.mining.refinement import refine
 from melodask.mining.search import SearchRules, Seeds, search
 from melodask.mining.windows import Melody, versions
 
 
-def compile_kernels() -> None:
-    """Fill the cache, or wait for the process that is filling it."""
+def compile_kernels(use: Callable[[], None] | None = None, mark: str = COMPILED) -> None:
+    """Fill the cache, or wait for the process that is filling it. By default, for the search."""
     folder = cache_folder()
-    if folder is not None and needs_compiling():
+    if folder is not None and not (folder / mark).exists():
         with FileLock(folder / "lock"):
-            if needs_compiling():
-                use_every_kernel()
-                (folder / COMPILED).touch()
+            if not (folder / mark).exists():
+                (use or use_every_kernel)()
+                (folder / mark).touch()
 
 
 def use_every_kernel() -> None:

@@ -1,4 +1,4 @@
-"""The papers' evaluations of similarity and of spotting, on the user's own marked phrases."""
+"""Evaluations of similarity, spotting and phrase groups, on the user's own marked phrases."""
 
 from __future__ import annotations
 
@@ -18,15 +18,13 @@ from dask.system import CPU_COUNT
 from melodask.analysis import retrieval
 from melodask.analysis.hits import Hit
 from melodask.analysis.retrieval import Stretch
+from melodask.discovery.scoring import discovery_scores
 from melodask.errors import InputError, SettingsError
-from melodask.io.annotations import named_solos
-from melodask.io.cells import folded
-from melodask.io.intervals import Interval
 from melodask.job import make_settings
 from melodask.melody.smoothing import RATE_HZ
 from melodask.pipeline.archive import Archive
 from melodask.pipeline.finding import find_motif, make_wish
-from melodask.pipeline.marks import read_marks
+from melodask.pipeline.marks import is_phrase, read_marks
 from melodask.pipeline.material import open_material
 from melodask.pipeline.progress import counted
 from melodask.pipeline.queries import Query, example_of
@@ -121,6 +119,23 @@ def evaluate_spotting(
     )
 
 
+def evaluate_phrases(source: PathLike, labels: PathLike | None = None, **job: Any) -> Evaluation:
+    """Precision, recall, F1 and purity of the phrase groups, for all marked recordings and each.
+
+    Every phrase of those recordings should be marked. The arguments are as for
+    `evaluate_similarity`, but a run needs its phrases stage.
+    """
+    with open_material(Path(source), job, until="phrases") as material:
+        rows = read_marks(material.archive, Path(labels) if labels else None, is_phrase)
+        found = material.run.table("phrases")
+    columns = ["recording", "start", "end", "label"]
+    marks = pandas.DataFrame([row._asdict() for row in rows if row.label], columns=columns)
+    marks = marks.drop_duplicates()
+    if not marks.duplicated(["recording", "label"]).any():
+        raise InputError(f"{labels or source}: marks no phrase twice in one recording")
+    return Evaluation(discovery_scores(found, marks), material.failures)
+
+
 def scores_at_top(hits: Sequence[Hit], wanted: Sequence[Stretch]) -> tuple[float, float, float]:
     """Precision over 10 places, recall and F2. A hit shares half of the longer stretch."""
     left = list(wanted)
@@ -141,10 +156,6 @@ def check_seed(seed: int) -> None:
 
 def _marked_phrases(archive: Archive, labels: PathLike | None) -> list[Stretch]:
     """Without their silent ends. A row that is given twice counts once."""
-
-    def is_phrase(one: Interval, file: str) -> bool:
-        is_other = any(word in folded(f"{one.tier} {file}") for word in ("section", "nyas"))
-        return not is_other and not named_solos([one])
 
     categories: dict[tuple[str, str], int] = {}
     marked = []

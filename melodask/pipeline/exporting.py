@@ -39,6 +39,8 @@ _LABELS: dict[str, tuple[tuple[str, ...], Callable[..., str]]] = {
     "annotations": (("label",), lambda label: label or ""),
     "seeds": (("seed", "pair"), "seed {} (pair {})".format),
     "matches": (("seed", "rank"), "seed {} match {}".format),
+    "phrases": (("group",), "group {}".format),
+    "groups": (("group", "svaras"), "group {}: {}".format),
 }
 _LONGEST_NAME_BYTES = 200
 
@@ -60,9 +62,11 @@ def selected(table: Parts, recording: str | None, top: int | None) -> Parts:
             raise SettingsError("this table has no column 'recording' to choose by")
         keep &= pyarrow.compute.field("recording") == recording
     if top is not None:
-        rank = next((name for name in ("rank", "pair") if name in table.schema.names), None)
+        rank = next(
+            (name for name in ("rank", "pair", "group") if name in table.schema.names), None
+        )
         if rank is None or top < 1:
-            raise SettingsError(f"top = {top}: should be at least 1, and needs seeds or matches")
+            raise SettingsError(f"top = {top}: should be at least 1, and needs a table with ranks")
         keep &= pyarrow.compute.field(rank) <= top
     if recording is None and top is None:
         return table

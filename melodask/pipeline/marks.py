@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from melodask.errors import InputError
-from melodask.io.annotations import in_tier, parse_annotations
+from melodask.io.annotations import in_tier, named_solos, parse_annotations
+from melodask.io.cells import folded
 from melodask.io.intervals import Interval
 from melodask.io.text import read_text
 from melodask.job import InputSettings
@@ -24,6 +25,11 @@ def read_stretches(path: Path, archive: Archive, settings: InputSettings) -> lis
             raise InputError(f"{path}: needs the columns recording, start and end")
         return [row._replace(recording=next(iter(archive.entries))) for row in rows]
     return rows
+
+
+def is_phrase(one: Interval, file: str) -> bool:
+    is_other = any(word in folded(f"{one.tier} {file}") for word in ("section", "nyas"))
+    return not is_other and not named_solos([one])
 
 
 def read_marks(

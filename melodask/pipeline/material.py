@@ -38,9 +38,12 @@ Regions = dict[tuple[str, bool], list[tuple[float, float]]]  # by recording, and
 
 @contextlib.contextmanager
 def open_material(
-    source: Path, job: Mapping[str, Any], needed: Mapping[str, Any] | None = None
+    source: Path,
+    job: Mapping[str, Any],
+    needed: Mapping[str, Any] | None = None,
+    until: str = "candidates",
 ) -> Iterator[Material]:
-    """A run as it is; any other source is taken to its candidates, in a temporary run."""
+    """A run as it is; any other source is taken to a stage, in a temporary run."""
     if (source / METADATA).exists():
         if job.get("settings"):
             raise SettingsError(f"{source}: is a run, which is studied with its own settings")
@@ -48,7 +51,7 @@ def open_material(
         return
     with tempfile.TemporaryDirectory(prefix="melodask-") as folder:
         options = {**job, "settings": {**(needed or {}), **(job.get("settings") or {})}}
-        yield Material(run_job(source, folder, until="candidates", **options), source)
+        yield Material(run_job(source, folder, until=until, **options), source)
 
 
 class Material:

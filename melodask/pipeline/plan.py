@@ -17,7 +17,9 @@ from melodask.io.source import Job
 from melodask.melody.geometry import Geometry
 from melodask.pipeline import weights
 from melodask.pipeline.inputs import Inputs
+from melodask.pipeline.phrases_plan import Member, plan_phrases
 from melodask.pipeline.search_plan import Collection, plan_search
+from melodask.pipeline.status import recording_facts
 from melodask.pipeline.unit import METHOD_VERSIONS, Outcomes, Unit, method_of
 from melodask.store.ledger import BlockEntry, Duplicates, Failure, InputFile, Ledger, RecordingEntry
 from melodask.store.request import Request
@@ -68,7 +70,29 @@ def make_plan(job: Job, inputs: Inputs, outcomes: Outcomes) -> Plan:
         plan.unplanned["search"] = int(not search.is_final)
     else:
         plan.unplanned |= {"search": 1, "refine": 1}
+    if job.settings.phrases.enabled:
+        _plan_phrases(plan, outcomes)
     return plan
+
+
+def _plan_phrases(plan: Plan, outcomes: Outcomes) -> None:
+    if plan.unplanned["search"] or any(
+        u.stage == "seeds" and outcomes.is_lost(u) for u in plan.units
+    ):
+        plan.unplanned["phrases"] = 1
+        return
+    members = [
+        Member(
+            entry.id,
+            entry.units["candidates"],
+            recording_facts(entry, outcomes.finished)["duration"],
+        )
+        for entry in plan.recordings
+        if "seeds" in entry.units
+    ]
+    if members:
+        plan.units += plan_phrases(members, plan.blocks, plan.job.settings, outcomes)
+        plan.unplanned["phrases"] = int(plan.units[-1].kind != "phrases")
 
 
 def _plan_recording(

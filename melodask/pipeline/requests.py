@@ -56,7 +56,13 @@ def stored_request(root: Path, changes: Mapping[str, Any]) -> tuple[Request, Set
             )
         request = Request(source=ledger.source, settings=ledger.settings, until=ledger.until)
     settings = make_settings(request.settings, changes)
-    return request.model_copy(update={"settings": _from_anywhere(settings)}), settings
+    # With the keys of a later release, it would pass for a new request, and need its source.
+    kept = {
+        key: value
+        for key, value in _from_anywhere(settings).items()
+        if key in request.settings or is_cluster_key(key)
+    }
+    return request.model_copy(update={"settings": kept}), settings
 
 
 def _from_anywhere(settings: Settings) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class Run:
         return read_status(self._store)
 
     def table(self, name: str) -> pandas.DataFrame:
-        """`recordings`, `contours`, `tani`, `annotations`, `seeds`, `matches` or `pruning`.
+        """`recordings`, `seeds`, `matches`, `phrases`, `groups`, or another of docs/tables.md.
 
         Raises `IncompleteRunError` if the work behind the table is unfinished or damaged.
         """
@@ -186,6 +186,11 @@ class Run:
 
     def _check_whole(self, ledger: Ledger, stage: str, table: str) -> None:
         """Read every byte first, so that no part of a bad table gets out."""
+        if stage == "phrases" and not ledger.settings.get("phrases.enabled"):
+            raise IncompleteRunError(
+                f"{self.path}: '{table}' needs the phrases stage, which its job did not have: "
+                "`melodask run` it again with phrases.enabled, which keeps the finished work"
+            )
         excused = {failure.name for failure in ledger.failures if stage in _INPUT_STAGES}
         names = [name for name in ledger.units[stage] if name not in excused]
         if ledger.unplanned[stage] or not all(map(self._store.is_intact, names)):

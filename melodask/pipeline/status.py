@@ -47,7 +47,7 @@ def _progress(store: UnitStore, ledger: Ledger | None) -> Status:
         waiting = {stage: StageCounts(done=0, failed=0, pending=1) for stage in STAGES}
         return Status(complete=False, stages=waiting, failures=[])
     stages, failed = {}, {failure.name for failure in ledger.failures}
-    for stage in STAGES:
+    for stage in (stage for stage in STAGES if stage in ledger.units):  # older runs have fewer
         names = [name for name in ledger.units[stage] if name not in failed]
         done = sum(store.record(name) is not None for name in names)
         stages[stage] = StageCounts(
@@ -55,8 +55,12 @@ def _progress(store: UnitStore, ledger: Ledger | None) -> Status:
             failed=sum(failure.stage == stage for failure in ledger.failures),
             pending=len(names) - done + ledger.unplanned[stage],
         )
+    # Programs that were written before the phrases stage name `refine` to mean the whole job.
+    wanted = (
+        own for stage, own in stages.items() if (ledger.until, stage) != ("refine", "phrases")
+    )
     return Status(
-        complete=not any(counts["failed"] or counts["pending"] for counts in stages.values()),
+        complete=not any(counts["failed"] or counts["pending"] for counts in wanted),
         stages=stages,
         failures=[_report(failure) for failure in ledger.failures],
     )

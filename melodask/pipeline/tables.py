@@ -16,6 +16,7 @@ from melodask.job import make_settings
 from melodask.melody.geometry import Geometry
 from melodask.mining.pruning import STEPS
 from melodask.pipeline.block_reader import BlockReader
+from melodask.pipeline.phrase_tables import GROUPS, PHRASES, PhraseTables
 from melodask.pipeline.status import recording_facts
 from melodask.store.ledger import Ledger, RecordingEntry
 from melodask.store.schema import KINDS
@@ -59,6 +60,8 @@ STAGES_NEEDED = {
     "annotations": (),
     "seeds": ("candidates", "seeds"),
     "matches": ("candidates", "seeds", "search"),
+    "phrases": ("phrases",),
+    "groups": ("phrases",),
     "pruning": (),
 }
 
@@ -84,6 +87,8 @@ class Tables:
             "annotations": (_ANNOTATIONS, self._annotations),
             "seeds": (_SEEDS, self._seeds),
             "matches": (_MATCHES, self._matches),
+            "phrases": (PHRASES, PhraseTables(self._store, self._ledger).phrases),
+            "groups": (GROUPS, PhraseTables(self._store, self._ledger).groups),
             "pruning": (_PRUNING, self._pruning),
         }
         columns, rows = builders[name]

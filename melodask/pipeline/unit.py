@@ -14,7 +14,15 @@ from melodask.store.units import Record, UnitStore, unit_name
 COMPILED_STAGES = ("seeds", "search", "refine")
 
 # Raise a stage's number when its results change. Runs then redo that stage and the later ones.
-METHOD_VERSIONS = {"pitch": 2, "audio": 1, "candidates": 1, "seeds": 1, "search": 1, "refine": 1}
+METHOD_VERSIONS = {
+    "pitch": 2,
+    "audio": 1,
+    "candidates": 1,
+    "seeds": 1,
+    "search": 1,
+    "refine": 1,
+    "phrases": 1,
+}
 
 _GEOMETRY = ("contour.rate_hz", "candidates.window_seconds", "distance.")
 _SETTINGS_READ = {
@@ -31,6 +39,7 @@ _SETTINGS_READ = {
         "refine.steep_",
         "similarity.",
     ),
+    "phrases": ("phrases.",),
 }
 # These choose what the driver reads. A unit is named after that content, wherever it came from.
 _CHOOSE_CONTENT = ("input.prefer", "input.tier", "input.encoding", "tani.model")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 UNIT = 0.03  # reading and writing, however little the work
 _PAIR, _MATCH, _PITCH_BYTE, _AUDIO_SECOND = 2e-9, 5e-6, 4e-8, 0.05
+_READ_SECOND, _SECONDS_PAIR, _LINK_SECOND = 2e-4, 3e-7, 1.5e-4
 _BYTES_A_SECOND = {".wav": 176_400, ".aif": 176_400, ".aiff": 176_400, ".flac": 90_000}
 _LOSSY_BYTES_A_SECOND = 20_000
 
@@ -19,6 +20,15 @@ def of_file(path: Path, size: int, *, is_audio: bool) -> float:
 
 def of_pairs(pairs: float) -> float:
     return UNIT + pairs * _PAIR
+
+
+def of_cutting(seconds: float, company_seconds: float) -> float:
+    """Each second is compared with every other, and with those of the companions."""
+    return UNIT + (seconds + company_seconds) * (_READ_SECOND + seconds * _SECONDS_PAIR)
+
+
+def of_linking(seconds: float) -> float:
+    return UNIT + seconds * _LINK_SECOND
 
 
 def of_refining(matches: int) -> float:

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 3
-STAGES = ("pitch", "candidates", "seeds", "search", "refine")
+FORMAT_VERSION = 4
+STAGES = ("pitch", "candidates", "seeds", "search", "refine", "phrases")
 
 
 class Column(NamedTuple):
@@ -38,6 +38,11 @@ _HIT = (
     Column("pairing", "uint8", "an index into the pairings of scalings: the one that won"),
     Column("start_frame", "int64", "the frame of the window's first sample"),
     Column("end_frame", "int64", "the frame after its last sample"),
+)
+_SPAN = tuple(Column(name, "int64", "in hundredths of a second") for name in ("start", "end"))
+_SPELLING = (
+    Column("notes", "int64", "how many of `semitones` each spelling has"),
+    Column("semitones", "int64", "above the tonic: the spellings, one after another"),
 )
 
 KINDS = {
@@ -110,6 +115,52 @@ KINDS = {
         tuple(
             Column(cost, "float32", f"the distance under the {cost} cost")
             for cost in ("absolute", "squared", "tolerant", "steep")
+        ),
+    ),
+    "phrases_companions": Kind(
+        "phrases",
+        "for each of the input `recordings` in turn, equally many others, most alike first",
+        (Column("closest", "int64", "an index into those recordings"),),
+    ),
+    "phrases_cuts": Kind(
+        "phrases",
+        "one recording's phrases, and where its companions repeat them; lengths differ",
+        (
+            *_SPAN,
+            Column("family", "int64", "its group within the recording"),
+            Column("tie", "float32", "how like the rest of its family it is, from 0 to 1"),
+            Column("chance", "float32", "its distance in cents from unrelated phrases"),
+            Column("shape", "float32", "48 pitches in cents for each phrase"),
+            *_SPELLING,
+            Column("echo_phrase", "int64", "a phrase that is aligned with a companion"),
+            Column("echo_melody", "int64", "which of the input `companions`, from 1"),
+            *(Column(f"echo_{one.name}", "int64", f"there, {one.meaning}") for one in _SPAN),
+            Column("echo_cover", "float32", "the share of the phrase that is aligned"),
+            Column("echo_trust", "float32", "in that alignment, from 0 to 1"),
+        ),
+    ),
+    "phrases_links": Kind(
+        "phrases",
+        "from the families of some recordings to the nearest in others; lengths differ",
+        (
+            Column("first", "int64", "a family, counted through all of the input `cuts`"),
+            Column("second", "int64", "a family of another recording"),
+            Column("ratio", "float32", "their distance, over that by chance"),
+            Column("real", "float32", "the least ratio of each of a sample of families"),
+            Column("decoy", "float32", "the same, with each played backwards"),
+        ),
+    ),
+    "phrases": Kind(
+        "phrases",
+        "the occurrences of all groups; `score` and the spellings have a row for each group",
+        (
+            Column("group", "int64", "its rank, from 0"),
+            Column("recording", "int64", "an index into the input `cuts`"),
+            *_SPAN,
+            Column("tie", "float32", "how like the rest of its group it is, from 0 to 1"),
+            Column("is_representative", "bool", "true of one occurrence in each group"),
+            Column("score", "float64", "by which the groups are ranked"),
+            *_SPELLING,
         ),
     ),
 }

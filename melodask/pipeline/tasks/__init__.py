@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import socket
 import time
 import traceback
@@ -31,6 +32,13 @@ _TASKS: dict[str, Callable[[UnitStore, Unit], Result]] = {
     "search_merge": search.merge_shards,
     "refine": refinement.refine_matches,
 }
+# These import SciPy and more, which take a second that most tasks can spare.
+_LATE_TASKS = {
+    "phrases_companions": ("phrases", "choose_companions"),
+    "phrases_cuts": ("phrases", "cut_phrases"),
+    "phrases_links": ("phrases", "link_families"),
+    "phrases": ("phrases", "group_phrases"),
+}
 
 
 def run_unit(root: Path, unit: Unit) -> None:
@@ -52,8 +60,19 @@ def _compute(store: UnitStore, unit: Unit) -> Result:
     if unit.stage in COMPILED_STAGES:
         compile_kernels()
     with counting() as exits:
-        columns, facts = _TASKS[unit.kind](store, unit)
+        columns, facts = _task(unit.kind)(store, unit)
     return Result(columns, {**facts, "pruning": dict(exits)} if exits else facts)
+
+
+def _task(kind: str) -> Callable[[UnitStore, Unit], Result]:
+    if kind in _TASKS:
+        return _TASKS[kind]
+    from melodask.discovery.warm_up import use_kernels
+
+    compile_kernels(use_kernels, "phrases")
+    module, name = _LATE_TASKS[kind]
+    task: Callable[..., Result] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    return task
 
 
 def _cause_of(error: Exception) -> Cause:

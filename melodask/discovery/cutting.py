@@ -1,0 +1,148 @@
+"""Cut a melody into phrases, at the boundaries that all renditions of a passage suggest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage, sparse
+
+from melodask.discovery.alignments import SAMPLES_A_SECOND, Alignment, Melody
+from melodask.discovery.tuning import Tuning
+from melodask.kernels.options import Indices
+from melodask.melody.smoothing import RATE_HZ, spans_of, voiced_part
+from melodask.melody.svaras import find_held
+
+Numbers = NDArray[np.float64]
+_LEAST_VOICED_SAMPLES = RATE_HZ // 2
+_MOST_CHOICES = 200  # possible boundaries inside one phrase
+
+
+class Landmarks(NamedTuple):
+    """Where in a track silences and held svaras end a phrase, and their seconds."""
+
+    gaps: Indices
+    gap_seconds: Numbers
+    holds: Indices
+    hold_seconds: Numbers
+
+    @classmethod
+    def of(cls, melody: Melody) -> Landmarks:
+        sung = voiced_part(melody.cents)
+        starts, ends = (sung.start + own for own in spans_of(np.isnan(melody.cents[sung])))
+        held = find_held(melody.cents)
+        return cls(
+            (melody.place(starts) + melody.place(ends) + 1) // 2,
+            (ends - starts) / RATE_HZ,
+            melody.place(held.ends),
+            (held.ends - held.starts) / RATE_HZ,
+        )
+
+
+def cut(
+    melodies: Sequence[Melody],
+    landmarks: Sequence[Landmarks],
+    alignments: Sequence[Alignment],
+    tuning: Tuning,
+) -> Indices:
+    """The phrases of the first melody, as (start, end) in its smooth contour."""
+    melody, own = melodies[0], landmarks[0]
+    mapping, partings = _mapping(melodies, alignments, tuning)
+
+    def shared(each: Sequence[Numbers]) -> Numbers:
+        borrowed: Numbers = mapping @ np.concatenate(each) / mapping.sum(axis=1)
+        return (1 - tuning.borrowed) * each[0] + tuning.borrowed * borrowed
+
+    cues = shared(
+        [_cues(m.size, marks, tuning) for m, marks in zip(melodies, landmarks, strict=True)]
+    )
+    cues += tuning.parting * np.maximum(partings - tuning.parting_floor, 0)
+    merits = ndimage.gaussian_filter1d(cues + tuning.dip * shared(list(map(_dips, melodies))), 1)
+    is_possible = cues + 1.6 * partings >= tuning.least_cue
+    pauses = own.gaps[own.gap_seconds >= tuning.pause_seconds]
+    sizes = _sizes(melody) / tuning.usual_seconds
+    cuts = _choose(merits, is_possible, pauses, sizes, tuning)
+    to_own = mapping[:, : melody.size]
+    agreed = to_own @ _bumps(melody.size, cuts[1:-1], 1, 2.5) / to_own.sum(axis=1)
+    cuts = _choose(merits + tuning.agreement * (agreed - 0.3), is_possible, pauses, sizes, tuning)
+    return _sung_parts(melody, cuts)
+
+
+def _bumps(size: int, places: Indices, heights: Numbers | float, width: float) -> Numbers:
+    spikes = np.bincount(places, np.broadcast_to(heights, len(places)), size + 1)[:size]
+    bumps: Numbers = ndimage.gaussian_filter1d(spikes.astype(np.float64), width, mode="constant")
+    return bumps * width * math.sqrt(2 * math.pi)
+
+
+def _cues(size: int, marks: Landmarks, tuning: Tuning) -> Numbers:
+    gaps = tuning.gap * -np.expm1(-marks.gap_seconds / tuning.gap_seconds)
+    gaps += tuning.breath * -np.expm1(-((marks.gap_seconds / tuning.breath_seconds) ** 2))
+    holds = tuning.held * -np.expm1(-((marks.hold_seconds / tuning.held_seconds) ** 2))
+    return _bumps(size, marks.gaps, gaps, 2) + _bumps(size, marks.holds, holds, 2)
+
+
+def _dips(melody: Melody) -> Numbers:
+    wide, narrow = (ndimage.gaussian_filter1d(np.float64(melody.pitch), w) for w in (12, 2))
+    return np.asarray(np.tanh((wide - narrow) / 200))
+
+
+def _mapping(
+    melodies: Sequence[Melody], alignments: Sequence[Alignment], tuning: Tuning
+) -> tuple[sparse.csr_array, Numbers]:
+    """How much each of our samples is each sample of all melodies; and where alignments end."""
+    size, offsets = melodies[0].size, np.cumsum([0, *(melody.size for melody in melodies)])
+    cubes = np.array([one.strength for one in alignments]) ** 3
+    trust = cubes / (cubes + tuning.trusted**3)
+    starts, ends = np.array([(a.start, a.end) for a in alignments], np.int64).reshape(-1, 2).T
+    rows = np.concatenate([np.arange(size), *map(np.arange, starts, ends)], dtype=np.int32)
+    columns = np.concatenate(
+        [np.arange(size), *(offsets[one.melody] + one.theirs for one in alignments)], dtype=np.int32
+    )
+    weights = np.concatenate([np.ones(size), trust.repeat(ends - starts)])
+    mapping = sparse.csr_array((weights, (rows, columns)), (size, offsets[-1]))
+    cover = ndimage.maximum_filter1d(mapping.sum(axis=1) - 1, 9) + tuning.doubt
+    return mapping, np.maximum(_bumps(size, starts, trust, 3), _bumps(size, ends, trust, 3)) / cover
+
+
+def _sizes(melody: Melody) -> Numbers:
+    """The seconds up to each sample, which pass faster where the melody moves."""
+    pace = 0.25 + 0.75 * np.minimum(np.abs(np.gradient(melody.pitch)), 100) / 30
+    return np.cumsum(np.append(0, pace * melody.tracks[0].voiced / SAMPLES_A_SECOND))
+
+
+def _choose(
+    merits: Numbers, is_possible: NDArray[np.bool_], pauses: Indices, sizes: Numbers, tuning: Tuning
+) -> Indices:
+    """The boundaries with the most merit, less a price for each and for phrases of unusual size."""
+    is_peak = (merits[1:-1] > merits[:-2]) & (merits[1:-1] >= merits[2:])
+    forced = np.union1d(pauses, [0, len(merits)])
+    places = np.union1d(1 + np.flatnonzero(is_peak & is_possible[1:-1]), forced)
+    gains, is_forced = np.append(merits, 0)[places] - tuning.cut_price, np.isin(places, forced)
+    totals, origins, first = np.zeros(len(places)), np.zeros(len(places), np.int64), 0
+    sizes = sizes[places]
+    for at in range(1, len(places)):
+        first = max(first, at - _MOST_CHOICES)
+        choices = totals[first:at] - _oddness(sizes[at] - sizes[first:at], tuning)
+        origins[at] = first + choices.argmax()
+        totals[at] = choices.max() + gains[at]
+        first = at if is_forced[at] else first
+    chosen = [len(places) - 1]
+    while chosen[-1]:
+        chosen.append(origins[chosen[-1]])
+    return places[chosen[::-1]]
+
+
+def _oddness(sizes: Numbers, tuning: Tuning) -> Numbers:
+    """Past twice the usual size it grows in step, or one endless phrase would be the cheapest."""
+    odd = np.log(np.clip(sizes, 1e-3, 2)) ** 2 + np.log(2) * np.maximum(sizes - 2, 0)
+    return np.asarray(tuning.size_price * np.where(sizes < 1, tuning.shortness * odd, odd))
+
+
+def _sung_parts(melody: Melody, cuts: Indices) -> Indices:
+    edges, voiced = melody.tracks[0].edges, np.flatnonzero(~np.isnan(melody.cents))
+    firsts, afters = np.searchsorted(voiced, [edges[0, cuts[:-1]], edges[1, cuts[1:] - 1]])
+    is_long = afters - firsts >= _LEAST_VOICED_SAMPLES
+    return np.column_stack([voiced[firsts[is_long]], voiced[afters[is_long] - 1] + 1])

@@ -1,0 +1,42 @@
+"""The numbers behind phrase discovery. `benchmarks.tune_phrases` chooses them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    """A cue is about 1 where a boundary is certain. Prices are in cents."""
+
+    # Alignments. The strength of one is its gain, in seconds of perfect agreement.
+    reward: float = 100
+    warp: float = 30
+    drop: float = 600
+    trusted: float = 2  # the strength at which an alignment counts by half
+    # Cues for a boundary, each with the seconds at which it has most of its weight.
+    gap: float = 1.4
+    gap_seconds: float = 0.14
+    breath: float = 0.5
+    breath_seconds: float = 0.35
+    held: float = 0.8
+    held_seconds: float = 0.8
+    pause_seconds: float = 1  # no phrase has a longer one
+    borrowed: float = 0.9  # the share of a cue that comes from all aligned renditions
+    parting: float = 1.4  # for where alignments end
+    parting_floor: float = 0.3
+    doubt: float = 0.71  # of where alignments end, as that many more that go on
+    dip: float = 0.2  # for where the melody is lower than around it
+    least_cue: float = 0.071
+    # Cutting.
+    cut_price: float = 0.46
+    usual_seconds: float = 2.5
+    size_price: float = 0.5
+    shortness: float = 1.3  # how much worse too short is than too long
+    agreement: float = 0.5  # for where the other renditions were cut
+    # Grouping.
+    bend: float = 40
+    duration_price: float = 28
+    echo: float = 0.85  # the share of a distance that a strong alignment takes off
+    threshold: float = 0.36  # of the distance by chance
+    resolution: float = 0.3
+    wide_resolution: float = 0.1  # across recordings, where only the nearest are linked
