@@ -14,9 +14,9 @@ from melodask.kernels.options import Floats, Indices
 _SEGMENTS, _DURATION_CENTS = 12, 300  # of the sketch that shortlists rivals
 _SHORTLIST, _SLACK = 64, 0.5
 _NEAREST_KEPT = 5  # however far: they are the evidence for a raga
-LOOSEST, _TIGHTEST = 0.55, 0.2  # thresholds
-_FALSE_SHARE = 0.15
-MOST_DECOYS = 1000
+LOOSEST, _TIGHTEST = 0.55, 0.3  # thresholds
+_FALSE_SHARE, _MOST_DECOYS = 0.2, 1000
+_LEAST_ASYMMETRY = 0.7  # the ratio to itself backwards: a palindrome is no decoy
 
 
 class Index:
@@ -40,9 +40,14 @@ class Index:
             found.append(Links(np.full(len(near), row), rivals[near], ratios[near]))
         return Links.joined(found)
 
-    def nearest(self, rows: Indices, *, backwards: bool) -> Floats:
-        """The least ratio of each of these families, by its shape alone."""
-        shapes = self._shapes.backwards() if backwards else self._shapes
+    def trial(self, rows: Indices) -> tuple[Floats, Floats]:
+        """For some of these families, by shape alone: the least ratio, and the least backwards."""
+        decoys, rows = self._shapes.backwards(), rows[:: len(rows) // _MOST_DECOYS + 1]
+        own = np.array([self._ratios(decoys, row, row[None])[0] for row in rows])
+        rows = rows[own >= _LEAST_ASYMMETRY]
+        return self._nearest(self._shapes, rows), self._nearest(decoys, rows)
+
+    def _nearest(self, shapes: Shapes, rows: Indices) -> Floats:
         pairs = zip(rows, self._rivals(shapes, rows), strict=True)
         return np.array([self._ratios(shapes, *pair).min(initial=9) for pair in pairs], np.float32)
 
@@ -71,7 +76,7 @@ class Index:
 def choose_threshold(real: Floats, decoys: Floats) -> float:
     """The loosest at which few of the families with a link would have one if sung backwards.
 
-    >>> choose_threshold(np.float32([0.1] * 10), np.float32([0.3, 0.425] + [0.9] * 8))
+    >>> choose_threshold(np.float32([0.1] * 10), np.float32([0.3, 0.4, 0.425] + [0.9] * 7))
     0.42
     """
     choices = np.round(np.arange(_TIGHTEST, LOOSEST + 0.005, 0.01), 2)

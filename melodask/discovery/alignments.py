@@ -16,12 +16,12 @@ from melodask.kernels.picking import dips, distinct
 from melodask.kernels.subsequence import Prices, scan
 from melodask.melody.smoothing import RATE_HZ, Cents
 
-STEP = 4
+STEP, _SLOPE = 4, 0.5
 SAMPLES_A_SECOND = RATE_HZ / STEP
 _WINDOW, _HOP, _LEAST_VOICED = 15, 10, 0.6  # of an anchor, at half of that rate
 _ANCHOR_LIMIT, _LENGTH_PRICE, _LEAST_RANGE = 90.0, 20.0, 60  # cents
 _OWN_ANCHORS, _OTHER_ANCHORS = 12, 4  # for each window
-_SHORTEST = 15
+_SHORTEST, _MOST_CENTS = 15, 200.0
 
 
 class Melody(NamedTuple):
@@ -33,7 +33,7 @@ class Melody(NamedTuple):
     @classmethod
     def of(cls, cents: Cents) -> Melody:
         return cls(
-            cents, tuple(make_track(cents, Layout(STEP * k, 0.5, 0.5, 0)) for k in (1, 2, 4))
+            cents, tuple(make_track(cents, Layout(STEP * k, 0.5, _SLOPE, 0)) for k in (1, 2, 4))
         )
 
     @property
@@ -89,7 +89,9 @@ def _anchors(
 
     `pace` is their samples in one of ours if both are of one recording, and otherwise 0.
     """
-    prices = Prices(200.0, float(NO_LIMIT), 0.0 if octaves else float(NO_LIMIT), 40.0, 40.0, 0.0)
+    prices = Prices(
+        _MOST_CENTS, float(NO_LIMIT), 0.0 if octaves else float(NO_LIMIT), 40.0, 40.0, 0.0
+    )
     size = len(theirs.voiced)
     edges, totals = np.arange(size) + np.arange(2)[:, None], np.cumsum([0, *theirs.values[0]])
     places, shifts = [np.zeros((0, 2), np.int64)], [np.zeros(0)]
@@ -116,11 +118,36 @@ def _grown(
 ) -> Iterator[Alignment]:
     lines = [np.stack([t.values[0, : len(t.voiced)], t.voiced]) for t in (ours, theirs)]
     places = np.minimum(anchors[0], [len(ours.voiced) - 1, len(theirs.voiced) - 1])
-    gains = Gains(*map(float, (tuning.reward, 200, tuning.warp, 10, tuning.drop)))
-    spans, totals, paths = grow(lines[0], lines[1], places, anchors[1], gains)
-    offset = 0
-    for (start, end), total in zip(spans.tolist(), totals.tolist(), strict=True):
+    prices = Gains(*map(float, (tuning.reward, _MOST_CENTS, tuning.warp, 10, tuning.drop)))
+    spans, shifts, paths = grow(lines[0], lines[1], places, anchors[1], prices)
+    leeway = tuning.leeway * np.abs(ours.values[1]) / _SLOPE  # a slide is sampled anywhere
+    for (start, end), shift, path in zip(
+        spans, shifts, np.split(paths, np.cumsum(np.diff(spans))), strict=False
+    ):
         if end - start >= _SHORTEST:
-            strength = total / tuning.reward / SAMPLES_A_SECOND
-            yield Alignment(start, paths[offset : offset + end - start], strength)
-        offset += end - start
+            here, there = lines[0][:, start:end], lines[1][:, path]
+            gaps = np.minimum(np.abs(here[0] + shift - there[0]), _MOST_CENTS)
+            voiced, warps = np.minimum(here[1], there[1]), np.diff(path, prepend=path[0] - 1) != 1
+            # A close repeat is held to its own standard, which shows where it ends.
+            usual_gap = np.partition(gaps, len(gaps) // 2)[len(gaps) // 2]
+            strictness = min((tuning.slack * usual_gap + tuning.least_reward) / tuning.reward, 1)
+            gains = voiced * (tuning.reward - gaps) - tuning.warp * warps
+            is_sure = gains.sum() >= tuning.sure * tuning.reward * SAMPLES_A_SECOND
+            excused = np.minimum(gaps, leeway[start:end] * (1 - strictness) * is_sure)
+            strict = gains + voiced * (excused - (1 - strictness) * tuning.reward)
+            kept = _best_run(strict)
+            if kept.stop - kept.start >= _SHORTEST:
+                seconds = max(gains[kept].sum(), 0) / tuning.reward / SAMPLES_A_SECOND
+                yield Alignment(
+                    start + kept.start, path[kept], seconds / strictness**tuning.exactness
+                )
+
+
+def _best_run(gains: Floats) -> slice:
+    """
+    >>> _best_run(np.float32([1, -2, 3, -1, 2, -1]))
+    slice(2, 5, None)
+    """
+    totals = np.cumsum(np.append(0, gains))
+    end = int(np.argmax(totals - np.minimum.accumulate(totals)))
+    return slice(int(np.argmin(totals[: end + 1])), end)

@@ -59,10 +59,13 @@ def cut(
     cues = shared(
         [_cues(m.size, marks, tuning) for m, marks in zip(melodies, landmarks, strict=True)]
     )
-    cues += tuning.parting * np.maximum(partings - tuning.parting_floor, 0)
+    cues += tuning.parting * np.maximum(partings.max(axis=0) - tuning.parting_floor, 0)
     merits = ndimage.gaussian_filter1d(cues + tuning.dip * shared(list(map(_dips, melodies))), 1)
-    is_possible = cues + 1.6 * partings >= tuning.least_cue
+    is_possible = cues + 1.6 * partings.max(axis=0) >= tuning.least_cue
     pauses = own.gaps[own.gap_seconds >= tuning.pause_seconds]
+    for start, end in _whole_repeats(cues, partings, tuning):
+        is_possible[start + 1 : end] = False
+        merits[[start, end]] += 1
     sizes = _sizes(melody) / tuning.usual_seconds
     cuts = _choose(merits, is_possible, pauses, sizes, tuning)
     to_own = mapping[:, : melody.size]
@@ -92,7 +95,7 @@ def _dips(melody: Melody) -> Numbers:
 def _mapping(
     melodies: Sequence[Melody], alignments: Sequence[Alignment], tuning: Tuning
 ) -> tuple[sparse.csr_array, Numbers]:
-    """How much each of our samples is each sample of all melodies; and where alignments end."""
+    """How much each of our samples is each sample of all melodies; and where alignments open, and close."""
     size, offsets = melodies[0].size, np.cumsum([0, *(melody.size for melody in melodies)])
     cubes = np.array([one.strength for one in alignments]) ** 3
     trust = cubes / (cubes + tuning.trusted**3)
@@ -104,7 +107,15 @@ def _mapping(
     weights = np.concatenate([np.ones(size), trust.repeat(ends - starts)])
     mapping = sparse.csr_array((weights, (rows, columns)), (size, offsets[-1]))
     cover = ndimage.maximum_filter1d(mapping.sum(axis=1) - 1, 9) + tuning.doubt
-    return mapping, np.maximum(_bumps(size, starts, trust, 3), _bumps(size, ends, trust, 3)) / cover
+    return mapping, np.stack([_bumps(size, own, trust, 3) for own in (starts, ends)]) / cover
+
+
+def _whole_repeats(cues: Numbers, partings: Numbers, tuning: Tuning) -> Indices:
+    """Stretches at whose ends the renditions part, with no clear boundary in between."""
+    is_peak = (cues == ndimage.maximum_filter1d(cues, 13)) & (cues >= tuning.clear_cue)
+    places = np.flatnonzero(is_peak)
+    parts = ndimage.maximum_filter1d(partings, 17, axis=1)[:, places] >= tuning.clear_parting
+    return np.column_stack([places[:-1], places[1:]])[parts[0, :-1] & parts[1, 1:]]
 
 
 def _sizes(melody: Melody) -> Numbers:

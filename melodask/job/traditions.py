@@ -17,6 +17,7 @@ HINDUSTANI: dict[str, Any] = {
     "similarity.hold_seconds": 0.5,
     "similarity.complexity": "none",
     "similarity.steps": "hindustani",
+    "phrases.usual_seconds": 3.5,
 }
 
 

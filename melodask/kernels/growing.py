@@ -30,10 +30,10 @@ def grow(
 ) -> tuple[Indices, Floats, Indices]:
     """Both melodies are (pitch and voicing, sample). `anchors` is (anchor, 2), in order of ours.
 
-    Returns each path's (start, end) in ours, its gain, and their samples for all paths in a row.
+    Returns each path's (start, end) in ours, its shift, and their samples for all paths in a row.
     """
     size = ours.shape[1]
-    spans, totals = np.empty((len(anchors), 2), np.int64), np.empty(len(anchors), np.float32)
+    spans, used = np.empty((len(anchors), 2), np.int64), np.empty(len(anchors), np.float32)
     offsets, alive = np.zeros(len(anchors) + 1, np.int64), np.empty(len(anchors), np.int64)
     paths, path = np.empty(size, np.int64), np.empty(size, np.int64)
     steps, rows = np.empty((size, _BAND), np.int8), np.empty((2, _BAND), np.float32)
@@ -49,16 +49,16 @@ def grow(
         if is_known:
             continue
         shift, path[at] = shifts[number], there
-        start, before = _extend(ours, theirs, at, -1, shift, gains, path, steps, rows)
-        last, after = _extend(ours, theirs, at, 1, shift, gains, path, steps, rows)
+        start = _extend(ours, theirs, at, -1, shift, gains, path, steps, rows)
+        last = _extend(ours, theirs, at, 1, shift, gains, path, steps, rows)
         offsets[count + 1] = offsets[count] + last + 1 - start
         if offsets[count + 1] > len(paths):
             paths = np.concatenate((paths, paths))
         for k in range(start, last + 1):
             paths[offsets[count] + k - start] = path[k]
-        spans[count, 0], spans[count, 1], totals[count] = start, last + 1, before + after
+        spans[count, 0], spans[count, 1], used[count] = start, last + 1, shift
         alive[living], living, count = count, living + 1, count + 1
-    return spans[:count], totals[:count], paths[: offsets[count]]
+    return spans[:count], used[:count], paths[: offsets[count]]
 
 
 @loop
@@ -72,8 +72,8 @@ def _extend(
     path: Indices,
     steps: NDArray[np.int8],
     rows: Floats,
-) -> tuple[int, float]:
-    """Fill `path` from `first` on, in one direction. Returns its last sample and its gain.
+) -> int:
+    """Fill `path` from `first` on, in one direction. Returns its last sample.
 
     Until the way back, `path` holds the middle of each row's band.
     """
@@ -106,4 +106,4 @@ def _extend(
     for row in range(best_row, first, -way):
         advance = steps[row, way * (there - path[row]) + _REACH]
         path[row], there = there, there - way * advance
-    return best_row, best
+    return best_row

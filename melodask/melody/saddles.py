@@ -33,6 +33,26 @@ def turns(cents: Cents) -> Positions:
     return places[~np.isnan(cents[places])]
 
 
+def stationary_points(cents: Cents) -> Positions:
+    """The peaks and troughs of swings of half a semitone or more.
+
+    >>> stationary_points(np.float32([0, 100, 90, 110, 0, 10, -20, 200]).repeat(9))
+    array([31, 58])
+    """
+    places = turns(cents)
+    if not len(places):
+        return places
+    sung = cents[~np.isnan(cents)]
+    levels, kept = [float(sung[0]), *cents[places].tolist(), float(sung[-1])], [0]
+    for at, level in enumerate(levels):
+        swing = level - levels[kept[-1]]
+        if len(kept) > 1 and swing * (levels[kept[-1]] - levels[kept[-2]]) > 0:
+            kept[-1] = at
+        elif abs(swing) >= _LEAST_SWING_CENTS:
+            kept.append(at)
+    return places[[at - 1 for at in kept if 0 < at <= len(places)]]
+
+
 def hermite_smoothed(cents: Cents) -> Cents:
     """A cubic Hermite curve through the turns and the ends of the voiced runs."""
     starts, ends = spans_of(~np.isnan(cents))

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from melodask.discovery import ranking
-from melodask.discovery.across import MOST_DECOYS, Index, choose_threshold
+from melodask.discovery.across import Index, choose_threshold
 from melodask.discovery.alignments import Melody, align
 from melodask.discovery.cutting import Landmarks
 from melodask.discovery.echoes import Echoes, resolve
@@ -98,9 +98,8 @@ def link_families(store: UnitStore, unit: Unit) -> Result:
     rows = np.arange(families.first_of(first), families.first_of(after))
     index = Index(families.shapes, families.owners, Tuning(), octaves=unit.settings.phrases.octaves)
     links = index.links(rows, _echo_links(store, cuts, range(first, after), families))
-    tried = rows[:: len(rows) // MOST_DECOYS + 1]
-    trial = {key: index.nearest(tried, backwards=key == "decoy") for key in ("real", "decoy")}
-    return Result(links._asdict() | trial, {})
+    real, decoy = index.trial(rows)
+    return Result(links._asdict() | {"real": real, "decoy": decoy}, {})
 
 
 def _echo_links(store: UnitStore, cuts: Sequence[str], block: range, families: Families) -> Links:

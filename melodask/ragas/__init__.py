@@ -1,0 +1,1 @@
+"""What belongs to a raga: typical motifs, and recognition. docs/ragas.md describes both."""

@@ -1,0 +1,97 @@
+"""What tells one raga from another in a stretch of melody. Each feature is a histogram."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from melodask.kernels.options import Floats, Indices
+from melodask.melody.saddles import stationary_points
+from melodask.melody.smoothing import RATE_HZ, Cents
+
+Numbers = NDArray[np.float64]
+PARTS = 8
+_LONGEST_TURN_SAMPLES = 60
+_LOWEST_CENTS, _REGISTER_BINS = -1200, 180  # of 20 cents
+
+
+def describe(cents: Cents, starts: Indices, spelt: Sequence[Indices]) -> dict[str, Floats]:
+    """Each kind of feature: a row for the whole melody, and one for each of `PARTS` in turn.
+
+    `starts` and `spelt` are those of its phrases.
+    """
+    voiced = np.flatnonzero(~np.isnan(cents))
+    edges = np.quantile(voiced if len(voiced) else [0], np.linspace(0, 1, PARTS + 1)).astype(int)
+    octaves = np.round((np.median(cents[voiced]) - 600) / 1200) if len(voiced) else 0
+    rows = []
+    for start, end in [(0, len(cents)), *zip(edges[:-1], edges[1:] + 1, strict=True)]:
+        own, phrases = cents[start:end], slice(*starts.searchsorted([start, end]))
+        rows.append(
+            {
+                "surface": surface(own),
+                "short_moves": _moves(own, 0.1),
+                "long_moves": _moves(own, 0.3),
+                "turns": _turns(own),
+                "register": _register(own - 1200 * octaves),  # a tonic's octave is often wrong
+                "spellings": _spellings(spelt[phrases]),
+            }
+        )
+    return {kind: np.stack([_shares(row[kind]) for row in rows]) for kind in rows[0]}
+
+
+def surface(cents: Cents) -> Numbers:
+    """The time-delayed melody surface of Gulati, Serrà, Ganguli, Şentürk and Serra (2016)."""
+    lag = round(0.3 * RATE_HZ)
+    return _blurred(_pairs(cents[:-lag], cents[lag:], 120) ** 0.75, 2)
+
+
+def _moves(cents: Cents, seconds: float) -> Numbers:
+    lag = round(seconds * RATE_HZ)
+    return _beyond_the_scale(_blurred(_pairs(cents[:-lag], cents[lag:], 60), 1), 0.5)
+
+
+def _turns(cents: Cents) -> Numbers:
+    """From each peak or trough to the next: the reach of the gamakas."""
+    places = stationary_points(cents)
+    is_near = np.diff(places) < _LONGEST_TURN_SAMPLES
+    pairs = _pairs(cents[places[:-1][is_near]], cents[places[1:][is_near]], 60)
+    return _beyond_the_scale(_blurred(pairs, 1), 0.4)
+
+
+def _register(cents: Cents) -> Numbers:
+    bins = np.clip((cents[~np.isnan(cents)] - _LOWEST_CENTS) // 20, 0, _REGISTER_BINS - 1)
+    return _blurred(np.bincount(bins.astype(np.int64), minlength=_REGISTER_BINS) * 1.0, 1)
+
+
+def _spellings(spelt: Sequence[Indices]) -> Numbers:
+    """Runs of three svaras within phrases."""
+    counts = np.zeros((12, 12, 12))
+    for svaras in (semitones % 12 for semitones in spelt):
+        np.add.at(counts, (svaras[:-2], svaras[1:-1], svaras[2:]), 1)
+    return counts
+
+
+def _pairs(earlier: Cents, later: Cents, bins: int) -> Numbers:
+    is_sung = ~np.isnan(earlier + later)
+    rows, columns = (
+        np.rint(own[is_sung] * bins / 1200).astype(int) % bins for own in (earlier, later)
+    )
+    return np.bincount(rows * bins + columns, minlength=bins**2).reshape(bins, bins) * 1.0
+
+
+def _blurred(counts: Numbers, deviation: float) -> Numbers:
+    return np.asarray(ndimage.gaussian_filter(counts, deviation, mode="wrap"))
+
+
+def _beyond_the_scale(counts: Numbers, exponent: float) -> Numbers:
+    """With less weight on common pitches, so that allied ragas differ by how they move."""
+    shares = counts / max(counts.sum(), 1e-9)
+    rows, columns = (shares.sum(axis=axis) + 0.2 / len(shares) for axis in (1, 0))
+    return np.asarray(shares / np.outer(rows, columns) ** exponent)
+
+
+def _shares(counts: Numbers) -> Floats:
+    return np.asarray(counts.ravel() / max(counts.sum(), 1e-9), np.float32)
