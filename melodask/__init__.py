@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from melodask.pipeline.forecast import plan_job
     from melodask.pipeline.nyas_studies import evaluate_nyas, train_nyas
     from melodask.pipeline.queries import Query
+    from melodask.pipeline.raga import evaluate_raga
     from melodask.pipeline.results import Run, open_run
     from melodask.pipeline.running import retry_run, run_job
     from melodask.pipeline.submitting import submit_job
@@ -60,6 +61,7 @@ __all__ = [
     "complexity_weight",
     "evaluate_nyas",
     "evaluate_phrases",
+    "evaluate_raga",
     "evaluate_similarity",
     "evaluate_spotting",
     "find_svaras",
@@ -100,6 +102,7 @@ _HOMES = {
     "truncate_svaras": "analysis.similarity",
     "Evaluation": "pipeline.evaluation",
     "evaluate_phrases": "pipeline.evaluation",
+    "evaluate_raga": "pipeline.raga",
     "evaluate_similarity": "pipeline.evaluation",
     "evaluate_spotting": "pipeline.evaluation",
     "Findings": "pipeline.finding",

@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 import melodask
-from melodask.cli import calibrate, evaluate, listening, printing
+from melodask.cli import calibrate, evaluate, listening, printing, ragas
 from melodask.cli.options import (
     SOME_FAILED,
     AsJson,
@@ -37,6 +37,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(listening.app)
+app.add_typer(ragas.app)
 app.add_typer(calibrate.app, name="calibrate")
 app.add_typer(evaluate.app, name="evaluate")
 

@@ -101,6 +101,19 @@ def phrases(
     _carry_out(study, table_format, assignments, workers)
 
 
+@app.command()
+def raga(
+    source: Studied,
+    table_format: TableFormat = "table",
+    assignments: Assignments = None,
+    workers: Workers = None,
+) -> None:
+    """Score raga prediction, leaving out one title at a time."""
+    _carry_out(
+        functools.partial(melodask.evaluate_raga, source), table_format, assignments, workers
+    )
+
+
 def _carry_out(
     study: Callable[..., Any], table_format: str, assignments: list[str] | None, workers: int | None
 ) -> None:

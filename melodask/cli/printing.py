@@ -86,9 +86,13 @@ def show_outcome(status: Status, folder: Path) -> None:
         count = len(status["failures"])
         said = f"Finished, but {count} failed. Mend the cause, then: melodask retry {run}"
     elif status["complete"]:
-        said = f"Done. Next: melodask export {run} matches --to matches.csv"
+        table = (
+            "groups --top 20" if status["stages"]["phrases"]["done"] else "matches --to matches.csv"
+        )
+        said = f"Done. Next: melodask export {run} {table}"
     else:
-        done = [stage for stage, counts in status["stages"].items() if not counts["pending"]]
+        stages = status["stages"].items()
+        done = [stage for stage, counts in stages if counts["done"] and not counts["pending"]]
         said = f"Done up to the {done[-1]} stage."
     print(said, file=sys.stderr)
 
@@ -151,6 +155,14 @@ def show_fields(fields: Mapping[str, Any]) -> None:
             value = [f"{key} {inner}" for key, inner in value.items()]
         if value not in (None, []):
             print(f"{name + ':':<16}{', '.join(value) if isinstance(value, list) else value}")
+
+
+def show_lists(lists: Mapping[str, str]) -> None:
+    """Under each heading, the items of a text that has them between semicolons."""
+    for heading, items in lists.items():
+        if items:
+            lines = [f"{heading}:", *(f"  {item}" for item in re.split(r"(?<=\d s); ", items))]
+            print("", *(_CONTROL.sub(" ", line) for line in lines), sep="\n")
 
 
 def show_calibration(calibration: Calibration, written: Path) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from melodask.analysis.recipes import NO_LIMIT, Layout
 from melodask.analysis.tracks import Track, make_track
 from melodask.discovery.tuning import Tuning
-from melodask.kernels.growing import SAME_PATH, Gains, grow
+from melodask.kernels.growing import SAME_PATH, Gains, Standard, grow, trim
 from melodask.kernels.options import Floats, Indices
 from melodask.kernels.picking import dips, distinct
 from melodask.kernels.subsequence import Prices, scan
@@ -93,61 +93,52 @@ def _anchors(
         _MOST_CENTS, float(NO_LIMIT), 0.0 if octaves else float(NO_LIMIT), 40.0, 40.0, 0.0
     )
     size = len(theirs.voiced)
-    edges, totals = np.arange(size) + np.arange(2)[:, None], np.cumsum([0, *theirs.values[0]])
-    places, shifts = [np.zeros((0, 2), np.int64)], [np.zeros(0)]
-    for first in range(0, len(ours.voiced) - _WINDOW + 1, _HOP) if size else ():
+    edges, found = np.arange(size) + np.arange(2)[:, None], [np.zeros((3, 0), np.int64)]
+    for first in _lively_windows(ours) if size else ():
         window = np.ascontiguousarray(ours.values[:, first : first + _WINDOW])
-        is_sung = ours.voiced[first : first + _WINDOW].mean() >= _LEAST_VOICED
-        if not is_sung or np.ptp(window[0]) < _LEAST_RANGE:
-            continue
         costs, origins = scan(window, theirs.values, prices)
         costs[pace * first : pace * (first + 2 * _WINDOW)] = np.inf
         costs /= _WINDOW
         starts, ends, scores = dips(costs, origins, edges, _WINDOW, _LENGTH_PRICE, _ANCHOR_LIMIT)
-        order = np.argsort(scores, kind="stable")
+        order = scores.argsort(kind="stable")
         best = order[distinct(starts[order], ends[order], most, 0.3)]
-        starts, ends = starts[best], ends[best]
-        places.append(np.column_stack([np.full(len(best), 2 * first + _WINDOW), starts + ends]))
-        rises = (totals[ends] - totals[starts]) / (ends - starts) - window[0].mean()
-        shifts.append(1200 * np.round(rises / 1200) * octaves)
-    return np.concatenate(places), np.concatenate(shifts).astype(np.float32)
+        found.append(np.array([np.full(len(best), first), starts[best], ends[best]]))
+    firsts, starts, ends = np.concatenate(found, axis=1)
+    rises = _means(theirs, starts, ends) - _means(ours, firsts, firsts + _WINDOW)
+    shifts = 1200 * np.round(rises / 1200) * octaves
+    return np.column_stack([2 * firsts + _WINDOW, starts + ends]), shifts.astype(np.float32)
+
+
+def _lively_windows(track: Track) -> list[int]:
+    firsts = np.arange(0, len(track.voiced) - _WINDOW + 1, _HOP)
+    samples = firsts[:, None] + np.arange(_WINDOW)
+    is_sung = track.voiced[samples].mean(axis=1) >= _LEAST_VOICED
+    return list(firsts[is_sung & (np.ptp(track.values[0, samples], axis=1) >= _LEAST_RANGE)])
+
+
+def _means(track: Track, starts: Indices, ends: Indices) -> Floats:
+    totals = np.cumsum(np.append(0, track.values[0]), dtype=np.float64)
+    return np.asarray((totals[ends] - totals[starts]) / (ends - starts), np.float32)
 
 
 def _grown(
     ours: Track, theirs: Track, anchors: tuple[Indices, Floats], tuning: Tuning
 ) -> Iterator[Alignment]:
-    lines = [np.stack([t.values[0, : len(t.voiced)], t.voiced]) for t in (ours, theirs)]
+    here, there = (
+        np.stack([t.values[0, : len(t.voiced)], t.voiced, t.values[1, : len(t.voiced)] / _SLOPE])
+        for t in (ours, theirs)
+    )
     places = np.minimum(anchors[0], [len(ours.voiced) - 1, len(theirs.voiced) - 1])
-    prices = Gains(*map(float, (tuning.reward, _MOST_CENTS, tuning.warp, 10, tuning.drop)))
-    spans, shifts, paths = grow(lines[0], lines[1], places, anchors[1], prices)
-    leeway = tuning.leeway * np.abs(ours.values[1]) / _SLOPE  # a slide is sampled anywhere
-    for (start, end), shift, path in zip(
-        spans, shifts, np.split(paths, np.cumsum(np.diff(spans))), strict=False
-    ):
-        if end - start >= _SHORTEST:
-            here, there = lines[0][:, start:end], lines[1][:, path]
-            gaps = np.minimum(np.abs(here[0] + shift - there[0]), _MOST_CENTS)
-            voiced, warps = np.minimum(here[1], there[1]), np.diff(path, prepend=path[0] - 1) != 1
-            # A close repeat is held to its own standard, which shows where it ends.
-            usual_gap = np.partition(gaps, len(gaps) // 2)[len(gaps) // 2]
-            strictness = min((tuning.slack * usual_gap + tuning.least_reward) / tuning.reward, 1)
-            gains = voiced * (tuning.reward - gaps) - tuning.warp * warps
-            is_sure = gains.sum() >= tuning.sure * tuning.reward * SAMPLES_A_SECOND
-            excused = np.minimum(gaps, leeway[start:end] * (1 - strictness) * is_sure)
-            strict = gains + voiced * (excused - (1 - strictness) * tuning.reward)
-            kept = _best_run(strict)
-            if kept.stop - kept.start >= _SHORTEST:
-                seconds = max(gains[kept].sum(), 0) / tuning.reward / SAMPLES_A_SECOND
-                yield Alignment(
-                    start + kept.start, path[kept], seconds / strictness**tuning.exactness
-                )
-
-
-def _best_run(gains: Floats) -> slice:
-    """
-    >>> _best_run(np.float32([1, -2, 3, -1, 2, -1]))
-    slice(2, 5, None)
-    """
-    totals = np.cumsum(np.append(0, gains))
-    end = int(np.argmax(totals - np.minimum.accumulate(totals)))
-    return slice(int(np.argmin(totals[: end + 1])), end)
+    gains = Gains(*map(float, (tuning.reward, _MOST_CENTS, tuning.warp, 10, tuning.drop)))
+    full = tuning.reward * SAMPLES_A_SECOND  # the gain of a second of perfect agreement
+    rules = (tuning.slack, tuning.least_reward, tuning.leeway, tuning.sure * full)
+    standard = Standard(*map(float, rules))
+    spans, shifts, paths = grow(here, there, places, anchors[1], gains)
+    offset = 0
+    for (start, end), shift in zip(spans.tolist(), shifts.tolist(), strict=True):
+        path, offset = paths[offset : offset + end - start], offset + end - start
+        if len(path) >= _SHORTEST:
+            first, after, gain, reward = trim(here, there, start, path, shift, gains, standard)
+            if after - first >= _SHORTEST:
+                strength = max(gain, 0) / full * (tuning.reward / reward) ** tuning.exactness
+                yield Alignment(start + first, path[first:after], strength)

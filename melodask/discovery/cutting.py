@@ -95,7 +95,7 @@ def _dips(melody: Melody) -> Numbers:
 def _mapping(
     melodies: Sequence[Melody], alignments: Sequence[Alignment], tuning: Tuning
 ) -> tuple[sparse.csr_array, Numbers]:
-    """How much each of our samples is each sample of all melodies; and where alignments open, and close."""
+    """How much each of our samples is each of theirs; and where alignments open and close."""
     size, offsets = melodies[0].size, np.cumsum([0, *(melody.size for melody in melodies)])
     cubes = np.array([one.strength for one in alignments]) ** 3
     trust = cubes / (cubes + tuning.trusted**3)
@@ -115,7 +115,8 @@ def _whole_repeats(cues: Numbers, partings: Numbers, tuning: Tuning) -> Indices:
     is_peak = (cues == ndimage.maximum_filter1d(cues, 13)) & (cues >= tuning.clear_cue)
     places = np.flatnonzero(is_peak)
     parts = ndimage.maximum_filter1d(partings, 17, axis=1)[:, places] >= tuning.clear_parting
-    return np.column_stack([places[:-1], places[1:]])[parts[0, :-1] & parts[1, 1:]]
+    firsts = np.flatnonzero(parts[0, :-1] & parts[1, 1:])
+    return np.column_stack([places[firsts], places[firsts + 1]])
 
 
 def _sizes(melody: Melody) -> Numbers:

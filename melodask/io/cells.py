@@ -61,6 +61,7 @@ def folded(name: str) -> str:
     'tani avartana 2'
     """
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    bare = bare.replace("\u0131", "i")  # the dotless i of Turkish, whose capital is I
     return " ".join(re.sub(r"[!-/:-@\[-`{-~]", " ", bare).casefold().split())
 
 

@@ -24,11 +24,20 @@ class Gains(NamedTuple):
     drop: float  # growth ends this far below its best total
 
 
+class Standard(NamedTuple):
+    """A close repeat is trimmed by a stricter one, which shows where it ends."""
+
+    slack: float  # the reward is this many of its median differences,
+    least_reward: float  # and this
+    leeway: float  # samples by which the two may be out of step on a slide,
+    sure: float  # if it has gained this much
+
+
 @kernel
 def grow(
     ours: Floats, theirs: Floats, anchors: Indices, shifts: Floats, gains: Gains
 ) -> tuple[Indices, Floats, Indices]:
-    """Both melodies are (pitch and voicing, sample). `anchors` is (anchor, 2), in order of ours.
+    """Both melodies are (pitch, voicing or slope; sample). `anchors` is (anchor, 2), in order.
 
     Returns each path's (start, end) in ours, its shift, and their samples for all paths in a row.
     """
@@ -59,6 +68,42 @@ def grow(
         spans[count, 0], spans[count, 1], used[count] = start, last + 1, shift
         alive[living], living, count = count, living + 1, count + 1
     return spans[:count], used[:count], paths[: offsets[count]]
+
+
+@kernel
+def trim(
+    ours: Floats,
+    theirs: Floats,
+    start: int,
+    path: Indices,
+    shift: float,
+    gains: Gains,
+    standard: Standard,
+) -> tuple[int, int, float, float]:
+    """The best part of a path, its gain, and the reward that it was chosen with."""
+    gaps, voiced, plain = np.empty(len(path)), np.empty(len(path)), np.empty(len(path))
+    for k, there in enumerate(path):
+        gaps[k] = min(abs(ours[0, start + k] + shift - theirs[0, there]), gains.most)
+        voiced[k] = min(ours[1, start + k], theirs[1, there])
+        is_warp = k > 0 and there != path[k - 1] + 1
+        plain[k] = voiced[k] * (gains.reward - gaps[k]) - gains.warp * is_warp
+    counts, median = np.zeros(int(gains.most) + 1, np.int64), 0
+    for gap in gaps:
+        counts[int(gap + 0.5)] += 1
+    while counts[median] <= len(path) // 2:
+        median += 1
+        counts[median] += counts[median - 1]
+    reward = min(standard.slack * median + standard.least_reward, gains.reward)
+    leeway = standard.leeway * (1 - reward / gains.reward) * (plain.sum() >= standard.sure)
+    best, total, opened, first, after = 0.0, 0.0, 0, 0, 0
+    for k in range(len(path)):
+        excused = min(gaps[k], leeway * abs(ours[2, start + k]))
+        total += plain[k] + voiced[k] * (excused + reward - gains.reward)
+        if total < 0:
+            total, opened = 0.0, k + 1
+        elif total > best:
+            best, first, after = total, opened, k + 1
+    return first, after, plain[first:after].sum(), reward
 
 
 @loop

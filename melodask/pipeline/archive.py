@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import logging
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -60,6 +61,26 @@ class Archive:
     def field(self, recording: str, key: str) -> str:
         """Such as the raga, in a form that ignores case and accents. Empty if it is not known."""
         return folded(self.entries[recording].metadata.get(key, ""))
+
+    def ragas(self, purpose: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
+        """Two or more, in order: each one's commonest spelling, by its folded name."""
+        names = self.entries if recordings is None else recordings
+        spellings = Counter(self.entries[name].metadata.get("raga", "").strip() for name in names)
+        ragas = {folded(own): own for own, _ in reversed(spellings.most_common()) if folded(own)}
+        if len(ragas) < 2:
+            has = f"only the raga {next(iter(ragas.values()))!r}" if ragas else "no raga labels"
+            raise InputError(
+                f"{self.name}: has {has}, and needs two ragas for {purpose}: "
+                "fill in the manifest's column `raga`, and `melodask run` it again"
+            )
+        return dict(sorted(ragas.items()))
+
+    @property
+    def has_phrases(self) -> bool:
+        """Whether that stage was finished. Damage to it is an error when it is read."""
+        last = self.ledger.units.get("phrases", [])[-1:]
+        is_planned = bool(last) and not self.ledger.unplanned["phrases"]
+        return is_planned and (self.ledger.until == "phrases" or self.store.is_intact(last[0]))
 
     def chosen(
         self, recordings: Iterable[str] = (), ragas: Iterable[str] = (), artists: Iterable[str] = ()

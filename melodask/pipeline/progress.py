@@ -47,7 +47,7 @@ class Reporter:
         self._console.print(message, soft_wrap=True)
 
     @contextlib.contextmanager
-    def showing(self, units: Sequence[Unit], pace: Pace) -> Iterator[None]:
+    def showing(self, units: Sequence[Unit], pace: Pace | None) -> Iterator[None]:
         """One bar for each stage among the units."""
         self._progress = Progress(
             TextColumn("{task.description:<10}"),

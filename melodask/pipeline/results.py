@@ -145,6 +145,25 @@ class Run:
 
         return nyas_table(self._archive(), model, recordings, plot)
 
+    def typical(self, **options: Any) -> pandas.DataFrame:
+        """The motifs that are typical of each raga, with their presence in every raga.
+
+        The options are `lines`, `clips`, `shortest_seconds` and `unfiltered`, as in docs/ragas.md,
+        and `workers`, `scheduler` and `progress`, as for `run_job`. The work is stored in the run.
+        """
+        from melodask.pipeline.typical import typical_table
+
+        return typical_table(self, self._archive(), **options)
+
+    def raga(self, **options: Any) -> pandas.DataFrame:
+        """The raga of each recording that has none, learnt from those that have one.
+
+        The options are `workers`, `scheduler` and `progress`. The work is stored in the run.
+        """
+        from melodask.pipeline.raga import raga_table
+
+        return raga_table(self._archive(), **options)
+
     def _archive(self) -> Archive:
         from melodask.pipeline.archive import Archive
 

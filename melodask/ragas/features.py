@@ -14,6 +14,16 @@ from melodask.melody.smoothing import RATE_HZ, Cents
 
 Numbers = NDArray[np.float64]
 PARTS = 8
+# For each kind: about the usual distance between two recordings, and its weight among the kinds.
+SCALES = {
+    "surface": (0.1, 1),
+    "short_moves": (0.1, 1),
+    "long_moves": (0.1, 1),
+    "turns": (0.3, 1),
+    "register": (0.15, 1),
+    "spellings": (1, 0.5),
+    "phrases": (1, 0.5),
+}
 _LONGEST_TURN_SAMPLES = 60
 _LOWEST_CENTS, _REGISTER_BINS = -1200, 180  # of 20 cents
 
@@ -63,7 +73,9 @@ def _turns(cents: Cents) -> Numbers:
 
 def _register(cents: Cents) -> Numbers:
     bins = np.clip((cents[~np.isnan(cents)] - _LOWEST_CENTS) // 20, 0, _REGISTER_BINS - 1)
-    return _blurred(np.bincount(bins.astype(np.int64), minlength=_REGISTER_BINS) * 1.0, 1)
+    return _blurred(
+        np.bincount(bins.astype(np.int64), minlength=_REGISTER_BINS).astype(np.float64), 1
+    )
 
 
 def _spellings(spelt: Sequence[Indices]) -> Numbers:
@@ -79,7 +91,9 @@ def _pairs(earlier: Cents, later: Cents, bins: int) -> Numbers:
     rows, columns = (
         np.rint(own[is_sung] * bins / 1200).astype(int) % bins for own in (earlier, later)
     )
-    return np.bincount(rows * bins + columns, minlength=bins**2).reshape(bins, bins) * 1.0
+    return (
+        np.bincount(rows * bins + columns, minlength=bins**2).reshape(bins, bins).astype(np.float64)
+    )
 
 
 def _blurred(counts: Numbers, deviation: float) -> Numbers:

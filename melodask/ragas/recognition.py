@@ -24,7 +24,8 @@ _USUAL_SHARPNESS, _PRIOR = 6.0, 2  # of confidences, for where few recordings ca
 def likeness(roots: Floats, scale: float) -> Floats:
     """From the square roots of histograms, by their Bhattacharyya distance."""
     overlaps = np.clip(roots @ roots.T, 0, 1)
-    return np.power(overlaps, 1 / scale, out=overlaps)
+    overlaps **= 1 / scale
+    return np.asarray(overlaps)
 
 
 def predict(alike: Floats, ragas: Indices) -> Numbers:
@@ -61,7 +62,8 @@ def leave_out(alike: Floats, ragas: Indices, *foldings: Indices) -> Iterator[Num
 def nearest_neighbours(alike: Floats, ragas: Indices, folds: Indices) -> Indices:
     """The raga of the whole recording that is most alike, outside one's fold."""
     each = len(alike) // len(ragas)
-    return ragas[np.where(folds[:, None] == folds, -1, alike[::each, ::each]).argmax(axis=1)]
+    others = np.where(folds[:, None] == folds, -1, alike[::each, ::each])
+    return np.asarray(ragas[others.argmax(axis=1)])
 
 
 def confidences(scores: Numbers, left_out: Numbers, ragas: Indices) -> Numbers:

@@ -163,6 +163,47 @@ KINDS = {
             *_SPELLING,
         ),
     ),
+    "typical_clip": Kind(
+        "typical",
+        "a one-liner from a file of the user's; a row is a hundredth of a second",
+        (Column("cents", "float32", "the smooth pitch above the tonic; NaN in silence"),),
+    ),
+    "typical_motifs": Kind(
+        "typical",
+        "the motifs that one raga's one-liners share; lengths differ",
+        (
+            Column("line", "int64", "an index into the input `lines`"),
+            *_SPAN,
+            Column("lines", "int64", "how many of them share it"),
+            Column("cents", "float32", "the motifs' smooth contours, one after another"),
+        ),
+    ),
+    "typical_presence": Kind(
+        "typical",
+        "how well one recording matches each of the input `motifs`; lengths differ",
+        (
+            Column("scores", "float32", "the three best RLCS scores of each motif"),
+            Column("distance", "float32", "its least DTW distance, in cents"),
+        ),
+    ),
+    "raga_features": Kind(
+        "raga",
+        "histograms of one recording and of its eighths, one after another; lengths differ",
+        tuple(
+            Column(name, "float32", "the square roots of the shares, times 16,384")
+            for name in ("surface", "short_moves", "long_moves", "turns", "register", "spellings")
+        ),
+    ),
+    "raga_answers": Kind(
+        "raga",
+        "for each recording whose input `ragas` is -1, a row for each raga",
+        (Column("confidence", "float64", "from 0 to 1"),),
+    ),
+    "raga_trials": Kind(
+        "raga",
+        "for each of the fact `features` and of the input `folds`, a row for each recording",
+        (Column("predicted", "int64", "its raga, when its fold is left out"),),
+    ),
 }
 
 

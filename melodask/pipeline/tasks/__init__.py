@@ -38,6 +38,11 @@ _LATE_TASKS = {
     "phrases_cuts": ("phrases", "cut_phrases"),
     "phrases_links": ("phrases", "link_families"),
     "phrases": ("phrases", "group_phrases"),
+    "typical_motifs": ("typical", "find_motifs"),
+    "typical_presence": ("typical", "measure_presence"),
+    "raga_features": ("raga", "describe_recording"),
+    "raga_answers": ("raga", "predict_ragas"),
+    "raga_trials": ("raga", "try_features"),
 }
 
 
@@ -67,11 +72,11 @@ def _compute(store: UnitStore, unit: Unit) -> Result:
 def _task(kind: str) -> Callable[[UnitStore, Unit], Result]:
     if kind in _TASKS:
         return _TASKS[kind]
-    from melodask.discovery.warm_up import use_kernels
-
-    compile_kernels(use_kernels, "phrases")
-    module, name = _LATE_TASKS[kind]
-    task: Callable[..., Result] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    stage, name = _LATE_TASKS[kind]
+    module = importlib.import_module(f"{__name__}.{stage}")
+    if hasattr(module, "use_kernels"):
+        compile_kernels(module.use_kernels, stage)
+    task: Callable[..., Result] = getattr(module, name)
     return task
 
 

@@ -14,7 +14,7 @@ from melodask.discovery.alignments import Melody, align
 from melodask.discovery.cutting import Landmarks
 from melodask.discovery.echoes import Echoes, resolve
 from melodask.discovery.network import Links, communities, leaders
-from melodask.discovery.shapes import SAMPLES, Shapes
+from melodask.discovery.shapes import SAMPLES, Shapes, shapes_of
 from melodask.discovery.spelling import spell
 from melodask.discovery.tuning import Tuning
 from melodask.discovery.within import find_phrases
@@ -47,6 +47,17 @@ class Families(NamedTuple):
 
     def first_of(self, recording: int) -> int:
         return int(self.owners.searchsorted(recording))
+
+
+def use_kernels() -> None:
+    """A tiny use of each compiles it."""
+    melody, spans = (
+        Melody.of(300 * np.sin(np.arange(900, dtype=np.float32) / 20)),
+        np.array([[0, 99]]),
+    )
+    align([melody], Tuning(), octaves=False)
+    shapes_of(melody.cents, spans, Tuning(), octaves=False)
+    spell(melody, spans)
 
 
 def choose_companions(store: UnitStore, unit: Unit) -> Result:
