@@ -121,6 +121,14 @@ def test_a_stored_run_of_each_format_opens_whole(version):
         pandas.testing.assert_frame_equal(run.table(table)[expected.columns], expected)
 
 
+def test_stored_motifs_and_ragas_open_with_no_work():
+    run = melodask.open_run(FIXTURES / "format-4/run")
+    for ask in (run.typical, run.raga):
+        expected = pandas.read_parquet(FIXTURES / f"format-4/{ask.__name__}.answer")
+        assert len(expected)
+        pandas.testing.assert_frame_equal(ask(scheduler="not an address"), expected)
+
+
 def test_a_job_carries_on_in_a_run_of_the_first_format(mine, tmp_path):
     shutil.copytree(FIXTURES / "format-1/run", tmp_path / "run")
     run = melodask.open_run(tmp_path / "run")

@@ -14,6 +14,7 @@ from melodask.melody.geometry import Geometry
 from melodask.mining.trial import Costs, try_sample
 from melodask.pipeline import weights
 from melodask.pipeline.inputs import check_tani_model
+from melodask.pipeline.phrases_plan import COMPANY_SECONDS, LEAST_COMPANIONS, SECONDS_IN_A_BLOCK
 from melodask.pipeline.plan import seeds_parts
 from melodask.pipeline.search_plan import candidates_per_shard, seeds_per_block
 from melodask.pipeline.status import FailureReport
@@ -23,6 +24,7 @@ _READ_SECONDS = 0.003  # one unit, from the store
 _START_SECONDS = 5  # the driver and a worker
 _GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8  # docs/performance.md has the measurements
 _BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
+_PHRASE_BYTES_A_SECOND = 50
 _HOURS_AIMED_AT, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
 
 
@@ -69,6 +71,7 @@ def plan_job(
         sum(size.frames for size in survey.sizes) * _BYTES_A_FRAME
         + seconds * job.settings.contour.rate_hz * _BYTES_A_SAMPLE
         + costs.seeds * job.settings.search.matches * _BYTES_A_MATCH
+        + seconds * job.settings.phrases.enabled * _PHRASE_BYTES_A_SECOND
         + units * _BYTES_A_UNIT
     )
     return Forecast(
@@ -136,4 +139,14 @@ def _stages(
         "seeds": stage(count + parts, sum(own_pairs), costs.finding),
         "search": stage(2 * blocks + shards, pairs, costs.searching + 2 * one_pass),
         "refine": stage(blocks, 0, costs.refining + one_pass),
+        "phrases": stage(*_phrases(survey) if settings.phrases.enabled else (0, 0, 0)),
     }
+
+
+def _phrases(survey: Survey) -> tuple[int, float, float]:
+    """Units, pairs and seconds. This stage has no trial: its time comes from the lengths alone."""
+    lengths = [size.seconds for size in survey.sizes]
+    company = max(COMPANY_SECONDS, LEAST_COMPANIONS * sum(lengths) / max(len(lengths), 1))
+    cutting = sum(weights.of_cutting(own, min(company, sum(lengths) - own)) for own in lengths)
+    units = len(lengths) + math.ceil(sum(lengths) / SECONDS_IN_A_BLOCK) + 2
+    return units, 0, cutting + weights.of_linking(sum(lengths))

@@ -11,7 +11,7 @@ from melodask.pipeline.unit import Outcomes, Unit, method_of
 from melodask.store.ledger import BlockEntry
 
 # A recording is aligned with companions up to both of these, so in a small collection with all.
-_COMPANY_SECONDS, _LEAST_COMPANIONS = 1800, 3
+COMPANY_SECONDS, LEAST_COMPANIONS = 1800, 3
 SECONDS_IN_A_BLOCK = 5 * 3600
 
 
@@ -60,7 +60,7 @@ def plan_phrases(
 def _company(closest: Sequence[Member]) -> Iterator[Member]:
     seconds = 0.0
     for count, other in enumerate(closest):
-        if count >= _LEAST_COMPANIONS and seconds + other.seconds > _COMPANY_SECONDS:
+        if count >= LEAST_COMPANIONS and seconds + other.seconds > COMPANY_SECONDS:
             return
         seconds += other.seconds
         yield other

@@ -22,7 +22,7 @@ from melodask.pipeline.raga_support import supporting_phrases
 from melodask.pipeline.unit import Unit
 
 _log = logging.getLogger(__name__)
-_TAKE = re.compile(r"( \d+)+$")  # as in "Sri Kalyani 02"
+_NUMBERS = re.compile(r"[\d ]")  # numbered files are often cuts of one performance
 _LEAST_SAMPLES = 100
 
 
@@ -50,8 +50,8 @@ def raga_table(archive: Archive, **where: Any) -> pandas.DataFrame:
 def evaluate_raga(source: str | os.PathLike[str], **job: Any) -> Evaluation:
     """The share of ragas that are predicted rightly, with all features and with each kind alone.
 
-    The recordings of one title are left out together. For `accuracy`, titles that differ only in a
-    last number are one; for `accuracy_by_exact_title` they are not. `source` is a run, or anything
+    The recordings of one title are left out together. For `accuracy`, titles that differ only in
+    numbers are one; for `accuracy_by_exact_title` they are not. `source` is a run, or anything
     that `run_job` takes, and `job` are that function's options.
     """
     where = {key: job[key] for key in job if key in ("workers", "scheduler", "progress")}
@@ -59,13 +59,14 @@ def evaluate_raga(source: str | os.PathLike[str], **job: Any) -> Evaluation:
         archive = material.archive
         names = [name for name in _sung(archive) if archive.field(name, "raga")]
         ragas = list(archive.ragas("evaluating ragas", names))
-        if len(set(_folds(archive, names)[0])) < 2:
+        can_fold = [max(folds) > 0 for folds in _folds(archive, names)]
+        if not any(can_fold):
             raise InputError(
                 f"{source}: all recordings have one title, so none is left to learn from"
             )
         record = archive.store.require(_computed(archive, "raga_trials", names, ragas, where))
         predicted = archive.store.read(record.unit)["predicted"].reshape(-1, 2, len(names))
-    accuracies = (predicted == record.inputs["ragas"]).mean(axis=2)
+    accuracies = np.where(can_fold, (predicted == record.inputs["ragas"]).mean(axis=2), np.nan)
     table = pandas.DataFrame(accuracies, columns=["accuracy", "accuracy_by_exact_title"])
     table.insert(0, "features", record.facts["features"])
     table = table.assign(recordings=len(names)).iloc[np.roll(table.index, 1)]
@@ -83,9 +84,10 @@ def _sung(archive: Archive) -> list[str]:
 
 
 def _folds(archive: Archive, names: Sequence[str]) -> list[list[int]]:
-    """By title without its last number, and by exact title. With no title, one is alone."""
+    """By title without its numbers, and by exact title. With no title, one is alone."""
     exact = [archive.field(name, "title") or f"/{k}" for k, name in enumerate(names)]
-    foldings = [_TAKE.sub("", title) for title in exact], exact
+    bare = (_NUMBERS.sub("", archive.field(name, "title")) for name in names)
+    foldings = [own or title for own, title in zip(bare, exact, strict=True)], exact
     return [np.unique(titles, return_inverse=True)[1].tolist() for titles in foldings]
 
 

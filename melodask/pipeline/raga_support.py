@@ -42,7 +42,7 @@ def supporting_phrases(archive: Archive, predicted: Mapping[str, str]) -> list[s
     best = (
         pairs[is_for & (pairs["votes"] > 0)]
         .drop_duplicates("ours")
-        .join(families, "ours", rsuffix="_")
+        .join(families.drop(columns="raga"), "ours")
     )
     best = best.assign(merit=best["votes"] * np.minimum(best["notes"] / _LEAST_NOTES, 1))
     said: dict[str, list[str]] = {name: [] for name in predicted}

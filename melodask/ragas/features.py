@@ -14,16 +14,16 @@ from melodask.melody.smoothing import RATE_HZ, Cents
 
 Numbers = NDArray[np.float64]
 PARTS = 8
-# For each kind: about the usual distance between two recordings, and its weight among the kinds.
+# For each kind: half of the usual distance between two recordings, and its weight among the kinds.
 SCALES = {
-    "surface": (0.1, 1),
-    "short_moves": (0.1, 1),
-    "long_moves": (0.1, 1),
-    "turns": (0.3, 1),
-    "register": (0.15, 1),
-    "spellings": (1, 0.5),
-    "phrases": (1, 0.5),
+    "surface": (0.165, 1),
+    "short_moves": (0.115, 2),
+    "long_moves": (0.14, 2),
+    "turns": (0.27, 1),
+    "register": (0.16, 0.5),
+    "spellings": (0.46, 0.5),
 }
+SHARED_PHRASES_WEIGHT = 0.2
 _LONGEST_TURN_SAMPLES = 60
 _LOWEST_CENTS, _REGISTER_BINS = -1200, 180  # of 20 cents
 

@@ -34,10 +34,16 @@ class _Lines:
     """One-liners in a row, with silence between them."""
 
     def __init__(self, lines: Sequence[Cents], shortest: int) -> None:
-        spaced = [np.append(line, np.full(2 * RATE_HZ, np.nan, np.float32)) for line in lines]
-        self.offsets = np.cumsum([0, *map(len, spaced)])
+        spaced = [np.pad(line, RATE_HZ, constant_values=np.nan) for line in lines]
+        self._offsets = np.cumsum([0, *map(len, spaced)])
         self.curve, self.shortest = Curve.of(np.concatenate(spaced)), shortest
-        self.owners = self.offsets.searchsorted(self.curve.track.edges[0], "right") - 1
+        self.owners = self._offsets.searchsorted(self.curve.track.edges[0], "right") - 1
+
+    def motif(self, part: slice, spans: Indices) -> Motif:
+        line, edges = int(self.owners[part.start]), self.curve.track.edges
+        first, after = self._offsets[line] + RATE_HZ, self._offsets[line + 1] - RATE_HZ
+        start, end = np.clip([edges[0, part.start], edges[1, part.stop - 1]], first, after) - first
+        return Motif(line, start, end, 1 + len(set(self.owners[spans.sum(axis=1) // 2])))
 
     def windows(self) -> list[slice]:
         size, found = round(_WINDOW * self.shortest), []
@@ -74,15 +80,11 @@ def find_motifs(contours: Sequence[Cents], shortest_seconds: float) -> list[Moti
             best, windows, distances <= _as_close(distances[best]), is_taken, lines.shortest
         )
         group = lines.matches(part, _MOST_MATCHES)
-        spans = group.spans[
-            group.distances <= _as_close(_as_close(group.distances.min(initial=FARTHEST)))
-        ]
+        limit = _as_close(group.distances.min(initial=FARTHEST)) + _AS_CLOSE_CENTS
+        spans = group.spans[group.distances <= limit]
         for start, end in [(part.start, part.stop), *spans.tolist()]:
             is_taken[start:end] = True
-        if len(spans):
-            line, edges = int(lines.owners[part.start]), lines.curve.track.edges
-            start, end = (edges[0, part.start], edges[1, part.stop - 1]) - lines.offsets[line]
-            motifs.append(Motif(line, start, end, 1 + len(set(lines.owners[spans[:, 0]]))))
+        motifs += [lines.motif(part, spans)] if len(spans) else []
     return motifs
 
 

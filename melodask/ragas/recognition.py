@@ -22,10 +22,8 @@ _USUAL_SHARPNESS, _PRIOR = 6.0, 2  # of confidences, for where few recordings ca
 
 
 def likeness(roots: Floats, scale: float) -> Floats:
-    """From the square roots of histograms, by their Bhattacharyya distance."""
-    overlaps = np.clip(roots @ roots.T, 0, 1)
-    overlaps **= 1 / scale
-    return np.asarray(overlaps)
+    """From the square roots of histograms: a Gaussian kernel of their Hellinger distance."""
+    return np.asarray(np.exp((roots @ roots.T - 1) / np.float32(scale)))
 
 
 def predict(alike: Floats, ragas: Indices) -> Numbers:

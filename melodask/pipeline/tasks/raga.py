@@ -12,7 +12,7 @@ from melodask.pipeline.tasks.melody import stored_smooth
 from melodask.pipeline.tasks.phrases import stored_links, unpacked
 from melodask.pipeline.unit import Unit
 from melodask.ragas import recognition
-from melodask.ragas.features import PARTS, SCALES, describe
+from melodask.ragas.features import PARTS, SCALES, SHARED_PHRASES_WEIGHT, describe
 from melodask.ragas.recognition import UNKNOWN
 from melodask.store.units import Result, UnitStore
 
@@ -61,15 +61,18 @@ def _likenesses(store: UnitStore, unit: Unit, *, apart: bool) -> Iterator[tuple[
     names, grouped = unit.inputs["features"], unit.inputs["phrases"]
     parts = min(max(_MOST_ROWS // len(names) - 1, 0), PARTS)
     rows = [0, *(1 + np.arange(parts) * PARTS // max(parts, 1))]
+
+    def each_kind() -> Iterator[tuple[str, float, Floats]]:
+        for kind, (scale, weight) in SCALES.items():
+            if grouped or kind != "spellings":
+                stored = [store.read(name)[kind].reshape(PARTS + 1, -1)[rows] for name in names]
+                yield kind, weight, recognition.likeness(np.vstack(stored) / _UNIT, scale)
+        if grouped:
+            shared = _shared_phrases(store, unit).repeat(len(rows), 0).repeat(len(rows), 1)
+            yield "shared_phrases", SHARED_PHRASES_WEIGHT, shared
+
     total, weights = np.zeros((len(names) * len(rows),) * 2, np.float32), 0.0
-    for kind, (scale, weight) in SCALES.items():
-        if kind in ("spellings", "phrases") and not grouped:
-            continue
-        if kind == "phrases":
-            alike = np.kron(_shared_phrases(store, unit), np.ones((len(rows),) * 2, np.float32))
-        else:
-            stored = (store.read(name)[kind].reshape(PARTS + 1, -1)[rows] for name in names)
-            alike = recognition.likeness(np.concatenate(list(stored)) / np.float32(_UNIT), scale)
+    for kind, weight, alike in each_kind():
         total += weight * alike
         weights += weight
         if apart:
