@@ -24,6 +24,7 @@ GUESSES = {
     "gap": 1,
     "gap_seconds": 0.1,
     "breath": 0.5,
+    "own_breath": 1,
     "held": 0.5,
     "parting": 1,
     "doubt": 1,

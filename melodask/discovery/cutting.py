@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, sparse
+from scipy.spatial import KDTree
 
 from melodask.discovery.alignments import SAMPLES_A_SECOND, Alignment, Melody
 from melodask.discovery.tuning import Tuning
@@ -18,6 +19,7 @@ from melodask.melody.svaras import find_held
 
 Numbers = NDArray[np.float64]
 _LEAST_VOICED_SAMPLES = RATE_HZ // 2
+_SAME_END, _NEAR = 6, 18  # samples
 _MOST_CHOICES = 200  # possible boundaries inside one phrase
 
 
@@ -50,7 +52,12 @@ def cut(
 ) -> Indices:
     """The phrases of the first melody, as (start, end) in its smooth contour."""
     melody, own = melodies[0], landmarks[0]
-    mapping, partings = _mapping(melodies, alignments, tuning)
+    spans = np.array([(one.start, one.end) for one in alignments], np.int64).reshape(-1, 2)
+    cubes = np.array([one.strength for one in alignments]) ** 3
+    trust = cubes / (cubes + tuning.trusted**3)
+    mapping = _mapping(melodies, alignments, spans, trust)
+    partings = np.maximum(*(_bumps(melody.size, own, trust, 3) for own in spans.T))
+    partings /= _cover(melody.size, spans, trust) + tuning.doubt
 
     def shared(each: Sequence[Numbers]) -> Numbers:
         borrowed: Numbers = mapping @ np.concatenate(each) / mapping.sum(axis=1)
@@ -59,13 +66,19 @@ def cut(
     cues = shared(
         [_cues(m.size, marks, tuning) for m, marks in zip(melodies, landmarks, strict=True)]
     )
-    cues += tuning.parting * np.maximum(partings.max(axis=0) - tuning.parting_floor, 0)
+    cues = np.maximum(
+        cues, _bumps(melody.size, own.gaps, tuning.own_breath * _breaths(own, tuning) ** 3, 2)
+    )
+    cues += tuning.parting * np.maximum(partings - tuning.parting_floor, 0)
     merits = ndimage.gaussian_filter1d(cues + tuning.dip * shared(list(map(_dips, melodies))), 1)
-    is_possible = cues + 1.6 * partings.max(axis=0) >= tuning.least_cue
+    is_possible = cues + 1.6 * partings >= tuning.least_cue
     pauses = own.gaps[own.gap_seconds >= tuning.pause_seconds]
-    for start, end in _whole_repeats(cues, partings, tuning):
-        is_possible[start + 1 : end] = False
-        merits[[start, end]] += 1
+    for start, end in _whole_repeats(spans, trust, cues, tuning):
+        is_possible[start:end] = False
+        for edge in (start, end):  # the best place near it
+            near = max(edge - _NEAR, 0)
+            near += int(merits[near : edge + _NEAR].argmax())
+            merits[near], is_possible[near] = merits[near] + tuning.whole, True
     sizes = _sizes(melody) / tuning.usual_seconds
     cuts = _choose(merits, is_possible, pauses, sizes, tuning)
     to_own = mapping[:, : melody.size]
@@ -80,9 +93,13 @@ def _bumps(size: int, places: Indices, heights: Numbers | float, width: float) -
     return bumps * width * math.sqrt(2 * math.pi)
 
 
+def _breaths(marks: Landmarks, tuning: Tuning) -> Numbers:
+    return -np.expm1(-((marks.gap_seconds / tuning.breath_seconds) ** 2))
+
+
 def _cues(size: int, marks: Landmarks, tuning: Tuning) -> Numbers:
     gaps = tuning.gap * -np.expm1(-marks.gap_seconds / tuning.gap_seconds)
-    gaps += tuning.breath * -np.expm1(-((marks.gap_seconds / tuning.breath_seconds) ** 2))
+    gaps += tuning.breath * _breaths(marks, tuning)
     holds = tuning.held * -np.expm1(-((marks.hold_seconds / tuning.held_seconds) ** 2))
     return _bumps(size, marks.gaps, gaps, 2) + _bumps(size, marks.holds, holds, 2)
 
@@ -93,30 +110,38 @@ def _dips(melody: Melody) -> Numbers:
 
 
 def _mapping(
-    melodies: Sequence[Melody], alignments: Sequence[Alignment], tuning: Tuning
-) -> tuple[sparse.csr_array, Numbers]:
-    """How much each of our samples is each of theirs; and where alignments open and close."""
+    melodies: Sequence[Melody], alignments: Sequence[Alignment], spans: Indices, trust: Numbers
+) -> sparse.csr_array:
+    """How much each of our samples is each sample of all the melodies, end to end."""
     size, offsets = melodies[0].size, np.cumsum([0, *(melody.size for melody in melodies)])
-    cubes = np.array([one.strength for one in alignments]) ** 3
-    trust = cubes / (cubes + tuning.trusted**3)
-    starts, ends = np.array([(a.start, a.end) for a in alignments], np.int64).reshape(-1, 2).T
-    rows = np.concatenate([np.arange(size), *map(np.arange, starts, ends)], dtype=np.int32)
-    columns = np.concatenate(
-        [np.arange(size), *(offsets[one.melody] + one.theirs for one in alignments)], dtype=np.int32
-    )
-    weights = np.concatenate([np.ones(size), trust.repeat(ends - starts)])
-    mapping = sparse.csr_array((weights, (rows, columns)), (size, offsets[-1]))
-    cover = ndimage.maximum_filter1d(mapping.sum(axis=1) - 1, 9) + tuning.doubt
-    return mapping, np.stack([_bumps(size, own, trust, 3) for own in (starts, ends)]) / cover
+    ours = [np.arange(size), *(np.arange(start, end) for start, end in spans)]
+    theirs = [np.arange(size), *(offsets[one.melody] + one.theirs for one in alignments)]
+    weights = np.concatenate([np.ones(size), trust.repeat(np.diff(spans).ravel())])
+    places = (np.concatenate(own, dtype=np.int32) for own in (ours, theirs))
+    return sparse.csr_array((weights, tuple(places)), (size, offsets[-1]))
 
 
-def _whole_repeats(cues: Numbers, partings: Numbers, tuning: Tuning) -> Indices:
-    """Stretches at whose ends the renditions part, with no clear boundary in between."""
-    is_peak = (cues == ndimage.maximum_filter1d(cues, 13)) & (cues >= tuning.clear_cue)
-    places = np.flatnonzero(is_peak)
-    parts = ndimage.maximum_filter1d(partings, 17, axis=1)[:, places] >= tuning.clear_parting
-    firsts = np.flatnonzero(parts[0, :-1] & parts[1, 1:])
-    return np.column_stack([places[firsts], places[firsts + 1]])
+def _cover(size: int, spans: Indices, weights: Numbers) -> Numbers:
+    opened, closed = (np.bincount(own, weights, size + 1)[:size] for own in spans.T)
+    return np.asarray(ndimage.maximum_filter1d(np.cumsum(opened - closed), 9))
+
+
+def _whole_repeats(spans: Indices, trust: Numbers, cues: Numbers, tuning: Tuning) -> list[Indices]:
+    """Stretches that many of their alignments span exactly, with no clear boundary inside."""
+    spans, weights = spans[trust > 0.5], trust[trust > 0.5] ** 2
+    if not len(spans):
+        return []
+    cover, is_taken, found = _cover(len(cues), spans, weights), np.zeros(len(cues), bool), []
+    twins = KDTree(spans).query_ball_point(spans, _SAME_END, p=np.inf)
+    support = np.array([weights[own].sum() for own in twins])
+    for row in np.argsort(-support, kind="stable"):
+        start, end = np.median(spans[twins[row]], axis=0).astype(np.int64)
+        inside = slice(start + _SAME_END, end - _SAME_END)
+        is_agreed = support[row] >= tuning.clear_share * (cover[start:end].max() + tuning.doubt)
+        if is_agreed and not is_taken[inside].any() and (cues[inside] < tuning.clear_cue).all():
+            is_taken[start:end] = True
+            found.append(np.array([start, end]))
+    return found
 
 
 def _sizes(melody: Melody) -> Numbers:

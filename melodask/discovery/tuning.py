@@ -23,6 +23,7 @@ class Tuning(NamedTuple):
     gap_seconds: float = 0.071
     breath: float = 0.5
     breath_seconds: float = 0.35
+    own_breath: float = 1.4  # the least for a breath that other renditions lack
     held: float = 0.5
     held_seconds: float = 0.8
     pause_seconds: float = 1  # no phrase has a longer one
@@ -34,7 +35,8 @@ class Tuning(NamedTuple):
     least_cue: float = 0.07
     # Cutting.
     clear_cue: float = 0.4  # a repeat with no such cue inside is kept whole,
-    clear_parting: float = 0.3  # if this share of its alignments stop at both of its ends
+    clear_share: float = 0.3  # if this share of its alignments stop at both of its ends
+    whole: float = 1  # the cue for those ends
     cut_price: float = 0.29
     usual_seconds: float = 2.5
     size_price: float = 0.5
