@@ -142,7 +142,7 @@ def show_demo(report: DemoReport, folder: Path) -> None:
     run, job = shlex.quote(str(folder)), shlex.quote(str(folder / "collection" / "job.yaml"))
     print(
         "\nNext:\n"
-        f"  melodask export {run} seeds\n"
+        f"  melodask export {run} groups --top 10\n"
         f"  melodask export {run} matches --to matches.csv\n"
         f"  melodask run {job} --set search.other_recordings_only=true\n"
         "For your own music: melodask run FOLDER --out RUN"
