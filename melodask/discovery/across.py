@@ -14,6 +14,7 @@ from melodask.kernels.options import Floats, Indices
 _SEGMENTS, _DURATION_CENTS = 12, 300  # of the sketch that shortlists rivals
 _SHORTLIST, _SLACK = 64, 0.5
 _NEAREST_KEPT = 5  # however far: they are the evidence for a raga
+_MOST_KEPT = 24  # bounds the memory of the network
 LOOSEST, _TIGHTEST = 0.55, 0.3  # thresholds
 _FALSE_SHARE, _MOST_DECOYS = 0.2, 1000
 _LEAST_ASYMMETRY = 0.7  # the ratio to itself backwards: a palindrome is no decoy
@@ -35,7 +36,7 @@ class Index:
             support = np.zeros(len(rivals), np.float32)
             np.maximum.at(support, rivals.searchsorted(echoes.second[own]), echoes.ratio[own])
             ratios = self._ratios(self._shapes, row, rivals) * (1 - self._tuning.echo * support)
-            count = max(int((ratios < LOOSEST).sum()), _NEAREST_KEPT)
+            count = np.clip((ratios < LOOSEST).sum(), _NEAREST_KEPT, _MOST_KEPT)
             near = np.argsort(ratios, kind="stable")[:count]
             found.append(Links(np.full(len(near), row), rivals[near], ratios[near]))
         return Links.joined(found)

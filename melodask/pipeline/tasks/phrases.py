@@ -137,15 +137,13 @@ def stored_links(store: UnitStore, names: Sequence[str]) -> Links:
 
 
 def group_phrases(store: UnitStore, unit: Unit) -> Result:
-    cuts, trials = unit.inputs["cuts"], list(map(store.read, unit.inputs["links"]))
+    blocks = unit.inputs["links"]
+    trials = [(own["real"], own["decoy"]) for own in map(store.read, blocks)]
     threshold = unit.settings.phrases.threshold or choose_threshold(
-        *(np.concatenate([trial[key] for trial in trials]) for key in ("real", "decoy"))
+        *map(np.concatenate, zip(*trials, strict=True))
     )
-    rows, spelt = _all_phrases(store, cuts)
-    count, links = (
-        int(rows["family"].max(initial=-1)) + 1,
-        stored_links(store, unit.inputs["links"]),
-    )
+    rows, spelt = _all_phrases(store, unit.inputs["cuts"])
+    count, links = int(rows["family"].max(initial=-1)) + 1, stored_links(store, blocks)
     community, family_tie = communities(count, links, threshold, Tuning().wide_resolution)
     group, tie = community[rows["family"]], np.maximum(rows["tie"], family_tie[rows["family"]])
     kept = np.flatnonzero(np.bincount(group)[group] > 1)
