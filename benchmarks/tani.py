@@ -15,10 +15,9 @@ import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
 from benchmarks.acoustics import AUDIO, in_a_hall, load, through_codec
-from melodask.audio import tani
+from melodask.audio import sound, tani
 from melodask.audio.decoding import SAMPLE_RATE, Samples
 from melodask.audio.timbre import describe_timbre
-from melodask.demo import sound
 from melodask.job import Settings
 from melodask.melody.contour import within
 from tools.make_tani_model import read_table, synthetic_rows, train

@@ -20,7 +20,10 @@ if TYPE_CHECKING:
         smooth_contour,
         truncate_svaras,
     )
+    from melodask.audio.clips import Clip
     from melodask.demo.report import DemoReport, run_demo
+    from melodask.explorer.report import write_report
+    from melodask.explorer.server import explore
     from melodask.pipeline.calibration import (
         Calibration,
         calibrate_flatness,
@@ -38,6 +41,7 @@ if TYPE_CHECKING:
     from melodask.pipeline.nyas_studies import evaluate_nyas, train_nyas
     from melodask.pipeline.queries import Query
     from melodask.pipeline.raga import evaluate_raga
+    from melodask.pipeline.ratings_study import RatingScores, evaluate_ratings
     from melodask.pipeline.results import Run, open_run
     from melodask.pipeline.running import retry_run, run_job
     from melodask.pipeline.submitting import submit_job
@@ -45,6 +49,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Calibration",
+    "Clip",
     "DemoReport",
     "Evaluation",
     "Findings",
@@ -52,6 +57,7 @@ __all__ = [
     "InputError",
     "MelodaskError",
     "Query",
+    "RatingScores",
     "Run",
     "RunError",
     "SettingsError",
@@ -62,8 +68,10 @@ __all__ = [
     "evaluate_nyas",
     "evaluate_phrases",
     "evaluate_raga",
+    "evaluate_ratings",
     "evaluate_similarity",
     "evaluate_spotting",
+    "explore",
     "find_svaras",
     "inspect_file",
     "open_run",
@@ -77,6 +85,7 @@ __all__ = [
     "submit_job",
     "train_nyas",
     "truncate_svaras",
+    "write_report",
 ]
 
 # Dask and Numba take seconds to import, and `melodask --help` needs neither.
@@ -109,6 +118,11 @@ _HOMES = {
     "evaluate_nyas": "pipeline.nyas_studies",
     "train_nyas": "pipeline.nyas_studies",
     "Query": "pipeline.queries",
+    "Clip": "audio.clips",
+    "RatingScores": "pipeline.ratings_study",
+    "evaluate_ratings": "pipeline.ratings_study",
+    "explore": "explorer.server",
+    "write_report": "explorer.report",
 }
 
 

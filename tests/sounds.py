@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.acoustics import write as write
+from melodask.audio import sound
 from melodask.audio.decoding import AudioFile
 from melodask.audio.reading import can_analyse
-from melodask.demo import sound
 
 HOP = 0.01
 VOICE = [1 / harmonic for harmonic in range(1, 9)]

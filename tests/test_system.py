@@ -156,7 +156,9 @@ def test_the_dashboard_tells_the_story(finished, mine, scheduler, monkeypatch):
             bars = page.frames[1].evaluate(
                 "[...Bokeh.documents[0].all_models].find(m => m.data?.name).data.name"
             )
-            assert {name.partition("_")[0] for name in bars} == set(STAGES) - {"phrases"}  # planned later
+            assert {name.partition("_")[0] for name in bars} == set(STAGES) - {
+                "phrases"
+            }  # planned later
         finally:
             hold.unlink()
         job.result()

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from benchmarks.acoustics import in_a_hall
 from benchmarks.oracle import SHARED
+from melodask.audio import sound
 from melodask.audio.tani import DEFAULT_MODEL, Floats, TaniModel
 from melodask.audio.tani_training import train_model
 from melodask.audio.timbre import FEATURES, describe_timbre
-from melodask.demo import sound
 from melodask.demo.synthesis import HOP_SECONDS, synthesise
 
 CREDIT = (

@@ -28,7 +28,7 @@ def wilcoxon(ours: Numbers, theirs: Numbers) -> float:
 
 
 def mann_whitney(ours: Numbers, theirs: Numbers) -> float:
-    return float(stats.mannwhitneyu(ours, theirs).pvalue) if (ours != theirs).any() else 1.0
+    return float(stats.mannwhitneyu(ours, theirs).pvalue) if np.ptp([*ours, *theirs]) else 1.0
 
 
 def between_all(scores: Sequence[Numbers], test: Callable[[Numbers, Numbers], float]) -> Numbers:

@@ -33,6 +33,7 @@ _OPTIONS = {
 _SAMPLES_AT_ONCE = 2**16
 _LOUDEST = 2.0**32  # float files may be scaled as 32-bit integers
 _SLACK_SECONDS = 0.5  # encoders pad a file's ends
+_RUN_UP_SECONDS = 1
 
 
 class AudioFile:
@@ -42,8 +43,7 @@ class AudioFile:
         self.path = path
         self.warnings: list[str] = []
         self.seconds = 0.0
-        self._bad_packets = self._bad_samples = 0
-        with self._container() as (container, file):
+        with _container(path) as (container, file):
             stream = container.streams.audio[0]
             self.codec: str = stream.codec_context.codec.canonical_name
             self.sample_rate_hz: int = stream.rate
@@ -53,42 +53,27 @@ class AudioFile:
             self._is_cut_short = is_cut_short(file)
 
     def samples(self) -> Iterator[Samples]:
-        is_silent = True
-        for part in _resampled(self._mono_parts()):
-            self.seconds += len(part) / SAMPLE_RATE
-            self._check_seconds(self.seconds)
-            is_silent = is_silent and part.min() == part.max()
-            yield part
+        is_silent, decoder = True, _Decoder(self.sample_rate_hz)
+        with _container(self.path) as (container, _):
+            for part in decoder.samples(decoder.frames(container)):
+                self.seconds += len(part) / SAMPLE_RATE
+                self._check_seconds(self.seconds)
+                is_silent = is_silent and part.min() == part.max()
+                yield part
         if not self.seconds:
             raise InputError(f"{self.path}: holds no audio that can be decoded")
         if is_silent:
-            cause = "its samples are NaN or infinite" if self._bad_samples else "is silent"
-            hint = ", or its channels cancel" if self.channels > 1 and not self._bad_samples else ""
+            cause = "its samples are NaN or infinite" if decoder.bad_samples else "is silent"
+            hint = (
+                ", or its channels cancel" if self.channels > 1 and not decoder.bad_samples else ""
+            )
             raise InputError(f"{self.path}: {cause}{hint}")
         if self._is_cut_short or self.seconds < self._stated - _SLACK_SECONDS:
             self.warnings.append(f"is truncated: only {self.seconds:.1f} s could be read")
-        elif self._bad_packets:
-            self.warnings.append(f"has {self._bad_packets} damaged packets, read as silence")
-        if self._bad_samples:
-            self.warnings.append(f"has {self._bad_samples} NaN or infinite samples, read as 0")
-
-    @contextlib.contextmanager
-    def _container(self) -> Iterator[tuple[InputContainer, BinaryIO]]:
-        with opened(self.path, LARGEST_AUDIO_BYTES) as file:
-            if not file.read(1):
-                raise InputError(f"{self.path}: is empty")
-            file.seek(0)
-            try:
-                with av.open(file, "r", options=_OPTIONS, metadata_errors="replace") as container:
-                    streams = container.streams.audio
-                    if not streams or streams[0].codec_context is None or not streams[0].rate:
-                        raise InputError(f"{self.path}: has no audio that can be decoded")
-                    yield container, file
-            except (av.FFmpegError, OSError, ValueError) as error:
-                cause = getattr(error, "strerror", None) or error
-                raise InputError(
-                    f"{self.path}: is not audio, or is damaged or truncated ({cause})"
-                ) from None
+        elif decoder.bad_packets:
+            self.warnings.append(f"has {decoder.bad_packets} damaged packets, read as silence")
+        if decoder.bad_samples:
+            self.warnings.append(f"has {decoder.bad_samples} NaN or infinite samples, read as 0")
 
     def _checked_length(self, container: InputContainer) -> float:
         """Add up the packets, which is quick, and catches a header that says too little."""
@@ -102,33 +87,104 @@ class AudioFile:
         if seconds > LONGEST_HOURS * 3600:
             raise InputError(f"{self.path}: is longer than the limit of {LONGEST_HOURS} hours")
 
-    def _mono_parts(self) -> Iterator[tuple[Samples, int]]:
-        """Each with its rate. Files that were joined may change their format on the way."""
-        for (*_, channels, rate), frames in itertools.groupby(self._frames(), key=_form_of):
-            converter = av.AudioResampler("flt", frame_size=_SAMPLES_AT_ONCE)
-            for floats in _through(converter, frames):
-                yield self._mono(floats.reshape(-1, channels)), rate
 
-    def _frames(self) -> Iterator[av.AudioFrame]:
-        rate = self.sample_rate_hz
-        with self._container() as (container, _):
-            for packet in _packets(container):
-                try:
-                    for frame in packet.decode():
-                        rate = frame.sample_rate
-                        yield frame
-                except av.FFmpegError:
-                    self._bad_packets += 1
-                    # Silence in its place keeps later times true.
-                    if count := round(min(_seconds_in(packet), 2) * rate):
-                        yield _as_frame(np.zeros(count, np.float32), rate)
+class _Decoder:
+    """Turns packets into samples, and counts what is wrong with them."""
+
+    def __init__(self, rate_hz: int) -> None:
+        self._rate_hz = rate_hz
+        self.bad_packets = self.bad_samples = 0
+
+    def frames(self, container: InputContainer) -> Iterator[av.AudioFrame]:
+        for packet in _packets(container):
+            try:
+                for frame in packet.decode():
+                    self._rate_hz = frame.sample_rate
+                    yield frame
+            except av.FFmpegError:
+                self.bad_packets += 1
+                # Silence in its place keeps later times true.
+                if count := round(min(_seconds_in(packet), 2) * self._rate_hz):
+                    yield as_frame(np.zeros(count, np.float32), self._rate_hz)
+
+    def samples(self, frames: Iterator[av.AudioFrame]) -> Iterator[Samples]:
+        return _resampled(self._mono_parts(frames))
+
+    def _mono_parts(self, frames: Iterator[av.AudioFrame]) -> Iterator[tuple[Samples, int]]:
+        """Each with its rate. Files that were joined may change their format on the way."""
+        for (*_, channels, rate), alike in itertools.groupby(frames, key=_form_of):
+            converter = av.AudioResampler("flt", frame_size=_SAMPLES_AT_ONCE)
+            for floats in _through(converter, alike):
+                yield self._mono(floats.reshape(-1, channels)), rate
 
     def _mono(self, samples: Samples) -> Samples:
         if not np.abs(samples).max(initial=0) <= _LOUDEST:
             usable = np.abs(samples) <= _LOUDEST
-            self._bad_samples += int((~usable).sum())
+            self.bad_samples += int((~usable).sum())
             samples = np.where(usable, samples, np.float32(0))
         return samples @ np.full(samples.shape[1], 1 / samples.shape[1], np.float32)
+
+
+def read_excerpt(path: Path, start: float, end: float) -> Samples:
+    """What `AudioFile.samples` has between these seconds. Past the file's end it is silent."""
+    first, count = round(start * SAMPLE_RATE), round((end - start) * SAMPLE_RATE)
+    excerpt = np.zeros(count, np.float32)
+    for leaps in (start > _RUN_UP_SECONDS, False):
+        with _container(path) as (container, _):
+            decoder = _Decoder(container.streams.audio[0].rate)
+            frames, at = decoder.frames(container), 0
+            if leaps:
+                landing = _leap(container, decoder, start - _RUN_UP_SECONDS)
+                if landing is None or not 0 <= landing[1] <= first:
+                    continue
+                frames, at = landing
+            for part in decoder.samples(frames):
+                own = part[max(first - at, 0) : first + count - at]
+                excerpt[max(at - first, 0) :][: len(own)] = own
+                if (at := at + len(part)) >= first + count:
+                    break
+            if at > first:
+                return excerpt
+    raise InputError(f"{path}: ends before {start:g} s")
+
+
+def _leap(
+    container: InputContainer, decoder: _Decoder, seconds: float
+) -> tuple[Iterator[av.AudioFrame], int] | None:
+    """The frames from about then, and the place of their first sample. None if it cannot seek."""
+    stream, opening = container.streams.audio[0], next(decoder.frames(container), None)
+    if opening is None or opening.pts is None or not stream.time_base:
+        return None
+    try:
+        container.seek(opening.pts + round(seconds / stream.time_base), stream=stream)
+    except av.FFmpegError:
+        return None
+    # The first frames after a seek may lack data from earlier ones, or a true time.
+    frames = itertools.islice(decoder.frames(container), 2, None)
+    frame = next(frames, None)
+    if frame is None or frame.pts is None:
+        return None
+    place = round((frame.pts - opening.pts) * stream.time_base * SAMPLE_RATE)
+    return itertools.chain([frame], frames), place
+
+
+@contextlib.contextmanager
+def _container(path: Path) -> Iterator[tuple[InputContainer, BinaryIO]]:
+    with opened(path, LARGEST_AUDIO_BYTES) as file:
+        if not file.read(1):
+            raise InputError(f"{path}: is empty")
+        file.seek(0)
+        try:
+            with av.open(file, "r", options=_OPTIONS, metadata_errors="replace") as container:
+                streams = container.streams.audio
+                if not streams or streams[0].codec_context is None or not streams[0].rate:
+                    raise InputError(f"{path}: has no audio that can be decoded")
+                yield container, file
+        except (av.FFmpegError, OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(
+                f"{path}: is not audio, or is damaged or truncated ({cause})"
+            ) from None
 
 
 def _packets(container: InputContainer) -> Iterator[av.Packet[av.AudioStream]]:
@@ -159,7 +215,7 @@ def _form_of(frame: av.AudioFrame) -> tuple[str, str, int, int]:
 def _resampled(parts: Iterator[tuple[Samples, int]]) -> Iterator[Samples]:
     for _, run in itertools.groupby(parts, key=lambda part: part[1]):
         resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE)
-        yield from _through(resampler, itertools.starmap(_as_frame, run))
+        yield from _through(resampler, itertools.starmap(as_frame, run))
 
 
 def _through(resampler: av.AudioResampler, frames: Iterator[av.AudioFrame]) -> Iterator[Samples]:
@@ -169,7 +225,7 @@ def _through(resampler: av.AudioResampler, frames: Iterator[av.AudioFrame]) -> I
                 yield done.to_ndarray().view(np.float32)[0]
 
 
-def _as_frame(samples: Samples, rate: int) -> av.AudioFrame:
+def as_frame(samples: Samples, rate: int) -> av.AudioFrame:
     frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
     frame.sample_rate = rate
     return frame

@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 import melodask
-from melodask.cli import calibrate, evaluate, listening, printing, ragas
+from melodask.cli import calibrate, evaluate, exploring, printing, ragas, ratings, searching
 from melodask.cli.options import (
     SOME_FAILED,
     AsJson,
@@ -36,8 +36,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.add_typer(listening.app)
+app.add_typer(exploring.app)
+app.add_typer(searching.app)
 app.add_typer(ragas.app)
+app.add_typer(ratings.app, name="ratings")
 app.add_typer(calibrate.app, name="calibrate")
 app.add_typer(evaluate.app, name="evaluate")
 
@@ -160,8 +162,8 @@ def export(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="groups, phrases, seeds, matches, recordings, contours, tani, annotations "
-            "or pruning.",
+            help="groups, phrases, seeds, matches, recordings, contours, tani, annotations, "
+            "pruning or ratings.",
         ),
     ],
     file_format: Annotated[
@@ -169,15 +171,15 @@ def export(
         typer.Option(
             "--format",
             metavar="F",
-            help="csv, parquet, audacity, svl (Sonic Visualiser), textgrid (Praat) or eaf (ELAN). "
-            "Default: by suffix, or csv.",
+            help="csv, parquet, audacity, svl (Sonic Visualiser), textgrid (Praat), eaf (ELAN); "
+            "or wav or mp3, for a clip of each row. Default: by suffix, or csv.",
         ),
     ] = None,
     to: Annotated[
         Path | None,
         typer.Option(
             metavar="PATH",
-            help="A file, or a folder for a file of labels for each recording. "
+            help="A file; or a folder, for clips or each recording's labels. "
             "Default: standard output.",
         ),
     ] = None,

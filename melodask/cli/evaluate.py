@@ -14,6 +14,7 @@ from melodask.cli import printing
 from melodask.cli.options import (
     SOME_FAILED,
     Assignments,
+    Seed,
     Studied,
     TableFormat,
     Workers,
@@ -29,7 +30,6 @@ Labels = Annotated[
         help="recording, start, end, label. Default: the recordings' own annotations.",
     ),
 ]
-Seed = Annotated[int, typer.Option(metavar="N", help="For what is drawn at random.")]
 
 
 @app.command()
@@ -112,6 +112,34 @@ def raga(
     _carry_out(
         functools.partial(melodask.evaluate_raga, source), table_format, assignments, workers
     )
+
+
+@app.command()
+def ratings(
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="SOURCE", help="A run, exported ratings, or a folder of the paper's tables."
+        ),
+    ],
+    rater: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this one. Default: the majority.")
+    ] = None,
+    sample: Annotated[int | None, typer.Option(metavar="N", help="Default: the last.")] = None,
+    tests: Annotated[
+        bool, typer.Option("--tests", help="List the Mann-Whitney tests instead.")
+    ] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Draw ROC curves and box plots.")
+    ] = None,
+    table_format: TableFormat = "table",
+) -> None:
+    """Score seeds and matches by listeners' ratings: mean average precision for each cost."""
+    show = printing.table_printer(table_format)
+    scores = melodask.evaluate_ratings(source, rater=rater, sample=sample, plot=plot)
+    show(scores.tests if tests else scores.table)
+    if not tests and table_format.lower() != "csv":
+        printing.show_rating_notes(scores)
 
 
 def _carry_out(

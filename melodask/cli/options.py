@@ -34,6 +34,7 @@ Scheduler = Annotated[
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting.")
 ]
+Seed = Annotated[int, typer.Option(metavar="N", help="For what is drawn at random.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

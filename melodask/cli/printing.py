@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from melodask.demo.report import DemoReport
     from melodask.pipeline.calibration import Calibration
     from melodask.pipeline.forecast import Forecast
+    from melodask.pipeline.ratings_study import RatingScores
     from melodask.pipeline.status import FailureReport, Status
     from melodask.pipeline.submitted import JobReport
 
@@ -86,10 +87,7 @@ def show_outcome(status: Status, folder: Path) -> None:
         count = len(status["failures"])
         said = f"Finished, but {count} failed. Mend the cause, then: melodask retry {run}"
     elif status["complete"]:
-        table = (
-            "groups --top 20" if status["stages"]["phrases"]["done"] else "matches --to matches.csv"
-        )
-        said = f"Done. Next: melodask export {run} {table}"
+        said = f"Done. To see and hear it: melodask explore {run}"
     else:
         stages = status["stages"].items()
         done = [stage for stage, counts in stages if counts["done"] and not counts["pending"]]
@@ -142,6 +140,7 @@ def show_demo(report: DemoReport, folder: Path) -> None:
     run, job = shlex.quote(str(folder)), shlex.quote(str(folder / "collection" / "job.yaml"))
     print(
         "\nNext:\n"
+        f"  melodask explore {run}\n"
         f"  melodask export {run} groups --top 10\n"
         f"  melodask export {run} matches --to matches.csv\n"
         f"  melodask run {job} --set search.other_recordings_only=true\n"
@@ -175,6 +174,20 @@ def show_calibration(calibration: Calibration, written: Path) -> None:
     print(f"\nWrote {written}.\nTo use the result: --set {' --set '.join(options)}")
 
 
+def show_rating_notes(scores: RatingScores) -> None:
+    tests = scores.tests
+    within = tests["category"] == tests["other_category"]
+    counts = (f"{own['differs'].sum()} of {len(own)}" for own in (tests[within], tests[~within]))
+    print(
+        "\nUnder each cost is its mean average precision.\n"
+        "Differences (Mann-Whitney with Holm's correction, p < 0.05; --tests lists them): "
+        "{} within a category, {} between categories.".format(*counts)
+    )
+    if scores.areas:
+        areas = (f"{name} {area:.3f}" for name, area in scores.areas.items())
+        print(f"Areas under the ROC curves (--plot draws them): {', '.join(areas)}.")
+
+
 def table_printer(table_format: str) -> Callable[[pandas.DataFrame], None]:
     """Chosen before the work, so that a wrong format costs no time."""
     printers = {"table": _show_frame, "csv": _write_csv}
@@ -193,18 +206,10 @@ def _show_frame(frame: pandas.DataFrame) -> None:
 
 
 def _write_csv(frame: pandas.DataFrame) -> None:
-    import pyarrow
-
     from melodask.io.export import write_table
+    from melodask.pipeline.tables import parts_of
 
-    table = pyarrow.Table.from_pandas(frame, preserve_index=False)
-    is_text = [pyarrow.types.is_large_string(own) for own in table.schema.types]
-    types = (
-        pyarrow.string() if text else own
-        for text, own in zip(is_text, table.schema.types, strict=True)
-    )
-    table = table.cast(pyarrow.schema(zip(table.schema.names, types, strict=True)))
-    write_table(table.schema, [table], sys.stdout.buffer, "csv")
+    write_table(*parts_of(frame), sys.stdout.buffer, "csv")
     sys.stdout.flush()
 
 

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import functools
-import io
 import os
-import wave
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +12,7 @@ import numpy as np
 import pandas
 from numpy.typing import NDArray
 
-from melodask.audio.decoding import SAMPLE_RATE
+from melodask.audio.clips import as_wav
 from melodask.audio.reading import can_analyse
 from melodask.demo.synthesis import HOP_SECONDS, Performance, Planted, record, synthesise
 from melodask.errors import RunError
@@ -114,11 +112,8 @@ def _write_once(path: Path, content: Callable[[], bytes]) -> None:
 
 
 def _as_wav(performance: Performance) -> bytes:
-    samples, content = record(performance), io.BytesIO()
-    with wave.open(content, "wb") as file:
-        file.setparams((1, 2, SAMPLE_RATE, len(samples), "NONE", ""))
-        file.writeframes((samples * 30_000 / np.abs(samples).max()).astype(np.int16).tobytes())
-    return content.getvalue()
+    samples = record(performance)
+    return as_wav(0.9 * samples / np.abs(samples).max())
 
 
 def _as_pitch_file(performance: Performance) -> bytes:

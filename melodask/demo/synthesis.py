@@ -12,14 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from melodask.audio import sound
 from melodask.audio.decoding import Samples
-from melodask.demo import sound
 
 HOP_SECONDS = 0.01
 SOLO_SECONDS = 24
 _CLOSING_SECONDS = 8
-_VOICE = tuple(1 / harmonic for harmonic in range(1, 13))
-_DRONE_LEVEL = 0.2
 _OCCURRENCES_IN_A_RECORDING = 2
 _SLIDE_FRAMES = 9
 
@@ -87,14 +85,14 @@ def synthesise(seed: int = 0) -> list[Performance]:
 def record(performance: Performance) -> Samples:
     """The melody over a drone. After a solo the voice returns, to hold the tonic."""
     hertz, tonic_hz = performance.hertz, performance.tonic_hz
-    parts = [sound.voice(hertz, HOP_SECONDS, _VOICE)]
+    parts = [sound.voice(hertz, HOP_SECONDS, sound.VOICE)]
     if performance.has_solo:
         rng = np.random.default_rng(0)
         parts.append(sound.solo(sound.drum_strokes(tonic_hz, rng), SOLO_SECONDS, rng))
         closing = np.full(round(_CLOSING_SECONDS / HOP_SECONDS), tonic_hz)
-        parts.append(sound.voice(closing, HOP_SECONDS, _VOICE))
+        parts.append(sound.voice(closing, HOP_SECONDS, sound.VOICE))
     samples = np.concatenate(parts)
-    return samples + np.float32(_DRONE_LEVEL) * sound.drone(tonic_hz, len(samples))
+    return samples + np.float32(sound.DRONE_LEVEL) * sound.drone(tonic_hz, len(samples))
 
 
 def _perform(

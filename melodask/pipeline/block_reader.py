@@ -31,6 +31,7 @@ class BlockReader:
         """The matches of the seeds in one candidates unit; each seed's are together, by rank."""
         parts = []
         for block, number in self._blocks_of[recording]:
+            self._held = {k: own for k, own in self._held.items() if self._last_use[k] >= number}
             rows = self._held.pop(block.matches, None) or self._read(block)
             begin, end = np.searchsorted(rows["seed_recording"], [number, number + 1])
             parts.append({column: values[begin:end] for column, values in rows.items()})

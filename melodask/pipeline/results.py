@@ -17,11 +17,14 @@ from melodask.store.units import UnitStore
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
+    from melodask.audio.clips import Clip
     from melodask.pipeline.archive import Archive
+    from melodask.pipeline.excerpts import Excerpts
     from melodask.pipeline.finding import Findings
     from melodask.pipeline.queries import Query
-    from melodask.pipeline.tables import Parts
+    from melodask.pipeline.tables import Parts, Tables
 
 _log = logging.getLogger(__name__)
 _INPUT_STAGES = ("pitch", "candidates")  # a recording that fails in these is not in the collection
@@ -39,6 +42,7 @@ class Run:
         check_is_run(path)
         self._store = UnitStore(path.resolve())
         self._opened: Archive | None = None
+        self._last_excerpts: Excerpts | None = None
 
     def __repr__(self) -> str:
         return f"<Run {self.path}>"
@@ -79,8 +83,10 @@ class Run:
 
         `format` is `csv`, `parquet`, `audacity`, `svl`, `textgrid` or `eaf`: by default what the
         path's suffix says, or else CSV. The last four hold one recording each, so for several
-        `to` is a folder. `recording` keeps one recording's rows, and `top` the ranks up to it.
+        `to` is a folder. With `wav` or `mp3`, that folder gets a clip of each row. `recording`
+        keeps one recording's rows, and `top` the ranks up to it.
         """
+        from melodask.audio.clips import CLIP_FORMATS
         from melodask.io.export import FORMATS
         from melodask.pipeline import exporting
 
@@ -92,6 +98,8 @@ class Run:
         table = exporting.selected(self._parts(name, ledger), recording, top)
         if format in FORMATS:
             exporting.export_rows(table, to, format)
+        elif format in CLIP_FORMATS:
+            exporting.export_clips(name, table, self._excerpts(), to, format)
         else:
             blanks = exporting.blank_labels(entries, self._store)
             exporting.export_labels(name, table, blanks, to, format)
@@ -164,6 +172,66 @@ class Run:
 
         return raga_table(self._archive(), **options)
 
+    def plot(self, stretches: Any, *, aligned: bool = False) -> Figure:
+        """Contours on a grid of svaras; if `aligned`, warped in time and octave onto the first.
+
+        `stretches` are rows of any table that has `recording`, `start` and `end`, or such tuples.
+        """
+        from melodask.analysis.plots import plot_chart
+        from melodask.pipeline.excerpts import spans_in
+
+        spans = spans_in(stretches)
+        names = [f"{span.recording} at {span.start:.1f} s" for span in spans]
+        return plot_chart(self._excerpts().chart(spans, aligned=aligned), names)
+
+    def plot_seeds(self) -> Figure:
+        """The distances of the seed pairs, with the three categories of a sample for rating."""
+        from melodask.analysis.plots import plot_seeds
+
+        return plot_seeds(self.table("seeds")["rms_cents"].to_numpy()[::2])
+
+    def listen(self, stretches: Any, *, synthesise: bool = False) -> Clip:
+        """Stretches in turn, given as for `plot`: their audio, or their contours over a drone."""
+        from melodask.audio.clips import Clip, in_turn
+        from melodask.pipeline.excerpts import LONGEST_SECONDS, spans_in
+
+        excerpts = self._excerpts()
+        spans = list(map(excerpts.checked, spans_in(stretches)))
+        if sum(span.end - span.start for span in spans) > LONGEST_SECONDS:
+            raise SettingsError(f"a clip holds up to {LONGEST_SECONDS} s: choose fewer stretches")
+        return Clip(in_turn([excerpts.sound(span, synthesise=synthesise) for span in spans]))
+
+    def draw_sample(
+        self, *, pairs: int = 200, top: int = 10, seed: int = 0, again: bool = False
+    ) -> pandas.DataFrame:
+        """Choose and store the seed `pairs`, and the `top` matches under each cost, to be rated.
+
+        If the run has a sample, it draws another only `again`. No rating is lost.
+        """
+        from melodask.pipeline.ratings import draw_sample
+
+        archive, ledger = self._archive(), self._ledger()
+        for stage in ("seeds", "search", "refine"):
+            self._check_whole(ledger, stage, "a sample")
+        return draw_sample(archive, self.table("seeds"), pairs, top, seed, again=again)
+
+    def import_ratings(self, path: str | os.PathLike[str], *, rater: str | None = None) -> int:
+        """Add a CSV like the table `ratings`. Returns how many ratings were new or changed.
+
+        `rater` is for the rows that name none.
+        """
+        from melodask.pipeline.ratings import import_ratings
+
+        return import_ratings(self._archive(), Path(path), rater)
+
+    def _excerpts(self) -> Excerpts:
+        from melodask.pipeline.excerpts import Excerpts
+
+        archive = self._archive()
+        if self._last_excerpts is None or self._last_excerpts.archive is not archive:
+            self._last_excerpts = Excerpts(archive)
+        return self._last_excerpts
+
     def _archive(self) -> Archive:
         from melodask.pipeline.archive import Archive
 
@@ -175,12 +243,23 @@ class Run:
         return self._opened
 
     def _parts(self, name: str, ledger: Ledger) -> Parts:
+        from melodask.pipeline.tables import parts_of
+
+        if name == "ratings":
+            from melodask.pipeline.ratings import ratings_table
+
+            return parts_of(ratings_table(self.path))
+        return self._tables(name, ledger).build(name)
+
+    def _tables(self, name: str, ledger: Ledger) -> Tables:
+        """Once the work behind this table is checked."""
         from melodask.pipeline.tables import STAGES_NEEDED, Tables
 
         if name not in STAGES_NEEDED:
-            raise SettingsError(f"unknown table '{name}': choose from {', '.join(STAGES_NEEDED)}")
+            known = ", ".join([*STAGES_NEEDED, "ratings"])
+            raise SettingsError(f"unknown table '{name}': choose from {known}")
         for stage in STAGES_NEEDED[name]:
-            self._check_whole(ledger, stage, name)
+            self._check_whole(ledger, stage, f"'{name}'")
         refined = name == "matches" and self._is_refined(ledger)
         mined = {entry.id for entry in ledger.recordings if "seeds" in entry.units}
         failed = (failure for failure in ledger.failures if failure.stage in _INPUT_STAGES)
@@ -190,7 +269,7 @@ class Run:
             _log.warning(
                 "'%s' lacks the recordings that failed (%d): %s", name, len(left_out), shown
             )
-        return Tables(self._store, ledger, refined=refined).build(name)
+        return Tables(self._store, ledger, refined=refined)
 
     def _ledger(self) -> Ledger:
         ledger = read_ledger(self.path)
@@ -203,18 +282,18 @@ class Run:
             _log.warning("a later job has not started yet: these results are the earlier one's")
         return ledger
 
-    def _check_whole(self, ledger: Ledger, stage: str, table: str) -> None:
+    def _check_whole(self, ledger: Ledger, stage: str, wanted: str) -> None:
         """Read every byte first, so that no part of a bad table gets out."""
         if stage == "phrases" and not ledger.settings.get("phrases.enabled"):
             raise IncompleteRunError(
-                f"{self.path}: '{table}' needs the phrases stage, which its job did not have: "
+                f"{self.path}: {wanted} needs the phrases stage, which its job did not have: "
                 "`melodask run` it again with phrases.enabled, which keeps the finished work"
             )
         excused = {failure.name for failure in ledger.failures if stage in _INPUT_STAGES}
         names = [name for name in ledger.units[stage] if name not in excused]
         if ledger.unplanned[stage] or not all(map(self._store.is_intact, names)):
             raise IncompleteRunError(
-                f"{self.path}: '{table}' needs the {stage} stage, which is unfinished, failed or "
+                f"{self.path}: {wanted} needs the {stage} stage, which is unfinished, failed or "
                 "damaged: `melodask retry` it, or run the job to that stage"
             )
 
@@ -225,5 +304,5 @@ class Run:
                 return True
             _log.warning("the job stopped before refinement, so the refined columns are empty")
             return False
-        self._check_whole(ledger, "refine", "matches")
+        self._check_whole(ledger, "refine", "'matches'")
         return True

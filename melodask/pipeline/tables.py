@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +22,9 @@ from melodask.pipeline.status import recording_facts
 from melodask.store.ledger import Ledger, RecordingEntry
 from melodask.store.schema import KINDS
 from melodask.store.units import Table, UnitStore
+
+if TYPE_CHECKING:
+    import pandas
 
 _TEXT, _WHOLE, _NUMBER, _DISTANCE = pa.string(), pa.int64(), pa.float64(), pa.float32()
 _COSTS = [column.name for column in KINDS["refine"].columns]
@@ -71,6 +75,13 @@ class Parts(NamedTuple):
     parts: Iterator[pa.Table]
 
 
+def parts_of(frame: pandas.DataFrame) -> Parts:
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    types = (_TEXT if pa.types.is_large_string(own) else own for own in table.schema.types)
+    table = table.cast(pa.schema(zip(table.schema.names, types, strict=True)))
+    return Parts(table.schema, iter([table]))
+
+
 class Tables:
     def __init__(self, store: UnitStore, ledger: Ledger, *, refined: bool) -> None:
         self._store, self._ledger, self._refined = store, ledger, refined
@@ -94,6 +105,12 @@ class Tables:
         columns, rows = builders[name]
         schema = pa.schema(columns)
         return Parts(schema, (_as_table(part, schema) for part in rows()))
+
+    def matches_of(self, seeds: Iterable[int]) -> Parts:
+        """Those rows of `matches`. It reads only the blocks that have them."""
+        schema, wanted = pa.schema(_MATCHES), np.array(list(seeds), np.int64)
+        parts = (_as_table(part, schema) for part in self._matches(wanted))
+        return Parts(schema, (p.filter(np.isin(p["seed"].to_numpy(), wanted)) for p in parts))
 
     def _recordings(self) -> Parts:
         entries = self._ledger.recordings
@@ -183,7 +200,7 @@ class Tables:
                 }
 
     def _seeds(self) -> Iterator[Mapping[str, Any]]:
-        for entry, first_number, positions in self._numbered_seeds():
+        for entry, first_number, positions in self._numbered_seeds:
             frames = self._store.read(entry.units["candidates"])["frame"]
             distances = self._store.read(entry.units["seeds"])["distance"].repeat(2)
             yield {
@@ -195,19 +212,24 @@ class Tables:
                 **self._distances(distances),
             }
 
-    def _numbered_seeds(self) -> Iterator[tuple[RecordingEntry, int, NDArray[np.int64]]]:
+    @functools.cached_property
+    def _numbered_seeds(self) -> list[tuple[RecordingEntry, int, NDArray[np.int64]]]:
         """Each recording, the number of its first seed, and the positions of its seeds."""
-        number = 1
+        number, numbered = 1, []
         for entry in self._mined:
             positions = self._store.require(entry.units["seeds"]).facts["positions"]
-            yield entry, number, np.array(positions, np.int64)
+            numbered.append((entry, number, np.array(positions, np.int64)))
             number += len(positions)
+        return numbered
 
-    def _matches(self) -> Iterator[Mapping[str, Any]]:
+    def _matches(self, wanted: NDArray[np.int64] | None = None) -> Iterator[Mapping[str, Any]]:
         reader = BlockReader(self._store, self._ledger.blocks, refined=self._refined)
         id_of = {entry.units["candidates"]: entry.id for entry in self._mined}
         ids = pa.array([id_of[name] for name in reader.recordings], _TEXT)
-        for entry, first_number, positions in self._numbered_seeds():
+        for entry, first_number, positions in self._numbered_seeds:
+            after = first_number + len(positions)
+            if wanted is not None and not ((wanted >= first_number) & (wanted < after)).any():
+                continue
             rows = reader.matches_of(entry.units["candidates"])
             if rows:
                 order = np.argsort(positions)

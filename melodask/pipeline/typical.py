@@ -6,7 +6,7 @@ import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas
@@ -23,6 +23,17 @@ from melodask.ragas.motifs import TOP_MATCHES, judge
 
 _log = logging.getLogger(__name__)
 _COLUMNS = {"raga": str, "recording": str, "start": float, "end": float, "lines": int}
+_SHORTEST_SECONDS = 2
+
+
+class _Work(NamedTuple):
+    lines: dict[str, list[OneLiner]]  # by raga
+    motifs: list[Unit]
+    presences: dict[str, Unit]  # by recording
+
+    @property
+    def units(self) -> list[Unit]:
+        return [*self.motifs, *self.presences.values()]
 
 
 def typical_table(
@@ -31,14 +42,29 @@ def typical_table(
     *,
     lines: str | os.PathLike[str] | None = None,
     clips: str | os.PathLike[str] | None = None,
-    shortest_seconds: float = 2,
+    shortest_seconds: float = _SHORTEST_SECONDS,
     unfiltered: bool = False,
     **where: Any,
 ) -> pandas.DataFrame:
     if not 0.5 <= shortest_seconds <= 15:
         raise SettingsError(f"shortest_seconds = {shortest_seconds:g}: should be from 0.5 to 15")
+    work = _plan(archive, _one_liners(run, archive, lines, clips, where), shortest_seconds)
+    carry_out(archive, work.units, **where)
+    return _table(archive, work, unfiltered=unfiltered)
+
+
+def stored_typical(run: Run, archive: Archive) -> pandas.DataFrame | None:
+    """With the default options, if that work has been done."""
+    archive.ragas("typical motifs")
+    if not archive.store.names("typical_presence"):
+        return None
+    work = _plan(archive, _one_liners(run, archive, None, None, {}), _SHORTEST_SECONDS)
+    is_done = all(archive.store.record(unit.name) for unit in work.units)
+    return _table(archive, work, unfiltered=False) if is_done else None
+
+
+def _plan(archive: Archive, found: dict[str, list[OneLiner]], shortest_seconds: float) -> _Work:
     ragas = archive.ragas("typical motifs")
-    found = _one_liners(run, archive, lines, clips, where)
     common = {"method": errand_method("typical")}
     motifs = [
         Unit(
@@ -65,8 +91,13 @@ def typical_table(
         for name, entry in archive.entries.items()
         if archive.field(name, "raga")
     }
-    carry_out(archive, [*motifs, *presences.values()], **where)
-    table = _judged(archive, _motifs(archive, list(found.values()), needs), presences, ragas)
+    return _Work(found, motifs, presences)
+
+
+def _table(archive: Archive, work: _Work, *, unfiltered: bool) -> pandas.DataFrame:
+    ragas, found = archive.ragas("typical motifs"), work.lines
+    motifs = _motifs(archive, list(found.values()), [unit.name for unit in work.motifs])
+    table = _judged(archive, motifs, work.presences, ragas)
     for raga in (own for own in found if not table["typical"][table["raga"] == ragas[own]].any()):
         _log.warning(
             "%s has no typical motif among its %d one-liners", ragas[raga], len(found[raga])

@@ -72,5 +72,14 @@ def read_ledger(root: Path) -> Ledger | None:
     return read_note(root / _FILE, Ledger)
 
 
+def ledger_stamp(root: Path) -> tuple[int, int] | None:
+    """Changes whenever the ledger is written."""
+    try:
+        facts = (root / _FILE).stat()
+    except OSError:
+        return None
+    return facts.st_ino, facts.st_mtime_ns
+
+
 def write_ledger(root: Path, ledger: Ledger) -> None:
     write_note(root, _FILE, ledger)

@@ -12,6 +12,8 @@ from melodask.audio.decoding import SAMPLE_RATE, Samples
 _TABLE = 4096
 _STRINGS = ((0.75, 0.5), (1, 1), (1.001, 1), (0.5, 1))  # ratio and force: Pa, Sa, Sa, low Sa
 _FADE_FRAMES = 3
+VOICE = tuple(1 / harmonic for harmonic in range(1, 13))
+DRONE_LEVEL = 0.2
 
 
 def voice(hertz: NDArray[np.float64], hop_seconds: float, harmonics: Sequence[float]) -> Samples:
@@ -22,6 +24,14 @@ def voice(hertz: NDArray[np.float64], hop_seconds: float, harmonics: Sequence[fl
     loudness = np.convolve(hertz > 0, np.ones(_FADE_FRAMES) / _FADE_FRAMES, mode="same")
     sound = _wave(harmonics, cycles) * np.interp(frames, np.arange(len(hertz)), loudness)
     return _levelled(sound)
+
+
+def over_drone(hertz: NDArray[np.float64], hop_seconds: float, tonic_hz: float) -> Samples:
+    """A contour as people can hear it, with its peaks under 1."""
+    sound = DRONE_LEVEL * drone(tonic_hz, round(len(hertz) * hop_seconds * SAMPLE_RATE))
+    if hertz.any() and len(hertz) >= _FADE_FRAMES:
+        sound += voice(hertz, hop_seconds, VOICE)
+    return np.asarray(0.6 * sound / np.abs(sound).max(), np.float32)
 
 
 def drone(tonic_hz: float, samples: int) -> Samples:

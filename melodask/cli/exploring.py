@@ -1,0 +1,50 @@
+"""The commands that make pages: `explore` and `report`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import melodask
+from melodask.cli.options import RunFolder
+
+app = typer.Typer()
+
+
+@app.command()
+def explore(
+    folder: RunFolder,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", help="On 127.0.0.1. Default: 8765, or a free one.")
+    ] = None,
+    browser: Annotated[
+        bool | None, typer.Option(help="Open a browser. Default: if this is a terminal.")
+    ] = None,
+) -> None:
+    """See, hear, search and rate a run in your browser."""
+    melodask.explore(folder, port=port, browser=sys.stdout.isatty() if browser is None else browser)
+
+
+@app.command()
+def report(
+    folder: RunFolder,
+    to: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Default: RUN/report.html.")
+    ] = None,
+    top: Annotated[int, typer.Option(metavar="K", help="How many groups.")] = 20,
+    occurrences: Annotated[int, typer.Option(metavar="N", help="At most, of each group.")] = 4,
+    raga: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only what is sung in this raga.")
+    ] = None,
+    synthesise: Annotated[
+        bool, typer.Option("--synthesise", help="Include none of the recordings' own audio.")
+    ] = False,
+) -> None:
+    """Write the top phrase groups, with their sound, as one HTML file."""
+    path = melodask.write_report(
+        folder, to, top=top, occurrences=occurrences, raga=raga, synthesise=synthesise
+    )
+    print(f"Wrote {path}.")

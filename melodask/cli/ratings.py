@@ -1,0 +1,62 @@
+"""The `ratings` commands."""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import melodask
+from melodask.cli.options import RunFolder, Seed
+
+app = typer.Typer(help="Draw pairs for listeners, and move their ratings.", no_args_is_help=True)
+
+
+@app.command()
+def draw(
+    folder: RunFolder,
+    pairs: Annotated[
+        int, typer.Option(metavar="N", help="Seed pairs, shared among the three categories.")
+    ] = 200,
+    top: Annotated[int, typer.Option(metavar="K", help="Matches under each cost.")] = 10,
+    seed: Seed = 0,
+    again: Annotated[
+        bool, typer.Option("--again", help="Draw a new sample. Every rating is kept.")
+    ] = False,
+) -> None:
+    """Choose the pairs that the explorer presents for rating."""
+    drawn = melodask.open_run(folder).draw_sample(pairs=pairs, top=top, seed=seed, again=again)
+    distinct = drawn.drop_duplicates(["query", "recording", "start", "end"])
+    print(
+        f"Drew sample {drawn['sample'].iloc[0]}: {drawn['query'].nunique()} seeds, with "
+        f"{len(distinct):,} pairs to rate.\n"
+        f"Next: melodask explore {shlex.quote(str(folder))}, and choose Rate."
+    )
+
+
+@app.command()
+def export(
+    folder: RunFolder,
+    to: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Default: standard output.")
+    ] = None,
+) -> None:
+    """Write the samples and every rating."""
+    melodask.open_run(folder).export("ratings", to or sys.stdout.buffer)
+    sys.stdout.flush()
+
+
+@app.command("import")
+def import_file(
+    folder: RunFolder,
+    file: Annotated[Path, typer.Argument(metavar="CSV", help="As `ratings export` writes it.")],
+    rater: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For the rows that name none.")
+    ] = None,
+) -> None:
+    """Add the ratings in a file."""
+    count = melodask.open_run(folder).import_ratings(file, rater=rater)
+    print(f"Ratings that were new or changed: {count}.")

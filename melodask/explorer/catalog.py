@@ -1,0 +1,174 @@
+"""What the pages show of a run, read once so that no page has to wait for it."""
+
+from __future__ import annotations
+
+import functools
+import threading
+from typing import NamedTuple
+
+import numpy as np
+import pandas
+from numpy.typing import NDArray
+
+from melodask.analysis import plots
+from melodask.errors import IncompleteRunError, InputError, MelodaskError
+from melodask.io.cells import folded
+from melodask.melody.spelt import svara_pattern
+from melodask.pipeline.excerpts import Excerpts, Span
+from melodask.pipeline.ratings import seed_pairs
+from melodask.pipeline.results import Run
+from melodask.pipeline.tables import Tables
+from melodask.pipeline.typical import stored_typical
+
+_KEPT_SEARCHES = 64
+
+
+class Filter(NamedTuple):
+    """An empty field lets everything through."""
+
+    raga: str = ""
+    artist: str = ""
+    recording: str = ""
+
+
+class Catalog:
+    """A unit is never changed, so this stays true while a later job runs."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.archive = run, run._archive()
+        self.excerpts = Excerpts(self.archive)
+        self._tables: dict[str, pandas.DataFrame | IncompleteRunError] = {}
+        self._typical: tuple[int, pandas.DataFrame | None] = (-1, None)
+        self._one_search = threading.Lock()
+        self.found = functools.lru_cache(_KEPT_SEARCHES)(self._found)
+
+    def load(self) -> Catalog:
+        """Read now what would otherwise be read when it is first asked for."""
+        for part in ("status", "recordings", "choices", "pairs", "seed_figure", "_matches"):
+            try:
+                getattr(self, part)
+            except IncompleteRunError:
+                continue  # the page that needs it says so
+        for read in (self.phrases, self.groups, self.typical, lambda: self.table("pruning")):
+            try:
+                read()
+            except MelodaskError:
+                continue
+        return self
+
+    def table(self, name: str) -> pandas.DataFrame:
+        if name not in self._tables:
+            try:
+                self._tables[name] = self.run.table(name)
+            except IncompleteRunError as error:
+                self._tables[name] = error
+        table = self._tables[name]
+        if isinstance(table, IncompleteRunError):
+            raise IncompleteRunError(str(table))
+        return table
+
+    @functools.cached_property
+    def status(self) -> dict[str, object]:
+        return dict(self.run.status())
+
+    @functools.cached_property
+    def recordings(self) -> pandas.DataFrame:
+        """By id."""
+        return self.table("recordings").set_index("recording", drop=False).rename_axis(None)
+
+    @functools.cached_property
+    def choices(self) -> dict[str, dict[str, str]]:
+        """For each field of a `Filter`: its values, with their names for people."""
+        entries, choices = self.archive.entries, {}
+        for key in ("raga", "artist"):
+            names = (entry.metadata.get(key, "").strip() for entry in reversed(entries.values()))
+            spellings = {folded(name): name for name in names if folded(name)}
+            choices[key] = {name: name for _, name in sorted(spellings.items())}
+        return choices | {"recording": {name: self.full_name(name) for name in entries}}
+
+    def choice(self, field: str, typed: str) -> str | None:
+        """Among `choices`, however it is spelt."""
+        alike = (own for own in self.choices[field] if folded(own) == folded(typed))
+        return typed if typed in self.choices[field] or not typed else next(alike, None)
+
+    @functools.cached_property
+    def warnings(self) -> dict[str, str]:
+        """By recording. Ours is the last column, whatever a manifest's own are called."""
+        return dict(self.recordings.iloc[:, -1].dropna())
+
+    def title(self, recording: str) -> str:
+        return self.archive.entries[recording].metadata.get("title", "").strip() or recording
+
+    def full_name(self, recording: str) -> str:
+        title = self.title(recording)
+        return recording if title == recording else f"{title} ({recording})"
+
+    def about(self, recording: str) -> list[str]:
+        metadata = self.archive.entries[recording].metadata
+        return [metadata[key] for key in ("raga", "artist") if metadata.get(key)]
+
+    def passing(self, rows: pandas.DataFrame, wanted: Filter) -> NDArray[np.bool_]:
+        if not any(wanted):
+            return np.ones(len(rows), bool)
+        raga, artist, recording = ([value] if value else [] for value in wanted)
+        for limit in ({"ragas": raga}, {"artists": artist}, {"recordings": recording}):
+            self.archive.chosen(**limit)  # says which name is unknown
+        try:
+            names = self.archive.chosen(recording, raga, artist)
+        except InputError:
+            names = []
+        return np.asarray(rows["recording"].isin(names), bool)
+
+    def phrases(self) -> pandas.DataFrame:
+        return self.table("phrases")
+
+    def groups(self, wanted: Filter | None = None, svaras: str = "") -> pandas.DataFrame:
+        groups = self.table("groups")
+        if wanted and any(wanted):
+            sung = self.phrases()["group"][self.passing(self.phrases(), wanted)]
+            groups = groups[groups["group"].isin(sung)]
+        if pattern := svara_pattern(svaras, self.archive.settings.tradition):
+            groups = groups[groups["svaras"].str.contains(pattern)]
+        return groups
+
+    def occurrences(self, group: int, wanted: Filter) -> pandas.DataFrame:
+        """The representative first, and the closest of each recording before any second one."""
+        rows = self.phrases().iloc[slice(*self.phrases()["group"].searchsorted([group, group + 1]))]
+        rows = rows[self.passing(rows, wanted)]
+        rows = rows.sort_values(["representative", "closeness"], ascending=False, kind="stable")
+        return rows.iloc[rows.groupby("recording").cumcount().to_numpy().argsort(kind="stable")]
+
+    @functools.cached_property
+    def pairs(self) -> pandas.DataFrame:
+        """The closest first."""
+        return seed_pairs(self.table("seeds")).sort_values("distance", kind="stable")
+
+    @functools.cached_property
+    def seed_figure(self) -> bytes:
+        return plots.drawn(plots.plot_seeds(self.pairs["rms_cents"].to_numpy()), "svg")
+
+    def matches(self, seed: int) -> pandas.DataFrame:
+        schema, parts = self._matches.matches_of([seed])
+        return next(parts, schema.empty_table()).to_pandas()
+
+    @functools.cached_property
+    def _matches(self) -> Tables:
+        tables = self.run._tables("matches", self.archive.ledger)
+        list(tables.matches_of([1]).parts)  # it numbers the seeds on first use
+        return tables
+
+    def typical(self) -> pandas.DataFrame | None:
+        """None until `melodask typical` has run, which may be while this is open."""
+        units = len(self.archive.store.names("typical_presence"))
+        if self._typical[1] is None and self._typical[0] != units:
+            self._typical = units, stored_typical(self.run, self.archive)
+        return self._typical[1]
+
+    def _found(self, span: Span, wanted: Filter) -> pandas.DataFrame:
+        from melodask.pipeline.finding import as_table, find_motif, make_wish
+        from melodask.pipeline.queries import Query
+
+        raga, artist, recording = ([value] if value else [] for value in wanted)
+        wish = make_wish(self.archive, top=12, ragas=raga, artists=artist, recordings=recording)
+        with self._one_search:  # or each would read every contour
+            return as_table({1: find_motif(self.archive, [Query(*span)], wish)})

@@ -1,0 +1,73 @@
+"""The top phrase groups as one HTML file, which needs nothing else."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import os
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from melodask.audio.clips import as_address
+from melodask.errors import SettingsError
+from melodask.explorer.cards import TEMPLATE_NAMES, make_cards, span_of
+from melodask.explorer.catalog import Catalog, Filter
+from melodask.io.files import output_file
+from melodask.pipeline.results import open_run
+
+_FOLDER = Path(__file__).parent
+
+
+def write_report(
+    run: str | os.PathLike[str],
+    to: str | os.PathLike[str] | None = None,
+    *,
+    top: int = 20,
+    occurrences: int = 4,
+    raga: str | None = None,
+    synthesise: bool = False,
+) -> Path:
+    """Write the `top` groups, each with some `occurrences` to see and hear. Returns the file.
+
+    That is `report.html` in the run, unless `to` is given. With `synthesise`, it holds none of
+    the recordings' own audio.
+    """
+    if min(top, occurrences) < 1:
+        raise SettingsError("top and occurrences should be at least 1")
+    catalog, wanted, shown = Catalog(open_run(run)), Filter(raga=raga or ""), []
+    groups = catalog.groups(wanted)
+    for group in groups.head(top).itertuples():
+        rows = catalog.occurrences(group.group, wanted).head(occurrences)
+        cards = make_cards(catalog, list(map(span_of, rows.itertuples())))
+        for card in cards:
+            card.sound = as_address(catalog.excerpts.sound(card.span, synthesise=synthesise))
+            card.is_synthesised = synthesise or not catalog.excerpts.has_audio(card.span.recording)
+            card.address = ""
+        shown.append((group, cards))
+    own = {
+        name: (_FOLDER / "static" / name).read_text("utf-8") for name in ("style.css", "player.js")
+    }
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_FOLDER / "templates"), autoescape=True, trim_blocks=True
+    )
+    templates.globals.update(TEMPLATE_NAMES)
+    page = templates.get_template("report.html").render(
+        name=catalog.run.path.name,
+        raga=raga,
+        recordings=len(catalog.archive.entries),
+        total=len(groups),
+        shown=shown,
+        files={name: Markup(text) for name, text in own.items()},
+        digests={name: _digest(text) for name, text in own.items()},
+    )
+    path = Path(run, "report.html") if to is None else Path(to)
+    with output_file(path) as file:
+        file.write(page.encode(errors="replace"))
+    return path
+
+
+def _digest(text: str) -> str:
+    """As a content security policy names the script or style that it allows."""
+    return f"sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}"

@@ -1,0 +1,64 @@
+"""Serve the explorer to this machine alone."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Iterator
+
+from werkzeug.serving import WSGIRequestHandler, make_server
+
+from melodask.errors import SettingsError
+from melodask.explorer.app import make_app
+from melodask.explorer.views.typical import Errand
+from melodask.pipeline.results import open_run
+
+_HOST, _USUAL_PORT = "127.0.0.1", 8765
+
+
+class _Quiet(WSGIRequestHandler):
+    def log_request(self, *_: object) -> None:
+        """A line for every sound would bury the warnings."""
+
+
+def explore(run: str | os.PathLike[str], *, port: int | None = None, browser: bool = False) -> None:
+    """Show a run at http://127.0.0.1:`port`, until Ctrl-C. By default at 8765, or a free port."""
+    with contextlib.suppress(KeyboardInterrupt), serving(run, port) as address:
+        print(address, flush=True)
+        print("Open that address in a browser. Ctrl-C stops the explorer.", file=sys.stderr)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        threading.Event().wait()
+
+
+@contextlib.contextmanager
+def serving(run: str | os.PathLike[str], port: int | None) -> Iterator[str]:
+    """Gives the address."""
+    opened = open_run(run)
+    with _listen(port) as listener, contextlib.closing(Errand(opened.path)) as errand:
+        app, port = make_app(opened, errand), listener.getsockname()[1]
+        server = make_server(
+            _HOST, port, app, threaded=True, request_handler=_Quiet, fd=listener.fileno()
+        )
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        try:
+            yield f"http://{_HOST}:{port}/"
+        finally:
+            server.shutdown()
+
+
+def _listen(port: int | None) -> socket.socket:
+    if port is None:
+        with contextlib.suppress(OSError):
+            return socket.create_server((_HOST, _USUAL_PORT))
+    try:
+        return socket.create_server((_HOST, port or 0))
+    except (OSError, OverflowError) as error:
+        cause = (
+            os.strerror(error.errno or 0) if isinstance(error, OSError) else "it is out of range"
+        )
+        raise SettingsError(f"cannot listen on port {port}: {cause}") from None

@@ -1,0 +1,66 @@
+// One sound at a time, for every `.play` button. While it plays, its button gets `played` events.
+"use strict";
+
+const player = (() => {
+  const PAUSE_MS = 500;
+  const audio = new Audio();
+  let button = null, waiting = [], timer = 0;
+
+  function stop() {
+    clearTimeout(timer);
+    audio.pause();
+    const last = button;
+    [button, waiting] = [null, []];
+    last?.setAttribute("aria-pressed", "false");
+    last?.dispatchEvent(new CustomEvent("played", { detail: null }));
+  }
+
+  function play([first, ...rest]) {
+    stop();
+    if (!first) return;
+    [button, waiting] = [first, rest];
+    const notice = document.getElementById("unheard");
+    notice.hidden = true;
+    first.setAttribute("aria-pressed", "true");
+    audio.src = first.dataset.sound;
+    audio.play().then(follow, (error) => {
+      if (error.name === "AbortError") return; // another sound took over
+      stop();
+      notice.textContent = "That sound could not be loaded. Is the explorer still running?";
+      notice.hidden = error.name === "NotAllowedError"; // the browser waits for a first click
+    });
+  }
+
+  function follow() {
+    if (!button || audio.paused) return;
+    const card = button.closest("[data-cursor]");
+    if (card) {
+      const places = card.dataset.cursor.split(" ").map(Number);
+      const step = Math.min(audio.currentTime / audio.duration || 0, 0.9999) * (places.length - 1);
+      const [from, to] = places.slice(Math.floor(step));
+      const x = `${100 * (from + (to - from) * (step % 1))}%`;
+      for (const end of ["x1", "x2"]) card.querySelector(".cursor").setAttribute(end, x);
+    }
+    button.dispatchEvent(new CustomEvent("played", { detail: audio.currentTime }));
+    requestAnimationFrame(follow);
+  }
+
+  audio.addEventListener("ended", () => {
+    const rest = waiting;
+    stop();
+    timer = rest.length ? setTimeout(() => {
+      rest[0].scrollIntoView({ block: "nearest" });
+      play(rest);
+    }, PAUSE_MS) : 0;
+  });
+
+  document.addEventListener("click", ({ target }) => {
+    const one = target.closest(".play"), all = target.closest(".play-all");
+    if (one) play(one === button ? [] : [one]);
+    if (all) play([...all.closest("section").querySelectorAll(".play")]);
+  });
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && stop());
+  addEventListener("pagehide", stop);
+
+  return { stop };
+})();

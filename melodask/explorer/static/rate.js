@@ -1,0 +1,13 @@
+// A key presses what has its `data-key`. Each pair plays as it opens.
+"use strict";
+
+let isLeaving = false; // a second key must not rate the same pair again
+document.addEventListener("submit", () => { isLeaving = true; });
+addEventListener("pageshow", () => { isLeaving = false; });
+
+document.addEventListener("keydown", (event) => {
+  if (event.altKey || event.ctrlKey || event.metaKey || event.repeat || isLeaving) return;
+  const key = event.key.toLowerCase();
+  [...document.querySelectorAll("[data-key]")].find((own) => own.dataset.key === key)?.click();
+});
+document.querySelector(".play-all")?.click();

@@ -1,0 +1,81 @@
+"""Each raga's typical motifs."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import flask
+from werkzeug import Response
+
+from melodask.errors import InputError
+from melodask.explorer.cards import make_cards, span_of
+from melodask.explorer.views.asking import asked, asked_page, catalog
+from melodask.io.cells import folded
+
+pages = flask.Blueprint("typical", __name__)
+_RIVALS = 3
+
+
+class Errand:
+    """`melodask typical`, in a process of its own, since it starts a cluster."""
+
+    def __init__(self, root: Path) -> None:
+        self._root, self._lock = root, threading.Lock()
+        self._process: subprocess.Popen[str] | None = None
+        self.is_running, self.problem = False, ""
+
+    def start(self) -> None:
+        command = [sys.executable, "-m", "melodask", "typical", str(self._root)]
+        with self._lock:
+            if not self.is_running:
+                self._process = subprocess.Popen(
+                    [*command, f"--workers={os.cpu_count() or 1}"],
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.PIPE,
+                    text=True,
+                    errors="replace",
+                )
+                self.is_running, self.problem = True, ""
+                threading.Thread(target=self._follow, args=[self._process], daemon=True).start()
+
+    def close(self) -> None:
+        if self._process:
+            self._process.terminate()
+            self._process.wait()
+
+    def _follow(self, process: subprocess.Popen[str]) -> None:
+        said = process.communicate()[1].splitlines()
+        if process.returncode:
+            self.problem = said[-1] if said else "It was stopped."
+        self.is_running = False
+
+
+@pages.get("/typical")
+def listing() -> str:
+    errand = flask.current_app.extensions["errand"]
+    try:
+        ragas = catalog().archive.ragas("typical motifs")
+        motifs = None if errand.is_running else catalog().typical()
+    except InputError as error:
+        return flask.render_template("message.html", message=str(error))
+    if motifs is None:
+        return flask.render_template("typical.html", errand=errand, page=None)
+    counts = {name: int((motifs["raga"] == name).sum()) for name in ragas.values()}
+    raga = ragas.get(folded(asked("raga"))) or max(counts, key=lambda name: counts[name] > 0)
+    page, shown = asked_page(motifs[motifs["raga"] == raga]), []
+    for _, motif in page.rows.iterrows():
+        presence = {name: motif[f"presence_{name}"] for name in ragas.values()}
+        rivals = sorted(presence.keys() - {raga}, key=lambda name: (-presence[name], name))
+        presence = {name: presence[name] for name in (raga, *rivals[:_RIVALS])}
+        shown.append((motif, presence, *make_cards(catalog(), [span_of(motif)])))
+    return flask.render_template("typical.html", page=page, shown=shown, counts=counts, raga=raga)
+
+
+@pages.post("/typical")
+def find_motifs() -> Response:
+    flask.current_app.extensions["errand"].start()
+    return flask.redirect("/typical", 303)

@@ -1,0 +1,40 @@
+"""Look for svaras, as a musician types them, in spellings as `svaras.written` makes them."""
+
+from __future__ import annotations
+
+import re
+
+from melodask.errors import SettingsError
+from melodask.melody.svaras import svara_names
+
+_SVARA = re.compile(r"[\s,-]*(sa|r[ie]|ga|ma|pa|dha|da|ni|[srgmpdn])([1-3]?)('*|\.*)(?!['.])", re.I)
+_SAME_PLACE = {"G1": "R2", "R3": "G2", "N1": "D2", "D3": "N2"}
+
+
+def svara_pattern(typed: str, tradition: str) -> str:
+    """A regular expression for these svaras in a row. What is not typed may be anything.
+
+    >>> pattern = svara_pattern("sa r G3'", "carnatic")
+    >>> [bool(re.search(pattern, own)) for own in ("P S' R2' G3'", "S R1 G3", "S G3'")]
+    [True, False, False]
+    """
+    text, parts = typed.replace("\u2019", "'").strip(" \t,-"), []
+    while text:
+        svara = _SVARA.match(text)
+        if svara is None or not (names := _names(svara[1], svara[2], tradition)):
+            wrong = (svara[0] if svara else text).strip(" \t,-").split()[0]
+            known = " ".join(svara_names(tradition))
+            raise SettingsError(f"{wrong!r} is not a svara: use {known}, with ' or . for octaves")
+        parts.append(f"(?:{'|'.join(names)})" + (re.escape(svara[3]) or "[.']*"))
+        text = text[svara.end() :]
+    return f"(?:^| ){' '.join(parts)}(?: |$)" if parts else ""
+
+
+def _names(letters: str, number: str, tradition: str) -> list[str]:
+    names, letter = svara_names(tradition), letters[0].upper()
+    if number:
+        name = _SAME_PLACE.get(letter + number, letter + number)
+        return [name] if name in names else []
+    if tradition != "carnatic" and letters in names:  # a small letter is the lower variant
+        return [letters]
+    return [name for name in names if name[0].upper() == letter]

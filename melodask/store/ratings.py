@@ -1,0 +1,105 @@
+"""Listeners' ratings, and the samples that they were drawn for, in one SQLite file.
+
+No job touches the file, and no row is ever changed or deleted. A rating belongs to two stretches of
+time, and not to the numbers of a seed and a match, which the next job may change.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from melodask.errors import RunError
+from melodask.io.ratings import PAIR, PLACE
+
+FILE, VERSION = "ratings.sqlite", 1
+_PAIR = ", ".join(f'"{n}" {"TEXT" if n.endswith("recording") else "REAL"} NOT NULL' for n in PAIR)
+_TABLES = (
+    "drawn (sample INTEGER NOT NULL, query INTEGER NOT NULL, category TEXT NOT NULL, "
+    f"cost TEXT NOT NULL, rank INTEGER NOT NULL, distance REAL NOT NULL, {_PAIR}, "
+    "PRIMARY KEY (sample, query, cost, rank))",
+    f"rated (id INTEGER PRIMARY KEY, rater TEXT NOT NULL, {_PAIR}, "
+    "rating INTEGER NOT NULL CHECK (rating BETWEEN 0 AND 2), saved TEXT NOT NULL)",
+)
+_COLUMNS = {"drawn": (*PLACE, *PAIR), "rated": ("rater", *PAIR, "rating", "saved")}
+_PATIENCE_SECONDS = 20
+
+Row = dict[str, Any]
+
+
+def pair_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
+    return tuple(row[name] for name in PAIR)
+
+
+class Ratings:
+    """Within one transaction."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def drawn(self, sample: int | None = None) -> list[Row]:
+        where = "WHERE ?1 IS NULL OR sample = ?1 ORDER BY sample, query, rowid"
+        return self._select("drawn", where, sample)
+
+    def last_sample(self) -> int:
+        """0 if there is none."""
+        return int(self._connection.execute("SELECT MAX(sample) FROM drawn").fetchone()[0] or 0)
+
+    def raters(self) -> list[str]:
+        return sorted(
+            name for (name,) in self._connection.execute("SELECT DISTINCT rater FROM rated")
+        )
+
+    def rated(self, rater: str | None = None) -> list[Row]:
+        """Each rater's last word on each pair."""
+        rows = self._select("rated", "WHERE ?1 IS NULL OR rater = ?1 ORDER BY id", rater)
+        return list({(row["rater"], pair_of(row)): row for row in rows}.values())
+
+    def add(self, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
+        names = _COLUMNS[table]
+        self._connection.executemany(
+            f"INSERT INTO {table} ({_quoted(names)}) VALUES ({', '.join('?' * len(names))})",
+            ([row[name] for name in names] for row in rows),
+        )
+
+    def _select(self, table: str, where: str, value: object) -> list[Row]:
+        names = _COLUMNS[table]
+        rows = self._connection.execute(f"SELECT {_quoted(names)} FROM {table} {where}", [value])
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+@contextlib.contextmanager
+def open_ratings(root: Path, *, write: bool = False) -> Iterator[Ratings]:
+    """What is added is on the disk when the block ends, and is dropped whole if it fails."""
+    path = root / FILE
+    try:
+        with contextlib.closing(_begin(path, write)) as connection:
+            yield Ratings(connection)
+            connection.execute("COMMIT")
+    except sqlite3.Error as error:
+        raise RunError(f"{path}: cannot be {'written' if write else 'read'}: {error}") from None
+
+
+def _begin(path: Path, write: bool) -> sqlite3.Connection:
+    with contextlib.ExitStack() as on_failure:
+        where = path if write or path.exists() else ":memory:"
+        connection = sqlite3.connect(where, _PATIENCE_SECONDS, isolation_level=None)
+        on_failure.callback(connection.close)
+        connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        if version > VERSION:
+            raise RunError(f"{path}: has version {version}, which needs a newer melodask")
+        if not version:  # a reader must not write to the file, so its empty tables are temporary
+            for table in _TABLES:
+                connection.execute(f"CREATE {'' if write else 'TEMP'} TABLE {table}")
+            if write:
+                connection.execute(f"PRAGMA user_version = {VERSION}")
+        on_failure.pop_all()
+        return connection
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
