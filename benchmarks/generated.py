@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from melodask.io.pitch import PitchTrack
 from melodask.job import Settings
 from melodask.melody.geometry import Geometry
 from melodask.pipeline.search_plan import block_seeds
@@ -25,8 +26,8 @@ def write_collection(folder: Path, recordings: int) -> Path:
     folder.mkdir(parents=True)
     for number in range(recordings):
         (folder / f"{number}.tsv").write_text(f"0\t{100 + number}\n1\t200\n")
-    rows = (f"{number:04},{number}.tsv,100\n" for number in range(recordings))
-    (folder / "manifest.csv").write_text("id,pitch,tonic_hz\n" + "".join(rows))
+    rows = (f"{k:04},{k}.tsv,100,raga {k % 100},artist {k % 71}\n" for k in range(recordings))
+    (folder / "manifest.csv").write_text("id,pitch,tonic_hz,raga,artist\n" + "".join(rows))
     return folder / "manifest.csv"
 
 
@@ -41,8 +42,9 @@ def recording_sizes(times: float = 1) -> list[int]:
 
 
 class Generator:
-    def __init__(self, store: UnitStore, times: float) -> None:
-        self._store, self._random = store, np.random.default_rng(0)
+    def __init__(self, store: UnitStore, times: float, melody: PitchTrack | None = None) -> None:
+        """With a `melody`, each recording's pitch is that, looped to its length."""
+        self._store, self._random, self._melody = store, np.random.default_rng(0), melody
         self._settings = Settings()
         self._geometry = Geometry.of(self._settings)
         self._sizes = recording_sizes(times)
@@ -70,7 +72,11 @@ class Generator:
     def _pitch(self, unit: Unit) -> Result:
         duration = self._samples(unit) / self._settings.contour.rate_hz
         facts = {"unit": "hz", "duration": duration, "warnings": []}
-        return Result({"seconds": [0, duration], "pitch": [200, 200]}, facts)
+        if self._melody is None:
+            return Result({"seconds": [0, duration], "pitch": [200, 200]}, facts)
+        seconds = np.arange(0, duration, self._melody.hop_seconds).round(4)
+        pitch = np.roll(self._melody.pitch, self._random.integers(len(self._melody.pitch)))
+        return Result({"seconds": seconds, "pitch": np.resize(pitch, len(seconds))}, facts)
 
     def _candidates(self, unit: Unit) -> Result:
         frames = np.arange(self._samples(unit))

@@ -33,7 +33,10 @@ def time_growth(manifest: Path, folder: Path) -> None:
     before = task_seconds(growing, out)
     rows.to_csv(growing, index=False)
     after = task_seconds(growing, out)
-    grown, fresh = melodask.open_run(out), melodask.run_job(growing, folder / "new", progress=False)
+    grown, fresh = (
+        melodask.open_run(out),
+        melodask.run_job(growing, folder / "new", until="refine", progress=False),
+    )
     sizes = grown.table("recordings").set_index("recording")["candidates"]
     print(
         f"{manifest.parent.name}: adding {len(added)} of {len(rows)} recordings, with "

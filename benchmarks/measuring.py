@@ -85,12 +85,13 @@ def task_seconds(source: Path, out: Path, processes: int = 2, threads: int = 1) 
 def job_cost(
     source: Path, out: Path, processes: int = 2, threads: int = 1, **options: Any
 ) -> JobCost:
-    """Run a job on new workers. The options are those of `run_job`."""
+    """Run a job on new workers, without its phrases. The options are those of `run_job`."""
     with (
         loopback_cluster(processes, threads) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         client.run(use_every_kernel)  # so that no task's time holds their loading
+        options = {"until": "refine", **options}
         options |= {"scheduler": cluster.scheduler_address, "progress": False}
         with get_task_stream(client) as stream:
             seconds, run = timed(lambda: melodask.run_job(source, out, **options))

@@ -22,6 +22,7 @@ import melodask
 from benchmarks import generated, oracle
 from benchmarks.measuring import command_cost, loopback_cluster, prepare, timed
 from benchmarks.projection import StoreCosts, measure_mining, project
+from melodask.io.pitch import PitchTrack
 from melodask.mining.warm_up import use_every_kernel
 from melodask.pipeline.graph import Graphs
 from melodask.pipeline.plan import make_plan
@@ -52,9 +53,11 @@ def submit_graph(manifest: Path, store: UnitStore) -> list[Unit]:
     return units
 
 
-def generate(manifest: Path, out: Path, times: float) -> StoreCosts:
+def generate(
+    manifest: Path, out: Path, times: float, melody: PitchTrack | None = None
+) -> StoreCosts:
     with writing(out) as store:
-        generator = generated.Generator(store, times)
+        generator = generated.Generator(store, times, melody)
         for _ in ("candidates", "seeds", "search"):
             generator.write(units := submit_graph(manifest, store))
         return _measure_store(store, units)
@@ -77,7 +80,14 @@ def _measure_store(store: UnitStore, units: list[Unit]) -> StoreCosts:
 
 def finish(manifest: Path, out: Path) -> None:
     commands = {
-        "reduction and refinement": ("run", manifest, "--out", out, "--workers", 2),
+        "reduction and refinement": (
+            "run",
+            manifest,
+            "--out",
+            out,
+            "--workers=2",
+            "--until=refine",
+        ),
         "status": ("status", out),
         "export to Parquet": ("export", out, "matches", "--to", out.with_name("matches.parquet")),
         "export to CSV": ("export", out, "matches", "--to", out.with_name("matches.csv")),

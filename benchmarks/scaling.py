@@ -22,7 +22,9 @@ _TURNS = 3  # the machine's speed drifts, so each turn gives its own ratios
 def time_workers(manifest: Path, folder: Path) -> tuple[float, float, float]:
     """Seconds on one worker, and the speed-ups of two workers and of two threads."""
     one, two = (
-        command_cost("run", manifest, "--out", folder / str(count), "--workers", count)
+        command_cost(
+            "run", manifest, "--out", folder / str(count), f"--workers={count}", "--until=refine"
+        )
         for count in (1, 2)
     )
     threaded, _ = timed(lambda: task_seconds(manifest, folder / "threads", 1, threads=2))

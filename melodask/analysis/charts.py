@@ -52,13 +52,14 @@ def make_chart(
     traces = [Trace(cents, np.arange(len(cents)) / max(samples - 1, 1), 0) for cents in contours]
     if aligned:
         traces[1:] = [_aligned(cents, contours[0]) for cents in contours[1:]]
-    sung = [own for trace in traces if len(own := trace.cents[~np.isnan(trace.cents)])]
+    sung = [trace.cents[~np.isnan(trace.cents)] for trace in traces]
+    pooled = np.concatenate(sung)
     # A slip of the pitch tracker must not flatten the rest.
-    ends = [np.percentile(own, [1, 99]) for own in sung] or [np.array([0, 700])]
+    ends = [np.percentile(own, [0.5, 99.5]) for own in (sung[0], pooled) if len(own)] or [[0, 700]]
     low, high = np.min(ends) - _MARGIN_CENTS, np.max(ends) + _MARGIN_CENTS
     spare = max(_LEAST_RANGE_CENTS - (high - low), 0) / 2
     chart = Chart(traces, samples / RATE_HZ, float(low - spare), float(high + spare), {})
-    nearest, steps = np.rint(np.concatenate([[], *sung]) / 100), {0, *(k % 12 for k in scale)}
+    nearest, steps = np.rint(pooled / 100), {0, *(k % 12 for k in scale)}
     named = [semitone for semitone in chart.semitones if semitone % 12 in steps]
     named.sort(key=lambda semitone: (semitone % 12 != 0, -np.count_nonzero(nearest == semitone)))
     return chart._replace(svaras={semitone: written([semitone], tradition) for semitone in named})

@@ -47,9 +47,11 @@ def span_of(row: Any) -> Span:
     return Span(row.recording, row.start, row.end)
 
 
-def make_cards(catalog: Catalog, spans: Sequence[Span], *, aligned: bool = True) -> list[Card]:
-    """On one grid. Each but the first has the first behind it."""
-    chart, cards = catalog.excerpts.chart(spans, aligned=aligned), list[Card]()
+def make_cards(
+    catalog: Catalog, spans: Sequence[Span], spelt: str = "", *, aligned: bool = True
+) -> list[Card]:
+    """On one grid, which has the `spelt` svaras. Each but the first has the first behind it."""
+    chart, cards = catalog.excerpts.chart(spans, spelt, aligned=aligned), list[Card]()
     for span, trace in zip(spans, chart.traces, strict=True):
         name, times = span.recording, {"start": span.start, "end": span.end}
         cards.append(

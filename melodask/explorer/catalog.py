@@ -136,7 +136,7 @@ class Catalog:
         rows = self.phrases().iloc[slice(*self.phrases()["group"].searchsorted([group, group + 1]))]
         rows = rows[self.passing(rows, wanted)]
         rows = rows.sort_values(["representative", "closeness"], ascending=False, kind="stable")
-        return rows.iloc[rows.groupby("recording").cumcount().to_numpy().argsort(kind="stable")]
+        return rows.iloc[rows["recording"].duplicated().to_numpy().argsort(kind="stable")]
 
     @functools.cached_property
     def pairs(self) -> pandas.DataFrame:

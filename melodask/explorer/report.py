@@ -40,7 +40,7 @@ def write_report(
     groups = catalog.groups(wanted)
     for group in groups.head(top).itertuples():
         rows = catalog.occurrences(group.group, wanted).head(occurrences)
-        cards = make_cards(catalog, list(map(span_of, rows.itertuples())))
+        cards = make_cards(catalog, list(map(span_of, rows.itertuples())), group.svaras)
         for card in cards:
             card.sound = as_address(catalog.excerpts.sound(card.span, synthesise=synthesise))
             card.is_synthesised = synthesise or not catalog.excerpts.has_audio(card.span.recording)

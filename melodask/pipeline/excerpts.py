@@ -17,7 +17,7 @@ from melodask.audio.decoding import Samples, read_excerpt
 from melodask.audio.sound import over_drone
 from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ, Cents
-from melodask.melody.svaras import find_svaras
+from melodask.melody.svaras import find_svaras, svara_names
 from melodask.pipeline.archive import Archive, check_span
 from melodask.pipeline.tasks.melody import NOMINAL_TONIC_HZ, stored_smooth
 
@@ -76,11 +76,13 @@ class Excerpts:
             raise InputError(f"{name}: choose up to {LONGEST_SECONDS} s of it")
         return span._replace(recording=name)
 
-    def chart(self, spans: Sequence[Span], *, aligned: bool = False) -> Chart:
-        """Its grid names the svaras of the first one's recording."""
+    def chart(self, spans: Sequence[Span], spelt: str = "", *, aligned: bool = False) -> Chart:
+        """Its grid names the svaras of the first one's recording, and those that are `spelt`."""
         spans = list(map(self.checked, spans))
         contours, tradition = list(map(self._cents, spans)), self.archive.settings.tradition
-        return make_chart(contours, self.scale(spans[0].recording), tradition, aligned=aligned)
+        named = [svara_names(tradition).index(name.rstrip("'.")) for name in spelt.split()]
+        scale = [*self.scale(spans[0].recording), *named]
+        return make_chart(contours, scale, tradition, aligned=aligned)
 
     def has_audio(self, recording: str) -> bool:
         audio = self.archive.entries[recording].audio

@@ -75,11 +75,12 @@
     search();
   }
 
-  form.addEventListener("submit", (event) => {
+  form.addEventListener("submit", async (event) => {
     event.preventDefault();
     history.pushState(null, "", address());
-    search();
     byId("searching").scrollIntoView({ block: "nearest" });
+    await search();
+    if (innerHeight > 2 * canvas.clientHeight) playButton.scrollIntoView({ behavior: "smooth" });
   });
 
   let grabbed = null; // where a drag began, in pixels

@@ -59,7 +59,10 @@ class Timeline {
     for (const [start, end, group, svaras] of this.inView(this.data.phrases)) {
       band(start, end, 0, LANE - 4, this.colour("phrase"), [`${group}: ${svaras}`, `${group}`]);
     }
-    if (this.selection) band(...this.selection, 0, bottom, `${this.colour("accent")}28`, []);
+    if (this.selection) {
+      band(...this.selection, LANE, bottom, `${this.colour("contour")}20`, []);
+      for (const edge of this.selection) band(edge, edge, 0, bottom, this.colour("contour"), []);
+    }
     this.#contour(pen, this.from, this.to, x, y);
     if (this.cursor !== null) band(this.cursor, this.cursor, 0, bottom, this.colour("accent"), []);
   }

@@ -21,7 +21,9 @@ def listing() -> str:
     page = asked_page(groups)
     for group in page.rows.itertuples():
         rows = catalog().occurrences(group.group, wanted)
-        shown.append((group, len(rows), *make_cards(catalog(), [span_of(rows.iloc[0])])))
+        shown.append(
+            (group, len(rows), *make_cards(catalog(), [span_of(rows.iloc[0])], group.svaras))
+        )
     return flask.render_template(
         "groups.html", page=page, shown=shown, wanted=wanted, problem=problem
     )
@@ -34,7 +36,7 @@ def one(number: int) -> str:
         flask.abort(404, f"This run has no group {number}.")
     group, page = groups.iloc[number - 1], asked_page(catalog().occurrences(number, wanted))
     spans, aligned = [group, *page.rows.itertuples()], asked("time") != "real"
-    guide, *cards = make_cards(catalog(), list(map(span_of, spans)), aligned=aligned)
+    guide, *cards = make_cards(catalog(), list(map(span_of, spans)), group.svaras, aligned=aligned)
     return flask.render_template(
         "group.html",
         group=group,
