@@ -7,7 +7,7 @@ import pytest
 import melodask
 from benchmarks import oracle
 from melodask.cli.app import main
-from tests import planted, samples
+from tests import concert, planted, samples
 
 
 @pytest.fixture(scope="session")
@@ -78,6 +78,21 @@ def planted_run(mine, tmp_path_factory):
     """The collection of `tests.planted`, up to its candidates. For reading only."""
     folder = tmp_path_factory.mktemp("planted")
     return mine(planted.write_collection(folder / "music"), folder / "run", until="candidates")
+
+
+@pytest.fixture(scope="session")
+def _performed(mine, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("concert")
+    concert.write(folder / "music").to_csv(folder / "planted.csv", index=False)
+    mine(folder / "music", folder / "run", concert.SETTINGS)
+    return folder
+
+
+@pytest.fixture
+def performed(_performed, tmp_path):
+    """A private copy of the run of `tests.concert`. Its audio is shared, and for reading only."""
+    shutil.copytree(_performed, tmp_path, dirs_exist_ok=True)
+    return melodask.open_run(tmp_path / "run")
 
 
 @pytest.fixture

@@ -86,6 +86,16 @@ def before_each_unit(monkeypatch, fault):
     monkeypatch.setattr("melodask.pipeline.graph.run_unit", run)
 
 
+@contextlib.contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    needs("chromium")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
+
+
 def needs(*programs, root=False):
     """CI must not pass by skipping."""
     missing = [program for program in programs if not shutil.which(program)]

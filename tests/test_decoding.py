@@ -41,6 +41,24 @@ def likeness(samples, first, last):
 
 
 @pytest.mark.parametrize("name", FORMATS)
+def test_an_excerpt_is_that_part_of_the_whole(files, name):
+    whole, _ = sounds.read(files[name])
+    for start in (0, 0.4, 1.003, *np.random.default_rng(0).uniform(1.5, 3, 3)):
+        excerpt, first = (
+            decoding.read_excerpt(files[name], start, start + 0.5),
+            round(start * 44_100),
+        )
+        assert len(excerpt) == SAMPLE_RATE // 2
+        # WebM keeps times to the millisecond. Resampling may move the others by half a sample.
+        lags = range(-44, 45) if name.endswith("webm") and start else [0]
+        parts = (whole[first + lag :][: len(excerpt)] for lag in lags)
+        assert max(np.corrcoef(excerpt, part)[0, 1] for part in parts) > 0.99
+    assert not decoding.read_excerpt(files[name], 3.8, 4.8)[SAMPLE_RATE // 2 :].any()
+    with pytest.raises(InputError, match="ends before 5 s"):
+        decoding.read_excerpt(files[name], 5, 6)
+
+
+@pytest.mark.parametrize("name", FORMATS)
 def test_each_format_gives_the_same_samples_at_the_same_times(files, name):
     samples, warnings = sounds.read(files[name])
     assert warnings == []

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from distributed import Client
+from playwright.sync_api import expect
 
 import melodask
 from melodask.store.schema import STAGES
@@ -21,6 +21,7 @@ from tests.helpers import (
     SMALL_OPTIONS,
     assert_same_results,
     before_each_unit,
+    chromium,
     command,
     count_units,
     needs,
@@ -118,9 +119,6 @@ def test_a_full_disk_then_room_again(finished, clean, scheduler, room):
 
 
 def test_the_dashboard_tells_the_story(finished, mine, scheduler, monkeypatch):
-    needs("chromium")
-    from playwright.sync_api import expect, sync_playwright
-
     markup, hold = "<img src=x onerror=document.title=1>", finished / "hold"
     (finished / "music/words.tsv").write_text("not a pitch track")
     with (finished / "music/manifest.csv").open("a") as manifest:
@@ -134,14 +132,10 @@ def test_the_dashboard_tells_the_story(finished, mine, scheduler, monkeypatch):
     before_each_unit(monkeypatch, wait)
     with Client(scheduler, set_as_default=False) as client:
         link = client.dashboard_link
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with ThreadPoolExecutor(1) as pool, sync_playwright() as playwright:
+    with ThreadPoolExecutor(1) as pool, chromium() as browser:
         job = pool.submit(mine, finished / "music", finished / "new", {"search.seeds_per_shard": 4})
         try:
             wait_for(lambda: count_units(finished / "new", "refine") >= 7)
-            browser = playwright.chromium.launch(
-                executable_path=shutil.which("chromium"), args=quiet
-            )
             page = browser.new_page()
             page.goto(link)
             page.get_by_role("link", name="Melodask").click()

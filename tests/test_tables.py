@@ -90,3 +90,12 @@ def test_wrong_requests_name_the_choices(clean, tmp_path):
         clean.export("seeds", tmp_path / "x", format="xlsx")
     with pytest.raises(SettingsError, match="is a folder"):
         clean.export("seeds", tmp_path)
+
+
+@pytest.mark.parametrize("name", ["seeds", "matches", "contours"])
+def test_a_csv_of_a_later_recording_holds_its_rows_and_nothing_else(clean, tmp_path, name):
+    clean.export(name, tmp_path / "own.csv", recording="r3")
+    whole, lines = clean.table(name), (tmp_path / "own.csv").read_text().splitlines()
+    clean.export(name, tmp_path / "all.csv")
+    assert len(lines) - 1 == (whole["recording"] == "r3").sum() > 0
+    assert set(lines) < set((tmp_path / "all.csv").read_text().splitlines())

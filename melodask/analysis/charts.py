@@ -55,10 +55,11 @@ def make_chart(
     sung = [trace.cents[~np.isnan(trace.cents)] for trace in traces]
     pooled = np.concatenate(sung)
     # A slip of the pitch tracker must not flatten the rest.
-    ends = [np.percentile(own, [0.5, 99.5]) for own in (sung[0], pooled) if len(own)] or [[0, 700]]
-    low, high = np.min(ends) - _MARGIN_CENTS, np.max(ends) + _MARGIN_CENTS
+    ends = [np.percentile(own, [0.5, 99.5]) for own in (sung[0], pooled) if len(own)]
+    low, high = (float(np.min(ends)), float(np.max(ends))) if ends else (0, 700)
+    low, high = low - _MARGIN_CENTS, high + _MARGIN_CENTS
     spare = max(_LEAST_RANGE_CENTS - (high - low), 0) / 2
-    chart = Chart(traces, samples / RATE_HZ, float(low - spare), float(high + spare), {})
+    chart = Chart(traces, samples / RATE_HZ, low - spare, high + spare, {})
     nearest, steps = np.rint(pooled / 100), {0, *(k % 12 for k in scale)}
     named = [semitone for semitone in chart.semitones if semitone % 12 in steps]
     named.sort(key=lambda semitone: (semitone % 12 != 0, -np.count_nonzero(nearest == semitone)))
@@ -103,4 +104,4 @@ def warping_path(ours: Numbers, theirs: Numbers) -> NDArray[np.int64]:
     while path[-1] != (2, 2):
         (row, column), (up, left) = path[-1], moves[chosen[path[-1]]]
         path.append((row - up, column - left))
-    return np.array(path[::-1]).T - 2
+    return np.asarray(np.array(path[::-1]).T - 2)

@@ -75,7 +75,8 @@ def plot_seeds(rms_cents: Numbers) -> Figure:
     axes, edges = figure.subplots(), judgements.category_edges(rms_cents)
     shown = np.maximum(rms_cents, judgements.LEAST_CENTS)
     low, high = shown.min(initial=edges[0]) / 1.3, shown.max(initial=edges[1]) * 1.3
-    axes.hist(shown, np.geomspace(low, high, int(np.clip(2 * np.sqrt(len(shown)), 10, 80))))
+    bins = int(np.clip(2 * np.sqrt(len(shown)), 10, 80))
+    axes.hist(shown, np.geomspace(low, high, bins).tolist())
     categories, bounds = judgements.categories_of(rms_cents), [low, *edges, high]
     for name, left, right in zip(CATEGORIES, bounds, bounds[1:], strict=False):
         text = f"{name}: {np.count_nonzero(categories == name):,}"

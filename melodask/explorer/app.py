@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from urllib.parse import urlsplit
 
 import flask
 from werkzeug.exceptions import HTTPException
@@ -78,7 +77,7 @@ def _refusal(request: flask.Request) -> str | None:
     if host.lower().rsplit(":", 1)[0] not in _HOSTS:
         return "The explorer answers only at 127.0.0.1 and localhost."
     if request.method not in ("GET", "HEAD"):
-        is_ours = urlsplit(header("Origin", "")).netloc == host
+        is_ours = header("Origin") == f"http://{host}"
     else:  # another site may link here, but not load sounds or start searches
         is_ours = header("Sec-Fetch-Site", "none") in ("none", "same-origin")
         is_ours |= header("Sec-Fetch-Dest") == "document"

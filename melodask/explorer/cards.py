@@ -37,7 +37,7 @@ class Card:
         return " ".join(f"{own:.3f}" for own in np.interp(steps, range(len(places)), places))
 
 
-def address(path: str, **fields: object) -> str:
+def address(path: str, /, **fields: object) -> str:
     """An id is any text, so it goes in the query, never in the path."""
     query = urlencode({key: value for key, value in fields.items() if value not in (None, "")})
     return f"{path}?{query}" if query else path

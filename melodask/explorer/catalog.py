@@ -79,12 +79,11 @@ class Catalog:
     @functools.cached_property
     def choices(self) -> dict[str, dict[str, str]]:
         """For each field of a `Filter`: its values, with their names for people."""
-        entries, choices = self.archive.entries, {}
-        for key in ("raga", "artist"):
-            names = (entry.metadata.get(key, "").strip() for entry in reversed(entries.values()))
-            spellings = {folded(name): name for name in names if folded(name)}
-            choices[key] = {name: name for _, name in sorted(spellings.items())}
-        return choices | {"recording": {name: self.full_name(name) for name in entries}}
+        spelt = {key: self.archive.spellings(key).values() for key in ("raga", "artist")}
+        choices = {key: {name: name for name in names} for key, names in spelt.items()}
+        return choices | {
+            "recording": {name: self.full_name(name) for name in self.archive.entries}
+        }
 
     def choice(self, field: str, typed: str) -> str | None:
         """Among `choices`, however it is spelt."""

@@ -36,7 +36,10 @@ def write_table(
 def _csv_rows(part: pa.Table) -> bytes:
     columns = [_as_text(c) if pa.types.is_string(c.type) else c for c in part.columns]
     table, rows = pa.table(columns, schema=part.schema), io.BytesIO()
-    pyarrow.csv.write_csv(table, rows, pyarrow.csv.WriteOptions(include_header=False))
+    # Arrow writes stray bytes for a leading chunk that has no rows.
+    pyarrow.csv.write_csv(
+        table.combine_chunks(), rows, pyarrow.csv.WriteOptions(include_header=False)
+    )
     return rows.getvalue()
 
 

@@ -134,7 +134,7 @@ def _grid(path: Path) -> list[list[float]]:
     grid: list[list[float]] = []
     for line, cells in read_rows(read_text(path), path):
         numbers = [number_in(cell) for cell in cells if cell]
-        if None in numbers or len(numbers) != len((grid or [numbers])[0]):
+        if None in numbers or (grid and len(numbers) != len(grid[0])):
             raise InputError(f"{path}: line {line} should have a number for each query")
         grid.append([number or 0 for number in numbers])
     if len(grid) != (expected := 2 + len(COSTS) * _PAPERS_TOP):

@@ -62,18 +62,23 @@ class Archive:
         """Such as the raga, in a form that ignores case and accents. Empty if it is not known."""
         return folded(self.entries[recording].metadata.get(key, ""))
 
-    def ragas(self, purpose: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
-        """Two or more, in order: each one's commonest spelling, by its folded name."""
+    def spellings(self, key: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
+        """The values of a field, in order: each one's commonest spelling, by its folded name."""
         names = self.entries if recordings is None else recordings
-        spellings = Counter(self.entries[name].metadata.get("raga", "").strip() for name in names)
-        ragas = {folded(own): own for own, _ in reversed(spellings.most_common()) if folded(own)}
+        counts = Counter(self.entries[name].metadata.get(key, "").strip() for name in names)
+        known = {folded(own): own for own, _ in reversed(counts.most_common()) if folded(own)}
+        return dict(sorted(known.items()))
+
+    def ragas(self, purpose: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
+        """Their `spellings`, if there are two or more."""
+        ragas = self.spellings("raga", recordings)
         if len(ragas) < 2:
             has = f"only the raga {next(iter(ragas.values()))!r}" if ragas else "no raga labels"
             raise InputError(
                 f"{self.name}: has {has}, and needs two ragas for {purpose}: "
                 "fill in the manifest's column `raga`, and `melodask run` it again"
             )
-        return dict(sorted(ragas.items()))
+        return ragas
 
     @property
     def has_phrases(self) -> bool:
@@ -89,11 +94,10 @@ class Archive:
         named = {self.recording(name) for name in _listed(recordings)}
         chosen = [name for name in self.entries if name in named or not named]
         for key, values in (("raga", _listed(ragas)), ("artist", _listed(artists))):
-            known = {self.field(name, key): e.metadata.get(key) for name, e in self.entries.items()}
-            known.pop("", None)
+            known = self.spellings(key)
             for value in values:
                 if folded(value) not in known:
-                    names = sorted(map(str, known.values()))
+                    names = list(known.values())
                     shown = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
                     raise InputError(f"unknown {key} {value!r}: the run has {shown or 'none'}")
             wanted = set(map(folded, values))

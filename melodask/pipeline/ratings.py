@@ -131,9 +131,9 @@ def import_ratings(archive: Archive, path: Path, rater: str | None) -> int:
                         ids[row[column]] = archive.recording(row[column])
                     row[column] = ids[row[column]]
                 if row["rating"] is not None:
-                    if not (row["rater"] or rater):
+                    if not (name := row["rater"] or rater):
                         raise InputError("has no rater: name one with --rater")
-                    row["rater"] = rater_named(row["rater"] or rater, raters)
+                    row["rater"] = rater_named(name, raters)
                     raters += [row["rater"]] * (row["rater"] not in raters)
             except InputError as error:
                 raise InputError(f"{path}: line {line}: {error}") from None

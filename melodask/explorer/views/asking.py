@@ -17,12 +17,11 @@ CARDS_ON_A_PAGE = 12
 class Page(NamedTuple):
     rows: pandas.DataFrame
     number: int
-    count: int  # of pages
+    last: int
     total: int  # of rows
 
     def address(self, number: int) -> str:
         fields = flask.request.args.to_dict() | {"page": number if number > 1 else None}
-        fields.pop("path", None)
         return address(flask.request.path, **fields)
 
 

@@ -85,8 +85,9 @@ def _shuffled(drawn: list[Row], rater: str) -> list[Pair]:
     rng, known = random.Random(rater.casefold()), catalog().archive.entries
     by_query = itertools.groupby(drawn, lambda row: row["query"])
     queries = [sorted(set(map(pair_of, rows))) for _, rows in by_query]
-    for own in (*queries, queries):
+    for own in queries:
         rng.shuffle(own)
+    rng.shuffle(queries)
     pairs = dict.fromkeys(itertools.chain(*queries))
     return [pair for pair in pairs if pair[0] in known and pair[3] in known]
 
