@@ -88,7 +88,8 @@ class Generator:
     def _seeds(self, unit: Unit) -> Result:
         size, pairs = self._sizes[int(unit.recording)], self._pairs[int(unit.recording)]
         starts = np.sort(self._random.choice(size, (pairs, 2), replace=False))
-        columns = {"first": starts[:, 0], "second": starts[:, 1], "distance": np.arange(pairs)}
+        distances = np.sort(self._random.lognormal(12.5, 1, pairs))
+        columns = {"first": starts[:, 0], "second": starts[:, 1], "distance": distances}
         return Result(columns, {"positions": starts.ravel().tolist()})
 
     def _limits(self, unit: Unit) -> Result:

@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import threading
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas
 from numpy.typing import NDArray
 
 from melodask.analysis import plots
-from melodask.errors import IncompleteRunError, InputError, MelodaskError
+from melodask.errors import IncompleteRunError, MelodaskError
 from melodask.io.cells import folded
 from melodask.melody.spelt import svara_pattern
 from melodask.pipeline.excerpts import Excerpts, Span
 from melodask.pipeline.ratings import seed_pairs
 from melodask.pipeline.results import Run
+from melodask.pipeline.status import Status
 from melodask.pipeline.tables import Tables
 from melodask.pipeline.typical import stored_typical
 
-_KEPT_SEARCHES = 64
+_KEPT_ANSWERS, _RESULTS = 64, 11  # with the query, they fill a grid of 2, 3 or 4 columns
 
 
 class Filter(NamedTuple):
@@ -29,6 +32,10 @@ class Filter(NamedTuple):
     raga: str = ""
     artist: str = ""
     recording: str = ""
+
+    def limits(self) -> dict[str, Any]:
+        """As `Run.find` takes them."""
+        return {f"{key}s": [value] if value else [] for key, value in self._asdict().items()}
 
 
 class Catalog:
@@ -40,20 +47,19 @@ class Catalog:
         self._tables: dict[str, pandas.DataFrame | IncompleteRunError] = {}
         self._typical: tuple[int, pandas.DataFrame | None] = (-1, None)
         self._one_search = threading.Lock()
-        self.found = functools.lru_cache(_KEPT_SEARCHES)(self._found)
+        self.found = functools.lru_cache(_KEPT_ANSWERS)(self._found)
+        self._within = functools.lru_cache(_KEPT_ANSWERS)(self._recordings_within)
 
     def load(self) -> Catalog:
         """Read now what would otherwise be read when it is first asked for."""
-        for part in ("status", "recordings", "choices", "pairs", "seed_figure", "_matches"):
-            try:
-                getattr(self, part)
-            except IncompleteRunError:
-                continue  # the page that needs it says so
-        for read in (self.phrases, self.groups, self.typical, lambda: self.table("pruning")):
-            try:
+        parts = ("status", "recordings", "choices", "pairs", "seed_figure", "_matches")
+        readers: list[Callable[[], object]] = [functools.partial(getattr, self, p) for p in parts]
+        readers += [
+            functools.partial(self.table, name) for name in ("phrases", "groups", "pruning")
+        ]
+        for read in (*readers, self.typical):
+            with contextlib.suppress(MelodaskError):  # the page that needs it says so
                 read()
-            except MelodaskError:
-                continue
         return self
 
     def table(self, name: str) -> pandas.DataFrame:
@@ -68,8 +74,8 @@ class Catalog:
         return table
 
     @functools.cached_property
-    def status(self) -> dict[str, object]:
-        return dict(self.run.status())
+    def status(self) -> Status:
+        return self.run.status()
 
     @functools.cached_property
     def recordings(self) -> pandas.DataFrame:
@@ -109,22 +115,18 @@ class Catalog:
     def passing(self, rows: pandas.DataFrame, wanted: Filter) -> NDArray[np.bool_]:
         if not any(wanted):
             return np.ones(len(rows), bool)
-        raga, artist, recording = ([value] if value else [] for value in wanted)
-        for limit in ({"ragas": raga}, {"artists": artist}, {"recordings": recording}):
-            self.archive.chosen(**limit)  # says which name is unknown
-        try:
-            names = self.archive.chosen(recording, raga, artist)
-        except InputError:
-            names = []
-        return np.asarray(rows["recording"].isin(names), bool)
+        return np.asarray(rows["recording"].isin(self._within(wanted)), bool)
 
-    def phrases(self) -> pandas.DataFrame:
-        return self.table("phrases")
+    def _recordings_within(self, wanted: Filter) -> list[str]:
+        """An unknown name is an error, but limits that no recording meets are not."""
+        each = [self.archive.chosen(**{key: own}) for key, own in wanted.limits().items() if own]
+        return list(set(each[0]).intersection(*each))
 
-    def groups(self, wanted: Filter | None = None, svaras: str = "") -> pandas.DataFrame:
+    def groups(self, wanted: Filter, svaras: str = "") -> pandas.DataFrame:
         groups = self.table("groups")
-        if wanted and any(wanted):
-            sung = self.phrases()["group"][self.passing(self.phrases(), wanted)]
+        if any(wanted):
+            phrases = self.table("phrases")
+            sung = phrases["group"][self.passing(phrases, wanted)]
             groups = groups[groups["group"].isin(sung)]
         if pattern := svara_pattern(svaras, self.archive.settings.tradition):
             groups = groups[groups["svaras"].str.contains(pattern)]
@@ -132,7 +134,8 @@ class Catalog:
 
     def occurrences(self, group: int, wanted: Filter) -> pandas.DataFrame:
         """The representative first, and the closest of each recording before any second one."""
-        rows = self.phrases().iloc[slice(*self.phrases()["group"].searchsorted([group, group + 1]))]
+        phrases = self.table("phrases")
+        rows = phrases.iloc[slice(*phrases["group"].searchsorted([group, group + 1]))]
         rows = rows[self.passing(rows, wanted)]
         rows = rows.sort_values(["representative", "closeness"], ascending=False, kind="stable")
         return rows.iloc[rows["recording"].duplicated().to_numpy().argsort(kind="stable")]
@@ -167,7 +170,6 @@ class Catalog:
         from melodask.pipeline.finding import as_table, find_motif, make_wish
         from melodask.pipeline.queries import Query
 
-        raga, artist, recording = ([value] if value else [] for value in wanted)
-        wish = make_wish(self.archive, top=12, ragas=raga, artists=artist, recordings=recording)
+        wish = make_wish(self.archive, top=_RESULTS, **wanted.limits())
         with self._one_search:  # or each would read every contour
             return as_table({1: find_motif(self.archive, [Query(*span)], wish)})

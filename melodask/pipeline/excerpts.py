@@ -24,7 +24,7 @@ from melodask.pipeline.tasks.melody import NOMINAL_TONIC_HZ, stored_smooth
 _log = logging.getLogger(__name__)
 LONGEST_SECONDS = 600
 _KEPT_CONTOURS = 64
-_LEAST_SHARE = 0.025
+_STEADY_CENTS, _LEAST_SHARE = 10, 0.015  # from one sample to the next; and of such samples
 
 
 class Span(NamedTuple):
@@ -118,7 +118,9 @@ class Excerpts:
     def _scale(self, recording: str) -> list[int]:
         """The semitones with a peak in its histogram, apart from those that it only slides over."""
         cents = self.contour(recording)
-        steps = np.rint(cents[~np.isnan(cents)] / 100).astype(np.int64) % 12
+        steps = (
+            np.rint(cents[1:][np.abs(np.diff(cents)) < _STEADY_CENTS] / 100).astype(np.int64) % 12
+        )
         is_sung = np.bincount(steps, minlength=12) > _LEAST_SHARE * len(steps)
         peaks = {round(svara / 100) % 12 for svara in find_svaras(cents)}
         return [step for step in sorted(peaks) if is_sung[step]]

@@ -17,7 +17,7 @@ def listing() -> str:
     try:
         groups = catalog().groups(wanted, asked("svaras"))
     except SettingsError as error:
-        groups, problem = catalog().groups().head(0), str(error)
+        groups, problem = catalog().table("groups").head(0), str(error)
     page = asked_page(groups)
     for group in page.rows.itertuples():
         rows = catalog().occurrences(group.group, wanted)
@@ -31,7 +31,7 @@ def listing() -> str:
 
 @pages.get("/group/<int:number>")
 def one(number: int) -> str:
-    groups, wanted = catalog().groups(), asked_filter()
+    groups, wanted = catalog().table("groups"), asked_filter()
     if not 1 <= number <= len(groups):
         flask.abort(404, f"This run has no group {number}.")
     group, page = groups.iloc[number - 1], asked_page(catalog().occurrences(number, wanted))

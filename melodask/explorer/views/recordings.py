@@ -70,7 +70,7 @@ def timeline() -> dict[str, Any]:
 
 def _phrases(recording: str) -> list[list[Any]]:
     try:
-        phrases, groups = catalog().phrases(), catalog().groups()
+        phrases, groups = catalog().table("phrases"), catalog().table("groups")
     except MelodaskError:
         return []
     own = phrases[phrases["recording"] == recording].sort_values("start")
