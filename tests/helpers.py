@@ -12,6 +12,8 @@ from pathlib import Path
 import pandas
 import pytest
 
+from melodask.io.ratings import PAIR
+from melodask.pipeline.ratings import save_rating
 from melodask.store.schema import KINDS
 from tests import samples
 
@@ -50,6 +52,12 @@ def written_since(run_folder, before):
 
 def kinds(units):
     return {unit.parent.name for unit in units}
+
+
+def rate_all(run, rater):
+    """Give each pair of the run's samples an arbitrary rating."""
+    for pair in run.table("ratings")[list(PAIR)].drop_duplicates().itertuples(index=False):
+        save_rating(run.path, rater, tuple(pair), int(pair.start * 1000) % 3)
 
 
 def wait_for(condition, seconds=120):

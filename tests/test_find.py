@@ -11,9 +11,8 @@ import pytest
 import melodask
 from melodask import Query
 from melodask.analysis.hits import Example, Hit, best_apart, sustained
-from melodask.analysis.retrieval import Stretch
+from melodask.analysis.retrieval import Stretch, scores_at_top
 from melodask.audio.reading import can_analyse
-from melodask.pipeline.evaluation import scores_at_top
 from melodask.pipeline.finding import METHODS
 from tests import planted
 from tests.planted import ELSEWHERE, FASTER, FIFTH, OCTAVE, PLACES, QUERY, SAME, SLOW

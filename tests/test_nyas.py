@@ -12,8 +12,8 @@ import melodask
 from benchmarks.alaps import RAGAS, alap, write_alaps
 from melodask.analysis.nyas import by_rule, fused
 from melodask.analysis.nyas_evaluation import f_scores, folds
-from melodask.analysis.nyas_model import CLASSIFIERS
 from melodask.analysis.segments import SEGMENTATIONS, features, segment
+from melodask.melody.classifiers import CLASSIFIERS
 from melodask.melody.svaras import find_held
 
 SCALE = np.array([0.0, 200, 400, 700, 900])

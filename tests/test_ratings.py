@@ -16,15 +16,10 @@ from melodask.analysis import judgements
 from melodask.io.ratings import COSTS, PAIR
 from melodask.pipeline.ratings import save_rating
 from melodask.store.ratings import FILE, VERSION
+from tests.helpers import rate_all
 
 FIXTURES = Path(__file__).with_name("fixtures")
 HEADER = ",".join([*PAIR, "rating", "rater"])
-
-
-def rate(run, rater, grade):
-    """`grade` gives the rating of a row."""
-    for row in run.table("ratings").drop_duplicates(list(PAIR)).itertuples():
-        save_rating(run.path, rater, tuple(getattr(row, name) for name in PAIR), grade(row))
 
 
 def said(run):
@@ -35,7 +30,7 @@ def said(run):
 @pytest.fixture
 def rated(performed):
     performed.draw_sample(pairs=6, top=3)
-    rate(performed, "=Āsha, R", lambda row: int(row.start * 1000) % 3)
+    rate_all(performed, "=Āsha, R")
     return performed
 
 

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from melodask.analysis.nyas_model import NEIGHBOURS, Flags, Labelled, sample
+from melodask.analysis.nyas_model import Flags, Labelled, sample
 from melodask.analysis.recipes import Recipe
 from melodask.analysis.segments import Segments
 from melodask.kernels.options import Floats
 from melodask.kernels.subsequence import CHANNELS, Batches
+from melodask.melody.classifiers import NEIGHBOURS
 from melodask.melody.smoothing import Positions, bridged, runs_of
 
 RANDOM = ("random lengths", "random frames", "random labels")  # the paper's RB1, RB2 and RB3

@@ -16,9 +16,10 @@ import pandas
 
 from melodask.analysis import nyas_baselines
 from melodask.analysis.nyas import by_rule, fused
-from melodask.analysis.nyas_model import CLASSIFIERS, Labelled, can_teach, fitted, sample
+from melodask.analysis.nyas_model import Labelled, can_teach, fitted, sample
 from melodask.analysis.segments import FEATURE_SETS, SEGMENTATIONS, Numbers, features, segment
 from melodask.analysis.significance import against_best, mann_whitney
+from melodask.melody.classifiers import CLASSIFIERS
 from melodask.melody.smoothing import RATE_HZ, Positions
 
 _HIT_SECONDS = _FRAME_SECONDS = 0.1

@@ -1,36 +1,23 @@
-"""The five classifiers of nyas segments, and a trained one as a file.
+"""Classifying nyas segments, and a trained classifier as a file.
 
 After Gulati, Serrà, Ganguli and Serra (2014), section 2.4.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, model_validator
-from sklearn.linear_model import LogisticRegression
-from sklearn.naive_bayes import GaussianNB
-from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
-from sklearn.svm import SVC
-from sklearn.tree import DecisionTreeClassifier
 
 from melodask.analysis.segments import Numbers, Segments
+from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.melody.smoothing import Cents, Positions, spans_of
 from melodask.melody.svaras import Held
 
-NEIGHBOURS = 5
-CLASSIFIERS: dict[str, Callable[[], Any]] = {
-    "tree": lambda: DecisionTreeClassifier(min_samples_split=10, random_state=0),
-    "knn": lambda: KNeighborsClassifier(NEIGHBOURS),
-    "bayes": lambda: GaussianNB(priors=[0.5, 0.5]),
-    "logistic": lambda: LogisticRegression(class_weight="balanced", max_iter=1000),
-    "svm": lambda: SVC(class_weight="balanced"),
-}
 _MOST_EXAMPLES = 10_000  # an SVM's time grows with their square
 _WIDTHS = {"local": 3, "contextual": 15, "both": 18}
 

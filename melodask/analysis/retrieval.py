@@ -1,6 +1,7 @@
-"""Score the similarity measure's variants on marked phrases, hidden among random stretches.
+"""Score retrieval on marked phrases.
 
-After Gulati, Serrà and Serra (2015), section 3.2.
+The similarity measure's variants are tried among random stretches, after
+Gulati, Serrà and Serra (2015), section 3.2.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import numpy as np
 import pandas
 from numpy.typing import NDArray
 
+from melodask.analysis.hits import Hit
 from melodask.analysis.library import Library
 from melodask.analysis.significance import Numbers, between_all, wilcoxon
 from melodask.analysis.similarity import Mapper, distances
@@ -22,6 +24,7 @@ from melodask.melody.phrases import Phrases, Source, weights
 
 NORMALISATIONS = ("tonic", "mean", "tetrachord")
 COMPLEXITIES = ("none", "movement", "saddles")
+TOP = 10  # the results that spotting is scored on
 _NEIGHBOURS, _SIGNIFICANT = 1000, 0.01
 _MOST_DRAWS_A_CANDIDATE = 100
 _QUERIES_AT_ONCE = 512  # bounds the memory for distances
@@ -81,6 +84,19 @@ def average_precision(distances: NDArray[np.floating], is_relevant: NDArray[np.b
         np.sort(distances[~is_relevant]), np.sort(distances[is_relevant]), "right"
     )
     return float(np.mean(found / (found + ahead) * (found + ahead <= _NEIGHBOURS)))
+
+
+def scores_at_top(hits: Sequence[Hit], wanted: Sequence[Stretch]) -> tuple[float, float, float]:
+    """Precision over 10 places, recall and F2. A hit shares half of the longer stretch."""
+    left = list(wanted)
+    for hit in hits[:TOP]:
+        for one in left:
+            shared = min(hit.end, one.end) - max(hit.start, one.start)
+            if 2 * shared >= max(hit.end - hit.start, one.end - one.start):
+                left.remove(one)
+                break
+    found = len(wanted) - len(left)
+    return found / TOP, found / len(wanted), 5 * found / (4 * len(wanted) + TOP)
 
 
 def score_variants(

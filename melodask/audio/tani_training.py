@@ -10,17 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import LogisticRegression
-from sklearn.naive_bayes import GaussianNB
-from sklearn.neighbors import KNeighborsClassifier
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
-from sklearn.tree import DecisionTreeClassifier
 
 from melodask.audio.tani import Floats, TaniModel, model_inputs, smooth
 from melodask.audio.timbre import FEATURES
+from melodask.melody.classifiers import CLASSIFIERS
 
 FOLDS = 5
 # The models that can be stored, by their features. Means follow a recording's level and
@@ -94,13 +90,7 @@ def _held_out_answers(
 ) -> Iterator[tuple[str, NDArray[np.bool_]]]:
     """Each classifier's answer for each segment, when trained on the other folds."""
     inputs = model_inputs(timbre, list(FEATURES))
-    classifiers = {
-        "tree": DecisionTreeClassifier(min_samples_split=10, random_state=0),
-        "knn": KNeighborsClassifier(n_neighbors=5),
-        "naive_bayes": GaussianNB(priors=[0.5, 0.5]),
-        "logistic": LogisticRegression(class_weight="balanced", max_iter=1000),
-        "svm": SVC(class_weight="balanced"),
-    }
+    classifiers = {name.replace("bayes", "naive_bayes"): own for name, own in CLASSIFIERS.items()}
     for name in (*classifiers, *NETWORKS):
         answers = np.zeros(len(is_solo), bool)
         for held in (folds == fold for fold in np.unique(folds)):
@@ -108,6 +98,6 @@ def _held_out_answers(
                 model = train_model(timbre[~held], is_solo[~held], NETWORKS[name])
                 answers[held] = model.log_odds(timbre[held]) > 0
             else:
-                steps = make_pipeline(StandardScaler(), classifiers[name])
+                steps = make_pipeline(StandardScaler(), classifiers[name]())
                 answers[held] = steps.fit(inputs[~held], is_solo[~held]).predict(inputs[held])
         yield name, answers

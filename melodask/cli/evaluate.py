@@ -146,6 +146,7 @@ def _carry_out(
     study: Callable[..., Any], table_format: str, assignments: list[str] | None, workers: int | None
 ) -> None:
     show = printing.table_printer(table_format)
-    evaluation = study(settings=parse_settings(assignments), workers=workers)
+    with printing.stopping_cleanly():
+        evaluation = study(settings=parse_settings(assignments), workers=workers)
     show(evaluation.table)
     raise typer.Exit(SOME_FAILED if evaluation.failures else 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -21,11 +22,14 @@ def explore(
         int | None, typer.Option(metavar="N", help="On 127.0.0.1. Default: 8765, or a free one.")
     ] = None,
     browser: Annotated[
-        bool | None, typer.Option(help="Open a browser. Default: if this is a terminal.")
+        bool | None, typer.Option(help="Open a browser. Default: from a terminal on a desktop.")
     ] = None,
 ) -> None:
     """See, hear, search and rate a run in your browser."""
-    melodask.explore(folder, port=port, browser=sys.stdout.isatty() if browser is None else browser)
+    if browser is None:  # with no screen, a text browser would take over the terminal
+        has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
+        browser = sys.stdout.isatty() and bool(has_screen)
+    melodask.explore(folder, port=port, browser=browser)
 
 
 @app.command()

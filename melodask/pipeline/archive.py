@@ -31,7 +31,7 @@ class Archive:
         self.settings = make_settings(ledger.settings)
         self.entries = {entry.id: entry for entry in ledger.recordings if "seeds" in entry.units}
         self.failures = len(ledger.recordings) - len(self.entries)
-        self.library = Library(self._contour)
+        self.library = Library(self.read_contour)
 
     def check(self) -> None:
         """Warn of the recordings that failed, and refuse a run with no others."""
@@ -106,7 +106,8 @@ class Archive:
             raise InputError("no recording is within all the limits of raga, artist and recording")
         return chosen
 
-    def _contour(self, recording: str) -> Cents:
+    def read_contour(self, recording: str) -> Cents:
+        """Afresh. `library` keeps each one that it is asked for."""
         return stored_smooth(self.store, self.entries[recording].units["candidates"])
 
 

@@ -15,6 +15,7 @@ from melodask.audio.tani_training import FOLDS, NETWORKS, compare_classifiers, t
 from melodask.audio.timbre import SEGMENT_SECONDS
 from melodask.errors import InputError
 from melodask.io.files import output_file
+from melodask.pipeline.calibration_inputs import flat_and_moving, labelled_timbre, pitches
 from melodask.pipeline.material import open_material
 
 PathLike = str | os.PathLike[str]
@@ -36,7 +37,7 @@ def calibrate_rate(source: PathLike, *, plot: PathLike | None = None, **job: Any
     """
     plots.check_plot_path(plot)
     with open_material(Path(source), job) as material:
-        counts = np.sum([rate.count_correlations(*pitch) for pitch in material.pitches()], axis=0)
+        counts = np.sum([rate.count_correlations(*pitch) for pitch in pitches(material)], axis=0)
     if not counts.any():
         raise InputError(f"{source}: has no 2 s of voiced pitch")
     names = ["lower_quartile", "median", "upper_quartile"]
@@ -59,7 +60,7 @@ def calibrate_flatness(
     """
     plots.check_plot_path(plot)
     with open_material(Path(source), job) as material:
-        contours = material.flat_and_moving(Path(labels) if labels else None)
+        contours = flat_and_moving(material, Path(labels) if labels else None)
         curves = flatness.roc_curves(contours, material.settings.contour.rate_hz)
     if curves is None:
         raise InputError(f"{labels or source}: needs voiced regions labelled 'flat' and 'non-flat'")
@@ -82,7 +83,7 @@ def calibrate_tani(source: PathLike, to: PathLike, **job: Any) -> Calibration:
     """
     needed = {"input.prefer": "audio", "tani.remove": False}
     with open_material(Path(source), job, needed) as material:
-        timbres, labels = material.labelled_timbre()
+        timbres, labels = labelled_timbre(material)
     is_solo = np.concatenate([np.zeros(0, bool), *labels])
     if min(is_solo.sum(), (~is_solo).sum()) < 2 * FOLDS:
         raise InputError(

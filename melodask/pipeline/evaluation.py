@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +16,6 @@ import pandas
 from dask.system import CPU_COUNT
 
 from melodask.analysis import retrieval
-from melodask.analysis.hits import Hit
 from melodask.analysis.retrieval import Stretch
 from melodask.discovery.scoring import discovery_scores
 from melodask.errors import InputError, SettingsError
@@ -31,7 +30,7 @@ from melodask.pipeline.queries import Query, example_of
 
 _log = logging.getLogger(__name__)
 PathLike = str | os.PathLike[str]
-_TOP, _MOST_EXAMPLES = 10, 4
+_MOST_EXAMPLES = 4
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,9 @@ def evaluate_spotting(
     """
     with open_material(Path(source), job) as material:
         archive = material.archive
-        wishes = [make_wish(archive, method=m, top=_TOP, same_recording=True) for m in methods]
+        wishes = [
+            make_wish(archive, method=m, top=retrieval.TOP, same_recording=True) for m in methods
+        ]
         groups: dict[tuple[str, int], list[Stretch]] = defaultdict(list)
         for one in sorted(_marked_phrases(archive, labels)):
             groups[one.recording, one.category].append(one)
@@ -106,7 +107,7 @@ def evaluate_spotting(
                 Query(one.recording, one.start / RATE_HZ, one.end / RATE_HZ) for one in examples
             ]
             wanted = [one for one in group if one not in examples] or group[len(examples) :]
-            scores = scores_at_top(find_motif(archive, motif, wish), wanted)
+            scores = retrieval.scores_at_top(find_motif(archive, motif, wish), wanted)
             return wish.search.method, len(examples), *scores
 
         work = [(wish, trial) for wish in wishes for trial in trials]
@@ -134,19 +135,6 @@ def evaluate_phrases(source: PathLike, labels: PathLike | None = None, **job: An
     if not marks.duplicated(["recording", "label"]).any():
         raise InputError(f"{labels or source}: marks no phrase twice in one recording")
     return Evaluation(discovery_scores(found, marks), material.failures)
-
-
-def scores_at_top(hits: Sequence[Hit], wanted: Sequence[Stretch]) -> tuple[float, float, float]:
-    """Precision over 10 places, recall and F2. A hit shares half of the longer stretch."""
-    left = list(wanted)
-    for hit in hits[:_TOP]:
-        for one in left:
-            shared = min(hit.end, one.end) - max(hit.start, one.start)
-            if 2 * shared >= max(hit.end - hit.start, one.end - one.start):
-                left.remove(one)
-                break
-    found = len(wanted) - len(left)
-    return found / _TOP, found / len(wanted), 5 * found / (4 * len(wanted) + _TOP)
 
 
 def check_seed(seed: int) -> None:

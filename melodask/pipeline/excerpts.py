@@ -19,7 +19,7 @@ from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import find_svaras, svara_names
 from melodask.pipeline.archive import Archive, check_span
-from melodask.pipeline.tasks.melody import NOMINAL_TONIC_HZ, stored_smooth
+from melodask.pipeline.tasks.melody import NOMINAL_TONIC_HZ
 
 _log = logging.getLogger(__name__)
 LONGEST_SECONDS = 600
@@ -66,7 +66,7 @@ class Excerpts:
 
     def __init__(self, archive: Archive) -> None:
         self.archive = archive
-        self.contour = functools.lru_cache(_KEPT_CONTOURS)(self._contour)
+        self.contour = functools.lru_cache(_KEPT_CONTOURS)(archive.read_contour)
         self.scale = functools.cache(self._scale)
         self._unheard: set[str] = set()
 
@@ -109,11 +109,6 @@ class Excerpts:
         first, count = round(span.start * RATE_HZ), round((span.end - span.start) * RATE_HZ) or 1
         own = self.contour(span.recording)[first : first + count]
         return np.pad(own, (0, count - len(own)), constant_values=np.nan)
-
-    def _contour(self, recording: str) -> Cents:
-        return stored_smooth(
-            self.archive.store, self.archive.entries[recording].units["candidates"]
-        )
 
     def _scale(self, recording: str) -> list[int]:
         """The semitones with a peak in its histogram, apart from those that it only slides over."""

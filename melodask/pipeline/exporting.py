@@ -1,4 +1,4 @@
-"""Send a table to a file, as labels to a file for each recording, or as clips of sound."""
+"""Send a table to a file, or as labels to a file for each recording."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
 import pyarrow as pa
 import pyarrow.compute
 
-from melodask.audio.clips import CLIP_FORMATS, Clip
+from melodask.audio.clips import CLIP_FORMATS
 from melodask.errors import SettingsError
 from melodask.io.export import FORMATS, write_table
 from melodask.io.files import output_file
@@ -24,9 +24,6 @@ from melodask.pipeline.status import recording_facts
 from melodask.pipeline.tables import Parts
 from melodask.store.ledger import RecordingEntry
 from melodask.store.units import UnitStore
-
-if TYPE_CHECKING:
-    from melodask.pipeline.excerpts import Excerpts
 
 Destination = str | os.PathLike[str] | BinaryIO
 
@@ -47,8 +44,6 @@ _LABELS: dict[str, tuple[tuple[str, ...], Callable[..., str]]] = {
     "groups": (("group", "svaras"), "group {}: {}".format),
 }
 _LONGEST_NAME_BYTES = 200
-_CLIP_NUMBERS = ("group", "seed", "rank")
-_MOST_CLIPS = 20_000
 
 
 def choose_format(format: str | None, to: Destination) -> str:
@@ -96,7 +91,7 @@ def blank_labels(entries: Iterable[RecordingEntry], store: UnitStore) -> dict[st
 def export_labels(
     name: str, table: Parts, recordings: dict[str, Labels], to: Destination, format: str
 ) -> None:
-    _check_has_stretches(name, format)
+    check_has_stretches(name, format)
     suffix, write = LABEL_FORMATS[format]
     is_folder = _is_path(to) and (_path(to).is_dir() or not _path(to).suffix)
     if not is_folder and len(recordings) != 1:
@@ -104,43 +99,14 @@ def export_labels(
             f"a file in {format} holds one recording, and there are {len(recordings)}: "
             "choose one with --recording, or name a folder with --to"
         )
-    rows, file_names = _by_recording(table, _LABELS[name][0]), _file_names(recordings)
+    rows, names = _by_recording(table, _LABELS[name][0]), file_names(recordings)
     for recording, labels in recordings.items():
         intervals = list(_intervals(name, rows[recording])) if recording in rows else []
-        with _opened(_path(to) / (file_names[recording] + suffix) if is_folder else to) as file:
+        with _opened(_path(to) / (names[recording] + suffix) if is_folder else to) as file:
             file.write(write(labels._replace(intervals=intervals)).encode())
 
 
-def export_clips(name: str, table: Parts, excerpts: Excerpts, to: Destination, format: str) -> None:
-    """A file for each row, and the table itself as `clips.csv`, with a column that names them."""
-    from melodask.pipeline.excerpts import LONGEST_SECONDS, Span
-
-    _check_has_stretches(name, format)
-    if not _is_path(to) or _path(to).suffix.lower()[1:] in CLIP_FORMATS or _path(to).is_file():
-        raise SettingsError("each row becomes a clip: name a folder for them with --to")
-    whole = table.schema.empty_table()
-    for part in table.parts:
-        if len(whole := pa.concat_tables([whole, part])) > _MOST_CLIPS:
-            raise SettingsError(
-                f"that is over {_MOST_CLIPS:,} clips: choose by --top or --recording"
-            )
-    archive, rows, files = excerpts.archive, whole.to_pylist(), {}
-    stems = _file_names(archive.entries, _LONGEST_NAME_BYTES // 2)
-    for place, row in sorted(enumerate(rows), key=lambda own: own[1]["recording"]):
-        recording, start = row["recording"], max(row["start"], 0)
-        if recording in stems:
-            end = min(row["end"], archive.duration(recording), start + LONGEST_SECONDS)
-            if start < end:  # an annotation may be a point, or lie outside its recording
-                numbers = [f"{key}-{row[key]:04}" for key in _CLIP_NUMBERS if key in row]
-                files[place] = "_".join(
-                    [*numbers, stems[recording], f"{start:.3f}-{end:.3f}.{format}"]
-                )
-                Clip(excerpts.sound(Span(recording, start, end))).save(_path(to) / files[place])
-    whole = whole.append_column("clip", pa.array(map(files.get, range(len(rows))), pa.string()))
-    export_rows(Parts(whole.schema, iter([whole])), _path(to) / "clips.csv", "csv")
-
-
-def _check_has_stretches(name: str, format: str) -> None:
+def check_has_stretches(name: str, format: str) -> None:
     if name not in _LABELS:
         raise SettingsError(f"{format} holds stretches of time: choose from {', '.join(_LABELS)}")
 
@@ -164,7 +130,7 @@ def _intervals(name: str, rows: pa.Table) -> Iterator[Interval]:
         yield Interval(row["start"], row["end"], text, row.get("tier") or name)
 
 
-def _file_names(ids: Iterable[str], most_bytes: int = _LONGEST_NAME_BYTES) -> dict[str, str]:
+def file_names(ids: Iterable[str], most_bytes: int = _LONGEST_NAME_BYTES) -> dict[str, str]:
     """An id is any text, and a file's name must be safe and distinct on any system."""
     names: dict[str, str] = {}
     taken = set()

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from melodask.analysis import segments
-from melodask.analysis.nyas_model import CLASSIFIERS, NEIGHBOURS, NyasModel, can_teach, sample
+from melodask.analysis.nyas_model import NyasModel, can_teach, sample
 from melodask.errors import InputError, SettingsError
 from melodask.io.files import output_file
+from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.pipeline.evaluation import Evaluation, check_seed
 from melodask.pipeline.material import open_material
 from melodask.pipeline.nyas import labelled_recordings

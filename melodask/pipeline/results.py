@@ -99,7 +99,9 @@ class Run:
         if format in FORMATS:
             exporting.export_rows(table, to, format)
         elif format in CLIP_FORMATS:
-            exporting.export_clips(name, table, self._excerpts(), to, format)
+            from melodask.pipeline.clip_export import export_clips
+
+            export_clips(name, table, self._excerpts(), to, format)
         else:
             blanks = exporting.blank_labels(entries, self._store)
             exporting.export_labels(name, table, blanks, to, format)
@@ -220,7 +222,7 @@ class Run:
 
         `rater` is for the rows that name none.
         """
-        from melodask.pipeline.ratings import import_ratings
+        from melodask.pipeline.ratings_import import import_ratings
 
         return import_ratings(self._archive(), Path(path), rater)
 
