@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -35,6 +36,21 @@ def assert_same_results(one, other):
         ours = one.table(table)
         assert len(ours)
         pandas.testing.assert_frame_equal(ours, other.table(table), check_exact=True)
+
+
+def installing(folder):
+    """The variables for a new install, with the tested versions."""
+    return os.environ | {
+        "PIP_CONSTRAINT": str(DEPLOY.with_name("constraints.txt")),
+        "PIP_COMPILE": "false",  # most modules are never imported
+        "NUMBA_CACHE_DIR": str(folder / "cache"),
+        "PYTHONPATH": "",
+    }
+
+
+def assert_demo_succeeded(output):
+    found, planted = map(int, re.search(r"Found (\d+) of (\d+)", output).groups())
+    assert found >= 0.9 * planted > 0
 
 
 def stamps(run_folder):

@@ -129,6 +129,7 @@ def test_a_model_is_plain_numbers_that_come_back(tmp_path):
             tani.read_model(tmp_path / "m.json")
 
 
+@pytest.mark.slow
 def test_real_audio_gets_its_tonic_and_keeps_its_singing(data):
     """The first 30 s of each; benchmarks/tonic.py and benchmarks/tani.py take the whole."""
     model = tani.read_model(tani.DEFAULT_MODEL)

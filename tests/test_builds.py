@@ -88,6 +88,7 @@ def test_kernels_without_avx512(kernel_tests):
     assert digest == output_of(DISTANCES, {}).strip()
 
 
+@pytest.mark.slow
 def test_workers_compile_nothing_after_the_warm_up(tmp_path):
     compile_kernels()
     before = set(cache_folder().rglob("*"))
@@ -96,6 +97,7 @@ def test_workers_compile_nothing_after_the_warm_up(tmp_path):
     assert set(cache_folder().rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_kernels_work_with_nowhere_to_cache(tmp_path):
     (tmp_path / "file").touch()
     nowhere = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(tmp_path / "file"))

@@ -76,7 +76,7 @@ def test_each_study_draws_its_plot_and_names_its_settings(labelled, tmp_path, ca
 
 
 def test_wrong_labels_and_options_are_named(labelled, tmp_path):
-    for row, cause in (("b,1,2,flat", "recording 'b' is not"), ("a,1,2,nyas", "label 'nyas'")):
+    for row, cause in (("b,1,2,flat", "unknown recording 'b'"), ("a,1,2,nyas", "label 'nyas'")):
         (tmp_path / "labels.csv").write_text(f"recording,start,end,label\n{row}")
         with pytest.raises(InputError, match=f"labels.csv: .*{cause}"):
             melodask.calibrate_flatness(labelled, tmp_path / "labels.csv")
@@ -87,6 +87,7 @@ def test_wrong_labels_and_options_are_named(labelled, tmp_path):
 
 
 @sounds.needs_essentia
+@pytest.mark.slow
 def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, mine):
     """The labels are the wrong way round, so the built-in model cannot pass for it."""
     music = tmp_path / "music"

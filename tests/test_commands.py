@@ -11,7 +11,7 @@ import melodask
 from melodask.demo.report import score
 from melodask.demo.synthesis import synthesise
 from tests import samples
-from tests.helpers import SMALL_OPTIONS, assert_same_results, command
+from tests.helpers import SMALL_OPTIONS, assert_demo_succeeded, assert_same_results, command
 
 
 @pytest.mark.parametrize(
@@ -61,6 +61,7 @@ def test_a_failed_recording_gives_status_1_and_the_rest(finished, call):
     assert errors.count("warning: ") == 1
 
 
+@pytest.mark.slow
 def test_a_script_with_no_main_guard_and_three_workers(finished, clean):
     script = f"""
 import os, melodask
@@ -88,15 +89,15 @@ def test_the_driver_does_not_import_numba():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
 
 
+@pytest.mark.slow
 def test_the_demo_finds_what_it_planted_and_its_score_can_fail(tmp_path):
     done = command("demo", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
-    found, planted = map(int, re.search(r"Found (\d+) of (\d+)", done.stdout).groups())
-    assert found >= 0.9 * planted > 0
+    assert_demo_succeeded(done.stdout)
     assert re.search(r"Dashboard: http://127\.0\.0\.1:\d+/status", done.stderr)
 
     run = melodask.open_run(tmp_path / "runs/demo")
     occurrences = [one for performance in synthesise() for one in performance.planted]
     matches = run.table("matches")
     matches["seed"] = matches["seed"].sample(frac=1, random_state=0).to_numpy()
-    assert score(occurrences, run.table("seeds"), matches)["found"].sum() < planted / 2
+    assert score(occurrences, run.table("seeds"), matches)["found"].sum() < len(occurrences) / 2

@@ -214,6 +214,7 @@ def test_a_report_holds_its_sounds_and_no_path(performed, call, tmp_path):
     assert call("report", performed.path, "--raga", "todi")[0] == 2
 
 
+@pytest.mark.slow
 def test_the_command_listens_on_this_machine_alone_and_stops_cleanly(performed, call):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

@@ -145,6 +145,7 @@ def test_every_unit_runs_twice_at_once(finished, mine, clean, monkeypatch):
     assert_same_results(run, clean)
 
 
+@pytest.mark.slow
 def test_a_unit_that_crashes_its_process_fails_alone(unsearched, clean, monkeypatch, scheduler):
     def crash(_, unit):
         import ctypes
@@ -180,6 +181,7 @@ def test_a_chunk_damaged_during_the_job_is_mended_at_once(unsearched, mine, clea
     assert_same_results(run, clean)
 
 
+@pytest.mark.slow
 def test_workers_of_another_version_are_refused(unsearched, clean, tmp_path, caplog, monkeypatch):
     other = tmp_path / "other"
     shutil.copytree(Path(melodask.__file__).parent, other / "melodask")

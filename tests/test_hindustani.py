@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas
+import pytest
 
 from benchmarks import hindustani
 from melodask.io.pitch import PitchTrack
@@ -57,6 +58,7 @@ def test_a_phrase_matches_itself_with_longer_holds_at_its_own_times(mine, tmp_pa
     assert (run.table("matches").query("rank == 1")["refined_distance"] < 20).all()
 
 
+@pytest.mark.slow
 def test_most_real_phrases_hold_a_candidate(data, mine, tmp_path):
     settings = SETTINGS | {"candidates.window_seconds": HINDUSTANI["candidates.window_seconds"]}
     run = mine(data / "hindustani" / "manifest.csv", tmp_path, settings, until="candidates")

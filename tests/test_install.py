@@ -1,13 +1,13 @@
-"""The demo, from a package installed outside the checkout. These need the package index."""
+"""The demo, from a package installed by its git URL. `test_manual` installs it from a wheel."""
 
-import os
-import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from tests.helpers import assert_demo_succeeded, installing
 
 pytestmark = pytest.mark.install
 CHECKOUT = Path(__file__).parents[1]
@@ -19,27 +19,10 @@ def run(*arguments, **options):
     return done.stdout
 
 
-@pytest.fixture(scope="module")
-def scripts(tmp_path_factory):
-    """A new environment. It gets only what the package declares."""
-    folder = tmp_path_factory.mktemp("environment")
-    run(sys.executable, "-m", "venv", folder)
-    return folder / "bin"
-
-
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_demo_runs_from_an_install(source, scripts, tmp_path):
-    pip = [scripts / "python", "-m", "pip"]
-    if source == "wheel":
-        run(*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, CHECKOUT)
-        (package,) = tmp_path.glob("melodask-*.whl")
-    elif (CHECKOUT / ".git").exists() and shutil.which("git"):
-        package = f"git+{CHECKOUT.as_uri()}"
-    else:
+def test_the_demo_runs_from_a_git_url(tmp_path):
+    if not ((CHECKOUT / ".git").exists() and shutil.which("git")):
         pytest.skip("not a git checkout")
-    run(*pip, "uninstall", "--yes", "melodask")
-    run(*pip, "install", "--constraint", CHECKOUT / "constraints.txt", package)
-    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": ""}
-    output = run(scripts / "melodask", "demo", cwd=tmp_path, env=variables)
-    found, planted = map(int, re.search(r"Found (\d+) of (\d+)", output).groups())
-    assert found >= 0.9 * planted > 0
+    run(sys.executable, "-m", "venv", tmp_path / "new")  # it gets only what the package declares
+    scripts, variables = tmp_path / "new/bin", installing(tmp_path)
+    run(scripts / "pip", "install", f"git+{CHECKOUT.as_uri()}", env=variables)
+    assert_demo_succeeded(run(scripts / "melodask", "demo", cwd=tmp_path, env=variables))

@@ -1,6 +1,5 @@
 """What the README, the tutorial and the notebooks show, in a clean copy: `pytest -m manual`."""
 
-import os
 import re
 import shutil
 import signal
@@ -15,7 +14,7 @@ from nbclient import NotebookClient
 
 import melodask
 from tests import sounds
-from tests.helpers import rate_all, started
+from tests.helpers import assert_demo_succeeded, installing, rate_all, started
 
 CHECKOUT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((CHECKOUT / "notebooks").glob("*.ipynb"))
@@ -29,10 +28,9 @@ def blocks(page, language):
 
 def do(line, folder, *, active=True):
     """The explorer is opened and stopped, and any sample is rated meanwhile."""
-    variables = os.environ | {"PIP_CONSTRAINT": str(CHECKOUT / "constraints.txt"), "PYTHONPATH": ""}
     explored = re.search(r"melodask explore (\S+)", line)
     script = f"{ACTIVATE if active else ':'} && {'exec' if explored else ''} {line}"
-    options = {"cwd": folder, "env": variables, "stdout": subprocess.PIPE, "text": True}
+    options = {"cwd": folder, "env": installing(folder), "stdout": subprocess.PIPE, "text": True}
     with started(["bash", "-c", script], **options) as process:
         if explored:
             opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -49,7 +47,7 @@ def do(line, folder, *, active=True):
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    """After the README's first commands."""
+    """After the README's first commands, which build a wheel and install it."""
     folder = tmp_path_factory.mktemp("manual")
     for name in ("melodask", "notebooks"):
         shutil.copytree(
@@ -57,8 +55,8 @@ def clone(tmp_path_factory):
         )
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(CHECKOUT / name, folder)
-    for line in blocks("README.md", "sh")[0].splitlines():
-        do(line, folder, active=False)
+    lines = blocks("README.md", "sh")[0].splitlines()
+    assert_demo_succeeded("".join(do(line, folder, active=False) for line in lines))
     return folder
 
 

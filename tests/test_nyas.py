@@ -212,6 +212,7 @@ def test_f_scores():
     assert f_scores(truth, nothing, 1000) == pytest.approx((0, 2 * pairs / (1 + pairs)), abs=0.01)
 
 
+@pytest.mark.slow
 def test_evaluation_puts_the_methods_above_chance(call, alaps):
     run, labels = alaps
     status, out, _ = call("evaluate", "nyas", run.path, "--labels", labels, "--format", "csv")

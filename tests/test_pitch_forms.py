@@ -219,6 +219,7 @@ def test_random_dialects_give_the_melody():
 
 
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_every_form_mangled_is_read_or_refused(tmp_path):
     rng, count = np.random.default_rng(0), 0
     for whole in FORMS.values():

@@ -81,6 +81,7 @@ def test_a_segment_file_wins(concert, mine, segments, expected):
 
 
 @needs_essentia
+@pytest.mark.slow
 def test_bad_audio_fails_alone_or_warns(concert, mine, caplog):
     music = concert / "music"
     (music / "empty.wav").touch()

@@ -8,6 +8,8 @@ import pytest
 import melodask
 from benchmarks import oracle
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def real(shared, scheduler, tmp_path_factory):

@@ -97,7 +97,7 @@ class Archive:
             known = self.spellings(key)
             for value in values:
                 if folded(value) not in known:
-                    names = list(known.values())
+                    names = sorted(known.values())
                     shown = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
                     raise InputError(f"unknown {key} {value!r}: the run has {shown or 'none'}")
             wanted = set(map(folded, values))

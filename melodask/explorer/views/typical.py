@@ -29,7 +29,7 @@ class Errand:
         self.is_running, self.problem = False, ""
 
     def start(self) -> None:
-        command = [sys.executable, "-m", "melodask", "typical", str(self._root)]
+        command = [sys.executable, "-P", "-m", "melodask", "typical", str(self._root)]
         with self._lock:
             if not self.is_running:
                 self._process = subprocess.Popen(
