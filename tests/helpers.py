@@ -43,6 +43,7 @@ def installing(folder):
     return os.environ | {
         "PIP_CONSTRAINT": str(DEPLOY.with_name("constraints.txt")),
         "PIP_COMPILE": "false",  # most modules are never imported
+        "PYTHONDONTWRITEBYTECODE": "",  # so the others are compiled once
         "NUMBA_CACHE_DIR": str(folder / "cache"),
         "PYTHONPATH": "",
     }

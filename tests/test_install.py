@@ -1,4 +1,4 @@
-"""The demo, from a package installed by its git URL. `test_manual` installs it from a wheel."""
+"""An install by git URL. `test_manual` runs the demo from the same files, built as a wheel."""
 
 import shutil
 import subprocess
@@ -7,22 +7,25 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import assert_demo_succeeded, installing
+from tests.helpers import installing
 
 pytestmark = pytest.mark.install
 CHECKOUT = Path(__file__).parents[1]
 
 
-def run(*arguments, **options):
-    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+def files_in(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
-def test_the_demo_runs_from_a_git_url(tmp_path):
+def test_a_git_url_installs_every_file_of_the_package_and_the_command(tmp_path):
     if not ((CHECKOUT / ".git").exists() and shutil.which("git")):
         pytest.skip("not a git checkout")
-    run(sys.executable, "-m", "venv", tmp_path / "new")  # it gets only what the package declares
-    scripts, variables = tmp_path / "new/bin", installing(tmp_path)
-    run(scripts / "pip", "install", f"git+{CHECKOUT.as_uri()}", env=variables)
-    assert_demo_succeeded(run(scripts / "melodask", "demo", cwd=tmp_path, env=variables))
+    target, variables = tmp_path / "installed", installing(tmp_path)
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", target]
+    subprocess.run([*pip, f"git+{CHECKOUT.as_uri()}"], env=variables, check=True)
+    subprocess.run(["git", "clone", "--quiet", CHECKOUT, tmp_path / "clone"], check=True)
+    assert files_in(target / "melodask") == files_in(tmp_path / "clone/melodask")
+    variables |= {"PYTHONPATH": str(target)}
+    said = subprocess.check_output([target / "bin/melodask", "--version"], env=variables)
+    assert said.startswith(b"melodask ")
