@@ -13,7 +13,7 @@ from scipy import stats
 import melodask
 from melodask import IncompleteRunError, InputError, RunError, SettingsError
 from melodask.analysis import judgements
-from melodask.io.ratings import COSTS, PAIR
+from melodask.io.ratings import COSTS, PAIR, read_ratings
 from melodask.pipeline.ratings import save_rating
 from melodask.store.ratings import FILE, VERSION
 from tests.helpers import rate_all
@@ -120,6 +120,15 @@ def test_an_export_imports_whole_into_another_copy(rated, call, tmp_path, form):
     assert rated.import_ratings(path) == 0
     pandas.testing.assert_frame_equal(rated.table("ratings"), expected)
     pandas.testing.assert_frame_equal(melodask.evaluate_ratings(path).table, scores)
+
+
+@pytest.mark.parametrize("start", ['"1,234.5"', '"1.234,5"', "1\xa0234.5", "20:34.5"])
+def test_grouped_digits_and_marks_for_no_rating_are_understood(tmp_path, start):
+    (tmp_path / "r.csv").write_text(f"{HEADER}\nNA,1,2,b,{start},1300,OK,A\nNA,1,2,b,3,4,NA,NA\n")
+    table = read_ratings(tmp_path / "r.csv")
+    assert table["start"].tolist() == [1234.5, 3]
+    assert table["rating"].fillna(-1).tolist() == [1, -1]
+    assert set(table["seed_recording"]) == {"NA"}
 
 
 def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated, tmp_path, caplog):

@@ -11,7 +11,7 @@ from typing import Any
 import pandas
 
 from melodask.errors import InputError
-from melodask.io.cells import folded, number_in
+from melodask.io.cells import folded, number_in, plain
 from melodask.io.delimited import ROWS_ABOVE_HEADER, Row, read_rows
 from melodask.io.text import read_text
 
@@ -27,6 +27,8 @@ COLUMNS = {
     **{"distance": "float64", "rater": "str", "rating": "Int64", "saved": "str"},
 }
 _GUARD = re.compile(r"^'(?=[=+\-@])")  # what our CSV puts before a would-be formula
+_MISSING = ("na", "n/a", "nan", "<na>", "null", "#n/a")  # as R, pandas and spreadsheets write it
+_THOUSANDS = re.compile(r"(?<=\d)(?: (?=\d{3})|,(?=(?:\d{3},)*\d{3}\.)|\.(?=(?:\d{3}\.)*\d{3},))")
 _PAPERS_TOP = 10
 
 
@@ -59,7 +61,8 @@ def _row(header: list[str], row: Row, path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: line {line} has more cells than the header")
     values = {}
     for name, cell in zip(header, cells, strict=False):
-        if name in COLUMNS and cell:
+        is_missing = cell.lower() in _MISSING and not name.endswith(("recording", "rater"))
+        if name in COLUMNS and cell and not is_missing:
             try:
                 values[name] = _value(name, cell)
             except ValueError as wanted:
@@ -75,15 +78,15 @@ def _row(header: list[str], row: Row, path: Path) -> dict[str, Any]:
 
 
 def _value(name: str, cell: str) -> Any:
-    number = number_in(cell)
+    number, word = number_in(_THOUSANDS.sub("", plain(cell))), folded(cell)
     if name == "rating":
-        grade = GRADES.index(cell.lower()) if cell.lower() in GRADES else number
+        grade = GRADES.index(word) if word in GRADES else number
         if grade not in range(len(GRADES)):
             raise ValueError("0, 1 or 2")
         return int(grade or 0)
     if name in ("category", "cost"):
         choices = CATEGORIES if name == "category" else (SEED_PAIR, *COSTS)
-        for choice in (own for own in choices if own.lower() == cell.lower()):
+        for choice in (own for own in choices if own.lower() == word):
             return choice
         raise ValueError(f"one of {', '.join(choices)}")
     if name == "saved":
