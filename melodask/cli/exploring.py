@@ -39,7 +39,7 @@ def report(
         Path | None, typer.Option(metavar="PATH", help="Default: RUN/report.html.")
     ] = None,
     top: Annotated[int, typer.Option(metavar="K", help="How many groups.")] = 20,
-    occurrences: Annotated[int, typer.Option(metavar="N", help="At most, of each group.")] = 4,
+    occurrences: Annotated[int, typer.Option(metavar="N", help="At most, of each group.")] = 3,
     raga: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only what is sung in this raga.")
     ] = None,

@@ -25,7 +25,7 @@ def write_report(
     to: str | os.PathLike[str] | None = None,
     *,
     top: int = 20,
-    occurrences: int = 4,
+    occurrences: int = 3,
     raga: str | None = None,
     synthesise: bool = False,
 ) -> Path:
