@@ -15,6 +15,8 @@ from tests.helpers import chromium, wait_for
 pytestmark = pytest.mark.browser
 PATIENCE_MS = 120_000  # a first search compiles its kernels
 
+expect.set_options(timeout=30_000)
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -42,39 +44,40 @@ def asked(page, name):
 
 
 def in_view(page):
-    page.wait_for_timeout(300)  # the address follows the view after a moment
+    page.wait_for_function("() => document.getElementById('whole').width > 300")  # it is drawn
+    page.wait_for_timeout(500)  # the address follows the view after a moment
     return float(asked(page, "from")), float(asked(page, "to"))
 
 
 def assert_plays(card):
     cursor, button = card.locator(".cursor"), card.get_by_role("button")
     expect(button).to_have_attribute("aria-pressed", "true")
+    expect(cursor).to_have_css("visibility", "visible")
+    assert card.page.locator("[aria-pressed=true]").count() <= 1
     for least in (5, 40):
         wait_for(
             lambda least=least: float((cursor.get_attribute("x1") or "0")[:-1] or 0) > least, 20
         )
-    expect(cursor).to_have_css("visibility", "visible")
 
 
 def test_browse_filter_play_and_reload(page):
     page.goto("/")
     page.get_by_label("Raga").select_option("mohanam")
     page.get_by_label("Svaras").fill("S R G P")
-    page.get_by_role("button", name="Filter").click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Filter").click()
     page.reload()
     expect(page.get_by_label("Raga")).to_have_value("mohanam")
-    page.get_by_role("link", name="S R2 G3 P D2 S' D2 P").click()
+    with page.expect_navigation():
+        page.get_by_role("link", name="S R2 G3 P D2 S' D2 P").click()
     cards = page.locator("article")
     expect(cards).to_have_count(6)
     expect(cards.first.locator("text", has_text="G3")).to_be_visible()
     for card in (cards.filter(has_text="heard").first, cards.filter(has_text=MARKUP).first):
         card.get_by_role("button").click()
         assert_plays(card)
-        expect(page.locator("[aria-pressed=true]")).to_have_count(1)
     page.get_by_role("button", name="Play all in turn").click()
-    expect(cards.nth(1).get_by_role("button")).to_have_attribute(
-        "aria-pressed", "true", timeout=20_000
-    )
+    expect(cards.nth(1).get_by_role("button")).to_have_attribute("aria-pressed", "true")
     page.keyboard.press("Escape")
     expect(page.locator("[aria-pressed=true]")).to_have_count(0)
 
@@ -102,6 +105,7 @@ def test_a_drag_finds_the_other_occurrences_and_has_an_address(page, performed):
     assert_plays(results.nth(1))
     page.go_back()
     expect(results).to_have_count(0)
+    in_view(page)
     page.mouse.click(
         *(page.locator("#timeline").bounding_box()[k] + d for k, d in (("x", 300), ("y", 10)))
     )
@@ -148,12 +152,14 @@ def test_rate_by_keyboard_reload_and_change_ones_mind(page, performed):
     for done, key in enumerate("201"):
         expect(page.get_by_role("status")).to_contain_text(f"{MARKUP} has rated {done} of")
         page.wait_for_load_state()
+        page.keyboard.press("Escape")  # the pair plays as it opens
         page.keyboard.press("b")
         expect(page.get_by_role("button", name="Play B", exact=True)).to_have_attribute(
             "aria-pressed", "true"
         )
         page.keyboard.press(key)
     expect(page.get_by_text("Pair 4")).to_be_visible()
+    page.wait_for_load_state()
     assert ratings() == [[MARKUP, 2], [MARKUP, 0], [MARKUP, 1]]
     page.reload()
     page.keyboard.press("ArrowLeft")
@@ -161,6 +167,7 @@ def test_rate_by_keyboard_reload_and_change_ones_mind(page, performed):
     page.wait_for_load_state()
     page.keyboard.press("2")
     expect(page.get_by_text("Pair 4")).to_be_visible()
+    page.wait_for_load_state()
     assert ratings() == [[MARKUP, 2], [MARKUP, 0], [MARKUP, 2]]
     while page.get_by_role("button", name="Different").count():
         with page.expect_navigation():
