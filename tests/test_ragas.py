@@ -99,6 +99,8 @@ def test_what_is_missing_is_named(sung, clean, mine, tmp_path, call):
         for run, said in ((bare, "has no raga labels"), (clean, "has only the raga 'kalyani'")):
             status, out, err = call(*command, run.path)
             assert (status, out, said in err) == (2, "", True)
+    with pytest.raises(InputError, match="has no raga labels"):  # before it looks for the clips
+        bare.typical(clips=tmp_path / "absent")
     with pytest.raises(InputError, match="no raga has two one-liners from sections"):
         sung[0].typical(lines="sections")
     with pytest.raises(SettingsError, match="unknown lines 'openigs'"):

@@ -27,6 +27,7 @@ _SHORTEST_SECONDS = 2
 
 
 class _Work(NamedTuple):
+    ragas: dict[str, str]  # their spellings
     lines: dict[str, list[OneLiner]]  # by raga
     motifs: list[Unit]
     presences: dict[str, Unit]  # by recording
@@ -48,23 +49,30 @@ def typical_table(
 ) -> pandas.DataFrame:
     if not 0.5 <= shortest_seconds <= 15:
         raise SettingsError(f"shortest_seconds = {shortest_seconds:g}: should be from 0.5 to 15")
-    work = _plan(archive, _one_liners(run, archive, lines, clips, where), shortest_seconds)
+    ragas = archive.ragas("typical motifs")
+    found = _one_liners(run, archive, ragas, lines, clips, where)
+    work = _plan(archive, ragas, found, shortest_seconds)
     carry_out(archive, work.units, **where)
     return _table(archive, work, unfiltered=unfiltered)
 
 
 def stored_typical(run: Run, archive: Archive) -> pandas.DataFrame | None:
     """With the default options, if that work has been done."""
-    archive.ragas("typical motifs")
+    ragas = archive.ragas("typical motifs")
     if not archive.store.names("typical_presence"):
         return None
-    work = _plan(archive, _one_liners(run, archive, None, None, {}), _SHORTEST_SECONDS)
+    found = _one_liners(run, archive, ragas, None, None, {})
+    work = _plan(archive, ragas, found, _SHORTEST_SECONDS)
     is_done = all(archive.store.record(unit.name) for unit in work.units)
     return _table(archive, work, unfiltered=False) if is_done else None
 
 
-def _plan(archive: Archive, found: dict[str, list[OneLiner]], shortest_seconds: float) -> _Work:
-    ragas = archive.ragas("typical motifs")
+def _plan(
+    archive: Archive,
+    ragas: dict[str, str],
+    found: dict[str, list[OneLiner]],
+    shortest_seconds: float,
+) -> _Work:
     common = {"method": errand_method("typical")}
     motifs = [
         Unit(
@@ -91,11 +99,11 @@ def _plan(archive: Archive, found: dict[str, list[OneLiner]], shortest_seconds: 
         for name, entry in archive.entries.items()
         if archive.field(name, "raga")
     }
-    return _Work(found, motifs, presences)
+    return _Work(ragas, found, motifs, presences)
 
 
 def _table(archive: Archive, work: _Work, *, unfiltered: bool) -> pandas.DataFrame:
-    ragas, found = archive.ragas("typical motifs"), work.lines
+    ragas, found = work.ragas, work.lines
     motifs = _motifs(archive, list(found.values()), [unit.name for unit in work.motifs])
     table = _judged(archive, motifs, work.presences, ragas)
     for raga in (own for own in found if not table["typical"][table["raga"] == ragas[own]].any()):
@@ -110,6 +118,7 @@ def _table(archive: Archive, work: _Work, *, unfiltered: bool) -> pandas.DataFra
 def _one_liners(
     run: Run,
     archive: Archive,
+    ragas: dict[str, str],
     lines: str | os.PathLike[str] | None,
     clips: str | os.PathLike[str] | None,
     where: dict[str, Any],
@@ -120,7 +129,7 @@ def _one_liners(
         chosen += one_liners.from_run(
             run, archive, lines if isinstance(lines, str | None) else Path(lines)
         )
-    found, ragas = one_liners.by_raga(chosen), archive.ragas("typical motifs")
+    found = one_liners.by_raga(chosen)
     for raga in found.keys() - ragas.keys():
         _log.warning("the run has no recording in %s to check its one-liners against", raga)
     enough = {raga: found[raga] for raga in ragas if len(found.get(raga, ())) > 1}
