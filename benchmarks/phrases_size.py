@@ -16,13 +16,14 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.generated import HOURS, RECORDINGS
 from melodask.pipeline.phrases_plan import SECONDS_IN_A_BLOCK
 from melodask.pipeline.tasks import run_unit
 from melodask.pipeline.unit import Unit
 from melodask.store.folder import writing
 from melodask.store.units import Result, UnitStore, unit_name
 
-RECORDINGS, HOURS, RAGAS = 1764, 365, 100
+RAGAS = 100
 METHOD = {"method": {"settings": {}}}
 
 

@@ -14,9 +14,9 @@ import numpy as np
 
 from melodask.audio.decoding import SAMPLE_RATE, Samples, as_frame
 from melodask.errors import SettingsError
+from melodask.io.export import CLIP_FORMATS
 from melodask.io.files import output_file
 
-CLIP_FORMATS = ("wav", "mp3")
 _FADE_SAMPLES = SAMPLE_RATE // 200  # so that a cut does not click
 _PAUSE_SAMPLES = SAMPLE_RATE * 6 // 10
 _MP3_BITS_A_SECOND = 80_000

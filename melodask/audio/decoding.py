@@ -129,7 +129,7 @@ def read_excerpt(path: Path, start: float, end: float) -> Samples:
     """What `AudioFile.samples` has between these seconds. Past the file's end it is silent."""
     first, count = round(start * SAMPLE_RATE), round((end - start) * SAMPLE_RATE)
     excerpt = np.zeros(count, np.float32)
-    for leaps in (start > _RUN_UP_SECONDS, False):
+    for leaps in (True, False) if start > _RUN_UP_SECONDS else (False,):
         with _container(path) as (container, _):
             decoder = _Decoder(container.streams.audio[0].rate)
             frames, at = decoder.frames(container), 0

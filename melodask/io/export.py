@@ -13,6 +13,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 FORMATS = ("csv", "parquet")
+CLIP_FORMATS = ("wav", "mp3")  # here, so that exporting a table does not load FFmpeg
 _ROWS_AT_ONCE = 250_000
 _FORMULA = r"^[=+\-@\t\r]"
 _NUMBER = r"^[+-][0-9]+(\.[0-9]+)?$"

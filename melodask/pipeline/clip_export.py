@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from melodask.audio.clips import CLIP_FORMATS, Clip
+from melodask.audio.clips import Clip
 from melodask.errors import SettingsError
+from melodask.io.export import CLIP_FORMATS
 from melodask.pipeline.excerpts import LONGEST_SECONDS, Excerpts, Span
 from melodask.pipeline.exporting import Destination, check_has_stretches, export_rows, file_names
 from melodask.pipeline.tables import Parts

@@ -14,9 +14,8 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.compute
 
-from melodask.audio.clips import CLIP_FORMATS
 from melodask.errors import SettingsError
-from melodask.io.export import FORMATS, write_table
+from melodask.io.export import CLIP_FORMATS, FORMATS, write_table
 from melodask.io.files import output_file
 from melodask.io.intervals import Interval
 from melodask.io.labels import LABEL_FORMATS, Labels

@@ -86,8 +86,7 @@ class Run:
         `to` is a folder. With `wav` or `mp3`, that folder gets a clip of each row. `recording`
         keeps one recording's rows, and `top` the ranks up to it.
         """
-        from melodask.audio.clips import CLIP_FORMATS
-        from melodask.io.export import FORMATS
+        from melodask.io.export import CLIP_FORMATS, FORMATS
         from melodask.pipeline import exporting
 
         format = exporting.choose_format(format, to)

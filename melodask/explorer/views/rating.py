@@ -47,7 +47,6 @@ def present() -> str | Response:
         number=number if pair else len(pairs) + 1,
         ticket=pair and {"sample": sample, "key": _key(pair)},
         rating=rated.get(pair or ()),
-        grades=GRADES,
     )
 
 
