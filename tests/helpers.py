@@ -39,9 +39,9 @@ def assert_same_results(one, other):
 
 
 def installing(folder):
-    """The variables for a new install, with the tested versions."""
+    """The variables for a new user's install, which has no constraints."""
     return os.environ | {
-        "PIP_CONSTRAINT": str(DEPLOY.with_name("constraints.txt")),
+        "PIP_CONSTRAINT": "",
         "PIP_COMPILE": "false",  # most modules are never imported
         "PYTHONDONTWRITEBYTECODE": "",  # so the others are compiled once
         "NUMBA_CACHE_DIR": str(folder / "cache"),

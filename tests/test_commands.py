@@ -101,3 +101,16 @@ def test_the_demo_finds_what_it_planted_and_its_score_can_fail(tmp_path):
     matches = run.table("matches")
     matches["seed"] = matches["seed"].sample(frac=1, random_state=0).to_numpy()
     assert score(occurrences, run.table("seeds"), matches)["found"].sum() < len(occurrences) / 2
+
+    job = run.path / "collection/job.yaml"
+    job.write_text(job.read_text().replace("matches: 20", "matches: 1"))
+    done = command("demo", cwd=tmp_path)
+    assert done.returncode == 1
+    assert "error: the demo found under 90% of what it planted" in done.stderr
+
+    broken = next((run.path / "collection").glob("*.wav"))
+    broken.write_bytes(b"")
+    done = command("demo", cwd=tmp_path)
+    assert done.returncode == 1
+    assert f"{broken.name}: is empty" in done.stderr
+    assert "Next:" not in done.stdout

@@ -173,3 +173,13 @@ def test_mangled_audio_is_read_or_refused(tmp_path):
                 assert np.isfinite(samples).all()
                 read += 1
     assert 20 < read < 140
+
+
+def test_a_tag_that_is_not_unicode_does_not_stop_a_file(tmp_path):
+    path = tmp_path / "tagged.wav"
+    sounds.write(path, SONG)
+    content = path.read_bytes()
+    assert content.count(b"Lavf") == 1
+    path.write_bytes(content.replace(b"Lavf", b"R\xe2g\xff"))
+    samples, warnings = sounds.read(path)
+    assert (len(samples), warnings) == (len(SONG), [])

@@ -1,9 +1,12 @@
 """What the README, the tutorial and the notebooks show, in a clean copy: `pytest -m manual`."""
 
+import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import urllib.request
 from pathlib import Path
 
@@ -30,7 +33,8 @@ def do(line, folder, *, active=True):
     """The explorer is opened and stopped, and any sample is rated meanwhile."""
     explored = re.search(r"melodask explore (\S+)", line)
     script = f"{ACTIVATE if active else ':'} && {'exec' if explored else ''} {line}"
-    options = {"cwd": folder, "env": installing(folder), "stdout": subprocess.PIPE, "text": True}
+    variables = installing(folder) | {"PATH": f"{folder / 'programs'}:{os.environ['PATH']}"}
+    options = {"cwd": folder, "env": variables, "stdout": subprocess.PIPE, "text": True}
     with started(["bash", "-c", script], **options) as process:
         if explored:
             opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -47,14 +51,18 @@ def do(line, folder, *, active=True):
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    """After the README's first commands, which build a wheel and install it."""
+    """This is a copy after the README's first commands, on the newest Python that CI names."""
     folder = tmp_path_factory.mktemp("manual")
     for name in ("melodask", "notebooks"):
         shutil.copytree(
             CHECKOUT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
         )
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(CHECKOUT / name, folder)
+    (folder / "programs").mkdir()
+    python = os.environ.get("MELODASK_NEWEST_PYTHON", sys.executable)
+    (folder / "programs/python3").write_text(f'#!/bin/sh\nexec {shlex.quote(python)} "$@"\n')
+    (folder / "programs/python3").chmod(0o755)
     lines = blocks("README.md", "sh")[0].splitlines()
     assert_demo_succeeded("".join(do(line, folder, active=False) for line in lines))
     return folder

@@ -9,7 +9,7 @@ import contextlib
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -30,6 +30,10 @@ _OPTIONS = {
     "format_whitelist": "wav,w64,aiff,caf,flac,mp3,ogg,mov,aac,matroska,asf",
     "protocol_whitelist": "none",
 }
+# Tags are often not UTF-8. PyAV 19 always allows that, and refuses the option that asks for it.
+_LENIENT_TAGS: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
+)
 _SAMPLES_AT_ONCE = 2**16
 _LOUDEST = 2.0**32  # float files may be scaled as 32-bit integers
 _SLACK_SECONDS = 0.5  # encoders pad a file's ends
@@ -175,7 +179,7 @@ def _container(path: Path) -> Iterator[tuple[InputContainer, BinaryIO]]:
             raise InputError(f"{path}: is empty")
         file.seek(0)
         try:
-            with av.open(file, "r", options=_OPTIONS, metadata_errors="replace") as container:
+            with av.open(file, "r", options=_OPTIONS, **_LENIENT_TAGS) as container:
                 streams = container.streams.audio
                 if not streams or streams[0].codec_context is None or not streams[0].rate:
                     raise InputError(f"{path}: has no audio that can be decoded")
@@ -216,6 +220,14 @@ def _resampled(parts: Iterator[tuple[Samples, int]]) -> Iterator[Samples]:
     for _, run in itertools.groupby(parts, key=lambda part: part[1]):
         resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE)
         yield from _through(resampler, itertools.starmap(as_frame, run))
+
+
+def resample(samples: Samples, rate_hz: int) -> Samples:
+    """The result has the same sound as `samples`, which are at 44.1 kHz, at another rate."""
+    starts = range(0, len(samples), _SAMPLES_AT_ONCE)
+    frames = (as_frame(samples[start : start + _SAMPLES_AT_ONCE], SAMPLE_RATE) for start in starts)
+    parts = _through(av.AudioResampler("flt", "mono", rate_hz), frames)
+    return np.concatenate([samples[:0], *parts])
 
 
 def _through(resampler: av.AudioResampler, frames: Iterator[av.AudioFrame]) -> Iterator[Samples]:

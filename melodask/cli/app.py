@@ -68,7 +68,8 @@ def demo(
     """Mine a synthetic collection with planted phrases."""
     with printing.stopping_cleanly():
         report = melodask.run_demo(out, workers=workers)
-    printing.show_demo(report, out)
+    if not printing.show_demo(report, out):
+        raise typer.Exit(SOME_FAILED)
 
 
 @app.command()

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from melodask.pipeline.submitted import JobReport
 
 _INTERRUPTED = 130
+_LEAST_DEMO_SHARE = 0.9
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -129,11 +130,26 @@ def _hours(hours: float) -> str:
     return f"{hours:.0f}" if hours >= 100 else f"{hours:.{1 if hours >= 10 else 3}f}"
 
 
-def show_demo(report: DemoReport, folder: Path) -> None:
+def show_demo(report: DemoReport, folder: Path) -> bool:
+    """The result is false if the demo went wrong, and then the cause has been printed."""
     phrases = report.phrases
     rows = [[str(cell) for cell in row] for row in phrases.itertuples(index=False)]
     _show_table(list(phrases.columns), rows)
     print(f"Found {report.found} of {report.planted} planted occurrences again.")
+    if failures := report.run.status()["failures"]:
+        _show_failures(failures, sys.stderr)
+        print(
+            f"error: the demo failed: {len(failures)} of its parts could not run", file=sys.stderr
+        )
+        return False
+    if report.found < _LEAST_DEMO_SHARE * report.planted:
+        print(
+            f"error: the demo found under {_LEAST_DEMO_SHARE:.0%} of what it planted. If files in "
+            f"{folder / 'collection'} were changed, give a new folder with --out; if not, this "
+            "installation gives wrong results",
+            file=sys.stderr,
+        )
+        return False
     removed = report.run.table("tani")
     for solo in removed.itertuples():
         print(f"Left out a percussion solo: {solo.recording}, {solo.start:g} to {solo.end:g} s.")
@@ -146,6 +162,7 @@ def show_demo(report: DemoReport, folder: Path) -> None:
         f"  melodask run {job} --set search.other_recordings_only=true\n"
         "For your own music: melodask run FOLDER --out RUN"
     )
+    return True
 
 
 def show_fields(fields: Mapping[str, Any]) -> None:
