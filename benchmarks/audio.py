@@ -20,10 +20,10 @@ from pathlib import Path
 import essentia.standard as standard
 import numpy as np
 import psutil
+from melodask.audio.analysis import BLOCK_SECONDS, HOP_SECONDS, analyse
 
 import melodask
 from benchmarks.acoustics import AUDIO, load, write
-from melodask.audio.analysis import BLOCK_SECONDS, HOP_SECONDS, analyse
 from melodask.audio.decoding import SAMPLE_RATE, Samples
 
 _NEAR_SECONDS = 10

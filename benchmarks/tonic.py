@@ -37,14 +37,15 @@ def compare(collection: str, column: str) -> pandas.DataFrame:
             "cents": cents.round(),
             "close": cents.abs() <= _CLOSE_CENTS,
             "close_in_any_octave": ((cents + 600) % 1200 - 600).abs() <= _CLOSE_CENTS,
-            "octave_warning": given["warnings"].fillna("").str.contains("octave"),
+            "octave_warning": given["warnings"].fillna("").str.contains("looks an octave"),
         }
     )
 
 
 def main() -> None:
     logging.getLogger("melodask").setLevel(logging.ERROR)
-    print(compare("audio", "audio").to_string(), "\n", flush=True)
+    for collection in ("audio", "concerts", "concerts/stems"):
+        print(compare(collection, "audio").to_string(), "\n", flush=True)
     counts = pandas.DataFrame(
         {name: compare(name, "pitch").iloc[:, 3:].assign(recordings=1).sum() for name in INDIAN}
     )

@@ -1,4 +1,4 @@
-# The method of Gulati and others (2014), with every setting at its default.
+# The method of Gulati and others (2014), with every setting at its default but the extractor.
 # Copy this file, point `source` at your manifest or folder, and keep only the lines that you change.
 #
 #     melodask run jobs/paper.yaml
@@ -11,6 +11,9 @@ tradition: carnatic
 input: # only for pitch files that do not say
   hop: null # seconds between frames
   unit: null # hz, midi, or cents above the tonic
+
+pitch:
+  extractor: melodia # the paper's; the default, network, follows a concert better
 
 tonic:
   correct_octave: false # only warn of a given tonic that looks an octave off

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from melodask.pipeline.finding import Findings
     from melodask.pipeline.forecast import plan_job
     from melodask.pipeline.nyas_studies import evaluate_nyas, train_nyas
+    from melodask.pipeline.pitch_evaluation import evaluate_pitch
     from melodask.pipeline.queries import Query
     from melodask.pipeline.raga import evaluate_raga
     from melodask.pipeline.ratings_study import RatingScores, evaluate_ratings
@@ -67,6 +68,7 @@ __all__ = [
     "complexity_weight",
     "evaluate_nyas",
     "evaluate_phrases",
+    "evaluate_pitch",
     "evaluate_raga",
     "evaluate_ratings",
     "evaluate_similarity",
@@ -111,6 +113,7 @@ _HOMES = {
     "truncate_svaras": "analysis.similarity",
     "Evaluation": "pipeline.evaluation",
     "evaluate_phrases": "pipeline.evaluation",
+    "evaluate_pitch": "pipeline.pitch_evaluation",
     "evaluate_raga": "pipeline.raga",
     "evaluate_similarity": "pipeline.evaluation",
     "evaluate_spotting": "pipeline.evaluation",

@@ -6,12 +6,15 @@ import pytest
 from benchmarks.acoustics import write as write
 from melodask.audio import sound
 from melodask.audio.decoding import AudioFile
-from melodask.audio.reading import can_analyse
+from melodask.audio.extractors import EXTRACTORS
+from melodask.job import PitchSettings
 
 HOP = 0.01
 VOICE = [1 / harmonic for harmonic in range(1, 9)]
 
-needs_essentia = pytest.mark.skipif(not can_analyse(), reason="Essentia has no build here")
+needs_essentia = pytest.mark.skipif(
+    not EXTRACTORS["melodia"].is_installed, reason="Essentia has no build here"
+)
 
 
 def glide(seconds, tonic_hz=200):
@@ -34,3 +37,15 @@ def drum(seconds, tonic_hz=200, seed=0):
 def read(path):
     audio = AudioFile(path)
     return np.concatenate(list(audio.samples())), audio.warnings
+
+
+def analyse(parts, extractor="network", on_block=lambda: None, **settings):
+    chosen = PitchSettings(extractor=extractor, **settings)
+    return EXTRACTORS[extractor].analyse(parts, chosen, on_block)
+
+
+def cents_off(found, melody):
+    """For each frame of an analysis, how far it is from the melody that was sung."""
+    seconds = np.arange(len(found.hertz)) * found.hop_seconds
+    sung = np.interp(seconds, np.arange(len(melody)) * HOP, melody)
+    return np.abs(1200 * np.log2(np.maximum(found.hertz, 1) / sung))

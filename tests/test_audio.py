@@ -8,63 +8,78 @@ import numpy as np
 import pytest
 
 from melodask import InputError
-from melodask.audio import analysis, tani
+from melodask.audio import tani
 from melodask.audio.blocks import cut_blocks, find_seam
 from melodask.audio.decoding import SAMPLE_RATE
+from melodask.audio.extractors import interface, melodia
 from melodask.audio.tani_training import train_model
 from melodask.audio.timbre import FEATURES, describe_timbre
 from melodask.melody.tonic import settle_octave
 from tests import sounds
 
-pytestmark = sounds.needs_essentia
+EXTRACTORS = ["network", pytest.param("melodia", marks=sounds.needs_essentia)]
 
 
-def cents_off(hertz, melody):
-    seconds = np.arange(len(hertz)) * analysis.HOP_SECONDS
-    sung = np.interp(seconds, np.arange(len(melody)) * sounds.HOP, melody)
-    return np.abs(1200 * np.log2(np.maximum(hertz, 1) / sung))
+@pytest.fixture
+def short_blocks(monkeypatch):
+    monkeypatch.setattr(interface, "BLOCK_SECONDS", 4)
+    monkeypatch.setattr(interface, "MARGIN_SECONDS", 2)
 
 
-def test_the_pitch_is_that_of_essentias_documented_classes():
+@sounds.needs_essentia
+def test_melodias_pitch_is_that_of_essentias_documented_classes():
     import essentia.standard as standard
 
     melody = sounds.glide(6)
     samples = sounds.sing(melody, 200)
-    found = analysis.analyse([samples])
-    melodia = standard.PredominantPitchMelodia(frameSize=2048, hopSize=196)
-    expected, _ = melodia(standard.EqualLoudness()(samples))
+    found = sounds.analyse([samples], "melodia")
+    documented = standard.PredominantPitchMelodia(frameSize=2048, hopSize=196)
+    expected, _ = documented(standard.EqualLoudness()(samples))
     np.testing.assert_array_equal(found.hertz, expected[: len(found.hertz)])
-    assert np.median(cents_off(found.hertz, melody)) < 8
+    assert np.median(sounds.cents_off(found, melody)) < 8
     assert settle_octave(found.drone_hz, found.hertz) == pytest.approx(200, rel=0.01)
 
 
-def test_joins_do_not_show_in_the_pitch(monkeypatch):
+@pytest.mark.parametrize("extractor", EXTRACTORS)
+def test_joins_do_not_show_in_the_pitch(extractor, request):
     # It repeats, so that each block sets the same threshold for voicing as the whole.
     melody = 300 * 2 ** (np.sin(np.arange(1700) * 2 * np.pi / 50) / 8)
     parts = np.array_split(sounds.sing(melody), 23)
-    whole = analysis.analyse(parts)
-    monkeypatch.setattr(analysis, "BLOCK_SECONDS", 4)
-    monkeypatch.setattr(analysis, "MARGIN_SECONDS", 2)
+    whole = sounds.analyse(parts, extractor)
+    request.getfixturevalue("short_blocks")
     blocks = []
-    joined = analysis.analyse(parts, on_block=lambda: blocks.append(1))
+    joined = sounds.analyse(parts, extractor, on_block=lambda: blocks.append(1))
     assert len(blocks) == 4
-    np.testing.assert_array_equal(joined.hertz, whole.hertz)
-    assert cents_off(joined.hertz, melody)[10:-10].max() < 30
+    # These margins are shorter than the stretch from which the network takes its levels.
+    tolerance = 0.002 if extractor == "network" else 0
+    np.testing.assert_allclose(joined.hertz, whole.hertz, rtol=tolerance)
+    assert sounds.cents_off(joined, melody)[10:-10].max() < 30
     assert joined.timbre.shape == whole.timbre.shape == (9, len(FEATURES))
 
 
-def test_a_block_of_faint_hum_has_no_melody(monkeypatch):
-    monkeypatch.setattr(analysis, "BLOCK_SECONDS", 4)
-    monkeypatch.setattr(analysis, "MARGIN_SECONDS", 2)
+@pytest.mark.parametrize("extractor", EXTRACTORS)
+def test_a_block_of_faint_hum_has_no_melody(extractor, short_blocks):
     song = sounds.sing(sounds.glide(4))
-    hertz = analysis.analyse([song, np.tile(song, 2) / 1000, np.tile(song, 2) * 0]).hertz
-    assert hertz[:880].all()
-    assert not hertz[920:].any()
+    found = sounds.analyse([song, np.tile(song, 2) / 1000, np.tile(song, 2) * 0], extractor)
+    assert found.hertz[: round(3.911 / found.hop_seconds)].all()
+    assert not found.hertz[round(4.089 / found.hop_seconds) :].any()
 
 
-@pytest.mark.parametrize("count", [1, 100, 3000])
-def test_audio_too_short_for_a_melody_has_none(count):
-    assert not analysis.analyse([sounds.sing(sounds.glide(1))[500 : 500 + count]]).hertz.any()
+@pytest.mark.parametrize("extractor", EXTRACTORS)
+@pytest.mark.parametrize("count", [1, 100, 1000, 3000])
+def test_audio_too_short_for_a_melody_has_none(count, extractor):
+    samples = sounds.sing(sounds.glide(1))[500 : 500 + count]
+    assert not sounds.analyse([samples], extractor).hertz.any()
+
+
+@sounds.needs_essentia
+def test_our_timbre_is_essentias():
+    rng = np.random.default_rng(0)
+    parts = [sounds.sing(sounds.glide(3), 200), sounds.drum(3), np.zeros(100_000)]
+    samples = np.concatenate(parts)
+    samples = np.float32(samples + rng.normal(0, 1e-3, len(samples)) * (samples != 0))
+    theirs = describe_timbre(samples, melodia.measure_frames)
+    np.testing.assert_allclose(describe_timbre(samples), theirs, rtol=2e-3, atol=1e-3)
 
 
 def test_blocks_own_every_sample_once_and_none_is_short():
@@ -130,15 +145,16 @@ def test_a_model_is_plain_numbers_that_come_back(tmp_path):
 
 
 @pytest.mark.slow
-def test_real_audio_gets_its_tonic_and_keeps_its_singing(data):
+@pytest.mark.parametrize("extractor", EXTRACTORS)
+def test_real_audio_gets_its_tonic_and_keeps_its_singing(data, extractor):
     """The first 30 s of each; benchmarks/tonic.py and benchmarks/tani.py take the whole."""
     model = tani.read_model(tani.DEFAULT_MODEL)
     with (data / "audio/manifest.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["id"].endswith(("minute", "i-calan"))]
     assert len(rows) == 2
     for row in rows:
-        found = analysis.analyse(
-            [sounds.read(data / "audio" / row["audio"])[0][: 30 * SAMPLE_RATE]]
+        found = sounds.analyse(
+            [sounds.read(data / "audio" / row["audio"])[0][: 30 * SAMPLE_RATE]], extractor
         )
         tonic_hz = settle_octave(found.drone_hz, found.hertz)
         assert abs(1200 * np.log2(tonic_hz / float(row["tonic_hz"]))) < 30

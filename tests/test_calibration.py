@@ -86,7 +86,6 @@ def test_wrong_labels_and_options_are_named(labelled, tmp_path):
         melodask.calibrate_tani(labelled, tmp_path / "model.json")
 
 
-@sounds.needs_essentia
 @pytest.mark.slow
 def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, mine):
     """The labels are the wrong way round, so the built-in model cannot pass for it."""

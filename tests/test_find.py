@@ -12,7 +12,6 @@ import melodask
 from melodask import Query
 from melodask.analysis.hits import Example, Hit, best_apart, sustained
 from melodask.analysis.retrieval import Stretch, scores_at_top
-from melodask.audio.reading import can_analyse
 from melodask.pipeline.finding import METHODS
 from tests import planted
 from tests.planted import ELSEWHERE, FASTER, FIFTH, OCTAVE, PLACES, QUERY, SAME, SLOW
@@ -117,7 +116,6 @@ def test_a_pitch_file_with_its_tonic_or_without(planted_run, tmp_path):
     assert unknown["distance"][0] < found["distance"][0] + 8  # it is 36 cents off a semitone
 
 
-@pytest.mark.skipif(not can_analyse(), reason="needs Essentia")
 def test_a_sung_clip(call, planted_run, tmp_path):
     cents = np.interp(np.arange(0, 240, 100 / 44100), range(240), planted.phrase())
     phase = 2 * np.pi * np.cumsum(170 * 2 ** (cents / 1200)) / 44100

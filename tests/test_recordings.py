@@ -12,7 +12,6 @@ from melodask.melody.contour import Contour
 from melodask.melody.duplicates import find_duplicates
 from tests import samples, sounds
 from tests.helpers import kinds, stamps, written_since
-from tests.sounds import needs_essentia
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +39,6 @@ def by_id(run):
     return run.table("recordings").set_index("recording")
 
 
-@needs_essentia
 def test_audio_is_mined_with_its_tonic_and_without_its_solo(concert):
     run = melodask.open_run(concert / "run")
     assert run.status()["complete"]
@@ -56,7 +54,6 @@ def test_audio_is_mined_with_its_tonic_and_without_its_solo(concert):
     assert len(run.table("matches"))
 
 
-@needs_essentia
 def test_no_change_of_settings_or_names_extracts_the_pitch_again(concert, mine):
     music, before = concert / "music", stamps(concert / "run")
 
@@ -71,7 +68,6 @@ def test_no_change_of_settings_or_names_extracts_the_pitch_again(concert, mine):
     assert kinds(written_since(concert / "run", before)) == {"candidates"}
 
 
-@needs_essentia
 @pytest.mark.parametrize(("segments", "expected"), [("1 3", [[1, 3, "given"]]), ("", [])])
 def test_a_segment_file_wins(concert, mine, segments, expected):
     (concert / "music/Tōdi 1.tani").write_text(segments)
@@ -80,7 +76,6 @@ def test_a_segment_file_wins(concert, mine, segments, expected):
     assert run.table("contours")["time"].between(1.01, 2.99).any() == (not expected)
 
 
-@needs_essentia
 @pytest.mark.slow
 def test_bad_audio_fails_alone_or_warns(concert, mine, caplog):
     music = concert / "music"

@@ -6,7 +6,7 @@ from docs.make_settings import PAGE, render
 from melodask import InputError, SettingsError
 from melodask.io.source import load_job, parse_assignment
 from melodask.job import ClusterSettings, Settings, make_settings, setting_fields
-from melodask.pipeline.unit import reads_setting
+from melodask.pipeline.unit import extractor_of, reads_setting
 from melodask.store.schema import STAGES
 from tests import samples
 
@@ -107,14 +107,15 @@ def test_the_example_jobs_load(example, tmp_path):
     (tmp_path / "jobs").mkdir()
     (tmp_path / "jobs/job.yaml").write_text(example.read_text())
     settings = load_job(tmp_path / "jobs/job.yaml", {}).settings
-    assert (settings == Settings()) == (example.name == "paper.yaml")
+    assert (settings == Settings(pitch={"extractor": "melodia"})) == (example.name == "paper.yaml")
 
 
 def test_every_setting_that_shapes_a_stored_result_is_in_a_fingerprint():
     unread = {key for key in setting_fields() if not any(reads_setting(s, key) for s in STAGES)}
     shards = {"search.seeds_per_shard", "search.candidates_per_shard"}
     cluster = {f"cluster.{key}" for key in ClusterSettings.model_fields}
-    assert unread == {"tradition", "refine.cost", *shards, *cluster}
+    extractor = {f"pitch.{key}" for key in extractor_of(Settings())["extractor"]["settings"]}
+    assert unread == {"tradition", "refine.cost", *shards, *cluster, *extractor}
 
 
 def test_the_settings_page_is_current():

@@ -93,7 +93,6 @@ def test_an_interrupt_stops_cleanly(finished, number):
     assert melodask.open_run(finished / "new").status()["failures"] == []
 
 
-@sounds.needs_essentia
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a child with its parent")
 def test_the_analysis_of_audio_ends_with_a_killed_job(finished):
     (finished / "music/manifest.csv").write_text("id,pitch,audio\nr0,r0.tsv,\nsung,,sung.wav")

@@ -18,15 +18,16 @@ from typing import Any
 
 import numpy as np
 
-from melodask.audio.analysis import analyse
 from melodask.audio.decoding import AudioFile, Samples
+from melodask.audio.extractors import EXTRACTORS
 from melodask.errors import InputError
+from melodask.job import PitchSettings
 
 _PR_SET_PDEATHSIG = 1
 _EXCERPT_SECONDS, _LATEST_EXCERPT_SECONDS = 60, 600
 
 
-def main(work: str, path: str, parent: str, patience_seconds: str) -> None:
+def main(work: str, path: str, parent: str, patience_seconds: str, pitch_settings: str) -> None:
     def renew_time_limit() -> None:
         # The signal's default action ends the process, even while Essentia holds the GIL.
         if hasattr(signal, "setitimer"):
@@ -37,22 +38,22 @@ def main(work: str, path: str, parent: str, patience_seconds: str) -> None:
     arrays: dict[str, Any] = {}
     try:
         audio = AudioFile(Path(path))
-        drone_hz = None
-        if work == "analyse":
-            hertz, timbre, drone_hz = analyse(audio.samples(), on_block=renew_time_limit)
-            arrays = {"hertz": hertz, "timbre": timbre}
-        elif work == "excerpt":
-            samples = _excerpt(audio)
+        report: dict[str, Any] = {}
+        if work in ("analyse", "excerpt"):
+            settings = PitchSettings.model_validate_json(pitch_settings)
+            parts = audio.samples() if work == "analyse" else [_excerpt(audio)]
             started = time.process_time()
-            hertz, timbre, drone_hz = analyse([samples])
-            arrays = {"hertz": hertz, "timbre": timbre, "spent": time.process_time() - started}
+            found = EXTRACTORS[settings.extractor].analyse(parts, settings, renew_time_limit)
+            spent = time.process_time() - started
+            arrays = {"hertz": found.hertz, "timbre": found.timbre}
+            report = {"hop_seconds": found.hop_seconds, "drone_hz": found.drone_hz, "spent": spent}
         elif work == "measure":
             audio.seconds = audio.packet_seconds
         else:
             for _ in audio.samples():
                 renew_time_limit()
         facts = ("seconds", "codec", "sample_rate_hz", "channels", "warnings")
-        report = {name: getattr(audio, name) for name in facts} | {"drone_hz": drone_hz}
+        report |= {name: getattr(audio, name) for name in facts}
     except InputError as error:
         report = {"error": str(error)}
     packed = io.BytesIO()

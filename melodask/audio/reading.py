@@ -6,7 +6,6 @@ crashes or hangs on a bad file must fail that file alone.
 
 from __future__ import annotations
 
-import importlib.util
 import io
 import json
 import os
@@ -18,11 +17,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from melodask.audio.analysis import Analysis
+from melodask.audio.extractors import EXTRACTORS, Analysis
 from melodask.errors import InputError
+from melodask.job import PitchSettings
 
-PATIENCE_SECONDS = 600.0  # for one block, which takes about 20
+PATIENCE_SECONDS = 600.0  # for one block, which takes under 20
 _CHILD = [sys.executable, "-P", "-m", "melodask.audio.child"]
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 class AudioFacts(NamedTuple):
@@ -31,10 +34,6 @@ class AudioFacts(NamedTuple):
     sample_rate_hz: int
     channels: int
     warnings: list[str]
-
-
-def can_analyse() -> bool:
-    return importlib.util.find_spec("essentia") is not None
 
 
 def decode_audio(path: Path) -> AudioFacts:
@@ -47,32 +46,36 @@ def measure_audio(path: Path) -> float:
     return _in_child("measure", path)[0].seconds
 
 
-def analyse_audio(path: Path) -> tuple[AudioFacts, Analysis]:
-    facts, analysis, _ = _analysed("analyse", path)
+def analyse_audio(path: Path, settings: PitchSettings) -> tuple[AudioFacts, Analysis]:
+    facts, analysis, _ = _analysed("analyse", path, settings)
     return facts, analysis
 
 
-def analyse_excerpt(path: Path) -> tuple[Analysis, float]:
+def analyse_excerpt(path: Path, settings: PitchSettings) -> tuple[Analysis, float]:
     """About a minute of it, and the seconds of CPU that this took."""
-    _, analysis, found = _analysed("excerpt", path)
+    _, analysis, found = _analysed("excerpt", path, settings)
     return analysis, float(found["spent"])
 
 
-def _analysed(work: str, path: Path) -> tuple[AudioFacts, Analysis, dict[str, Any]]:
-    if not can_analyse():
+def _analysed(
+    work: str, path: Path, settings: PitchSettings
+) -> tuple[AudioFacts, Analysis, dict[str, Any]]:
+    extractor = EXTRACTORS[settings.extractor]
+    if not extractor.is_installed:
         raise InputError(
-            f"{path}: audio needs Essentia, which has no build for this system: give a pitch file"
+            f"{path}: pitch.extractor={settings.extractor} needs the package {extractor.needs}, "
+            "which is not installed on this system: use --set pitch.extractor=network"
         )
-    facts, found = _in_child(work, path)
-    return facts, Analysis(found["hertz"], found["timbre"], found["drone_hz"]), found
+    facts, found = _in_child(work, path, settings.model_dump_json())
+    return facts, Analysis._make(found[name] for name in Analysis._fields), found
 
 
-def _in_child(work: str, path: Path) -> tuple[AudioFacts, dict[str, Any]]:
+def _in_child(work: str, path: Path, settings: str = "") -> tuple[AudioFacts, dict[str, Any]]:
     done = subprocess.run(
-        [*_CHILD, work, str(path), str(os.getpid()), str(PATIENCE_SECONDS)],
+        [*_CHILD, work, str(path), str(os.getpid()), str(PATIENCE_SECONDS), settings],
         stdin=subprocess.DEVNULL,
         capture_output=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | _ONE_THREAD,
     )
     if done.returncode:
         raise InputError(f"{path}: {_cause_of_death(done)}")

@@ -6,14 +6,13 @@ training table: 46 ms long and 26.7 ms apart, so that 75 make a segment.
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-
-from melodask.audio.algorithms import algorithm
+from scipy import fft
 
 SEGMENT_SECONDS = 2
 _MEASURES = (*(f"mfcc{k}" for k in range(13)), "centroid", "flatness", "salience")
@@ -22,13 +21,26 @@ FEATURES = tuple(f"{measure}_{summary}" for summary in ("mean", "var") for measu
 _FRAME, _HOP, _FRAMES_IN_A_SEGMENT = 2048, 1176, 75
 _QUIETEST = 1e-5  # of the loudest frame in the segment: 50 dB under it
 SEGMENT_SAMPLES = _HOP * _FRAMES_IN_A_SEGMENT
+_NYQUIST_HZ, _MEL_BANDS, _MEL_RANGE_HZ, _COEFFICIENTS = 22_050, 40, (40, 11_000), 13
+_SALIENT_HZ = (100, 5000)
+_FRAMES_AT_ONCE = 150  # these fit the processor's cache
+
+Frames = NDArray[np.float32]
+Measures = NDArray[np.float64]
 
 
-def describe_timbre(samples: NDArray[np.float32]) -> NDArray[np.float64]:
-    """A row of `FEATURES` for each segment at 44.1 kHz. The last may be short."""
+def measure_frames(frames: Frames) -> Measures:
+    """The result has each frame's MFCCs, centroid, flatness and salience, as Essentia has them."""
+    starts = range(0, len(frames), _FRAMES_AT_ONCE)
+    return np.concatenate([_measure(frames[at : at + _FRAMES_AT_ONCE]) for at in starts])
+
+
+def describe_timbre(
+    samples: NDArray[np.float32], measure: Callable[[Frames], Measures] = measure_frames
+) -> Measures:
+    """The result has a row of `FEATURES` for each segment at 44.1 kHz. The last may be short."""
     frames = sliding_window_view(np.pad(samples, _FRAME // 2), _FRAME)[: len(samples) : _HOP]
-    measure = _frame_measurer()
-    measures = np.array([measure(frame.copy()) for frame in frames], np.float64)
+    measures = measure(frames)
     firsts = range(0, len(measures), _FRAMES_IN_A_SEGMENT)
     powers = np.einsum("ij,ij->i", frames, frames)
     spans = (slice(first, first + _FRAMES_IN_A_SEGMENT) for first in firsts)
@@ -38,13 +50,30 @@ def describe_timbre(samples: NDArray[np.float32]) -> NDArray[np.float64]:
     return np.array(np.nan_to_num(rows), np.float64).reshape(-1, len(FEATURES))
 
 
-def _frame_measurer() -> Callable[[NDArray[np.float32]], list[Any]]:
-    window, spectrum = algorithm("Windowing", size=_FRAME), algorithm("Spectrum", size=_FRAME)
-    mfcc = algorithm("MFCC", lowFrequencyBound=40.0)
-    others = [algorithm(name) for name in ("Centroid", "Flatness", "PitchSalience")]
+def _measure(frames: Frames) -> Measures:
+    window, filters = _window_and_mel_filters()
+    lines = np.abs(fft.rfft(frames * window))
+    powers, count = lines**2, lines.shape[1]
+    bands = 20 * np.log10(np.maximum(powers[:, : len(filters)] @ filters, 1e-10))
+    mfccs = fft.dct(bands, norm="ortho")[:, :_COEFFICIENTS]
+    # Salience is the highest peak of the spectrum's autocorrelation, among a melody's lags.
+    first, last = (int(hertz / _NYQUIST_HZ * count) for hertz in _SALIENT_HZ)
+    size = fft.next_fast_len(count + last, real=True)
+    spectra = fft.rfft(lines, size)
+    echoes = fft.irfft(spectra * spectra.conj(), size)[:, first:last]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        means = lines.mean(axis=1)
+        centroid = lines @ np.linspace(0, 1 / count, count, dtype=np.float32) / means
+        flatness = np.exp(np.log(lines).mean(axis=1)) / means
+        salience = echoes.max(axis=1) / powers.sum(axis=1)
+    return np.nan_to_num(np.column_stack([mfccs, centroid, flatness, salience]).astype(np.float64))
 
-    def measure(frame: NDArray[np.float32]) -> list[Any]:
-        magnitudes = spectrum(window(frame))
-        return [*mfcc(magnitudes)[1].tolist(), *(other(magnitudes) for other in others)]
 
-    return measure
+@functools.cache
+def _window_and_mel_filters() -> tuple[Frames, Frames]:
+    window, hertz = np.hanning(_FRAME), np.linspace(0, _NYQUIST_HZ, _FRAME // 2 + 1)
+    mels = np.log1p(hertz[hertz <= _MEL_RANGE_HZ[1]] / 700)
+    lowest, highest = np.log1p(np.array(_MEL_RANGE_HZ) / 700)
+    edges = np.linspace(lowest, highest, _MEL_BANDS + 2)
+    filters = np.maximum(1 - np.abs(mels[:, None] - edges[1:-1]) / (edges[1] - edges[0]), 0)
+    return (2 * window / window.sum()).astype("f"), (filters / filters.sum(axis=0)).astype("f")

@@ -163,8 +163,8 @@ def export(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="groups, phrases, seeds, matches, recordings, contours, tani, annotations, "
-            "pruning or ratings.",
+            help="groups, phrases, seeds, matches, recordings, pitch, contours, tani, "
+            "annotations, pruning or ratings.",
         ),
     ],
     file_format: Annotated[
@@ -180,7 +180,7 @@ def export(
         Path | None,
         typer.Option(
             metavar="PATH",
-            help="A file; or a folder, for clips or each recording's labels. "
+            help="A file; or a folder, for clips or each recording's labels or pitch. "
             "Default: standard output.",
         ),
     ] = None,

@@ -33,6 +33,26 @@ Labels = Annotated[
 
 
 @app.command()
+def pitch(
+    source: Studied,
+    reference: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH",
+            help="A pitch file, or a folder or manifest of them. Default: the manifest's column "
+            "reference_pitch, or each recording's own pitch file.",
+        ),
+    ] = None,
+    table_format: TableFormat = "table",
+    assignments: Assignments = None,
+    workers: Workers = None,
+) -> None:
+    """Score the pitch from audio against reference tracks. --set pitch.extractor chooses which."""
+    study = functools.partial(melodask.evaluate_pitch, source, reference)
+    _carry_out(study, table_format, assignments, workers)
+
+
+@app.command()
 def similarity(
     source: Studied,
     labels: Labels = None,

@@ -13,8 +13,7 @@ import pandas
 from numpy.typing import NDArray
 
 from melodask.audio.clips import as_wav
-from melodask.audio.reading import can_analyse
-from melodask.demo.synthesis import HOP_SECONDS, Performance, Planted, record, synthesise
+from melodask.demo.synthesis import Performance, Planted, record, synthesise
 from melodask.errors import RunError
 from melodask.io.files import replacing
 from melodask.pipeline.results import Run
@@ -91,16 +90,12 @@ def _lies_in(windows: pandas.DataFrame, occurrence: Planted) -> NDArray[np.bool_
 
 
 def _write_collection(performances: Sequence[Performance], folder: Path) -> None:
-    """Audio with no tonics; or, on a system with no Essentia, pitch tracks with theirs."""
+    """The collection is audio, with no tonics."""
     folder.mkdir(exist_ok=True)
-    rows = ["id,audio,raga" if can_analyse() else "id,pitch,raga,tonic_hz"]
+    rows = ["id,audio,raga"]
     for one in performances:
-        if can_analyse():
-            rows.append(f"{one.id},{one.id}.wav,{one.raga}")
-            _write_once(folder / f"{one.id}.wav", functools.partial(_as_wav, one))
-        else:
-            rows.append(f"{one.id},{one.id}.tsv,{one.raga},{one.tonic_hz}")
-            _write_once(folder / f"{one.id}.tsv", functools.partial(_as_pitch_file, one))
+        rows.append(f"{one.id},{one.id}.wav,{one.raga}")
+        _write_once(folder / f"{one.id}.wav", functools.partial(_as_wav, one))
     _write_once(folder / "manifest.csv", "\n".join([*rows, ""]).encode)
     _write_once(folder / "job.yaml", _JOB.encode)
 
@@ -114,8 +109,3 @@ def _write_once(path: Path, content: Callable[[], bytes]) -> None:
 def _as_wav(performance: Performance) -> bytes:
     samples = record(performance)
     return as_wav(0.9 * samples / np.abs(samples).max())
-
-
-def _as_pitch_file(performance: Performance) -> bytes:
-    frames = enumerate(performance.hertz)
-    return "".join(f"{k * HOP_SECONDS:.2f}\t{hertz:.2f}\n" for k, hertz in frames).encode()

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from melodask.io.intervals import Interval
 
-_FRAMES_A_SECOND = 44_100  # Sonic Visualiser converts to the rate of the audio that is open
+FRAMES_A_SECOND = 44_100  # Sonic Visualiser converts to the rate of the audio that is open
 _NOT_IN_A_LINE = re.compile(r"[\x00-\x1f\x85\u2028\u2029\ufffe\uffff]+")
 _SHORTEST_SECONDS = 0.001  # Praat and ELAN refuse a stretch with no length
 
@@ -40,9 +40,9 @@ def _sonic_visualiser(labels: Labels) -> str:
         "model",
         id="1",
         name="melodask",
-        sampleRate=str(_FRAMES_A_SECOND),
+        sampleRate=str(FRAMES_A_SECOND),
         start="0",
-        end=str(round(_end(labels) * _FRAMES_A_SECOND)),
+        end=str(round(_end(labels) * FRAMES_A_SECOND)),
         type="sparse",
         dimensions="3",
         resolution="1",
@@ -57,12 +57,12 @@ def _sonic_visualiser(labels: Labels) -> str:
     dataset = SubElement(data, "dataset", id="0", dimensions="3")
     placed = ((one, height) for height, row in enumerate(rows.values()) for one in row)
     for one, height in sorted(placed):
-        start, end = (round(time * _FRAMES_A_SECOND) for time in one[:2])
+        start, end = (round(time * FRAMES_A_SECOND) for time in one[:2])
         place = {"frame": str(start), "value": str(height), "duration": str(end - start)}
         SubElement(dataset, "point", place, label=one.label)
     layer = {"id": "2", "type": "regions", "name": "melodask", "model": "1"}
     SubElement(SubElement(root, "display"), "layer", layer, verticalScale="1", plotStyle="0")
-    return _as_xml(root, "<!DOCTYPE sonic-visualiser>\n")
+    return as_xml(root, "<!DOCTYPE sonic-visualiser>\n")
 
 
 def _textgrid(labels: Labels) -> str:
@@ -110,7 +110,7 @@ def _elan(labels: Labels) -> str:
     SubElement(header, "PROPERTY", NAME="lastUsedAnnotationId").text = str(count)
     kind_of_tier = {"GRAPHIC_REFERENCES": "false", "TIME_ALIGNABLE": "true"}
     SubElement(root, "LINGUISTIC_TYPE", kind_of_tier, LINGUISTIC_TYPE_ID="default-lt")
-    return _as_xml(root)
+    return as_xml(root)
 
 
 class LabelFormat(NamedTuple):
@@ -166,7 +166,8 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
-def _as_xml(root: Element, doctype: str = "") -> str:
+def as_xml(root: Element, doctype: str = "") -> str:
+    """The result is an indented document with its declaration."""
     ElementTree.indent(root)
     body = ElementTree.tostring(root, encoding="unicode")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{doctype}{body}\n'

@@ -70,7 +70,7 @@ def _checked_header(cells: list[str], path: Path) -> list[str]:
 
 def _recording(row: dict[str, str], manifest: Path, line: int) -> Recording:
     metadata = {name: value for name, value in row.items() if name and name not in _OWN_COLUMNS}
-    pitch, audio = (_locate(manifest.parent, row[c]) if row.get(c) else None for c in _FILE_COLUMNS)
+    pitch, audio = (locate(manifest.parent, row[c]) if row.get(c) else None for c in _FILE_COLUMNS)
     written = row.get("tonic_hz", "")
     recording = Recording(row["id"], pitch, audio, parse_tonic(written), metadata)
     if not pitch and not audio:
@@ -82,11 +82,11 @@ def _recording(row: dict[str, str], manifest: Path, line: int) -> Recording:
         )
     # A `tani` column that names no file is the user's own note.
     if "." in row.get("tani", ""):
-        recording.tani_file = _locate(manifest.parent, row["tani"])
+        recording.tani_file = locate(manifest.parent, row["tani"])
     return recording
 
 
-def _locate(folder: Path, written: str) -> Path:
+def locate(folder: Path, written: str) -> Path:
     """The file, also where the path was typed on Windows or its accents were stored on a Mac."""
     forward = written.replace("\\", "/")
     spellings = [written, *(unicodedata.normalize(form, forward) for form in ("NFC", "NFD"))]

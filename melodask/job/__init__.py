@@ -2,10 +2,17 @@
 
 from melodask.job.cluster import ClusterSettings
 from melodask.job.fields import flatten
-from melodask.job.keys import check_keys, make_settings, setting_fields
+from melodask.job.keys import (
+    EARLIER_SETTINGS,
+    check_keys,
+    make_settings,
+    setting_fields,
+    stored_settings,
+)
 from melodask.job.settings import (
     ContourSettings,
     InputSettings,
+    PitchSettings,
     RefineSettings,
     Settings,
     SimilaritySettings,
@@ -16,10 +23,12 @@ from melodask.job.settings import (
 PATH_SETTINGS = ("tani.model", "cluster.credentials")
 
 __all__ = [
+    "EARLIER_SETTINGS",
     "PATH_SETTINGS",
     "ClusterSettings",
     "ContourSettings",
     "InputSettings",
+    "PitchSettings",
     "RefineSettings",
     "Settings",
     "SimilaritySettings",
@@ -29,4 +38,5 @@ __all__ = [
     "make_settings",
     "nearest_whole",
     "setting_fields",
+    "stored_settings",
 ]

@@ -14,6 +14,9 @@ from melodask.job.fields import Section, flatten
 from melodask.job.settings import Settings
 from melodask.job.traditions import defaults_of
 
+# A job that was stored without one of these keys did this, which is no longer the default.
+EARLIER_SETTINGS = {"pitch.extractor": "melodia"}
+
 
 def setting_fields() -> dict[str, FieldInfo]:
     """Every setting, by its dotted key."""
@@ -55,6 +58,13 @@ def make_settings(*layers: Mapping[Any, Any]) -> Settings:
         return Settings.model_validate(nested)
     except ValidationError as error:
         raise SettingsError("; ".join(_complaints(error, known))) from None
+
+
+def stored_settings(
+    stored: Mapping[str, Any], changes: Mapping[Any, Any] | None = None
+) -> Settings:
+    """The result has the settings of a stored job, which may lack the keys of a later release."""
+    return make_settings(EARLIER_SETTINGS, stored, changes or {})
 
 
 def _nearest_key(key: str, known: list[str]) -> str:

@@ -89,6 +89,36 @@ class InputSettings(Section):
         return name
 
 
+class PitchSettings(Section):
+    extractor: Annotated[Literal["network", "melodia"], AnyCase] = Field(
+        "network",
+        description="How audio becomes pitch: our `network`, or the paper's `melodia`. A run that "
+        "was stored before this setting existed keeps `melodia` until it is set.",
+    )
+    lowest_hz: Number = Field(
+        55, ge=55, le=1760, description="The lowest pitch that `network` may find."
+    )
+    highest_hz: Number = Field(
+        1760, ge=55, le=1760, description="The highest pitch that `network` may find."
+    )
+    voicing_threshold: Number = Field(
+        0.5,
+        gt=0,
+        lt=1,
+        description="How sure `network` must be that the lead is sounding. Lower keeps more of a "
+        "faint voice, and more accompaniment.",
+    )
+
+    @model_validator(mode="after")
+    def _suits_the_extractor(self) -> Self:
+        if self.highest_hz < 2 * self.lowest_hz:
+            raise ValueError("pitch.highest_hz should be at least an octave above pitch.lowest_hz")
+        changed = [name for name in self.model_dump(exclude_defaults=True) if name != "extractor"]
+        if changed and self.extractor == "melodia":
+            raise ValueError(f"pitch.{changed[0]} needs pitch.extractor=network, not melodia")
+        return self
+
+
 class TonicSettings(Section):
     correct_octave: bool = Field(
         False, description="Move a given tonic that looks an octave off, instead of only warning."
@@ -271,12 +301,13 @@ class PhraseSettings(Section):
 
 
 class Settings(Section):
-    """Every setting of a job. The defaults are the method of Gulati and others (2014)."""
+    """Every setting of a job. The search's defaults are the method of Gulati and others (2014)."""
 
     tradition: Tradition = Field(
         "carnatic", description="The music that the defaults suit: `carnatic` or `hindustani`."
     )
     input: InputSettings = InputSettings()
+    pitch: PitchSettings = PitchSettings()
     tonic: TonicSettings = TonicSettings()
     tani: TaniSettings = TaniSettings()
     contour: ContourSettings = ContourSettings()

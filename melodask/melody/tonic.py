@@ -17,6 +17,9 @@ _STEADY_SAMPLES, _STEADY_CENTS, _SAMPLE_SECONDS = 9, 40, 0.02
 _BIN_CENTS, _BLUR_CENTS = 5, 12
 _PA_WEIGHT, _RANGE_WEIGHT, _FLOOR = 0.4, 0.15, 0.3
 _LOWEST_HZ, _OCTAVES = 55, 4  # where a tonic is looked for
+_DRONE_WEIGHT = 3  # for each decibel of `audio.drone.drone_evidence`
+_ABSENT_HELD, _ABSENT_SUNG = 0.3, 0.65  # of the mean pitch class's time; glides cross any svara
+PITCH_CLASSES_HZ = _LOWEST_HZ * 2 ** (np.arange(0, 1200, _BIN_CENTS) / 1200)
 
 Floats = NDArray[np.float64]
 
@@ -38,17 +41,25 @@ def better_octave(tonic_hz: float, hertz: Floats) -> float | None:
     return settled if given - other > _CLEARLY_BETTER else None
 
 
-def estimate_tonic(seconds: Floats, hertz: Floats) -> float:
+def estimate_tonic(seconds: Floats, hertz: Floats, drone: Floats | None = None) -> float:
     """The pitch that is held most steadily, with its fifth, near the bottom of the range.
 
-    Sa and Pa are the two svaras that are sung without oscillation.
+    Sa and Pa are the two svaras that are sung without oscillation. `drone` has the evidence of
+    the audio for each of `PITCH_CLASSES_HZ`, tuned to Pa and to Ma; the tonic is one of its peaks.
     """
     held = _held_pitch_classes(seconds, hertz)
     evidence = np.log(held + _FLOOR)
     evidence += _PA_WEIGHT * np.roll(evidence, -700 // _BIN_CENTS)
     tonics_hz = _LOWEST_HZ * 2 ** (np.arange(_OCTAVES * len(held)) / len(held))
     scores = np.tile(evidence, _OCTAVES) - _RANGE_WEIGHT * _misfit(tonics_hz, hertz)
-    is_peak = (held >= np.roll(held, 1)) & (held >= np.roll(held, -1))
+    guide = held
+    if drone is not None:
+        # A tanpura is tuned to Ma only for a raga that has no Pa.
+        is_absent = (held < _ABSENT_HELD) & (_sung_pitch_classes(hertz) < _ABSENT_SUNG)
+        lacks_pa = np.roll(is_absent, -700 // _BIN_CENTS)
+        guide = np.maximum(drone[0], drone[1] * lacks_pa)
+        scores += _DRONE_WEIGHT * np.tile(guide, _OCTAVES)
+    is_peak = (guide >= np.roll(guide, 1)) & (guide >= np.roll(guide, -1))
     return float(tonics_hz[np.where(np.tile(is_peak, _OCTAVES), scores, -np.inf).argmax()])
 
 
@@ -70,9 +81,17 @@ def _held_pitch_classes(seconds: Floats, hertz: Floats) -> Floats:
     around = np.lib.stride_tricks.sliding_window_view(cents, _STEADY_SAMPLES)
     held = around[np.ptp(around, axis=1) < _STEADY_CENTS, _STEADY_SAMPLES // 2]
     if not len(held):
-        held = _cents(hertz[hertz > 0])
+        return _sung_pitch_classes(hertz)
+    return _pitch_classes(held)
+
+
+def _sung_pitch_classes(hertz: Floats) -> Floats:
+    return _pitch_classes(_cents(hertz[hertz > 0]))
+
+
+def _pitch_classes(cents: Floats) -> Floats:
     bins = 1200 // _BIN_CENTS
-    counts = np.bincount(np.round(held / _BIN_CENTS).astype(int) % bins, minlength=bins)
+    counts = np.bincount(np.round(cents / _BIN_CENTS).astype(int) % bins, minlength=bins)
     apart = (np.arange(bins)[:, None] - np.arange(bins) + bins // 2) % bins - bins // 2
     smooth: Floats = np.exp(-((apart * _BIN_CENTS / _BLUR_CENTS) ** 2) / 2) @ counts
     return smooth / float(smooth.mean())

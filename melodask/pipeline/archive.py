@@ -11,7 +11,7 @@ from pathlib import Path
 from melodask.analysis.library import Library
 from melodask.errors import IncompleteRunError, InputError
 from melodask.io.cells import folded
-from melodask.job import make_settings
+from melodask.job import stored_settings
 from melodask.melody.smoothing import Cents
 from melodask.pipeline.tasks.melody import stored_smooth
 from melodask.store.ledger import Ledger
@@ -28,7 +28,7 @@ class Archive:
         if ledger is None or ledger.unplanned["seeds"]:
             raise IncompleteRunError(f"{name}: needs the candidates stage: run the job again")
         self.store, self.ledger, self.name = store, ledger, name
-        self.settings = make_settings(ledger.settings)
+        self.settings = stored_settings(ledger.settings)
         self.entries = {entry.id: entry for entry in ledger.recordings if "seeds" in entry.units}
         self.failures = len(ledger.recordings) - len(self.entries)
         self.library = Library(self.read_contour)

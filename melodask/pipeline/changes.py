@@ -6,21 +6,25 @@ import json
 import os
 from collections.abc import Iterator
 
-from melodask.job import PATH_SETTINGS
+from melodask.job import EARLIER_SETTINGS, PATH_SETTINGS
 from melodask.pipeline.unit import reads_setting
 from melodask.store.ledger import Ledger
 from melodask.store.request import is_cluster_key
-from melodask.store.schema import STAGES
+from melodask.store.schema import STAGES, kind_of
 
 
 def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
     for key, value in after.settings.items():
-        earlier = before.settings.get(key, value)
+        earlier = (EARLIER_SETTINGS | before.settings).get(key, value)
         if earlier != value and not is_cluster_key(key) and not _same_file(key, earlier, value):
             stage = next((stage for stage in STAGES if reads_setting(stage, key)), None)
             effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
             if stage == "pitch":
                 effect += ", but extracts no stored pitch from audio again"
+            if key.startswith("pitch."):
+                if not any(kind_of(name) == "audio" for name in after.units["pitch"]):
+                    continue
+                effect = "affects the pitch from audio, and every stage after it"
             yield f"{key} changes from {json.dumps(earlier)} to {json.dumps(value)}: this {effect}."
     old, new = (
         {

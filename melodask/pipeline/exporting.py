@@ -92,17 +92,32 @@ def export_labels(
 ) -> None:
     check_has_stretches(name, format)
     suffix, write = LABEL_FORMATS[format]
-    is_folder = _is_path(to) and (_path(to).is_dir() or not _path(to).suffix)
-    if not is_folder and len(recordings) != 1:
-        raise SettingsError(
-            f"a file in {format} holds one recording, and there are {len(recordings)}: "
-            "choose one with --recording, or name a folder with --to"
-        )
-    rows, names = _by_recording(table, _LABELS[name][0]), file_names(recordings)
+    open_file = file_opener(list(recordings), to, format, suffix)
+    rows = _by_recording(table, _LABELS[name][0])
     for recording, labels in recordings.items():
         intervals = list(_intervals(name, rows[recording])) if recording in rows else []
-        with _opened(_path(to) / (names[recording] + suffix) if is_folder else to) as file:
+        with open_file(recording) as file:
             file.write(write(labels._replace(intervals=intervals)).encode())
+
+
+def is_folder(to: Destination) -> bool:
+    """A path names a folder if it is one, or if it has no suffix."""
+    return _is_path(to) and (_path(to).is_dir() or not _path(to).suffix)
+
+
+def file_opener(
+    ids: list[str], to: Destination, format: str, suffix: str
+) -> Callable[[str], contextlib.AbstractContextManager[BinaryIO]]:
+    """The result opens a recording's file, in a format that holds only one recording."""
+    if is_folder(to):
+        names = file_names(ids)
+        return lambda recording: _opened(_path(to) / (names[recording] + suffix))
+    if len(ids) != 1:
+        raise SettingsError(
+            f"a file in {format} holds one recording, and there are {len(ids)}: "
+            "choose one with --recording, or name a folder with --to"
+        )
+    return lambda _: _opened(to)
 
 
 def check_has_stretches(name: str, format: str) -> None:

@@ -24,15 +24,24 @@ def open_material(
     needed: Mapping[str, Any] | None = None,
     until: str = "candidates",
 ) -> Iterator[Material]:
-    """A run as it is; any other source is taken to a stage, in a temporary run."""
+    """This is `open_or_make_run`, with the run's recordings."""
+    with open_or_make_run(source, job, needed, until) as run:
+        yield Material(run, source)
+
+
+@contextlib.contextmanager
+def open_or_make_run(
+    source: Path, job: Mapping[str, Any], needed: Mapping[str, Any] | None, until: str
+) -> Iterator[Run]:
+    """A run is opened as it is; any other source is taken to a stage, in a temporary run."""
     if (source / METADATA).exists():
         if job.get("settings"):
             raise SettingsError(f"{source}: is a run, which is studied with its own settings")
-        yield Material(Run(source), source)
+        yield Run(source)
         return
     with tempfile.TemporaryDirectory(prefix="melodask-") as folder:
         options = {**job, "settings": {**(needed or {}), **(job.get("settings") or {})}}
-        yield Material(run_job(source, folder, until=until, **options), source)
+        yield run_job(source, folder, until=until, **options)
 
 
 class Material:

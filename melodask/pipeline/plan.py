@@ -14,13 +14,14 @@ from typing import Any
 
 from melodask.io.recording import Recording
 from melodask.io.source import Job
+from melodask.job import Settings
 from melodask.melody.geometry import Geometry
 from melodask.pipeline import weights
 from melodask.pipeline.inputs import Inputs
 from melodask.pipeline.phrases_plan import Member, plan_phrases
 from melodask.pipeline.search_plan import Collection, plan_search
 from melodask.pipeline.status import recording_facts
-from melodask.pipeline.unit import METHOD_VERSIONS, Outcomes, Unit, method_of
+from melodask.pipeline.unit import METHOD_VERSIONS, Outcomes, Unit, extractor_of, method_of
 from melodask.store.ledger import BlockEntry, Duplicates, Failure, InputFile, Ledger, RecordingEntry
 from melodask.store.request import Request
 from melodask.store.schema import STAGES
@@ -117,7 +118,7 @@ def _plan_recording(
         plan.refused.append(Failure(stage="pitch", unit=name, error=file, recording=name))
         return
     entry.file = file
-    pitch = _pitch_unit(recording, file, inputs, methods)
+    pitch = _pitch_unit(recording, file, inputs, methods, plan.job.settings)
     candidates = _candidates_unit(recording, pitch, inputs, methods["candidates"])
     units, record = [pitch], outcomes.finished(candidates.name)
     if record or pitch.name not in outcomes.failed:
@@ -133,13 +134,17 @@ def _plan_recording(
 
 
 def _pitch_unit(
-    recording: Recording, file: InputFile, inputs: Inputs, methods: Mapping[str, dict[str, Any]]
+    recording: Recording,
+    file: InputFile,
+    inputs: Inputs,
+    methods: Mapping[str, dict[str, Any]],
+    settings: Settings,
 ) -> Unit:
     # Audio is named without its id, so that renaming a folder extracts nothing again.
     kind, identity = (
         ("pitch", {"id": recording.id})
         if recording.pitch_file
-        else ("audio", {"copy": inputs.copies[recording.id]})
+        else ("audio", {"copy": inputs.copies[recording.id], **extractor_of(settings)})
     )
     named_by = {"method": methods[kind], "sha256": file.sha256, **identity}
     weight = weights.of_file(Path(file.path), sum(file.stamp[:1]), is_audio=kind == "audio")

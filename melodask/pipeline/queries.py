@@ -11,14 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from melodask.analysis.hits import Example
-from melodask.audio.analysis import HOP_SECONDS
+from melodask.audio.extractors import EXTRACTORS
 from melodask.audio.reading import analyse_audio
 from melodask.errors import InputError, SettingsError
 from melodask.io.kinds import judge_content
 from melodask.io.names import read_name
 from melodask.io.pitch import PitchTrack, parse_pitch
 from melodask.io.text import read_bytes
-from melodask.job import InputSettings, Settings
+from melodask.job import InputSettings, PitchSettings, Settings
 from melodask.melody.smoothing import RATE_HZ, Cents, voiced_part
 from melodask.pipeline.archive import Archive, check_span
 from melodask.pipeline.tasks.melody import NOMINAL_TONIC_HZ, smooth_track, track_of_audio
@@ -59,7 +59,7 @@ def example_of(query: Query, archive: Archive, settings: Settings) -> tuple[Exam
         name = archive.recording(str(query.recording))
         cents, duration = archive.library.contour(name), archive.duration(name)
         return _cut(query, cents, duration, name)._replace(recording=name), True
-    track = _read_track(Path(query.file), settings.input)
+    track = _read_track(Path(query.file), settings.input, archive.settings.pitch)
     cents = smooth_track(track, query.tonic_hz or NOMINAL_TONIC_HZ, [], settings)
     example = _cut(query, cents, float(track.seconds[-1]), os.fspath(query.file))
     return example, query.tonic_hz is not None or track.unit == "cents"
@@ -82,15 +82,17 @@ def _cut(query: Query, cents: Cents, duration: float, name: str) -> Example:
     return Example(cents, first + sung.start, first + sung.stop)
 
 
-def _read_track(path: Path, settings: InputSettings) -> PitchTrack:
+def _read_track(path: Path, settings: InputSettings, pitch: PitchSettings) -> PitchTrack:
     role = read_name(path.name).role
     if role not in ("audio", "part", "pitch", "cleaned"):
         role = judge_content(path)
     if role in ("audio", "part"):
-        facts, analysis = analyse_audio(path)
+        # A run may be opened on a system that lacks its extractor.
+        is_installed = EXTRACTORS[pitch.extractor].is_installed
+        facts, analysis = analyse_audio(path, pitch if is_installed else PitchSettings())
         if len(analysis.hertz) < 2:
             raise InputError(f"{path}: is too short to have a pitch")
-        track, warnings = track_of_audio(analysis.hertz, HOP_SECONDS), facts.warnings
+        track, warnings = track_of_audio(analysis.hertz, analysis.hop_seconds), facts.warnings
     else:
         track, _, _, warnings = parse_pitch(read_bytes(path), path, settings)
     for warning in warnings:

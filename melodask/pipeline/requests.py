@@ -9,7 +9,8 @@ from typing import Any
 
 from melodask.errors import IncompleteRunError, SettingsError
 from melodask.io.source import Job, load_job
-from melodask.job import PATH_SETTINGS, Settings, check_keys, flatten, make_settings
+from melodask.job import PATH_SETTINGS, Settings, check_keys, flatten, stored_settings
+from melodask.pipeline.earlier_extractor import with_earlier_extractor
 from melodask.pipeline.inputs import check_tani_model
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import read_ledger
@@ -31,10 +32,12 @@ def new_request(
     if folder is None:
         raise SettingsError("say where the run goes: give --out, or 'out' in the job file")
     check_tani_model(job.settings)
+    job, keeps_melodia = with_earlier_extractor(job, folder)
     request = Request(
         source=str(job.source.absolute()),
         settings=_from_anywhere(job.settings),
         until=until or STAGES[-1],
+        keeps_melodia=keeps_melodia,
     )
     return request, job, folder.absolute()
 
@@ -55,7 +58,7 @@ def stored_request(root: Path, changes: Mapping[str, Any]) -> tuple[Request, Set
                 "the finished work"
             )
         request = Request(source=ledger.source, settings=ledger.settings, until=ledger.until)
-    settings = make_settings(request.settings, changes)
+    settings = stored_settings(request.settings, changes)
     # With the keys of a later release, it would pass for a new request, and need its source.
     kept = {
         key: value

@@ -84,7 +84,8 @@ class Run:
         `format` is `csv`, `parquet`, `audacity`, `svl`, `textgrid` or `eaf`: by default what the
         path's suffix says, or else CSV. The last four hold one recording each, so for several
         `to` is a folder. With `wav` or `mp3`, that folder gets a clip of each row. `recording`
-        keeps one recording's rows, and `top` the ranks up to it.
+        keeps one recording's rows, and `top` the ranks up to it. For `pitch`, one recording or a
+        folder gets tracks in `csv` or `svl`, which Tony and Sonic Visualiser open.
         """
         from melodask.io.export import CLIP_FORMATS, FORMATS
         from melodask.pipeline import exporting
@@ -95,6 +96,11 @@ class Run:
         if not entries:
             raise SettingsError(f"{self.path}: has no recording {recording!r}")
         table = exporting.selected(self._parts(name, ledger), recording, top)
+        if name == "pitch":
+            from melodask.pipeline.pitch_tracks import export_tracks
+
+            if export_tracks(self._store, entries, to, format):
+                return
         if format in FORMATS:
             exporting.export_rows(table, to, format)
         elif format in CLIP_FORMATS:

@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from melodask.audio.analysis import HOP_SECONDS
 from melodask.audio.reading import analyse_excerpt, measure_audio
 from melodask.errors import InputError
 from melodask.io.pitch import PitchTrack, parse_pitch
@@ -100,26 +99,27 @@ def _read_audio(recordings: list[Recording], settings: Settings, survey: Survey)
         lengths = [(recording, seconds) for recording, seconds in measured if seconds is not None]
     finally:
         pool.shutdown(cancel_futures=True)
-    heard = candidates = disjoint = spent = 0.0
+    heard = frames = candidates = disjoint = spent = 0.0
     for recording, seconds in lengths[:_EXCERPTS]:
         assert recording.file is not None
         try:
-            found, cpu_seconds = analyse_excerpt(recording.file)
+            found, cpu_seconds = analyse_excerpt(recording.file, settings.pitch)
         except InputError as error:
             survey.fail(recording, error)
             lengths.remove((recording, seconds))
             continue
         melody = _melody(
-            track_of_audio(found.hertz, HOP_SECONDS), [], found.drone_hz, recording, settings
+            track_of_audio(found.hertz, found.hop_seconds), [], found.drone_hz, recording, settings
         )
-        heard, spent = heard + len(found.hertz) * HOP_SECONDS, spent + cpu_seconds
+        heard, spent = heard + len(found.hertz) * found.hop_seconds, spent + cpu_seconds
+        frames += len(found.hertz)
         candidates += len(melody.starts)
         disjoint += count_disjoint(melody, Geometry.of(settings))
         survey.offer(melody)
     for _, seconds in lengths if heard else ():
         share = seconds / heard
         counts = round(candidates * share), round(disjoint * share)
-        survey.sizes.append(Size(seconds, seconds / HOP_SECONDS, *counts, 1 + spent * share))
+        survey.sizes.append(Size(seconds, frames * share, *counts, 1 + spent * share))
         survey.has_audio = True
 
 

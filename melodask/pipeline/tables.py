@@ -37,6 +37,7 @@ _RECORDINGS = {
     "tonic_source": _TEXT,
     "candidates": _WHOLE,
 }
+_PITCH = {"recording": _TEXT, "time": _NUMBER, "pitch_hz": _NUMBER}
 _CONTOURS = {"recording": _TEXT, "time": _NUMBER, "cents": _NUMBER}
 _STRETCH = {"recording": _TEXT, "start": _NUMBER, "end": _NUMBER}
 _TANI = _STRETCH | {"source": _TEXT}
@@ -59,6 +60,7 @@ _PRUNING = {"stage": _TEXT, "step": _TEXT, "pairs": _WHOLE, "share": _NUMBER}
 # The stages that each table is made from. `matches` also shows refinement, once that is done.
 STAGES_NEEDED = {
     "recordings": (),
+    "pitch": ("pitch",),
     "contours": ("candidates",),
     "tani": ("candidates",),
     "annotations": (),
@@ -93,6 +95,7 @@ class Tables:
         if name == "recordings":
             return self._recordings()
         builders: dict[str, tuple[dict[str, Any], Callable[[], Iterator[Mapping[str, Any]]]]] = {
+            "pitch": (_PITCH, self._pitch),
             "contours": (_CONTOURS, self._contours),
             "tani": (_TANI, self._tani),
             "annotations": (_ANNOTATIONS, self._annotations),
@@ -153,6 +156,13 @@ class Tables:
         warnings += self._ledger.duplicates.notes.get(entry.id, [])
         file = as_text(entry.file.path) if entry.file else None
         return {"file": file, "warnings": "; ".join(warnings) or None}
+
+    def _pitch(self) -> Iterator[Mapping[str, Any]]:
+        from melodask.pipeline.pitch_tracks import tracks_in_hertz
+
+        for recording, track in tracks_in_hertz(self._store, self._ledger.recordings):
+            ids, hertz = [recording] * len(track.seconds), np.nan_to_num(track.pitch)
+            yield {"recording": ids, "time": track.seconds.round(6), "pitch_hz": hertz.round(3)}
 
     def _contours(self) -> Iterator[Mapping[str, Any]]:
         for entry in self._mined:

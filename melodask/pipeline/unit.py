@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from melodask.job import Settings, make_settings
+from melodask.audio.extractors import EXTRACTORS
+from melodask.job import PitchSettings, Settings, make_settings
 from melodask.store.schema import KINDS
 from melodask.store.units import Record, UnitStore, unit_name
 
@@ -27,7 +29,7 @@ METHOD_VERSIONS = {
 _GEOMETRY = ("contour.rate_hz", "candidates.window_seconds", "distance.")
 _SETTINGS_READ = {
     "pitch": ("input.",),
-    "audio": (),  # no change of settings extracts a pitch again
+    "audio": (),  # `extractor_of` names the settings of `pitch`
     "candidates": ("tonic.", "tani.", "contour.", "candidates.", "distance.scalings"),
     "seeds": (*_GEOMETRY, "seeds."),
     "search": (*_GEOMETRY, "seeds.", "search.matches", "search.other_recordings_only"),
@@ -62,6 +64,23 @@ def method_of(stage: str, settings: Settings) -> dict[str, Any]:
         if reads_setting(stage, key) and key not in _CHOOSE_CONTENT and value != defaults[key]
     }
     return {"version": METHOD_VERSIONS[stage], "settings": changed}
+
+
+def extractor_of(settings: Settings) -> dict[str, Any]:
+    """The result has the inputs that name an audio unit's extractor, with all its settings.
+
+    Melodia's units are older than the choice, and keep their names by having no such input.
+    """
+    version = EXTRACTORS[settings.pitch.extractor].version
+    if (settings.pitch.extractor, version) == ("melodia", 1):
+        return {}
+    return {"extractor": {"version": version, "settings": settings.pitch.model_dump(mode="json")}}
+
+
+def pitch_settings_of(inputs: Mapping[str, Any]) -> PitchSettings:
+    """The result has the settings that `extractor_of` put among an audio unit's inputs."""
+    named = inputs["extractor"]["settings"] if "extractor" in inputs else {"extractor": "melodia"}
+    return PitchSettings.model_validate(named)
 
 
 @dataclass(frozen=True)

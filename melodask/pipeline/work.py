@@ -10,7 +10,7 @@ from melodask.errors import InputError
 from melodask.io.collection import read_collection
 from melodask.io.recording import Recording
 from melodask.io.source import Job, load_job
-from melodask.job import Settings, make_settings
+from melodask.job import EARLIER_SETTINGS, Settings, stored_settings
 from melodask.pipeline.driver import Work
 from melodask.pipeline.inputs import Inputs, digest_files, digest_tani_model, store_annotations
 from melodask.store.ledger import InputFile, Ledger, RecordingEntry, read_ledger
@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 
 def fresh_work(request: Request, job: Job | None, store: UnitStore) -> Work:
-    job = job or load_job(Path(request.source), request.settings)
+    job = job or load_job(Path(request.source), EARLIER_SETTINGS | request.settings)
     earlier = read_ledger(store.root)
     files = digest_files(job.recordings, earlier)
     annotations = store_annotations(job.recordings, store)
@@ -34,7 +34,7 @@ def mending_work(request: Request, store: UnitStore) -> Work:
     ledger = read_ledger(store.root)
     if ledger is None or ledger.request not in ("", request.digest):  # it was never planned
         return fresh_work(request, None, store)
-    settings = make_settings(request.settings)
+    settings = stored_settings(request.settings)
     lacking = {entry.id for entry in ledger.recordings if not _is_whole(entry, store)}
     found = _looked_up(lacking, Path(request.source), settings)
     now = digest_files(list(found.values()), ledger)

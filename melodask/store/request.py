@@ -24,6 +24,7 @@ class Request(BaseModel):
     source: str
     settings: dict[str, Any]
     until: str
+    keeps_melodia: bool = False  # The run is older than pitch.extractor, and has not switched.
 
     @property
     def digest(self) -> str:

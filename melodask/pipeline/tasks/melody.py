@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.audio.analysis import HOP_SECONDS
 from melodask.audio.reading import analyse_audio
 from melodask.audio.tani import Floats, find_solos, read_model
 from melodask.audio.timbre import FEATURES
@@ -21,7 +20,8 @@ from melodask.melody.contour import Contour, make_contour, within
 from melodask.melody.smoothing import RATE_HZ, Cents, smooth
 from melodask.melody.svaras import find_held, surplus
 from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
-from melodask.pipeline.unit import Unit
+from melodask.pipeline.pitch_warning import doubt_pitch
+from melodask.pipeline.unit import Unit, pitch_settings_of
 from melodask.store.schema import kind_of
 from melodask.store.units import Result, UnitStore
 
@@ -46,10 +46,10 @@ def read_pitch(_: UnitStore, unit: Unit) -> Result:
 
 def extract_pitch(_: UnitStore, unit: Unit) -> Result:
     assert unit.file is not None
-    audio, found = analyse_audio(unit.file)
+    audio, found = analyse_audio(unit.file, pitch_settings_of(unit.inputs))
     _check_unchanged(unit, digest_file(unit.file, is_audio=True), unit.inputs["sha256"])
     facts = {
-        "hop_seconds": HOP_SECONDS,
+        "hop_seconds": found.hop_seconds,
         "features": FEATURES,
         "duration": audio.seconds,
         "drone_hz": found.drone_hz,
@@ -101,7 +101,13 @@ def make_candidates(store: UnitStore, unit: Unit) -> Result:
     settings, pitch = unit.settings, unit.inputs["pitch"]
     track, heard = stored_track(store, pitch), store.require(pitch).facts
     solos = _solos(store, unit, heard["duration"]) if settings.tani.remove else []
-    return candidates_of(track, solos, unit.inputs["tonic_hz"], heard.get("drone_hz"), settings)
+    result = candidates_of(track, solos, unit.inputs["tonic_hz"], heard.get("drone_hz"), settings)
+    is_audio = kind_of(pitch) == "audio"
+    origin = pitch_settings_of(store.require(pitch).inputs).extractor if is_audio else "file"
+    tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
+    if warning := doubt_pitch(track, tonic_hz, solos, origin):
+        result.facts["warnings"].append(warning)
+    return result
 
 
 def candidates_of(

@@ -1,49 +1,51 @@
-"""Pitch, tonic and timbre from one pass over a recording, in memory that does not grow with it.
+"""Essentia's Melodia and its multi-pitch tonic.
 
-After Gulati, Serrà, Ishwar and Serra (2014), section II-A.1. Frame k is centred on k hops.
+These follow Gulati, Serrà, Ishwar and Serra (2014), section II-A.1.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from melodask.audio.algorithms import algorithm
-from melodask.audio.blocks import Block, cut_blocks, find_seam
+from melodask.audio.blocks import Block, find_seam
+from melodask.audio.extractors.interface import Analysis
 from melodask.audio.timbre import SEGMENT_SAMPLES, SEGMENT_SECONDS, describe_timbre
+from melodask.job import PitchSettings
 
 _FRAME, _HOP = 2048, 196
 HOP_SECONDS = _HOP * SEGMENT_SECONDS / SEGMENT_SAMPLES
-BLOCK_SECONDS, MARGIN_SECONDS = 300, 10
 _LEAST_SALIENCE = 0.03  # of the recording's loud melody: 30 dB under it
 _SAME_TONIC_CENTS = 40
 
 
-class Analysis(NamedTuple):
-    hertz: NDArray[np.float32]  # a frame every HOP_SECONDS; 0 is unvoiced
-    timbre: NDArray[np.float64]
-    drone_hz: float | None  # the tonic, in any octave
-
-
-def analyse(
-    parts: Iterable[NDArray[np.float32]], *, on_block: Callable[[], object] = lambda: None
-) -> Analysis:
-    """`parts` are mono samples at 44.1 kHz."""
-    size, margin = (s // SEGMENT_SECONDS * SEGMENT_SAMPLES for s in (BLOCK_SECONDS, MARGIN_SECONDS))
+def analyse_blocks(blocks: Iterable[Block], _: PitchSettings) -> Analysis:
+    """The result has the pitch, timbre and drone of a whole recording."""
     melody, timbre, drones = np.zeros((2, 0), np.float32), [], []
-    for block in cut_blocks(parts, size, margin):
-        on_block()
+    for block in blocks:
         melody = _extend(melody, block)
-        timbre.append(describe_timbre(block.samples[block.own]))
+        timbre.append(describe_timbre(block.samples[block.own], measure_frames))
         drones.append(_drone_hz(block.samples[block.own]))
     hertz, salience = melody
     if hertz.any():
         # Melodia finds a melody in any block, even one that holds only a room's hum.
         hertz[salience < _LEAST_SALIENCE * np.percentile(salience[hertz > 0], 90)] = 0
-    return Analysis(hertz, np.concatenate(timbre), _commonest([hz for hz in drones if hz]))
+    drone_hz = _commonest([hz for hz in drones if hz])
+    return Analysis(hertz, HOP_SECONDS, np.concatenate(timbre), drone_hz)
+
+
+def measure_frames(frames: NDArray[np.float32]) -> NDArray[np.float64]:
+    """The result is Essentia's own measure of each frame's timbre, which stored runs hold."""
+    size = frames.shape[1]
+    window, spectrum = algorithm("Windowing", size=size), algorithm("Spectrum", size=size)
+    mfcc = algorithm("MFCC", lowFrequencyBound=40.0)
+    others = [algorithm(name) for name in ("Centroid", "Flatness", "PitchSalience")]
+    spectra = (spectrum(window(frame.copy())) for frame in frames)
+    rows = [[*mfcc(lines)[1].tolist(), *(other(lines) for other in others)] for lines in spectra]
+    return np.array(rows, np.float64)
 
 
 def _extend(melody: NDArray[np.float32], block: Block) -> NDArray[np.float32]:

@@ -1,0 +1,76 @@
+"""The default extractor: a small network that follows the lead through its accompaniment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from melodask.audio import spectrogram
+from melodask.audio.blocks import Block
+from melodask.audio.decoding import SAMPLE_RATE, resample
+from melodask.audio.drone import drone_evidence, steady_peaks
+from melodask.audio.extractors.interface import Analysis
+from melodask.audio.pitch_network import PitchNetwork
+from melodask.audio.salience import likeliest_path, strongest_peaks
+from melodask.audio.spectrogram import HOP_SECONDS, PITCH_BINS, RATE_HZ, Floats
+from melodask.audio.timbre import describe_timbre
+from melodask.job import PitchSettings
+from melodask.melody.tonic import estimate_tonic
+
+_HOP = round(HOP_SECONDS * SAMPLE_RATE)
+_CONTEXT_FRAMES = 200  # of a block's margins, so that the network and the path see past a join
+_FAINTEST_DB = 45  # under the recording's loud melody
+_SHORTEST_FRAMES = 8
+_LEAST_DRONE_DB = 1.5
+
+
+def analyse_blocks(blocks: Iterable[Block], settings: PitchSettings) -> Analysis:
+    """The result has the pitch, timbre and drone of a whole recording."""
+    network, tracks, timbre, peaks, lengths = PitchNetwork(), [], [], [], []
+    for block in blocks:
+        samples = resample(block.samples, RATE_HZ)
+        frames = slice(block.own.start // _HOP, -(-block.own.stop // _HOP))
+        tracks.append(_track(network, samples, frames, settings))
+        timbre.append(describe_timbre(block.samples[block.own]))
+        peaks.append(steady_peaks(samples))
+        lengths.append(len(block.samples))
+    hertz, voicing, level_db = np.concatenate(tracks, axis=1)
+    hertz = hertz * _is_voiced(voicing, level_db, settings.voicing_threshold)
+    drone = drone_evidence(np.average(peaks, axis=0, weights=lengths))
+    drone_hz = None
+    if hertz.any() and drone.max() - np.median(drone) > _LEAST_DRONE_DB:
+        seconds = np.arange(len(hertz), dtype=np.float64) * HOP_SECONDS
+        drone_hz = estimate_tonic(seconds, hertz.astype(np.float64), drone)
+    return Analysis(hertz, HOP_SECONDS, np.concatenate(timbre), drone_hz)
+
+
+def _track(
+    network: PitchNetwork, samples: Floats, frames: slice, settings: PitchSettings
+) -> Floats:
+    """The result has rows of pitch, probability of voicing and level, for the given frames."""
+    # Resampling may leave the last frame a sample short.
+    levels = spectrogram.decibels(np.pad(samples, (0, spectrogram.HOP)))
+    first = max(frames.start - _CONTEXT_FRAMES, 0)
+    scored = slice(first, frames.stop + _CONTEXT_FRAMES)
+    scores, log_odds = network.score(spectrogram.network_input(levels)[:, scored])
+    lowest, highest = spectrogram.bin_of(np.array([settings.lowest_hz, settings.highest_hz]))
+    bins = np.arange(PITCH_BINS)
+    scores[:, (bins < np.floor(lowest)) | (bins > np.ceil(highest))] = -np.inf
+    voicing = (1 + np.tanh(log_odds / 2)) / 2
+    places, masses = strongest_peaks(scores)
+    path = places[np.arange(len(places)), likeliest_path(places, masses, voicing)]
+    hertz = spectrogram.hertz_of(path.clip(lowest, highest))
+    rows = np.array([hertz, voicing, levels[0, scored].max(axis=1)], np.float32)
+    return rows[:, frames.start - first : frames.stop - first]
+
+
+def _is_voiced(voicing: Floats, level_db: Floats, threshold: float) -> Floats:
+    is_voiced = (voicing > threshold) & (level_db > spectrogram.SILENT_DB + 1)
+    if is_voiced.any():
+        # The network hears levels relative to those nearby, so it would follow the faintest sound.
+        is_voiced &= level_db > np.percentile(level_db[is_voiced], 90) - _FAINTEST_DB
+    runs = np.flatnonzero(np.diff(is_voiced, prepend=False, append=False)).reshape(-1, 2)
+    for start, end in runs[runs[:, 1] - runs[:, 0] < _SHORTEST_FRAMES]:
+        is_voiced[start:end] = False
+    return is_voiced.astype(np.float32)
