@@ -79,7 +79,7 @@ def test_an_earlier_run_switches_for_good_and_every_setting_has_its_own_pitch(re
     assert rerun(extractor="network")[1] == {"audio", "candidates"}
     run, made = rerun()
     assert (run.settings["pitch.extractor"], made) == ("network", set())
-    assert np.diff(run.table("pitch")["time"]) == pytest.approx(0.01)
+    assert np.diff(run.table("pitch")["time"]) == pytest.approx(1 / 75, abs=2e-6)
     run, made = rerun(highest_hz=250)
     assert made == {"audio", "candidates"}
     assert 200 < run.table("pitch")["pitch_hz"].max() <= 250
@@ -144,9 +144,9 @@ def test_exported_tracks_come_back_through_our_reader(sung, tmp_path, format):
 def test_one_track_is_two_bare_columns_and_several_are_a_table(sung, call, tmp_path):
     status, out, errors = call("export", sung.path, "pitch", "--recording", "a")
     rows = np.loadtxt(io.StringIO(out), delimiter=",")
-    assert (status, errors, rows.shape, rows[200, 1]) == (0, "", (400, 2), 0)
+    assert (status, errors, rows.shape, rows[150, 1]) == (0, "", (300, 2), 0)
     status, out, errors = call("export", sung.path, "pitch")
-    assert (status, len(out.splitlines())) == (0, 1201)
+    assert (status, len(out.splitlines())) == (0, 1001)
     assert out.startswith("recording,time,pitch_hz\n")
     assert "name a folder with --to" in errors
     for options, cause in [(("--format", "svl"), "holds one"), (("--format", "eaf"), "choose csv")]:

@@ -108,19 +108,19 @@ def test_the_level_of_a_recording_does_not_matter(gain):
     np.testing.assert_allclose(sounds.analyse([song * np.float32(gain)]).hertz, expected, rtol=1e-3)
 
 
-@pytest.mark.parametrize("count", [44_099, 44_100, 44_101, 44_541])
+@pytest.mark.parametrize("count", [44_099, 44_100, 44_101, 44_688])
 def test_there_is_a_frame_for_each_hop(count):
     found = sounds.analyse([sounds.sing(sounds.glide(2))[:count]])
-    assert len(found.hertz) == -(-count // 441)
+    assert len(found.hertz) == -(-count // 588)
 
 
 def test_a_drone_alone_is_unvoiced_and_a_long_sa_is_not():
     melody = sounds.glide(12)
     melody[300:900] = 200 * 2 ** (np.sin(np.arange(600) / 9) * 6 / 1200)
     song, alone = sounds.sing(melody, 200), 0.1 * sound.drone(200, 12 * SAMPLE_RATE)
-    hertz = sounds.analyse([song, alone, song]).hertz
-    assert np.mean(hertz[1200:2400] > 0) < 0.1
-    assert np.mean(np.abs(hertz[300:900] - 200) < 5) > 0.9
+    by_second = sounds.analyse([song, alone, song]).hertz.reshape(36, -1)
+    assert np.mean(by_second[12:24] > 0) < 0.1
+    assert np.mean(np.abs(by_second[3:9] - 200) < 5) > 0.9
 
 
 def test_the_pitch_keeps_to_the_range_that_is_set():
@@ -161,5 +161,5 @@ def test_a_melody_with_no_drone_leaves_the_tonic_to_be_estimated():
 )
 def test_real_singing_that_it_was_not_trained_on(data, audio, reference, least):
     hertz = sounds.analyse([sounds.read(data / f"{audio}.mp3")[0]]).hertz
-    found = np.c_[np.arange(len(hertz)) / 100, hertz]
+    found = np.c_[np.arange(len(hertz)) * spectrogram.HOP_SECONDS, hertz]
     assert benchmark.agreement(found, np.loadtxt(data / f"{reference}.tsv.gz")) > least

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
-RATE_HZ, HOP = 14_700, 147
+RATE_HZ, HOP = 14_700, 196
 HOP_SECONDS = HOP / RATE_HZ
 LOWEST_HZ, BINS_PER_OCTAVE = 55.0, 36
 BINS = 7 * BINS_PER_OCTAVE
@@ -16,9 +18,9 @@ SILENT_DB = -200
 
 # A long window parts the harmonics of a low voice, and a short one follows a quick gamaka.
 _WINDOWS = (1024, 512)
-_FRAMES_AT_ONCE = 250  # these fit the processor's cache
+_FRAMES_AT_ONCE = 64  # these fit the processor's cache
 _RANGE_DB, _SCALE_DB = 70, 20
-_STEP_FRAMES, _REACH_FRAMES, _STRIDE_FRAMES = 100, 1000, 8
+_STEP_FRAMES, _REACH_FRAMES, _STRIDE_FRAMES = 75, 750, 6  # 1 s, 10 s and 80 ms
 _LOUD_PERCENTILE, _BACKGROUND_PERCENTILE = 90, 25
 
 Floats = NDArray[np.float32]
@@ -37,19 +39,23 @@ def hertz_of(bins: NDArray[np.floating]) -> NDArray[np.floating]:
 def decibels(samples: Floats) -> Floats:
     """The result has the level of each window, frame and bin, for samples at `RATE_HZ`."""
     count = len(samples) // HOP + 1
-    power = np.empty((len(_WINDOWS), count, BINS), np.float32)
-    for layer, size in zip(power, _WINDOWS, strict=True):
-        frames = sliding_window_view(np.pad(samples, size // 2), size)[::HOP]
+    levels = np.empty((len(_WINDOWS), count, BINS), np.float32)
+    padded = np.pad(samples, max(_WINDOWS) // 2)
+    for layer, size in zip(levels, _WINDOWS, strict=True):
+        frames = sliding_window_view(padded[(max(_WINDOWS) - size) // 2 :], size)[::HOP][:count]
         window, bands = np.float32(np.hanning(size) * 4 / size), _bands(size)
+        windowed = np.zeros((_FRAMES_AT_ONCE, 2 * size), np.float32)
         for first in range(0, count, _FRAMES_AT_ONCE):
-            rows = slice(first, first + _FRAMES_AT_ONCE)
-            spectra = np.abs(fft.rfft(frames[rows] * window, 2 * size)) ** 2
+            part, power = frames[first:][:_FRAMES_AT_ONCE], layer[first:][:_FRAMES_AT_ONCE]
+            np.multiply(part, window, out=windowed[: len(part), :size])
+            squares = fft.rfft(windowed[: len(part)]).view(np.float32)
+            np.square(squares, out=squares)
             for columns, lines, weights in bands:
-                layer[rows, columns] = spectra[:, lines] @ weights
-    power += 10 ** (SILENT_DB / 10)
-    np.log10(power, out=power)
-    power *= 10
-    return power
+                np.matmul(squares[:, lines], weights, out=power[:, columns])
+            power += 10 ** (SILENT_DB / 10)
+            np.log(power, out=power)
+            power *= 10 / math.log(10)
+    return levels
 
 
 def network_input(levels: Floats) -> Floats:
@@ -59,7 +65,7 @@ def network_input(levels: Floats) -> Floats:
     background is what a bin holds most of the time: the drone, and the noise of the hall.
     """
     layers = np.empty((3, *levels.shape[1:]), np.float32)
-    peaks = levels[0].max(axis=1)
+    peaks, zeros = levels[0].max(axis=1), np.zeros((_STEP_FRAMES, BINS), np.float32)
     for first in range(0, len(peaks), _STEP_FRAMES):
         rows = slice(first, first + _STEP_FRAMES)
         near = slice(max(first - _REACH_FRAMES, 0), first + _STEP_FRAMES + _REACH_FRAMES)
@@ -70,9 +76,11 @@ def network_input(levels: Floats) -> Floats:
         # Digital silence between edited stretches is not part of the background.
         sounding = sampled[peaks[near][::_STRIDE_FRAMES] > floor]
         background = _percentile(sounding, _BACKGROUND_PERCENTILE) if len(sounding) else floor
-        layers[:2, rows] = np.maximum(levels[:, rows] - floor, 0)
-        layers[2, rows] = np.maximum(levels[0, rows] - np.maximum(background, floor), 0)
-    layers /= _SCALE_DB
+        part = layers[:, rows]
+        np.subtract(levels[:, rows], floor, out=part[:2])
+        np.subtract(levels[0, rows], np.maximum(background, floor), out=part[2])
+        np.maximum(part, zeros[: part.shape[1]], out=part)
+        part /= _SCALE_DB
     return layers
 
 
@@ -86,7 +94,7 @@ def _bands(size: int) -> list[tuple[slice, slice, Floats]]:
     centres = hertz_of(np.arange(BINS, dtype=np.float64)) * 2 * size / RATE_HZ
     widths = np.maximum(centres * (2 ** (1 / BINS_PER_OCTAVE) - 1), 1)
     weights = np.maximum(1 - np.abs(np.arange(size + 1)[:, None] - centres) / widths, 0)
-    bands = []
+    weights, bands = weights.repeat(2, axis=0), []  # for the real and imaginary parts
     for first in range(0, BINS, BINS_PER_OCTAVE):
         columns = slice(first, first + BINS_PER_OCTAVE)
         used = np.flatnonzero(weights[:, columns].any(axis=1))

@@ -12,7 +12,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 SEGMENT_SECONDS = 2
 _MEASURES = (*(f"mfcc{k}" for k in range(13)), "centroid", "flatness", "salience")
@@ -51,6 +50,8 @@ def describe_timbre(
 
 
 def _measure(frames: Frames) -> Measures:
+    from scipy import fft  # slow to import, and most importers only need the names above
+
     window, filters = _window_and_mel_filters()
     lines = np.abs(fft.rfft(frames * window))
     powers, count = lines**2, lines.shape[1]

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy import signal
 
-from melodask.audio.spectrogram import HOP, RATE_HZ
+from melodask.audio.spectrogram import RATE_HZ
 from tools.pitch_network import material
 from tools.pitch_network.synthesis import (
     ENVELOPE_HZ,
+    HOP,
     Floats,
     additive,
     at_speed,

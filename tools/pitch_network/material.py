@@ -8,14 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas
-from numpy.typing import NDArray
 
 from benchmarks.acoustics import load
 from benchmarks.oracle import SHARED
 from melodask.audio.decoding import Samples, resample
 from melodask.audio.spectrogram import BINS, HOP_SECONDS, RATE_HZ, bin_of, decibels
-
-Floats = NDArray[np.float64]
+from tools.pitch_network.synthesis import HOP, Floats
 
 DATA = SHARED / "data"
 _CONTOUR_COLLECTIONS = ("varnam", "saraga-carnatic", "sancaras", "hindustani", "carnatic", "ragas")
@@ -46,7 +44,7 @@ def contours() -> list[list[Floats]]:
         rows = pandas.read_csv(DATA / name / "manifest.csv").dropna(subset="tonic_hz")
         rows = rows[~rows["id"].str.contains(_LEFT_OUT)].head(30)
         tracks = [_track(DATA / name / row.pitch) / row.tonic_hz for row in rows.itertuples()]
-        collections.append([track for track in tracks if len(track) * HOP_SECONDS > 60])
+        collections.append([track for track in tracks if len(track) * HOP > 60 * RATE_HZ])
     return collections
 
 
@@ -84,7 +82,7 @@ def _samples(file: Path) -> Samples:
 
 def _track(file: Path, delay_seconds: float = 0) -> Floats:
     seconds, hertz = pandas.read_csv(file, sep="\t", header=None).to_numpy().T
-    grid = np.arange(0, seconds[-1], HOP_SECONDS) + delay_seconds
+    grid = np.arange(0, seconds[-1], HOP / RATE_HZ) + delay_seconds
     voiced = hertz > 55
     is_voiced = np.interp(grid, seconds, voiced) > 0.5
     return np.where(is_voiced, np.interp(grid, seconds[voiced], hertz[voiced]), 0)
@@ -92,10 +90,12 @@ def _track(file: Path, delay_seconds: float = 0) -> Floats:
 
 def _aligned(file: Path, samples: Samples) -> Floats:
     """The best delay is that at which the track's harmonics are loudest."""
+    seconds = np.arange(len(samples) // HOP) * HOP / RATE_HZ
     levels = decibels(samples)[1]
+    levels = levels[(seconds / HOP_SECONDS).round().astype(int).clip(max=len(levels) - 1)]
 
-    def delayed(seconds: float) -> Floats:
-        return np.pad(_track(file, seconds), (0, len(levels)))[: len(levels)]
+    def delayed(delay: float) -> Floats:
+        return np.pad(_track(file, delay), (0, len(levels)))[: len(levels)]
 
     def loudness(hertz: Floats) -> float:
         frames = np.flatnonzero(hertz)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy import ndimage
 
-from melodask.audio.spectrogram import HOP
 from tools.pitch_network.synthesis import (
     ENVELOPE_HZ,
+    HOP,
     Floats,
     additive,
     bridged,

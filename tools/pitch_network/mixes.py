@@ -13,9 +13,11 @@ import numpy as np
 from numpy.random import Generator
 from scipy import ndimage
 
-from melodask.audio.spectrogram import HOP, PITCH_BINS, bin_of, decibels, network_input
+from melodask.audio import spectrogram
+from melodask.audio.spectrogram import PITCH_BINS, bin_of, decibels, network_input
 from tools.pitch_network import backing, material, melodic
 from tools.pitch_network.synthesis import (
+    HOP,
     Floats,
     at_speed,
     bridged,
@@ -31,9 +33,10 @@ from tools.pitch_network.synthesis import (
 
 FRAMES, STEPS_PER_UNIT = 1600, 50
 _SAMPLES, _MIXES_IN_A_FILE = FRAMES * HOP, 100
+ANALYSED_FRAMES = _SAMPLES // spectrogram.HOP
 # Each lead has its share of the synthetic mixes, and the range of its tonic.
 _LEADS = (
-    (melodic.voice, 0.75, (80, 290)),
+    (melodic.voice, 0.75, (72, 330)),
     (melodic.violin, 0.11, (190, 420)),
     (melodic.plucked, 0.04, (100, 330)),
     (melodic.plain_tone, 0.10, (80, 650)),
@@ -78,10 +81,17 @@ def make_mix(rng: Generator) -> tuple[Floats, Floats]:
         for start in rng.integers(FRAMES, size=3):
             gap = slice(start, start + rng.integers(30, 150))
             sound[gap.start * HOP : gap.stop * HOP], hertz[gap], weight[gap] = 0, 0, 1
-    bins = bin_of(np.maximum(hertz, 1))
+    return sound, _labels(hertz, weight)
+
+
+def _labels(hertz: Floats, weight: Floats) -> Floats:
+    """The result is in the frames of the network's input."""
+    places = np.arange(ANALYSED_FRAMES) * spectrogram.HOP / HOP
+    nearest = places.round().astype(int)
+    is_voiced = hertz[nearest] > 0
+    bins = np.interp(places, np.arange(FRAMES), bin_of(bridged(hertz)))
     is_inside = (bins >= 0) & (bins <= PITCH_BINS - 1)
-    weight[(hertz > 0) & ~is_inside] = 0
-    return sound, np.array([bins, is_inside, weight])
+    return np.array([bins, is_voiced & is_inside, weight[nearest] * (is_inside | ~is_voiced)])
 
 
 def _real_lead(rng: Generator) -> Lead:
@@ -209,7 +219,7 @@ def main(folder: Path, files: int) -> None:
         rng, inputs, labels = np.random.default_rng(number), [], []
         for _ in range(_MIXES_IN_A_FILE):
             sound, rows = make_mix(rng)
-            layers = network_input(decibels(np.float32(sound)))[:, :FRAMES]
+            layers = network_input(decibels(np.float32(sound)))[:, :ANALYSED_FRAMES]
             inputs.append(np.uint8(np.minimum(layers * STEPS_PER_UNIT + 0.5, 255)))
             labels.append(np.float32(rows))
         with (folder / f"{number}.part").open("wb") as file:

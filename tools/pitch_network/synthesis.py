@@ -8,10 +8,11 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from melodask.audio.spectrogram import HOP, RATE_HZ
+from melodask.audio.spectrogram import RATE_HZ
 
 Floats = NDArray[np.float64]
 
+HOP = RATE_HZ // 100  # Sounds are shaped in frames of 10 ms, as the real pitch tracks are.
 HIGHEST_HZ = 7000
 ENVELOPE_HZ = np.linspace(0, RATE_HZ / 2, 736)  # where spectral envelopes are sampled
 

@@ -16,7 +16,7 @@ from torch.nn.utils import fuse_conv_bn_eval
 
 from melodask.audio.spectrogram import PITCH_BINS
 from tools.pitch_network.layers import PitchNetwork
-from tools.pitch_network.mixes import FRAMES, STEPS_PER_UNIT
+from tools.pitch_network.mixes import ANALYSED_FRAMES, STEPS_PER_UNIT
 
 _BATCH, _CROP_FRAMES = 8, 200
 _LEARNING_RATE, _TARGET_SPREAD_BINS = 5e-3, 0.7
@@ -59,7 +59,7 @@ def _batch(rng: np.random.Generator, mixes: Mixes) -> tuple[Tensor, Tensor]:
     files, inputs, labels = list(mixes.values()), [], []
     for _ in range(_BATCH):
         layers, rows = files[rng.integers(len(files))]
-        mix, first = rng.integers(len(layers)), rng.integers(FRAMES - _CROP_FRAMES)
+        mix, first = rng.integers(len(layers)), rng.integers(ANALYSED_FRAMES - _CROP_FRAMES)
         inputs.append(layers[mix, :, first : first + _CROP_FRAMES])
         labels.append(rows[mix, :, first : first + _CROP_FRAMES])
     batch = torch.from_numpy(np.array(inputs)).float() / STEPS_PER_UNIT
@@ -73,7 +73,7 @@ def _losses(pitch: Tensor, voicing: Tensor, labels: Tensor) -> tuple[Tensor, Ten
     misses = -(target * torch.log_softmax(pitch, -1)).sum(-1)
     voicing_loss = functional.binary_cross_entropy_with_logits(voicing, is_voiced, weight)
     # Gamakas are what tell phrases apart, and they are harder than held notes.
-    is_moving = bins.diff(dim=1, prepend=bins[:, :1]).abs() > 0.7
+    is_moving = bins.diff(dim=1, prepend=bins[:, :1]).abs() > 0.9
     return (misses * is_voiced * (1 + is_moving)).mean(), voicing_loss
 
 

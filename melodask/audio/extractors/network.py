@@ -19,9 +19,9 @@ from melodask.job import PitchSettings
 from melodask.melody.tonic import estimate_tonic
 
 _HOP = round(HOP_SECONDS * SAMPLE_RATE)
-_CONTEXT_FRAMES = 200  # of a block's margins, so that the network and the path see past a join
+_CONTEXT_FRAMES = 150  # of a block's margins, so that the network and the path see past a join
 _FAINTEST_DB = 45  # under the recording's loud melody
-_SHORTEST_FRAMES = 8
+_SHORTEST_FRAMES = 7
 _LEAST_DRONE_DB = 1.5
 
 
@@ -53,7 +53,9 @@ def _track(
     levels = spectrogram.decibels(np.pad(samples, (0, spectrogram.HOP)))
     first = max(frames.start - _CONTEXT_FRAMES, 0)
     scored = slice(first, frames.stop + _CONTEXT_FRAMES)
-    scores, log_odds = network.score(spectrogram.network_input(levels)[:, scored])
+    level_db, layers = levels[0, scored].max(axis=1), spectrogram.network_input(levels)
+    del levels  # The network needs the memory.
+    scores, log_odds = network.score(layers[:, scored])
     lowest, highest = spectrogram.bin_of(np.array([settings.lowest_hz, settings.highest_hz]))
     bins = np.arange(PITCH_BINS)
     scores[:, (bins < np.floor(lowest)) | (bins > np.ceil(highest))] = -np.inf
@@ -61,7 +63,7 @@ def _track(
     places, masses = strongest_peaks(scores)
     path = places[np.arange(len(places)), likeliest_path(places, masses, voicing)]
     hertz = spectrogram.hertz_of(path.clip(lowest, highest))
-    rows = np.array([hertz, voicing, levels[0, scored].max(axis=1)], np.float32)
+    rows = np.array([hertz, voicing, level_db], np.float32)
     return rows[:, frames.start - first : frames.stop - first]
 
 
