@@ -40,6 +40,7 @@ def render() -> str:
         if key in HINDUSTANI:
             default = f"{default or 'unset'}; {_shown(HINDUSTANI[key])}"
         stage = next((stage for stage in STAGES if reads_setting(stage, key)), "")
+        stage = "pitch" if key.startswith("pitch.") else stage  # in its extractor's fingerprint
         rows.append(f"| `{key}` | {default} | {_range(field)} | {stage} | {field.description} |\n")
     return _INTRODUCTION + "".join(rows)
 

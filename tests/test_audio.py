@@ -40,19 +40,17 @@ def test_melodias_pitch_is_that_of_essentias_documented_classes():
     assert settle_octave(found.drone_hz, found.hertz) == pytest.approx(200, rel=0.01)
 
 
-@pytest.mark.parametrize("extractor", EXTRACTORS)
-def test_joins_do_not_show_in_the_pitch(extractor, request):
+@sounds.needs_essentia
+def test_joins_do_not_show_in_melodias_pitch(request):
     # It repeats, so that each block sets the same threshold for voicing as the whole.
     melody = 300 * 2 ** (np.sin(np.arange(1700) * 2 * np.pi / 50) / 8)
     parts = np.array_split(sounds.sing(melody), 23)
-    whole = sounds.analyse(parts, extractor)
+    whole = sounds.analyse(parts, "melodia")
     request.getfixturevalue("short_blocks")
     blocks = []
-    joined = sounds.analyse(parts, extractor, on_block=lambda: blocks.append(1))
+    joined = sounds.analyse(parts, "melodia", on_block=lambda: blocks.append(1))
     assert len(blocks) == 4
-    # These margins are shorter than the stretch from which the network takes its levels.
-    tolerance = 0.002 if extractor == "network" else 0
-    np.testing.assert_allclose(joined.hertz, whole.hertz, rtol=tolerance)
+    np.testing.assert_array_equal(joined.hertz, whole.hertz)
     assert sounds.cents_off(joined, melody)[10:-10].max() < 30
     assert joined.timbre.shape == whole.timbre.shape == (9, len(FEATURES))
 

@@ -10,7 +10,7 @@ from scipy import special
 from benchmarks import pitch as benchmark
 from melodask.audio import pitch_network, salience, sound, spectrogram
 from melodask.audio.decoding import SAMPLE_RATE
-from melodask.audio.extractors import EXTRACTORS
+from melodask.audio.extractors import EXTRACTORS, interface
 from melodask.job import PitchSettings
 from melodask.melody.tonic import settle_octave
 from tests import sounds
@@ -112,6 +112,17 @@ def test_the_level_of_a_recording_does_not_matter(gain):
 def test_there_is_a_frame_for_each_hop(count):
     found = sounds.analyse([sounds.sing(sounds.glide(2))[:count]])
     assert len(found.hertz) == -(-count // 588)
+
+
+def test_joins_do_not_show_in_the_pitch(monkeypatch):
+    melody = sounds.glide(37) * (np.arange(3700) % 500 < 430)
+    parts = np.array_split(sounds.sing(melody, 200), 23)
+    whole, blocks = sounds.analyse(parts), []
+    monkeypatch.setattr(interface, "BLOCK_SECONDS", 12)
+    joined = sounds.analyse(parts, on_block=lambda: blocks.append(1))
+    assert len(blocks) == 3
+    np.testing.assert_allclose(joined.hertz, whole.hertz, rtol=1e-3)
+    assert joined.timbre.shape == whole.timbre.shape
 
 
 def test_a_drone_alone_is_unvoiced_and_a_long_sa_is_not():

@@ -83,7 +83,7 @@ def test_text_stays_text_in_a_spreadsheet(finished, mine):
 
 def test_wrong_requests_name_the_choices(clean, tmp_path):
     with pytest.raises(
-        SettingsError, match="recordings, contours, tani, annotations, seeds, matches"
+        SettingsError, match="recordings, pitch, contours, tani, annotations, seeds, matches"
     ):
         clean.table("seed")
     with pytest.raises(SettingsError, match="csv, parquet"):
