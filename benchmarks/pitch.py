@@ -1,6 +1,6 @@
 """Score each pitch extractor on real audio, through whole jobs: `python -m benchmarks.pitch`.
 
-The network was trained on none of this audio. Its settings were chosen on `CHOSEN_ON`.
+Of this audio, the network was trained only on two of the tanpuras. It needs Essentia.
 """
 
 from __future__ import annotations
@@ -20,10 +20,11 @@ from benchmarks.find import precisions
 from benchmarks.oracle import SHARED
 from benchmarks.phrases import scoring
 from melodask.audio.decoding import SAMPLE_RATE
+from melodask.audio.extractors import EXTRACTORS
+from melodask.job import PitchSettings
 
 DATA = SHARED.absolute() / "data"
 CONCERTS = DATA / "concerts"
-CHOSEN_ON = ("koti-janmani", "deskar-calan", "smara-janaka")
 _MIXES = {"koti-janmani": 196.0, "vanajaksha-ninne-kori": 192.0}
 # Each has its audio and its reference pitch.
 _SCORED = {
@@ -38,6 +39,7 @@ _SPEEDS = {
     "high": 2.0,
     "very high": 3.0,
 }  # of the vocal stem, whose tonic is 134 Hz
+_VIOLIN, _VIOLIN_STARTS_SECONDS = CONCERTS / "stems/bhuvini-violin.mp3", 12
 _STRETCH_SECONDS, _FADE_SECONDS = 30, 0.5
 
 
@@ -51,6 +53,14 @@ def false_voicing(found: np.ndarray, reference: np.ndarray) -> float:
     """This is the voiced share of the reference's rests, but for 50 ms at their ends."""
     is_near_voice = np.convolve(reference[:, 1] > 55, np.ones(11), "same") > 0
     return float((np.interp(reference[~is_near_voice, 0], *found.T) > 0).mean())
+
+
+def violin_reference() -> np.ndarray:
+    """The result is Melodia's pitch of the violin's microphone, which also hears the singer."""
+    samples, settings = load(_VIOLIN), PitchSettings(extractor="melodia")
+    found = EXTRACTORS["melodia"].analyse([samples], settings)
+    rows = np.c_[np.arange(len(found.hertz)) * found.hop_seconds, found.hertz]
+    return rows[rows[:, 0] > _VIOLIN_STARTS_SECONDS]
 
 
 def write_made_audio(folder: Path) -> dict[str, Path]:
@@ -89,7 +99,7 @@ def mined(folder: Path, name: str, rows: dict[str, dict], **settings: str) -> me
 def score(extractor: str, folder: Path, made: dict[str, Path]) -> dict[str, float]:
     """The result has every figure of one extractor."""
     files = {name: DATA / f"{audio}.mp3" for name, (audio, _) in _SCORED.items()} | made
-    files["violin"] = CONCERTS / "stems/bhuvini-violin.mp3"
+    files["violin"] = _VIOLIN
     rows = {name: {"audio": file, "tonic_hz": _MIXES.get(name)} for name, file in files.items()}
     table = mined(folder, extractor, rows, extractor=extractor).table("pitch")
     tracks = {name: part.iloc[:, 1:].to_numpy() for name, part in table.groupby("recording")}
@@ -103,7 +113,7 @@ def score(extractor: str, folder: Path, made: dict[str, Path]) -> dict[str, floa
         seconds, hertz = tracks[name].T
         is_alone = np.abs(seconds - 1.5 * _STRETCH_SECONDS) < _STRETCH_SECONDS / 2 - _FADE_SECONDS
         figures[f"voiced, tanpura {name}"] = float((hertz[is_alone] > 0).mean())
-    figures["voiced, violin stem"] = float((tracks["violin"][:, 1] > 0).mean())
+    figures["agreement, violin stem"] = agreement(tracks["violin"], violin_reference())
     mixes = mined(folder, extractor, {name: rows[name] for name in _MIXES}, extractor=extractor)
     return figures | {f"MAP, {name}": value for name, value in mean_precisions(mixes).items()}
 

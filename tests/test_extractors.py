@@ -45,6 +45,14 @@ def test_an_earlier_run_keeps_melodia_and_says_so_once(rerun, caplog):
     pandas.testing.assert_frame_equal(run.table("contours"), expected)
 
 
+@sounds.needs_essentia
+def test_a_query_of_an_earlier_run_is_heard_by_melodia_where_that_is_installed(monkeypatch):
+    archive = melodask.open_run(EARLIER / "run")._archive()
+    assert archive.pitch_settings.extractor == "melodia"
+    monkeypatch.setitem(EXTRACTORS, "melodia", EXTRACTORS["melodia"]._replace(needs="no_essentia"))
+    assert archive.pitch_settings.extractor == "network"
+
+
 @pytest.mark.parametrize("lost", [["request.json"], ["zarr.json"], ["request.json", "zarr.json"]])
 def test_an_earlier_run_keeps_melodia_without_its_notes(rerun, tmp_path, lost):
     for name in lost:
@@ -178,6 +186,10 @@ def test_references_that_cannot_be_used_are_named(sung, tmp_path, caplog, schedu
     assert "stray.tsv: matches no recording" in caplog.text
     with pytest.raises(InputError, match="has no reference pitch for a recording such as 'a'"):
         melodask.evaluate_pitch(sung.path, tmp_path / "stray.tsv")
+    (tmp_path / "a.tsv").write_text("time,pitch\n")
+    with pytest.raises(InputError, match="no recording whose pitch could be scored"):
+        melodask.evaluate_pitch(sung.path, tmp_path / "a.tsv")
+    assert "a.tsv: has no" in caplog.text
     audio, options = sung.path.parent / "a.wav", {"scheduler": scheduler, "progress": False}
     alone = melodask.evaluate_pitch(audio, tmp_path / "stray.tsv", **options)
     assert alone.table["raw_pitch_accuracy"][0] > 0.97

@@ -43,15 +43,31 @@ def read_manifest(path: Path, code_page: str | None = None) -> list[Recording]:
     return [recordings[name] for name in sorted(recordings)]
 
 
+def is_manifest(path: Path) -> bool:
+    """This is true if the file is text with a manifest's header."""
+    try:
+        return _find_header(read_text(path, "latin-1")) is not None
+    except InputError:
+        return False
+
+
 def _find_table(text: str, path: Path) -> tuple[list[str], list[Row]]:
+    found = _find_header(text)
+    if found is None:
+        raise InputError(f"{path}: has no header with the columns 'id' and 'pitch' or 'audio'")
+    separator, skipped = found
+    (_, cells), *rows = split_rows(text, separator, path, skipped=skipped)
+    return _checked_header(cells, path), rows
+
+
+def _find_header(text: str) -> tuple[str, int] | None:
+    """The result has the table's separator, and the number of lines above its header."""
     for separator in ",;\t|":
-        top = text.split("\n")[:ROWS_ABOVE_HEADER]
-        for skipped, line in enumerate(top):
+        for skipped, line in enumerate(text.split("\n")[:ROWS_ABOVE_HEADER]):
             names = [_column_name(cell.strip(INVISIBLE + '"')) for cell in line.split(separator)]
             if "id" in names and set(names) & set(_FILE_COLUMNS):
-                (_, cells), *rows = split_rows(text, separator, path, skipped=skipped)
-                return _checked_header(cells, path), rows
-    raise InputError(f"{path}: has no header with the columns 'id' and 'pitch' or 'audio'")
+                return separator, skipped
+    return None
 
 
 def _column_name(cell: str) -> str:

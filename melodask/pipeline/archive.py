@@ -9,9 +9,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from melodask.analysis.library import Library
+from melodask.audio.extractors import EXTRACTORS
 from melodask.errors import IncompleteRunError, InputError
 from melodask.io.cells import folded
-from melodask.job import stored_settings
+from melodask.job import PitchSettings, stored_settings
 from melodask.melody.smoothing import Cents
 from melodask.pipeline.tasks.melody import stored_smooth
 from melodask.store.ledger import Ledger
@@ -40,6 +41,12 @@ class Archive:
                 _log.warning("%s, so it was left out", failure.error)
         if not self.entries:
             raise InputError(f"{self.name}: has no recording that can be read")
+
+    @property
+    def pitch_settings(self) -> PitchSettings:
+        """Other audio is heard as the run's was, unless this system lacks that extractor."""
+        pitch = self.settings.pitch
+        return pitch if EXTRACTORS[pitch.extractor].is_installed else PitchSettings()
 
     def recording(self, name: str) -> str:
         """The id as the run spells it."""

@@ -120,7 +120,7 @@ def by_raga(lines: list[OneLiner]) -> dict[str, list[OneLiner]]:
 
 def from_clips(archive: Archive, source: Path, job: Mapping[str, Any]) -> list[OneLiner]:
     """Each recording of another collection is a line. Its contour is copied into the run."""
-    lines, told = [], {"tani.remove": False}
+    lines, told = [], {"tani.remove": False, "pitch": archive.pitch_settings.model_dump()}
     with open_material(source, job, told) as material:
         clips = material.archive
         for name in clips.entries:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import logging
 import os
 from collections.abc import Mapping, Sequence
@@ -16,8 +15,7 @@ from melodask.analysis.pitch_scores import score_pitch
 from melodask.errors import InputError
 from melodask.io.cells import folded
 from melodask.io.collection import read_collection
-from melodask.io.kinds import judge_content
-from melodask.io.manifest import locate
+from melodask.io.manifest import is_manifest, locate
 from melodask.io.names import read_name
 from melodask.io.pitch import PitchTrack, parse_pitch
 from melodask.io.source import load_job
@@ -110,9 +108,8 @@ def _reference_files(
 
 def _pitch_files(source: Path, reading: InputSettings) -> dict[str, Path]:
     name = read_name(source.name)
-    with contextlib.suppress(InputError):  # It may be a manifest.
-        if source.is_file() and name.role == "unknown" and judge_content(source) == "pitch":
-            return {name.stem: source}
+    if source.is_file() and name.role == "unknown" and not is_manifest(source):
+        return {name.stem: source}
     folder, files = source if source.is_dir() else source.parent, {}
     for recording in read_collection(source, reading.model_copy(update={"prefer": "pitch"})):
         columns = {folded(column): cell for column, cell in recording.metadata.items()}

@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from melodask.analysis.hits import Example
-from melodask.audio.extractors import EXTRACTORS
 from melodask.audio.reading import analyse_audio
 from melodask.errors import InputError, SettingsError
 from melodask.io.kinds import judge_content
@@ -59,7 +58,7 @@ def example_of(query: Query, archive: Archive, settings: Settings) -> tuple[Exam
         name = archive.recording(str(query.recording))
         cents, duration = archive.library.contour(name), archive.duration(name)
         return _cut(query, cents, duration, name)._replace(recording=name), True
-    track = _read_track(Path(query.file), settings.input, archive.settings.pitch)
+    track = _read_track(Path(query.file), settings.input, archive.pitch_settings)
     cents = smooth_track(track, query.tonic_hz or NOMINAL_TONIC_HZ, [], settings)
     example = _cut(query, cents, float(track.seconds[-1]), os.fspath(query.file))
     return example, query.tonic_hz is not None or track.unit == "cents"
@@ -87,9 +86,7 @@ def _read_track(path: Path, settings: InputSettings, pitch: PitchSettings) -> Pi
     if role not in ("audio", "part", "pitch", "cleaned"):
         role = judge_content(path)
     if role in ("audio", "part"):
-        # A run may be opened on a system that lacks its extractor.
-        is_installed = EXTRACTORS[pitch.extractor].is_installed
-        facts, analysis = analyse_audio(path, pitch if is_installed else PitchSettings())
+        facts, analysis = analyse_audio(path, pitch)
         if len(analysis.hertz) < 2:
             raise InputError(f"{path}: is too short to have a pitch")
         track, warnings = track_of_audio(analysis.hertz, analysis.hop_seconds), facts.warnings
