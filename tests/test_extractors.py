@@ -189,7 +189,7 @@ def test_references_that_cannot_be_used_are_named(sung, tmp_path, caplog, schedu
     (tmp_path / "a.tsv").write_text("time,pitch\n")
     with pytest.raises(InputError, match="no recording whose pitch could be scored"):
         melodask.evaluate_pitch(sung.path, tmp_path / "a.tsv")
-    assert "a.tsv: has no" in caplog.text
+    assert "a.tsv: holds no rows of numbers" in caplog.text
     audio, options = sung.path.parent / "a.wav", {"scheduler": scheduler, "progress": False}
     alone = melodask.evaluate_pitch(audio, tmp_path / "stray.tsv", **options)
     assert alone.table["raw_pitch_accuracy"][0] > 0.97
