@@ -111,7 +111,7 @@ def main() -> None:
             song = load(AUDIO / "sri-raghuvara.mp3")
             repeats = int(np.ceil(options.hours * 3600 * SAMPLE_RATE / len(song)))
             long = write(Path(folder, "long.mp3"), song, "mp3", 48_000, "stereo", repeats=repeats)
-            compare("one long file", long, 1, 1)
+            print("one long file:", measure_job(long, "network", 1), flush=True)
             measure_joins(song)
 
 

@@ -59,7 +59,8 @@ def test_joins_do_not_show_in_melodias_pitch(request):
 def test_a_block_of_faint_hum_has_no_melody(extractor, short_blocks):
     song = sounds.sing(sounds.glide(4))
     found = sounds.analyse([song, np.tile(song, 2) / 1000, np.tile(song, 2) * 0], extractor)
-    assert found.hertz[: round(3.911 / found.hop_seconds)].all()
+    first = int(extractor == "network")  # Its first frame is centred on the fading in.
+    assert found.hertz[first : round(3.911 / found.hop_seconds)].all()
     assert not found.hertz[round(4.089 / found.hop_seconds) :].any()
 
 

@@ -11,7 +11,7 @@ from melodask.audio.blocks import Block
 from melodask.audio.decoding import SAMPLE_RATE, resample
 from melodask.audio.drone import drone_evidence, steady_peaks
 from melodask.audio.extractors.interface import Analysis
-from melodask.audio.pitch_network import PitchNetwork
+from melodask.audio.pitch_network import CELL_FRAMES, PitchNetwork
 from melodask.audio.salience import likeliest_path, strongest_peaks
 from melodask.audio.spectrogram import HOP_SECONDS, PITCH_BINS, RATE_HZ, Floats
 from melodask.audio.timbre import describe_timbre
@@ -19,7 +19,8 @@ from melodask.job import PitchSettings
 from melodask.melody.tonic import estimate_tonic
 
 _HOP = round(HOP_SECONDS * SAMPLE_RATE)
-_CONTEXT_FRAMES = 150  # of a block's margins, so that the network and the path see past a join
+# The network and the path see this far past a join. Whole cells keep them on the recording's grid.
+_CONTEXT_FRAMES = 38 * CELL_FRAMES
 _FAINTEST_DB = 45  # under the recording's loud melody
 _SHORTEST_FRAMES = 7
 _LEAST_DRONE_DB = 1.5
