@@ -48,8 +48,10 @@ def processes_of(job_id, look=lambda process: process):
     """What `look` gives for each, except those that end before it has."""
     seen = []
     for row in slurm("scontrol", "listpids", job_id).splitlines()[1:]:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            seen.append(look(psutil.Process(int(row.split()[0]))))
+        pid = int(row.split()[0])
+        if pid > 0:  # SLURM lists a task that has not started as -1.
+            with contextlib.suppress(psutil.NoSuchProcess):
+                seen.append(look(psutil.Process(pid)))
     return seen
 
 
