@@ -34,8 +34,8 @@ _CACHED_FRAMES, _CACHED_CELLS = 16, 32  # so many at once stay in the processor'
 class PitchNetwork:
     """This scores every pitch bin and the voicing of each frame of `network_input`."""
 
-    def __init__(self, weights_file: Path = WEIGHTS_FILE) -> None:
-        with np.load(weights_file) as stored:
+    def __init__(self) -> None:
+        with np.load(WEIGHTS_FILE) as stored:
             self._arrays: dict[str, Floats] = dict(stored)
 
     def score(self, layers: Floats) -> tuple[Floats, Floats]:

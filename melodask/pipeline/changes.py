@@ -14,17 +14,12 @@ from melodask.store.schema import STAGES, kind_of
 
 
 def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
+    earlier_settings = EARLIER_SETTINGS | before.settings
     for key, value in after.settings.items():
-        earlier = (EARLIER_SETTINGS | before.settings).get(key, value)
-        if earlier != value and not is_cluster_key(key) and not _same_file(key, earlier, value):
-            stage = next((stage for stage in STAGES if reads_setting(stage, key)), None)
-            effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
-            if stage == "pitch":
-                effect += ", but extracts no stored pitch from audio again"
-            if key.startswith("pitch."):
-                if not any(kind_of(name) == "audio" for name in after.units["pitch"]):
-                    continue
-                effect = "affects the pitch from audio, and every stage after it"
+        earlier = earlier_settings.get(key, value)
+        if earlier == value or is_cluster_key(key) or _same_file(key, earlier, value):
+            continue
+        if effect := _effect_of(key, after):
             yield f"{key} changes from {json.dumps(earlier)} to {json.dumps(value)}: this {effect}."
     old, new = (
         {
@@ -41,6 +36,18 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
     if any(counts.values()):
         listed = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
         yield f"Recordings since the last job: {listed}."
+
+
+def _effect_of(key: str, ledger: Ledger) -> str | None:
+    """The result says what a change of this setting does, or is None if no input uses it."""
+    if key.startswith("pitch."):
+        has_audio = any(kind_of(name) == "audio" for name in ledger.units["pitch"])
+        return "affects the pitch from audio, and every stage after it" if has_audio else None
+    stage = next((stage for stage in STAGES if reads_setting(stage, key)), None)
+    effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
+    if stage == "pitch":
+        effect += ", but extracts no stored pitch from audio again"
+    return effect
 
 
 def _same_file(key: str, *paths: str | None) -> bool:

@@ -16,6 +16,7 @@ from melodask.audio.salience import likeliest_path, strongest_peaks
 from melodask.audio.spectrogram import HOP_SECONDS, PITCH_BINS, RATE_HZ, Floats
 from melodask.audio.timbre import describe_timbre
 from melodask.job import PitchSettings
+from melodask.melody.smoothing import runs_of
 from melodask.melody.tonic import estimate_tonic
 
 _HOP = round(HOP_SECONDS * SAMPLE_RATE)
@@ -73,7 +74,6 @@ def _is_voiced(voicing: Floats, level_db: Floats, threshold: float) -> Floats:
     if is_voiced.any():
         # The network hears levels relative to those nearby, so it would follow the faintest sound.
         is_voiced &= level_db > np.percentile(level_db[is_voiced], 90) - _FAINTEST_DB
-    runs = np.flatnonzero(np.diff(is_voiced, prepend=False, append=False)).reshape(-1, 2)
-    for start, end in runs[runs[:, 1] - runs[:, 0] < _SHORTEST_FRAMES]:
-        is_voiced[start:end] = False
+    starts, ends = runs_of(is_voiced)
+    is_voiced &= np.repeat(ends - starts >= _SHORTEST_FRAMES, ends - starts)
     return is_voiced.astype(np.float32)

@@ -99,11 +99,11 @@ def stored_timbre(store: UnitStore, name: str) -> Floats:
 
 def make_candidates(store: UnitStore, unit: Unit) -> Result:
     settings, pitch = unit.settings, unit.inputs["pitch"]
-    track, heard = stored_track(store, pitch), store.require(pitch).facts
+    track, record = stored_track(store, pitch), store.require(pitch)
+    heard = record.facts
     solos = _solos(store, unit, heard["duration"]) if settings.tani.remove else []
     result = candidates_of(track, solos, unit.inputs["tonic_hz"], heard.get("drone_hz"), settings)
-    is_audio = kind_of(pitch) == "audio"
-    origin = pitch_settings_of(store.require(pitch).inputs).extractor if is_audio else "file"
+    origin = pitch_settings_of(record.inputs).extractor if kind_of(pitch) == "audio" else "file"
     tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
     if warning := doubt_pitch(track, tonic_hz, solos, origin):
         result.facts["warnings"].append(warning)
