@@ -11,8 +11,13 @@ from typing import TYPE_CHECKING, Any
 from melodask.errors import IncompleteRunError, InputError, MelodaskError, RunError, SettingsError
 
 if TYPE_CHECKING:
-    from melodask.analysis.inspection import inspect_file
-    from melodask.analysis.similarity import (
+    from melodask.analyses.find import Findings
+    from melodask.analyses.queries import Query
+    from melodask.analyses.raga import evaluate_raga
+    from melodask.api.inspection import inspect_file
+    from melodask.api.jobs import retry_run, run_job
+    from melodask.api.run import Run, open_run
+    from melodask.api.similarity import (
         complexity_weight,
         find_svaras,
         phrase_distance,
@@ -22,30 +27,25 @@ if TYPE_CHECKING:
     )
     from melodask.audio.clips import Clip
     from melodask.demo.report import DemoReport, run_demo
-    from melodask.explorer.report import write_report
-    from melodask.explorer.server import explore
-    from melodask.pipeline.calibration import (
+    from melodask.engine.forecast.costs import plan_job
+    from melodask.engine.submit import submit_job
+    from melodask.evaluation.calibration import (
         Calibration,
         calibrate_flatness,
         calibrate_rate,
         calibrate_tani,
     )
-    from melodask.pipeline.evaluation import (
+    from melodask.evaluation.nyas import evaluate_nyas, train_nyas
+    from melodask.evaluation.phrases import (
         Evaluation,
         evaluate_phrases,
         evaluate_similarity,
         evaluate_spotting,
     )
-    from melodask.pipeline.finding import Findings
-    from melodask.pipeline.forecast import plan_job
-    from melodask.pipeline.nyas_studies import evaluate_nyas, train_nyas
-    from melodask.pipeline.pitch_evaluation import evaluate_pitch
-    from melodask.pipeline.queries import Query
-    from melodask.pipeline.raga import evaluate_raga
-    from melodask.pipeline.ratings_study import RatingScores, evaluate_ratings
-    from melodask.pipeline.results import Run, open_run
-    from melodask.pipeline.running import retry_run, run_job
-    from melodask.pipeline.submitting import submit_job
+    from melodask.evaluation.pitch import evaluate_pitch
+    from melodask.evaluation.ratings import RatingScores, evaluate_ratings
+    from melodask.explorer.report import write_report
+    from melodask.explorer.server import explore
 
 __version__ = "0.1.0"
 __all__ = [
@@ -92,38 +92,38 @@ __all__ = [
 
 # Dask and Numba take seconds to import, and `melodask --help` needs neither.
 _HOMES = {
-    "inspect_file": "analysis.inspection",
-    "Calibration": "pipeline.calibration",
-    "calibrate_flatness": "pipeline.calibration",
-    "calibrate_rate": "pipeline.calibration",
-    "calibrate_tani": "pipeline.calibration",
+    "inspect_file": "api.inspection",
+    "Calibration": "evaluation.calibration",
+    "calibrate_flatness": "evaluation.calibration",
+    "calibrate_rate": "evaluation.calibration",
+    "calibrate_tani": "evaluation.calibration",
     "DemoReport": "demo.report",
     "run_demo": "demo.report",
-    "plan_job": "pipeline.forecast",
-    "run_job": "pipeline.running",
-    "retry_run": "pipeline.running",
-    "submit_job": "pipeline.submitting",
-    "Run": "pipeline.results",
-    "open_run": "pipeline.results",
-    "complexity_weight": "analysis.similarity",
-    "find_svaras": "analysis.similarity",
-    "phrase_distance": "analysis.similarity",
-    "pitch_offset": "analysis.similarity",
-    "smooth_contour": "analysis.similarity",
-    "truncate_svaras": "analysis.similarity",
-    "Evaluation": "pipeline.evaluation",
-    "evaluate_phrases": "pipeline.evaluation",
-    "evaluate_pitch": "pipeline.pitch_evaluation",
-    "evaluate_raga": "pipeline.raga",
-    "evaluate_similarity": "pipeline.evaluation",
-    "evaluate_spotting": "pipeline.evaluation",
-    "Findings": "pipeline.finding",
-    "evaluate_nyas": "pipeline.nyas_studies",
-    "train_nyas": "pipeline.nyas_studies",
-    "Query": "pipeline.queries",
+    "plan_job": "engine.forecast.costs",
+    "run_job": "api.jobs",
+    "retry_run": "api.jobs",
+    "submit_job": "engine.submit",
+    "Run": "api.run",
+    "open_run": "api.run",
+    "complexity_weight": "api.similarity",
+    "find_svaras": "api.similarity",
+    "phrase_distance": "api.similarity",
+    "pitch_offset": "api.similarity",
+    "smooth_contour": "api.similarity",
+    "truncate_svaras": "api.similarity",
+    "Evaluation": "evaluation.phrases",
+    "evaluate_phrases": "evaluation.phrases",
+    "evaluate_pitch": "evaluation.pitch",
+    "evaluate_raga": "analyses.raga",
+    "evaluate_similarity": "evaluation.phrases",
+    "evaluate_spotting": "evaluation.phrases",
+    "Findings": "analyses.find",
+    "evaluate_nyas": "evaluation.nyas",
+    "train_nyas": "evaluation.nyas",
+    "Query": "analyses.queries",
     "Clip": "audio.clips",
-    "RatingScores": "pipeline.ratings_study",
-    "evaluate_ratings": "pipeline.ratings_study",
+    "RatingScores": "evaluation.ratings",
+    "evaluate_ratings": "evaluation.ratings",
     "explore": "explorer.server",
     "write_report": "explorer.report",
 }

@@ -5,9 +5,9 @@ import shutil
 import pytest
 
 import melodask
-from benchmarks import oracle
+from benchmarks.support import oracle
 from melodask.cli.app import main
-from tests import concert, planted, samples
+from tests.support import concert, planted, samples
 
 
 @pytest.fixture(scope="session")
@@ -75,7 +75,7 @@ def clean(_finished):
 
 @pytest.fixture(scope="session")
 def planted_run(mine, tmp_path_factory):
-    """The collection of `tests.planted`, up to its candidates. For reading only."""
+    """The collection of `tests.support.planted`, up to its candidates. For reading only."""
     folder = tmp_path_factory.mktemp("planted")
     return mine(planted.write_collection(folder / "music"), folder / "run", until="candidates")
 
@@ -90,7 +90,7 @@ def _performed(mine, tmp_path_factory):
 
 @pytest.fixture
 def performed(_performed, tmp_path):
-    """A private copy of the run of `tests.concert`. Its audio is shared, and for reading only."""
+    """A private copy of the run of `tests.support.concert`. Its audio is shared, and for reading only."""
     shutil.copytree(_performed, tmp_path, dirs_exist_ok=True)
     return melodask.open_run(tmp_path / "run")
 

@@ -11,8 +11,8 @@ import gzip
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.acoustics import in_a_hall
-from benchmarks.oracle import SHARED
+from benchmarks.support.acoustics import in_a_hall
+from benchmarks.support.oracle import SHARED
 from melodask.audio import sound
 from melodask.audio.tani import DEFAULT_MODEL, Floats, TaniModel
 from melodask.audio.tani_training import train_model

@@ -12,13 +12,15 @@ _AGREEING_CENTS = 20
 _STRETCH_FRAMES = 225  # a second
 
 
-class Block(NamedTuple):
+class AudioBlock(NamedTuple):
     start: int  # of `samples`, in the recording
     samples: NDArray[np.float32]
     own: slice  # the part of `samples` that is no other block's own
 
 
-def cut_blocks(parts: Iterable[NDArray[np.float32]], size: int, margin: int) -> Iterator[Block]:
+def cut_blocks(
+    parts: Iterable[NDArray[np.float32]], size: int, margin: int
+) -> Iterator[AudioBlock]:
     """Blocks that own `size` samples, with `margin` more on each side.
 
     The last owns from a half to one and a half times as many: Melodia judges what is voiced
@@ -32,11 +34,11 @@ def cut_blocks(parts: Iterable[NDArray[np.float32]], size: int, margin: int) -> 
         while count >= before + size + max(size // 2, margin):
             held = np.concatenate(waiting)
             waiting = [held[before + size - margin :]]
-            yield Block(start, held[: before + size + margin], slice(before, before + size))
+            yield AudioBlock(start, held[: before + size + margin], slice(before, before + size))
             start, count, before = start + before + size - margin, len(waiting[0]), margin
     if count:
         held, waiting = np.concatenate(waiting), []
-        yield Block(start, held, slice(before, count))
+        yield AudioBlock(start, held, slice(before, count))
 
 
 def find_seam(earlier: NDArray[np.float32], later: NDArray[np.float32]) -> int:

@@ -19,9 +19,9 @@ from typing import Any
 import numpy as np
 
 from melodask.audio.decoding import AudioFile, Samples
-from melodask.audio.extractors import EXTRACTORS
+from melodask.audio.extractors.interface import run_extractor
 from melodask.errors import InputError
-from melodask.job import PitchSettings
+from melodask.settings import PitchSettings
 
 _PR_SET_PDEATHSIG = 1
 _EXCERPT_SECONDS, _LATEST_EXCERPT_SECONDS = 60, 600
@@ -43,7 +43,7 @@ def main(work: str, path: str, parent: str, patience_seconds: str, pitch_setting
             settings = PitchSettings.model_validate_json(pitch_settings)
             parts = audio.samples() if work == "analyse" else [_excerpt(audio)]
             started = time.process_time()
-            found = EXTRACTORS[settings.extractor].analyse(parts, settings, renew_time_limit)
+            found = run_extractor(parts, settings, renew_time_limit)
             spent = time.process_time() - started
             arrays = {"hertz": found.hertz, "timbre": found.timbre}
             report = {"hop_seconds": found.hop_seconds, "drone_hz": found.drone_hz, "spent": spent}

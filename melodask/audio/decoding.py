@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from melodask.audio.truncation import is_cut_short
 from melodask.errors import InputError
-from melodask.io.text import LARGEST_AUDIO_BYTES, opened
+from melodask.io.text.reading import LARGEST_AUDIO_BYTES, opened
 
 SAMPLE_RATE = 44_100
 LONGEST_HOURS = 12

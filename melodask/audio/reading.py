@@ -17,9 +17,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from melodask.audio.extractors import EXTRACTORS, Analysis
+from melodask.audio.extractors.interface import Analysis
 from melodask.errors import InputError
-from melodask.job import PitchSettings
+from melodask.settings import PitchSettings
+from melodask.settings.extractors import DEFAULT_EXTRACTOR, EXTRACTORS
 
 PATIENCE_SECONDS = 600.0  # for one block, which takes under 20
 _CHILD = [sys.executable, "-P", "-m", "melodask.audio.child"]
@@ -64,7 +65,8 @@ def _analysed(
     if not extractor.is_installed:
         raise InputError(
             f"{path}: pitch.extractor={settings.extractor} needs the package {extractor.needs}, "
-            "which is not installed on this system: use --set pitch.extractor=network"
+            "which is not installed on this system: use --set pitch.extractor="
+            f"{DEFAULT_EXTRACTOR.name}"
         )
     facts, found = _in_child(work, path, settings.model_dump_json())
     return facts, Analysis._make(found[name] for name in Analysis._fields), found

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from melodask.audio.timbre import FEATURES, SEGMENT_SECONDS
 from melodask.errors import InputError
-from melodask.io.text import read_text
+from melodask.io.text.reading import read_text
 
 DEFAULT_MODEL = Path(__file__).with_name("tani_model.json")
 _FORMAT = "melodask-tani-model-1"

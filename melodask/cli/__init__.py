@@ -1,1 +1,1 @@
-"""Arguments and printing, over the public functions."""
+"""This package parses the commands and prints their results, over the public functions."""

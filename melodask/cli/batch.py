@@ -14,7 +14,7 @@ _SIGNALS = (signal.SIGUSR1, signal.SIGTERM)  # the wall time's notice, and a can
 
 def main(root: Path) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)  # until the driver can answer them
-    from melodask.pipeline.submitting import OutOfTime, drive_submitted
+    from melodask.engine.submit import OutOfTime, drive_submitted
 
     def stop(number: int, _: object) -> None:
         for own in _SIGNALS:  # a second one must not cut the tidying short

@@ -39,6 +39,6 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
-    from melodask.io.source import parse_assignment
+    from melodask.io.collection.source import parse_assignment
 
     return dict(map(parse_assignment, assignments or ()))

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     import pandas
 
     from melodask.demo.report import DemoReport
-    from melodask.pipeline.calibration import Calibration
-    from melodask.pipeline.forecast import Forecast
-    from melodask.pipeline.ratings_study import RatingScores
-    from melodask.pipeline.status import FailureReport, Status
-    from melodask.pipeline.submitted import JobReport
+    from melodask.engine.clusters.job_report import JobReport
+    from melodask.engine.forecast.costs import Forecast
+    from melodask.engine.status import FailureReport, Status
+    from melodask.evaluation.calibration import Calibration
+    from melodask.evaluation.ratings import RatingScores
 
 _INTERRUPTED = 130
 _LEAST_DEMO_SHARE = 0.9
@@ -223,8 +223,8 @@ def _show_frame(frame: pandas.DataFrame) -> None:
 
 
 def _write_csv(frame: pandas.DataFrame) -> None:
-    from melodask.io.export import write_table
-    from melodask.pipeline.tables import parts_of
+    from melodask.io.formats.export import write_table
+    from melodask.results.tables.core import parts_of
 
     write_table(*parts_of(frame), sys.stdout.buffer, "csv")
     sys.stdout.flush()

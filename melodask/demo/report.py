@@ -12,12 +12,12 @@ import numpy as np
 import pandas
 from numpy.typing import NDArray
 
+from melodask.api.jobs import run_job
+from melodask.api.run import Run
 from melodask.audio.clips import as_wav
 from melodask.demo.synthesis import Performance, Planted, record, synthesise
 from melodask.errors import RunError
 from melodask.io.files import replacing
-from melodask.pipeline.results import Run
-from melodask.pipeline.running import run_job
 from melodask.store.folder import writing
 from melodask.store.ledger import read_ledger
 

@@ -7,11 +7,11 @@ import threading
 import flask
 from werkzeug.exceptions import HTTPException
 
+from melodask.api.run import Run
 from melodask.errors import MelodaskError, RunError
 from melodask.explorer.cards import TEMPLATE_NAMES
 from melodask.explorer.catalog import Catalog
 from melodask.explorer.views import groups, overview, rating, recordings, seeds, typical
-from melodask.pipeline.results import Run
 from melodask.store.ledger import ledger_stamp
 
 _HOSTS = ("127.0.0.1", "localhost")  # any other name was pointed here by somebody else's DNS
@@ -45,7 +45,7 @@ class _Latest:
             return self._catalog
 
 
-def make_app(run: Run, errand: typical.Errand) -> flask.Flask:
+def make_app(run: Run, errand: typical.TypicalProcess) -> flask.Flask:
     app, latest = flask.Flask(__name__), _Latest(run)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_FORM_BYTES
     app.extensions["errand"] = errand

@@ -9,10 +9,10 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from melodask.analysis.charts import Chart, Trace
 from melodask.explorer.catalog import Catalog
 from melodask.melody.smoothing import spans_of
-from melodask.pipeline.excerpts import Span
+from melodask.plotting.charts import Chart, Trace
+from melodask.results.excerpts import Span
 
 _WIDTH, _MOST_POINTS, _CURSOR_POINTS = 2000, 400, 60
 

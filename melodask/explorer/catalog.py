@@ -12,16 +12,17 @@ import numpy as np
 import pandas
 from numpy.typing import NDArray
 
-from melodask.analysis import plots
+from melodask.analyses.ratings import seed_pairs
+from melodask.analyses.typical import stored_typical
+from melodask.api.run import Run
+from melodask.engine.status import Status
 from melodask.errors import IncompleteRunError, MelodaskError
-from melodask.io.cells import folded
-from melodask.melody.spelt import svara_pattern
-from melodask.pipeline.excerpts import Excerpts, Span
-from melodask.pipeline.ratings import seed_pairs
-from melodask.pipeline.results import Run
-from melodask.pipeline.status import Status
-from melodask.pipeline.tables import Tables
-from melodask.pipeline.typical import stored_typical
+from melodask.io.text.cells import folded
+from melodask.melody.notation import svara_pattern
+from melodask.plotting import plots
+from melodask.results.excerpts import Excerpts, Span
+from melodask.results.tables.core import Tables
+from melodask.settings.traditions import TRADITIONS
 
 _KEPT_ANSWERS, _RESULTS = 64, 11  # with the query, they fill a grid of 2, 3 or 4 columns
 
@@ -44,6 +45,7 @@ class Catalog:
     def __init__(self, run: Run) -> None:
         self.run, self.archive = run, run._archive()
         self.excerpts = Excerpts(self.archive)
+        self.tradition = TRADITIONS[self.archive.settings.tradition]
         self._tables: dict[str, pandas.DataFrame | IncompleteRunError] = {}
         self._typical: tuple[int, pandas.DataFrame | None] = (-1, None)
         self._one_search = threading.Lock()
@@ -167,9 +169,9 @@ class Catalog:
         return self._typical[1]
 
     def _found(self, span: Span, wanted: Filter) -> pandas.DataFrame:
-        from melodask.pipeline.finding import as_table, find_motif, make_wish
-        from melodask.pipeline.queries import Query
+        from melodask.analyses.find import as_table, check_options, find_motif
+        from melodask.analyses.queries import Query
 
-        wish = make_wish(self.archive, top=_RESULTS, **wanted.limits())
+        wish = check_options(self.archive, top=_RESULTS, **wanted.limits())
         with self._one_search:  # or each would read every contour
             return as_table({1: find_motif(self.archive, [Query(*span)], wish)})

@@ -10,12 +10,12 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from melodask.api.run import open_run
 from melodask.audio.clips import as_address
 from melodask.errors import SettingsError
 from melodask.explorer.cards import TEMPLATE_NAMES, make_cards, span_of
 from melodask.explorer.catalog import Catalog, Filter
 from melodask.io.files import output_file
-from melodask.pipeline.results import open_run
 
 _FOLDER = Path(__file__).parent
 

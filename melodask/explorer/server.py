@@ -12,10 +12,10 @@ from collections.abc import Iterator
 
 from werkzeug.serving import WSGIRequestHandler, make_server
 
+from melodask.api.run import open_run
 from melodask.errors import SettingsError
 from melodask.explorer.app import make_app
-from melodask.explorer.views.typical import Errand
-from melodask.pipeline.results import open_run
+from melodask.explorer.views.typical import TypicalProcess
 
 _HOST, _USUAL_PORT = "127.0.0.1", 8765
 
@@ -39,7 +39,7 @@ def explore(run: str | os.PathLike[str], *, port: int | None = None, browser: bo
 def serving(run: str | os.PathLike[str], port: int | None) -> Iterator[str]:
     """Gives the address."""
     opened = open_run(run)
-    with _listen(port) as listener, contextlib.closing(Errand(opened.path)) as errand:
+    with _listen(port) as listener, contextlib.closing(TypicalProcess(opened.path)) as errand:
         app, port = make_app(opened, errand), listener.getsockname()[1]
         server = make_server(
             _HOST, port, app, threaded=True, request_handler=_Quiet, fd=listener.fileno()

@@ -37,7 +37,7 @@ class Queries(NamedTuple):
     pairings: Indices  # (pairing, 2): the query's scaling, and the track's
 
 
-class Block(NamedTuple):
+class TubeBlock(NamedTuple):
     outlines: Outlines
     edges: Indices  # tube k holds the windows from edges[k] up to edges[k + 1]
     before: Indices  # the distinct offsets in the tubes before each
@@ -45,16 +45,16 @@ class Block(NamedTuple):
     bits: Levels  # for each byte, the numbers of its set bits
 
 
-def make_block(shape: Shape) -> Block:
+def make_block(shape: Shape) -> TubeBlock:
     tubes = max(_BLOCK_SAMPLES // shape.width // SHORT_WIDTH, 1) * SHORT_WIDTH
     edges, before = np.zeros((2, tubes + 1), np.int64)
     listed = np.zeros(tubes + SHORT_WIDTH, np.int16)
-    return Block(tube_outlines(tubes, shape), edges, before, listed, _BITS)
+    return TubeBlock(tube_outlines(tubes, shape), edges, before, listed, _BITS)
 
 
 @loop
 def sieve(
-    queries: Queries, tracks: Tracks, shape: Shape, block: Block, left: Masks, pairs: Indices
+    queries: Queries, tracks: Tracks, shape: Shape, block: TubeBlock, left: Masks, pairs: Indices
 ) -> None:
     """Fill `left`, which is (query, pairing, group of tubes), and add to the counts of pairs."""
     for track in range(queries.scalings):
@@ -76,7 +76,7 @@ def sieve(
 
 
 @loop
-def _fill_block(tracks: Tracks, track: int, first: int, shape: Shape, block: Block) -> int:
+def _fill_block(tracks: Tracks, track: int, first: int, shape: Shape, block: TubeBlock) -> int:
     """Outline the tubes from `first` on. Returns their number."""
     count = min(tracks.tube_counts[track] - first, len(block.edges) - 1)
     for tube in range(count):
@@ -115,7 +115,7 @@ def _below(tube: int, group: int) -> int:
 
 
 @step
-def _keep_by_means(query: Levels, limit: int, shape: Shape, block: Block, masks: Masks) -> None:
+def _keep_by_means(query: Levels, limit: int, shape: Shape, block: TubeBlock, masks: Masks) -> None:
     of_means = short_limit(int(limit / shape.segment))
     for group in range(len(masks)):
         if masks[group]:
@@ -123,7 +123,7 @@ def _keep_by_means(query: Levels, limit: int, shape: Shape, block: Block, masks:
 
 
 @step
-def _list_tubes(masks: Masks, block: Block) -> int:
+def _list_tubes(masks: Masks, block: TubeBlock) -> int:
     """Fill `block.listed`, a byte of the masks at a time, with no branch to mispredict."""
     count = 0
     for group in range(len(masks)):
@@ -140,7 +140,7 @@ def _list_tubes(masks: Masks, block: Block) -> int:
 
 @step
 def _keep_by_envelopes(
-    query: Levels, limit: int, block: Block, masks: Masks, pairs: Indices
+    query: Levels, limit: int, block: TubeBlock, masks: Masks, pairs: Indices
 ) -> None:
     entered = 0
     for k in range(_list_tubes(masks, block)):

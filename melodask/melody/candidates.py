@@ -11,9 +11,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from melodask.job import Settings, exact
 from melodask.melody.contour import Contour
 from melodask.melody.geometry import Geometry
+from melodask.settings import Settings, exact
 
 _SAMPLES_AT_ONCE = 16_384  # bounds the memory that standard deviations take
 

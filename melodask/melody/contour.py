@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.job import ContourSettings
+from melodask.settings import ContourSettings
 
 
 class Contour(NamedTuple):

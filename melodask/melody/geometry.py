@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from melodask.job import Settings, exact, nearest_whole
+from melodask.settings import Settings, exact, nearest_whole
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ class Source:
         return bridged(cents[voiced_part(cents)])
 
 
-class Phrases(NamedTuple):
+class PackedPhrases(NamedTuple):
     """Many phrases, end to end."""
 
     values: Cents
@@ -52,7 +52,7 @@ class Phrases(NamedTuple):
     means: Numbers
 
     @classmethod
-    def of(cls, phrases: Sequence[Cents]) -> Phrases:
+    def of(cls, phrases: Sequence[Cents]) -> PackedPhrases:
         lengths = np.array([len(phrase) for phrase in phrases])
         values, ends = np.concatenate(phrases).astype(np.float32), np.cumsum(lengths)
         means = np.add.reduceat(values, ends - lengths, dtype=np.float64) / lengths

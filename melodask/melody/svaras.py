@@ -5,7 +5,6 @@ After Gulati, Serrà, Ganguli and Serra (2014), sections 2.1 and 2.2.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,6 @@ from numpy.typing import NDArray
 
 from melodask.melody.smoothing import Cents, Positions, bridged, runs_of
 
-NAMES = ("S", "r", "R", "g", "G", "m", "M", "P", "d", "D", "n", "N")
-CARNATIC_NAMES = ("S", "R1", "R2", "G2", "G3", "M1", "M2", "P", "D1", "D2", "N2", "N3")
 BREATH_SAMPLES = 10  # a longer silence is a breath
 _BIN_CENTS, _BLUR_CENTS, _LEAST_RISE = 10, 15, 0.01
 _NEAR_CENTS, _STAY_SAMPLES = 25, 5  # the paper's epsilon and delta
@@ -53,29 +50,6 @@ def find_svaras(cents: Cents) -> NDArray[np.float64]:
     after = np.minimum.reduceat(np.roll(heights, -peaks[0]), peaks - peaks[0])
     rises = heights[peaks] - np.minimum(after, np.roll(after, 1))
     return np.asarray(peaks[rises > _LEAST_RISE * heights.max()] * _BIN_CENTS, np.float64)
-
-
-def svara_name(cents: float) -> str:
-    """The nearest of the twelve positions, in any octave.
-
-    >>> [svara_name(cents) for cents in (-190, 10, 590, 1180)]
-    ['n', 'S', 'M', 'S']
-    """
-    return NAMES[round(cents / 100) % len(NAMES)]
-
-
-def svara_names(tradition: str) -> tuple[str, ...]:
-    return CARNATIC_NAMES if tradition == "carnatic" else NAMES
-
-
-def written(semitones: Iterable[int], tradition: str) -> str:
-    """
-    >>> written([-1, 0, 3, 12], "carnatic"), written([-1, 0, 3, 12], "hindustani")
-    ("N3. S G2 S'", "N. S g S'")
-    """
-    places = (divmod(int(semitone), 12) for semitone in semitones)
-    names = svara_names(tradition)
-    return " ".join(names[place] + "'" * octave + "." * -octave for octave, place in places)
 
 
 def find_held(cents: Cents, svaras: NDArray[np.float64] | None = None) -> Held:

@@ -1,1 +1,1 @@
-"""A run on disk: the only Zarr. docs/store.md describes the format."""
+"""This package keeps a run on disk. It is the only user of Zarr and SQLite."""

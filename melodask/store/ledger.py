@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from melodask.store.notes import read_note, write_note
+from melodask.store.bookkeeping import read_note, write_note
 from melodask.store.sealed import METADATA
 
 _FILE = Path("plan", METADATA)

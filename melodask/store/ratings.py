@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from melodask.errors import RunError
-from melodask.io.ratings import PAIR, PLACE
+from melodask.io.formats.ratings import PAIR, PLACE
 
 FILE, VERSION = "ratings.sqlite", 1
 _PAIR = ", ".join(f'"{n}" {"TEXT" if n.endswith("recording") else "REAL"} NOT NULL' for n in PAIR)

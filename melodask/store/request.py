@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from melodask.store.notes import read_note, write_note
+from melodask.store.bookkeeping import read_note, write_note
 from melodask.store.sealed import digest_of
 
 _REQUEST, _SUBMISSION = Path("plan", "request.json"), Path("plan", "submission.json")

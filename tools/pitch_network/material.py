@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas
 
-from benchmarks.acoustics import load
-from benchmarks.oracle import SHARED
+from benchmarks.support.acoustics import load
+from benchmarks.support.oracle import SHARED
 from melodask.audio.decoding import Samples, resample
 from melodask.audio.spectrogram import BINS, HOP_SECONDS, RATE_HZ, bin_of, decibels
 from tools.pitch_network.synthesis import HOP, Floats

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.audio.algorithms import algorithm
-from melodask.audio.blocks import Block, find_seam
+from melodask.audio.blocks import AudioBlock, find_seam
 from melodask.audio.extractors.interface import Analysis
 from melodask.audio.timbre import SEGMENT_SAMPLES, SEGMENT_SECONDS, describe_timbre
-from melodask.job import PitchSettings
+from melodask.settings import PitchSettings
 
 _FRAME, _HOP = 2048, 196
 HOP_SECONDS = _HOP * SEGMENT_SECONDS / SEGMENT_SAMPLES
@@ -22,7 +22,7 @@ _LEAST_SALIENCE = 0.03  # of the recording's loud melody: 30 dB under it
 _SAME_TONIC_CENTS = 40
 
 
-def analyse_blocks(blocks: Iterable[Block], _: PitchSettings) -> Analysis:
+def analyse_blocks(blocks: Iterable[AudioBlock], _: PitchSettings) -> Analysis:
     """The result has the pitch, timbre and drone of a whole recording."""
     melody, timbre, drones = np.zeros((2, 0), np.float32), [], []
     for block in blocks:
@@ -48,7 +48,7 @@ def measure_frames(frames: NDArray[np.float32]) -> NDArray[np.float64]:
     return np.array(rows, np.float64)
 
 
-def _extend(melody: NDArray[np.float32], block: Block) -> NDArray[np.float32]:
+def _extend(melody: NDArray[np.float32], block: AudioBlock) -> NDArray[np.float32]:
     """Add a block to the rows of pitch and salience."""
     melodia = algorithm("PredominantPitchMelodia", frameSize=_FRAME, hopSize=_HOP)
     frames = len(block.samples) // _HOP + 1

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from melodask.audio import spectrogram
-from melodask.audio.blocks import Block
+from melodask.audio.blocks import AudioBlock
 from melodask.audio.decoding import SAMPLE_RATE, resample
 from melodask.audio.drone import drone_evidence, steady_peaks
 from melodask.audio.extractors.interface import Analysis
@@ -15,9 +15,9 @@ from melodask.audio.pitch_network import CELL_FRAMES, PitchNetwork
 from melodask.audio.salience import likeliest_path, strongest_peaks
 from melodask.audio.spectrogram import HOP_SECONDS, PITCH_BINS, RATE_HZ, Floats
 from melodask.audio.timbre import describe_timbre
-from melodask.job import PitchSettings
 from melodask.melody.smoothing import runs_of
 from melodask.melody.tonic import estimate_tonic
+from melodask.settings import PitchSettings
 
 _HOP = round(HOP_SECONDS * SAMPLE_RATE)
 # The network and the path see this far past a join. Whole cells keep them on the recording's grid.
@@ -27,7 +27,7 @@ _SHORTEST_FRAMES = 7
 _LEAST_DRONE_DB = 1.5
 
 
-def analyse_blocks(blocks: Iterable[Block], settings: PitchSettings) -> Analysis:
+def analyse_blocks(blocks: Iterable[AudioBlock], settings: PitchSettings) -> Analysis:
     """The result has the pitch, timbre and drone of a whole recording."""
     network, tracks, timbre, peaks, lengths = PitchNetwork(), [], [], [], []
     for block in blocks:

@@ -6,7 +6,7 @@ import flask
 
 from melodask.errors import SettingsError
 from melodask.explorer.cards import make_cards, span_of
-from melodask.explorer.views.asking import asked, asked_filter, asked_page, catalog
+from melodask.explorer.views.request import asked, asked_filter, asked_page, catalog
 
 pages = flask.Blueprint("groups", __name__)
 

@@ -6,8 +6,8 @@ import flask
 import pandas
 
 from melodask.errors import IncompleteRunError
-from melodask.explorer.views.asking import catalog
-from melodask.mining.pruning import STEPS
+from melodask.explorer.views.request import catalog
+from melodask.methods.mining.pruning import STEPS
 
 pages = flask.Blueprint("overview", __name__)
 

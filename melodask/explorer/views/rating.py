@@ -11,12 +11,12 @@ from typing import Any
 import flask
 from werkzeug import Response
 
+from melodask.analyses.ratings import rater_named, save_rating
 from melodask.explorer.cards import address
-from melodask.explorer.views.asking import asked, catalog
 from melodask.explorer.views.recordings import send_sound
-from melodask.io.ratings import GRADES
-from melodask.pipeline.excerpts import Span
-from melodask.pipeline.ratings import rater_named, save_rating
+from melodask.explorer.views.request import asked, catalog
+from melodask.io.formats.ratings import GRADES
+from melodask.results.excerpts import Span
 from melodask.store.ratings import Row, open_ratings, pair_of
 
 pages = flask.Blueprint("rating", __name__)

@@ -9,16 +9,17 @@ from typing import Any
 import flask
 import numpy as np
 
-from melodask.analysis.nyas import by_rule
 from melodask.audio.clips import as_wav
 from melodask.errors import InputError, MelodaskError
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.catalog import Filter
-from melodask.explorer.views.asking import asked, asked_filter, asked_page, catalog
-from melodask.io.cells import folded, number_in
+from melodask.explorer.views.request import asked, asked_filter, asked_page, catalog
+from melodask.io.text.cells import folded, number_in
+from melodask.melody.notation import svara_names, written
 from melodask.melody.smoothing import RATE_HZ
-from melodask.melody.svaras import find_held, svara_names, written
-from melodask.pipeline.excerpts import Span
+from melodask.melody.svaras import find_held
+from melodask.methods.nyas.rule import by_rule
+from melodask.results.excerpts import Span
 
 pages = flask.Blueprint("recordings", __name__)
 _ROWS_ON_A_PAGE, _SILENT = 100, -32_768

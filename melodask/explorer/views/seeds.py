@@ -5,9 +5,10 @@ from __future__ import annotations
 import flask
 
 from melodask.explorer.cards import make_cards, span_of
-from melodask.explorer.views.asking import asked, asked_filter, asked_page, catalog
-from melodask.io.ratings import CATEGORIES, COSTS
-from melodask.pipeline.excerpts import Span
+from melodask.explorer.views.request import asked, asked_filter, asked_page, catalog
+from melodask.kernels.refine import COSTS
+from melodask.results.excerpts import Span
+from melodask.settings.ratings import CATEGORIES
 
 pages = flask.Blueprint("seeds", __name__)
 _UNREFINED = "search"

@@ -13,14 +13,14 @@ from werkzeug import Response
 
 from melodask.errors import InputError
 from melodask.explorer.cards import make_cards, span_of
-from melodask.explorer.views.asking import asked, asked_page, catalog
-from melodask.io.cells import folded
+from melodask.explorer.views.request import asked, asked_page, catalog
+from melodask.io.text.cells import folded
 
 pages = flask.Blueprint("typical", __name__)
 _RIVALS = 3
 
 
-class Errand:
+class TypicalProcess:
     """`melodask typical`, in a process of its own, since it starts a cluster."""
 
     def __init__(self, root: Path) -> None:

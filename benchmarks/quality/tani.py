@@ -1,0 +1,87 @@
+"""Score the default tani model: `python -m benchmarks.quality.tani`.
+
+Solos are built from real mridangam strokes, and spliced into real singing. The model was trained
+on neither. The table that it was trained on is scored in five folds, each a run of consecutive
+rows from each class.
+"""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from sklearn.model_selection import StratifiedKFold
+
+from benchmarks.support.acoustics import AUDIO, in_a_hall, load, through_codec
+from melodask.audio import sound, tani
+from melodask.audio.decoding import SAMPLE_RATE, Samples
+from melodask.audio.timbre import describe_timbre
+from melodask.melody.contour import within
+from melodask.settings import Settings
+from tools.make_tani_model import read_table, synthetic_rows, train
+
+_TUNINGS_HZ = {"b": 123.5, "c": 130.8, "csh": 138.6, "d": 146.8, "dsh": 155.6, "e": 164.8}
+_SHORTEST_SECONDS = Settings().tani.shortest_seconds
+
+
+def removed(samples: Samples) -> np.ndarray:
+    """For each tenth of a second."""
+    odds = tani.read_model(tani.DEFAULT_MODEL).log_odds(describe_timbre(samples))
+    times = np.arange(0, len(samples) / SAMPLE_RATE, 0.1)
+    return within(times, tani.find_solos(odds, _SHORTEST_SECONDS))
+
+
+def score_splices(
+    songs: list[Samples], change: Callable[[Samples], Samples], drone_level: float
+) -> str:
+    """Each song gets a solo in each of two tunings, of its own length, level and place."""
+    rng, right, lost = np.random.default_rng(0), [], []
+    for number, song in enumerate(songs):
+        lost.append(removed(change(song)))
+        for tuning in (list(_TUNINGS_HZ)[(number + k) % len(_TUNINGS_HZ)] for k in (0, 3)):
+            strokes = [load(path) for path in sorted(AUDIO.glob(f"mridangam/*-{tuning}-*.wav"))]
+            solo = sound.solo(strokes, rng.uniform(30, 90), rng)
+            solo += drone_level * sound.drone(_TUNINGS_HZ[tuning], len(solo))
+            solo *= np.float32(song.std() * rng.uniform(0.5, 1.5))
+            at = round(len(song) * rng.uniform(0.3, 0.7))
+            found = removed(change(np.concatenate([song[:at], solo, song[at:]])))
+            truth = [(at / SAMPLE_RATE, (at + len(solo)) / SAMPLE_RATE)]
+            right.append(found == within(np.arange(len(found)) / 10, truth))
+    return (
+        f"{np.concatenate(right).mean():.1%} of seconds right "
+        f"(worst of {len(right)}: {min(map(np.mean, right)):.1%}); "
+        f"with no solo, {np.concatenate(lost).mean():.2%} removed"
+    )
+
+
+def score_table() -> str:
+    (timbre, is_solo), synthetic = read_table(), synthetic_rows()
+    found = np.zeros(len(is_solo), bool)
+    for used, held in StratifiedKFold(5).split(timbre, is_solo):
+        model = train((timbre[used], is_solo[used]), synthetic)
+        found[held] = tani.smooth(model.log_odds(timbre[held]), _SHORTEST_SECONDS)
+    return (
+        f"{np.mean(found == is_solo):.1%} of seconds right; {found[is_solo].mean():.1%} of solos "
+        f"found; {found[~is_solo].mean():.2%} of the rest removed"
+    )
+
+
+def main() -> None:
+    songs = [load(path) for path in sorted(AUDIO.glob("*.mp3")) if "first-minute" not in path.name]
+    rng = np.random.default_rng(0)
+    with tempfile.TemporaryDirectory() as folder:
+        conditions = {
+            "as recorded": (lambda samples: samples, 0),
+            "a drone under the solo": (lambda samples: samples, 0.15),
+            "in a hall": (lambda samples: in_a_hall(samples, rng), 0.15),
+            "MP3 at 16 kHz": (lambda s: through_codec(s, Path(folder, "x.mp3"), "mp3", 16000), 0),
+        }
+        for name, condition in conditions.items():
+            print(f"{name}: {score_splices(songs, *condition)}", flush=True)
+    print(f"real solos, in the table: {score_table()}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""Put awkward settings and collections beside the defaults: the time of a pair, and memory.
+
+    python -m benchmarks.speed.cliffs [CASE ...]
+
+Each case is a whole job on two workers. Needs Linux and ../shared.
+"""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+import pandas
+
+import melodask
+from benchmarks.support import real
+from benchmarks.support.measuring import count_pairs, job_cost, of_stage, prepare, side_shares
+
+_RATE_HZ = 45
+_THREE_HOURS = 3 * 3600 * _RATE_HZ
+_AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
+
+
+def _carnatic(folder: Path) -> Path:
+    return real.write_manifest(real.manifest_rows("carnatic"), folder)
+
+
+def _copies(folder: Path) -> Path:
+    """Every tenth recording, ten times."""
+    rows = real.manifest_rows("carnatic")[::10]
+    copies = (rows.assign(id=rows["id"] + f"-{copy}") for copy in range(10))
+    return real.write_manifest(pandas.concat(copies), folder)
+
+
+def _joined(count: int) -> np.ndarray:
+    rows = real.manifest_rows("carnatic")[:count].itertuples()
+    return np.concatenate([real.read_cents(row.pitch, row.tonic_hz, _RATE_HZ) for row in rows])
+
+
+def _long(folder: Path) -> Path:
+    return real.write_cents([_joined(60)[:_THREE_HOURS]], _RATE_HZ, folder)
+
+
+def _looped(folder: Path) -> Path:
+    return real.write_cents([np.resize(_joined(1), _THREE_HOURS)], _RATE_HZ, folder)
+
+
+class Case(NamedTuple):
+    write: Callable[[Path], Path] = _carnatic
+    settings: dict[str, Any] | None = None
+    variables: dict[str, str] | None = None
+
+
+CASES = {
+    "defaults": Case(),
+    "avx2": Case(variables=_AVX2),
+    "1-second": Case(settings={"candidates.window_seconds": 1}),
+    "4-seconds": Case(settings={"candidates.window_seconds": 4}),
+    "flat-kept": Case(settings={"candidates.drop_flat": False}),
+    "2000-matches": Case(settings={"search.matches": 2000}),
+    "duplicates": Case(_copies),
+    "3-hours": Case(_long),
+    "3-hours-looped": Case(_looped),
+}
+
+
+def time_case(name: str, folder: Path) -> None:
+    case, out = CASES[name], folder / "run"
+    with mock.patch.dict(os.environ, case.variables or {}):
+        if case.variables:
+            prepare()
+        cost = job_cost(case.write(folder / "music"), out, settings=case.settings)
+    stages = (
+        f"{stage} {pairs / 1e9:.2f} G pairs at {of_stage(cost.tasks, stage) / pairs * 1e9:.2f} ns"
+        for stage, pairs in count_pairs(melodask.open_run(out)).items()
+    )
+    print(
+        f"{name}: {'; '.join(stages)}; largest worker {cost.peak_megabytes:.0f} MB\n"
+        f"  of {cost.tasks.total():.0f} s in tasks: {side_shares(cost.tasks, out)}",
+        flush=True,
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", default=CASES, help=", ".join(CASES))
+    names = parser.parse_args().cases
+    if unknown := set(names) - set(CASES):
+        parser.error(f"no such case: {', '.join(unknown)}")
+    logging.getLogger("melodask").setLevel(logging.ERROR)
+    prepare()
+    for name in names:
+        with tempfile.TemporaryDirectory() as folder:
+            time_case(name, Path(folder))
+
+
+if __name__ == "__main__":
+    main()

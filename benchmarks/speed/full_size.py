@@ -1,0 +1,109 @@
+"""Mine a collection of the paper's size: all its seeds, and the matches of a sample of them.
+
+    python -m benchmarks.speed.full_size
+
+A tenth of the collection goes first, and the real Indian collections for comparison. Only the whole
+job's time is an extrapolation. Needs Linux, 4 GB of disk and ../shared.
+"""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import tempfile
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+import pandas
+
+import melodask
+from benchmarks.support import generated, real, varied
+from benchmarks.support.measuring import (
+    JobCost,
+    count_pairs,
+    job_cost,
+    of_stage,
+    prepare,
+    pruning_shares,
+    side_shares,
+)
+from melodask.settings import Settings
+from melodask.stages import plan
+from melodask.stages.search import plan as search_plan
+
+_WORKERS = 2
+
+
+def search_a_sample(music: Path, out: Path, seeds: int, settings: dict[str, Any]) -> JobCost:
+    """The rest of the job, as if the collection had only so many of its seeds."""
+
+    def plan_sample(collection: search_plan.Collection, *others: Any) -> search_plan.SearchPlan:
+        # In runs of neighbours, as a block has them.
+        runs = np.array_split(np.arange(len(collection.seeds)), 80)
+        rows = np.concatenate([run[: -(-seeds // len(runs))] for run in runs])
+        sample = collection._replace(seeds=[collection.seeds[row] for row in rows])
+        return search_plan.plan_search(sample, *others)
+
+    with mock.patch.object(plan, "plan_search", plan_sample):
+        return job_cost(music, out, _WORKERS, settings=settings)
+
+
+def mine(title: str, music: Path, out: Path, seeds: int, matches: int = 200) -> None:
+    reading = job_cost(music, out, _WORKERS, until="candidates")
+    finding = job_cost(music, out, _WORKERS, until="seeds")
+    run = melodask.open_run(out)
+    recordings, found = run.table("recordings"), len(run.table("seeds"))
+    candidates, settings = int(recordings["candidates"].sum()), Settings()
+    block = search_plan.seeds_per_block(settings)
+    shard = search_plan.candidates_per_shard(block, found, candidates, settings)  # the whole job's
+    chosen = {"search.matches": matches, "search.candidates_per_shard": round(shard)}
+    searching = search_a_sample(music, out, seeds, chosen)
+    table = run.table("matches")
+    searched = table["seed"].nunique()
+    pairs = count_pairs(run, searched)
+    print(
+        f"{title}: {len(recordings)} recordings, {recordings['duration'].sum() / 3600:.1f} hours, "
+        f"{candidates} candidates, {found} seeds; {matches} matches for {searched} of them"
+    )
+    for stage, cost in (("reading", reading), ("seeds", finding), ("search", searching)):
+        line = f"  {stage:<8} {cost.seconds:.0f} s; largest worker {cost.peak_megabytes:.0f} MB"
+        if stage in pairs:
+            line += f"; {of_stage(cost.tasks, stage) / pairs[stage] * 1e9:.2f} ns a pair"
+            line += f"; {pruning_shares(run, stage)}"
+        print(line)
+    print(f"  tasks    {side_shares(reading.tasks + finding.tasks + searching.tasks, out)}")
+    print(f"  matches  {_closeness(table, candidates)}")
+    if searched < found:
+        seconds = reading.seconds + finding.seconds + searching.seconds * found / searched
+        print(f"  EXTRAPOLATED to all seeds: {seconds / 3600:.2f} hours on {_WORKERS} workers")
+    print(flush=True)
+
+
+def _closeness(matches: pandas.DataFrame, candidates: int) -> str:
+    """Near-duplicates would show as small distances at the first ranks."""
+    cents = np.sqrt(matches["distance"] / Settings().window_samples)
+    medians = cents.groupby(matches["rank"]).median()
+    like_the_paper = max(round(200 * candidates / generated.CANDIDATES), 1)
+    ranks = sorted({1, like_the_paper, len(medians)} & set(medians.index))
+    return ", ".join(f"rank {rank}: {medians[rank]:.0f} cents" for rank in ranks) + " (median RMS)"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, default=4000, help="how many to search")
+    seeds = parser.parse_args().seeds
+    logging.getLogger("melodask").setLevel(logging.ERROR)
+    prepare()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        mine("real", real.join_indian(folder / "indian"), folder / "real", seeds, matches=6)
+        whole = real.write_cents(varied.recordings(), varied.RATE_HZ, folder / "varied")
+        tenth = real.write_manifest(pandas.read_csv(whole / "manifest.csv")[::10], folder / "part")
+        mine("a tenth", tenth, folder / "tenth", seeds)
+        mine("the whole", whole, folder / "whole", seeds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,122 @@
+"""Project a large job's time: the real plan's units, with measured costs, laid out on cores."""
+
+from __future__ import annotations
+
+import heapq
+import pickle
+import tempfile
+import zlib
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+
+import melodask
+from benchmarks.support import generated
+from benchmarks.support.measuring import of_stage, task_seconds, timed
+from melodask.melody.geometry import Geometry
+from melodask.settings import Settings
+from melodask.stages.search.plan import Collection, SearchPlanner, block_seeds
+from melodask.stages.unit import Unit, UnitStates
+from melodask.store.units import UnitStore, unit_name
+
+_SETTINGS = Settings()
+_PAIRINGS = len(Geometry.of(_SETTINGS).pairings)
+
+
+class MiningCosts(NamedTuple):
+    """Seconds of a task for each pair that it is about, on real music."""
+
+    seeds: float
+    limits: float
+    shard: float
+    short_share: float  # of seeds, that go into a second round
+
+
+class StoreCosts(NamedTuple):
+    """At the paper's shape."""
+
+    read_seconds: float  # both for one recording's candidates
+    read_bytes: float
+    merge_seconds: float  # both for one match, and without reading the recordings
+    refine_seconds: float
+
+
+def measure_mining(manifest: Path, out: Path) -> MiningCosts:
+    seconds, run, store = task_seconds(manifest, out), melodask.open_run(out), UnitStore(out)
+    sizes = run.table("recordings")["candidates"].astype(float)
+    rounds = defaultdict(int)
+    for name in store.names("search_limits"):
+        inputs = store.require(name).inputs
+        rounds[inputs["round"]] += len(block_seeds(inputs))
+    pairs = sum(rounds.values()) * sizes.sum() * _PAIRINGS
+    return MiningCosts(
+        seeds=of_stage(seconds, "seeds") / ((sizes**2).sum() / 2 * _PAIRINGS),
+        limits=seconds["search_limits"] / pairs,
+        shard=seconds["search"] / pairs,
+        short_share=rounds[1] / rounds[0],
+    )
+
+
+def project(times: int, core_counts: list[int], mining: MiningCosts, stored: StoreCosts) -> None:
+    counts = generated.recording_sizes(times)
+    sizes = {unit_name("candidates", {"number": k}): size for k, size in enumerate(counts)}
+    in_each = generated.spread(generated.SEEDS * times, len(sizes))
+    seeds = [(name, k) for name, count in zip(sizes, in_each, strict=True) for k in range(count)]
+    waiting = [seeds, seeds[:: round(1 / mining.short_share)]] if mining.short_share else [seeds]
+    with tempfile.TemporaryDirectory() as empty:
+        job = Collection(sizes, seeds), _SETTINGS, UnitStates(UnitStore(Path(empty)))
+        planning, rounds = timed(
+            lambda: [SearchPlanner(*job).plan(own, k).units for k, own in enumerate(waiting)]
+        )
+    costs = [_costs(units, sizes, mining, stored) for units in rounds]
+    core_seconds = sum(seconds for own in costs for seconds, _ in own.values())
+    read_bytes = sum(reads for own in costs for _, reads in own.values()) * stored.read_bytes
+    graph = sum(len(zlib.compress(pickle.dumps(unit), 1)) for unit in rounds[0])
+    finding = sum(size**2 / 2 for size in counts) * _PAIRINGS * mining.seeds
+    longest = {
+        kind: max(costs[0][unit.name][0] for unit in rounds[0] if unit.kind == kind)
+        for kind in ("search_limits", "search")
+    }
+    print(
+        f"PROJECTED, {times} times the paper: seeds {finding / 3600:.1f} core-hours; search and "
+        f"refinement {core_seconds / 3600:.0f} core-hours, reading {read_bytes / 1e9:.0f} GB\n"
+        f"  {len(rounds[0])} units, planned in {planning:.1f} s, {graph / 1e6:.0f} MB packed; the "
+        f"longest limits take {longest['search_limits']:.0f} s, shard {longest['search']:.0f} s"
+    )
+    for cores in core_counts:
+        wall = sum(_makespan(*one, cores) for one in zip(rounds, costs, strict=True))
+        print(
+            f"  {cores:>5} cores: {wall / 60:.1f} min, {core_seconds / cores / wall:.0%} busy, "
+            f"{read_bytes / wall / 1e6:.0f} MB/s",
+            flush=True,
+        )
+
+
+def _costs(
+    units: list[Unit], sizes: dict[str, int], mining: MiningCosts, stored: StoreCosts
+) -> dict[str, tuple[float, int]]:
+    """Each unit's seconds, and the recordings that it reads. A block starts with its limits."""
+    costs, seeds = {}, 0
+    for unit in units:
+        seeds = len(block_seeds(unit.inputs)) if unit.kind == "search_limits" else seeds
+        read = () if unit.kind == "search_merge" else unit.inputs.get("recordings", sizes)
+        pairs = seeds * sum(sizes[name] for name in read) * _PAIRINGS
+        seconds = {
+            "search_limits": pairs * mining.limits,
+            "search": pairs * mining.shard,
+            "search_merge": seeds * _SETTINGS.search.matches * stored.merge_seconds,
+            "refine": seeds * _SETTINGS.search.matches * stored.refine_seconds,
+        }[unit.kind]
+        costs[unit.name] = seconds + len(read) * stored.read_seconds, len(read)
+    return costs
+
+
+def _makespan(units: list[Unit], costs: dict[str, tuple[float, int]], cores: int) -> float:
+    """Kind by kind, each unit takes the core that is free first."""
+    order = list(dict.fromkeys(unit.kind for unit in units))
+    free, ends = [0.0] * cores, {}
+    for unit in sorted(units, key=lambda unit: order.index(unit.kind)):
+        start = max([heapq.heappop(free), *(ends[name] for name in unit.needs)])
+        ends[unit.name] = start + costs[unit.name][0]
+        heapq.heappush(free, ends[unit.name])
+    return max(free)

@@ -1,0 +1,61 @@
+"""The collections with marked phrases, and which recordings settings may be chosen on."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+import zlib
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import melodask
+from benchmarks.support import oracle
+
+TRADITIONS = {"sancaras": "carnatic", "saraga-carnatic": "carnatic", "hindustani": "hindustani"}
+CHOSEN_ON = (
+    "koti-janmani",
+    "109-sri-raghuvara-sugunaalaya",
+    "164-mangalam",
+    "40-kamakshi",
+    "ahir-bhairav-2073b056",
+    "bhimpalasi-bcb1c58d",
+    "bhimpalasi-f49ac932",
+    "malkauns-52944bc0",
+)
+
+
+# The only varnam, and the only long improvisation with many marks: half of the labels are held out.
+SPLIT = ("vanajaksha-ninne-kori", "157-janani")
+
+
+def is_chosen_on(phrase: Any) -> bool:
+    is_even = zlib.crc32(phrase.label.encode()) % 2 == 0
+    return phrase.recording in CHOSEN_ON or (phrase.recording in SPLIT and is_even)
+
+
+def scoring() -> ModuleType:
+    folder = str(oracle.SHARED.absolute() / "reference")
+    if folder not in sys.path:
+        sys.path.append(folder)
+    return importlib.import_module("scoring")
+
+
+def phrases_file(collection: str) -> Path:
+    return oracle.SHARED.absolute() / "data" / collection / "phrases.csv"
+
+
+def marked(collection: str) -> list[Any]:
+    return scoring().read_phrases(phrases_file(collection))
+
+
+def prepared(
+    collection: str, folder: Path, until: str = "candidates", **settings: Any
+) -> melodask.Run:
+    return melodask.run_job(
+        phrases_file(collection).with_name("manifest.csv"),
+        folder,
+        settings={"tradition": TRADITIONS[collection], **settings},
+        until=until,
+        progress=False,
+    )

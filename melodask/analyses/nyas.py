@@ -1,0 +1,108 @@
+"""Find the nyas in a run, and read the labels and models that teach how."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas
+from pydantic import ValidationError
+
+from melodask.errors import InputError, SettingsError
+from melodask.io.intervals import Interval
+from melodask.io.text.cells import folded
+from melodask.io.text.reading import read_text
+from melodask.melody.notation import svara_name
+from melodask.melody.smoothing import RATE_HZ, Cents
+from melodask.melody.svaras import Held
+from melodask.methods.nyas.rule import by_rule, fused
+from melodask.methods.nyas.segments import features, segment
+from melodask.results.annotations import read_annotations
+from melodask.results.reader import RunReader
+
+if TYPE_CHECKING:
+    from melodask.methods.nyas.model import Labelled
+
+_log = logging.getLogger(__name__)
+_COLUMNS = {"recording": "str", "start": float, "end": float, "svara": "str", "cents": "int64"}
+_NOT_NYAS = ("nonnyas", "notnyas", "nonyas", "nonflat", "notflat", "other", "silence")
+_MARGIN_SAMPLES = RATE_HZ  # before the first label and after the last, which count as not nyas
+
+
+def nyas_table(
+    archive: RunReader,
+    model: str | os.PathLike[str] | None,
+    recordings: Iterable[str],
+    plot: str | os.PathLike[str] | None,
+) -> pandas.DataFrame:
+    names, library = archive.chosen(recordings), archive.library
+    if plot is not None:
+        from melodask.plotting import plots
+
+        plots.check_plot_path(plot)
+        if len(names) > 1:
+            raise SettingsError("a plot shows one recording: name it")
+    detect, rows = by_rule if model is None else _detector(Path(model)), []
+    for name in names:
+        found = detect(library.contour(name), library.held(name))
+        rows += [
+            (name, start / RATE_HZ, end / RATE_HZ, svara_name(cents), round(cents))
+            for start, end, cents in zip(*(column.tolist() for column in found), strict=True)
+        ]
+        if plot is not None:
+            plots.save(plots.plot_nyas(library.contour(name), found), Path(plot))
+    return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+
+
+def _detector(path: Path) -> Callable[[Cents, Held], Held]:
+    from melodask.methods.nyas.model import NyasModel  # scikit-learn is slow to import
+
+    try:
+        model = NyasModel.model_validate_json(read_text(path))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        cause = " ".join([*map(str, problem["loc"][:1]), problem["msg"].lower()])
+        raise InputError(f"{path}: is not a nyas model that this version reads: {cause}") from None
+    classifier = model.fit()
+
+    def detect(cents: Cents, held: Held) -> Held:
+        segments = segment(cents, held, model.segmentation)
+        own = features(segments)[model.features]
+        return fused(segments, classifier.predict(own) if len(own) else np.zeros(0, bool))
+
+    return detect
+
+
+def labelled_recordings(archive: RunReader, labels: Path | None) -> dict[str, Labelled]:
+    """From a file, or else from the annotations whose file, tier or label says nyas."""
+    from melodask.methods.nyas.model import Labelled
+
+    def says_nyas(one: Interval, file: str) -> bool:
+        return "nyas" in folded(f"{one.label} {one.tier} {file}")
+
+    marks: dict[str, list[Interval]] = defaultdict(list)
+    for one in read_annotations(archive, labels, says_nyas):
+        marks[one.recording].append(one)
+    found = {}
+    for name, own in marks.items():
+        cents, spans = archive.library.contour(name), np.array([one[:2] for one in own])
+        spans, is_nyas = np.round(spans * RATE_HZ).astype(int), np.zeros(len(cents), bool)
+        for one, (start, end) in zip(own, spans, strict=True):
+            is_nyas[start:end] |= folded(one.label).replace(" ", "") not in _NOT_NYAS
+        first, after = max(spans.min() - _MARGIN_SAMPLES, 0), spans.max() + _MARGIN_SAMPLES
+        if np.isnan(cents[first:after][is_nyas[first:after]]).all():
+            _log.warning("%s: has no pitch in any nyas that is marked, so it was left out", name)
+            continue
+        # A held svara may span a short gap, so the part must not start or end in one.
+        sung = np.flatnonzero(~np.isnan(cents[first:after])) + first
+        part = slice(sung[0], sung[-1] + 1)
+        held = archive.library.held(name).within(part.start, part.stop)
+        found[name] = Labelled(cents[part], held, is_nyas[part])
+    if not found:
+        raise InputError(f"{labels or archive.name}: marks no nyas")
+    return found

@@ -1,0 +1,136 @@
+"""Where the one-liners of typical motifs come from."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from melodask.api.run import Run
+from melodask.engine.temporary_run import open_material
+from melodask.errors import SettingsError
+from melodask.io.formats.annotations import named_solos
+from melodask.io.intervals import Interval
+from melodask.io.text.cells import folded
+from melodask.melody.smoothing import RATE_HZ
+from melodask.results.annotations import read_annotations
+from melodask.results.reader import RunReader
+from melodask.store.folder import writing
+from melodask.store.units import Result, unit_name
+
+_log = logging.getLogger(__name__)
+SOURCES = ("sections", "openings", "phrases")
+_OPENING_SECONDS = 30  # a line or two, of a recording or a section
+_MOST_GROUPS, _MOST_OCCURRENCES = 40, 4  # for a raga, and of a group
+_SECTION = re.compile(r"pallavi|ch?aran|sthayi|antara|one ?liner")
+
+
+class OneLiner(NamedTuple):
+    raga: str  # folded
+    recording: str
+    unit: str  # that holds its contour
+    start: int
+    end: int
+
+
+def from_run(run: Run, archive: RunReader, source: str | Path | None) -> list[OneLiner]:
+    """By default the sections; and for a raga with under two, its openings and phrase groups."""
+    if source is not None:
+        return _labelled(archive, _stretches(run, archive, source))
+    lines = _labelled(archive, _stretches(run, archive, "sections"))
+    ragas = [line.raga for line in lines]
+    others = _stretches(run, archive, "openings")
+    if archive.has_phrases:
+        others += _stretches(run, archive, "phrases")
+    else:
+        _log.warning("the run has no phrases stage, so no one-liner comes from phrase groups")
+    return lines + [line for line in _labelled(archive, others) if ragas.count(line.raga) < 2]
+
+
+def _stretches(run: Run, archive: RunReader, source: str | Path) -> list[Interval]:
+    if source == "sections":
+        sections = read_annotations(archive, None, _is_section)
+        return [one._replace(end=min(one.end, one.start + _OPENING_SECONDS)) for one in sections]
+    if source == "openings":
+        return list(_openings(archive))
+    if source == "phrases":
+        return list(_phrases(run, archive))
+    if isinstance(source, str) and not Path(source).exists() and not Path(source).suffix:
+        raise SettingsError(f"unknown lines '{source}': choose {', '.join(SOURCES)}, or a file")
+    return read_annotations(archive, Path(source), lambda *_: True)
+
+
+def _is_section(one: Interval, file: str) -> bool:
+    is_named = "section" in folded(f"{one.tier} {file}") or _SECTION.search(folded(one.label))
+    return bool(is_named) and not named_solos([one])
+
+
+def _openings(archive: RunReader) -> Iterator[Interval]:
+    for name, entry in archive.entries.items():
+        if archive.field(name, "raga"):
+            for frame in archive.store.read(entry.units["candidates"])["frame"][:1]:
+                start = frame / archive.settings.contour.rate_hz
+                yield Interval(start, start + _OPENING_SECONDS, "", "", name)
+
+
+def _phrases(run: Run, archive: RunReader) -> Iterator[Interval]:
+    """Of each raga's best groups, the closest occurrence of each recording before any second."""
+    table = run.table("phrases").sort_values(["group", "closeness"], ascending=[True, False])
+    table["raga"] = table["recording"].map({n: archive.field(n, "raga") for n in archive.entries})
+    table["turn"] = table.groupby(["group", "recording"]).cumcount()
+    for _, own in table[table.duplicated(["raga", "group"], keep=False)].groupby("raga"):
+        spread = own.groupby("group")["recording"].nunique()
+        best = spread.sort_values(ascending=False, kind="stable").index[:_MOST_GROUPS]
+        chosen = own[own["group"].isin(best)].sort_values("turn", kind="stable")
+        for row in chosen.groupby("group").head(_MOST_OCCURRENCES).itertuples():
+            yield Interval(row.start, row.end, "", "", row.recording)
+
+
+def _labelled(archive: RunReader, stretches: list[Interval]) -> list[OneLiner]:
+    return [
+        OneLiner(
+            raga,
+            name,
+            archive.entries[name].units["candidates"],
+            round(start * RATE_HZ),
+            round(end * RATE_HZ),
+        )
+        for start, end, _, _, name in stretches
+        if (raga := archive.field(name, "raga"))
+    ]
+
+
+def by_raga(lines: list[OneLiner]) -> dict[str, list[OneLiner]]:
+    """Lines that overlap are joined, so that none is found to share a motif with itself."""
+    ragas: dict[str, list[OneLiner]] = defaultdict(list)
+    for line in sorted(lines):
+        own = ragas[line.raga]
+        if own and own[-1].unit == line.unit and line.start < own[-1].end:
+            own[-1] = own[-1]._replace(end=max(own[-1].end, line.end))
+        else:
+            own.append(line)
+    return ragas
+
+
+def from_clips(archive: RunReader, source: Path, job: Mapping[str, Any]) -> list[OneLiner]:
+    """Each recording of another collection is a line. Its contour is copied into the run."""
+    lines, told = [], {"tani.remove": False, "pitch": archive.pitch_settings.model_dump()}
+    with open_material(source, job, told) as material:
+        clips = material.archive
+        for name in clips.entries:
+            if not (raga := clips.field(name, "raga")):
+                _log.warning("%s: %s has no raga, so it was left out", source, name)
+                continue
+            cents = clips.library.contour(name)
+            inputs = {"sha256": hashlib.sha256(np.nan_to_num(cents).tobytes()).hexdigest()}
+            lines.append(OneLiner(raga, name, unit_name("typical_clip", inputs), 0, len(cents)))
+            if not archive.store.is_intact(lines[-1].unit):
+                with writing(archive.store.root) as store:
+                    store.write("typical_clip", inputs, Result({"cents": cents}, {}))
+    return lines

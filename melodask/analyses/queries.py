@@ -1,0 +1,97 @@
+"""What a user searches for: a stretch of a recording, a file, or the rows of a table."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from melodask.audio.reading import analyse_audio
+from melodask.errors import InputError, SettingsError
+from melodask.io.collection.detect import judge_content
+from melodask.io.collection.names import read_name
+from melodask.io.formats.pitch import PitchTrack, parse_pitch
+from melodask.io.text.reading import read_bytes
+from melodask.melody.smoothing import RATE_HZ, Cents, voiced_part
+from melodask.methods.matching.hits import Example
+from melodask.results.reader import RunReader, check_span
+from melodask.settings import InputSettings, PitchSettings, Settings
+from melodask.stages.candidates.tasks import NOMINAL_TONIC_HZ, smooth_track, track_of_audio
+
+_log = logging.getLogger(__name__)
+_LEAST_VOICED_SECONDS, _LONGEST_SECONDS = 0.2, 60
+_TONICS_HZ = (30, 1000)
+
+
+@dataclass(frozen=True)
+class Query:
+    """An example of a phrase: `Query(recording, start, end)` in seconds, or `Query(file=PATH)`.
+
+    A file is audio or pitch, and `start` and `end` may choose a part of it. Without `tonic_hz` it
+    is matched at any pitch, unless it is in cents.
+    """
+
+    recording: str | None = None
+    start: float | None = None
+    end: float | None = None
+    file: str | os.PathLike[str] | None = None
+    tonic_hz: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.recording is None) == (self.file is None):
+            raise SettingsError("a query is either a stretch of a recording or a file")
+        if self.file is None and (self.start is None or self.end is None):
+            raise SettingsError("a stretch of a recording needs a start and an end")
+        if self.tonic_hz is not None and self.file is None:
+            raise SettingsError("a tonic goes with a file: a recording has its own")
+        if self.tonic_hz is not None and not _TONICS_HZ[0] <= self.tonic_hz <= _TONICS_HZ[1]:
+            raise SettingsError(f"a tonic of {self.tonic_hz:g} Hz is not between 30 and 1000")
+
+
+def example_of(query: Query, archive: RunReader, settings: Settings) -> tuple[Example, bool]:
+    """With whether its tonic is known."""
+    if query.file is None:
+        name = archive.recording(str(query.recording))
+        cents, duration = archive.library.contour(name), archive.duration(name)
+        return _cut(query, cents, duration, name)._replace(recording=name), True
+    track = _read_track(Path(query.file), settings.input, archive.pitch_settings)
+    cents = smooth_track(track, query.tonic_hz or NOMINAL_TONIC_HZ, [], settings)
+    example = _cut(query, cents, float(track.seconds[-1]), os.fspath(query.file))
+    return example, query.tonic_hz is not None or track.unit == "cents"
+
+
+def _cut(query: Query, cents: Cents, duration: float, name: str) -> Example:
+    start, end = query.start or 0, duration if query.end is None else query.end
+    check_span(name, start, end, duration)
+    first, where = round(start * RATE_HZ), f"{name}: {start:g} to {end:g} s"
+    own = cents[first : len(cents) if query.end is None else round(end * RATE_HZ)]
+    voiced, sung = np.count_nonzero(~np.isnan(own)) / RATE_HZ, voiced_part(own)
+    if not voiced:
+        solo = "" if query.file else ", or is in a percussion solo"
+        raise InputError(f"{where} is silent: it has no pitch{solo}")
+    if voiced < _LEAST_VOICED_SECONDS:
+        fault = "too short" if math.isclose(voiced, end - start, abs_tol=0.05) else "nearly silent"
+        raise InputError(f"{where} is {fault}: it has only {voiced:g} s of pitch")
+    if sung.stop - sung.start > _LONGEST_SECONDS * RATE_HZ:
+        raise InputError(f"{where} is too long: choose up to {_LONGEST_SECONDS} s of it")
+    return Example(cents, first + sung.start, first + sung.stop)
+
+
+def _read_track(path: Path, settings: InputSettings, pitch: PitchSettings) -> PitchTrack:
+    role = read_name(path.name).role
+    if role not in ("audio", "part", "pitch", "cleaned"):
+        role = judge_content(path)
+    if role in ("audio", "part"):
+        facts, analysis = analyse_audio(path, pitch)
+        if len(analysis.hertz) < 2:
+            raise InputError(f"{path}: is too short to have a pitch")
+        track, warnings = track_of_audio(analysis.hertz, analysis.hop_seconds), facts.warnings
+    else:
+        track, _, _, warnings = parse_pitch(read_bytes(path), path, settings)
+    for warning in warnings:
+        _log.warning("%s: %s", path, warning)
+    return track

@@ -1,0 +1,113 @@
+"""Draw the pairs that a listener is to rate, and keep and list their ratings."""
+
+from __future__ import annotations
+
+import logging
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas
+
+from melodask.errors import InputError, SettingsError
+from melodask.io.formats.ratings import PAIR, as_frame, timestamp
+from melodask.kernels.refine import COSTS
+from melodask.methods.scoring import ratings as judgements
+from melodask.results.reader import RunReader
+from melodask.results.tables.core import Tables
+from melodask.settings.ratings import CATEGORIES, SEED_PAIR
+from melodask.store.ratings import Ratings, Row, open_ratings, pair_of
+
+_log = logging.getLogger(__name__)
+_LONGEST_NAME = 80
+
+
+def seed_pairs(seeds: pandas.DataFrame) -> pandas.DataFrame:
+    """A row for each pair: its first seed, the times of its `partner`, and its category."""
+    first, second = (seeds[side::2].reset_index(drop=True) for side in (0, 1))
+    pairs = first.join(second[["seed", "start", "end"]].add_prefix("partner_"))
+    return pairs.assign(category=judgements.categories_of(pairs["rms_cents"].to_numpy()))
+
+
+def draw_sample(
+    archive: RunReader, seeds: pandas.DataFrame, pairs: int, top: int, seed: int, *, again: bool
+) -> pandas.DataFrame:
+    if min(pairs, top) < 1 or seed < 0:
+        raise SettingsError("pairs and top should be at least 1, and seed at least 0")
+    root, known = archive.store.root, seed_pairs(seeds)
+    with open_ratings(root) as ratings:
+        _check_first(ratings, archive, again)
+    rng = np.random.default_rng(seed)
+    chosen = known.iloc[judgements.draw(known["category"].to_numpy(str), pairs, rng)]
+    if chosen.empty:
+        raise InputError(f"{archive.name}: has no seed pairs to draw from")
+    if len(chosen) < pairs:
+        counts = ", ".join(f"{(chosen['category'] == own).sum()} of {own}" for own in CATEGORIES)
+        _log.warning("the run has too few seed pairs for %d, so the sample has %s", pairs, counts)
+    parts = Tables(archive.store, archive.ledger, refined=True).matches_of(chosen["seed"]).parts
+    matches = {n: own for part in parts for n, own in part.to_pandas().groupby("seed")}
+    rows = [
+        {"query": query, "category": pair.category} | row
+        for query, pair in enumerate(chosen.itertuples(), 1)
+        for row in _results(pair, matches.get(pair.seed), top)
+    ]
+    with open_ratings(root, write=True) as ratings:
+        _check_first(ratings, archive, again)
+        sample = ratings.last_sample() + 1
+        ratings.add("drawn", ({"sample": sample} | row for row in rows))
+        return as_frame(ratings.drawn(sample)).drop(columns=["rater", "rating", "saved"])
+
+
+def _check_first(ratings: Ratings, archive: RunReader, again: bool) -> None:
+    if ratings.last_sample() and not again:
+        raise SettingsError(
+            f"{archive.name}: has a sample already: --again draws another, and keeps every rating"
+        )
+
+
+def _results(pair: Any, matches: pandas.DataFrame | None, top: int) -> Iterator[Row]:
+    def row(cost: str, rank: int, distance: float, *other: Any) -> Row:
+        times = zip(PAIR, (pair.recording, pair.start, pair.end, *other), strict=True)
+        return {"cost": cost, "rank": rank, "distance": float(f"{distance:.7g}"), **dict(times)}
+
+    yield row(SEED_PAIR, 0, pair.distance, pair.recording, pair.partner_start, pair.partner_end)
+    if matches is None:
+        return
+    for cost in COSTS:
+        column = f"refined_{cost}"
+        best = matches[np.isfinite(matches[column])].sort_values(column, kind="stable").head(top)
+        for rank, own in enumerate(best.itertuples(), 1):
+            yield row(cost, rank, getattr(own, column), own.recording, own.start, own.end)
+
+
+def rater_named(name: str, known: Iterable[str]) -> str:
+    """As it was first spelt, whatever its case and spaces are now."""
+    name = " ".join(unicodedata.normalize("NFC", name).split())
+    if not 0 < len(name) <= _LONGEST_NAME or "Cc" in map(unicodedata.category, name):
+        raise InputError(f"a rater's name should be plain text of 1 to {_LONGEST_NAME} characters")
+    return next((own for own in known if own.casefold() == name.casefold()), name)
+
+
+def save_rating(root: Path, rater: str, pair: tuple[Any, ...], rating: int) -> None:
+    with open_ratings(root, write=True) as ratings:
+        row = {"rater": rater_named(rater, ratings.raters()), "rating": rating, "saved": now()}
+        ratings.add("rated", [row | dict(zip(PAIR, pair, strict=True))])
+
+
+def ratings_table(root: Path) -> pandas.DataFrame:
+    """Each drawn result, once for each of its raters or else unrated; then all other ratings."""
+    with open_ratings(root) as ratings:
+        drawn, rated = ratings.drawn(), ratings.rated()
+    by_pair, in_samples = defaultdict(list), set(map(pair_of, drawn))
+    for row in rated:
+        by_pair[pair_of(row)].append(row)
+    rows = [row | own for row in drawn for own in by_pair[pair_of(row)] or [{}]]
+    return as_frame(rows + [row for row in rated if pair_of(row) not in in_samples])
+
+
+def now() -> str:
+    return timestamp(datetime.now(UTC))

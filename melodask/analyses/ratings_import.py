@@ -1,0 +1,88 @@
+"""Add a file of ratings to a run."""
+
+from __future__ import annotations
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from melodask.analyses.ratings import now, rater_named
+from melodask.errors import InputError
+from melodask.io.formats.ratings import (
+    PAIR,
+    read_ratings,
+)
+from melodask.results.reader import RunReader
+from melodask.store.ratings import Ratings, Row, open_ratings, pair_of
+
+_log = logging.getLogger(__name__)
+
+
+def import_ratings(archive: RunReader, path: Path, rater: str | None) -> int:
+    """All of the file, or none of it. Returns how many ratings were new or changed."""
+    table = read_ratings(path).astype(object)
+    rows: dict[int, Row] = table.where(table.notna(), None).to_dict("index")
+    with open_ratings(archive.store.root, write=True) as ratings:
+        stored, raters = ratings.rated(), ratings.raters()
+        # A recording may have left the collection since it was rated.
+        ids = {name: name for row in ratings.drawn() + stored for name in pair_of(row)[::3]}
+        ids |= {entry.id: entry.id for entry in archive.ledger.recordings}
+        for line, row in rows.items():
+            try:
+                for column in PAIR[::3]:
+                    if row[column] not in ids:
+                        ids[row[column]] = archive.recording(row[column])
+                    row[column] = ids[row[column]]
+                if row["rating"] is not None:
+                    if not (name := row["rater"] or rater):
+                        raise InputError("has no rater: name one with --rater")
+                    row["rater"] = rater_named(name, raters)
+                    raters += [row["rater"]] * (row["rater"] not in raters)
+            except InputError as error:
+                raise InputError(f"{path}: line {line}: {error}") from None
+        _import_samples(ratings, rows, path)
+        new = _newer(rows, stored, path)
+        ratings.add("rated", (row | {"saved": row["saved"] or now()} for row in new))
+    return len(new)
+
+
+def _import_samples(ratings: Ratings, rows: dict[int, Row], path: Path) -> None:
+    """A sample that the run lacks is added, so that a colleague can rate the same pairs."""
+
+    def contents(sample: Iterable[Row]) -> set[tuple[Any, ...]]:
+        return {(row["query"], row["cost"], row["rank"], *pair_of(row)) for row in sample}
+
+    samples: dict[int, dict[tuple[Any, ...], Row]] = defaultdict(dict)
+    for line, row in rows.items():
+        if row["sample"] is not None:
+            first = samples[row["sample"]].setdefault((row["query"], row["cost"], row["rank"]), row)
+            if pair_of(first) != pair_of(row):
+                raise InputError(
+                    f"{path}: line {line} has the query, cost and rank of another pair"
+                )
+    known = [contents(ratings.drawn(number + 1)) for number in range(ratings.last_sample())]
+    for _, sample in sorted(samples.items()):
+        if not any(contents(sample.values()) <= own for own in known):
+            known.append(contents(sample.values()))
+            ratings.add("drawn", (row | {"sample": len(known)} for row in sample.values()))
+
+
+def _newer(rows: dict[int, Row], stored: list[Row], path: Path) -> list[Row]:
+    """A pair may have several rows, since costs agree. An edit to any one of them counts."""
+    latest = {(row["rater"], pair_of(row)): row for row in stored}
+    new: dict[tuple[Any, ...], tuple[int, Row]] = {}
+    outdated = set()
+    for line, row in rows.items():
+        old = latest.get(key := (row["rater"], pair_of(row)))
+        if row["rating"] is None or (old and old["rating"] == row["rating"]):
+            continue
+        if old and row["saved"] and row["saved"] < old["saved"]:
+            outdated.add(key)
+        elif new.setdefault(key, (line, row))[1]["rating"] != row["rating"]:
+            raise InputError(f"{path}: lines {new[key][0]} and {line} rate one pair differently")
+    if outdated:
+        _log.warning("%s: %d ratings were left out: the run has later ones", path, len(outdated))
+    # An edit is made now, whatever its row says: the same row unedited must not undo it.
+    return [row | {"saved": None} if key in latest else row for key, (_, row) in new.items()]

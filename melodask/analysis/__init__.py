@@ -1,1 +1,0 @@
-"""Studies of files and melodies that need no cluster and no run."""

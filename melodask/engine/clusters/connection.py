@@ -1,0 +1,71 @@
+"""Reach the cluster that the settings describe."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from distributed import Client
+
+from melodask.engine.clusters.credentials import read_credentials
+from melodask.engine.clusters.local import local_client
+from melodask.engine.progress.pace import Backlog
+from melodask.errors import SettingsError
+from melodask.settings import ClusterSettings
+
+_log = logging.getLogger(__name__)
+
+
+class Connection(NamedTuple):
+    client: Client
+    tend: Callable[[Backlog], None] = lambda _: None  # keeps up the workers; call it often
+
+
+def chosen_cluster(
+    cluster: ClusterSettings, workers: int | None, scheduler: str | None
+) -> ClusterSettings:
+    """The options `--workers` and `--scheduler` win over the settings, for one command."""
+    if workers is not None and workers < 1:
+        raise SettingsError(f"workers = {workers}: should be at least 1")
+    if workers is not None and scheduler:
+        raise SettingsError("workers is for a local cluster, and cannot go with scheduler")
+    if workers is not None:
+        return cluster.model_copy(update={"kind": "local", "workers": workers})
+    if scheduler:
+        return cluster.model_copy(update={"kind": "existing", "address": scheduler})
+    return cluster
+
+
+@contextlib.contextmanager
+def connect(
+    cluster: ClusterSettings, root: Path, say: Callable[[str], None]
+) -> Iterator[Connection]:
+    if cluster.chosen_kind == "slurm":
+        from melodask.engine.clusters.worker_jobs import worker_jobs  # slow to import
+
+        with worker_jobs(cluster, root, say) as (client, tend):
+            yield Connection(client, tend)
+    else:
+        is_local = cluster.chosen_kind == "local"
+        with local_client(cluster) if is_local else _existing_client(cluster) as client:
+            yield Connection(client)
+
+
+def _existing_client(cluster: ClusterSettings) -> Client:
+    address = str(cluster.address)
+    security = read_credentials(Path(cluster.credentials)) if cluster.credentials else None
+    if security and "://" not in address:
+        address = f"tls://{address}"
+    hint = " without cluster.credentials" if address.startswith("tls://") and not security else ""
+    try:
+        client = Client(address, security=security, timeout="10s", set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise SettingsError(f"no Dask scheduler answers at {address}{hint}: {error}") from None
+    parts = urlsplit(address if "://" in address else f"tcp://{address}")
+    if parts.scheme == "tcp" and parts.hostname not in ("127.0.0.1", "::1", "localhost"):
+        _log.warning("%s has no TLS, so whoever reaches it can run code as its workers", address)
+    return client

@@ -1,0 +1,149 @@
+"""A scheduler in this process, with workers in SLURM jobs, through dask-jobqueue."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import itertools
+import logging
+import socket
+import time
+import warnings
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import dask
+from dask_jobqueue import SLURMCluster
+from dask_jobqueue.slurm import SLURMJob
+from distributed import Client
+from distributed.core import Status
+from distributed.utils import get_ip_interface
+
+from melodask.engine.clusters import slurm, worker
+from melodask.engine.clusters.credentials import own_credentials
+from melodask.engine.clusters.dask_config import DASK_CONFIG
+from melodask.engine.clusters.keeper import Keeper
+from melodask.engine.progress.pace import Backlog
+from melodask.errors import SettingsError
+from melodask.settings import ClusterSettings
+
+_log = logging.getLogger(__name__)
+_SECONDS_TO_LEAVE_THE_QUEUE = 8
+
+
+@contextlib.contextmanager
+def worker_jobs(
+    settings: ClusterSettings, root: Path, say: Callable[[str], None]
+) -> Iterator[tuple[Client, Callable[[Backlog], None]]]:
+    slurm.check(slurm.worker_request(settings), "the workers' jobs")
+    slurm.cancel_workers(root)  # those of a driver that was killed
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(dask.config.set(DASK_CONFIG))
+        security = stack.enter_context(own_credentials(root))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Port .* is already in use")
+            cluster = _Cluster(
+                settings=settings,
+                root=root,
+                security=security,
+                scheduler_options={
+                    "host": _own_address(settings.interface),
+                    "port": 0,
+                    "dashboard_address": settings.dashboard,
+                },
+                silence_logs=logging.CRITICAL,
+            )
+        stack.enter_context(cluster)
+        stack.callback(cluster.cancel_all)
+        client = stack.enter_context(Client(cluster, security=security, set_as_default=False))
+        yield client, Keeper(cluster, settings, root, say).tend
+
+
+def _own_address(interface: str | None) -> str:
+    try:
+        return str(
+            get_ip_interface(interface) if interface else socket.gethostbyname(socket.gethostname())
+        )
+    except (ValueError, OSError) as error:
+        raise SettingsError(
+            f"{socket.gethostname()} has no address for workers: set cluster.interface ({error})"
+        ) from None
+
+
+class _Job(SLURMJob):
+    """dask-jobqueue's own script quotes nothing, and a rejection would be lost in its log."""
+
+    def __init__(self, *args: Any, settings: ClusterSettings, root: Path, **options: Any) -> None:
+        super().__init__(*args, cores=settings.cores, memory="1GB", processes=1, **options)
+        self.settings, self.root, self.rejection = settings, root, ""
+
+    def job_script(self) -> str:
+        interface = [self.settings.interface] if self.settings.interface else []
+        command = slurm.python_command(
+            worker.__name__, self.root, self.scheduler, self.settings.cores, *interface
+        )
+        return slurm.script(self.settings, Path.cwd(), [f"exec {command}"])
+
+    async def start(self) -> None:
+        try:
+            self.job_id = await asyncio.to_thread(
+                slurm.submit,
+                slurm.worker_request(self.settings),
+                self.job_script(),
+                name=slurm.worker_name(self.root),
+                logs=self.root / slurm.LOGS,
+                log_name="worker-%j.log",
+            )
+        except slurm.SlurmError as error:
+            self.rejection = str(error)
+        self.status = Status.running
+
+    async def close(self) -> None:
+        if self.job_id:
+            with contextlib.suppress(slurm.SlurmError):  # it may have ended already
+                await asyncio.to_thread(slurm.cancel, self.job_id)
+        self.status = Status.closed
+
+
+class _Cluster(SLURMCluster):
+    job_cls = _Job
+
+    def __init__(self, *, root: Path, **options: Any) -> None:
+        self._root, self._numbers = root, itertools.count()
+        super().__init__(root=root, **options)
+
+    def _new_worker_name(self, _: int) -> str:
+        return f"job-{next(self._numbers)}"
+
+    def _get_worker_security(self, _: object) -> None:
+        """Workers read the run's credentials, so no copy is written for them."""
+
+    def resize(self, size: int, *, without: Collection[str]) -> tuple[set[str], list[str]]:
+        """Drop some jobs and add others up to `size`. Returns all ids, and any rejections."""
+        return self.sync(self._resize, size, without)  # type: ignore[no-any-return]
+
+    async def _resize(self, size: int, without: Collection[str]) -> tuple[set[str], list[str]]:
+        dropped = [n for n, job in self.workers.items() if job.job_id in (None, *without)]
+        await self.scale_down(dropped)
+        self.scale(jobs=max(size, len(self.worker_spec)))
+        await self
+        jobs = self.workers.values()
+        return {j.job_id for j in jobs if j.job_id}, [j.rejection for j in jobs if j.rejection]
+
+    def busy_jobs(self) -> set[str]:
+        workers = list(self.scheduler.workers.values())
+        return {str(one.name).partition("-")[0] for one in workers if one.processing}
+
+    def cancel_all(self) -> None:
+        """By name, which takes one call and also finds a job whose id was lost."""
+        self.sync(self._correct_state)  # lets a submission that is under way end
+        try:
+            slurm.cancel_workers(self._root)
+            for job in self.workers.values():
+                job.job_id = None
+            deadline = time.monotonic() + _SECONDS_TO_LEAVE_THE_QUEUE
+            while slurm.queued(slurm.worker_name(self._root)) and time.monotonic() < deadline:
+                time.sleep(0.5)
+        except slurm.SlurmError as error:
+            _log.warning("worker jobs may be left in the queue: %s", error)

@@ -1,0 +1,49 @@
+"""A run that is older than `pitch.extractor` keeps Melodia, until its job names another."""
+
+from __future__ import annotations
+
+import dataclasses
+import logging
+from pathlib import Path
+
+from melodask.errors import SettingsError
+from melodask.io.collection.source import Job
+from melodask.settings import EARLIER_SETTINGS, make_settings
+from melodask.store.ledger import read_ledger
+from melodask.store.request import read_request
+from melodask.store.schema import kind_of
+from melodask.store.units import UnitStore
+
+_log = logging.getLogger(__name__)
+_HOW_TO_SWITCH = (
+    "--set pitch.extractor=network follows a concert better, but extracts the pitch and "
+    "computes every later stage again"
+)
+
+
+def with_earlier_extractor(job: Job, root: Path) -> tuple[Job, bool]:
+    """The result is the job to do in the folder `root`, and whether that run keeps Melodia."""
+    request = read_request(root) if root.is_dir() else None
+    is_settled = request is not None and "pitch.extractor" in request.settings
+    if not (request.keeps_melodia if request and is_settled else _has_only_melodia(root)):
+        return job, False
+    if "extractor" in job.settings.pitch.model_fields_set:
+        return job, job.settings.pitch.extractor == "melodia"
+    try:
+        settings = make_settings(job.settings.dotted(), EARLIER_SETTINGS)
+    except SettingsError as error:
+        raise SettingsError(f"{root}: has its pitch from Melodia, and {error}") from None
+    if not is_settled:
+        _log.warning("%s: keeps its pitch from Melodia. %s", root, _HOW_TO_SWITCH)
+    return dataclasses.replace(job, settings=settings), True
+
+
+def _has_only_melodia(root: Path) -> bool:
+    if not root.is_dir():
+        return False
+    if ledger := read_ledger(root):
+        has_audio = any(kind_of(name) == "audio" for name in ledger.units.get("pitch", []))
+        return has_audio and ledger.settings.get("pitch.extractor", "melodia") == "melodia"
+    store = UnitStore(root)
+    records = [record for name in store.names("audio") if (record := store.record(name))]
+    return bool(records) and not any("extractor" in record.inputs for record in records)

@@ -1,0 +1,58 @@
+"""Share work that stores nothing, such as a file of queries, among Dask workers."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from dask.system import CPU_COUNT
+from distributed import KilledWorker, as_completed
+
+from melodask.engine.clusters.connection import chosen_cluster, connect
+from melodask.engine.execution.admission import refuse_unfit_workers
+from melodask.engine.progress.reporter import counted
+from melodask.settings import ClusterSettings
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+_MOST_BATCHES = 200
+
+
+def map_batches(
+    work: Callable[[Sequence[Item]], Sequence[Outcome | str]],
+    items: Sequence[Item],
+    cluster: ClusterSettings,
+    root: Path,
+    workers: int | None,
+    scheduler: str | None,
+) -> Iterator[tuple[Item, Outcome | str]]:
+    """Each item with its outcome, or with the reason for having none, in any order."""
+    cluster = chosen_cluster(cluster, workers, scheduler)
+    if not items:
+        return
+    size = math.ceil(len(items) / _MOST_BATCHES)
+    batches = [items[first : first + size] for first in range(0, len(items), size)]
+    if cluster.chosen_kind == "local":
+        count = min(cluster.workers or CPU_COUNT, len(batches))
+        cluster = cluster.model_copy(update={"workers": count})
+    with connect(cluster, root, lambda line: print(line, file=sys.stderr)) as (client, _):
+        refuse_unfit_workers(client, root)
+        shared = client.submit(_same, [work], pure=False)
+        futures = {client.submit(_call, shared, batch, pure=False): batch for batch in batches}
+        for future in counted(as_completed(futures, loop=client.loop), "queries", len(batches)):
+            try:
+                outcomes = future.result()
+            except KilledWorker:
+                outcomes = ["its workers died, perhaps for lack of memory"] * len(futures[future])
+            yield from zip(futures[future], outcomes, strict=True)
+
+
+def _same(value: Item) -> Item:
+    return value
+
+
+def _call(work: Sequence[Callable[[Item], Outcome]], batch: Item) -> Outcome:
+    return work[0](batch)

@@ -1,0 +1,1 @@
+"""This package estimates what a job will cost, without running it."""

@@ -1,0 +1,152 @@
+"""What a job will cost, and what to ask SLURM for."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypedDict
+
+from melodask.engine.forecast.survey import Survey, survey_collection
+from melodask.engine.status import FailureReport
+from melodask.io.collection.source import load_job
+from melodask.melody.geometry import Geometry
+from melodask.methods.mining.trial import Costs, try_sample
+from melodask.settings import Settings
+from melodask.stages import weights
+from melodask.stages.inputs import check_tani_model
+from melodask.stages.phrases.plan import COMPANY_SECONDS, LEAST_COMPANIONS, SECONDS_IN_A_BLOCK
+from melodask.stages.plan import seeds_parts
+from melodask.stages.search.plan import candidates_per_shard, seeds_per_block
+
+_READ_SECONDS = 0.003  # one unit, from the store
+_START_SECONDS = 5  # the driver and a worker
+_GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8  # docs/performance.md has the measurements
+_BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
+_PHRASE_BYTES_A_SECOND = 50
+_HOURS_AIMED_AT, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
+
+
+class StageCost(TypedDict):
+    units: int
+    pairs: int
+    core_hours: float
+
+
+class Forecast(TypedDict):
+    recordings: int
+    hours: float
+    candidates: int
+    seeds: int
+    pairs: int
+    shards: int
+    core_hours: float
+    memory_gb: float
+    disk_gb: float
+    files: int
+    stages: dict[str, StageCost]
+    cluster: dict[str, Any]
+    failures: list[FailureReport]
+
+
+def plan_job(
+    source: str | os.PathLike[str], *, settings: Mapping[str, Any] | None = None
+) -> Forecast:
+    """Check a job's settings and recordings, and estimate a fresh run from a trial on a sample.
+
+    The arguments are those of `run_job`. Recordings that cannot be read are under `failures`.
+    """
+    job = load_job(Path(source), settings or {})
+    check_tani_model(job.settings)
+    survey = survey_collection(job)
+    sizes = [size.candidates for size in survey.sizes]
+    costs = try_sample(survey.sample, sizes, [size.disjoint for size in survey.sizes], job.settings)
+    blocks, shards = _cut(costs.seeds, sizes, job.settings)
+    stages = _stages(survey, costs, blocks, shards, job.settings)
+    core_hours = sum(stage["core_hours"] for stage in stages.values())
+    units, seconds = sum(s["units"] for s in stages.values()), sum(s.seconds for s in survey.sizes)
+    memory_gb = _GB_A_CORE_WITH_AUDIO if survey.has_audio else _GB_A_CORE
+    disk_bytes = (
+        sum(size.frames for size in survey.sizes) * _BYTES_A_FRAME
+        + seconds * job.settings.contour.rate_hz * _BYTES_A_SAMPLE
+        + costs.seeds * job.settings.search.matches * _BYTES_A_MATCH
+        + seconds * job.settings.phrases.enabled * _PHRASE_BYTES_A_SECOND
+        + units * _BYTES_A_UNIT
+    )
+    return Forecast(
+        recordings=len(sizes),
+        hours=seconds / 3600,
+        candidates=sum(sizes),
+        seeds=costs.seeds,
+        pairs=sum(stage["pairs"] for stage in stages.values()),
+        shards=shards,
+        core_hours=core_hours,
+        memory_gb=memory_gb,
+        disk_gb=disk_bytes / 1e9,
+        files=2 * units,
+        stages=stages,
+        cluster=suggest_request(core_hours, memory_gb),
+        failures=survey.failures,
+    )
+
+
+def suggest_request(core_hours: float, memory_gb: float) -> dict[str, Any]:
+    """Enough cores to finish in about an hour, with time and memory to spare.
+
+    >>> suggest_request(40, 0.5)
+    {'kind': 'slurm', 'cores': 16, 'memory': '13G', 'walltime': '03:00:00', 'max_jobs': 3}
+    """
+    wanted = min(max(math.ceil(core_hours / _HOURS_AIMED_AT), _LEAST_CORES), _MOST_CORES)
+    cores = min(wanted, _CORES_A_JOB)
+    jobs = math.ceil(wanted / cores)
+    hours = min(math.ceil(3 * core_hours / (cores * jobs)) or 1, 24)
+    return {
+        "kind": "slurm",
+        "cores": cores,
+        "memory": f"{math.ceil(1 + 1.5 * memory_gb * cores)}G",
+        "walltime": f"{hours:02}:00:00",
+        "max_jobs": jobs,
+    }
+
+
+def _cut(seeds: int, sizes: list[int], settings: Settings) -> tuple[int, int]:
+    """The numbers of blocks and of shards."""
+    if not seeds:
+        return 0, 0
+    in_block = min(seeds_per_block(settings), seeds)
+    in_shard = candidates_per_shard(in_block, seeds, sum(sizes), settings)
+    blocks = math.ceil(seeds / in_block)
+    return blocks, blocks * min(math.ceil(sum(sizes) / in_shard), len(sizes))
+
+
+def _stages(
+    survey: Survey, costs: Costs, blocks: int, shards: int, settings: Settings
+) -> dict[str, StageCost]:
+    def stage(units: int, pairs: float, seconds: float) -> StageCost:
+        hours = (seconds + units * weights.UNIT) / 3600
+        return StageCost(units=units, pairs=round(pairs), core_hours=hours)
+
+    count, pairings = len(survey.sizes), len(Geometry.of(settings).pairings)
+    own_pairs = [size.candidates**2 / 2 * pairings for size in survey.sizes]
+    parts = sum(parts + 1 for parts in map(seeds_parts, own_pairs) if parts > 1)
+    pairs = costs.seeds * sum(size.candidates for size in survey.sizes) * pairings
+    reading = sum(size.reading_seconds for size in survey.sizes)
+    one_pass = blocks * count * _READ_SECONDS  # each block reads every recording
+    return {
+        "pitch": stage(count, 0, reading + _START_SECONDS),
+        "candidates": stage(count, 0, 0),
+        "seeds": stage(count + parts, sum(own_pairs), costs.finding),
+        "search": stage(2 * blocks + shards, pairs, costs.searching + 2 * one_pass),
+        "refine": stage(blocks, 0, costs.refining + one_pass),
+        "phrases": stage(*_phrases(survey) if settings.phrases.enabled else (0, 0, 0)),
+    }
+
+
+def _phrases(survey: Survey) -> tuple[int, float, float]:
+    """Units, pairs and seconds. This stage has no trial: its time comes from the lengths alone."""
+    lengths = [size.seconds for size in survey.sizes]
+    company = max(COMPANY_SECONDS, LEAST_COMPANIONS * sum(lengths) / max(len(lengths), 1))
+    cutting = sum(weights.of_cutting(own, min(company, sum(lengths) - own)) for own in lengths)
+    units = len(lengths) + math.ceil(sum(lengths) / SECONDS_IN_A_BLOCK) + 2
+    return units, 0, cutting + weights.of_linking(sum(lengths))

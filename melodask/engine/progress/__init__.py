@@ -1,0 +1,1 @@
+"""This package tells the user how a job is going: bars, warnings and the dashboard page."""

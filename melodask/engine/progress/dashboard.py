@@ -1,0 +1,92 @@
+"""The job's own page in Dask's dashboard.
+
+The driver renders it and hands it to the scheduler. What runs there is a closure, which travels as
+its code, so the scheduler needs no melodask.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import urljoin
+
+import jinja2
+from distributed import Client
+
+from melodask.engine.progress.pace import Pace
+from melodask.engine.progress.reporter import clock
+from melodask.io.collection.names import as_text
+from melodask.methods.mining.pruning import STEPS
+from melodask.store.ledger import Failure
+
+_MOST_FAILURES_SHOWN = 20
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True
+)
+
+
+class Dashboard:
+    def __init__(self, client: Client, root: Path) -> None:
+        self._client, self._run = client, as_text(str(root))
+        self._publish = _publisher(_TEMPLATES.get_template("page.html").render())
+        self.link = urljoin(client.dashboard_link, "melodask")
+
+    def show(self, pace: Pace, failures: Sequence[Failure]) -> None:
+        self._send(render(self._run, pace, failures))
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            self._send(None)
+
+    def _send(self, html: str | None) -> None:
+        with contextlib.suppress(Exception):  # a scheduler may forbid this, and the job goes on
+            self._client.run_on_scheduler(self._publish, self._run, html)
+
+
+def render(run: str, pace: Pace, failures: Sequence[Failure]) -> str:
+    left = pace.seconds_left
+    shares = {
+        stage: {step: pace.pruning[stage][step] / total for step in STEPS} if total else {}
+        for stage in ("seeds", "search")
+        for total in [pace.pruning[stage].total()]
+    }
+    return _TEMPLATES.get_template("job.html").render(
+        run=run,
+        pace=pace,
+        left="unknown" if left is None else clock(left),
+        later=[
+            name for name, stage in pace.stages.items() if not (stage.is_planned or stage.units)
+        ],
+        steps=STEPS,
+        shares=shares,
+        failures=failures[:_MOST_FAILURES_SHOWN],
+        failure_count=len(failures),
+        now=time.strftime("%H:%M:%S %Z"),
+    )
+
+
+def _publisher(page: str) -> Callable[..., None]:
+    def publish(run: str, html: str | None, dask_scheduler: Any) -> None:
+        if not hasattr(dask_scheduler, "melodask_jobs"):
+            from tornado.web import RequestHandler
+
+            jobs: dict[str, str] = {}
+            dask_scheduler.melodask_jobs = jobs
+
+            class Page(RequestHandler):
+                def get(self, part: str | None) -> None:
+                    body = "".join(jobs.values()) or "<p>No job is running.</p>"
+                    self.write(body if part else page.replace("<!-- jobs -->", body))
+
+            dask_scheduler.http_application.add_handlers(".*", [(r".*/melodask(/jobs)?", Page)])
+            from distributed.dashboard.scheduler import template_variables
+
+            template_variables(dask_scheduler)["pages"].insert(0, "melodask")
+        dask_scheduler.melodask_jobs.pop(run, None)
+        if html:
+            dask_scheduler.melodask_jobs[run] = html
+
+    return publish

@@ -1,0 +1,74 @@
+"""Check what a command asks for, and put it in a form that a later command can repeat."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from melodask.engine.earlier_extractor import with_earlier_extractor
+from melodask.errors import IncompleteRunError, SettingsError
+from melodask.io.collection.source import Job, load_job
+from melodask.settings import PATH_SETTINGS, Settings, check_keys, flatten, stored_settings
+from melodask.stages.inputs import check_tani_model
+from melodask.store.folder import check_is_run
+from melodask.store.ledger import read_ledger
+from melodask.store.request import Request, is_cluster_key, read_request
+from melodask.store.schema import STAGES
+
+
+def new_request(
+    source: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None,
+    settings: Mapping[str, Any],
+    until: str | None,
+) -> tuple[Request, Job, Path]:
+    """With its job, and the folder of its run."""
+    if until is not None and until not in STAGES:
+        raise SettingsError(f"unknown stage '{until}': choose from {', '.join(STAGES)}")
+    job = load_job(Path(source), settings)
+    folder = job.out if out is None else Path(out)
+    if folder is None:
+        raise SettingsError("say where the run goes: give --out, or 'out' in the job file")
+    check_tani_model(job.settings)
+    job, keeps_melodia = with_earlier_extractor(job, folder)
+    request = Request(
+        source=str(job.source.absolute()),
+        settings=_from_anywhere(job.settings),
+        until=until or STAGES[-1],
+        keeps_melodia=keeps_melodia,
+    )
+    return request, job, folder.absolute()
+
+
+def stored_request(root: Path, changes: Mapping[str, Any]) -> tuple[Request, Settings]:
+    """That of a run's last job, on a cluster that may be changed."""
+    check_keys(changes)
+    for key, _ in flatten(changes):
+        if not is_cluster_key(key):
+            raise SettingsError(f"{key}: a retry can change only cluster settings; use `run`")
+    check_is_run(root)
+    request = read_request(root)
+    if request is None:
+        ledger = read_ledger(root)
+        if ledger is None:
+            raise IncompleteRunError(
+                f"{root}: does not say what its job was: `melodask run` it again, which keeps "
+                "the finished work"
+            )
+        request = Request(source=ledger.source, settings=ledger.settings, until=ledger.until)
+    settings = stored_settings(request.settings, changes)
+    # With the keys of a later release, it would pass for a new request, and need its source.
+    kept = {
+        key: value
+        for key, value in _from_anywhere(settings).items()
+        if key in request.settings or is_cluster_key(key)
+    }
+    return request.model_copy(update={"settings": kept}), settings
+
+
+def _from_anywhere(settings: Settings) -> dict[str, Any]:
+    values = settings.dotted()
+    paths = (key for key in PATH_SETTINGS if values[key])
+    return values | {key: str(Path(values[key]).expanduser().absolute()) for key in paths}

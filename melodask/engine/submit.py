@@ -1,0 +1,183 @@
+"""Put a job's driver in SLURM's queue, and be that driver."""
+
+from __future__ import annotations
+
+import contextlib
+import getpass
+import os
+import shlex
+import socket
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from melodask.engine.clusters import slurm
+from melodask.engine.clusters.job_report import DRIVER_LOG, JobReport, forget_ended_job, report_of
+from melodask.engine.driver import drive
+from melodask.engine.job_start import fresh_work, mending_work
+from melodask.engine.progress.reporter import Reporter
+from melodask.engine.requests import new_request, stored_request
+from melodask.errors import MelodaskError, RunError, SettingsError
+from melodask.settings import ClusterSettings, make_settings
+from melodask.store.folder import is_run, writing
+from melodask.store.ledger import read_ledger
+from melodask.store.request import (
+    Request,
+    Submission,
+    read_submission,
+    write_request,
+    write_submission,
+)
+from melodask.store.schema import KINDS
+from melodask.store.units import UnitStore
+
+_MOST_IDLE_DRIVERS = 5
+_NOTICE_SECONDS = 120  # before the wall time, or a sixth of a shorter one
+_SECONDS_FOR_THE_LOCK = 120  # `submit` may still hold it
+
+
+class OutOfTime(KeyboardInterrupt):
+    """SLURM has given notice that the driver's wall time is about to end."""
+
+
+def submit_job(
+    source: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    until: str | None = None,
+) -> JobReport:
+    """Hand a job to SLURM, driver and all, and return at once. The options are `run_job`'s.
+
+    If `source` is a run, the job is that of `retry_run`.
+    """
+    is_retry = is_run(Path(source))
+    if is_retry:
+        if out is not None or until is not None:
+            raise SettingsError(f"{source}: is a run, which is retried with no --out or --until")
+        root = Path(source).absolute()
+        request, _ = stored_request(root, settings or {})
+    else:
+        request, _, root = new_request(source, out, settings or {}, until)
+    cluster = make_settings(request.settings).cluster
+    if (cluster.kind or cluster.address) and cluster.chosen_kind != "slurm":
+        raise SettingsError(
+            f"{source}: its cluster is '{cluster.chosen_kind}', and `submit` needs "
+            "cluster.kind=slurm; `melodask run` takes it as it is"
+        )
+    slurm.check(slurm.driver_request(cluster), "the driver's job")
+    slurm.check(slurm.worker_request(cluster), "the workers' jobs")
+    request.settings["cluster.kind"] = "slurm"
+    with writing(root):
+        forget_ended_job(root)
+        write_request(root, request)
+        submission = Submission(
+            is_retry=is_retry,
+            folder=str(Path.cwd()),
+            user=getpass.getuser(),
+            login_host=socket.gethostname(),
+            dashboard=f"http://{cluster.dashboard}",
+        )
+        _enqueue(submission, cluster, root)
+    return report_of(submission, root)
+
+
+def drive_submitted(root: Path) -> bool:
+    """What the driver's job runs. Returns False if a recording or shard failed."""
+    reporter, job_id = Reporter(quiet=False), os.environ["SLURM_JOB_ID"]
+    reporter.say(f"Job {job_id} started on {socket.gethostname()} at {time.strftime('%F %T')}.")
+    with writing(root, patience_seconds=_SECONDS_FOR_THE_LOCK) as store:
+        submission = read_submission(root)
+        if submission is None or submission.job_id != job_id:
+            raise RunError(f"{root}: has been given to another job since")
+        request, settings = stored_request(root, {})
+        submission.outcome, units_before = "", _count_units(store)
+        try:
+            failures = _drive(request, submission, store, settings.cluster, reporter)
+        except OutOfTime:
+            is_idle = _count_units(store) == units_before
+            submission.idle_drivers = submission.idle_drivers + 1 if is_idle else 0
+            _hand_over(submission, settings.cluster, root)
+            reporter.say(f"Out of wall time: job {submission.job_id} carries on.")
+            return True
+        except BaseException as error:
+            _end(submission, root, _outcome_of(error))
+            raise
+        _end(submission, root, f"finished, but {failures} failed" if failures else "finished")
+        reporter.say(f"Job {job_id} {submission.outcome}.")
+        return not failures
+
+
+def _drive(
+    request: Request,
+    submission: Submission,
+    store: UnitStore,
+    cluster: ClusterSettings,
+    reporter: Reporter,
+) -> int:
+    def note_dashboard(link: str) -> None:
+        submission.dashboard = link
+        write_submission(store.root, submission)
+
+    write_submission(store.root, submission)
+    work = mending_work(request, store) if submission.is_retry else fresh_work(request, None, store)
+    drive(work, store, cluster, reporter, note_dashboard)
+    ledger = read_ledger(store.root)
+    return len(ledger.failures) if ledger else 0
+
+
+def _hand_over(submission: Submission, cluster: ClusterSettings, root: Path) -> None:
+    try:
+        if submission.idle_drivers >= _MOST_IDLE_DRIVERS:
+            raise RunError(
+                f"{submission.idle_drivers} drivers in a row ran out of time with no work done: "
+                "raise cluster.driver_walltime, or ask for workers that start sooner"
+            )
+        _enqueue(submission, cluster, root, f"--dependency=afterany:{submission.job_id}")
+    except MelodaskError as error:
+        _end(submission, root, _outcome_of(error))
+        raise
+
+
+def _enqueue(submission: Submission, cluster: ClusterSettings, root: Path, *options: str) -> None:
+    notice = min(_NOTICE_SECONDS, max(slurm.driver_seconds(cluster), 60) // 6)
+    lines = [
+        f"{slurm.python_command('melodask.cli.batch', root)} &",
+        "driver=$!",
+        "trap 'kill -USR1 $driver' USR1",
+        "trap 'kill -TERM $driver' TERM",
+        "# A signal ends `wait` early.",
+        'until wait $driver; status=$?; [ -z "$(jobs -rp)" ]; do :; done',
+        "# A driver that was killed has not cancelled its workers.",
+        f"[ $status -le 128 ] || {shlex.join(slurm.cancel_workers_command(root))}",
+        "exit $status",
+    ]
+    submission.job_id = slurm.submit(
+        [*slurm.driver_request(cluster), f"--signal=B:USR1@{notice}", *options],
+        slurm.script(cluster, Path(submission.folder), lines),
+        name=slurm.driver_name(root),
+        logs=root / slurm.LOGS,
+        log_name=DRIVER_LOG,
+    )
+    try:
+        write_submission(root, submission)
+    except BaseException:
+        slurm.cancel(submission.job_id)
+        raise
+
+
+def _end(submission: Submission, root: Path, outcome: str) -> None:
+    submission.outcome = outcome
+    with contextlib.suppress(OSError):  # a full disk must not hide the error that says so
+        write_submission(root, submission)
+
+
+def _outcome_of(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "cancelled"
+    return f"stopped: {error if isinstance(error, MelodaskError | OSError) else repr(error)}"
+
+
+def _count_units(store: UnitStore) -> int:
+    return sum(len(store.names(kind)) for kind in KINDS)

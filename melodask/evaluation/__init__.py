@@ -1,0 +1,1 @@
+"""This package scores, calibrates and trains the methods on a user's own labels."""

@@ -1,0 +1,88 @@
+"""Train nyas detection on a user's labels, and evaluate it on them."""
+
+from __future__ import annotations
+
+import logging
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from melodask.analyses.nyas import labelled_recordings
+from melodask.engine.temporary_run import open_material
+from melodask.errors import InputError, SettingsError
+from melodask.evaluation.phrases import Evaluation, check_seed
+from melodask.io.files import output_file
+from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
+from melodask.methods.nyas import segments
+from melodask.methods.nyas.model import NyasModel, can_teach, sample
+
+_log = logging.getLogger(__name__)
+PathLike = str | os.PathLike[str]
+
+
+def train_nyas(
+    source: PathLike,
+    to: PathLike,
+    labels: PathLike | None = None,
+    *,
+    classifier: str = "svm",
+    features: str = "local",
+    segmentation: str = "svaras",
+    **job: Any,
+) -> None:
+    """Write to `to` a model for `Run.nyas`.
+
+    `labels` is a table of the recording, start and end of each nyas; without it, the recordings'
+    own annotations are used. `source` is a run, or anything that `run_job` takes, and `job` are
+    that function's options.
+    """
+    told = {"classifier": classifier, "features": features, "segmentation": segmentation}
+    known = (CLASSIFIERS, segments.FEATURE_SETS, segments.SEGMENTATIONS)
+    for (option, value), choices in zip(told.items(), known, strict=True):
+        if value not in choices:
+            raise SettingsError(f"unknown {option} '{value}': choose from {', '.join(choices)}")
+    with open_material(Path(source), job) as material:
+        labelled = labelled_recordings(material.archive, Path(labels) if labels else None).values()
+    cut = [segments.segment(own.cents, own.held, segmentation) for own in labelled]
+    examples = np.concatenate([segments.features(own)[features] for own in cut])
+    is_nyas = np.concatenate([own.truth(parts) for own, parts in zip(labelled, cut, strict=True)])
+    if not can_teach(is_nyas):
+        raise InputError(
+            f"{labels or source}: needs {NEIGHBOURS} or more nyas, and as many other segments"
+        )
+    rows = sample(is_nyas)
+    taught = {"examples": examples[rows].round(4).tolist(), "is_nyas": is_nyas[rows].tolist()}
+    model = NyasModel.model_validate({"kind": "melodask nyas model", "version": 1} | told | taught)
+    with output_file(Path(to)) as file:
+        file.write(model.model_dump_json().encode())
+
+
+def evaluate_nyas(
+    source: PathLike, labels: PathLike | None = None, *, seed: int = 0, **job: Any
+) -> Evaluation:
+    """The boundary and label F-scores of the rule, each classifier, and the baselines.
+
+    Each recording is tested with what was learnt from those of other artists and other ragas.
+    `source`, `labels` and `job` are as for `train_nyas`.
+    """
+    from melodask.methods.scoring.nyas import compare_methods, folds
+
+    check_seed(seed)
+    with open_material(Path(source), job) as material:
+        archive = material.archive
+        labelled = labelled_recordings(archive, Path(labels) if labels else None)
+    groups = {name: [archive.field(name, key) for key in ("artist", "raga")] for name in labelled}
+    if unknown := [name for name, own in groups.items() if not all(own)]:
+        _log.warning(
+            "a fold may share an artist or a raga, as these lack one: %s", ", ".join(unknown)
+        )
+    training = {name: others for name, others in folds(groups).items() if others}
+    if not training:
+        raise InputError(
+            f"{labels or source}: needs labels for two recordings that differ in artist and in raga"
+        )
+    for name in sorted(labelled.keys() - training.keys()):
+        _log.warning("%s: shares its artist or raga with all the others, so it is not tested", name)
+    return Evaluation(compare_methods(labelled, training, seed), archive.failures)

@@ -1,0 +1,88 @@
+"""`melodask evaluate ratings`."""
+
+from __future__ import annotations
+
+import logging
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas
+from matplotlib.figure import Figure
+
+from melodask.analyses.ratings import rater_named, ratings_table
+from melodask.errors import InputError
+from melodask.io.formats.ratings import read_papers_ratings, read_ratings
+from melodask.methods.scoring import ratings
+from melodask.plotting import plots
+from melodask.store.folder import is_run
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class RatingScores:
+    """What listeners made of a run's seeds and matches."""
+
+    table: pandas.DataFrame  # mean average precision, by category and cost
+    tests: pandas.DataFrame  # between the cells of that table
+    areas: dict[str, float]  # under the ROC curves: of the seed `pair`, and of each cost
+    figure: Figure  # those curves, and box plots of average precision
+
+
+def evaluate_ratings(
+    source: str | os.PathLike[str],
+    *,
+    rater: str | None = None,
+    sample: int | None = None,
+    plot: str | os.PathLike[str] | None = None,
+) -> RatingScores:
+    """`source` is a run, a file from `melodask ratings export`, or a folder of the paper's tables.
+
+    It takes the last sample, and the majority of the raters, unless one is named. Only the queries
+    with every result rated count. `plot` saves the figure.
+    """
+    plots.check_plot_path(plot)
+    results = ratings.verdicts(_chosen(Path(source), rater, sample))
+    waiting = results["query"][results["similar"].isna()].unique()
+    count, results = results["query"].nunique(), results[~results["query"].isin(waiting)]
+    if results.empty:
+        raise InputError(
+            f"{source}: none of its {count} queries has all its pairs rated yet: "
+            "rate them in `melodask explore`"
+        )
+    if len(waiting):
+        _log.warning(
+            "%d of %d queries were left out: they are not fully rated", len(waiting), count
+        )
+    scores, curves = ratings.precisions(results), ratings.curves(results)
+    figure = plots.plot_ratings(curves, ratings.by_cell(scores))
+    if plot is not None:
+        plots.save(figure, Path(plot))
+    areas = {cost: curve.area for cost, curve in curves.items()}
+    return RatingScores(
+        ratings.summary(results, scores), ratings.differences(scores), areas, figure
+    )
+
+
+def _chosen(source: Path, rater: str | None, sample: int | None) -> pandas.DataFrame:
+    if is_run(source):
+        table = ratings_table(source)
+    elif not source.is_dir():
+        table = read_ratings(source)
+    elif (source / "ratings.tsv").exists():
+        table = read_papers_ratings(source)
+    else:
+        raise InputError(f"{source}: is not a run, and has no ratings.tsv")
+    samples, raters = (sorted(table[column].dropna().unique()) for column in ("sample", "rater"))
+    if not samples:
+        raise InputError(f"{source}: has no sample: `melodask ratings draw` makes one")
+    if sample not in (None, *samples):
+        raise InputError(f"{source}: has no sample {sample}; its last is {samples[-1]}")
+    if rater is not None:
+        if (name := rater_named(rater, raters)) not in raters:
+            raise InputError(
+                f"{source}: has no rater {rater!r}: it has {', '.join(raters) or 'none'}"
+            )
+        table = table.assign(rating=table["rating"].where(table["rater"] == name))
+    return table[table["sample"].isin([samples[-1] if sample is None else sample])]

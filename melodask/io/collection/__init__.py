@@ -1,0 +1,1 @@
+"""This package turns a job file, a manifest or a folder into a collection's recordings."""

@@ -1,0 +1,113 @@
+"""Raga, artist and title, from Saraga's JSON files and the CompMusic raga dataset's index."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from melodask.errors import InputError
+from melodask.io.collection.names import as_text
+from melodask.io.formats.arrays import load_json
+from melodask.io.text.cells import folded
+from melodask.io.text.reading import read_text
+
+_log = logging.getLogger(__name__)
+_FIELDS = {
+    "raga": ("raaga", "raags", "raga", "raag", "ragam"),
+    "artist": ("artist", "album_artists"),
+    "title": ("title",),
+    "concert": ("concert", "release", "album"),
+    "tala": ("taala", "taals", "tala"),
+    "form": ("form", "forms"),
+    "mbid": ("mbid",),
+}
+_INDEX, _RAGA_NAMES = "path_mbid_ragaid", "ragaId_to_ragaName_mapping"
+
+
+def read_metadata(path: Path, code_page: str | None) -> dict[str, str]:
+    text = read_text(path, code_page)
+    fields = load_json(text, path)
+    if not isinstance(fields, dict):
+        raise InputError(f"{path}: holds no metadata")
+    fields = {key.lower(): value for key, value in fields.items()}
+    found = {name: _text([fields.get(key) for key in keys]) for name, keys in _FIELDS.items()}
+    performers = fields.get("artists") if isinstance(fields.get("artists"), list) else []
+    leads = [one for one in performers or () if isinstance(one, dict) and one.get("lead")]
+    found["artist"] = _text(leads) or found["artist"] or _text((performers or [])[:1])
+    return {name: value for name, value in found.items() if value}
+
+
+def _text(value: Any) -> str:
+    """A name, or several, however deep it is wrapped."""
+    if isinstance(value, list):
+        return "; ".join(dict.fromkeys(filter(None, map(_text, value))))
+    if isinstance(value, dict):
+        keys = ("artist", "name", "common_name", "title")
+        return next(filter(None, (_text(value.get(key)) for key in keys)), "")
+    return as_text(value.strip()) if isinstance(value, str) else ""
+
+
+class Layouts:
+    """What the folders above a file say, even those above the one that the job was given."""
+
+    def __init__(self, code_page: str | None) -> None:
+        self._code_page = code_page
+        self._datasets: dict[Path, tuple[dict[str, str], dict[str, str]] | None] = {}
+
+    def describe(self, path: Path, stem: str) -> dict[str, str]:
+        path = path.absolute()
+        for depth, folder in enumerate(path.parents[:7]):
+            if depth >= 4 and (dataset := self._dataset(folder)):
+                _, raga_id, artist, album, *_ = map(as_text, path.relative_to(folder).parts)
+                ragas, mbids = dataset
+                mbid = mbids.get(_tail([raga_id, artist, album, stem]), "")
+                title = stem.removesuffix(f"_{mbid}")
+                found = {"raga": ragas.get(raga_id, raga_id), "artist": artist, "title": title}
+                return found | {"concert": album, "mbid": mbid}
+        own, above = as_text(path.parent.name), as_text(path.parent.parent.name)
+        if " by " in above and folded(stem).endswith(folded(own)):
+            concert, _, artist = above.rpartition(" by ")
+            return {"artist": artist, "title": own, "concert": concert}
+        return {"title": stem}
+
+    def _dataset(self, folder: Path) -> tuple[dict[str, str], dict[str, str]] | None:
+        """Ragas' names by id, and MusicBrainz ids by the tail of a path."""
+        if folder not in self._datasets:
+            self._datasets[folder] = None
+            if (folder / "_info_").is_dir():
+                names = self._rows(folder / "_info_" / _RAGA_NAMES)
+                index = [row for row in self._rows(folder / "_info_" / _INDEX) if len(row) > 1]
+                self._datasets[folder] = (
+                    {row[0]: row[1] for row in names if len(row) > 1},
+                    {_tail(_without_title_folder(row[0].split("/"))): row[1] for row in index},
+                )
+        return self._datasets[folder]
+
+    def _rows(self, base: Path) -> list[list[str]]:
+        """From the JSON file, or else from its twin in text."""
+        for path in (base.with_suffix(".json"), base.with_suffix(".txt")):
+            try:
+                text = read_text(path, self._code_page) if path.exists() else ""
+                if text.strip() and path.suffix == ".txt":
+                    return [list(map(_text, line.split("\t"))) for line in text.split("\n")]
+                if text.strip() and isinstance(fields := load_json(text, path), dict):
+                    return [
+                        [_text(value.get("path")), _text(key)]
+                        if isinstance(value, dict)
+                        else [_text(key), _text(value)]
+                        for key, value in fields.items()
+                    ]
+            except InputError as error:
+                _log.warning("%s, so it was left out", error)
+        return []
+
+
+def _without_title_folder(parts: list[str]) -> list[str]:
+    """Carnatic paths end in Album/Title/Title, and Hindustani ones in Album/Title."""
+    has_folder = len(parts) > 5 and parts[-6] in ("audio", "features")
+    return [*parts[:-2], parts[-1]] if has_folder else parts
+
+
+def _tail(parts: list[str]) -> str:
+    return folded("/".join(parts[-4:]))

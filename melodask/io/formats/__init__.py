@@ -1,0 +1,1 @@
+"""This package reads and writes single files: pitch, tonics, annotations and tables."""

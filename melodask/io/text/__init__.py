@@ -1,0 +1,1 @@
+"""This package turns a user's file into text, cells and numbers."""

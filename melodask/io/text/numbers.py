@@ -1,0 +1,207 @@
+"""Tables of numbers in text, with any common separator, a header or none, and decimal commas."""
+
+from __future__ import annotations
+
+import array
+import io
+import itertools
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from melodask.errors import InputError
+from melodask.io.text.cells import SPREADSHEET_ERROR, is_comment, number_in, parse_number, plain
+
+MOST_FRAMES = 30_000_000  # 24 hours at a hop of 2.9 ms
+_MOST_COLUMNS = 64
+_LINES_ABOVE_DATA = 100
+_NO_NUMBER = "nan|#n/a|#num!"
+_STARTS_WITH_NUMBER = re.compile(
+    rf"""[\s"',;|]*([-+]?[.,]?\d[\d.,:e+-]*|{_NO_NUMBER})(["'\s,;|]|$)""", re.IGNORECASE
+)
+_YEAR = re.compile(r"\s*(1[89]|20)\d\d\s*")
+_SPACED_DECIMAL_COMMAS = re.compile(r"[-+\d,eE]*\d +[-+\d][-+\d,eE ]*")
+_QUOTED_DECIMAL_COMMA = re.compile(r'"(-?\d+),(\d+(?:[eE][-+]?\d+)?)"')
+_ONE_DECIMAL_COMMA = re.compile(r"\s*(-?\d+)(,\d+)?\s*")
+_SEPARATOR_NAMES = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars", None: "spaces"}
+
+
+class NumberTable(NamedTuple):
+    header: list[str]  # in lower case; empty if there is none
+    rows: NDArray[np.float64]  # a blank cell is NaN
+    form: str  # for people
+    faults: Mapping[int, str] = MappingProxyType({})  # by column: why it cannot be used
+    hop_seconds: float | None = None  # where the file states it
+
+
+def parse_numbers(text: str, path: Path) -> NumberTable:
+    check_frames(text.count("\n"), path)
+    text = plain(text)
+    if '"' in text:
+        text = _QUOTED_DECIMAL_COMMA.sub(r"\1.\2", text)
+    top = text.split("\n", 2 * _LINES_ABOVE_DATA)[: 2 * _LINES_ABOVE_DATA]
+    first = _first_row(top)
+    if first is None:
+        cause = "holds no rows of numbers" if text.strip() else "is empty"
+        raise InputError(f"{path}: {cause}")
+    separator = _separator(top[first])
+    if _is_one_column(top[first:]):
+        separator = None
+    for number, line in enumerate(top[:first], 1):
+        if _is_broken_row(line, separator):
+            raise InputError(f"{path}: {_not_numbers(number, line)}")
+    faults: dict[int, str] = {}
+    try:
+        lines = io.BytesIO(text.encode())
+        # A row of #N/A that was skipped as a comment would shift every later frame.
+        comments = None if SPREADSHEET_ERROR.search(text) else "#"
+        rows = np.loadtxt(
+            lines, comments=comments, delimiter=separator, skiprows=first, ndmin=2, encoding="utf-8"
+        )
+    except ValueError:
+        rows, faults = _parse_slowly(text, first, separator, path)
+    if _is_column_numbers(rows):
+        rows = rows[1:]
+    form = f"text with {_SEPARATOR_NAMES[separator]}" if rows.shape[1] > 1 else "text, one column"
+    return upright(NumberTable(_header(top[:first], separator), rows, form, faults), path)
+
+
+def upright(table: NumberTable, path: Path) -> NumberTable:
+    """With a frame in each row, where the file has one in each column."""
+    frames, columns = table.rows.shape
+    if frames <= 4 and columns > 2 * frames + 4 and not table.faults:
+        table = table._replace(header=[], rows=table.rows.T)
+    check_frames(len(table.rows), path)
+    if not 0 < table.rows.shape[1] <= _MOST_COLUMNS:
+        raise InputError(f"{path}: has {table.rows.shape[1]} columns, so it is no pitch track")
+    return table
+
+
+def check_frames(count: int, path: Path) -> None:
+    if count > MOST_FRAMES:
+        raise InputError(f"{path}: has more than the limit of {MOST_FRAMES:,} frames")
+
+
+def _first_row(top: list[str]) -> int | None:
+    filled = [k for k, line in enumerate(top) if line.strip() and not is_comment(line)]
+    for index, following in itertools.zip_longest(filled[:_LINES_ABOVE_DATA], filled[1:]):
+        if index is None or _is_numbers(top[index]):
+            return index
+        # In one column, silence that was taken for a title would shift every later frame.
+        if following and _is_one_value(top[index]) and _is_one_value(top[following]):
+            return index
+        # A row with a label has its numbers where the next row has them, unlike a title.
+        separator = _separator(top[index])
+        places = _numeric_places(top[index], separator)
+        if len(places) > 1 and following and places == _numeric_places(top[following], separator):
+            return index
+    return None
+
+
+def _numeric_places(line: str, separator: str | None) -> list[int]:
+    cells = line.split(separator, _MOST_COLUMNS)
+    return [place for place, cell in enumerate(cells) if number_in(cell) is not None]
+
+
+def _is_numbers(line: str) -> bool:
+    if not _STARTS_WITH_NUMBER.match(line):
+        return False
+    try:
+        cells = line.split(_separator(line), _MOST_COLUMNS)[:_MOST_COLUMNS]
+        return bool([parse_number(cell) for cell in cells])
+    except ValueError:
+        return False
+
+
+def _is_one_value(line: str) -> bool:
+    """A number, or any mark for nothing."""
+    try:
+        parse_number(line)
+    except ValueError:
+        return False
+    return True
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Tells 220,5 from a frame's number and its pitch."""
+    lines = [line for line in lines if re.search(r"\d", line)]
+    parts = [_ONE_DECIMAL_COMMA.fullmatch(line[:64]) for line in lines]
+    wholes = [int(part[1]) for part in parts if part]
+    return len(wholes) == len(parts) and any(a >= b for a, b in itertools.pairwise(wholes))
+
+
+def _is_column_numbers(rows: NDArray[np.float64]) -> bool:
+    """Whether the first row is 0, 1, ...: the header that pandas writes for unnamed columns."""
+    names = rows[0][~np.isnan(rows[0])]
+    return (
+        len(rows) > 2 and rows[1, 0] == 0 and len(names) > 1 and list(names) == [*range(len(names))]
+    )
+
+
+def _is_broken_row(line: str, separator: str | None) -> bool:
+    """Tells a row with a fault from a title, which may hold a year or end in a number."""
+    cells = [cell for cell in line.split(separator) if cell.strip()]
+    suspects = cells if separator else cells[:1]
+    numbers = [cell for cell in suspects if _is_numbers(cell) and not _YEAR.fullmatch(cell)]
+    return len(cells) > 1 and bool(numbers) and not is_comment(line)
+
+
+def _header(above: list[str], separator: str | None) -> list[str]:
+    """The names in the last line above the data, with those of a row of names over units."""
+    lines = [line.lstrip("# ") for line in above if line.strip(" \t,;|")][-2:]
+    if separator is None:
+        lines = [re.sub(r" +(?=[(\[])", "_", line) for line in lines]  # Time (s)
+    rows = [[cell.strip(" \t\"'").lower() for cell in line.split(separator)] for line in lines]
+    alike = [row for row in rows if len(row) == len(rows[-1])]
+    return [" ".join(cells).strip() for cells in zip(*alike, strict=True)]
+
+
+def _separator(line: str) -> str | None:
+    """None stands for any run of white space."""
+    for separator in ";|":
+        if separator in line:
+            return separator
+    if "\t" in line and ",\t" not in line and "\t\t" not in line.strip():
+        return "\t"
+    digits = re.sub(_NO_NUMBER, "0", line.strip().lower())
+    return "," if "," in line and not _SPACED_DECIMAL_COMMAS.fullmatch(digits) else None
+
+
+def _parse_slowly(
+    text: str, first: int, separator: str | None, path: Path
+) -> tuple[NDArray[np.float64], dict[int, str]]:
+    """Accept blank cells, labels and decimal commas, and note each column's first fault."""
+    values, width, faults = array.array("d"), 0, dict[int, str]()
+    for number, line in itertools.islice(enumerate(io.StringIO(text), 1), first, None):
+        is_blank = not line.strip(' \t\n\xa0,;|"') and not (width <= 1 and '""' in line)
+        if is_blank or is_comment(line):
+            continue
+        cells = line.split(separator)
+        width = width or len(cells)
+        is_long = len(cells) > width and number_in(cells[width]) is not None
+        if is_long and width - 1 not in faults:
+            raise InputError(f"{path}: {_miscounted(number, len(cells), width)}")
+        for column in range(width):
+            try:
+                values.append(parse_number(cells[column]))
+            except IndexError:
+                values.append(math.nan)
+                faults.setdefault(column, _miscounted(number, len(cells), width))
+            except ValueError:
+                values.append(math.nan)
+                faults.setdefault(column, _not_numbers(number, line))
+    return np.frombuffer(values).reshape(-1, width), faults
+
+
+def _miscounted(number: int, count: int, width: int) -> str:
+    return f"line {number} has {count} values where the first row has {width}"
+
+
+def _not_numbers(number: int, line: str) -> str:
+    return f"line {number} is not numbers: {line.strip()[:60]!r}"

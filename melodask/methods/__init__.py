@@ -1,0 +1,1 @@
+"""This package holds the algorithms. They work on arrays, and need no run and no cluster."""

@@ -1,0 +1,20 @@
+"""The default method scans by subsequence DTW with its tradition's recipe, and rescores the best."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from melodask.methods.matching.hits import Hit
+from melodask.methods.matching.scanning import SEMITONES, scan_each_speed
+from melodask.methods.matching.search import Search
+
+
+def find(search: Search) -> Iterator[Hit]:
+    """This yields the hits of every example, so the nearest example counts."""
+    options = search.options
+    for example in search.examples:
+        if options.any_pitch:
+            yield from scan_each_speed(search, example, SEMITONES, octaves=True)
+        else:
+            shifts = sorted({0, *options.transpositions})
+            yield from scan_each_speed(search, example, shifts, octaves=options.octaves)

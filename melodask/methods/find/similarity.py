@@ -1,0 +1,57 @@
+"""This method ranks by the similarity measure of Gulati, Serrà and Serra (2015).
+
+The measure compares given phrases, so the default method's scan proposes them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from melodask.melody.phrases import TETRACHORD_CENTS, PackedPhrases, Source, offsets
+from melodask.melody.smoothing import Cents
+from melodask.melody.svaras import find_held
+from melodask.methods.matching.cache import ContourCache
+from melodask.methods.matching.hits import Example, Hit
+from melodask.methods.matching.scanning import SEMITONES, scan_each_speed
+from melodask.methods.matching.search import Search
+from melodask.methods.similarity import weighted_distances
+from melodask.settings import SimilaritySettings
+
+
+def find(search: Search) -> Iterator[Hit]:
+    """This yields the hits of every example, so the nearest example counts."""
+    for example in search.examples:
+        yield from _find_example(search, example)
+
+
+def _find_example(search: Search, example: Example) -> list[Hit]:
+    settings, shifts = search.options.similarity, np.array(search.shifts(example))
+    if search.options.any_pitch or settings.normalisation == "mean":
+        settings, shifts = settings.model_copy(update={"normalisation": "mean"}), np.zeros(1)
+        hits = scan_each_speed(search, example, SEMITONES, octaves=True)
+    else:
+        moves = TETRACHORD_CENTS if settings.normalisation == "tetrachord" else (0,)
+        wanted = np.unique(shifts[:, None] + moves)
+        folded = np.unique(wanted % 1200).tolist()
+        hits = scan_each_speed(search, example, folded, octaves=len(wanted) > 1)
+    if not hits:
+        return []
+    held = search.cache.held(example.recording) if example.recording else None
+    source = Source(example.cents, held or find_held(example.cents), settings.hold_seconds)
+    queries = PackedPhrases.of(
+        [source.phrase(example.start, example.end) + shift for shift in shifts]
+    )
+    others = PackedPhrases.of([_phrase_of(hit, search.cache, settings) for hit in hits])
+    distances = weighted_distances(queries, others, settings)
+    best = distances.argmin(axis=0)
+    moved = shifts[best] + offsets(others.means - queries.means[best], settings.normalisation)
+    rows = zip(hits, distances.min(axis=0).tolist(), moved.tolist(), strict=True)
+    return [hit._replace(distance=distance, shift=shift) for hit, distance, shift in rows]
+
+
+def _phrase_of(hit: Hit, cache: ContourCache, settings: SimilaritySettings) -> Cents:
+    held = None if settings.hold_seconds is None else cache.held(hit.recording)
+    source = Source(cache.contour(hit.recording), held, settings.hold_seconds)
+    return source.phrase(hit.start, hit.end)

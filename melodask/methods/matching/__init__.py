@@ -1,0 +1,1 @@
+"""This package holds what the methods of `find` share: hits, cached contours and the DTW scan."""

@@ -1,0 +1,91 @@
+"""Estimate, from a sample of the collection, a limit under which each seed has enough matches.
+
+A shard alone could only prune against its own last match, which is far too loose. A poor estimate
+costs time and never changes a result: a seed left short is searched again under a wider limit.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from melodask.kernels.options import Floats, Indices
+from melodask.methods.mining.search import (
+    Numbered,
+    SearchRules,
+    Seeds,
+    batches,
+    best_rows,
+    join_hits,
+    ranks,
+    search,
+)
+
+_SAMPLED_SHARE = 1 / 8
+_CANDIDATES_AT_ONCE = 400_000  # before sampling
+_GROWTH = 3  # the first levels of the sample grow, and each is searched under the last one's limits
+_FIRST_LEVEL_CANDIDATES = 100
+# Margins, in standard deviations. The last leaves a few seeds in a hundred short, which costs less
+# than a wider limit for all. Limits only fall, so an early level must be surer.
+_EARLY_DEVIATIONS, _LAST_DEVIATIONS = 2.5, 1.1
+_LONGEST_ISLAND_OVERLAPS = 8
+_GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the sample evenly over the recordings
+
+
+def estimate_limits(
+    seeds: Seeds, melodies: Iterable[Numbered], candidates: int, rules: SearchRules
+) -> Floats:
+    """`candidates` is the number in all the melodies, which should come in no musical order.
+
+    Too small a sample gives infinite limits.
+    """
+    keep = _safe_rank(rules.matches * _SAMPLED_SHARE, _EARLY_DEVIATIONS)
+    scouting = rules._replace(geometry=rules.geometry.scout, matches=keep)
+    limits, hits = np.full(len(seeds.positions), np.inf, np.float32), join_hits([])
+    expected = 0.0
+
+    def lower_to(rank: int) -> None:
+        last = hits.take(ranks(hits.seed) == rank)
+        limits[last.seed] = np.minimum(limits[last.seed], last.distance)
+
+    for level in _levels(melodies, rules.geometry.overlap):
+        hits = join_hits([hits, search(seeds, limits, level, scouting)])
+        hits = hits.take(best_rows(hits, keep))
+        expected += rules.matches * sum(len(melody.starts) for _, melody in level) / candidates
+        lower_to(_safe_rank(expected, _EARLY_DEVIATIONS))
+    lower_to(_safe_rank(expected, _LAST_DEVIATIONS))
+    return limits
+
+
+def _safe_rank(expected: float, deviations: float) -> int:
+    """A rank in the sample that seldom holds a match, if it holds `expected` on average."""
+    return math.ceil(expected + deviations * math.sqrt(expected) + deviations / 3)
+
+
+def _levels(melodies: Iterable[Numbered], overlap: int) -> Iterator[list[Numbered]]:
+    """The sample, in parts. Only a batch of the melodies is held at a time."""
+    islands_before = 1
+    for order, batch in enumerate(batches(melodies, _CANDIDATES_AT_ONCE)):
+        lots = []
+        for _, melody in batch:
+            islands = _islands(melody.starts, overlap) + islands_before
+            islands_before = int(islands[-1]) + 1
+            lots.append(islands * _GOLDEN % 1 / _SAMPLED_SHARE)
+        growth = max(sum(map(len, lots)) * _SAMPLED_SHARE / _FIRST_LEVEL_CANDIDATES, 1)
+        steps = 0 if order else int(math.log(growth, _GROWTH))
+        for low, high in itertools.pairwise([0, *(_GROWTH**k for k in range(-steps, 1))]):
+            yield [
+                (number, melody._replace(starts=melody.starts[(low <= lot) & (lot < high)]))
+                for (number, melody), lot in zip(batch, lots, strict=True)
+            ]
+
+
+def _islands(starts: Indices, overlap: int) -> Indices:
+    """Number the runs of overlapping windows. They are drawn whole, or a match counts twice."""
+    opens = np.concatenate([[True], np.diff(starts) >= overlap])
+    inside = starts - starts[opens][np.cumsum(opens) - 1]
+    opens[1:] |= np.diff(inside // (_LONGEST_ISLAND_OVERLAPS * overlap)) != 0
+    return np.cumsum(opens, dtype=np.int64) - 1

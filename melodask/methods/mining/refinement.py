@@ -1,0 +1,57 @@
+"""Compare each seed and match again in their winning pairing, under the four costs.
+
+After Gulati, Serrà, Ishwar and Serra (2014), section II-D.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from melodask.kernels.options import Floats, Indices
+from melodask.kernels.refine import COSTS, Rules, refined_distances
+from melodask.melody.geometry import Geometry
+from melodask.methods.mining.windows import CandidateContour, versions_at
+from melodask.settings import RefineSettings
+
+_MATCHES_AT_ONCE = 8192
+
+
+def rules_of(settings: RefineSettings, steps: Sequence[tuple[int, int]], band: int) -> Rules:
+    return Rules(
+        steps=np.array(steps, np.int64),
+        band=band,
+        tolerance=settings.tolerance_cents,
+        steep_above=settings.steep_above_cents,
+        steep_shift=settings.steep_shift_cents,
+        steep_exponent=settings.steep_exponent,
+        steep_offset=settings.steep_offset,
+    )
+
+
+def refine(
+    seed_versions: Floats,
+    seeds: Indices,
+    matches: CandidateContour,
+    pairings: NDArray[np.uint8],
+    *,
+    geometry: Geometry,
+    settings: RefineSettings,
+) -> Floats:
+    """The distances of the matches in one recording, as (cost, match).
+
+    Match k starts at `matches.starts[k]`, and belongs to `seed_versions[seeds[k]]`.
+    """
+    rules = rules_of(settings, settings.steps, geometry.band)
+    out = np.empty((len(COSTS), len(seeds)), np.float32)
+    for first in range(0, len(seeds), _MATCHES_AT_ONCE):
+        part = slice(first, first + _MATCHES_AT_ONCE)
+        ours, theirs = np.array(geometry.pairings)[pairings[part]].T
+        windows = np.empty((len(ours), geometry.window), np.float32)
+        for index, scaling in enumerate(geometry.scalings):
+            scaled = matches._replace(starts=matches.starts[part][theirs == index])
+            windows[theirs == index] = versions_at(scaled, scaling, geometry.window)
+        out[:, part] = refined_distances(seed_versions[seeds[part], ours], windows, rules)
+    return out

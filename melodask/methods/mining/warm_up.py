@@ -1,0 +1,42 @@
+"""Compile the kernels once for an install, and not in every worker at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from filelock import FileLock
+
+from melodask.kernels.cache import COMPILED, cache_folder
+from melodask.melody.geometry import Geometry
+from melodask.methods.mining.refinement import refine
+from melodask.methods.mining.search import SearchRules, Seeds, search
+from melodask.methods.mining.windows import CandidateContour, versions
+from melodask.settings import Settings
+
+
+def compile_kernels(use: Callable[[], None] | None = None, mark: str = COMPILED) -> None:
+    """Fill the cache, or wait for the process that is filling it. By default, for the search."""
+    folder = cache_folder()
+    if folder is not None and not (folder / mark).exists():
+        with FileLock(folder / "lock"):
+            if not (folder / mark).exists():
+                (use or use_every_kernel)()
+                (folder / mark).touch()
+
+
+def use_every_kernel() -> None:
+    settings = Settings()
+    geometry = Geometry.of(settings)
+    melody = CandidateContour(np.arange(2.0 * geometry.reach), np.arange(2))
+    seeds = Seeds(versions(melody, geometry), np.full(2, -1), melody.starts)
+    hits = search(seeds, np.full(2, np.inf, np.float32), [(0, melody)], SearchRules(geometry, 1))
+    matches = melody._replace(starts=hits.position)
+    refine(
+        seeds.versions,
+        hits.seed,
+        matches,
+        hits.pairing,
+        geometry=geometry,
+        settings=settings.refine,
+    )

@@ -1,0 +1,1 @@
+"""This package finds nyas, the svaras on which a melody rests."""

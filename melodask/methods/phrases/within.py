@@ -1,0 +1,55 @@
+"""The phrases of one recording, in families: those that are alike within it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from melodask.kernels.options import Floats, Indices
+from melodask.methods.phrases.alignments import Alignment, MultirateContour
+from melodask.methods.phrases.cutting import Landmarks, cut
+from melodask.methods.phrases.echoes import Echoes, find_echoes, resolve
+from melodask.methods.phrases.network import Links, communities
+from melodask.methods.phrases.shapes import Shapes, Targets, shapes_of
+from melodask.methods.phrases.tuning import Tuning
+
+_LEAST_RANGE_CENTS = 100  # less is one held note
+_MOST_LINKS = 400  # of one phrase: bounds the memory for a loop that plays for hours
+
+
+class RecordingPhrases(NamedTuple):
+    spans: Indices  # (phrase, 2), in the smooth contour
+    shapes: Shapes
+    family: Indices
+    tie: Floats  # to the rest of its family, from 0 to 1
+    echoes: Echoes  # in the companions
+
+
+def find_phrases(
+    melodies: Sequence[MultirateContour],
+    landmarks: Sequence[Landmarks],
+    alignments: Sequence[Alignment],
+    tuning: Tuning,
+    *,
+    octaves: bool,
+) -> RecordingPhrases:
+    """Of the first melody. The others are its companions."""
+    cents, spans = melodies[0].cents, np.zeros((0, 2), np.int64)
+    if melodies[0].size > 2:
+        spans = cut(melodies, landmarks, alignments, tuning)
+    ranges = [np.ptp(np.nanquantile(cents[start:end], [0.03, 0.97])) for start, end in spans]
+    spans = spans[np.array(ranges) >= _LEAST_RANGE_CENTS]
+    shapes = shapes_of(cents, spans, tuning, octaves=octaves)
+    echoes = find_echoes(spans, melodies, alignments)
+    heard = resolve(echoes.where(np.flatnonzero(echoes.melody == 0)), spans)
+    targets, links = Targets(shapes, tuning, octaves=octaves), []
+    for row in range(len(spans)):
+        ratios, support = targets.ratios(shapes, row), np.zeros(len(spans), np.float32)
+        np.maximum.at(support, heard[1][heard[0] == row], heard[2][heard[0] == row])
+        ratios *= 1 - tuning.echo * support
+        near = np.argsort(ratios, kind="stable")[: min((ratios < 1).sum(), _MOST_LINKS)]
+        links.append(Links(np.full(len(near), row), near, ratios[near]))
+    family, tie = communities(len(spans), Links.joined(links), tuning.threshold, tuning.resolution)
+    return RecordingPhrases(spans, shapes, family, tie, echoes.where(np.flatnonzero(echoes.melody)))

@@ -1,0 +1,1 @@
+"""This package scores results against labels, and tests which differences are significant."""

@@ -1,1 +1,0 @@
-"""Stages, the task graph, clusters and results: the only Dask."""

@@ -1,0 +1,1 @@
+"""This package draws charts and figures. It is the only one that draws with Matplotlib."""

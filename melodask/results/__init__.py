@@ -1,0 +1,1 @@
+"""This package reads a run: its recordings, contours, tables, excerpts and exports."""

@@ -1,0 +1,62 @@
+"""Stretches that a user has marked: in a table, or in the recordings' own annotations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from melodask.errors import InputError
+from melodask.io.formats.annotations import in_tier, named_solos, parse_annotations
+from melodask.io.intervals import Interval
+from melodask.io.text.cells import folded
+from melodask.io.text.reading import read_text
+from melodask.results.reader import RunReader, check_span
+from melodask.settings import InputSettings
+
+
+def read_stretches(path: Path, archive: RunReader, settings: InputSettings) -> list[Interval]:
+    """The rows of a table or annotation file. It need not name a run's only recording."""
+    text = read_text(path, settings.encoding)
+    rows = in_tier(parse_annotations(text, path), settings.tier, path)
+    if not rows:
+        raise InputError(f"{path}: has no rows")
+    if not any(row.recording for row in rows):
+        if len(archive.ledger.recordings) > 1:
+            raise InputError(f"{path}: needs the columns recording, start and end")
+        return [row._replace(recording=next(iter(archive.entries))) for row in rows]
+    return rows
+
+
+def is_phrase(one: Interval, file: str) -> bool:
+    is_other = any(word in folded(f"{one.tier} {file}") for word in ("section", "nyas"))
+    return not is_other and not named_solos([one])
+
+
+def read_annotations(
+    archive: RunReader, path: Path | None, is_wanted: Callable[[Interval, str], bool]
+) -> list[Interval]:
+    """All checked. With no file: the annotations that are wanted, given each one's file name."""
+    if path is None:
+        return [one for one, file in _annotations(archive) if is_wanted(one, file)]
+    failed = {entry.id for entry in archive.ledger.recordings} - archive.entries.keys()
+    marks = []
+    for number, row in enumerate(read_stretches(path, archive, archive.settings.input), 1):
+        if row.recording not in failed:  # those have had their warning
+            try:
+                name = archive.recording(row.recording)
+                check_span(name, row.start, row.end, archive.duration(name))
+            except InputError as error:
+                raise InputError(f"{path}: row {number}: {error}") from None
+            marks.append(row._replace(recording=name))
+    return marks
+
+
+def _annotations(archive: RunReader) -> Iterator[tuple[Interval, str]]:
+    for name, entry in archive.entries.items():
+        if unit := entry.units.get("annotations"):
+            rows, texts = archive.store.read(unit), archive.store.require(unit).facts["texts"]
+            columns = (rows[key].tolist() for key in ("start", "end", "label", "tier", "file"))
+            for start, end, label, tier, file in zip(*columns, strict=True):
+                one = Interval(max(start, 0), end, texts[label], texts[tier], name)
+                if one.start < one.end:
+                    yield one, Path(texts[file]).name

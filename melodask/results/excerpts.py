@@ -1,0 +1,122 @@
+"""Stretches of a run's recordings, to see and to hear."""
+
+from __future__ import annotations
+
+import functools
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas
+
+from melodask.audio.clips import faded
+from melodask.audio.decoding import Samples, read_excerpt
+from melodask.audio.sound import over_drone
+from melodask.errors import InputError, SettingsError
+from melodask.melody.notation import svara_names
+from melodask.melody.smoothing import RATE_HZ, Cents
+from melodask.melody.svaras import find_svaras
+from melodask.plotting.charts import Chart, make_chart
+from melodask.results.reader import RunReader, check_span
+from melodask.stages.candidates.tasks import NOMINAL_TONIC_HZ
+
+_log = logging.getLogger(__name__)
+LONGEST_SECONDS = 600
+_KEPT_CONTOURS = 64
+_STEADY_CENTS, _LEAST_SHARE = 10, 0.015  # from one sample to the next; and of such samples
+
+
+class Span(NamedTuple):
+    recording: str
+    start: float  # seconds
+    end: float
+
+
+def spans_in(stretches: Any) -> list[Span]:
+    """From a table or its rows, from tuples of recording, start and end, or from one of those."""
+    if isinstance(stretches, pandas.DataFrame):
+        stretches = stretches.to_dict("records")
+    elif not isinstance(stretches, Iterable) or _is_one(stretches):
+        stretches = [stretches]
+    try:
+        spans = [Span(str(name), float(a), float(b)) for name, a, b in map(_fields, stretches)]
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise SettingsError("a stretch needs a recording, a start and an end") from None
+    if not spans:
+        raise SettingsError("there is no stretch: the table or the list is empty")
+    return spans
+
+
+def _is_one(stretch: Any) -> bool:
+    if isinstance(stretch, Mapping | pandas.Series) or hasattr(stretch, "recording"):
+        return True
+    return isinstance(stretch, Sequence) and bool(stretch) and isinstance(stretch[0], str)
+
+
+def _fields(stretch: Any) -> Iterable[Any]:
+    if isinstance(stretch, Mapping):
+        return [stretch[name] for name in Span._fields]
+    has_names = hasattr(stretch, "recording")
+    return [getattr(stretch, name) for name in Span._fields] if has_names else list(stretch)
+
+
+class Excerpts:
+    """It keeps only the latest contours, since a large collection's would fill the memory."""
+
+    def __init__(self, archive: RunReader) -> None:
+        self.archive = archive
+        self.contour = functools.lru_cache(_KEPT_CONTOURS)(archive.read_contour)
+        self.scale = functools.cache(self._scale)
+        self._unheard: set[str] = set()
+
+    def checked(self, span: Span) -> Span:
+        name = self.archive.recording(span.recording)
+        check_span(name, span.start, span.end, self.archive.duration(name))
+        if span.end - span.start > LONGEST_SECONDS:
+            raise InputError(f"{name}: choose up to {LONGEST_SECONDS} s of it")
+        return span._replace(recording=name)
+
+    def chart(self, spans: Sequence[Span], spelt: str = "", *, aligned: bool = False) -> Chart:
+        """Its grid names the svaras of the first one's recording, and those that are `spelt`."""
+        spans = list(map(self.checked, spans))
+        contours, tradition = list(map(self._cents, spans)), self.archive.settings.tradition
+        named = [svara_names(tradition).index(name.rstrip("'.")) for name in spelt.split()]
+        scale = [*self.scale(spans[0].recording), *named]
+        return make_chart(contours, scale, tradition, aligned=aligned)
+
+    def has_audio(self, recording: str) -> bool:
+        audio = self.archive.entries[recording].audio
+        return audio is not None and recording not in self._unheard and Path(audio).is_file()
+
+    def sound(self, span: Span, *, synthesise: bool = False) -> Samples:
+        """The recording's audio where it can be read, or else its contour over a drone."""
+        span = self.checked(span)
+        name, entry = span.recording, self.archive.entries[span.recording]
+        if entry.audio and not synthesise:
+            try:
+                return faded(read_excerpt(Path(entry.audio), span.start, span.end))
+            except InputError as error:
+                if name not in self._unheard:
+                    _log.warning("%s, so the pitch of %s is synthesised", error, name)
+                self._unheard.add(name)
+        facts = self.archive.store.require(entry.units["candidates"]).facts
+        tonic_hz = facts.get("tonic_hz", entry.tonic_hz) or NOMINAL_TONIC_HZ
+        hertz = np.nan_to_num(tonic_hz * 2 ** (self._cents(span).astype(np.float64) / 1200))
+        return faded(over_drone(hertz, 1 / RATE_HZ, tonic_hz))
+
+    def _cents(self, span: Span) -> Cents:
+        first, count = round(span.start * RATE_HZ), round((span.end - span.start) * RATE_HZ) or 1
+        own = self.contour(span.recording)[first : first + count]
+        return np.pad(own, (0, count - len(own)), constant_values=np.nan)
+
+    def _scale(self, recording: str) -> list[int]:
+        """The semitones with a peak in its histogram, apart from those that it only slides over."""
+        cents = self.contour(recording)
+        steps = (
+            np.rint(cents[1:][np.abs(np.diff(cents)) < _STEADY_CENTS] / 100).astype(np.int64) % 12
+        )
+        is_sung = np.bincount(steps, minlength=12) > _LEAST_SHARE * len(steps)
+        peaks = {round(svara / 100) % 12 for svara in find_svaras(cents)}
+        return [step for step in sorted(peaks) if is_sung[step]]

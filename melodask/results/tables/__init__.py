@@ -1,0 +1,1 @@
+"""This package builds the tables that users get. `registry.py` declares them."""

@@ -1,0 +1,42 @@
+"""The settings of a job: one typed model, from which docs/settings.md is made."""
+
+from melodask.settings.cluster import ClusterSettings
+from melodask.settings.fields import flatten
+from melodask.settings.keys import (
+    EARLIER_SETTINGS,
+    check_keys,
+    make_settings,
+    setting_fields,
+    stored_settings,
+)
+from melodask.settings.model import (
+    ContourSettings,
+    InputSettings,
+    PitchSettings,
+    RefineSettings,
+    Settings,
+    SimilaritySettings,
+    exact,
+    nearest_whole,
+)
+
+PATH_SETTINGS = ("tani.model", "cluster.credentials")
+
+__all__ = [
+    "EARLIER_SETTINGS",
+    "PATH_SETTINGS",
+    "ClusterSettings",
+    "ContourSettings",
+    "InputSettings",
+    "PitchSettings",
+    "RefineSettings",
+    "Settings",
+    "SimilaritySettings",
+    "check_keys",
+    "exact",
+    "flatten",
+    "make_settings",
+    "nearest_whole",
+    "setting_fields",
+    "stored_settings",
+]

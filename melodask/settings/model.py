@@ -1,0 +1,344 @@
+"""The settings of the method, and the model that holds every section."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from melodask.settings.choices import listed
+from melodask.settings.cluster import ClusterSettings
+from melodask.settings.extractors import DEFAULT_EXTRACTOR, EXTRACTORS
+from melodask.settings.fields import AnyCase, Number, Section, Whole, flatten, one_of
+from melodask.settings.traditions import CARNATIC, TRADITIONS
+
+SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and its two ends
+
+
+ColumnRole = Annotated[Literal["time", "pitch", "confidence", "skip"], AnyCase]
+Scaling = Annotated[Number, Field(ge=0.5, le=2)]
+Stride = Annotated[Whole, Field(ge=0, le=4)]
+
+
+def exact(number: float) -> Fraction:
+    """The number as it was typed, so that 1.1 * 90 is 99 and not a little more."""
+    return Fraction(repr(number)).limit_denominator(1_000_000)
+
+
+def nearest_whole(number: Fraction) -> int:
+    """Round with halves going up."""
+    return math.floor(number + Fraction(1, 2))
+
+
+class InputSettings(Section):
+    hop: Number | None = Field(
+        None,
+        gt=0,
+        le=0.1,
+        description="Seconds between frames, for pitch files with no times or with broken ones.",
+    )
+    unit: Annotated[Literal["hz", "cents", "midi"], AnyCase] | None = Field(
+        None,
+        description="`hz`, `cents` above the tonic, or `midi`, for pitch files that do not say.",
+    )
+    columns: tuple[ColumnRole, ...] | None = Field(
+        None,
+        description="What each column of a pitch file holds, such as `[skip, time, pitch, "
+        "confidence]`. Unset: worked out from the header or the values.",
+    )
+    unvoiced: Number | None = Field(
+        None, description="A pitch value that marks silence, besides those that are recognised."
+    )
+    min_confidence: Number | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="Frames under this confidence are unvoiced. Unset: 0.5, where a column is one.",
+    )
+    tier: str | None = Field(
+        None,
+        coerce_numbers_to_str=True,
+        description="The tier to read of an annotation file that has several. Unset: all.",
+    )
+    encoding: str | None = Field(
+        None,
+        description="The code page of files that are not Unicode, such as `cp1257`. "
+        "Unset: guessed, with a warning.",
+    )
+    prefer: Annotated[Literal["pitch", "cleaned", "audio"], AnyCase] = Field(
+        "pitch",
+        description="What to mine where a recording has several files: the plain `pitch` file, "
+        "a `cleaned` one (`.pitch-vocal.txt`, `.pitchSilIntrpPP`), or the `audio`.",
+    )
+
+    @field_validator("columns")
+    @classmethod
+    def _name_one_pitch(cls, roles: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        named = [role for role in roles or () if role != "skip"]
+        if roles is not None and ("pitch" not in named or len(set(named)) < len(named)):
+            raise ValueError("should name pitch, and nothing but skip twice")
+        return roles
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        try:
+            b"a".decode(name or "ascii", "replace")
+        except LookupError:
+            raise ValueError("is not the name of an encoding") from None
+        return name
+
+
+class PitchSettings(Section):
+    extractor: Annotated[str, one_of(EXTRACTORS)] = Field(
+        DEFAULT_EXTRACTOR.name,
+        description=f"How audio becomes pitch: {listed(map('`{}`'.format, EXTRACTORS))}. A run "
+        "that was stored before this setting existed keeps the paper's `melodia` until it is set.",
+    )
+    lowest_hz: Number = Field(
+        55, ge=55, le=1760, description="The lowest pitch that `network` may find."
+    )
+    highest_hz: Number = Field(
+        1760, ge=55, le=1760, description="The highest pitch that `network` may find."
+    )
+    voicing_threshold: Number = Field(
+        0.5,
+        gt=0,
+        lt=1,
+        description="How sure `network` must be that the lead is sounding. Lower keeps more of a "
+        "faint voice, and more accompaniment.",
+    )
+
+    @model_validator(mode="after")
+    def _suits_the_extractor(self) -> Self:
+        if self.highest_hz < 2 * self.lowest_hz:
+            raise ValueError("pitch.highest_hz should be at least an octave above pitch.lowest_hz")
+        for key in self.model_dump(exclude_defaults=True, exclude={"extractor"}):
+            if key not in EXTRACTORS[self.extractor].reads:
+                readers = listed(name for name in EXTRACTORS if key in EXTRACTORS[name].reads)
+                raise ValueError(
+                    f"pitch.{key} needs pitch.extractor={readers}, not {self.extractor}"
+                )
+        return self
+
+
+class TonicSettings(Section):
+    correct_octave: bool = Field(
+        False, description="Move a given tonic that looks an octave off, instead of only warning."
+    )
+
+
+class TaniSettings(Section):
+    remove: bool = Field(True, description="Leave out percussion solos, given or detected.")
+    model: str | None = Field(
+        None, description="A model file from `melodask calibrate tani`. Unset: the built-in one."
+    )
+    shortest_seconds: Number = Field(
+        10, ge=0, le=600, description="How long the clearest solo must last to be detected."
+    )
+
+
+class ContourSettings(Section):
+    rate_hz: Number = Field(45, ge=10, le=250, description="Samples a second.")
+    min_pitch_hz: Number = Field(
+        60, ge=0, le=1000, description="Pitch at or below this counts as silence."
+    )
+    hold_seconds: Number | None = Field(
+        None,
+        ge=0.05,
+        le=60,
+        description="Cut each held svara to this length. Unset: keep it whole.",
+    )
+
+
+class CandidateSettings(Section):
+    window_seconds: Number = Field(2, ge=0.5, le=8, description="The length of a pattern.")
+    max_pause_seconds: Number = Field(
+        0.5, ge=0, le=3600, description="Drop a window that spans more silence than this."
+    )
+    drop_flat: bool = Field(True, description="Drop windows that mostly hold a note.")
+    movement_seconds: Number = Field(
+        0.2, gt=0, le=8, description="The stretch around a sample that tells whether it moves."
+    )
+    movement_cents: Number = Field(
+        45, ge=0, description="A sample moves if that stretch's standard deviation reaches this."
+    )
+    moving_share: Number = Field(
+        0.8, ge=0, lt=1, description="Keep a window if more than this share of its samples move."
+    )
+
+
+class DistanceSettings(Section):
+    band: Number = Field(
+        0.1, ge=0, le=1, description="How far DTW may warp, as a share of the window."
+    )
+    scalings: tuple[Scaling, ...] = Field(
+        (0.9, 0.95, 1, 1.05, 1.1),
+        min_length=1,
+        max_length=11,
+        description="The tempo factors at which each window is read.",
+    )
+    pairings: tuple[tuple[Scaling, Scaling], ...] | None = Field(
+        None,
+        min_length=1,
+        description="The pairs of scalings to compare, each in both orders. "
+        "Unset: one pair for each gap between scalings, as near to 1 as it can be.",
+    )
+    overlap: Number = Field(
+        1,
+        gt=0,
+        le=10,
+        description="Two windows overlap if their starts are less than this many windows apart.",
+    )
+
+    @field_validator("scalings")
+    @classmethod
+    def _in_order(cls, scalings: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(scalings)))
+
+    @model_validator(mode="after")
+    def _pairings_use_scalings(self) -> Self:
+        for scaling in (scaling for pairing in self.pairings or () for scaling in pairing):
+            if scaling not in self.scalings:
+                raise ValueError(f"distance.pairings uses {scaling}, which distance.scalings lacks")
+        return self
+
+
+class SeedSettings(Section):
+    pairs: Whole = Field(25, ge=1, le=100_000, description="The most pairs from one recording.")
+    max_distance: Number | None = Field(
+        None, ge=0, description="Take no pair whose `distance` is above this. Unset: no limit."
+    )
+
+
+class SearchSettings(Section):
+    matches: Whole = Field(200, ge=1, le=100_000, description="The most matches for one seed.")
+    other_recordings_only: bool = Field(
+        False, description="Leave a seed's own recording out of its search."
+    )
+    seeds_per_shard: Whole | None = Field(
+        None, ge=1, description="Unset: chosen from the number of matches."
+    )
+    candidates_per_shard: Whole | None = Field(
+        None,
+        ge=1,
+        description="Unset: chosen from the collection's size. A recording is never cut.",
+    )
+
+
+class SimilaritySettings(Section):
+    normalisation: Annotated[Literal["tonic", "mean", "tetrachord"], AnyCase] = Field(
+        "tetrachord",
+        description="Compare phrases above the `tonic`, about their `mean`, or moved by a "
+        "`tetrachord` or an octave where their means suggest it.",
+    )
+    hold_seconds: Number | None = Field(
+        1,
+        ge=0.05,
+        le=60,
+        description="Make each held svara level, and cut it to this length. Unset: do neither.",
+    )
+    complexity: Annotated[Literal["none", "movement", "saddles"], AnyCase] = Field(
+        "saddles",
+        description="Weight a distance by the ratio of the phrases' `movement`, or of their "
+        "numbers of `saddles`.",
+    )
+    steps: Annotated[Literal["carnatic", "hindustani"], AnyCase] = Field(
+        "carnatic",
+        description="`carnatic` is (2, 1), (1, 1), (1, 2); `hindustani` is (1, 0), (1, 1), (0, 1).",
+    )
+    band: Number = Field(
+        0.1, ge=0, le=1, description="How far DTW may warp, as a share of the longer phrase."
+    )
+
+
+class RefineSettings(Section):
+    measure: Annotated[Literal["windows", "similarity"], AnyCase] = Field(
+        "windows",
+        description="Compare the search's `windows` again, with `refine.steps`; or the same "
+        "stretches of time as the `similarity` section says.",
+    )
+    cost: Annotated[Literal["absolute", "squared", "tolerant", "steep"], AnyCase] = Field(
+        "absolute", description="The cost behind `refined_distance` and `refined_rank`."
+    )
+    steps: tuple[tuple[Stride, Stride], ...] = Field(
+        ((1, 2), (1, 1), (2, 1)),
+        description="The steps of the warping path, as (seed, match) samples.",
+    )
+    tolerance_cents: Number = Field(
+        25, ge=0, description="`tolerant` and `steep` ignore a difference up to this."
+    )
+    steep_above_cents: Number = Field(
+        100, ge=0, description="Above this, `steep` is (d - shift) ^ exponent + offset."
+    )
+    steep_shift_cents: Number = Field(99.555, ge=0, description="The shift in that formula.")
+    steep_exponent: Number = Field(1.5, gt=0, le=4, description="The exponent in that formula.")
+    steep_offset: Number = Field(74.70, ge=0, le=1e9, description="The offset in that formula.")
+
+    @model_validator(mode="after")
+    def _is_defined_everywhere(self) -> Self:
+        if (1, 1) not in self.steps or (0, 0) in self.steps:
+            raise ValueError("refine.steps must hold [1, 1], and cannot hold [0, 0]")
+        if self.steep_shift_cents > self.steep_above_cents:
+            raise ValueError("refine.steep_shift_cents cannot exceed refine.steep_above_cents")
+        return self
+
+
+class PhraseSettings(Section):
+    enabled: bool = Field(True, description="Group the repeats into whole phrases.")
+    octaves: bool = Field(False, description="Join occurrences that are an octave apart.")
+    usual_seconds: Number = Field(
+        2.5,
+        ge=0.5,
+        le=60,
+        description="Where boundaries are in doubt, prefer phrases of about this length. "
+        "Slow singing counts for less than its time.",
+    )
+    threshold: Number | None = Field(
+        None,
+        gt=0,
+        le=0.55,
+        description="Link phrases of two recordings if their distance is under this share of "
+        "that by chance. Unset: taken from the data.",
+    )
+
+
+class Settings(Section):
+    """Every setting of a job. The search's defaults are the method of Gulati and others (2014)."""
+
+    tradition: Annotated[str, one_of(TRADITIONS)] = Field(
+        CARNATIC.name,
+        description=f"The music that the defaults suit: {listed(map('`{}`'.format, TRADITIONS))}.",
+    )
+    input: InputSettings = InputSettings()
+    pitch: PitchSettings = PitchSettings()
+    tonic: TonicSettings = TonicSettings()
+    tani: TaniSettings = TaniSettings()
+    contour: ContourSettings = ContourSettings()
+    candidates: CandidateSettings = CandidateSettings()
+    distance: DistanceSettings = DistanceSettings()
+    seeds: SeedSettings = SeedSettings()
+    search: SearchSettings = SearchSettings()
+    refine: RefineSettings = RefineSettings()
+    similarity: SimilaritySettings = SimilaritySettings()
+    phrases: PhraseSettings = PhraseSettings()
+    cluster: ClusterSettings = ClusterSettings()
+
+    @property
+    def window_samples(self) -> int:
+        return nearest_whole(exact(self.candidates.window_seconds) * exact(self.contour.rate_hz))
+
+    def dotted(self) -> dict[str, Any]:
+        """Every setting by its dotted key, as JSON values."""
+        return dict(flatten(self.model_dump(mode="json")))
+
+    @model_validator(mode="after")
+    def _window_is_long_enough(self) -> Self:
+        if self.window_samples < SHORTEST_WINDOW:
+            raise ValueError(
+                f"candidates.window_seconds at contour.rate_hz is {self.window_samples} samples, "
+                f"and a window needs at least {SHORTEST_WINDOW}"
+            )
+        return self

@@ -1,0 +1,111 @@
+"""What a job starts from, as digests: by them it knows what has changed."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import time
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from melodask.audio.tani import DEFAULT_MODEL, read_model
+from melodask.errors import InputError
+from melodask.io.collection.recording import Recording
+from melodask.io.text.reading import digest_file
+from melodask.settings import Settings
+from melodask.store.ledger import InputFile, Ledger
+from melodask.store.sealed import digest_of
+from melodask.store.units import Result, UnitStore, unit_name
+
+_SETTLED_NANOSECONDS = 3 * 10**9  # some file systems keep times to the nearest 2 s
+_FILES_AT_ONCE = 4
+
+
+@dataclass
+class Inputs:
+    """Each mapping is by recording id."""
+
+    files: dict[str, InputFile | str]  # or the reason why the recording cannot be mined
+    annotations: dict[str, str]  # units, which are already stored
+    tani_model: InputFile
+
+    @functools.cached_property
+    def copies(self) -> dict[str, int]:
+        """How many earlier recordings have the same bytes."""
+        copies, seen = {}, Counter[str]()
+        for name, file in self.files.items():
+            if isinstance(file, InputFile):
+                copies[name] = seen[file.sha256]
+                seen[file.sha256] += 1
+        return copies
+
+
+def check_tani_model(settings: Settings) -> Path:
+    path = Path(settings.tani.model).expanduser() if settings.tani.model else DEFAULT_MODEL
+    read_model(path)
+    return path.absolute()
+
+
+def digest_tani_model(settings: Settings) -> InputFile:
+    return _digest(check_tani_model(settings), {}, is_audio=False)
+
+
+def digest_files(
+    recordings: Sequence[Recording], earlier: Ledger | None
+) -> dict[str, InputFile | str]:
+    before = (entry.file for entry in earlier.recordings) if earlier else ()
+    known = {file.path: file for file in before if file}
+    with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
+        try:
+            found = list(pool.map(lambda recording: _file_of(recording, known), recordings))
+        finally:
+            pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole collection
+    return {recording.id: file for recording, file in zip(recordings, found, strict=True)}
+
+
+def store_annotations(recordings: Sequence[Recording], store: UnitStore) -> dict[str, str]:
+    return {r.id: _stored(r, store) for r in recordings if any(r.annotations.values())}
+
+
+def _file_of(recording: Recording, known: dict[str, InputFile]) -> InputFile | str:
+    if recording.problem or recording.file is None:
+        return str(recording.problem)
+    try:
+        return _digest(recording.file.absolute(), known, is_audio=not recording.pitch_file)
+    except InputError as error:
+        return str(error)
+
+
+def _digest(path: Path, known: dict[str, InputFile], *, is_audio: bool) -> InputFile:
+    stamp = []
+    with contextlib.suppress(OSError):  # reading it gives the better message
+        facts = os.stat(path)
+        # A file this fresh could change again with no change of its times.
+        if time.time_ns() - facts.st_ctime_ns > _SETTLED_NANOSECONDS:
+            stamp = [facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns]
+    earlier = known.get(str(path))
+    if earlier and stamp and earlier.stamp == stamp:
+        return earlier
+    return InputFile(path=str(path), stamp=stamp, sha256=digest_file(path, is_audio=is_audio))
+
+
+def _stored(recording: Recording, store: UnitStore) -> str:
+    """Put a recording's annotations in the run, so that it keeps them when the files are gone."""
+    rows = [
+        (one.start, one.end, one.label, one.tier, file)
+        for file, intervals in recording.annotations.items()
+        for one in intervals
+    ]
+    inputs = {"sha256": digest_of(rows)}
+    name = unit_name("annotations", inputs)
+    if not store.is_intact(name):
+        starts, ends, *words = zip(*rows, strict=True)
+        texts: dict[str, int] = {}
+        labels, tiers, files = ([texts.setdefault(w, len(texts)) for w in own] for own in words)
+        columns = {"start": starts, "end": ends, "label": labels, "tier": tiers, "file": files}
+        store.write("annotations", inputs, Result(columns, {"texts": list(texts)}))
+    return name

@@ -1,0 +1,1 @@
+"""This stage, which runs on request, describes each recording and predicts its raga."""

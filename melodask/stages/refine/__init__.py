@@ -1,0 +1,1 @@
+"""This stage compares each seed with its matches again, under four costs."""

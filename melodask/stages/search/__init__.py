@@ -1,0 +1,1 @@
+"""This stage finds each seed's nearest candidates in the whole collection."""

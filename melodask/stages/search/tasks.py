@@ -1,0 +1,120 @@
+"""The tasks for a block of seeds: its limits, its shards and their merge."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from melodask.kernels.options import Floats, Indices
+from melodask.melody.geometry import Geometry
+from melodask.methods.mining.limits import estimate_limits
+from melodask.methods.mining.search import Hits, SearchRules, Seeds, best_rows, search
+from melodask.methods.mining.windows import CandidateContour, versions
+from melodask.stages.search.plan import Seed, block_seeds
+from melodask.stages.seeds.tasks import melody_of
+from melodask.stages.unit import Unit
+from melodask.store.schema import kind_of
+from melodask.store.units import Result, Table, UnitStore
+
+_MARGIN = 100  # for few matches, twice as many would often need a third round
+
+
+def estimate_search_limits(store: UnitStore, unit: Unit) -> Result:
+    rules, recordings = _rules(unit), unit.inputs["recordings"]
+    seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
+    shuffled = sorted(enumerate(recordings), key=lambda entry: entry[1])  # the names are digests
+    melodies = ((number, melody_of(store.read(name))) for number, name in shuffled)
+    # Each round aims at more matches. In the end the sample runs out, and there is no limit.
+    growth = 2 ** unit.inputs["round"]
+    wider = rules._replace(matches=(rules.matches + _MARGIN) * growth - _MARGIN)
+    return Result({"limit": estimate_limits(seeds, melodies, unit.inputs["candidates"], wider)}, {})
+
+
+def search_shard(store: UnitStore, unit: Unit) -> Result:
+    rules, recordings = _rules(unit), unit.inputs["recordings"]
+    block, limits, wanted = _block(store, unit)
+    rows = np.flatnonzero(wanted)
+    seeds = load_seeds(store, [block[row] for row in rows], recordings, rules.geometry)
+    frames = []
+
+    def melodies() -> Iterator[tuple[int, CandidateContour]]:
+        for number, name in enumerate(recordings):
+            candidates = store.read(name)
+            frames.append(candidates["frame"].astype(np.int32))
+            yield number, melody_of(candidates)
+
+    hits = search(seeds, limits[rows], melodies(), rules)
+    all_frames, firsts = np.concatenate(frames), np.cumsum([0, *map(len, frames)])
+    starts = firsts[hits.recording] + hits.position
+    times = {
+        "start_frame": all_frames[starts],
+        "end_frame": all_frames[starts + rules.geometry.window - 1] + 1,
+    }
+    return Result(hits._replace(seed=rows[hits.seed])._asdict() | times, {})
+
+
+def merge_shards(store: UnitStore, unit: Unit) -> Result:
+    count = unit.settings.search.matches
+    block, limits, wanted = _block(store, unit)
+    numbers = {name: number for number, name in enumerate(unit.inputs["recordings"])}
+    hits = _gather(store, [n for n in unit.needs if kind_of(n) == "search"], numbers, wanted)
+    rows = best_rows(Hits(*(hits[column] for column in Hits._fields)), count)
+    found = np.bincount(hits["seed"][rows], minlength=len(block))
+    # Beyond a finite limit there may be more matches; the next round looks for them.
+    short = wanted & (found < count) & np.isfinite(limits)
+    rows = rows[~short[hits["seed"][rows]]]
+    matches = {column: values[rows] for column, values in hits.items()}
+    seeds = np.array([(numbers.get(name, -1), start) for name, start in block])
+    matches["seed_recording"], matches["seed_position"] = seeds[matches.pop("seed")].T
+    facts = {
+        "short_rows": np.flatnonzero(short).tolist(),
+        "seed_recordings": np.unique(matches["seed_recording"]).tolist(),
+    }
+    return Result(matches, facts)
+
+
+def _rules(unit: Unit) -> SearchRules:
+    settings = unit.settings
+    search = settings.search
+    return SearchRules(Geometry.of(settings), search.matches, search.other_recordings_only)
+
+
+def _block(store: UnitStore, unit: Unit) -> tuple[list[Seed], Floats, NDArray[np.bool_]]:
+    """The seeds of the unit's block, their limits, and which of them the unit is about."""
+    name = unit.inputs["block"]
+    limits = store.read(name)["limit"]
+    wanted = np.ones(len(limits), bool)
+    wanted[unit.inputs["skipped_rows"]] = False
+    return block_seeds(store.require(name).inputs), limits, wanted
+
+
+def load_seeds(
+    store: UnitStore, seeds: Sequence[Seed], searched: Sequence[str], geometry: Geometry
+) -> Seeds:
+    windows = [np.empty((0, len(geometry.scalings), geometry.window), np.float32)]
+    for name, group in itertools.groupby(seeds, key=lambda seed: seed[0]):
+        starts = np.array([start for _, start in group])
+        windows.append(versions(CandidateContour(store.read(name)["cents"], starts), geometry))
+    numbers = {name: number for number, name in enumerate(searched)}
+    own = np.array([numbers.get(name, -1) for name, _ in seeds], np.int64)
+    return Seeds(np.concatenate(windows), own, np.array([start for _, start in seeds], np.int64))
+
+
+def _gather(
+    store: UnitStore, shards: Sequence[str], numbers: dict[str, int], wanted: NDArray[np.bool_]
+) -> Table:
+    """The shards' hits, for the wanted seeds and the recordings that are numbered, each once."""
+    left, parts = dict(numbers), []
+    for name in shards:
+        covered = store.require(name).inputs["recordings"]
+        renumbered: Indices = np.array([left.pop(recording, -1) for recording in covered])
+        hits = store.read(name)
+        hits["recording"] = renumbered[hits["recording"]]
+        keep = (hits["recording"] >= 0) & wanted[hits["seed"]]
+        parts.append({column: values[keep] for column, values in hits.items()})
+    if left:
+        raise AssertionError(f"no shard covers {sorted(left)}")
+    return {column: np.concatenate([part[column] for part in parts]) for column in parts[0]}

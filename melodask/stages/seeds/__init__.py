@@ -1,0 +1,1 @@
+"""This stage finds the closest pairs of windows within each recording."""

@@ -1,0 +1,52 @@
+"""The tasks behind `melodask typical`."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+
+import numpy as np
+
+from melodask.melody.smoothing import Cents
+from melodask.methods.ragas import motifs
+from melodask.methods.ragas.matching import TrendCurve
+from melodask.stages.candidates.tasks import stored_smooth
+from melodask.stages.unit import Unit
+from melodask.store.schema import kind_of
+from melodask.store.units import Result, UnitStore
+
+
+def use_kernels() -> None:
+    """A tiny use of each compiles it."""
+    motifs.find_motifs([300 * np.sin(np.arange(300, dtype=np.float32) / 20)] * 2, 2)
+
+
+def find_motifs(store: UnitStore, unit: Unit) -> Result:
+    @functools.lru_cache(1)  # a recording's lines come together
+    def contour(name: str) -> Cents:
+        is_clip = kind_of(name) == "typical_clip"
+        return store.read(name)["cents"] if is_clip else stored_smooth(store, name)
+
+    lines = [contour(name)[start:end].copy() for name, start, end in unit.inputs["lines"]]
+    found = motifs.find_motifs(lines, unit.inputs["shortest_seconds"])
+    offsets = [unit.inputs["lines"][one.line][1] for one in found]
+    rows = dict(zip(motifs.Motif._fields, np.reshape(found, (-1, 4)).T, strict=True))
+    cents = np.concatenate([[], *(lines[one.line][one.start : one.end] for one in found)])
+    times = {time: rows[time] + offsets for time in ("start", "end")}
+    return Result(rows | times | {"cents": cents}, {})
+
+
+def measure_presence(store: UnitStore, unit: Unit) -> Result:
+    composition, scores, distances = TrendCurve.of(stored_smooth(store, unit.inputs["of"])), [], []
+    for name in unit.inputs["motifs"]:
+        rows, inputs = store.read(name), store.require(name).inputs
+        edges = itertools.pairwise(np.cumsum([0, *(rows["end"] - rows["start"])]))
+        for row, (first, after) in enumerate(edges):
+            skipped = slice(0, 0)
+            if inputs["lines"][rows["line"][row]][0] == unit.inputs["of"]:  # no proof of itself
+                skipped = composition.track.place(rows["start"][row], rows["end"][row])
+            motif = TrendCurve.of(rows["cents"][first:after])
+            best = motifs.best_matches(motif, composition, inputs["shortest_seconds"], skipped)
+            scores.append(best[0])
+            distances.append(best[1])
+    return Result({"scores": np.ravel(scores), "distance": distances}, {})

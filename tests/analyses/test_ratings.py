@@ -1,0 +1,237 @@
+"""The sample for listeners, their ratings, and the scores that come of them."""
+
+import shutil
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas
+import pytest
+from scipy import stats
+
+import melodask
+from melodask import IncompleteRunError, InputError, RunError, SettingsError
+from melodask.analyses.ratings import save_rating
+from melodask.io.formats.ratings import PAIR, read_ratings
+from melodask.kernels.refine import COSTS
+from melodask.methods.scoring import ratings
+from melodask.store.ratings import FILE, VERSION
+from tests.support.helpers import rate_all
+from tests.support.paths import FIXTURES
+
+HEADER = ",".join([*PAIR, "rating", "rater"])
+
+
+def said(run):
+    rows = run.table("ratings").dropna(subset="rating")
+    return set(rows[["rater", *PAIR, "rating"]].itertuples(index=False, name=None))
+
+
+@pytest.fixture
+def rated(performed):
+    performed.draw_sample(pairs=6, top=3)
+    rate_all(performed, "=Āsha, R")
+    return performed
+
+
+def test_categories_lie_either_side_of_one_and_a_half_deviations():
+    logs = np.random.default_rng(0).normal(4, 0.5, 5000)
+    scores, categories = stats.zscore(logs), ratings.categories_of(np.exp(logs))
+    assert (categories == np.select([scores < -1.5, scores > 1.5], ["S1", "S3"], "S2")).all()
+    chosen = ratings.draw(categories, 200, np.random.default_rng(0))
+    assert len(set(chosen)) == 200
+    assert np.unique(categories[chosen], return_counts=True)[1].tolist() == [67, 67, 66]
+    for alike in ([0.0, 0.0], [31.7] * 3):
+        assert set(ratings.categories_of(np.array(alike))) == {"S2"}
+
+
+def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(performed, caplog):
+    drawn = performed.draw_sample(top=3)
+    assert "too few seed pairs for 200" in caplog.text
+    seeds, matches = performed.table("seeds"), performed.table("matches")
+    assert drawn["query"].nunique() == len(seeds) // 2
+    for (_, name, start), rows in drawn.groupby(["query", "seed_recording", "seed_start"]):
+        (seed,) = seeds["seed"][(seeds["recording"] == name) & (seeds["start"] == start)]
+        assert rows.query("cost == 'pair'")["start"].tolist() == [seeds["start"][seed]]
+        for cost in COSTS:
+            best = matches[matches["seed"] == seed].nsmallest(3, f"refined_{cost}")
+            own = rows[rows["cost"] == cost].sort_values("rank")
+            assert own[list(PAIR[3:])].values.tolist() == best[list(PAIR[3:])].values.tolist()
+            assert np.allclose(own["distance"], best[f"refined_{cost}"])
+
+
+def test_a_sample_needs_refinement(finished, mine):
+    run = mine(finished / "music", finished / "short", until="search")
+    with pytest.raises(IncompleteRunError, match="a sample needs the refine stage"):
+        run.draw_sample()
+
+
+def test_ratings_survive_new_settings_a_lost_recording_and_a_new_sample(rated, mine, tmp_path):
+    before, scores = said(rated), melodask.evaluate_ratings(rated.path).table
+    manifest = pandas.read_csv(tmp_path / "music/manifest.csv")
+    manifest[manifest["id"] != "heard"].to_csv(tmp_path / "music/manifest.csv", index=False)
+    shutil.rmtree(rated.path / "plan")
+    run = mine(tmp_path / "music", rated.path, {"candidates.window_seconds": 0.6})
+    with pytest.raises(SettingsError, match="--again"):
+        run.draw_sample()
+    assert set(run.draw_sample(pairs=3, again=True)["sample"]) == {2}
+    assert said(run) == before
+    assert "heard" in {row[4] for row in before}
+    pandas.testing.assert_frame_equal(melodask.evaluate_ratings(run.path, sample=1).table, scores)
+    with pytest.raises(InputError, match=r"none of its \d queries"):
+        melodask.evaluate_ratings(run.path)
+    run.export("ratings", tmp_path / "all.csv")
+    assert run.import_ratings(tmp_path / "all.csv") == 0
+
+
+def test_raters_at_once_lose_nothing_and_the_last_word_counts(performed):
+    pairs = [("heard", 1.0, 2.0, "third", float(k), k + 1.0) for k in range(10)]
+    with ThreadPoolExecutor(4) as threads:
+        jobs = [(performed.path, name, pair, 1) for pair in pairs for name in ("Asha", "Bala")]
+        list(threads.map(lambda job: save_rating(*job), jobs))
+    save_rating(performed.path, " ASHA ", pairs[0], 2)
+    assert said(performed) == {
+        (name, *pair, 2 if (name, pair) == ("Asha", pairs[0]) else 1) for _, name, pair, _ in jobs
+    }
+
+
+SAVED = {
+    "as written": lambda text: text.encode(),
+    "by a spreadsheet": lambda text: b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode(),
+    "as UTF-16": lambda text: text.encode("utf-16"),
+    "with blank lines": lambda text: f"\n{text}\n,,,\n".encode(),
+}
+
+
+@pytest.mark.parametrize("form", [*SAVED, "with decimal commas"])
+def test_an_export_imports_whole_into_another_copy(rated, call, tmp_path, form):
+    status, text, _ = call("ratings", "export", rated.path)
+    assert (status, '"\'=Āsha, R"' in text) == (0, True)
+    expected, path = rated.table("ratings"), tmp_path / "sent.csv"
+    if form in SAVED:
+        path.write_bytes(SAVED[form](text))
+    else:
+        expected.iloc[:, ::-1].rename(columns=str.title).to_csv(
+            path, sep=";", decimal=",", index=False
+        )
+    scores = melodask.evaluate_ratings(rated.path).table
+    (rated.path / FILE).unlink()
+    assert call("ratings", "import", rated.path, path)[1].endswith(f"{len(said(rated))}.\n")
+    assert rated.import_ratings(path) == 0
+    pandas.testing.assert_frame_equal(rated.table("ratings"), expected)
+    pandas.testing.assert_frame_equal(melodask.evaluate_ratings(path).table, scores)
+
+
+@pytest.mark.parametrize("start", ['"1,234.5"', '"1.234,5"', "1\xa0234.5", "20:34.5"])
+def test_grouped_digits_and_marks_for_no_rating_are_understood(tmp_path, start):
+    (tmp_path / "r.csv").write_text(f"{HEADER}\nNA,1,2,b,{start},1300,OK,A\nNA,1,2,b,3,4,NA,NA\n")
+    table = read_ratings(tmp_path / "r.csv")
+    assert table["start"].tolist() == [1234.5, 3]
+    assert table["rating"].fillna(-1).tolist() == [1, -1]
+    assert set(table["seed_recording"]) == {"NA"}
+
+
+def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated, tmp_path, caplog):
+    table = rated.table("ratings")
+    table.to_csv(tmp_path / "old.csv", index=False)
+    row = table.index[table.duplicated(list(PAIR))][0]
+    table.loc[row, "rating"] = new = (table.loc[row, "rating"] + 1) % 3
+    table.to_csv(tmp_path / "new.csv", index=False)
+    assert [
+        rated.import_ratings(tmp_path / name) for name in ("new.csv", "old.csv", "new.csv")
+    ] == [1, 0, 0]
+    assert rated.table("ratings").loc[row, "rating"] == new
+    assert "the run has later ones" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("heard,1,2,third,1,2,3,A", "line 3 has '3' for its rating"),
+        ("heard,1,2,third,1,2,0.5,A", "should be 0, 1 or 2"),
+        ("heard,1,2,thirt,1,2,1,A", "line 3: unknown recording 'thirt'"),
+        ("heard,x,2,third,1,2,1,A", "line 3 has 'x' for its seed_start"),
+        ("heard,1,2,third,2,1,1,A", "does not end after it starts"),
+        ("heard,1,2,third", "line 3 has no start"),
+        ("heard,1,2,third,1,2,1", "has no rater"),
+        ("heard,1,2,third,1,2,1,A,more", "more cells than the header"),
+        ("heard,5,6,third,5,6,0,A", "lines 2 and 3 rate one pair differently"),
+    ],
+)
+def test_a_wrong_row_is_named_and_nothing_is_imported(performed, tmp_path, row, message):
+    (tmp_path / "r.csv").write_text(f"{HEADER}\nheard,5,6,third,5,6,good,A\n{row}\n")
+    with pytest.raises(InputError, match=f"r.csv: .*{message}"):
+        performed.import_ratings(tmp_path / "r.csv")
+    assert performed.table("ratings").empty
+
+
+def test_reading_writes_nothing_and_a_damaged_or_newer_file_is_left_alone(performed):
+    path, pair = performed.path / FILE, ("heard", 1, 2, "third", 1, 2)
+    assert performed.table("ratings").empty
+    assert not path.exists()
+    with sqlite3.connect(path) as connection:
+        connection.execute(f"PRAGMA user_version = {VERSION + 1}")
+    connection.close()
+    for content, message in ((path.read_bytes(), "newer melodask"), (b"x" * 999, "not a database")):
+        path.write_bytes(content)
+        with pytest.raises(RunError, match=message):
+            save_rating(performed.path, "A", pair, 1)
+        assert path.read_bytes() == content
+
+
+@pytest.mark.parametrize("version", range(1, VERSION + 1))
+def test_stored_ratings_of_each_version_open_whole(tmp_path, version):
+    shutil.copytree(FIXTURES / "format-4/run", tmp_path / "run")
+    shutil.copy(FIXTURES / f"ratings-{version}.sqlite", tmp_path / "run" / FILE)
+    run, exported = melodask.open_run(tmp_path / "run"), FIXTURES / f"ratings-{version}.csv"
+    run.export("ratings", tmp_path / "now.csv")
+    expected = pandas.read_csv(exported)
+    pandas.testing.assert_frame_equal(
+        pandas.read_csv(tmp_path / "now.csv")[expected.columns], expected
+    )
+    (tmp_path / "run" / FILE).unlink()
+    assert run.import_ratings(exported) == len(said(run)) > 0
+
+
+def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
+    # By rank: the votes of three raters. The third query is not fully rated.
+    votes = {1: ["200", "110", "012"], 2: ["222", "000", "121"], 3: ["111", "", "111"]}
+    rows = [
+        (1, query, "S2", "absolute", rank, "a", query, 9, "b", rank, 9, rank, rater, vote)
+        for query, ranks in votes.items()
+        for rank, own in enumerate(ranks, 1)
+        for rater, vote in zip("ABC", own or [""], strict=False)
+    ]
+    columns = ["sample", "query", "category", "cost", "rank", *PAIR, "distance", "rater", "rating"]
+    pandas.DataFrame(rows, columns=columns).to_csv(tmp_path / "r.csv", index=False)
+    scores = melodask.evaluate_ratings(tmp_path / "r.csv")
+    assert scores.table["absolute"][0] == pytest.approx(((1 / 2 + 2 / 3) / 2 + (1 + 2 / 3) / 2) / 2)
+    assert scores.areas == {"absolute": pytest.approx(2 / 8)}
+    assert "1 of 3 queries were left out" in caplog.text
+    alone = melodask.evaluate_ratings(tmp_path / "r.csv", rater="a").table
+    assert alone["absolute"][0] == pytest.approx((1 + (1 + 2 / 3) / 2) / 2)
+    with pytest.raises(InputError, match="has no rater 'D': it has A, B, C"):
+        melodask.evaluate_ratings(tmp_path / "r.csv", rater="D")
+
+
+def test_the_papers_ratings_give_its_table(data, call, tmp_path):
+    scores = melodask.evaluate_ratings(data / "ratings", plot=tmp_path / "figure.png")
+    assert scores.table[list(COSTS)].round(2).values.tolist() == [
+        [0.92, 0.92, 0.91, 0.89],
+        [0.68, 0.73, 0.73, 0.66],
+        [0.35, 0.34, 0.35, 0.35],
+    ]
+    assert len(scores.tests) == 66
+    assert scores.tests["p_holm"].min() == pytest.approx(66 * scores.tests["p"].min())
+    assert scores.areas["pair"] > scores.areas["absolute"] > 0.5
+    assert (tmp_path / "figure.png").stat().st_size
+    assert "0.735" in call("evaluate", "ratings", data / "ratings")[1]
+
+
+def test_evaluation_says_what_is_missing(performed, tmp_path):
+    for source, message in ((performed.path, "has no sample"), (tmp_path, "is not a run")):
+        with pytest.raises(InputError, match=message):
+            melodask.evaluate_ratings(source)
+    performed.draw_sample()
+    with pytest.raises(InputError, match="all its pairs rated"):
+        melodask.evaluate_ratings(performed.path)

@@ -1,0 +1,216 @@
+"""A cluster without SLURM itself: its settings, its keys, and the keeping of workers."""
+
+import shutil
+import stat
+from types import SimpleNamespace
+
+import pytest
+
+import melodask
+from melodask import RunError, SettingsError
+from melodask.engine.clusters import keeper, slurm
+from melodask.engine.clusters.credentials import own_credentials, read_credentials
+from melodask.engine.progress.pace import Backlog
+from melodask.io.collection.source import load_job
+from melodask.settings import ClusterSettings, make_settings
+from tests.support import samples
+from tests.support.helpers import stamps
+from tests.support.paths import DEPLOY, FIXTURES
+
+MUCH, LITTLE = Backlog(1000, 1e6), Backlog(1, 1)
+
+
+def cluster_of(folder, text):
+    samples.write_collection(folder / "music", count=1, seconds=1)
+    (folder / "job.yaml").write_text(f"source: music\ncluster:\n  {text}\n")
+    return load_job(folder / "job.yaml", {}).settings.cluster
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("workers: 2", "local"),
+        ("retries: 0", "local"),
+        ("address: tls://10.0.0.1:8786", "existing"),
+        ("partition: main", "slurm"),
+        ("kind: SLURM", "slurm"),
+        ("{kind: local, partition: main}", "local"),
+    ],
+)
+def test_the_kind_follows_from_the_keys(tmp_path, text, kind):
+    assert cluster_of(tmp_path, text).chosen_kind == kind
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        ("walltime: 12:00:00", "--time=720"),  # YAML 1.1 has numbers in base 60
+        ("walltime: 1:30", "--time=2"),
+        ("walltime: 90", "--time=90"),
+        ("walltime: 2-00:00:00", "--time=2880"),
+        ("memory: 1.5 GB", "--mem=1536M"),
+        ("cores: 12", "--mem=12G"),
+        ("account: 2024", "--account=2024"),
+        ("account: 0012", "--account=0012"),
+        ("partition: a b; $(c)", "--partition=a b; $(c)"),
+        ("options: --qos=long", "--qos=long"),
+    ],
+)
+def test_a_request_says_what_was_written(tmp_path, text, option):
+    assert option in slurm.worker_request(cluster_of(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("memory: 16", "with its unit"),
+        ("walltime: soon", "12:00:00"),
+        ("walltime: 0", "more than nothing"),
+        ("kind: existing", "needs cluster.address"),
+        ("kind: pbs", "cluster.kind"),
+        ("{jobs: 2, max_jobs: 4}", "fixed size"),
+        ("{min_jobs: 5, max_jobs: 4}", "no smaller"),
+        ("options: [script.sh]", "--NAME"),
+        ("dashboard: everywhere", "HOST:PORT"),
+        ("partiton: main", "cluster.partition"),
+    ],
+)
+def test_a_wrong_cluster_is_explained(tmp_path, text, said):
+    with pytest.raises(SettingsError, match=said):
+        cluster_of(tmp_path, text)
+
+
+@pytest.mark.parametrize("address", [9000, ":9000"])
+def test_a_dashboard_without_a_host_stays_on_loopback(address):
+    assert make_settings({"cluster.dashboard": address}).cluster.dashboard == "127.0.0.1:9000"
+
+
+@pytest.mark.parametrize(("name", "kind"), [("slurm-site", "slurm"), ("plain-dask", "existing")])
+def test_the_examples_load(tmp_path, name, kind):
+    samples.write_collection(tmp_path / "music", count=1, seconds=1)
+    shutil.copytree(DEPLOY, tmp_path / "deploy")
+    assert load_job(tmp_path / f"deploy/{name}.yaml", {}).settings.cluster.chosen_kind == kind
+
+
+def test_a_changed_cluster_computes_nothing(finished, mine):
+    before = stamps(finished / "run")
+    mine(finished / "music", finished / "run", {"cluster.retries": 5, "cluster.cores": 64})
+    assert stamps(finished / "run") == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ("submit music --out new", "no sbatch"),
+        ("submit music --out new --set cluster.kind=local", "needs cluster.kind=slurm"),
+        ("submit run --out new", "no --out"),
+        ("retry run --set seeds.pairs=3", "only cluster settings"),
+        ("retry music", "not a"),
+    ],
+)
+def test_a_mistake_is_explained_and_writes_nothing(finished, call, monkeypatch, arguments, said):
+    monkeypatch.chdir(finished)
+    monkeypatch.setenv("PATH", "")
+    before = sorted(finished.rglob("*"))
+    status, _, errors = call(*arguments.split())
+    assert (status, said in errors) == (2, True), errors
+    assert sorted(finished.rglob("*")) == before
+
+
+def test_credentials_are_new_private_and_gone_afterwards(tmp_path):
+    (tmp_path / "plan").mkdir()
+    folder, keys = tmp_path / "plan/tls", set()
+    for _ in range(2):
+        with own_credentials(tmp_path) as security:
+            assert security.require_encryption
+            modes = [stat.S_IMODE(path.stat().st_mode) for path in (folder, *folder.iterdir())]
+            assert modes == [0o700, 0o600, 0o600]
+            keys.add((folder / "key.pem").read_text())
+    assert (len(keys), folder.exists()) == (2, False)
+
+
+def test_a_key_that_others_can_read_is_refused(tmp_path):
+    (tmp_path / "plan").mkdir()
+    with own_credentials(tmp_path):
+        (tmp_path / "plan/tls").chmod(0o755)
+        (tmp_path / "plan/tls/key.pem").chmod(0o644)
+        with pytest.raises(SettingsError, match="chmod 600"):
+            read_credentials(tmp_path / "plan/tls")
+
+
+def test_a_stored_submission_is_still_shown(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    job = melodask.open_run(FIXTURES / "format-3/submitted").status()["job"]
+    assert (job["state"], job["detail"]) == ("ENDED", "finished")
+    assert job["ssh"] == "ssh -N -L 8787:127.0.0.1:8787 -J user@login user@NODE"
+
+
+class Site:
+    """A queue and a clock for a keeper."""
+
+    def __init__(self, monkeypatch, folder, **settings):
+        self.ids, self.busy, self.said = set(), set(), []
+        self.now, self.submitted, self.room = 0, 0, 100
+        monkeypatch.setattr(keeper, "time", SimpleNamespace(monotonic=lambda: self.now))
+        monkeypatch.setattr(slurm, "queued", self.queued)
+        self.keeper = keeper.Keeper(self, ClusterSettings(**settings), folder, self.said.append)
+
+    def queued(self, _):
+        return [slurm.Queued(job, "RUNNING", "node", "None") for job in self.ids]
+
+    def resize(self, size, *, without):
+        self.ids -= set(without)
+        while len(self.ids) < min(size, self.room):
+            self.submitted += 1
+            self.ids.add(str(self.submitted))
+        return set(self.ids), ["QOSMaxSubmitJobPerUserLimit"] * (size > self.room)
+
+    def busy_jobs(self):
+        return self.busy & self.ids
+
+    def wait(self, seconds, backlog):
+        for _ in range(seconds):
+            self.now += 1
+            self.keeper.tend(backlog)
+
+
+def test_an_adaptive_cluster_grows_at_once_and_later_sheds_only_idle_jobs(monkeypatch, tmp_path):
+    site = Site(monkeypatch, tmp_path, max_jobs=6)
+    site.wait(1, MUCH)
+    assert len(site.ids) == 6
+    site.busy = {"2", "5"}
+    site.wait(30, LITTLE)
+    assert len(site.ids) == 6
+    site.wait(60, LITTLE)
+    assert site.ids == {"2", "5"}
+
+
+def test_a_limit_on_jobs_is_told_once_and_the_job_goes_on(monkeypatch, tmp_path):
+    site = Site(monkeypatch, tmp_path, jobs=6)
+    site.room = 2
+    site.wait(600, MUCH)
+    assert (len(site.ids), site.said) == (
+        2,
+        ["SLURM rejects a worker job: QOSMaxSubmitJobPerUserLimit"],
+    )
+    site.room = 6
+    site.wait(70, MUCH)
+    assert len(site.ids) == 6
+
+
+def test_a_job_that_can_get_no_worker_ends_with_the_reason(monkeypatch, tmp_path):
+    site = Site(monkeypatch, tmp_path, jobs=1)
+    site.room = 0
+    with pytest.raises(RunError, match="QOSMaxSubmitJobPerUserLimit"):
+        site.wait(600, MUCH)
+
+
+def test_workers_stay_while_the_controller_is_down(monkeypatch, tmp_path):
+    def no_answer(_):
+        raise slurm.SlurmError("timed out")
+
+    site = Site(monkeypatch, tmp_path, jobs=3)
+    site.wait(1, MUCH)
+    monkeypatch.setattr(slurm, "queued", no_answer)
+    site.wait(600, MUCH)
+    assert (site.ids, site.said) == ({"1", "2", "3"}, ["SLURM does not answer: timed out"])

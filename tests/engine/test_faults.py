@@ -1,0 +1,232 @@
+"""Units that fail, crash or run twice, and unfit workers. Each job must end as a clean one does."""
+
+import errno
+import json
+import logging
+import os
+import shutil
+import socket
+import sys
+from pathlib import Path
+
+import pytest
+from distributed import LocalCluster
+
+import melodask
+from melodask import IncompleteRunError, SettingsError
+from melodask.store.units import UnitStore
+from tests.support import samples
+from tests.support.helpers import (
+    SMALL_SHARDS,
+    assert_same_results,
+    before_each_unit,
+    stamps,
+    started,
+    wait_for,
+    written_since,
+)
+
+TWO_BLOCKS = {"search.seeds_per_shard": 16}
+SHARD = "block 2, shard 1"
+
+
+@pytest.fixture
+def unsearched(finished):
+    """The run of `finished`, as it was before its search."""
+    for kind in ("search_limits", "search", "search_merge", "refine"):
+        shutil.rmtree(finished / "run" / kind)
+    return finished / "music", finished / "run"
+
+
+def breaking_search(monkeypatch, error, tries, times=1000):
+    """One shard's search raises. Each try adds a byte to the file `tries`."""
+
+    def run(root, unit):
+        from unittest import mock
+
+        from melodask.engine.execution import worker as tasks
+
+        if unit.label != SHARD:
+            return tasks.run_unit(root, unit)
+        with tries.open("a") as file:
+            file.write("x")
+        broken = {"search": mock.Mock(side_effect=error)} if tries.stat().st_size <= times else {}
+        with mock.patch.dict(tasks._TASKS, broken), mock.patch.object(tasks, "time"):
+            return tasks.run_unit(root, unit)
+
+    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
+
+
+def test_a_passing_error_is_retried(unsearched, mine, clean, monkeypatch, tmp_path):
+    breaking_search(monkeypatch, OSError(errno.ESTALE, "Stale"), tmp_path / "tries", times=2)
+    run = mine(*unsearched, TWO_BLOCKS)
+    assert (tmp_path / "tries").read_text() == "xxx"
+    assert run.status()["complete"]
+    assert_same_results(run, clean)
+
+
+def test_a_lasting_error_is_recorded_and_retry_does_only_what_it_held_up(
+    unsearched, mine, clean, monkeypatch, tmp_path, call, scheduler
+):
+    with monkeypatch.context() as patch:
+        breaking_search(patch, ZeroDivisionError("oops"), tmp_path / "tries")
+        run = mine(*unsearched, TWO_BLOCKS | {"cluster.retries": 3})
+    assert (tmp_path / "tries").read_text() == "xxxx"
+    (failure,) = json.loads(call("status", run.path, "--json")[1])["failures"]
+    assert (failure["unit"], failure["error"]) == (SHARD, "ZeroDivisionError('oops')")
+    assert failure["host"] == socket.gethostname()
+    assert "in run_unit" in failure["traceback"]
+    assert f"oops') [on {failure['host']}]" in call("status", run.path)[1]
+    assert "in run_unit" in call("status", run.path, "--tracebacks")[1]
+    assert call("export", run.path, "matches")[:2] == (1, "")
+    before, store = stamps(run.path), UnitStore(run.path)
+    blocks = set(store.names("search_limits"))
+    assert call("retry", run.path, "--scheduler", scheduler)[0] == 0
+    redone = sorted(unit.parent.name for unit in written_since(run.path, before))
+    # Seeds that the block leaves short could not be planned before.
+    later = [store.require(name) for name in set(store.names("search_limits")) - blocks]
+    assert all(block.inputs["round"] > 0 for block in later)
+    held_up = ["refine", "search", "search_merge"]
+    assert redone == sorted(held_up + len(later) * ["search_limits", *held_up])
+    assert_same_results(run, clean)
+
+
+def test_a_failed_block_does_not_hold_up_the_next_round_of_others(
+    unsearched, mine, clean, monkeypatch, tmp_path
+):
+    def too_tight(root, unit):
+        from melodask.store.units import Result, UnitStore
+
+        if unit.label == "block 1, limits":
+            UnitStore(root).write(unit.kind, unit.inputs, Result({"limit": [0] * 16}, {}))
+
+    before_each_unit(monkeypatch, too_tight)
+    mine(*unsearched, TWO_BLOCKS)
+    store = UnitStore(unsearched[1])
+    for kind in ("search", "search_merge", "refine"):
+        shutil.rmtree(store.root / kind)
+    breaking_search(monkeypatch, ValueError(), tmp_path / "tries")
+    assert mine(*unsearched, TWO_BLOCKS).status()["stages"]["refine"]["done"] == 2
+
+
+def test_a_full_disk_stops_the_job_and_retry_ends_it(
+    unsearched, mine, clean, monkeypatch, tmp_path, scheduler
+):
+    with monkeypatch.context() as patch:
+        breaking_search(patch, OSError(errno.EDQUOT, "Disk quota exceeded"), tmp_path / "tries")
+        with pytest.raises(IncompleteRunError, match=r"No space left.*quota"):
+            mine(*unsearched, TWO_BLOCKS)
+    assert "quota" in melodask.open_run(unsearched[1]).status()["failures"][0]["error"]
+    assert_same_results(melodask.retry_run(unsearched[1], scheduler=scheduler), clean)
+
+
+def test_every_unit_runs_twice_at_once(finished, mine, clean, monkeypatch):
+    def twice(root, unit):
+        import threading
+        from concurrent.futures import ThreadPoolExecutor
+        from unittest import mock
+
+        from melodask.engine.execution.worker import run_unit
+        from melodask.store.units import UnitStore
+
+        both_written, move = threading.Barrier(2, timeout=60), UnitStore._move_into_place
+
+        def move_together(*arguments):
+            both_written.wait()
+            move(*arguments)
+
+        together = mock.patch.object(UnitStore, "_move_into_place", move_together)
+        with together, ThreadPoolExecutor(2) as pool:
+            list(pool.map(run_unit, [root] * 2, [unit] * 2))
+
+    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", twice)
+    run = mine(finished / "music", finished / "other", {"cluster.retries": 0})
+    assert run.status()["complete"]
+    assert_same_results(run, clean)
+
+
+@pytest.mark.slow
+def test_a_unit_that_crashes_its_process_fails_alone(unsearched, clean, monkeypatch, scheduler):
+    def crash(_, unit):
+        import ctypes
+        import resource
+
+        if unit.label == "block 2, shard 1":
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            ctypes.string_at(0)
+
+    with monkeypatch.context() as patch:
+        before_each_unit(patch, crash)
+        settings = samples.SMALL | TWO_BLOCKS | {"cluster.retries": 0}
+        run = melodask.run_job(*unsearched, settings=settings, workers=1, progress=False)
+    (failure,) = run.status()["failures"]
+    assert (failure["unit"], failure["host"]) == (SHARD, socket.gethostname())
+    assert "Segmentation fault" in failure["error"]
+    assert "in crash" in failure["traceback"]
+    assert run.status()["stages"]["refine"]["done"] == 1
+    assert_same_results(melodask.retry_run(run.path, scheduler=scheduler), clean)
+
+
+def test_a_chunk_damaged_during_the_job_is_mended_at_once(unsearched, mine, clean, monkeypatch):
+    def damage(root, unit):
+        if unit.kind == "refine" and not (root.parent / "damaged").exists():
+            (root.parent / "damaged").touch()
+            for chunk in root.glob("candidates/*/c.0.0"):
+                chunk.write_bytes(chunk.read_bytes()[::-1])
+
+    before_each_unit(monkeypatch, damage)
+    run = mine(*unsearched)
+    assert (run.path.parent / "damaged").exists()
+    assert run.status()["complete"]
+    assert_same_results(run, clean)
+
+
+@pytest.mark.slow
+def test_workers_of_another_version_are_refused(unsearched, clean, tmp_path, caplog, monkeypatch):
+    other = tmp_path / "other"
+    shutil.copytree(Path(melodask.__file__).parent, other / "melodask")
+    with (other / "melodask/engine/execution/worker.py").open("a") as source:
+        source.write(f"\ndef run_unit(*_):\n    open({str(tmp_path / 'ran')!r}, 'w')\n")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=0, **options, silence_logs=logging.CRITICAL) as cluster:
+        address, workers = cluster.scheduler_address, cluster.scheduler.workers
+        worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        worker += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
+
+        def job():
+            settings = samples.SMALL | SMALL_SHARDS | {"cluster.address": address}
+            return melodask.run_job(*unsearched, settings=settings, progress=False)
+
+        with started(worker, env=os.environ | {"PYTHONPATH": str(other)}, cwd=other) as stranger:
+            wait_for(lambda: workers)
+            with pytest.raises(SettingsError, match=r"every worker is refused.*another version"):
+                job()
+            assert stranger.poll() is None
+            with started(worker):
+                wait_for(lambda: len(workers) == 2)
+                _as_if_it_joined_late(monkeypatch)
+                run = job()
+                assert stranger.wait(timeout=30) == 0
+    assert "is refused: it runs another version" in caplog.text
+    assert not (tmp_path / "ran").exists()
+    assert run.status()["complete"]
+    assert_same_results(run, clean)
+
+
+def _as_if_it_joined_late(monkeypatch):
+    """Skip the check at the start, so that the stranger is given tasks."""
+    from melodask.engine.execution import graph
+
+    checks, check = [], graph.refuse_unfit_workers
+
+    def all_but_the_first(*arguments):
+        checks.append(check(*arguments) if checks else None)
+
+    monkeypatch.setattr(graph, "refuse_unfit_workers", all_but_the_first)
+
+
+def test_a_worker_that_does_not_see_the_run_is_refused(tmp_path):
+    from melodask.engine.execution.admission import guarded_call
+
+    with pytest.raises(ConnectionRefusedError, match="does not see"):
+        guarded_call(tmp_path / "elsewhere")(b"")

@@ -1,0 +1,120 @@
+"""`retry`: the last job again, for what failed, is missing or is damaged."""
+
+import functools
+import shutil
+from pathlib import Path
+
+import pandas
+import pytest
+
+import melodask
+from melodask import IncompleteRunError
+from melodask.store.ledger import read_ledger
+from melodask.store.request import read_request, write_request
+from melodask.store.schema import FORMAT_VERSION
+from tests.support import samples
+from tests.support.helpers import assert_same_results, stamps, written_since
+from tests.support.paths import FIXTURES
+
+DAMAGE = {
+    "deleted": Path.unlink,
+    "cut short": lambda file: file.write_bytes(file.read_bytes()[:-9]),
+    "flipped": lambda file: file.write_bytes(
+        bytes([file.read_bytes()[0] ^ 1]) + file.read_bytes()[1:]
+    ),
+}
+
+
+@pytest.fixture
+def retry(scheduler):
+    return functools.partial(melodask.retry_run, scheduler=scheduler, progress=False)
+
+
+@pytest.fixture
+def own(finished, mine):
+    """A run whose job names this test's copy of the music."""
+    return mine(finished / "music", finished / "run")
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("file", ["c.0.0", "zarr.json"])
+def test_it_mends_a_moved_run_whose_inputs_are_gone(finished, own, retry, clean, damage, file):
+    shutil.rmtree(finished / "music")
+    moved = own.path.rename(finished / "moved")
+    kinds = ("candidates", "seeds", "search_limits", "search", "search_merge", "refine")
+    files = [min((moved / kind).glob(f"*/{file}")) for kind in kinds]
+    for one in files:
+        DAMAGE[damage](one)
+    with pytest.raises(IncompleteRunError, match="melodask retry"):
+        melodask.open_run(moved).table("matches")
+    before = stamps(moved)
+    run = retry(moved)
+    assert set(written_since(moved, before)) == {one.parent for one in files}
+    assert run.status()["complete"]
+    assert_same_results(run, clean)
+
+
+def test_a_damaged_pitch_comes_from_its_file_and_without_that_costs_no_match(
+    finished, own, retry, clean, caplog
+):
+    chunk = min(own.path.glob("pitch/*/c.0.0"))
+    chunk.unlink()
+    assert retry(own.path).status()["complete"]
+    chunk.unlink()
+    shutil.rmtree(finished / "music")
+    (failure,) = retry(own.path).status()["failures"]
+    assert "no such file" in failure["error"]
+    assert_same_results(own, clean)
+    assert "lacks the recordings" not in caplog.text
+
+
+def test_it_reads_mended_recordings_again_and_nothing_else(finished, mine, retry, clean):
+    music = finished / "music"
+    manifest = (music / "manifest.csv").read_text()
+    (music / "manifest.csv").write_text(manifest.replace("r1.tsv,150", "r1.tsv,C#"))
+    (music / "r2.tsv").rename(music / "away.tsv")
+    (music / "r3.tsv").write_text("broken")
+    run = mine(music, finished / "new")
+    assert len(retry(run.path).status()["failures"]) == 3
+    (music / "manifest.csv").write_text(manifest + "added,r0.tsv,150\n")
+    (music / "away.tsv").rename(music / "r2.tsv")
+    samples.write_pitch(music / "r3.tsv", 3)
+    samples.write_pitch(music / "r0.tsv", 99)
+    assert retry(run.path).status()["complete"]
+    assert_same_results(run, clean)
+
+
+@pytest.mark.parametrize("file", ["zarr.json", "plan/zarr.json", "plan/request.json"])
+def test_it_mends_the_bookkeeping(own, retry, clean, file):
+    before = stamps(own.path)
+    (own.path / file).write_text("{")
+    assert_same_results(retry(own.path), clean)
+    assert stamps(own.path) == before
+
+
+def test_it_takes_up_a_job_that_never_started(own, retry, caplog):
+    request = read_request(own.path)
+    request.settings["search.matches"] = 3
+    write_request(own.path, request)
+    assert own.table("matches")["rank"].max() == 10
+    assert "a later job has not started" in caplog.text
+    assert retry(own.path).table("matches")["rank"].max() == 3
+
+
+def test_it_stops_where_the_job_was_to_stop(finished, mine, call):
+    run = mine(finished / "music", finished / "new", until="candidates")
+    status, _, errors = call("retry", run.path, "--set", "cluster.workers=1")
+    assert (status, errors.splitlines()[-1]) == (0, "Done up to the candidates stage.")
+    assert read_ledger(run.path).settings["cluster.workers"] == 1
+
+
+@pytest.mark.parametrize("version", range(2, FORMAT_VERSION + 1))
+def test_it_mends_a_stored_run(retry, tmp_path, version):
+    stored = FIXTURES / f"format-{version}"
+    shutil.copytree(stored / "run", tmp_path / "run")
+    min(tmp_path.glob("run/search_merge/*/c.0.0")).unlink()
+    run = retry(tmp_path / "run")
+    assert [failure["unit"] for failure in run.status()["failures"]] == ["missing"]
+    for table in ("matches", "annotations"):
+        expected = pandas.read_parquet(stored / f"{table}.parquet")
+        pandas.testing.assert_frame_equal(run.table(table)[expected.columns], expected)

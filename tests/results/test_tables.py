@@ -1,0 +1,101 @@
+import csv
+import io
+
+import numpy as np
+import pandas
+import pytest
+
+from melodask import SettingsError
+from melodask.settings import exact
+from tests.support import naive
+
+WINDOW, BAND = 23, 2
+
+
+def test_columns_follow_the_interface(clean):
+    starts = {
+        "recordings": "recording status duration tonic_hz tonic_source candidates raga",
+        "contours": "recording time cents",
+        "seeds": "seed recording pair start end distance",
+        "matches": "seed rank recording start end distance refined_rank refined_distance",
+    }
+    for table, names in starts.items():
+        assert list(clean.table(table).columns[: len(names.split())]) == names.split()
+
+
+def test_numbering_and_order(clean):
+    seeds, matches = clean.table("seeds"), clean.table("matches")
+    assert list(seeds["seed"]) == list(range(1, 33))
+    assert list(seeds["pair"]) == [1, 1, 2, 2, 3, 3, 4, 4] * 4
+    assert (seeds["end"] - seeds["start"]).min() == pytest.approx(WINDOW / 45, abs=1e-3)
+    assert list(matches["seed"]) == list(np.arange(1, 33).repeat(10))
+    for _, rows in matches.groupby("seed"):
+        assert list(rows["rank"]) == list(range(1, 11))
+        assert rows["distance"].is_monotonic_increasing
+        assert list(rows["refined_rank"]) == list(rows["refined_distance"].rank(method="first"))
+    assert matches["refined_distance"].equals(matches["refined_absolute"])
+
+
+def test_every_distance_follows_from_the_tables_alone(clean):
+    contours = dict(list(clean.table("contours").groupby("recording")))
+    seeds, matches = clean.table("seeds").set_index("seed"), clean.table("matches")[::3]
+
+    def window(row, scaling):
+        contour = contours[row.recording]
+        position = list(contour["time"]).index(row.start)
+        assert contour["time"].iloc[position + WINDOW - 1] + 1 / 45 == pytest.approx(
+            row.end, abs=2e-3
+        )
+        return naive.version(contour["cents"].to_numpy(), position, exact(scaling), WINDOW)
+
+    ours = [window(seeds.loc[row.seed], row.seed_scaling) for row in matches.itertuples()]
+    theirs = [window(row, row.match_scaling) for row in matches.itertuples()]
+    distances = naive.dtw(ours, theirs, BAND)
+    assert list(matches["distance"]) == pytest.approx(distances, rel=1e-4)
+    assert list(matches["rms_cents"]) == pytest.approx(np.sqrt(distances / WINDOW), abs=0.01)
+    for name, cost in naive.costs().items():
+        expected = naive.dtw(ours, theirs, BAND, [(1, 2), (1, 1), (2, 1)], cost)
+        assert list(matches[f"refined_{name}"]) == pytest.approx(expected, rel=1e-4, abs=1e-2)
+
+
+@pytest.mark.parametrize("table", ["contours", "seeds", "matches"])
+def test_exports_hold_the_table(clean, table, tmp_path, monkeypatch):
+    monkeypatch.setattr("melodask.io.formats.export._ROWS_AT_ONCE", 100)
+    clean.export(table, tmp_path / "new/table.parquet")
+    clean.export(table, tmp_path / "table.csv")
+    expected = clean.table(table)
+    pandas.testing.assert_frame_equal(pandas.read_parquet(tmp_path / "new/table.parquet"), expected)
+    read = pandas.read_csv(tmp_path / "table.csv", dtype=expected.dtypes.to_dict())
+    pandas.testing.assert_frame_equal(read, expected)
+
+
+def test_text_stays_text_in_a_spreadsheet(finished, mine):
+    (finished / "music/manifest.csv").write_text(
+        'id,pitch,tonic_hz,title,duration,@note\n=1+1,r0.tsv,150,"-a, ""b""\nc",-3.5,+x\n'
+    )
+    run, out = mine(finished / "music", finished / "run", until="candidates"), io.BytesIO()
+    run.export("recordings", out)
+    (row,) = csv.DictReader(io.StringIO(out.getvalue().decode()))
+    assert (row["recording"], row["title"], row["'@note"]) == ("'=1+1", '\'-a, "b"\nc', "'+x")
+    assert (row["duration"], row["manifest_duration"]) == ("19.989", "-3.5")
+    assert run.table("recordings")["recording"][0] == "=1+1"
+
+
+def test_wrong_requests_name_the_choices(clean, tmp_path):
+    with pytest.raises(
+        SettingsError, match="recordings, pitch, contours, tani, annotations, seeds, matches"
+    ):
+        clean.table("seed")
+    with pytest.raises(SettingsError, match="csv, parquet"):
+        clean.export("seeds", tmp_path / "x", format="xlsx")
+    with pytest.raises(SettingsError, match="is a folder"):
+        clean.export("seeds", tmp_path)
+
+
+@pytest.mark.parametrize("name", ["seeds", "matches", "contours"])
+def test_a_csv_of_a_later_recording_holds_its_rows_and_nothing_else(clean, tmp_path, name):
+    clean.export(name, tmp_path / "own.csv", recording="r3")
+    whole, lines = clean.table(name), (tmp_path / "own.csv").read_text().splitlines()
+    clean.export(name, tmp_path / "all.csv")
+    assert len(lines) - 1 == (whole["recording"] == "r3").sum() > 0
+    assert set(lines) < set((tmp_path / "all.csv").read_text().splitlines())

@@ -1,0 +1,234 @@
+"""The choice of extractor in a run, and exporting, scoring and doubting its pitch."""
+
+import io
+import shutil
+
+import numpy as np
+import pandas
+import pytest
+
+import melodask
+from melodask import InputError, SettingsError
+from melodask.io.formats.pitch import PitchTrack, parse_pitch
+from melodask.methods.scoring.pitch import score_pitch
+from melodask.settings import InputSettings, make_settings
+from melodask.settings.extractors import EXTRACTORS
+from melodask.stages.candidates.pitch_warning import doubt_pitch
+from tests.support import sounds
+from tests.support.helpers import kinds, stamps, written_since
+from tests.support.paths import FIXTURES
+
+EARLIER = FIXTURES / "before-extractors"
+MELODY = sounds.glide(4) * ((np.arange(400) < 150) | (np.arange(400) >= 250))
+SECONDS = np.arange(400) / 100
+
+
+@pytest.fixture
+def rerun(mine, tmp_path):
+    """This runs the job of a stored run that is older than the choice, and says what it made."""
+    shutil.copytree(EARLIER, tmp_path, dirs_exist_ok=True)
+
+    def run(**pitch):
+        before, settings = stamps(tmp_path / "run"), {"candidates.drop_flat": False, "pitch": pitch}
+        done = mine(tmp_path / "music", tmp_path / "run", settings, until="candidates")
+        return done, kinds(written_since(tmp_path / "run", before))
+
+    return run
+
+
+def test_an_earlier_run_keeps_melodia_and_says_so_once(rerun, caplog):
+    for _ in range(3):
+        run, made = rerun()
+        assert (run.settings["pitch.extractor"], made) == ("melodia", set())
+    assert caplog.text.count("--set pitch.extractor=network") == 1
+    expected = pandas.read_parquet(EARLIER / "contours.parquet")
+    pandas.testing.assert_frame_equal(run.table("contours"), expected)
+
+
+@sounds.needs_essentia
+def test_a_query_of_an_earlier_run_is_heard_by_melodia_where_that_is_installed(monkeypatch):
+    archive = melodask.open_run(EARLIER / "run")._archive()
+    assert archive.pitch_settings.extractor == "melodia"
+    monkeypatch.setitem(EXTRACTORS, "melodia", EXTRACTORS["melodia"]._replace(needs="no_essentia"))
+    assert archive.pitch_settings.extractor == "network"
+
+
+@pytest.mark.parametrize("lost", [["request.json"], ["zarr.json"], ["request.json", "zarr.json"]])
+def test_an_earlier_run_keeps_melodia_without_its_notes(rerun, tmp_path, lost):
+    for name in lost:
+        (tmp_path / "run/plan" / name).unlink()
+    assert rerun()[1] == set()
+
+
+@sounds.needs_essentia
+def test_a_retry_of_an_earlier_run_makes_melodias_unit_again(
+    rerun, tmp_path, scheduler, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    rerun()
+    (unit,) = (tmp_path / "run/audio").glob("*/")
+    shutil.rmtree(unit)
+    run = melodask.retry_run(tmp_path / "run", scheduler=scheduler, progress=False)
+    assert list((tmp_path / "run/audio").glob("*/")) == [unit]
+    assert run.status()["failures"] == []
+    assert rerun()[1] == set()
+
+
+def test_a_retry_alone_does_not_switch_an_earlier_run(rerun, tmp_path, scheduler):
+    before = stamps(tmp_path / "run")
+    run = melodask.retry_run(tmp_path / "run", scheduler=scheduler, progress=False)
+    assert (run.settings["pitch.extractor"], written_since(run.path, before)) == ("melodia", [])
+    assert rerun()[1] == set()
+
+
+def test_an_earlier_run_switches_for_good_and_every_setting_has_its_own_pitch(rerun):
+    with pytest.raises(SettingsError, match=r"from Melodia, and .* needs pitch\.extractor=network"):
+        rerun(lowest_hz=100)
+    assert rerun(extractor="network")[1] == {"audio", "candidates"}
+    run, made = rerun()
+    assert (run.settings["pitch.extractor"], made) == ("network", set())
+    assert np.diff(run.table("pitch")["time"]) == pytest.approx(1 / 75, abs=2e-6)
+    run, made = rerun(highest_hz=250)
+    assert made == {"audio", "candidates"}
+    assert 200 < run.table("pitch")["pitch_hz"].max() <= 250
+    assert rerun(extractor="melodia")[1] == set()
+    assert rerun()[0].settings["pitch.extractor"] == "network"
+
+
+@pytest.mark.parametrize(
+    ("pitch", "cause"),
+    [
+        ({"extractor": "crepe"}, "'network' or 'melodia'"),
+        ({"extractor": "melodia", "voicing_threshold": 0.2}, "needs pitch.extractor=network"),
+        ({"lowest_hz": 300, "highest_hz": 400}, "at least an octave above"),
+    ],
+)
+def test_settings_that_cannot_be_used_are_refused(pitch, cause):
+    with pytest.raises(SettingsError, match=cause):
+        make_settings({"pitch": pitch})
+
+
+def test_a_missing_essentia_is_named_with_the_way_out(monkeypatch):
+    monkeypatch.setitem(EXTRACTORS, "melodia", EXTRACTORS["melodia"]._replace(needs="no_essentia"))
+    forecast = melodask.plan_job(EARLIER / "music", settings={"pitch.extractor": "melodia"})
+    assert "use --set pitch.extractor=network" in forecast["failures"][0]["error"]
+
+
+@pytest.fixture(scope="module")
+def sung(mine, tmp_path_factory):
+    """This is a run of a sung melody, of the same an octave up, and of a pitch file in cents."""
+    folder = tmp_path_factory.mktemp("sung")
+    sounds.write(folder / "a.wav", sounds.sing(MELODY, 200))
+    sounds.write(folder / "b.wav", sounds.sing(2 * MELODY, 200))
+    np.savetxt(folder / "c.tsv", np.c_[SECONDS, SECONDS * 100], header="time cents", comments="")
+    (folder / "truth").mkdir()
+    for name in ("a", "b", "stray"):
+        np.savetxt(folder / f"truth/{name}.tsv", np.c_[SECONDS, MELODY])
+    (folder / "manifest.csv").write_text(
+        "id,audio,pitch,tonic_hz,Reference Pitch\n"
+        "a,a.wav,,200,truth/a.tsv\nb,b.wav,,200,truth/b.tsv\n=c/d,,c.tsv,100,\n"
+    )
+    return mine(folder / "manifest.csv", folder / "run", until="pitch")
+
+
+@pytest.mark.parametrize("format", ["csv", "svl"])
+def test_exported_tracks_come_back_through_our_reader(sung, tmp_path, format):
+    sung.export("pitch", tmp_path, format=format)
+    table = sung.table("pitch").query("pitch_hz > 0")
+    names = {"a": "a", "b": "b", "=c/d": "=c_d"}
+    assert {path.name for path in tmp_path.iterdir()} == {
+        f"{n}.pitch.{format}" for n in names.values()
+    }
+    for recording, rows in table.groupby("recording"):
+        path = tmp_path / f"{names[recording]}.pitch.{format}"
+        track, _, _, warnings = parse_pitch(path.read_bytes(), path, InputSettings())
+        is_voiced = track.pitch > 0
+        np.testing.assert_allclose(track.seconds[is_voiced], rows["time"], atol=2e-5)
+        np.testing.assert_allclose(track.pitch[is_voiced], rows["pitch_hz"], atol=2e-3)
+        assert (track.unit, warnings) == ("hz", [])
+    assert table.set_index(["recording", "time"])["pitch_hz"]["=c/d", 3.0] == 118.921
+
+
+def test_one_track_is_two_bare_columns_and_several_are_a_table(sung, call, tmp_path):
+    status, out, errors = call("export", sung.path, "pitch", "--recording", "a")
+    rows = np.loadtxt(io.StringIO(out), delimiter=",")
+    assert (status, errors, rows.shape, rows[150, 1]) == (0, "", (300, 2), 0)
+    status, out, errors = call("export", sung.path, "pitch")
+    assert (status, len(out.splitlines())) == (0, 1001)
+    assert out.startswith("recording,time,pitch_hz\n")
+    assert "name a folder with --to" in errors
+    for options, cause in [(("--format", "svl"), "holds one"), (("--format", "eaf"), "choose csv")]:
+        status, _, errors = call("export", sung.path, "pitch", *options)
+        assert status == 2
+        assert cause in errors
+
+
+def test_a_run_is_scored_against_the_manifests_references(sung, call):
+    status, out, errors = call("evaluate", "pitch", sung.path, "--format", "csv")
+    table = pandas.read_csv(io.StringIO(out), index_col="recording")
+    assert (status, list(table.index), set(table["extractor"])) == (
+        0,
+        ["a", "b", "(mean)"],
+        {"network"},
+    )
+    assert table["raw_pitch_accuracy"].tolist() == pytest.approx([1, 0, 0.5], abs=0.03)
+    assert table["raw_chroma_accuracy"].min() > 0.97
+    assert table["voicing_false_alarm"].max() < 0.1
+    assert "c.tsv: matches no recording of audio" in errors
+
+
+def test_references_that_cannot_be_used_are_named(sung, tmp_path, caplog, scheduler):
+    shutil.copytree(sung.path.parent / "truth", tmp_path, dirs_exist_ok=True)
+    np.savetxt(tmp_path / "b.tsv", np.c_[SECONDS, 0 * MELODY])
+    scored = melodask.evaluate_pitch(sung.path, tmp_path)
+    assert (scored.failures, scored.table["recording"].tolist()) == (1, ["a", "(mean)"])
+    assert "b.tsv: has no voiced frames, so it was left out" in caplog.text
+    assert "stray.tsv: matches no recording" in caplog.text
+    with pytest.raises(InputError, match="has no reference pitch for a recording such as 'a'"):
+        melodask.evaluate_pitch(sung.path, tmp_path / "stray.tsv")
+    (tmp_path / "a.tsv").write_text("time,pitch\n")
+    with pytest.raises(InputError, match="no recording whose pitch could be scored"):
+        melodask.evaluate_pitch(sung.path, tmp_path / "a.tsv")
+    assert "a.tsv: holds no rows of numbers" in caplog.text
+    audio, options = sung.path.parent / "a.wav", {"scheduler": scheduler, "progress": False}
+    alone = melodask.evaluate_pitch(audio, tmp_path / "stray.tsv", **options)
+    assert alone.table["raw_pitch_accuracy"][0] > 0.97
+
+
+def test_a_reference_may_be_an_excerpt_that_leaves_out_its_rests():
+    found = PitchTrack(SECONDS, sounds.glide(4), "hz")
+    kept = (MELODY > 0) & (SECONDS >= 1) & (SECONDS < 3)
+    scores = score_pitch(found, PitchTrack(SECONDS[kept], MELODY[kept], "hz"))
+    assert list(scores.values()) == pytest.approx([1.99, 1, 1, 1, 1, 0.5])
+
+
+LONG = sounds.glide(60)
+FRAMES = np.arange(len(LONG))
+
+
+@pytest.mark.parametrize(
+    ("hertz", "said", "remedy"),
+    [
+        (LONG * (1 + (FRAMES % 200 < 50)), "59 octave jumps a minute", "pitch.highest_hz"),
+        (np.where(FRAMES % 1000 < 900, 150, LONG), "stuck on the drone", "a higher pitch.voicing"),
+        (LONG * (FRAMES < 600), "only 10% of the recording is voiced", "a lower pitch.voicing"),
+    ],
+)
+def test_unreliable_pitch_is_described_with_what_to_try(hertz, said, remedy):
+    track = PitchTrack(FRAMES / 100, hertz, "hz")
+    assert said in doubt_pitch(track, 200, [], "network")
+    assert remedy in doubt_pitch(track, 200, [], "network")
+    assert "Try pitch.extractor=network" in doubt_pitch(track, 200, [], "melodia")
+
+
+def test_sound_pitch_and_the_silence_of_a_solo_are_not_doubted():
+    assert doubt_pitch(PitchTrack(FRAMES / 100, LONG, "hz"), 200, [], "network") is None
+    brief = PitchTrack(FRAMES / 100, LONG * (FRAMES < 1200), "hz")
+    assert doubt_pitch(brief, 200, [(15, 50)], "network") is None
+
+
+def test_a_job_warns_of_unreliable_pitch_and_keeps_the_warning(mine, tmp_path, caplog):
+    np.savetxt(tmp_path / "a.tsv", np.c_[FRAMES / 100, LONG * (1 + (FRAMES % 200 < 50))])
+    run = mine(tmp_path, tmp_path / "run", until="candidates")
+    assert "a.tsv: its pitch looks unreliable" in caplog.text
+    assert "input.prefer=audio" in run.table("recordings")["warnings"][0]

@@ -1,0 +1,67 @@
+"""Seeded inputs for the tests."""
+
+import numpy as np
+
+from melodask.melody.geometry import Geometry
+from melodask.methods.mining.windows import CandidateContour
+from melodask.settings import make_settings
+
+# Short windows and no phrases keep whole jobs quick.
+SMALL = {
+    "candidates.window_seconds": 0.5,
+    "seeds.pairs": 4,
+    "search.matches": 10,
+    "phrases.enabled": False,
+}
+
+GEOMETRIES = {
+    "short": {"candidates.window_seconds": 0.5},
+    "shortest": {"candidates.window_seconds": 0.5, "contour.rate_hz": 16, "distance.band": 0.2},
+    "no band": {"candidates.window_seconds": 0.6, "distance.band": 0},
+    "full band": {"candidates.window_seconds": 0.5, "distance.band": 1, "distance.scalings": [1]},
+    "wide scalings": {"candidates.window_seconds": 0.7, "distance.scalings": [0.5, 0.83, 1.3, 2]},
+    "own pairings": {
+        "candidates.window_seconds": 0.5,
+        "distance.pairings": [[0.9, 1], [1.1, 1.1]],
+        "distance.overlap": 0.5,
+    },
+}
+
+
+def geometry(changes=None):
+    return Geometry.of(make_settings(changes or {}))
+
+
+def wander(rng, count):
+    """Cents that move like a melody: held a few samples, then a step, with noise."""
+    notes = rng.choice([0, 200, 400, 700, 900, 1200], count).repeat(rng.integers(2, 6, count))
+    return np.convolve(notes, [0.25, 0.5, 0.25])[2 : count + 2] + rng.normal(0, 12, count)
+
+
+def melody(rng, shape, windows):
+    """Windows in runs with gaps, from the very first position to the very last."""
+    keep = (rng.random(windows) < 0.7).repeat(rng.integers(1, 25, windows))[:windows]
+    keep[[0, -1]] = True
+    return CandidateContour(wander(rng, windows - 1 + shape.reach), np.flatnonzero(keep))
+
+
+def write_pitch(path, seed, seconds=20, tonic_hz=150):
+    rng = np.random.default_rng(seed)
+    hertz = tonic_hz * 2 ** (wander(rng, seconds * 45).repeat(2) / 1200)
+    hertz[300:380] = 0
+    np.savetxt(
+        path, np.column_stack([np.arange(len(hertz)) / 90, hertz]), fmt="%.4f", delimiter="\t"
+    )
+
+
+def write_collection(folder, count=4, seconds=20):
+    folder.mkdir(parents=True, exist_ok=True)
+    for number in range(count):
+        write_pitch(folder / f"r{number}.tsv", number, seconds)
+    return write_manifest(folder, [f"r{number}" for number in range(count)])
+
+
+def write_manifest(folder, ids):
+    rows = "".join(f"{name},{name}.tsv,150,kalyani\n" for name in ids)
+    (folder / "manifest.csv").write_text("id,pitch,tonic_hz,raga\n" + rows)
+    return folder / "manifest.csv"

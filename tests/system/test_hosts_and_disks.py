@@ -1,0 +1,158 @@
+"""Faults that only root can make, and the dashboard in a browser: `pytest -m system`."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from distributed import Client
+from playwright.sync_api import expect
+
+import melodask
+from melodask.store.schema import STAGES
+from tests.support.helpers import (
+    MELODASK,
+    SHARD_OPTIONS,
+    SMALL_OPTIONS,
+    assert_same_results,
+    before_each_unit,
+    chromium,
+    command,
+    count_units,
+    needs,
+    started,
+    wait_for,
+)
+from tests.support.paths import DEPLOY
+
+pytestmark = pytest.mark.system
+SCHEDULER_IP, WORKER_IP = "10.77.0.1", "10.77.0.2"  # only inside the test's own namespaces
+
+
+def do(*arguments):
+    subprocess.run(list(map(str, arguments)), check=True)
+
+
+@pytest.fixture
+def hosts():
+    """Two network namespaces, whose devices `link` are joined to each other and nothing else."""
+    needs("ip", "openssl", root=True)
+    names = [f"melodask-{os.getpid()}-{role}" for role in ("scheduler", "worker")]
+    with contextlib.ExitStack() as stack:
+        for name in names:
+            do("ip", "netns", "add", name)
+            stack.callback(do, "ip", "netns", "delete", name)
+        pair = ["name", "link", "type", "veth", "peer", "name", "link", "netns", names[1]]
+        do("ip", "-n", names[0], "link", "add", *pair)
+        for name, address in zip(names, (SCHEDULER_IP, WORKER_IP), strict=True):
+            do("ip", "-n", name, "address", "add", f"{address}/30", "dev", "link")
+            for device in ("lo", "link"):
+                do("ip", "-n", name, "link", "set", "dev", device, "up")
+        yield [["ip", "netns", "exec", name] for name in names]
+
+
+def test_two_hosts_whose_link_is_cut(hosts, finished, clean):
+    on_scheduler, on_worker = hosts
+    script, secrets, out = DEPLOY / "plain-dask.sh", finished / "tls", finished / "new"
+    do(script, "credentials", secrets)
+    variables = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
+        "CORES": "2",
+        "DASK_DISTRIBUTED__COMM__TIMEOUTS__TCP": "11s",  # the least; it shortens the long cut
+    }
+    run = [*on_scheduler, *MELODASK, "run", finished / "music", "--out", out, *SMALL_OPTIONS]
+    run += [*SHARD_OPTIONS, f"--set=cluster.address=tls://{SCHEDULER_IP}:8786"]
+    scheduler = [*on_scheduler, script, "scheduler", secrets, SCHEDULER_IP]
+    worker = [*on_worker, script, "worker", secrets, WORKER_IP, SCHEDULER_IP]
+    log = finished / "scheduler.log"
+
+    @contextlib.contextmanager
+    def cut():
+        do(*on_worker, "ip", "link", "set", "dev", "link", "down")
+        yield
+        assert job.poll() is None
+        do(*on_worker, "ip", "link", "set", "dev", "link", "up")
+
+    with (
+        log.open("w") as file,
+        started(scheduler, env=variables, stderr=file),
+        started(worker, env=variables),
+    ):
+        wait_for(lambda: "Register worker" in log.read_text(), 30)
+        refused = subprocess.run(list(map(str, run)), capture_output=True, text=True)
+        assert (refused.returncode, "cluster.credentials" in refused.stderr) == (2, True)
+        with started([*run, f"--set=cluster.credentials={secrets}"]) as job:
+            wait_for(lambda: count_units(out, "seeds"))
+            with cut():
+                time.sleep(2)
+            wait_for(lambda: count_units(out, "search"))
+            with cut():
+                wait_for(lambda: "Remove worker" in log.read_text())
+                time.sleep(5)
+            assert job.wait(timeout=180) == 0
+    assert log.read_text().count("Register worker") > 1
+    assert_same_results(melodask.open_run(out), clean)
+
+
+@pytest.mark.parametrize("room", ["size=400k", "nr_inodes=100"])
+def test_a_full_disk_then_room_again(finished, clean, scheduler, room):
+    needs("mount", root=True)
+    disk = finished / "disk"
+    disk.mkdir()
+    do("mount", "-t", "tmpfs", "-o", room, "tmpfs", disk)
+    try:
+        options = ["--out", disk / "run", "--scheduler", scheduler, *SMALL_OPTIONS, *SHARD_OPTIONS]
+        full = command("run", finished / "music", *options)
+        assert (full.returncode, "No space left" in full.stderr) == (1, True), full.stderr
+        assert "Traceback" not in full.stderr
+        assert count_units(disk / "run", "seeds")
+        assert command("export", disk / "run", "matches").returncode == 1
+        do("mount", "-o", "remount,size=50m,nr_inodes=5000", disk)
+        assert command("retry", disk / "run", "--scheduler", scheduler).returncode == 0
+        assert_same_results(melodask.open_run(disk / "run"), clean)
+    finally:
+        do("umount", "--lazy", disk)
+
+
+def test_the_dashboard_tells_the_story(finished, mine, scheduler, monkeypatch):
+    markup, hold = "<img src=x onerror=document.title=1>", finished / "hold"
+    (finished / "music/words.tsv").write_text("not a pitch track")
+    with (finished / "music/manifest.csv").open("a") as manifest:
+        manifest.write(f"{markup},words.tsv,150\n")
+
+    def wait(_, unit):
+        while unit.label == "block 8" and hold.exists():
+            time.sleep(0.1)
+
+    hold.touch()
+    before_each_unit(monkeypatch, wait)
+    with Client(scheduler, set_as_default=False) as client:
+        link = client.dashboard_link
+    with ThreadPoolExecutor(1) as pool, chromium() as browser:
+        job = pool.submit(mine, finished / "music", finished / "new", {"search.seeds_per_shard": 4})
+        try:
+            wait_for(lambda: count_units(finished / "new", "refine") >= 7)
+            page = browser.new_page()
+            page.goto(link)
+            page.get_by_role("link", name="Melodask").click()
+            expect(page.get_by_role("row", name="refine")).to_contain_text("7 of 8")
+            expect(page.locator(".figures")).to_contain_text("pairs a second")
+            expect(page.locator(".figures b").first).to_contain_text("0:00:")
+            expect(page.get_by_role("row", name="means")).to_contain_text("%")
+            page.get_by_text(markup).click()
+            expect(page.locator("pre")).to_contain_text("InputError")
+            assert page.title() == "melodask"
+            expect(page.frames[1].locator("canvas").first).to_be_attached(timeout=30_000)
+            bars = page.frames[1].evaluate(
+                "[...Bokeh.documents[0].all_models].find(m => m.data?.name).data.name"
+            )
+            assert {name.partition("_")[0] for name in bars} == set(STAGES) - {
+                "phrases"
+            }  # planned later
+        finally:
+            hold.unlink()
+        job.result()

@@ -1,0 +1,59 @@
+"""Real recordings against the reference implementation."""
+
+import csv
+
+import numpy as np
+import pytest
+
+import melodask
+from benchmarks.support import oracle
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def real(shared, scheduler, tmp_path_factory):
+    """Every sixth Carnatic recording that is short enough for the reference to be quick."""
+    folder, data = tmp_path_factory.mktemp("real"), shared / "data/carnatic"
+    with (data / "manifest.csv").open(encoding="utf-8") as file:
+        rows = [
+            row for row in csv.DictReader(file) if (data / row["pitch"]).stat().st_size < 70_000
+        ]
+    lines = [f"{row['id']},{data / row['pitch']},{row['tonic_hz']}\n" for row in rows[::6]]
+    (folder / "manifest.csv").write_text("id,pitch,tonic_hz\n" + "".join(lines))
+    settings = {"seeds.pairs": 8, "search.matches": 30}
+    run = melodask.run_job(folder, folder / "run", settings=settings, scheduler=scheduler)
+    return run, oracle.reference().read_collection(folder)
+
+
+def test_contours_and_candidates(real):
+    run, contours = real
+    assert list(run.table("recordings")["candidates"]) == [
+        len(c.candidates) for c in contours.values()
+    ]
+    assert np.array_equal(
+        run.table("contours")["cents"], np.hstack([c.cents for c in contours.values()])
+    )
+
+
+def test_seeds(real):
+    run, contours = real
+    ours = oracle.our_seeds(run.table("seeds"), contours)
+    limits = [oracle.final_limit(pairs, 8) for pairs in ours]
+    theirs = [
+        oracle.reference().seeds(*one, 8) for one in zip(contours.values(), limits, strict=True)
+    ]
+    agreement = oracle.compare(ours, theirs)
+    assert agreement.same == agreement.total > 40
+    assert agreement.worst_distance_error < 1e-4
+
+
+def test_matches(real):
+    run, contours = real
+    queries, ours = oracle.our_matches(run.table("seeds"), run.table("matches"), contours)
+    limits = [oracle.final_limit(matches, 30) for matches in ours]
+    theirs = oracle.reference().matches(list(contours.values()), queries, limits, 30)
+    agreement = oracle.compare(ours, theirs)
+    assert agreement.total > 2000
+    assert agreement.share >= 0.995
+    assert agreement.worst_distance_error < 1e-4

@@ -1,0 +1,273 @@
+"""`submit`, on the real SLURM of deploy/one-node-slurm.sh: `pytest -m slurm`, as root."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import signal
+import stat
+import subprocess
+import tempfile
+import time
+import urllib.request
+
+import psutil
+import pytest
+import yaml
+from distributed import Client
+from distributed.security import Security
+
+import melodask
+from melodask.engine.clusters.credentials import read_credentials
+from tests.support import samples
+from tests.support.helpers import (
+    SMALL_SHARDS,
+    assert_same_results,
+    command,
+    count_units,
+    needs,
+    stamps,
+    wait_for,
+)
+from tests.support.paths import DEPLOY
+
+pytestmark = pytest.mark.slurm
+
+
+def slurm(*arguments):
+    return subprocess.check_output(list(map(str, arguments)), text=True).strip()
+
+
+def queue(name="", state=None):
+    rows = (row.split() for row in slurm("squeue", "-h", "-o", "%i %T %j").splitlines())
+    return [row[0] for row in rows if row[2].endswith(name) and state in (None, row[1])]
+
+
+def processes_of(job_id, look=lambda process: process):
+    """What `look` gives for each, except those that end before it has."""
+    seen = []
+    for row in slurm("scontrol", "listpids", job_id).splitlines()[1:]:
+        pid = int(row.split()[0])
+        if pid > 0:  # SLURM lists a task that has not started as -1.
+            with contextlib.suppress(psutil.NoSuchProcess):
+                seen.append(look(psutil.Process(pid)))
+    return seen
+
+
+def has_joined(worker_id):
+    """Its nanny and its worker both talk to the scheduler."""
+    return sum(map(bool, processes_of(worker_id, psutil.Process.net_connections))) == 2
+
+
+def driver_of(job_id):
+    commands = processes_of(job_id, lambda process: (process, process.cmdline()))
+    return next(process for process, words in commands if "melodask.cli.batch" in words)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _one_node_slurm():
+    needs("apt-get", root=True)
+    script = DEPLOY / "one-node-slurm.sh"
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        try:
+            patch.setenv(*slurm(script, "start", folder).removeprefix("export ").split("="))
+            yield
+        finally:
+            slurm(script, "stop", folder)
+
+
+class Job:
+    """A job file in `folder`. While `hold` is on, its workers stop before each search shard."""
+
+    def __init__(self, folder, name="new"):
+        self.folder, self.out, self.hold = folder, folder / name, folder / "hold"
+        (folder / "hooks").mkdir(exist_ok=True)
+        (folder / "hooks/holding.py").write_text(
+            "import os, time\n"
+            "from melodask.pipeline import tasks\n"
+            "search = tasks._TASKS['search']\n"
+            "def held(store, unit):\n"
+            f"    while os.path.exists({str(self.hold)!r}) and len(store.names('search')) > 3:\n"
+            "        time.sleep(0.1)\n"
+            "    return search(store, unit)\n"
+            "def dask_setup(worker):\n"
+            "    tasks._TASKS['search'] = held\n"
+        )
+
+    def write(self, **cluster):
+        preload = "export DASK_DISTRIBUTED__WORKER__PRELOAD=\"['hooks/holding.py']\""
+        usual = {"kind": "slurm", "cores": 2, "interface": "lo", "walltime": 10, "setup": preload}
+        job = {"source": "music", "out": self.out.name, "cluster": usual | cluster}
+        (self.folder / "job.yaml").write_text(yaml.safe_dump(job | samples.SMALL | SMALL_SHARDS))
+
+    def submit(self, **cluster):
+        self.write(**cluster)
+        return command("submit", "job.yaml", cwd=self.folder)
+
+    def submit_held(self, **cluster):
+        """Returns the driver's id, once the job is in the middle of its search."""
+        self.hold.touch()
+        done = self.submit(**cluster)
+        assert done.returncode == 0, done.stderr
+        wait_for(lambda: count_units(self.out, "search") > 3)
+        return re.search(r"Submitted job (\d+)", done.stdout)[1]
+
+    def status(self):
+        return melodask.open_run(self.out).status()
+
+    def end(self):
+        self.hold.unlink(missing_ok=True)
+        wait_for(lambda: time.sleep(0.2) or self.status()["job"]["state"] == "ENDED", 180)
+        return melodask.open_run(self.out)
+
+    def log(self):
+        return (self.out / "plan/logs/driver.log").read_text()
+
+
+@pytest.fixture
+def job(finished):
+    yield Job(finished)
+    slurm("scancel", "--partition=main")
+    wait_for(lambda: not queue())
+
+
+def assert_ends_clean(job, clean):
+    run = job.end()
+    assert run.status()["complete"], job.log()
+    assert queue() == []
+    assert "Traceback" not in job.log()
+    assert not (job.out / "plan/tls").exists()
+    assert_same_results(run, clean)
+
+
+def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, clean):
+    job_id = job.submit_held(cores=6, memory="3G", partition="main", account="music")
+    shown = command("status", job.out).stdout
+    report = json.loads(command("status", job.out, "--json").stdout)["job"]
+    assert (report["id"], report["state"], report["node"]) == (job_id, "RUNNING", "localhost")
+    assert all(report[key] in shown for key in ("id", "log", "ssh"))
+    page = re.fullmatch(
+        r"ssh -N -L 8787:(127\.0\.0\.1:\d+) -J root@\S+ root@localhost", report["ssh"]
+    )
+    assert "pairs a second" in urllib.request.urlopen(f"http://{page[1]}/melodask").read().decode()
+
+    (worker_id,) = queue("-worker")
+    assert slurm("squeue", "-h", "-j", worker_id, "-o", "%P %a %C %m %l") == "main music 6 3G 10:00"
+    everyone = processes_of(job_id) + processes_of(worker_id)
+    assert {link.laddr.ip for p in everyone for link in p.net_connections()} == {"127.0.0.1"}
+
+    secrets = job.out / "plan/tls"
+    assert [stat.S_IMODE(p.stat().st_mode) & 0o77 for p in (secrets, *secrets.iterdir())] == [0] * 3
+    address = re.search(r"tls://\S+", " ".join(" ".join(p.cmdline()) for p in everyone))[0]
+    with Client(address, security=read_credentials(secrets), set_as_default=False) as owner:
+        owner.wait_for_workers(3)
+        assert list(owner.nthreads().values()) == [2, 2, 2]
+    # This stranger trusts the scheduler, so it is the scheduler that must say no.
+    stranger = Security.temporary()
+    stranger.tls_ca_file = str(secrets / "cert.pem")
+    # In TLS 1.3 the end of the connection can overtake the alert that says why.
+    with pytest.raises(OSError, match=r"ALERT_UNKNOWN_CA|SSLEOFError|reset by peer|Broken pipe"):
+        Client(address, security=stranger, timeout=2, set_as_default=False)
+    with pytest.raises(OSError, match=r"Timed out|closed"):
+        Client(address.replace("tls", "tcp"), timeout=2, set_as_default=False)
+
+    for twin in (job.submit(), command("retry", job.out)):
+        assert (twin.returncode, "another job" in twin.stderr) == (2, True)
+    assert_ends_clean(job, clean)
+    assert "ENDED, finished" in command("status", job.out).stdout
+
+
+def test_workers_that_are_cancelled_killed_or_out_of_time_are_replaced(job, clean):
+    job.submit_held()
+
+    def kill(worker_id):
+        processes_of(worker_id, lambda process: "slurmstepd" in process.name() or process.kill())
+
+    for end in (
+        lambda worker_id: slurm("scancel", worker_id),
+        kill,
+        lambda worker_id: slurm("scontrol", "update", f"JobId={worker_id}", "EndTime=now+1"),
+    ):
+        wait_for(lambda: queue("-worker", "RUNNING"))
+        (worker_id,) = queue("-worker", "RUNNING")
+        wait_for(lambda: has_joined(worker_id))  # noqa: B023
+        end(worker_id)
+        wait_for(lambda: worker_id not in queue())  # noqa: B023
+    assert slurm("squeue", "-h", "-t", "all", "-j", worker_id, "-o", "%T") == "TIMEOUT"
+    assert_ends_clean(job, clean)
+
+
+def test_a_driver_out_of_time_carries_on_in_a_new_job(job, clean):
+    first = job.submit_held(driver_walltime=1)
+    before = stamps(job.out)
+    wait_for(lambda: time.sleep(0.5) or job.status()["job"]["id"] != first)
+    second = job.status()["job"]["id"]
+    assert_ends_clean(job, clean)
+    assert f"Out of wall time: job {second} carries on" in job.log()
+    assert before.items() < stamps(job.out).items()
+
+
+@pytest.mark.parametrize("how", ["cancelled", "killed"])
+def test_a_stopped_driver_leaves_no_job_and_is_taken_up_again(job, clean, how):
+    job_id = job.submit_held(cores=4, jobs=3)  # the node has room for one, so two wait
+    if how == "cancelled":
+        slurm("scancel", job_id)
+    else:
+        driver_of(job_id).send_signal(signal.SIGKILL)
+    wait_for(lambda: not queue(), 30)
+    status = job.status()
+    assert not status["complete"]
+    assert status["job"]["detail"].startswith("cancelled" if how == "cancelled" else "it left no")
+    job.hold.unlink()
+    if how == "cancelled":
+        assert command("submit", job.out, cwd=job.folder).returncode == 0
+        assert_ends_clean(job, clean)
+    else:
+        done = command("retry", job.out, "--set=cluster.jobs=1", cwd=job.folder)
+        assert (done.returncode, queue()) == (0, []), done.stderr
+        assert "job" not in job.status()
+        assert_same_results(melodask.open_run(job.out), clean)
+
+
+@pytest.mark.parametrize(
+    ("asked", "reason"),
+    [
+        ({"partition": "nowhere"}, "Invalid partition name"),
+        ({"cores": 4000}, "workers' jobs.*not available"),
+        ({"memory": "900T"}, "workers' jobs.*not available"),
+        ({"walltime": "9-00:00:00", "driver_walltime": 10}, "workers' jobs.*Partition"),
+        ({"driver_walltime": "9d"}, "driver's job.*Partition"),
+        ({"options": ["--no-such-thing"]}, "unrecognized option"),
+    ],
+)
+def test_a_rejected_request_fails_at_once_with_the_reason(job, call, asked, reason):
+    job.write(**asked)
+    status, output, errors = call("submit", job.folder / "job.yaml")
+    assert (status, output) == (2, "")
+    assert re.fullmatch(f"error: .*{reason}.*\n", errors)
+    assert (queue(), job.out.exists()) == ([], False)
+
+
+def test_workers_that_cannot_start_end_the_job_with_their_last_words(job):
+    job.submit(setup=["[[ $SLURM_JOB_NAME != *-worker ]] || no-such-module load python"])
+    report = job.end().status()["job"]
+    assert "no work done" in report["detail"]
+    assert "no-such-module: command not found" in report["detail"]
+    assert queue() == []
+
+
+@pytest.mark.parametrize(
+    "name", ["a b'\"$(touch made)`touch made`;%j #rāga\n#SBATCH -p x", "a\\b %j"]
+)
+def test_paths_and_names_stay_text(finished, job, clean, name):
+    folder = finished / name
+    shutil.copytree(finished / "music", folder / "music")
+    odd = Job(folder, name)
+    done = odd.submit(account="$(touch made) x", max_jobs=2, interface=None)
+    assert done.returncode == 0, done.stderr
+    assert str(odd.out / "plan/logs/driver.log") in done.stdout
+    assert_ends_clean(odd, clean)
+    assert list((odd.out / "plan/logs").glob("worker-*.log"))
+    assert not list(finished.rglob("made"))
+    assert not os.path.exists("made")

@@ -1,0 +1,127 @@
+"""Jobs that are killed, interrupted or started twice."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+import melodask
+from tests.support import sounds
+from tests.support.helpers import (
+    MELODASK,
+    SHARD_OPTIONS,
+    SMALL_OPTIONS,
+    assert_same_results,
+    command,
+    count_units,
+    stamps,
+    started,
+    wait_for,
+)
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals"),
+]
+
+
+def arguments(folder):
+    return [
+        "run",
+        folder / "music",
+        "--out",
+        folder / "new",
+        "--workers=1",
+        *SMALL_OPTIONS,
+        *SHARD_OPTIONS,
+    ]
+
+
+@contextlib.contextmanager
+def job_at(folder, kind, count=1):
+    """A running job, and all its processes, once it has written so many more units of a kind."""
+
+    target = count_units(folder / "new", kind) + count
+    with started([*MELODASK, *arguments(folder)], stderr=subprocess.PIPE, text=True) as job:
+        wait_for(lambda: count_units(folder / "new", kind) >= target or job.poll() is not None)
+        assert job.poll() is None, job.stderr.read()
+        driver = psutil.Process(job.pid)
+        yield job, [driver, *driver.children(recursive=True)]
+
+
+def all_ended(processes):
+    def has_ended(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.status() == psutil.STATUS_ZOMBIE
+        return True
+
+    return all(map(has_ended, processes))
+
+
+def test_killed_again_and_again_it_repeats_nothing(finished, clean):
+    done = {}
+    for kind, count, kill in (
+        ("pitch", 1, os.killpg),
+        ("seeds", 1, os.kill),
+        ("search", 9, os.kill),
+    ):
+        with job_at(finished, kind, count) as (job, processes):
+            kill(job.pid, signal.SIGKILL)
+            wait_for(lambda: all_ended(processes), 20)
+        assert not melodask.open_run(finished / "new").status()["complete"]
+        assert done.items() < stamps(finished / "new").items()
+        done = stamps(finished / "new")
+    assert command("retry", finished / "new").returncode == 0
+    assert done.items() < stamps(finished / "new").items()
+    assert_same_results(melodask.open_run(finished / "new"), clean)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_stops_cleanly(finished, number):
+    with job_at(finished, "candidates") as (job, processes):
+        os.killpg(job.pid, number)
+        errors = job.communicate(timeout=30)[1]
+        assert job.returncode == 130
+        wait_for(lambda: all_ended(processes), 5)
+    assert "Stopped" in errors
+    assert "Traceback" not in errors
+    assert "Warning" not in errors
+    assert melodask.open_run(finished / "new").status()["failures"] == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a child with its parent")
+def test_the_analysis_of_audio_ends_with_a_killed_job(finished):
+    (finished / "music/manifest.csv").write_text("id,pitch,audio\nr0,r0.tsv,\nsung,,sung.wav")
+    sounds.write(finished / "music/sung.wav", sounds.sing(sounds.glide(10)), repeats=60)
+
+    def analysing(driver):
+        with contextlib.suppress(psutil.Error):
+            children = driver.children(recursive=True)
+            return [p for p in children if "analyse" in p.cmdline() and p.cpu_times().user > 1]
+
+    with job_at(finished, "pitch", 0) as (job, (driver, *_)):
+        wait_for(lambda: analysing(driver))
+        (child,) = analysing(driver)
+        child.suspend()  # so that it cannot end by finishing
+        job.kill()
+        wait_for(lambda: all_ended([child]), 20)
+
+
+def test_a_running_job_is_private_refuses_a_twin_and_outlives_a_worker(finished, clean):
+    with job_at(finished, "search") as (job, processes):
+        os.killpg(job.pid, signal.SIGSTOP)
+        sockets = [link for process in processes for link in process.net_connections()]
+        assert {link.laddr.ip for link in sockets} == {"127.0.0.1"}
+        twin = command(*arguments(finished))
+        assert twin.returncode == 2
+        assert "another job is writing" in twin.stderr
+        assert melodask.open_run(finished / "new").status()["stages"]["search"]["pending"] > 1
+        next(p for p in processes if "spawn_main" in " ".join(p.cmdline())).kill()
+        os.killpg(job.pid, signal.SIGCONT)
+        errors = job.communicate(timeout=120)[1]
+        assert job.returncode == 0, errors
+    assert_same_results(melodask.open_run(finished / "new"), clean)
