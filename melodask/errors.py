@@ -1,16 +1,16 @@
-"""The errors that melodask raises on purpose. Each message is written for the user."""
+"""These are the errors that melodask raises on purpose. Each message is written for the user."""
 
 
 class MelodaskError(Exception):
-    """The root of every error below."""
+    """This is the root of all the other errors."""
 
 
 class SettingsError(MelodaskError):
-    """A setting or an option is unknown, or has a value that cannot be used."""
+    """A setting or an option is unknown or cannot be used, or SLURM rejects a request."""
 
 
 class InputError(MelodaskError):
-    """A manifest, a job file or a recording cannot be read."""
+    """A manifest, a job file, a recording or a file of labels cannot be read."""
 
 
 class RunError(MelodaskError):

@@ -9,15 +9,14 @@ from pydantic.fields import FieldInfo
 
 from melodask.settings import Settings, setting_fields
 from melodask.settings.traditions import HINDUSTANI
-from melodask.stages.unit import reads_setting
-from melodask.store.schema import STAGES
+from melodask.stages.registry import first_stage_reading
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _INTRODUCTION = """\
 # Settings
 
-<!-- Made by `python -m tools.make_settings_page` from melodask/job/. -->
+<!-- Made by `python -m tools.make_settings_page` from melodask/settings/. -->
 
 Give settings in a YAML job file, nested or with dotted keys in any letter case, or as
 `--set KEY=VALUE`, which wins. [jobs/](../jobs) has examples. A job file has two more keys:
@@ -39,8 +38,7 @@ def render() -> str:
         default = _shown(defaults[key])
         if key in HINDUSTANI.defaults:
             default = f"{default or 'unset'}; {_shown(HINDUSTANI.defaults[key])}"
-        stage = next((stage for stage in STAGES if reads_setting(stage, key)), "")
-        stage = "pitch" if key.startswith("pitch.") else stage  # in its extractor's fingerprint
+        stage = first_stage_reading(key) or ""
         rows.append(f"| `{key}` | {default} | {_range(field)} | {stage} | {field.description} |\n")
     return _INTRODUCTION + "".join(rows)
 

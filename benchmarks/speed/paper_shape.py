@@ -24,7 +24,7 @@ from benchmarks.support import generated, oracle
 from benchmarks.support.measuring import command_cost, loopback_cluster, prepare, timed
 from melodask.engine.execution.graph import Graphs
 from melodask.engine.execution.worker import run_unit
-from melodask.engine.job_start import fresh_work
+from melodask.engine.job_start import start_from_source
 from melodask.engine.requests import new_request
 from melodask.io.formats.pitch import PitchTrack
 from melodask.methods.mining.warm_up import use_every_kernel
@@ -39,7 +39,7 @@ def submit_graph(manifest: Path, store: UnitStore) -> list[Unit]:
     with loopback_cluster(0) as cluster, Client(cluster, set_as_default=False) as client:
         started = time.perf_counter()
         request, job, _ = new_request(manifest, store.root, {}, None)
-        work, outcomes = fresh_work(request, job, store), UnitStates(store)
+        work, outcomes = start_from_source(request, job, store), UnitStates(store)
         plan = make_plan(job, work.inputs, outcomes)
         units = [unit for unit in plan.units if not outcomes.finished(unit.name)]
         graphs = Graphs(client, store.root, 0)

@@ -33,7 +33,6 @@ from benchmarks.support.measuring import (
     timed,
 )
 from benchmarks.support.real import join_indian
-from melodask.store.schema import STAGES
 
 _TURNS = 3
 _ALL_CORES = os.sched_getaffinity(0)
@@ -47,7 +46,7 @@ class Stage:
         self._name, self._before, self._out = name, out.with_suffix(".before"), out
         self._command, self.costs = ("run", collection, "--out", out, *options), list[Cost]()
         os.sched_setaffinity(0, _ALL_CORES)
-        command_cost(*self._command, "--until", STAGES[STAGES.index(name) - 1])
+        command_cost(*self._command, "--until", JOB_STAGES[JOB_STAGES.index(name) - 1])
         os.sched_setaffinity(0, _ONE_CORE)
         shutil.copytree(out, self._before)
         self._time()

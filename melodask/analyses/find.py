@@ -14,6 +14,7 @@ from typing import Any
 import pandas
 
 from melodask.analyses.queries import Query, example_of
+from melodask.engine.clusters.choice import ClusterChoice
 from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.find import DEFAULT_METHOD, load_method, method_names
@@ -45,7 +46,15 @@ Motif = Sequence[Query]  # examples of one phrase
 
 @dataclasses.dataclass(frozen=True)
 class Findings:
-    """The results of many queries, and the reason for each query that has none, by its number."""
+    """These are the answers to many queries.
+
+    Attributes
+    ----------
+    table
+        The results, with the columns of `Run.find`.
+    failures
+        The reason for each query that has no results, by its number from 1.
+    """
 
     table: pandas.DataFrame
     failures: dict[int, str]
@@ -63,7 +72,7 @@ class FindOptions:
 
 
 def check_options(
-    archive: RunReader,
+    reader: RunReader,
     *,
     top: int = 20,
     method: str | None = None,
@@ -77,7 +86,7 @@ def check_options(
     settings: Mapping[str, Any] | None = None,
 ) -> FindOptions:
     told, shifts = dict(flatten(settings or {})), tuple(map(float, transpositions))
-    chosen = settings_for(archive, told)
+    chosen = settings_for(reader, told)
     has_similarity = any(key.startswith("similarity.") for key in told)
     method = (method or ("similarity" if has_similarity else DEFAULT_METHOD)).lower()
     if method not in method_names():
@@ -91,11 +100,11 @@ def check_options(
     recipes = RECIPES[TRADITIONS[chosen.tradition].recipes]
     search = SearchOptions(top, recipes, chosen.similarity, octaves, shifts, any_pitch)
     return FindOptions(
-        method, search, chosen, archive.chosen(recordings, ragas, artists), same_recording
+        method, search, chosen, reader.select(recordings, ragas, artists), same_recording
     )
 
 
-def settings_for(archive: RunReader, told: Mapping[str, Any]) -> Settings:
+def settings_for(reader: RunReader, told: Mapping[str, Any]) -> Settings:
     """The run's tradition and similarity, unless told otherwise. Its `input` is for its files."""
     check_keys(told)
     for key in told:
@@ -103,17 +112,17 @@ def settings_for(archive: RunReader, told: Mapping[str, Any]) -> Settings:
             raise SettingsError(f"{key}: is settled by the run; `melodask run` can change it")
     kept = ("contour.min_pitch_hz", "cluster.credentials", "cluster.dashboard")
     own = kept if "tradition" in told else (*kept, "tradition", "similarity.")
-    stored = {key: value for key, value in archive.ledger.settings.items() if key.startswith(own)}
+    stored = {key: value for key, value in reader.ledger.settings.items() if key.startswith(own)}
     settings = make_settings(stored, told)
     if settings.cluster.chosen_kind == "slurm":
         raise SettingsError("a search starts no SLURM jobs: name a running scheduler instead")
     return settings
 
 
-def find_motif(archive: RunReader, motif: Motif, wish: FindOptions) -> list[Hit]:
+def find_motif(reader: RunReader, motif: Motif, wish: FindOptions) -> list[Hit]:
     if not motif:
         raise SettingsError("a search needs a query")
-    examples, known = zip(*(example_of(one, archive, wish.settings) for one in motif), strict=True)
+    examples, known = zip(*(example_of(one, reader, wish.settings) for one in motif), strict=True)
     search = dataclasses.replace(wish.search, any_pitch=wish.search.any_pitch or not all(known))
     recordings = wish.recordings
     if wish.same_recording:
@@ -122,7 +131,7 @@ def find_motif(archive: RunReader, motif: Motif, wish: FindOptions) -> list[Hit]
             raise SettingsError("a file has no recording of its own to search: name one instead")
         if not (recordings := [name for name in recordings if name in own]):
             raise InputError("no recording is within all the limits: the query's own is left out")
-    return Search(examples, recordings, archive.library, search).best_hits(load_method(wish.method))
+    return Search(examples, recordings, reader.cache, search).best_hits(load_method(wish.method))
 
 
 def as_table(found: Mapping[int, Sequence[Hit]]) -> pandas.DataFrame:
@@ -136,7 +145,7 @@ def as_table(found: Mapping[int, Sequence[Hit]]) -> pandas.DataFrame:
 
 def read_motifs(
     queries: str | os.PathLike[str] | Iterable[Query | Motif],
-    archive: RunReader,
+    reader: RunReader,
     wish: FindOptions,
     together: bool,
 ) -> dict[int, Motif]:
@@ -145,31 +154,28 @@ def read_motifs(
         return {k: [one] if isinstance(one, Query) else one for k, one in enumerate(queries, 1)}
     motifs: dict[int, list[Query]] = defaultdict(list)
     numbers: dict[str, int] = {}
-    for number, row in enumerate(read_stretches(Path(queries), archive, wish.settings.input), 1):
+    for number, row in enumerate(read_stretches(Path(queries), reader, wish.settings.input), 1):
         first = numbers.setdefault(row.label, number) if together else number
         motifs[first].append(Query(row.recording, row.start, row.end))
     return dict(motifs)
 
 
 def find_motifs(
-    archive: RunReader,
+    reader: RunReader,
     motifs: Mapping[int, Motif],
     wish: FindOptions,
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    choice: ClusterChoice,
     source: str = "",
 ) -> Findings:
     """On Dask. A query that fails stops no other."""
     from melodask.engine.execution.batches import map_batches
 
-    work = functools.partial(_find_batch, archive.store.root, archive.ledger, wish)
+    work = functools.partial(_find_batch, reader.store.root, reader.ledger, wish)
     # A recording's queries go together, so that a search of their own recording reads it once.
     numbered = sorted(motifs.items(), key=lambda item: [one.recording or "" for one in item[1]])
     found: dict[int, Sequence[Hit]] = {}
     failures: dict[int, str] = {}
-    cluster, root = wish.settings.cluster, archive.store.root
-    for (number, _), outcome in map_batches(work, numbered, cluster, root, workers, scheduler):
+    for (number, _), outcome in map_batches(work, numbered, choice.settings, reader.store.root):
         if isinstance(outcome, str):
             failures[number] = outcome
         else:
@@ -182,22 +188,20 @@ def find_motifs(
     return Findings(as_table(found), dict(sorted(failures.items())))
 
 
-_ARCHIVES: dict[
-    Path, RunReader
-] = {}  # a worker keeps the contours of the last run that it searched
+_READERS: dict[Path, RunReader] = {}  # a worker keeps the contours of the last run that it searched
 
 
 def _find_batch(
     root: Path, ledger: Ledger, wish: FindOptions, batch: Sequence[tuple[int, Motif]]
 ) -> list[list[Hit] | str]:
-    archive = _ARCHIVES.get(root)
-    if archive is None or archive.ledger != ledger:
-        _ARCHIVES.clear()
-        archive = _ARCHIVES[root] = RunReader(UnitStore(root), ledger, root)
+    reader = _READERS.get(root)
+    if reader is None or reader.ledger != ledger:
+        _READERS.clear()
+        reader = _READERS[root] = RunReader(UnitStore(root), ledger)
     outcomes: list[list[Hit] | str] = []
     for _, motif in batch:
         try:
-            outcomes.append(find_motif(archive, motif, wish))
+            outcomes.append(find_motif(reader, motif, wish))
         except (InputError, SettingsError) as error:
             outcomes.append(str(error))
     return outcomes

@@ -35,12 +35,12 @@ _MARGIN_SAMPLES = RATE_HZ  # before the first label and after the last, which co
 
 
 def nyas_table(
-    archive: RunReader,
+    reader: RunReader,
     model: str | os.PathLike[str] | None,
     recordings: Iterable[str],
     plot: str | os.PathLike[str] | None,
 ) -> pandas.DataFrame:
-    names, library = archive.chosen(recordings), archive.library
+    names, cache = reader.select(recordings), reader.cache
     if plot is not None:
         from melodask.plotting import plots
 
@@ -49,13 +49,13 @@ def nyas_table(
             raise SettingsError("a plot shows one recording: name it")
     detect, rows = by_rule if model is None else _detector(Path(model)), []
     for name in names:
-        found = detect(library.contour(name), library.held(name))
+        found = detect(cache.contour(name), cache.held(name))
         rows += [
             (name, start / RATE_HZ, end / RATE_HZ, svara_name(cents), round(cents))
             for start, end, cents in zip(*(column.tolist() for column in found), strict=True)
         ]
         if plot is not None:
-            plots.save(plots.plot_nyas(library.contour(name), found), Path(plot))
+            plots.save(plots.plot_nyas(cache.contour(name), found), Path(plot))
     return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
@@ -78,7 +78,7 @@ def _detector(path: Path) -> Callable[[Cents, Held], Held]:
     return detect
 
 
-def labelled_recordings(archive: RunReader, labels: Path | None) -> dict[str, Labelled]:
+def labelled_recordings(reader: RunReader, labels: Path | None) -> dict[str, Labelled]:
     """From a file, or else from the annotations whose file, tier or label says nyas."""
     from melodask.methods.nyas.model import Labelled
 
@@ -86,11 +86,11 @@ def labelled_recordings(archive: RunReader, labels: Path | None) -> dict[str, La
         return "nyas" in folded(f"{one.label} {one.tier} {file}")
 
     marks: dict[str, list[Interval]] = defaultdict(list)
-    for one in read_annotations(archive, labels, says_nyas):
+    for one in read_annotations(reader, labels, says_nyas):
         marks[one.recording].append(one)
     found = {}
     for name, own in marks.items():
-        cents, spans = archive.library.contour(name), np.array([one[:2] for one in own])
+        cents, spans = reader.cache.contour(name), np.array([one[:2] for one in own])
         spans, is_nyas = np.round(spans * RATE_HZ).astype(int), np.zeros(len(cents), bool)
         for one, (start, end) in zip(own, spans, strict=True):
             is_nyas[start:end] |= folded(one.label).replace(" ", "") not in _NOT_NYAS
@@ -101,8 +101,8 @@ def labelled_recordings(archive: RunReader, labels: Path | None) -> dict[str, La
         # A held svara may span a short gap, so the part must not start or end in one.
         sung = np.flatnonzero(~np.isnan(cents[first:after])) + first
         part = slice(sung[0], sung[-1] + 1)
-        held = archive.library.held(name).within(part.start, part.stop)
+        held = reader.cache.held(name).within(part.start, part.stop)
         found[name] = Labelled(cents[part], held, is_nyas[part])
     if not found:
-        raise InputError(f"{labels or archive.name}: marks no nyas")
+        raise InputError(f"{labels or reader.name}: marks no nyas")
     return found

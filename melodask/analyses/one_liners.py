@@ -6,14 +6,14 @@ import hashlib
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from melodask.api.run import Run
-from melodask.engine.temporary_run import open_material
+from melodask.engine.clusters.choice import WorkerOptions
+from melodask.engine.locking import locked_for_additions
+from melodask.engine.temporary_run import open_or_run
 from melodask.errors import SettingsError
 from melodask.io.formats.annotations import named_solos
 from melodask.io.intervals import Interval
@@ -21,7 +21,10 @@ from melodask.io.text.cells import folded
 from melodask.melody.smoothing import RATE_HZ
 from melodask.results.annotations import read_annotations
 from melodask.results.reader import RunReader
-from melodask.store.folder import writing
+from melodask.results.tables.reading import read_table
+from melodask.stages.typical.plan import OneLiner
+from melodask.store.records import ContentInputs
+from melodask.store.schema import TYPICAL_CLIP
 from melodask.store.units import Result, unit_name
 
 _log = logging.getLogger(__name__)
@@ -31,39 +34,31 @@ _MOST_GROUPS, _MOST_OCCURRENCES = 40, 4  # for a raga, and of a group
 _SECTION = re.compile(r"pallavi|ch?aran|sthayi|antara|one ?liner")
 
 
-class OneLiner(NamedTuple):
-    raga: str  # folded
-    recording: str
-    unit: str  # that holds its contour
-    start: int
-    end: int
-
-
-def from_run(run: Run, archive: RunReader, source: str | Path | None) -> list[OneLiner]:
+def from_run(reader: RunReader, source: str | Path | None) -> list[OneLiner]:
     """By default the sections; and for a raga with under two, its openings and phrase groups."""
     if source is not None:
-        return _labelled(archive, _stretches(run, archive, source))
-    lines = _labelled(archive, _stretches(run, archive, "sections"))
+        return _labelled(reader, _stretches(reader, source))
+    lines = _labelled(reader, _stretches(reader, "sections"))
     ragas = [line.raga for line in lines]
-    others = _stretches(run, archive, "openings")
-    if archive.has_phrases:
-        others += _stretches(run, archive, "phrases")
+    others = _stretches(reader, "openings")
+    if reader.groups_unit:
+        others += _stretches(reader, "phrases")
     else:
         _log.warning("the run has no phrases stage, so no one-liner comes from phrase groups")
-    return lines + [line for line in _labelled(archive, others) if ragas.count(line.raga) < 2]
+    return lines + [line for line in _labelled(reader, others) if ragas.count(line.raga) < 2]
 
 
-def _stretches(run: Run, archive: RunReader, source: str | Path) -> list[Interval]:
+def _stretches(reader: RunReader, source: str | Path) -> list[Interval]:
     if source == "sections":
-        sections = read_annotations(archive, None, _is_section)
+        sections = read_annotations(reader, None, _is_section)
         return [one._replace(end=min(one.end, one.start + _OPENING_SECONDS)) for one in sections]
     if source == "openings":
-        return list(_openings(archive))
+        return list(_openings(reader))
     if source == "phrases":
-        return list(_phrases(run, archive))
+        return list(_phrases(reader))
     if isinstance(source, str) and not Path(source).exists() and not Path(source).suffix:
         raise SettingsError(f"unknown lines '{source}': choose {', '.join(SOURCES)}, or a file")
-    return read_annotations(archive, Path(source), lambda *_: True)
+    return read_annotations(reader, Path(source), lambda *_: True)
 
 
 def _is_section(one: Interval, file: str) -> bool:
@@ -71,18 +66,24 @@ def _is_section(one: Interval, file: str) -> bool:
     return bool(is_named) and not named_solos([one])
 
 
-def _openings(archive: RunReader) -> Iterator[Interval]:
-    for name, entry in archive.entries.items():
-        if archive.field(name, "raga"):
-            for frame in archive.store.read(entry.units["candidates"])["frame"][:1]:
-                start = frame / archive.settings.contour.rate_hz
+def _openings(reader: RunReader) -> Iterator[Interval]:
+    for name, entry in reader.entries.items():
+        if reader.folded_metadata(name, "raga"):
+            for frame in reader.store.read(entry.units["candidates"])["frame"][:1]:
+                start = frame / reader.settings.contour.rate_hz
                 yield Interval(start, start + _OPENING_SECONDS, "", "", name)
 
 
-def _phrases(run: Run, archive: RunReader) -> Iterator[Interval]:
+def _phrases(reader: RunReader) -> Iterator[Interval]:
     """Of each raga's best groups, the closest occurrence of each recording before any second."""
-    table = run.table("phrases").sort_values(["group", "closeness"], ascending=[True, False])
-    table["raga"] = table["recording"].map({n: archive.field(n, "raga") for n in archive.entries})
+    table = (
+        read_table(reader, "phrases")
+        .to_pandas()
+        .sort_values(["group", "closeness"], ascending=[True, False])
+    )
+    table["raga"] = table["recording"].map(
+        {n: reader.folded_metadata(n, "raga") for n in reader.entries}
+    )
     table["turn"] = table.groupby(["group", "recording"]).cumcount()
     for _, own in table[table.duplicated(["raga", "group"], keep=False)].groupby("raga"):
         spread = own.groupby("group")["recording"].nunique()
@@ -92,17 +93,17 @@ def _phrases(run: Run, archive: RunReader) -> Iterator[Interval]:
             yield Interval(row.start, row.end, "", "", row.recording)
 
 
-def _labelled(archive: RunReader, stretches: list[Interval]) -> list[OneLiner]:
+def _labelled(reader: RunReader, stretches: list[Interval]) -> list[OneLiner]:
     return [
         OneLiner(
             raga,
             name,
-            archive.entries[name].units["candidates"],
+            reader.entries[name].units["candidates"],
             round(start * RATE_HZ),
             round(end * RATE_HZ),
         )
         for start, end, _, _, name in stretches
-        if (raga := archive.field(name, "raga"))
+        if (raga := reader.folded_metadata(name, "raga"))
     ]
 
 
@@ -118,19 +119,24 @@ def by_raga(lines: list[OneLiner]) -> dict[str, list[OneLiner]]:
     return ragas
 
 
-def from_clips(archive: RunReader, source: Path, job: Mapping[str, Any]) -> list[OneLiner]:
+def from_clips(reader: RunReader, source: Path, options: WorkerOptions) -> list[OneLiner]:
     """Each recording of another collection is a line. Its contour is copied into the run."""
-    lines, told = [], {"tani.remove": False, "pitch": archive.pitch_settings.model_dump()}
-    with open_material(source, job, told) as material:
-        clips = material.archive
+    lines, cluster = [], reader.settings.cluster
+    defaults = {"tani.remove": False, "pitch": reader.pitch_settings.model_dump()}
+    if options.scheduler:
+        defaults["cluster"] = cluster.model_dump(include={"credentials", "scratch"})
+    with open_or_run(source, None, options, defaults=defaults) as clips:
+        clips.require_contours()
         for name in clips.entries:
-            if not (raga := clips.field(name, "raga")):
+            if not (raga := clips.folded_metadata(name, "raga")):
                 _log.warning("%s: %s has no raga, so it was left out", source, name)
                 continue
-            cents = clips.library.contour(name)
-            inputs = {"sha256": hashlib.sha256(np.nan_to_num(cents).tobytes()).hexdigest()}
-            lines.append(OneLiner(raga, name, unit_name("typical_clip", inputs), 0, len(cents)))
-            if not archive.store.is_intact(lines[-1].unit):
-                with writing(archive.store.root) as store:
-                    store.write("typical_clip", inputs, Result({"cents": cents}, {}))
+            cents = clips.cache.contour(name)
+            inputs = ContentInputs(
+                sha256=hashlib.sha256(np.nan_to_num(cents).tobytes()).hexdigest()
+            )
+            lines.append(OneLiner(raga, name, unit_name(TYPICAL_CLIP, inputs), 0, len(cents)))
+            if not reader.store.is_intact(lines[-1].unit):
+                with locked_for_additions(reader.store.root) as store:
+                    store.write(TYPICAL_CLIP, inputs, Result({"cents": cents}, {}))
     return lines

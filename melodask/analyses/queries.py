@@ -18,9 +18,9 @@ from melodask.io.formats.pitch import PitchTrack, parse_pitch
 from melodask.io.text.reading import read_bytes
 from melodask.melody.smoothing import RATE_HZ, Cents, voiced_part
 from melodask.methods.matching.hits import Example
+from melodask.results.contours import NOMINAL_TONIC_HZ, smooth_track, track_of_audio
 from melodask.results.reader import RunReader, check_span
 from melodask.settings import InputSettings, PitchSettings, Settings
-from melodask.stages.candidates.tasks import NOMINAL_TONIC_HZ, smooth_track, track_of_audio
 
 _log = logging.getLogger(__name__)
 _LEAST_VOICED_SECONDS, _LONGEST_SECONDS = 0.2, 60
@@ -29,10 +29,23 @@ _TONICS_HZ = (30, 1000)
 
 @dataclass(frozen=True)
 class Query:
-    """An example of a phrase: `Query(recording, start, end)` in seconds, or `Query(file=PATH)`.
+    """A query is an example of a phrase: a stretch of a recording, or a file.
 
-    A file is audio or pitch, and `start` and `end` may choose a part of it. Without `tonic_hz` it
-    is matched at any pitch, unless it is in cents.
+    Parameters
+    ----------
+    recording
+        The id of one of the run's recordings.
+    start, end
+        The stretch, in seconds. Of a file, they choose a part.
+    file
+        An audio clip or a pitch file.
+    tonic_hz
+        The file's tonic. Without it the file is matched at any pitch, unless it is in cents.
+
+    Examples
+    --------
+    >>> stretch = melodask.Query("concert1-03", 62.4, 65.1)
+    >>> sung = melodask.Query(file="sung.m4a", tonic_hz=146.8)
     """
 
     recording: str | None = None
@@ -52,13 +65,13 @@ class Query:
             raise SettingsError(f"a tonic of {self.tonic_hz:g} Hz is not between 30 and 1000")
 
 
-def example_of(query: Query, archive: RunReader, settings: Settings) -> tuple[Example, bool]:
+def example_of(query: Query, reader: RunReader, settings: Settings) -> tuple[Example, bool]:
     """With whether its tonic is known."""
     if query.file is None:
-        name = archive.recording(str(query.recording))
-        cents, duration = archive.library.contour(name), archive.duration(name)
+        name = reader.recording(str(query.recording))
+        cents, duration = reader.cache.contour(name), reader.duration(name)
         return _cut(query, cents, duration, name)._replace(recording=name), True
-    track = _read_track(Path(query.file), settings.input, archive.pitch_settings)
+    track = _read_track(Path(query.file), settings.input, reader.pitch_settings)
     cents = smooth_track(track, query.tonic_hz or NOMINAL_TONIC_HZ, [], settings)
     example = _cut(query, cents, float(track.seconds[-1]), os.fspath(query.file))
     return example, query.tonic_hz is not None or track.unit == "cents"

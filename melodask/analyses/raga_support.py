@@ -11,22 +11,25 @@ from melodask.melody.notation import written
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.phrases.network import leaders
 from melodask.results.reader import RunReader
-from melodask.stages.phrases.tasks import stored_links, unpacked
+from melodask.results.spellings import stored_spellings
+from melodask.stages.phrases.tasks import stored_links
+from melodask.store.schema import PHRASE_GROUPS
 
 _SHOWN, _VOTERS, _FARTHEST = 3, 5, 0.8
 _LEAST_NOTES = 4
 
 
-def supporting_phrases(archive: RunReader, predicted: Mapping[str, str]) -> list[str]:
+def supporting_phrases(reader: RunReader, predicted: Mapping[str, str]) -> list[str]:
     """For each recording, in words: its phrases whose nearest likes are most in that raga."""
-    if not archive.has_phrases or not predicted:
+    groups = reader.groups_unit
+    if not groups or not predicted:
         return [""] * len(predicted)
-    inputs = archive.store.require(archive.ledger.units["phrases"][-1]).inputs
+    inputs = reader.store.inputs(groups, PHRASE_GROUPS)
     families = pandas.concat(
-        [_families(archive, *own) for own in zip(archive.entries, inputs["cuts"], strict=True)],
+        [_families(reader, *own) for own in zip(reader.entries, inputs["cuts"], strict=True)],
         ignore_index=True,
     )
-    links = stored_links(archive.store, inputs["links"]).under(_FARTHEST)
+    links = stored_links(reader.store, inputs["links"]).under(_FARTHEST)
     ours, theirs = np.append(links.first, links.second), np.append(links.second, links.first)
     pairs = pandas.DataFrame({"ours": ours, "theirs": theirs, "ratio": np.tile(links.ratio, 2)})
     pairs["wanted"] = families["recording"].map(predicted).to_numpy()[ours]
@@ -49,16 +52,16 @@ def supporting_phrases(archive: RunReader, predicted: Mapping[str, str]) -> list
     for row in (
         best.sort_values("merit", ascending=False).groupby("recording").head(_SHOWN).itertuples()
     ):
-        other, svaras = families.loc[row.theirs], written(row.semitones, archive.settings.tradition)
+        other, svaras = families.loc[row.theirs], written(row.semitones, reader.settings.tradition)
         said[row.recording].append(
             f"{row.time} ({svaras}) as in {other['recording']} {other['time']}"
         )
     return ["; ".join(own) for own in said.values()]
 
 
-def _families(archive: RunReader, recording: str, cuts: str) -> pandas.DataFrame:
-    rows = archive.store.read(cuts)
-    centres, spelt = leaders(rows["family"], rows["tie"]), unpacked(rows)
+def _families(reader: RunReader, recording: str, cuts: str) -> pandas.DataFrame:
+    rows = reader.store.read(cuts)
+    centres, spelt = leaders(rows["family"], rows["tie"]), stored_spellings(rows)
     spans = np.column_stack([rows["start"], rows["end"]])[centres] / RATE_HZ
     columns = {
         "time": [f"{start:.2f}-{end:.2f} s" for start, end in spans],
@@ -66,5 +69,5 @@ def _families(archive: RunReader, recording: str, cuts: str) -> pandas.DataFrame
         "semitones": [spelt[row] for row in centres],
     }
     return pandas.DataFrame(columns).assign(
-        recording=recording, raga=archive.field(recording, "raga")
+        recording=recording, raga=reader.folded_metadata(recording, "raga")
     )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,12 +14,12 @@ import pandas
 
 from melodask.errors import InputError, SettingsError
 from melodask.io.formats.ratings import PAIR, as_frame, timestamp
-from melodask.kernels.refine import COSTS
 from melodask.methods.scoring import ratings as judgements
 from melodask.results.reader import RunReader
-from melodask.results.tables.core import Tables
-from melodask.settings.ratings import CATEGORIES, SEED_PAIR
-from melodask.store.ratings import Ratings, Row, open_ratings, pair_of
+from melodask.results.tables.matches import MatchTable
+from melodask.results.tables.reading import read_table
+from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
+from melodask.store.ratings import Ratings, Row, open_ratings
 
 _log = logging.getLogger(__name__)
 _LONGEST_NAME = 80
@@ -34,21 +33,24 @@ def seed_pairs(seeds: pandas.DataFrame) -> pandas.DataFrame:
 
 
 def draw_sample(
-    archive: RunReader, seeds: pandas.DataFrame, pairs: int, top: int, seed: int, *, again: bool
+    reader: RunReader, pairs: int, top: int, seed: int, *, again: bool
 ) -> pandas.DataFrame:
+    """This chooses and stores the pairs that listeners are to rate, and returns them."""
+    reader.require("seeds", "search", "refine", purpose="a sample")
+    seeds = read_table(reader, "seeds").to_pandas()
     if min(pairs, top) < 1 or seed < 0:
         raise SettingsError("pairs and top should be at least 1, and seed at least 0")
-    root, known = archive.store.root, seed_pairs(seeds)
+    root, known = reader.store.root, seed_pairs(seeds)
     with open_ratings(root) as ratings:
-        _check_first(ratings, archive, again)
+        _check_first(ratings, reader, again)
     rng = np.random.default_rng(seed)
     chosen = known.iloc[judgements.draw(known["category"].to_numpy(str), pairs, rng)]
     if chosen.empty:
-        raise InputError(f"{archive.name}: has no seed pairs to draw from")
+        raise InputError(f"{reader.name}: has no seed pairs to draw from")
     if len(chosen) < pairs:
         counts = ", ".join(f"{(chosen['category'] == own).sum()} of {own}" for own in CATEGORIES)
         _log.warning("the run has too few seed pairs for %d, so the sample has %s", pairs, counts)
-    parts = Tables(archive.store, archive.ledger, refined=True).matches_of(chosen["seed"]).parts
+    parts = MatchTable(reader, refined=True).of_seeds(chosen["seed"]).parts
     matches = {n: own for part in parts for n, own in part.to_pandas().groupby("seed")}
     rows = [
         {"query": query, "category": pair.category} | row
@@ -56,16 +58,16 @@ def draw_sample(
         for row in _results(pair, matches.get(pair.seed), top)
     ]
     with open_ratings(root, write=True) as ratings:
-        _check_first(ratings, archive, again)
+        _check_first(ratings, reader, again)
         sample = ratings.last_sample() + 1
         ratings.add("drawn", ({"sample": sample} | row for row in rows))
         return as_frame(ratings.drawn(sample)).drop(columns=["rater", "rating", "saved"])
 
 
-def _check_first(ratings: Ratings, archive: RunReader, again: bool) -> None:
+def _check_first(ratings: Ratings, reader: RunReader, again: bool) -> None:
     if ratings.last_sample() and not again:
         raise SettingsError(
-            f"{archive.name}: has a sample already: --again draws another, and keeps every rating"
+            f"{reader.name}: has a sample already: --again draws another, and keeps every rating"
         )
 
 
@@ -96,17 +98,6 @@ def save_rating(root: Path, rater: str, pair: tuple[Any, ...], rating: int) -> N
     with open_ratings(root, write=True) as ratings:
         row = {"rater": rater_named(rater, ratings.raters()), "rating": rating, "saved": now()}
         ratings.add("rated", [row | dict(zip(PAIR, pair, strict=True))])
-
-
-def ratings_table(root: Path) -> pandas.DataFrame:
-    """Each drawn result, once for each of its raters or else unrated; then all other ratings."""
-    with open_ratings(root) as ratings:
-        drawn, rated = ratings.drawn(), ratings.rated()
-    by_pair, in_samples = defaultdict(list), set(map(pair_of, drawn))
-    for row in rated:
-        by_pair[pair_of(row)].append(row)
-    rows = [row | own for row in drawn for own in by_pair[pair_of(row)] or [{}]]
-    return as_frame(rows + [row for row in rated if pair_of(row) not in in_samples])
 
 
 def now() -> str:

@@ -20,20 +20,20 @@ from melodask.store.ratings import Ratings, Row, open_ratings, pair_of
 _log = logging.getLogger(__name__)
 
 
-def import_ratings(archive: RunReader, path: Path, rater: str | None) -> int:
+def import_ratings(reader: RunReader, path: Path, rater: str | None) -> int:
     """All of the file, or none of it. Returns how many ratings were new or changed."""
     table = read_ratings(path).astype(object)
     rows: dict[int, Row] = table.where(table.notna(), None).to_dict("index")
-    with open_ratings(archive.store.root, write=True) as ratings:
+    with open_ratings(reader.store.root, write=True) as ratings:
         stored, raters = ratings.rated(), ratings.raters()
         # A recording may have left the collection since it was rated.
         ids = {name: name for row in ratings.drawn() + stored for name in pair_of(row)[::3]}
-        ids |= {entry.id: entry.id for entry in archive.ledger.recordings}
+        ids |= {entry.id: entry.id for entry in reader.ledger.recordings}
         for line, row in rows.items():
             try:
                 for column in PAIR[::3]:
                     if row[column] not in ids:
-                        ids[row[column]] = archive.recording(row[column])
+                        ids[row[column]] = reader.recording(row[column])
                     row[column] = ids[row[column]]
                 if row["rating"] is not None:
                     if not (name := row["rater"] or rater):

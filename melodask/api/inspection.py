@@ -27,7 +27,30 @@ Report = dict[str, Any]
 def inspect_file(
     path: str | os.PathLike[str], *, settings: Mapping[str, Any] | None = None
 ) -> Report:
-    """What `melodask inspect --json` prints. Raises `InputError` where a job would fail."""
+    """This says how a job would read one file.
+
+    Parameters
+    ----------
+    path
+        A pitch, tonic, annotation, metadata or audio file.
+    settings
+        Settings by dotted or nested key, of which those of `input` count.
+
+    Returns
+    -------
+    dict
+        What `melodask inspect --json` prints: the file's `kind`, what was read, and `warnings`.
+
+    Raises
+    ------
+    InputError
+        Where a job would fail on the file.
+
+    Examples
+    --------
+    >>> melodask.inspect_file("phrases.csv")["kind"]
+    'annotation'
+    """
     file, told = Path(path), make_settings(settings or {}).input
     role = read_name(file.name).role
     if role in ("unknown", "other"):

@@ -1,21 +1,21 @@
-"""Run or retry a job, with the driver in this process."""
+"""This module has the public functions that run, retry, submit and plan a job."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from melodask.api.run import Run
-from melodask.engine.clusters.connection import chosen_cluster
-from melodask.engine.clusters.job_report import forget_ended_job
-from melodask.engine.driver import drive
-from melodask.engine.job_start import fresh_work, mending_work
-from melodask.engine.progress.reporter import Reporter
-from melodask.engine.requests import new_request, stored_request
-from melodask.store.folder import writing
-from melodask.store.request import write_request
+from melodask.engine.clusters.choice import WorkerOptions
+from melodask.engine.jobs import execute_job, retry_job
+from melodask.engine.submit import submit_driver
+from melodask.io.collection.source import load_job
+
+if TYPE_CHECKING:
+    from melodask.engine.clusters.job_report import JobReport
+    from melodask.engine.forecast.costs import Forecast
 
 
 def run_job(
@@ -28,22 +28,52 @@ def run_job(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
-    """Mine a collection into the run folder `out`, or carry on from what is there.
+    """This mines a collection into a run, or carries on from what the run already has.
 
-    `source` is a job file, a manifest, a folder of recordings, or one recording. `settings` holds
-    dotted or nested keys, and wins over the job file. `until` names the last stage to compute. The
-    work goes to the Dask scheduler at the address `scheduler`, or to `workers` local processes, or
-    else where the `cluster` settings say (by default, to a local process for each core).
+    A script that calls it needs no `__main__` guard.
 
-    A recording or shard that fails raises nothing: see `Run.status`.
+    Parameters
+    ----------
+    source
+        A job file, a manifest, a folder of recordings, or one recording.
+    out
+        The run's folder. By default it is the job file's `out`.
+    settings
+        Settings by dotted or nested key. They win over the job file.
+    until
+        The last stage to compute. By default all are.
+    workers
+        The number of local worker processes. With neither this nor `scheduler`, the `cluster`
+        settings decide, and by default there is one for each usable core.
+    scheduler
+        The address of a running Dask scheduler.
+    progress
+        Whether to show progress on standard error.
+
+    Returns
+    -------
+    Run
+        The run. A recording or shard that fails raises nothing, and is listed by `Run.status`.
+
+    Raises
+    ------
+    SettingsError
+        If a setting or an option cannot be used.
+    InputError
+        If the source cannot be read.
+    RunError
+        If `out` holds other files, another job is writing it, or its disk is full.
+
+    Examples
+    --------
+    >>> run = melodask.run_job(
+    ...     "runs/demo/collection/job.yaml", settings={"search.matches": 10}, progress=False
+    ... )
+    >>> run.status()["complete"]
+    True
     """
-    request, job, root = new_request(source, out, settings or {}, until)
-    cluster = chosen_cluster(job.settings.cluster, workers, scheduler)
-    with writing(root) as store:
-        forget_ended_job(root)
-        write_request(root, request)
-        drive(fresh_work(request, job, store), store, cluster, Reporter(quiet=not progress))
-    return Run(root)
+    job = load_job(Path(source), settings or {})
+    return Run(execute_job(job, out, until, WorkerOptions(workers, scheduler, progress)))
 
 
 def retry_run(
@@ -54,15 +84,92 @@ def retry_run(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
-    """Compute what failed, is missing or is damaged in a run's last job, and what follows from it.
+    """This computes what failed, is missing or is damaged in a run's last job, and what follows.
 
-    `settings` may change only the `cluster` section. The other options are those of `run_job`.
+    Parameters
+    ----------
+    path
+        The run's folder.
+    settings
+        Changes to the `cluster` section. No other may change.
+    workers, scheduler, progress
+        As for `run_job`.
+
+    Returns
+    -------
+    Run
+        The run.
+
+    Examples
+    --------
+    >>> melodask.retry_run("runs/demo", progress=False).status()["failures"]
+    []
     """
     root = Path(path).absolute()
-    request, stored = stored_request(root, settings or {})
-    cluster = chosen_cluster(stored.cluster, workers, scheduler)
-    with writing(root) as store:
-        forget_ended_job(root)
-        write_request(root, request)
-        drive(mending_work(request, store), store, cluster, Reporter(quiet=not progress))
+    retry_job(root, settings or {}, WorkerOptions(workers, scheduler, progress))
     return Run(root)
+
+
+def submit_job(
+    source: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    until: str | None = None,
+) -> JobReport:
+    """This hands a job to SLURM, driver and all, and returns at once.
+
+    Parameters
+    ----------
+    source
+        Anything that `run_job` takes, or a run, to retry it.
+    out, settings, until
+        As for `run_job`.
+
+    Returns
+    -------
+    dict
+        The driver's job: `id`, `state`, `detail`, `log`, `node`, and the `ssh` command that
+        forwards its `dashboard`.
+
+    Raises
+    ------
+    SettingsError
+        If SLURM is missing, or rejects the request.
+
+    Examples
+    --------
+    >>> job = melodask.submit_job("job.yaml", settings={"cluster.jobs": 8})  # doctest: +SKIP
+    >>> job["state"]  # doctest: +SKIP
+    'PENDING'
+    """
+    return submit_driver(Path(source), out, settings or {}, until)
+
+
+def plan_job(
+    source: str | os.PathLike[str], *, settings: Mapping[str, Any] | None = None
+) -> Forecast:
+    """This checks a job, and estimates a fresh run from a trial on a sample. It writes nothing.
+
+    Parameters
+    ----------
+    source, settings
+        As for `run_job`.
+
+    Returns
+    -------
+    dict
+        What `melodask plan --json` prints: `recordings`, `hours`, `candidates`, `seeds`, `pairs`,
+        `shards`, `core_hours`, `memory_gb` of one core, `disk_gb`, `files`, each of the `stages`, a
+        suggested `cluster`, and the recordings that cannot be read, as `failures`.
+
+    Examples
+    --------
+    >>> melodask.plan_job("runs/demo/collection/job.yaml")["recordings"]
+    6
+    """
+    from melodask.engine.forecast.costs import (
+        forecast_job,  # Its trial needs Numba; a driver does not.
+    )
+
+    return forecast_job(load_job(Path(source), settings or {}))

@@ -1,18 +1,20 @@
-"""A run, opened for reading. It needs no cluster, no lock and none of the job's inputs."""
+"""This module has `Run`, through which a program reads a run and asks about it.
+
+Each method imports what it needs, so that `status` and `export` load neither Dask nor Numba.
+"""
 
 from __future__ import annotations
 
-import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
+from melodask.engine.clusters.choice import WorkerOptions, choose_cluster, cluster_keys_in
 from melodask.engine.status import Status, read_status
-from melodask.errors import IncompleteRunError, SettingsError
+from melodask.errors import SettingsError
+from melodask.results.reader import RunReader, current_ledger
 from melodask.store.folder import check_is_run
-from melodask.store.ledger import Ledger, read_ledger
-from melodask.store.request import read_request
 from melodask.store.units import UnitStore
 
 if TYPE_CHECKING:
@@ -23,25 +25,41 @@ if TYPE_CHECKING:
     from melodask.analyses.queries import Query
     from melodask.audio.clips import Clip
     from melodask.results.excerpts import Excerpts
-    from melodask.results.reader import RunReader
-    from melodask.results.tables.core import Parts, Tables
-
-_log = logging.getLogger(__name__)
-_INPUT_STAGES = ("pitch", "candidates")  # a recording that fails in these is not in the collection
 
 
 def open_run(path: str | os.PathLike[str]) -> Run:
-    """Open a run folder, during or after its job."""
+    """This opens a run, during or after its job. It writes nothing, and needs none of the inputs.
+
+    Parameters
+    ----------
+    path
+        The run's folder.
+
+    Returns
+    -------
+    Run
+        The run.
+
+    Raises
+    ------
+    RunError
+        If the folder is not a run, or is that of a later release.
+
+    Examples
+    --------
+    >>> melodask.open_run("runs/demo").settings["seeds.pairs"]
+    6
+    """
     return Run(Path(path))
 
 
 class Run:
-    """The results of a job. Get one from `run_job` or `open_run`."""
+    """A run holds the results of a job. Get one from `run_job` or `open_run`."""
 
     def __init__(self, path: Path) -> None:
         check_is_run(path)
         self._store = UnitStore(path.resolve())
-        self._opened: RunReader | None = None
+        self._last_reader: RunReader | None = None
         self._last_excerpts: Excerpts | None = None
 
     def __repr__(self) -> str:
@@ -49,26 +67,60 @@ class Run:
 
     @property
     def path(self) -> Path:
+        """This is the run's folder."""
         return self._store.root
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Every setting of the last job, by dotted key."""
-        return self._ledger().settings
+        """These are all the settings of the last job, by dotted key."""
+        return current_ledger(self.path).settings
 
     def status(self) -> Status:
-        """What `melodask status --json` prints."""
+        """This reads the run's progress and failures, as `melodask status --json` prints them.
+
+        Returns
+        -------
+        dict
+            `complete` is true if every stage is done, nothing failed, and no driver is in the
+            queue. Each of the `stages` counts its units as `done`, `failed` and `pending`; the last
+            is a lower limit while the stage waits for earlier results. Each of the `failures` has
+            `stage`, `unit` and `error`, and from a worker also `host` and `traceback`. A submitted
+            run has the `job` of `submit_job`, whose `state` is SLURM's, `ENDED`, or `UNKNOWN` where
+            SLURM does not answer.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").status()["stages"]["pitch"]
+        {'done': 6, 'failed': 0, 'pending': 0}
+        """
         return read_status(self._store)
 
     def table(self, name: str) -> pandas.DataFrame:
-        """`recordings`, `seeds`, `matches`, `phrases`, `groups`, or another of docs/tables.md.
+        """This returns one of the run's tables.
 
-        Raises `IncompleteRunError` if the work behind the table is unfinished or damaged.
+        Parameters
+        ----------
+        name
+            `recordings`, `seeds`, `matches`, `phrases`, `groups`, or another of the manual's.
+
+        Returns
+        -------
+        DataFrame
+            The table. Times are seconds in the recording, and ranks count from 1.
+
+        Raises
+        ------
+        IncompleteRunError
+            If the work behind the table is unfinished, failed or damaged.
+
+        Examples
+        --------
+        >>> matches = melodask.open_run("runs/demo").table("matches")
+        >>> close = matches[matches["rms_cents"] < 50]
         """
-        import pyarrow
+        from melodask.results.tables.reading import read_table
 
-        schema, parts = self._parts(name, self._ledger())
-        return pyarrow.concat_tables([schema.empty_table(), *parts]).to_pandas()
+        return read_table(self._reader(), name).to_pandas()
 
     def export(
         self,
@@ -79,49 +131,105 @@ class Run:
         recording: str | None = None,
         top: int | None = None,
     ) -> None:
-        """Write a table to a path or a binary file.
+        """This writes a table as rows, as labels or as clips of sound.
 
-        `format` is `csv`, `parquet`, `audacity`, `svl`, `textgrid` or `eaf`: by default what the
-        path's suffix says, or else CSV. The last four hold one recording each, so for several
-        `to` is a folder. With `wav` or `mp3`, that folder gets a clip of each row. `recording`
-        keeps one recording's rows, and `top` the ranks up to it. For `pitch`, one recording or a
-        folder gets tracks in `csv` or `svl`, which Tony and Sonic Visualiser open.
+        Parameters
+        ----------
+        name
+            The table, as for `table`.
+        to
+            A path or a binary file. It is a folder for clips, and for the labels or the pitch
+            tracks of several recordings.
+        format
+            `csv` or `parquet`; for labels `audacity`, `svl`, `textgrid` or `eaf`; for clips `wav`
+            or `mp3`. By default the path's suffix decides, or else it is CSV. One recording's
+            `pitch` in `csv` or `svl` is a track that Tony and Sonic Visualiser open.
+        recording
+            The one recording whose rows are kept.
+        top
+            The last rank of matches, seed pairs or groups that is kept.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").export("groups", "best", format="wav", top=3)
         """
-        from melodask.io.formats.export import CLIP_FORMATS, FORMATS
-        from melodask.results import export as exporting
+        from melodask.results.exports.table import export_table
 
-        format = exporting.choose_format(format, to)
-        ledger = self._ledger()
-        entries = [entry for entry in ledger.recordings if recording in (None, entry.id)]
-        if not entries:
-            raise SettingsError(f"{self.path}: has no recording {recording!r}")
-        table = exporting.selected(self._parts(name, ledger), recording, top)
-        if name == "pitch":
-            from melodask.results.pitch_tracks import export_tracks
+        export_table(self._reader(), name, to, format, recording, top)
 
-            if export_tracks(self._store, entries, to, format):
-                return
-        if format in FORMATS:
-            exporting.export_rows(table, to, format)
-        elif format in CLIP_FORMATS:
-            from melodask.results.clip_export import export_clips
+    def find(
+        self,
+        query: Query | Sequence[Query],
+        *,
+        top: int = 20,
+        method: str | None = None,
+        octaves: bool | None = None,
+        transpositions: Iterable[float] = (),
+        any_pitch: bool = False,
+        same_recording: bool = False,
+        recordings: Iterable[str] = (),
+        ragas: Iterable[str] = (),
+        artists: Iterable[str] = (),
+        settings: Mapping[str, Any] | None = None,
+    ) -> pandas.DataFrame:
+        """This finds the other occurrences of a phrase.
 
-            export_clips(name, table, self._excerpts(), to, format)
-        else:
-            blanks = exporting.blank_labels(entries, self._store)
-            exporting.export_labels(name, table, blanks, to, format)
+        The first search reads the contours, and this object keeps them for the next.
 
-    def find(self, query: Query | Sequence[Query], **options: Any) -> pandas.DataFrame:
-        """The other occurrences of a phrase, given one example of it or several.
+        Parameters
+        ----------
+        query
+            A `Query`, or several examples of one phrase.
+        top
+            The number of results.
+        method
+            `phrase`, `similarity`, `rlcs` or `dtw`. By default it is `phrase`, or `similarity` if
+            `settings` changes that section.
+        octaves
+            Whether other octaves match. By default they do only with `phrase`, in Hindustani music.
+        transpositions
+            Further pitches at which to look, in cents above the query.
+        any_pitch
+            Whether to look at every transposition.
+        same_recording
+            Whether to search only the query's own recording.
+        recordings, ragas, artists
+            Limits on what is searched. They combine, and an empty one lets everything through.
+        settings
+            Changes to `tradition`, or to the sections `similarity`, `input` and `cluster`.
 
-        The options are `top`, `method`, `octaves`, `transpositions`, `any_pitch`, `same_recording`,
-        `recordings`, `ragas`, `artists` and `settings`: see docs/api.md. The first search reads
-        the contours, and this object keeps them for the next.
+        Returns
+        -------
+        DataFrame
+            `query`, `rank`, `recording`, `start` and `end` in seconds, `distance`, and
+            `shift_cents`, by which the result lies above the query.
+
+        Examples
+        --------
+        >>> run = melodask.open_run("runs/demo")
+        >>> group = run.table("groups").iloc[0]
+        >>> query = melodask.Query(group["recording"], group["start"], group["end"])
+        >>> run.find(query, top=3)["rank"].tolist()
+        [1, 2, 3]
         """
         from melodask.analyses.find import as_table, check_options, find_motif
 
-        archive, motif = self._archive(), query if isinstance(query, Sequence) else [query]
-        return as_table({1: find_motif(archive, motif, check_options(archive, **options))})
+        reader = self._reader().require_contours()
+        options = check_options(
+            reader,
+            top=top,
+            method=method,
+            octaves=octaves,
+            transpositions=transpositions,
+            any_pitch=any_pitch,
+            same_recording=same_recording,
+            recordings=recordings,
+            ragas=ragas,
+            artists=artists,
+            settings=settings,
+        )
+        examples = query if isinstance(query, Sequence) else [query]
+        return as_table({1: find_motif(reader, examples, options)})
 
     def find_all(
         self,
@@ -130,20 +238,63 @@ class Run:
         together: bool = False,
         workers: int | None = None,
         scheduler: str | None = None,
-        **options: Any,
+        top: int = 20,
+        method: str | None = None,
+        octaves: bool | None = None,
+        transpositions: Iterable[float] = (),
+        any_pitch: bool = False,
+        same_recording: bool = False,
+        recordings: Iterable[str] = (),
+        ragas: Iterable[str] = (),
+        artists: Iterable[str] = (),
+        settings: Mapping[str, Any] | None = None,
     ) -> Findings:
-        """As `find`, on Dask, for each query or each row of a file of recording, start and end.
+        """This answers many queries on Dask. One that fails stops no other.
 
-        With `together`, a file's rows that have the same label are examples of one phrase.
-        `workers` and `scheduler` are as for `run_job`.
+        Parameters
+        ----------
+        queries
+            A list of what `find` takes, or a file of recording, start and end in seconds.
+        together
+            Whether a file's rows that have the same label are examples of one phrase.
+        workers, scheduler
+            As for `run_job`.
+        top, method, octaves, transpositions, any_pitch, same_recording, recordings, ragas, artists
+            As for `find`.
+        settings
+            As for `find`.
+
+        Returns
+        -------
+        Findings
+            The results, and the reason for each query that has none.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").find_all("phrases.csv", together=True).failures
+        {}
         """
         from melodask.analyses.find import check_options, find_motifs, read_motifs
 
-        archive = self._archive()
-        wish = check_options(archive, **options)
-        motifs = read_motifs(queries, archive, wish, together)
-        name = f"{os.fspath(queries)}: " if isinstance(queries, str | os.PathLike) else ""
-        return find_motifs(archive, motifs, wish, workers=workers, scheduler=scheduler, source=name)
+        reader = self._reader().require_contours()
+        options = check_options(
+            reader,
+            top=top,
+            method=method,
+            octaves=octaves,
+            transpositions=transpositions,
+            any_pitch=any_pitch,
+            same_recording=same_recording,
+            recordings=recordings,
+            ragas=ragas,
+            artists=artists,
+            settings=settings,
+        )
+        motifs = read_motifs(queries, reader, options, together)
+        choice = choose_cluster(options.settings.cluster, WorkerOptions(workers, scheduler))
+        choice.warn_of_unused(cluster_keys_in(settings or {}))
+        source = f"{os.fspath(queries)}: " if isinstance(queries, str | os.PathLike) else ""
+        return find_motifs(reader, motifs, options, choice, source)
 
     def nyas(
         self,
@@ -152,37 +303,128 @@ class Run:
         recordings: Iterable[str] = (),
         plot: str | os.PathLike[str] | None = None,
     ) -> pandas.DataFrame:
-        """The svaras on which the melody rests: by a built-in rule, or a model from `train_nyas`.
+        """This finds the nyas, which are the svaras on which the melody rests.
 
-        `plot` draws them on the contour of one recording.
+        Parameters
+        ----------
+        model
+            A file from `train_nyas`. By default a rule is used, which needs no training.
+        recordings
+            The recordings to look at. By default all are.
+        plot
+            A path for a figure of one recording's nyas: .png, .pdf or .svg.
+
+        Returns
+        -------
+        DataFrame
+            `recording`, `start` and `end` in seconds, `svara`, and its `cents` above the tonic.
+
+        Examples
+        --------
+        >>> nyas = melodask.open_run("runs/demo").nyas()
+        >>> counts = nyas.groupby("recording")["svara"].value_counts()
         """
         from melodask.analyses.nyas import nyas_table
 
-        return nyas_table(self._archive(), model, recordings, plot)
+        return nyas_table(self._reader().require_contours(), model, recordings, plot)
 
-    def typical(self, **options: Any) -> pandas.DataFrame:
-        """The motifs that are typical of each raga, with their presence in every raga.
+    def typical(
+        self,
+        *,
+        lines: str | os.PathLike[str] | None = None,
+        clips: str | os.PathLike[str] | None = None,
+        shortest_seconds: float = 2,
+        unfiltered: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
+    ) -> pandas.DataFrame:
+        """This finds the motifs that are typical of each raga, and stores that work in the run.
 
-        The options are `lines`, `clips`, `shortest_seconds` and `unfiltered`, as in docs/ragas.md,
-        and `workers`, `scheduler` and `progress`, as for `run_job`. The work is stored in the run.
+        Parameters
+        ----------
+        lines
+            Where the one-liners come from: `sections`, `openings`, `phrases`, or a file of
+            recording, start and end. By default it is sections, or else openings and phrases.
+        clips
+            A manifest or folder of recordings that are one-liners, with their ragas.
+        shortest_seconds
+            The least length of a motif, from 0.5 to 15.
+        unfiltered
+            Whether also to list the motifs that are not typical.
+        workers, scheduler, progress
+            As for `run_job`.
+
+        Returns
+        -------
+        DataFrame
+            `raga`, `recording`, `start` and `end` in seconds, `score`, the number of `lines` that
+            share the motif, and its presence in each raga.
+
+        Examples
+        --------
+        >>> motifs = melodask.open_run("runs/demo").typical(progress=False)
+        >>> best = motifs.groupby("raga").head(1)
         """
         from melodask.analyses.typical import typical_table
 
-        return typical_table(self, self._archive(), **options)
+        return typical_table(
+            self._reader().require_contours(),
+            WorkerOptions(workers, scheduler, progress),
+            lines=lines,
+            clips=clips,
+            shortest_seconds=shortest_seconds,
+            unfiltered=unfiltered,
+        )
 
-    def raga(self, **options: Any) -> pandas.DataFrame:
-        """The raga of each recording that has none, learnt from those that have one.
+    def raga(
+        self, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True
+    ) -> pandas.DataFrame:
+        """This predicts the raga of each recording that has none, from those that have one.
 
-        The options are `workers`, `scheduler` and `progress`. The work is stored in the run.
+        It stores that work in the run.
+
+        Parameters
+        ----------
+        workers, scheduler, progress
+            As for `run_job`.
+
+        Returns
+        -------
+        DataFrame
+            `recording`, the `predicted` raga, its `confidence` from 0 to 1, the `second` likeliest,
+            and the `phrases` that speak for the first.
+
+        Examples
+        --------
+        >>> len(melodask.open_run("runs/demo").raga())  # Each of these has its raga.
+        0
         """
         from melodask.analyses.raga import raga_table
 
-        return raga_table(self._archive(), **options)
+        options = WorkerOptions(workers, scheduler, progress)
+        return raga_table(self._reader().require_contours(), options)
 
     def plot(self, stretches: Any, *, aligned: bool = False) -> Figure:
-        """Contours on a grid of svaras; if `aligned`, warped in time and octave onto the first.
+        """This draws contours on a grid of svaras.
 
-        `stretches` are rows of any table that has `recording`, `start` and `end`, or such tuples.
+        Parameters
+        ----------
+        stretches
+            A table with `recording`, `start` and `end` in seconds; or its rows, or such tuples, or
+            one of them.
+        aligned
+            Whether to warp each in time and octave onto the first.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> run = melodask.open_run("runs/demo")
+        >>> run.plot(run.table("phrases").query("group == 1"), aligned=True).savefig("1.png")
         """
         from melodask.plotting.plots import plot_chart
         from melodask.results.excerpts import spans_in
@@ -192,13 +434,41 @@ class Run:
         return plot_chart(self._excerpts().chart(spans, aligned=aligned), names)
 
     def plot_seeds(self) -> Figure:
-        """The distances of the seed pairs, with the three categories of a sample for rating."""
+        """This draws the distances of the seed pairs, with the categories of a sample for rating.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").plot_seeds().savefig("seeds.png")
+        """
         from melodask.plotting.plots import plot_seeds
 
         return plot_seeds(self.table("seeds")["rms_cents"].to_numpy()[::2])
 
     def listen(self, stretches: Any, *, synthesise: bool = False) -> Clip:
-        """Stretches in turn, given as for `plot`: their audio, or their contours over a drone."""
+        """This joins the sound of some stretches, up to 10 minutes in all.
+
+        Parameters
+        ----------
+        stretches
+            As for `plot`.
+        synthesise
+            Whether to play the contours over a drone, even where there is audio.
+
+        Returns
+        -------
+        Clip
+            The stretches in turn. A notebook shows it as a player.
+
+        Examples
+        --------
+        >>> run = melodask.open_run("runs/demo")
+        >>> run.listen(run.table("groups").head(3)).save("best.mp3")
+        """
         from melodask.audio.clips import Clip, in_turn
         from melodask.results.excerpts import LONGEST_SECONDS, spans_in
 
@@ -211,105 +481,69 @@ class Run:
     def draw_sample(
         self, *, pairs: int = 200, top: int = 10, seed: int = 0, again: bool = False
     ) -> pandas.DataFrame:
-        """Choose and store the seed `pairs`, and the `top` matches under each cost, to be rated.
+        """This chooses and stores the pairs that listeners are to rate. No rating is ever lost.
 
-        If the run has a sample, it draws another only `again`. No rating is lost.
+        Parameters
+        ----------
+        pairs
+            The number of seed pairs, which the three categories share.
+        top
+            The number of each seed's matches under each cost.
+        seed
+            The seed from which the pairs are drawn.
+        again
+            Whether to draw a new sample for a run that has one.
+
+        Returns
+        -------
+        DataFrame
+            The sample, with a row for each result of each query.
+
+        Examples
+        --------
+        >>> sample = melodask.open_run("runs/demo").draw_sample(pairs=3, top=2)
+        >>> int(sample["sample"].max())
+        1
         """
         from melodask.analyses.ratings import draw_sample
 
-        archive, ledger = self._archive(), self._ledger()
-        for stage in ("seeds", "search", "refine"):
-            self._check_whole(ledger, stage, "a sample")
-        return draw_sample(archive, self.table("seeds"), pairs, top, seed, again=again)
+        return draw_sample(self._reader().require_contours(), pairs, top, seed, again=again)
 
     def import_ratings(self, path: str | os.PathLike[str], *, rater: str | None = None) -> int:
-        """Add a CSV like the table `ratings`. Returns how many ratings were new or changed.
+        """This adds all the ratings in a file to the run, or none of them.
 
-        `rater` is for the rows that name none.
+        Parameters
+        ----------
+        path
+            A CSV like the table `ratings`.
+        rater
+            The listener of the rows that name none.
+
+        Returns
+        -------
+        int
+            The number of ratings that were new or changed.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").import_ratings("rated.csv") > 0
+        True
         """
         from melodask.analyses.ratings_import import import_ratings
 
-        return import_ratings(self._archive(), Path(path), rater)
+        return import_ratings(self._reader().require_contours(), Path(path), rater)
+
+    def _reader(self) -> RunReader:
+        """The reader, with the contours that it has read, is kept until a job changes the run."""
+        ledger = current_ledger(self.path)
+        if self._last_reader is None or self._last_reader.ledger != ledger:
+            self._last_reader = RunReader(self._store, ledger)
+        return self._last_reader
 
     def _excerpts(self) -> Excerpts:
         from melodask.results.excerpts import Excerpts
 
-        archive = self._archive()
-        if self._last_excerpts is None or self._last_excerpts.archive is not archive:
-            self._last_excerpts = Excerpts(archive)
+        reader = self._reader().require_contours()
+        if self._last_excerpts is None or self._last_excerpts.reader is not reader:
+            self._last_excerpts = Excerpts(reader)
         return self._last_excerpts
-
-    def _archive(self) -> RunReader:
-        from melodask.results.reader import RunReader
-
-        ledger = self._ledger()
-        if self._opened is None or self._opened.ledger != ledger:
-            archive = RunReader(self._store, ledger, self.path)
-            archive.check()
-            self._opened = archive
-        return self._opened
-
-    def _parts(self, name: str, ledger: Ledger) -> Parts:
-        from melodask.results.tables.core import parts_of
-
-        if name == "ratings":
-            from melodask.analyses.ratings import ratings_table
-
-            return parts_of(ratings_table(self.path))
-        return self._tables(name, ledger).build(name)
-
-    def _tables(self, name: str, ledger: Ledger) -> Tables:
-        """Once the work behind this table is checked."""
-        from melodask.results.tables.core import STAGES_NEEDED, Tables
-
-        if name not in STAGES_NEEDED:
-            known = ", ".join([*STAGES_NEEDED, "ratings"])
-            raise SettingsError(f"unknown table '{name}': choose from {known}")
-        for stage in STAGES_NEEDED[name]:
-            self._check_whole(ledger, stage, f"'{name}'")
-        refined = name == "matches" and self._is_refined(ledger)
-        mined = {entry.id for entry in ledger.recordings if "seeds" in entry.units}
-        failed = (failure for failure in ledger.failures if failure.stage in _INPUT_STAGES)
-        left_out = [failure.unit for failure in failed if failure.recording not in mined]
-        if left_out and STAGES_NEEDED[name]:
-            shown = ", ".join(left_out[:5]) + (", ..." if len(left_out) > 5 else "")
-            _log.warning(
-                "'%s' lacks the recordings that failed (%d): %s", name, len(left_out), shown
-            )
-        return Tables(self._store, ledger, refined=refined)
-
-    def _ledger(self) -> Ledger:
-        ledger = read_ledger(self.path)
-        if ledger is None:
-            raise IncompleteRunError(
-                f"{self.path}: its plan is missing or damaged: `melodask retry` mends it"
-            )
-        request = read_request(self.path)
-        if request and ledger.request not in ("", request.digest):
-            _log.warning("a later job has not started yet: these results are the earlier one's")
-        return ledger
-
-    def _check_whole(self, ledger: Ledger, stage: str, wanted: str) -> None:
-        """Read every byte first, so that no part of a bad table gets out."""
-        if stage == "phrases" and not ledger.settings.get("phrases.enabled"):
-            raise IncompleteRunError(
-                f"{self.path}: {wanted} needs the phrases stage, which its job did not have: "
-                "`melodask run` it again with phrases.enabled, which keeps the finished work"
-            )
-        excused = {failure.name for failure in ledger.failures if stage in _INPUT_STAGES}
-        names = [name for name in ledger.units[stage] if name not in excused]
-        if ledger.unplanned[stage] or not all(map(self._store.is_intact, names)):
-            raise IncompleteRunError(
-                f"{self.path}: {wanted} needs the {stage} stage, which is unfinished, failed or "
-                "damaged: `melodask retry` it, or run the job to that stage"
-            )
-
-    def _is_refined(self, ledger: Ledger) -> bool:
-        """False after `--until search`. A refinement that stopped half-way is an error."""
-        if ledger.blocks and ledger.until == "search":
-            if all(map(self._store.is_intact, ledger.units["refine"])):
-                return True
-            _log.warning("the job stopped before refinement, so the refined columns are empty")
-            return False
-        self._check_whole(ledger, "refine", "'matches'")
-        return True

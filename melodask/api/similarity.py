@@ -1,4 +1,4 @@
-"""This module offers the steps of the similarity measure on plain arrays, with checked arguments."""
+"""This module offers the steps of the similarity measure, on arrays that it checks first."""
 
 from __future__ import annotations
 
@@ -19,9 +19,27 @@ from melodask.settings import ContourSettings, SimilaritySettings, make_settings
 
 
 def smooth_contour(seconds: ArrayLike, hertz: ArrayLike, *, tonic_hz: float) -> Cents:
-    """Cents above the tonic at 100 Hz from time 0, smoothed, with NaN in silence.
+    """This turns a pitch track into a smooth contour, which the other steps take.
 
-    `seconds` rise; `hertz` is 0 or NaN where unvoiced.
+    Parameters
+    ----------
+    seconds
+        The rising times of the frames.
+    hertz
+        The pitch of each frame, with 0 or NaN where it is unvoiced.
+    tonic_hz
+        The tonic.
+
+    Returns
+    -------
+    ndarray
+        Cents above the tonic at 100 Hz from time 0, with NaN in silence.
+
+    Examples
+    --------
+    >>> seconds = [frame / 100 for frame in range(100)]
+    >>> round(float(melodask.smooth_contour(seconds, [400] * 100, tonic_hz=200)[50]))
+    1200
     """
     times, pitch = np.asarray(seconds, np.float64), np.asarray(hertz, np.float64)
     is_track = times.ndim == 1 and times.shape == pitch.shape and len(times) > 1
@@ -34,14 +52,47 @@ def smooth_contour(seconds: ArrayLike, hertz: ArrayLike, *, tonic_hz: float) -> 
 
 
 def find_svaras(cents: ArrayLike) -> NDArray[np.float64]:
-    """The svaras of a contour, from 0 up to 1200 cents: the peaks of its folded histogram."""
+    """This finds the svaras of a contour, as the peaks of its histogram folded into one octave.
+
+    Parameters
+    ----------
+    cents
+        A contour, with NaN in silence.
+
+    Returns
+    -------
+    ndarray
+        The svaras, from 0 up to 1200 cents.
+
+    Examples
+    --------
+    >>> melodask.find_svaras([0, 1200, 700, -500]).tolist()
+    [0.0, 700.0]
+    """
     return svaras.find_svaras(_contour(cents))
 
 
 def truncate_svaras(cents: ArrayLike, seconds: float, *, scale: ArrayLike | None = None) -> Cents:
-    """A 100 Hz contour with each held svara made level, and cut to at most `seconds`.
+    """This makes each held svara level, and cuts it short.
 
-    `scale` is from `find_svaras`; for a short phrase, give that of its whole recording.
+    Parameters
+    ----------
+    cents
+        A smooth contour.
+    seconds
+        The longest that a held svara may stay.
+    scale
+        The svaras, from `find_svaras`. For a short phrase, give those of its whole recording.
+
+    Returns
+    -------
+    ndarray
+        The shorter contour, in cents at 100 Hz.
+
+    Examples
+    --------
+    >>> len(melodask.truncate_svaras([700] * 300, 1))
+    100
     """
     longest = _settings({"hold_seconds": seconds}).hold_seconds or math.inf
     known = None if scale is None else np.unique(np.asarray(scale, np.float64) % 1200)
@@ -50,14 +101,50 @@ def truncate_svaras(cents: ArrayLike, seconds: float, *, scale: ArrayLike | None
 
 
 def pitch_offset(first: ArrayLike, second: ArrayLike, normalisation: str) -> float:
-    """The cents that `tonic`, `mean` or `tetrachord` normalisation adds to the first phrase."""
+    """This returns what normalisation adds to the first of two phrases.
+
+    Parameters
+    ----------
+    first, second
+        Two phrases, as slices of smooth contours.
+    normalisation
+        `tonic`, `mean` or `tetrachord`.
+
+    Returns
+    -------
+    float
+        The offset in cents.
+
+    Examples
+    --------
+    >>> melodask.pitch_offset([0, 100], [690, 790], "tetrachord")
+    700.0
+    """
     means = _pair(first, second).means
     chosen = _settings({"normalisation": normalisation}).normalisation
     return float(offsets(means[1:] - means[:1], chosen)[0])
 
 
 def complexity_weight(first: ArrayLike, second: ArrayLike, complexity: str) -> float:
-    """The greater complexity over the lesser, by `movement` or by the number of `saddles`."""
+    """This returns the factor by which unlike complexity lengthens a distance.
+
+    Parameters
+    ----------
+    first, second
+        Two phrases, as slices of smooth contours.
+    complexity
+        `movement`, or the number of `saddles`.
+
+    Returns
+    -------
+    float
+        The greater complexity over the lesser, so at least 1.
+
+    Examples
+    --------
+    >>> melodask.complexity_weight([0, 100, 0], [700, 800, 700], "movement")
+    1.0
+    """
     own = _pair(first, second).complexities(_settings({"complexity": complexity}).complexity)
     return float(weights(own[:1], own[1:])[0])
 
@@ -71,11 +158,25 @@ def phrase_distance(
     steps: str = "carnatic",
     band: float = 0.1,
 ) -> float:
-    """The DTW distance of two 100 Hz phrases, in cents a sample, once both have the longer length.
+    """This returns the DTW distance of two phrases, once both have the longer length.
 
-    The options are the `similarity` settings. Silent ends are dropped, and gaps are bridged.
+    Silent ends are dropped, and gaps are bridged.
 
-    >>> phrase_distance([0, 100, 200], [700, 750, 800, 850, 900], normalisation="tetrachord")
+    Parameters
+    ----------
+    first, second
+        Two phrases, as slices of smooth contours.
+    normalisation, complexity, steps, band
+        As the settings of the section `similarity`.
+
+    Returns
+    -------
+    float
+        The distance, in cents a sample.
+
+    Examples
+    --------
+    >>> melodask.phrase_distance([0, 200], [700, 800, 900], normalisation="tetrachord")
     0.0
     """
     told = {"normalisation": normalisation, "complexity": complexity, "steps": steps, "band": band}

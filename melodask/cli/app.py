@@ -28,6 +28,8 @@ from melodask.cli.options import (
     parse_settings,
 )
 from melodask.errors import SettingsError
+from melodask.results.tables.registry import TABLES
+from melodask.wording import listed
 
 app = typer.Typer(
     help="Find the melodic phrases that recur in a collection of Indian art music.",
@@ -161,11 +163,7 @@ def export(
     folder: RunFolder,
     table: Annotated[
         str,
-        typer.Argument(
-            metavar="TABLE",
-            help="groups, phrases, seeds, matches, recordings, pitch, contours, tani, "
-            "annotations, pruning or ratings.",
-        ),
+        typer.Argument(metavar="TABLE", help=f"{listed(TABLES)}."),
     ],
     file_format: Annotated[
         str | None,

@@ -7,6 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+from melodask.stages.registry import JOB_STAGES
+from melodask.wording import listed
+
 SOME_FAILED, WRONG_INPUT = 1, 2
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
@@ -23,7 +26,7 @@ TableFormat = Annotated[str, typer.Option("--format", metavar="F", help="table o
 Out = Annotated[Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")]
 Until = Annotated[
     str | None,
-    typer.Option(metavar="STAGE", help="Stop after pitch, candidates, seeds, search or refine."),
+    typer.Option(metavar="STAGE", help=f"Stop after {listed(JOB_STAGES[:-1])}."),
 ]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")

@@ -224,7 +224,7 @@ def _show_frame(frame: pandas.DataFrame) -> None:
 
 def _write_csv(frame: pandas.DataFrame) -> None:
     from melodask.io.formats.export import write_table
-    from melodask.results.tables.core import parts_of
+    from melodask.results.tables.parts import parts_of
 
     write_table(*parts_of(frame), sys.stdout.buffer, "csv")
     sys.stdout.flush()

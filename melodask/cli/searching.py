@@ -20,6 +20,8 @@ from melodask.cli.options import (
     parse_settings,
 )
 from melodask.errors import SettingsError
+from melodask.methods.find import DEFAULT_METHOD, method_names
+from melodask.wording import listed
 
 app = typer.Typer()
 
@@ -50,7 +52,7 @@ def find(
     ] = False,
     top: Annotated[int, typer.Option(metavar="K", help="Results for each query.")] = 20,
     method: Annotated[
-        str | None, _option("NAME", "phrase (the default), similarity, rlcs or dtw.")
+        str | None, _option("NAME", f"{listed(method_names())}. Default: {DEFAULT_METHOD}.")
     ] = None,
     octaves: Annotated[
         bool | None,
@@ -172,7 +174,7 @@ def nyas(
     """List the svaras on which the melody rests."""
     show, run = printing.table_printer(table_format), melodask.open_run(folder)
     told = {"classifier": classifier, "features": features, "segmentation": segmentation}
-    chosen = {option: value.lower() for option, value in told.items() if value}
+    chosen: dict[str, Any] = {option: value.lower() for option, value in told.items() if value}
     is_trained = train or labels is not None
     if is_trained and model:
         raise SettingsError("--model is trained already, and cannot go with --train or --labels")

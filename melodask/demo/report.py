@@ -34,24 +34,53 @@ search:
 
 @dataclass(frozen=True)
 class DemoReport:
-    """`phrases` has a row for each planted phrase: raga, phrase, planted, found."""
+    """This report says how many of the demo's planted phrases were found again.
+
+    Attributes
+    ----------
+    run
+        The demo's run.
+    phrases
+        A DataFrame with a row for each phrase: `raga`, `phrase`, `planted` and `found`.
+    """
 
     run: Run
     phrases: pandas.DataFrame
 
     @property
     def planted(self) -> int:
+        """This is the number of planted occurrences."""
         return int(self.phrases["planted"].sum())
 
     @property
     def found(self) -> int:
+        """This is the number of those that were found again."""
         return int(self.phrases["found"].sum())
 
 
 def run_demo(
     out: str | os.PathLike[str], *, workers: int | None = None, progress: bool = True
 ) -> DemoReport:
-    """Synthesise a small collection in `out`/collection, mine it into `out`, and score the run."""
+    """This synthesises a small collection with planted phrases, mines it, and scores the run.
+
+    Parameters
+    ----------
+    out
+        The run's folder. The collection goes into its folder `collection`.
+    workers, progress
+        As for `run_job`.
+
+    Returns
+    -------
+    DemoReport
+        The run, and what it found.
+
+    Examples
+    --------
+    >>> report = melodask.run_demo("runs/demo", progress=False)
+    >>> report.found >= 0.9 * report.planted
+    True
+    """
     root, performances = Path(out), synthesise()
     collection = root / "collection"
     with writing(root):

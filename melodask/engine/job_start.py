@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import logging
 from pathlib import Path
+from typing import NamedTuple
 
 from melodask.audio.tani import DEFAULT_MODEL
-from melodask.engine.driver import Work
 from melodask.errors import InputError
 from melodask.io.collection.read import read_collection
 from melodask.io.collection.recording import Recording
 from melodask.io.collection.source import Job, load_job
 from melodask.settings import EARLIER_SETTINGS, Settings, stored_settings
-from melodask.stages.inputs import Inputs, digest_files, digest_tani_model, store_annotations
+from melodask.stages.inputs import JobInputs, digest_files, digest_tani_model, store_annotations
 from melodask.store.ledger import InputFile, Ledger, RecordingEntry, read_ledger
 from melodask.store.request import Request
 from melodask.store.schema import kind_of
@@ -21,19 +21,30 @@ from melodask.store.units import UnitStore
 _log = logging.getLogger(__name__)
 
 
-def fresh_work(request: Request, job: Job | None, store: UnitStore) -> Work:
+class JobStart(NamedTuple):
+    """This is all that a driver starts from."""
+
+    request: Request
+    job: Job
+    inputs: JobInputs
+    earlier: Ledger | None  # what the run held before
+
+
+def start_from_source(request: Request, job: Job | None, store: UnitStore) -> JobStart:
     job = job or load_job(Path(request.source), EARLIER_SETTINGS | request.settings)
     earlier = read_ledger(store.root)
     files = digest_files(job.recordings, earlier)
     annotations = store_annotations(job.recordings, store)
-    return Work(request, job, Inputs(files, annotations, digest_tani_model(job.settings)), earlier)
+    return JobStart(
+        request, job, JobInputs(files, annotations, digest_tani_model(job.settings)), earlier
+    )
 
 
-def mending_work(request: Request, store: UnitStore) -> Work:
+def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     """The recordings of the ledger. Only those that lack a result are looked up at the source."""
     ledger = read_ledger(store.root)
     if ledger is None or ledger.request not in ("", request.digest):  # it was never planned
-        return fresh_work(request, None, store)
+        return start_from_source(request, None, store)
     settings = stored_settings(request.settings)
     lacking = {entry.id for entry in ledger.recordings if not _is_whole(entry, store)}
     found = _looked_up(lacking, Path(request.source), settings)
@@ -52,7 +63,9 @@ def mending_work(request: Request, store: UnitStore) -> Work:
             if "annotations" in entry.units:
                 annotations[entry.id] = entry.units["annotations"]
     job = Job(Path(request.source), recordings, settings, None)
-    return Work(request, job, Inputs(files, annotations, _tani_model(ledger, settings)), ledger)
+    return JobStart(
+        request, job, JobInputs(files, annotations, _tani_model(ledger, settings)), ledger
+    )
 
 
 def _is_whole(entry: RecordingEntry, store: UnitStore) -> bool:

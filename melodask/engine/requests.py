@@ -9,25 +9,21 @@ from typing import Any
 
 from melodask.engine.earlier_extractor import with_earlier_extractor
 from melodask.errors import IncompleteRunError, SettingsError
-from melodask.io.collection.source import Job, load_job
+from melodask.io.collection.source import Job
 from melodask.settings import PATH_SETTINGS, Settings, check_keys, flatten, stored_settings
 from melodask.stages.inputs import check_tani_model
+from melodask.stages.registry import JOB_STAGES
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import read_ledger
 from melodask.store.request import Request, is_cluster_key, read_request
-from melodask.store.schema import STAGES
 
 
 def new_request(
-    source: str | os.PathLike[str],
-    out: str | os.PathLike[str] | None,
-    settings: Mapping[str, Any],
-    until: str | None,
+    job: Job, out: str | os.PathLike[str] | None, until: str | None
 ) -> tuple[Request, Job, Path]:
-    """With its job, and the folder of its run."""
-    if until is not None and until not in STAGES:
-        raise SettingsError(f"unknown stage '{until}': choose from {', '.join(STAGES)}")
-    job = load_job(Path(source), settings)
+    """This returns the request, the job as its run will do it, and the folder of that run."""
+    if until is not None and until not in JOB_STAGES:
+        raise SettingsError(f"unknown stage '{until}': choose from {', '.join(JOB_STAGES)}")
     folder = job.out if out is None else Path(out)
     if folder is None:
         raise SettingsError("say where the run goes: give --out, or 'out' in the job file")
@@ -36,7 +32,7 @@ def new_request(
     request = Request(
         source=str(job.source.absolute()),
         settings=_from_anywhere(job.settings),
-        until=until or STAGES[-1],
+        until=until or JOB_STAGES[-1],
         keeps_melodia=keeps_melodia,
     )
     return request, job, folder.absolute()

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from melodask.engine.clusters.job_report import JobReport, is_in_queue, report_job
-from melodask.store.ledger import Failure, Ledger, RecordingEntry, read_ledger
-from melodask.store.schema import STAGES
-from melodask.store.units import Record, UnitStore
+from melodask.stages.registry import FORMER_LAST_STAGES, JOB_STAGES, stages_until
+from melodask.store.ledger import Failure, Ledger, read_ledger
+from melodask.store.units import UnitStore
 
 
 class StageCounts(TypedDict):
@@ -44,10 +43,10 @@ def read_status(store: UnitStore) -> Status:
 def _progress(store: UnitStore, ledger: Ledger | None) -> Status:
     """A stage that waits for earlier results has more pending units than can be counted yet."""
     if ledger is None:
-        waiting = {stage: StageCounts(done=0, failed=0, pending=1) for stage in STAGES}
+        waiting = {stage: StageCounts(done=0, failed=0, pending=1) for stage in JOB_STAGES}
         return Status(complete=False, stages=waiting, failures=[])
     stages, failed = {}, {failure.name for failure in ledger.failures}
-    for stage in (stage for stage in STAGES if stage in ledger.units):  # older runs have fewer
+    for stage in (stage for stage in JOB_STAGES if stage in ledger.units):  # older runs have fewer
         names = [name for name in ledger.units[stage] if name not in failed]
         done = sum(store.record(name) is not None for name in names)
         stages[stage] = StageCounts(
@@ -55,10 +54,8 @@ def _progress(store: UnitStore, ledger: Ledger | None) -> Status:
             failed=sum(failure.stage == stage for failure in ledger.failures),
             pending=len(names) - done + ledger.unplanned[stage],
         )
-    # Programs that were written before the phrases stage name `refine` to mean the whole job.
-    wanted = (
-        own for stage, own in stages.items() if (ledger.until, stage) != ("refine", "phrases")
-    )
+    whole_job = stages_until(ledger.until) if ledger.until in FORMER_LAST_STAGES else JOB_STAGES
+    wanted = (counts for stage, counts in stages.items() if stage in whole_job)
     return Status(
         complete=not any(counts["failed"] or counts["pending"] for counts in wanted),
         stages=stages,
@@ -71,16 +68,3 @@ def _report(failure: Failure) -> FailureReport:
     if failure.host:
         report["host"], report["traceback"] = failure.host, failure.traceback
     return report
-
-
-def recording_facts(
-    entry: RecordingEntry, record_of: Callable[[str], Record | None]
-) -> dict[str, Any]:
-    """The facts of its pitch and its candidates, as far as they are finished."""
-    facts: dict[str, Any] = {"warnings": []}
-    for stage in ("pitch", "candidates"):
-        if stage in entry.units and (record := record_of(entry.units[stage])):
-            facts |= record.facts | {
-                "warnings": facts["warnings"] + record.facts.get("warnings", [])
-            }
-    return facts

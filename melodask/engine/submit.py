@@ -8,17 +8,25 @@ import os
 import shlex
 import socket
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from melodask.engine.clusters import slurm
-from melodask.engine.clusters.job_report import DRIVER_LOG, JobReport, forget_ended_job, report_of
+from melodask.engine.clusters.choice import (
+    ClusterChoice,
+    WorkerOptions,
+    choose_cluster,
+    cluster_keys_in,
+)
+from melodask.engine.clusters.job_report import DRIVER_LOG, JobReport, report_of
 from melodask.engine.driver import drive
-from melodask.engine.job_start import fresh_work, mending_work
+from melodask.engine.job_start import start_from_ledger, start_from_source
+from melodask.engine.locking import locked_for_job
 from melodask.engine.progress.reporter import Reporter
 from melodask.engine.requests import new_request, stored_request
 from melodask.errors import MelodaskError, RunError, SettingsError
+from melodask.io.collection.source import load_job
 from melodask.settings import ClusterSettings, make_settings
 from melodask.store.folder import is_run, writing
 from melodask.store.ledger import read_ledger
@@ -26,7 +34,6 @@ from melodask.store.request import (
     Request,
     Submission,
     read_submission,
-    write_request,
     write_submission,
 )
 from melodask.store.schema import KINDS
@@ -41,37 +48,35 @@ class OutOfTime(KeyboardInterrupt):
     """SLURM has given notice that the driver's wall time is about to end."""
 
 
-def submit_job(
-    source: str | os.PathLike[str],
-    out: str | os.PathLike[str] | None = None,
-    *,
-    settings: Mapping[str, Any] | None = None,
-    until: str | None = None,
+def submit_driver(
+    source: Path,
+    out: str | os.PathLike[str] | None,
+    settings: Mapping[str, Any],
+    until: str | None,
 ) -> JobReport:
-    """Hand a job to SLURM, driver and all, and return at once. The options are `run_job`'s.
-
-    If `source` is a run, the job is that of `retry_run`.
-    """
-    is_retry = is_run(Path(source))
+    """This checks a job, or the retry of a run, and puts its driver in SLURM's queue."""
+    is_retry = is_run(source)
     if is_retry:
         if out is not None or until is not None:
             raise SettingsError(f"{source}: is a run, which is retried with no --out or --until")
-        root = Path(source).absolute()
-        request, _ = stored_request(root, settings or {})
+        root = source.absolute()
+        request, _ = stored_request(root, settings)
+        given_keys: Iterable[str] = cluster_keys_in(settings)
     else:
-        request, _, root = new_request(source, out, settings or {}, until)
+        request, job, root = new_request(load_job(source, settings), out, until)
+        given_keys = job.settings.cluster.model_fields_set
     cluster = make_settings(request.settings).cluster
     if (cluster.kind or cluster.address) and cluster.chosen_kind != "slurm":
         raise SettingsError(
             f"{source}: its cluster is '{cluster.chosen_kind}', and `submit` needs "
             "cluster.kind=slurm; `melodask run` takes it as it is"
         )
+    on_slurm = cluster.model_copy(update={"kind": "slurm"})
+    ClusterChoice(on_slurm, "the job is submitted").warn_of_unused(given_keys)
     slurm.check(slurm.driver_request(cluster), "the driver's job")
     slurm.check(slurm.worker_request(cluster), "the workers' jobs")
     request.settings["cluster.kind"] = "slurm"
-    with writing(root):
-        forget_ended_job(root)
-        write_request(root, request)
+    with locked_for_job(root, request):
         submission = Submission(
             is_retry=is_retry,
             folder=str(Path.cwd()),
@@ -121,8 +126,12 @@ def _drive(
         write_submission(store.root, submission)
 
     write_submission(store.root, submission)
-    work = mending_work(request, store) if submission.is_retry else fresh_work(request, None, store)
-    drive(work, store, cluster, reporter, note_dashboard)
+    start = (
+        start_from_ledger(request, store)
+        if submission.is_retry
+        else start_from_source(request, None, store)
+    )
+    drive(start, store, choose_cluster(cluster, WorkerOptions()), reporter, note_dashboard)
     ledger = read_ledger(store.root)
     return len(ledger.failures) if ledger else 0
 

@@ -1,52 +1,96 @@
-"""The run that a study or an evaluation works on."""
+"""This module gives a study its run: the user's own, or a temporary one that workers can see."""
 
 from __future__ import annotations
 
 import contextlib
+import os
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from melodask.api.jobs import run_job
-from melodask.api.run import Run
-from melodask.errors import SettingsError
-from melodask.results.reader import RunReader
-from melodask.store.ledger import read_ledger
+from melodask.engine.clusters.choice import ClusterChoice, WorkerOptions, choose_cluster
+from melodask.engine.clusters.connection import existing_client
+from melodask.engine.jobs import execute_job
+from melodask.engine.on_request import describe_failures
+from melodask.errors import IncompleteRunError, SettingsError
+from melodask.io.collection.source import Job, load_job
+from melodask.results.reader import INPUT_STAGES, RunReader
+from melodask.settings import ClusterSettings
+from melodask.store.folder import NoRoomError
 from melodask.store.sealed import METADATA
-from melodask.store.units import UnitStore
 
 
 @contextlib.contextmanager
-def open_material(
-    source: Path,
-    job: Mapping[str, Any],
-    needed: Mapping[str, Any] | None = None,
+def open_or_run(
+    source: str | os.PathLike[str],
+    settings: Mapping[str, Any] | None,
+    options: WorkerOptions,
+    *,
     until: str = "candidates",
-) -> Iterator[Material]:
-    """This is `open_or_make_run`, with the run's recordings."""
-    with open_or_make_run(source, job, needed, until) as run:
-        yield Material(run, source)
+    defaults: Mapping[str, Any] | None = None,
+) -> Iterator[RunReader]:
+    """This opens a run as it is, or takes any other source to a stage in a temporary run.
+
+    The user's `settings` win over the `defaults` that the study needs.
+    """
+    source = Path(source)
+    if (source / METADATA).exists():
+        if settings:
+            raise SettingsError(f"{source}: is a run, which is studied with its own settings")
+        yield RunReader.open(source, source)
+        return
+    job = load_job(source, {**(defaults or {}), **(settings or {})})
+    with _temporary_folder(job, choose_cluster(job.settings.cluster, options)) as root:
+        try:
+            execute_job(job, root, until, options)
+            reader = RunReader.open(root, source)
+            failures = [
+                failure for failure in reader.ledger.failures if failure.stage not in INPUT_STAGES
+            ]
+            if failures:
+                raise IncompleteRunError(f"{source}: {describe_failures(failures)}")
+            yield reader
+        except NoRoomError:
+            raise IncompleteRunError(
+                f"{root.parent}: No space left on its disk, or in your quota, for a temporary "
+                "run: make room, or name another folder with cluster.scratch"
+            ) from None
 
 
 @contextlib.contextmanager
-def open_or_make_run(
-    source: Path, job: Mapping[str, Any], needed: Mapping[str, Any] | None, until: str
-) -> Iterator[Run]:
-    """A run is opened as it is; any other source is taken to a stage, in a temporary run."""
-    if (source / METADATA).exists():
-        if job.get("settings"):
-            raise SettingsError(f"{source}: is a run, which is studied with its own settings")
-        yield Run(source)
-        return
-    with tempfile.TemporaryDirectory(prefix="melodask-") as folder:
-        options = {**job, "settings": {**(needed or {}), **(job.get("settings") or {})}}
-        yield run_job(source, folder, until=until, **options)
+def _temporary_folder(job: Job, choice: ClusterChoice) -> Iterator[Path]:
+    refusals = []
+    for parent in _possible_parents(job, choice):
+        try:
+            # It is hidden, so that no walk of a collection's folder takes it for music.
+            folder = tempfile.TemporaryDirectory(
+                prefix=".melodask-", dir=parent, ignore_cleanup_errors=True
+            )
+        except OSError as error:
+            refusals.append(f"{parent} cannot be written: {error.strerror}")
+            continue
+        with folder as name:
+            if choice.kind != "existing" or _workers_see(name, choice.settings):
+                yield Path(name)
+                return
+        refusals.append(f"the workers do not see {parent}")
+    raise SettingsError(
+        f"there is no place for a temporary run ({'; '.join(refusals)}): "
+        "name one with cluster.scratch"
+    )
 
 
-class Material:
-    def __init__(self, run: Run, source: Path) -> None:
-        self.run = run
-        self.archive = RunReader(UnitStore(run.path), read_ledger(run.path), source)
-        self.archive.check()
-        self.settings, self.failures = self.archive.settings, self.archive.failures
+def _possible_parents(job: Job, choice: ClusterChoice) -> list[Path]:
+    """Other nodes do not see this machine's temporary folder, but they must see the source."""
+    if choice.settings.scratch:
+        return [Path(choice.settings.scratch).expanduser().absolute()]
+    source, local = job.source.absolute(), Path(tempfile.gettempdir())
+    shared = [Path.cwd(), source if source.is_dir() else source.parent]
+    parents = {"local": [local], "slurm": shared, "existing": [*shared, local]}[choice.kind]
+    return list(dict.fromkeys(parents))
+
+
+def _workers_see(folder: str, cluster: ClusterSettings) -> bool:
+    with existing_client(cluster) as client:
+        return all(client.run(os.path.isdir, folder, on_error="ignore").values())

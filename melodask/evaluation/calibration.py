@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,8 @@ import pandas
 
 from melodask.audio.tani_training import FOLDS, NETWORKS, compare_classifiers, train_model
 from melodask.audio.timbre import SEGMENT_SECONDS
-from melodask.engine.temporary_run import open_material
+from melodask.engine.clusters.choice import WorkerOptions
+from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
 from melodask.evaluation.calibration_inputs import flat_and_moving, labelled_timbre, pitches
 from melodask.io.files import output_file
@@ -24,21 +26,57 @@ PathLike = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Calibration:
-    """What a study measured, and the settings that it suggests, by dotted key."""
+    """A calibration is what every `calibrate_` function returns.
+
+    Attributes
+    ----------
+    table
+        What the study measured, as a DataFrame.
+    settings
+        The settings that it suggests, by dotted key.
+    failures
+        The number of recordings that could not be read, and were left out.
+    """
 
     table: pandas.DataFrame
     settings: dict[str, Any]
-    failures: int  # recordings that could not be read, and were left out
+    failures: int
 
 
-def calibrate_rate(source: PathLike, *, plot: PathLike | None = None, **job: Any) -> Calibration:
-    """The quartiles of the pitch's autocorrelation by lag, and the contour rate that they allow.
+def calibrate_rate(
+    source: PathLike,
+    *,
+    plot: PathLike | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Calibration:
+    """This suggests `contour.rate_hz`, from the autocorrelation of the pitch.
 
-    `source` is a run, or anything that `run_job` takes; `job` are that function's options.
+    Parameters
+    ----------
+    source
+        A run, which is studied as it is, or anything that `run_job` takes.
+    plot
+        A path for the figure: .png, .pdf or .svg.
+    settings, workers, scheduler, progress
+        As for `run_job`. A run keeps its own settings.
+
+    Returns
+    -------
+    Calibration
+        Its table has the autocorrelation's quartiles at each lag, in milliseconds.
+
+    Examples
+    --------
+    >>> list(melodask.calibrate_rate("runs/demo").settings)
+    ['contour.rate_hz']
     """
     plots.check_plot_path(plot)
-    with open_material(Path(source), job) as material:
-        counts = np.sum([rate.count_correlations(*pitch) for pitch in pitches(material)], axis=0)
+    with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
+        reader.require_contours()
+        counts = np.sum([rate.count_correlations(*pitch) for pitch in pitches(reader)], axis=0)
     if not counts.any():
         raise InputError(f"{source}: has no 2 s of voiced pitch")
     names = ["lower_quartile", "median", "upper_quartile"]
@@ -48,21 +86,49 @@ def calibrate_rate(source: PathLike, *, plot: PathLike | None = None, **job: Any
     if plot is not None:
         plots.save(plots.plot_rate(counts, table, table["lag_ms"][lag]), Path(plot))
     rate_hz = max(round(rate.FRAME_RATE_HZ / lag, 2), 10)
-    return Calibration(table, {"contour.rate_hz": rate_hz}, material.failures)
+    return Calibration(table, {"contour.rate_hz": rate_hz}, reader.failures)
 
 
 def calibrate_flatness(
-    source: PathLike, labels: PathLike | None = None, *, plot: PathLike | None = None, **job: Any
+    source: PathLike,
+    labels: PathLike | None = None,
+    *,
+    plot: PathLike | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
 ) -> Calibration:
-    """For each window, the knee of the ROC curve that tells `flat` from `non-flat` regions.
+    """This suggests the window and the threshold that tell held notes from movement.
 
-    `labels` is a table of recording, start, end and label; without it, the recordings' own
-    annotations are used. `source` and `job` are as for `calibrate_rate`.
+    Parameters
+    ----------
+    source
+        A run, which is studied as it is, or anything that `run_job` takes.
+    labels
+        A table of recording, start, end, and the label `flat` or `non-flat`, in seconds.
+        By default the recordings' own annotations are used.
+    plot
+        A path for the figure: .png, .pdf or .svg.
+    settings, workers, scheduler, progress
+        As for `run_job`. A run keeps its own settings.
+
+    Returns
+    -------
+    Calibration
+        Its table has the knee of each window's ROC curve: the window in seconds, and the threshold
+        in cents.
+
+    Examples
+    --------
+    >>> list(melodask.calibrate_flatness("runs/demo", "flat.csv").settings)
+    ['candidates.movement_seconds', 'candidates.movement_cents']
     """
     plots.check_plot_path(plot)
-    with open_material(Path(source), job) as material:
-        contours = flat_and_moving(material, Path(labels) if labels else None)
-        curves = flatness.roc_curves(contours, material.settings.contour.rate_hz)
+    with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
+        reader.require_contours()
+        contours = flat_and_moving(reader, Path(labels) if labels else None)
+        curves = flatness.roc_curves(contours, reader.settings.contour.rate_hz)
     if curves is None:
         raise InputError(f"{labels or source}: needs voiced regions labelled 'flat' and 'non-flat'")
     knees = flatness.knees(curves)
@@ -73,18 +139,46 @@ def calibrate_flatness(
         "candidates.movement_seconds": float(best["window_seconds"]),
         "candidates.movement_cents": int(best["threshold_cents"]),
     }
-    return Calibration(knees, suggested, material.failures)
+    return Calibration(knees, suggested, reader.failures)
 
 
-def calibrate_tani(source: PathLike, to: PathLike, **job: Any) -> Calibration:
-    """Compare classifiers on labelled audio, and write to `to` a model for `tani.model`.
+def calibrate_tani(
+    source: PathLike,
+    to: PathLike,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Calibration:
+    """This compares classifiers of percussion solos on labelled audio, and writes a model.
 
     A recording is labelled by its segment file, or by a folder named `tani` or `non-tani`.
-    The model is the better of the two networks. `source` and `job` are as for `calibrate_rate`.
+
+    Parameters
+    ----------
+    source
+        A run, which is studied as it is, or anything that `run_job` takes.
+    to
+        The path of the model for `tani.model`. It is the better of the two networks.
+    settings, workers, scheduler, progress
+        As for `run_job`. A run keeps its own settings.
+
+    Returns
+    -------
+    Calibration
+        Its table has each classifier's accuracy, from 0 to 1.
+
+    Examples
+    --------
+    >>> study = melodask.calibrate_tani("labelled", "tani.json")  # doctest: +SKIP
+    >>> melodask.run_job("concerts", "runs/mine", settings=study.settings)  # doctest: +SKIP
     """
     needed = {"input.prefer": "audio", "tani.remove": False}
-    with open_material(Path(source), job, needed) as material:
-        timbres, labels = labelled_timbre(material)
+    options = WorkerOptions(workers, scheduler, progress)
+    with open_or_run(source, settings, options, defaults=needed) as reader:
+        reader.require_contours()
+        timbres, labels = labelled_timbre(reader)
     is_solo = np.concatenate([np.zeros(0, bool), *labels])
     if min(is_solo.sum(), (~is_solo).sum()) < 2 * FOLDS:
         raise InputError(
@@ -92,10 +186,10 @@ def calibrate_tani(source: PathLike, to: PathLike, **job: Any) -> Calibration:
             "solo and as not: by segment files, or by folders named tani and non-tani"
         )
     timbre, owners = np.concatenate(timbres), np.repeat(range(len(labels)), list(map(len, labels)))
-    scores = compare_classifiers(timbre, is_solo, owners, material.settings.tani.shortest_seconds)
+    scores = compare_classifiers(timbre, is_solo, owners, reader.settings.tani.shortest_seconds)
     networks = (score for score in scores if score.classifier in NETWORKS)
     best = max(networks, key=lambda score: (score.smoothed, score.accuracy)).classifier
     model = train_model(timbre, is_solo, NETWORKS[best])
     with output_file(Path(to)) as file:
         file.write(model.as_json("Trained by `melodask calibrate tani`.").encode())
-    return Calibration(pandas.DataFrame(scores), {"tani.model": os.fspath(to)}, material.failures)
+    return Calibration(pandas.DataFrame(scores), {"tani.model": os.fspath(to)}, reader.failures)

@@ -11,15 +11,16 @@ import numpy as np
 
 from melodask.audio.tani import Floats
 from melodask.audio.timbre import SEGMENT_SECONDS
-from melodask.engine.temporary_run import Material
 from melodask.errors import InputError
 from melodask.io.text.cells import folded
 from melodask.melody.contour import within
 from melodask.methods.scoring.flatness import Flags
 from melodask.results.annotations import read_stretches
-from melodask.stages.candidates.tasks import NOMINAL_TONIC_HZ, stored_timbre, stored_track
+from melodask.results.contours import NOMINAL_TONIC_HZ, stored_timbre, stored_track
+from melodask.results.reader import RunReader
+from melodask.results.tables.reading import read_table
 from melodask.store.ledger import RecordingEntry
-from melodask.store.schema import kind_of
+from melodask.store.schema import AUDIO, kind_of
 
 _log = logging.getLogger(__name__)
 _IS_FLAT = {"flat": True, "nonflat": False, "notflat": False, "moving": False}
@@ -28,61 +29,59 @@ _IS_SOLO = {"tani": True, "nontani": False, "notani": False, "nottani": False}
 Regions = dict[tuple[str, bool], list[tuple[float, float]]]  # by recording, and whether flat
 
 
-def pitches(material: Material) -> Iterator[tuple[Floats, Floats]]:
+def pitches(reader: RunReader) -> Iterator[tuple[Floats, Floats]]:
     """Seconds and cents at full resolution, with NaN in silence and in solos."""
-    for entry in material.archive.entries.values():
-        track = stored_track(material.archive.store, entry.units["pitch"])
-        solos = material.archive.store.require(entry.units["candidates"]).facts.get("solos", ())
+    for entry in reader.entries.values():
+        track = stored_track(reader.store, entry.units["pitch"])
+        solos = reader.candidates_facts(entry.id).get("solos", ())
         hertz = track.hertz(NOMINAL_TONIC_HZ)
-        is_sung = (hertz > material.settings.contour.min_pitch_hz) & ~within(track.seconds, solos)
+        is_sung = (hertz > reader.settings.contour.min_pitch_hz) & ~within(track.seconds, solos)
         yield track.seconds, 1200 * np.log2(np.where(is_sung, hertz, np.nan))
 
 
 def flat_and_moving(
-    material: Material, labels: Path | None
+    reader: RunReader, labels: Path | None
 ) -> Iterator[tuple[Floats, Flags, Flags]]:
     """Each labelled contour. Where only held notes are marked, the rest of it moves."""
-    regions = _given_regions(material, labels) if labels else _own_regions(material)
+    regions = _given_regions(reader, labels) if labels else _own_regions(reader)
     has_moving = any(not is_flat for _, is_flat in regions)
-    for entry in material.archive.entries.values():
+    for entry in reader.entries.values():
         spans = [regions.get((entry.id, is_flat), []) for is_flat in (True, False)]
-        if any(spans) and len(
-            (contour := material.archive.store.read(entry.units["candidates"]))["cents"]
-        ):
-            seconds = contour["frame"] / material.settings.contour.rate_hz
+        if any(spans) and len((contour := reader.store.read(entry.units["candidates"]))["cents"]):
+            seconds = contour["frame"] / reader.settings.contour.rate_hz
             flat, moving = (within(seconds, own) for own in spans)
             yield contour["cents"], flat, moving if has_moving else ~flat
 
 
-def labelled_timbre(material: Material) -> tuple[list[Floats], list[Flags]]:
+def labelled_timbre(reader: RunReader) -> tuple[list[Floats], list[Flags]]:
     """For each labelled recording: its segments' features, and which of them are solos."""
     timbres, labels = [], []
-    for entry in material.archive.entries.values():
-        if kind_of(entry.units["pitch"]) != "audio":
+    for entry in reader.entries.values():
+        if kind_of(entry.units["pitch"]) != AUDIO:
             _log.warning("%s: has no audio, so it was left out", entry.id)
         elif (solos := _labelled_solos(entry)) is None:
             _log.warning("%s: has no segment file, so it was left out", entry.id)
         else:
-            timbres.append(stored_timbre(material.archive.store, entry.units["pitch"]))
+            timbres.append(stored_timbre(reader.store, entry.units["pitch"]))
             labels.append(within((np.arange(len(timbres[-1])) + 0.5) * SEGMENT_SECONDS, solos))
     return timbres, labels
 
 
-def _given_regions(material: Material, path: Path) -> Regions:
-    archive, regions = material.archive, defaultdict(list)
-    for start, end, label, _, name in read_stretches(path, archive, material.settings.input):
+def _given_regions(reader: RunReader, path: Path) -> Regions:
+    regions = defaultdict(list)
+    for start, end, label, _, name in read_stretches(path, reader, reader.settings.input):
         if _plain(label) not in _IS_FLAT:
             raise InputError(f"{path}: has the label {label!r}, which is not flat or non-flat")
         try:
-            regions[archive.recording(name), _IS_FLAT[_plain(label)]].append((start, end))
+            regions[reader.recording(name), _IS_FLAT[_plain(label)]].append((start, end))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     return regions
 
 
-def _own_regions(material: Material) -> Regions:
+def _own_regions(reader: RunReader) -> Regions:
     regions: Regions = defaultdict(list)
-    for row in material.run.table("annotations").fillna("").itertuples():
+    for row in read_table(reader, "annotations").to_pandas().fillna("").itertuples():
         is_flat = ".flatsegnyas" in row.file.lower() or _IS_FLAT.get(_plain(row.label))
         if is_flat is not None:
             regions[row.recording, is_flat].append((row.start, row.end))

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import logging
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from melodask.analyses.nyas import labelled_recordings
-from melodask.engine.temporary_run import open_material
+from melodask.engine.clusters.choice import WorkerOptions
+from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError, SettingsError
-from melodask.evaluation.phrases import Evaluation, check_seed
+from melodask.evaluation.common import Evaluation, check_seed
 from melodask.io.files import output_file
 from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.methods.nyas import segments
@@ -30,21 +32,44 @@ def train_nyas(
     classifier: str = "svm",
     features: str = "local",
     segmentation: str = "svaras",
-    **job: Any,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
 ) -> None:
-    """Write to `to` a model for `Run.nyas`.
+    """This trains nyas detection on labels, and writes a model for `Run.nyas`.
 
-    `labels` is a table of the recording, start and end of each nyas; without it, the recordings'
-    own annotations are used. `source` is a run, or anything that `run_job` takes, and `job` are
-    that function's options.
+    Parameters
+    ----------
+    source
+        A run, which is studied as it is, or anything that `run_job` takes.
+    to
+        The path of the model, which is JSON.
+    labels
+        A table of each nyas's recording, start and end, in seconds.
+        By default the recordings' own annotations are used.
+    classifier
+        `svm`, `logistic`, `knn`, `tree` or `bayes`.
+    features
+        `local`, `contextual` or `both`.
+    segmentation
+        `svaras`, or `linear` for piecewise-linear segments.
+    settings, workers, scheduler, progress
+        As for `run_job`. A run keeps its own settings.
+
+    Examples
+    --------
+    >>> melodask.train_nyas("runs/demo", "model.json", "nyas.csv")
+    >>> nyas = melodask.open_run("runs/demo").nyas(model="model.json")
     """
     told = {"classifier": classifier, "features": features, "segmentation": segmentation}
     known = (CLASSIFIERS, segments.FEATURE_SETS, segments.SEGMENTATIONS)
     for (option, value), choices in zip(told.items(), known, strict=True):
         if value not in choices:
             raise SettingsError(f"unknown {option} '{value}': choose from {', '.join(choices)}")
-    with open_material(Path(source), job) as material:
-        labelled = labelled_recordings(material.archive, Path(labels) if labels else None).values()
+    with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
+        reader.require_contours()
+        labelled = labelled_recordings(reader, Path(labels) if labels else None).values()
     cut = [segments.segment(own.cents, own.held, segmentation) for own in labelled]
     examples = np.concatenate([segments.features(own)[features] for own in cut])
     is_nyas = np.concatenate([own.truth(parts) for own, parts in zip(labelled, cut, strict=True)])
@@ -60,20 +85,50 @@ def train_nyas(
 
 
 def evaluate_nyas(
-    source: PathLike, labels: PathLike | None = None, *, seed: int = 0, **job: Any
+    source: PathLike,
+    labels: PathLike | None = None,
+    *,
+    seed: int = 0,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
 ) -> Evaluation:
-    """The boundary and label F-scores of the rule, each classifier, and the baselines.
+    """This scores the rule for nyas, each classifier and the baselines.
 
     Each recording is tested with what was learnt from those of other artists and other ragas.
-    `source`, `labels` and `job` are as for `train_nyas`.
+
+    Parameters
+    ----------
+    source
+        A run, which is studied as it is, or anything that `run_job` takes.
+    labels
+        A table of each nyas's recording, start and end, in seconds.
+        By default the recordings' own annotations are used.
+    seed
+        The seed of the random baselines.
+    settings, workers, scheduler, progress
+        As for `run_job`. A run keeps its own settings.
+
+    Returns
+    -------
+    Evaluation
+        Its table has the boundary and label F-scores of each method, from 0 to 1.
+
+    Examples
+    --------
+    >>> melodask.evaluate_nyas("runs/demo", "nyas.csv").failures
+    0
     """
     from melodask.methods.scoring.nyas import compare_methods, folds
 
     check_seed(seed)
-    with open_material(Path(source), job) as material:
-        archive = material.archive
-        labelled = labelled_recordings(archive, Path(labels) if labels else None)
-    groups = {name: [archive.field(name, key) for key in ("artist", "raga")] for name in labelled}
+    with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
+        reader.require_contours()
+        labelled = labelled_recordings(reader, Path(labels) if labels else None)
+    groups = {
+        name: [reader.folded_metadata(name, key) for key in ("artist", "raga")] for name in labelled
+    }
     if unknown := [name for name, own in groups.items() if not all(own)]:
         _log.warning(
             "a fold may share an artist or a raga, as these lack one: %s", ", ".join(unknown)
@@ -85,4 +140,4 @@ def evaluate_nyas(
         )
     for name in sorted(labelled.keys() - training.keys()):
         _log.warning("%s: shares its artist or raga with all the others, so it is not tested", name)
-    return Evaluation(compare_methods(labelled, training, seed), archive.failures)
+    return Evaluation(compare_methods(labelled, training, seed), reader.failures)

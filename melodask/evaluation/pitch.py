@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 import pandas
 
-from melodask.api.run import Run
-from melodask.engine.status import recording_facts
-from melodask.engine.temporary_run import open_or_make_run
+from melodask.engine.clusters.choice import WorkerOptions
+from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
-from melodask.evaluation.phrases import Evaluation
+from melodask.evaluation.common import Evaluation
 from melodask.io.collection.manifest import is_manifest, locate
 from melodask.io.collection.names import read_name
 from melodask.io.collection.read import read_collection
@@ -24,11 +23,13 @@ from melodask.io.formats.pitch import PitchTrack, parse_pitch
 from melodask.io.text.cells import folded
 from melodask.io.text.reading import read_bytes
 from melodask.methods.scoring.pitch import score_pitch
-from melodask.settings import InputSettings, stored_settings
-from melodask.stages.candidates.tasks import stored_track
+from melodask.results.contours import stored_track
+from melodask.results.facts import recording_facts
+from melodask.results.reader import RunReader
+from melodask.settings import InputSettings
 from melodask.store.folder import is_run
-from melodask.store.ledger import RecordingEntry, read_ledger
-from melodask.store.schema import kind_of
+from melodask.store.ledger import RecordingEntry
+from melodask.store.schema import AUDIO, kind_of
 from melodask.store.units import UnitStore
 
 _log = logging.getLogger(__name__)
@@ -46,20 +47,38 @@ def evaluate_pitch(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Evaluation:
-    """This gives mir_eval's melody measures, from 0 to 1, for each recording and their mean.
+    """This scores the pitch that was extracted from audio, with mir_eval's melody measures.
 
-    `source` is a run, or anything that `run_job` takes, with that function's options; the setting
-    `pitch.extractor` chooses what is scored. `reference` is a pitch file, or a folder or manifest
-    of them named as the recordings are. Without it, a recording's reference is in the manifest's
-    column `reference_pitch`, or is the pitch file that it has besides its audio.
+    The setting `pitch.extractor` chooses what is scored.
+
+    Parameters
+    ----------
+    source
+        A run, which is studied as it is, or anything that `run_job` takes.
+    reference
+        A pitch file, or a folder or manifest of them that are named as the recordings are. By
+        default it is the manifest's column `reference_pitch`, or each recording's own pitch file.
+    settings, workers, scheduler, progress
+        As for `run_job`. A run keeps its own settings.
+
+    Returns
+    -------
+    Evaluation
+        Its table has scores from 0 to 1, for each recording and last for their mean.
+
+    Examples
+    --------
+    >>> scores = melodask.evaluate_pitch("runs/demo", "reference-pitch")
+    >>> scores.table["recording"].iloc[-1]
+    '(mean)'
     """
     path = Path(source)
     collection, reading, ids = _collection(path, settings or {})
     files = _reference_files(collection, Path(reference) if reference else None, reading, ids)
-    options = {"settings": settings, "workers": workers, "scheduler": scheduler}
-    with open_or_make_run(path, options | {"progress": progress}, _FROM_AUDIO, "pitch") as run:
-        rows, failures = _scores(run, files, reading)
-        extractor = stored_settings(run.settings).pitch.extractor
+    options = WorkerOptions(workers, scheduler, progress)
+    with open_or_run(path, settings, options, until="pitch", defaults=_FROM_AUDIO) as reader:
+        rows, failures = _scores(reader, files, reading)
+        extractor = reader.settings.pitch.extractor
     if not rows:
         raise InputError(f"{source}: has no recording whose pitch could be scored")
     table = pandas.DataFrame(rows)
@@ -72,11 +91,10 @@ def evaluate_pitch(
 def _collection(source: Path, told: Mapping[str, Any]) -> tuple[Path, InputSettings, list[str]]:
     """The result has the collection's path, how its files are read, and the ids of its audio."""
     if is_run(source):
-        reading = stored_settings(Run(source).settings).input
-        ledger = read_ledger(source)
-        assert ledger is not None
+        reader = RunReader.open(source)
+        reading, ledger = reader.settings.input, reader.ledger
         collection = Path(ledger.source)
-        ids = [e.id for e in ledger.recordings if kind_of(e.units.get("pitch", "")) == "audio"]
+        ids = [e.id for e in ledger.recordings if kind_of(e.units.get("pitch", "")) == AUDIO]
     else:
         job = load_job(source, {**_FROM_AUDIO, **told})
         collection, reading = job.source, job.settings.input
@@ -120,10 +138,9 @@ def _pitch_files(source: Path, reading: InputSettings) -> dict[str, Path]:
 
 
 def _scores(
-    run: Run, files: Mapping[str, Path], reading: InputSettings
+    reader: RunReader, files: Mapping[str, Path], reading: InputSettings
 ) -> tuple[list[dict[str, Any]], int]:
-    ledger, store, rows = read_ledger(run.path), UnitStore(run.path), []
-    assert ledger is not None
+    ledger, store, rows = reader.ledger, reader.store, []
     reasons = {failure.recording: failure.error for failure in ledger.failures}
     for entry in (entry for entry in ledger.recordings if entry.id in files):
         try:
@@ -142,14 +159,14 @@ def _read_reference(
     file: Path, entry: RecordingEntry, store: UnitStore, reading: InputSettings
 ) -> PitchTrack:
     track, _, _, warnings = parse_pitch(read_bytes(file), file, reading)
-    facts = recording_facts(entry, store.record)
+    duration = recording_facts(entry, store.record).duration or 0
     if np.isnan(track.pitch).all():
         raise InputError(f"{file}: has no voiced frames")
     if track.unit == "cents" and not entry.tonic_hz:
         raise InputError(f"{file}: is in cents, and its recording has no given tonic")
-    if track.seconds[-1] > facts["duration"] + _SLACK_SECONDS:
+    if track.seconds[-1] > duration + _SLACK_SECONDS:
         warnings.append(
-            f"goes on to {track.seconds[-1]:.0f} s, and its audio ends at {facts['duration']:.0f} "
+            f"goes on to {track.seconds[-1]:.0f} s, and its audio ends at {duration:.0f} "
             "s: is it another recording's?"
         )
     for warning in warnings:

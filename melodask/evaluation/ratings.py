@@ -10,11 +10,12 @@ from pathlib import Path
 import pandas
 from matplotlib.figure import Figure
 
-from melodask.analyses.ratings import rater_named, ratings_table
+from melodask.analyses.ratings import rater_named
 from melodask.errors import InputError
 from melodask.io.formats.ratings import read_papers_ratings, read_ratings
 from melodask.methods.scoring import ratings
 from melodask.plotting import plots
+from melodask.results.tables.ratings import ratings_table
 from melodask.store.folder import is_run
 
 _log = logging.getLogger(__name__)
@@ -22,12 +23,24 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class RatingScores:
-    """What listeners made of a run's seeds and matches."""
+    """These scores say what listeners made of a run's seeds and matches.
 
-    table: pandas.DataFrame  # mean average precision, by category and cost
-    tests: pandas.DataFrame  # between the cells of that table
-    areas: dict[str, float]  # under the ROC curves: of the seed `pair`, and of each cost
-    figure: Figure  # those curves, and box plots of average precision
+    Attributes
+    ----------
+    table
+        The mean average precision, by category and cost.
+    tests
+        The Mann-Whitney tests between the cells of that table.
+    areas
+        The area under the ROC curve of the seed `pair`, and of each cost.
+    figure
+        A Matplotlib figure of those curves, with box plots of average precision.
+    """
+
+    table: pandas.DataFrame
+    tests: pandas.DataFrame
+    areas: dict[str, float]
+    figure: Figure
 
 
 def evaluate_ratings(
@@ -37,10 +50,31 @@ def evaluate_ratings(
     sample: int | None = None,
     plot: str | os.PathLike[str] | None = None,
 ) -> RatingScores:
-    """`source` is a run, a file from `melodask ratings export`, or a folder of the paper's tables.
+    """This scores seeds and matches by listeners' ratings.
 
-    It takes the last sample, and the majority of the raters, unless one is named. Only the queries
-    with every result rated count. `plot` saves the figure.
+    Only the queries that have every result rated count.
+
+    Parameters
+    ----------
+    source
+        A run, a file from `melodask ratings export`, or a folder of the paper's tables.
+    rater
+        The one listener who counts. By default the majority does.
+    sample
+        The sample's number, from 1. By default it is the last.
+    plot
+        A path for the figure: .png, .pdf or .svg.
+
+    Returns
+    -------
+    RatingScores
+        The scores, with their tests and their figure.
+
+    Examples
+    --------
+    >>> scores = melodask.evaluate_ratings("rated.csv")
+    >>> "category" in scores.table
+    True
     """
     plots.check_plot_path(plot)
     results = ratings.verdicts(_chosen(Path(source), rater, sample))

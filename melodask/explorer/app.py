@@ -45,10 +45,10 @@ class _Latest:
             return self._catalog
 
 
-def make_app(run: Run, errand: typical.TypicalProcess) -> flask.Flask:
+def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
     app, latest = flask.Flask(__name__), _Latest(run)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_FORM_BYTES
-    app.extensions["errand"] = errand
+    app.extensions["typical_process"] = typical_process
     app.jinja_env.globals.update(TEMPLATE_NAMES, run_name=run.path.name)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     for view in (groups, recordings, seeds, typical, rating, overview):

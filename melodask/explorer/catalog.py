@@ -21,8 +21,11 @@ from melodask.io.text.cells import folded
 from melodask.melody.notation import svara_pattern
 from melodask.plotting import plots
 from melodask.results.excerpts import Excerpts, Span
-from melodask.results.tables.core import Tables
+from melodask.results.reader import RunReader
+from melodask.results.tables.matches import MatchTable, is_refined
+from melodask.results.tables.reading import check_table, read_table
 from melodask.settings.traditions import TRADITIONS
+from melodask.store.schema import TYPICAL_PRESENCE
 
 _KEPT_ANSWERS, _RESULTS = 64, 11  # with the query, they fill a grid of 2, 3 or 4 columns
 
@@ -43,9 +46,9 @@ class Catalog:
     """A unit is never changed, so this stays true while a later job runs."""
 
     def __init__(self, run: Run) -> None:
-        self.run, self.archive = run, run._archive()
-        self.excerpts = Excerpts(self.archive)
-        self.tradition = TRADITIONS[self.archive.settings.tradition]
+        self.run, self.reader = run, RunReader.open(run.path).require_contours()
+        self.excerpts = Excerpts(self.reader)
+        self.tradition = TRADITIONS[self.reader.settings.tradition]
         self._tables: dict[str, pandas.DataFrame | IncompleteRunError] = {}
         self._typical: tuple[int, pandas.DataFrame | None] = (-1, None)
         self._one_search = threading.Lock()
@@ -67,7 +70,7 @@ class Catalog:
     def table(self, name: str) -> pandas.DataFrame:
         if name not in self._tables:
             try:
-                self._tables[name] = self.run.table(name)
+                self._tables[name] = read_table(self.reader, name).to_pandas()
             except IncompleteRunError as error:
                 self._tables[name] = error
         table = self._tables[name]
@@ -87,11 +90,9 @@ class Catalog:
     @functools.cached_property
     def choices(self) -> dict[str, dict[str, str]]:
         """For each field of a `Filter`: its values, with their names for people."""
-        spelt = {key: self.archive.spellings(key).values() for key in ("raga", "artist")}
+        spelt = {key: self.reader.spellings(key).values() for key in ("raga", "artist")}
         choices = {key: {name: name for name in names} for key, names in spelt.items()}
-        return choices | {
-            "recording": {name: self.full_name(name) for name in self.archive.entries}
-        }
+        return choices | {"recording": {name: self.full_name(name) for name in self.reader.entries}}
 
     def choice(self, field: str, typed: str) -> str | None:
         """Among `choices`, however it is spelt."""
@@ -104,14 +105,14 @@ class Catalog:
         return dict(self.recordings.iloc[:, -1].dropna())
 
     def title(self, recording: str) -> str:
-        return self.archive.entries[recording].metadata.get("title", "").strip() or recording
+        return self.reader.entries[recording].metadata.get("title", "").strip() or recording
 
     def full_name(self, recording: str) -> str:
         title = self.title(recording)
         return recording if title == recording else f"{title} ({recording})"
 
     def about(self, recording: str) -> list[str]:
-        metadata = self.archive.entries[recording].metadata
+        metadata = self.reader.entries[recording].metadata
         return [metadata[key] for key in ("raga", "artist") if metadata.get(key)]
 
     def passing(self, rows: pandas.DataFrame, wanted: Filter) -> NDArray[np.bool_]:
@@ -121,7 +122,7 @@ class Catalog:
 
     def _recordings_within(self, wanted: Filter) -> list[str]:
         """An unknown name is an error, but limits that no recording meets are not."""
-        each = [self.archive.chosen(**{key: own}) for key, own in wanted.limits().items() if own]
+        each = [self.reader.select(**{key: own}) for key, own in wanted.limits().items() if own]
         return list(set(each[0]).intersection(*each))
 
     def groups(self, wanted: Filter, svaras: str = "") -> pandas.DataFrame:
@@ -130,7 +131,7 @@ class Catalog:
             phrases = self.table("phrases")
             sung = phrases["group"][self.passing(phrases, wanted)]
             groups = groups[groups["group"].isin(sung)]
-        if pattern := svara_pattern(svaras, self.archive.settings.tradition):
+        if pattern := svara_pattern(svaras, self.reader.settings.tradition):
             groups = groups[groups["svaras"].str.contains(pattern)]
         return groups
 
@@ -152,26 +153,25 @@ class Catalog:
         return plots.drawn(plots.plot_seeds(self.pairs["rms_cents"].to_numpy()), "svg")
 
     def matches(self, seed: int) -> pandas.DataFrame:
-        schema, parts = self._matches.matches_of([seed])
+        schema, parts = self._matches.of_seeds([seed])
         return next(parts, schema.empty_table()).to_pandas()
 
     @functools.cached_property
-    def _matches(self) -> Tables:
-        tables = self.run._tables("matches", self.archive.ledger)
-        list(tables.matches_of([1]).parts)  # it numbers the seeds on first use
-        return tables
+    def _matches(self) -> MatchTable:
+        check_table(self.reader, "matches")
+        return MatchTable(self.reader, refined=is_refined(self.reader))
 
     def typical(self) -> pandas.DataFrame | None:
         """None until `melodask typical` has run, which may be while this is open."""
-        units = len(self.archive.store.names("typical_presence"))
+        units = len(self.reader.store.names(TYPICAL_PRESENCE))
         if self._typical[1] is None and self._typical[0] != units:
-            self._typical = units, stored_typical(self.run, self.archive)
+            self._typical = units, stored_typical(self.reader)
         return self._typical[1]
 
     def _found(self, span: Span, wanted: Filter) -> pandas.DataFrame:
         from melodask.analyses.find import as_table, check_options, find_motif
         from melodask.analyses.queries import Query
 
-        wish = check_options(self.archive, top=_RESULTS, **wanted.limits())
+        wish = check_options(self.reader, top=_RESULTS, **wanted.limits())
         with self._one_search:  # or each would read every contour
-            return as_table({1: find_motif(self.archive, [Query(*span)], wish)})
+            return as_table({1: find_motif(self.reader, [Query(*span)], wish)})

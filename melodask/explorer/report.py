@@ -29,10 +29,32 @@ def write_report(
     raga: str | None = None,
     synthesise: bool = False,
 ) -> Path:
-    """Write the `top` groups, each with some `occurrences` to see and hear. Returns the file.
+    """This writes the top phrase groups, with their sound, as one HTML file.
 
-    That is `report.html` in the run, unless `to` is given. With `synthesise`, it holds none of
-    the recordings' own audio.
+    Parameters
+    ----------
+    run
+        The run's folder.
+    to
+        The file. By default it is `report.html` in the run.
+    top
+        The number of groups.
+    occurrences
+        The most occurrences of each group.
+    raga
+        The one raga whose phrases are shown.
+    synthesise
+        Whether to include none of the recordings' own audio.
+
+    Returns
+    -------
+    Path
+        The file.
+
+    Examples
+    --------
+    >>> melodask.write_report("runs/demo", top=3).name
+    'report.html'
     """
     if min(top, occurrences) < 1:
         raise SettingsError("top and occurrences should be at least 1")
@@ -56,7 +78,7 @@ def write_report(
     page = templates.get_template("report.html").render(
         name=catalog.run.path.name,
         raga=raga,
-        recordings=len(catalog.archive.entries),
+        recordings=len(catalog.reader.entries),
         total=len(groups),
         shown=shown,
         files={name: Markup(text) for name, text in own.items()},

@@ -26,7 +26,22 @@ class _Quiet(WSGIRequestHandler):
 
 
 def explore(run: str | os.PathLike[str], *, port: int | None = None, browser: bool = False) -> None:
-    """Show a run at http://127.0.0.1:`port`, until Ctrl-C. By default at 8765, or a free port."""
+    """This serves the explorer on 127.0.0.1, until it is interrupted.
+
+    Parameters
+    ----------
+    run
+        The run's folder.
+    port
+        The port. By default it is 8765, or a free one.
+    browser
+        Whether to open a browser.
+
+    Examples
+    --------
+    >>> melodask.explore("runs/demo", browser=True)  # doctest: +SKIP
+    http://127.0.0.1:8765/
+    """
     with contextlib.suppress(KeyboardInterrupt), serving(run, port) as address:
         print(address, flush=True)
         print("Open that address in a browser. Ctrl-C stops the explorer.", file=sys.stderr)
@@ -39,8 +54,11 @@ def explore(run: str | os.PathLike[str], *, port: int | None = None, browser: bo
 def serving(run: str | os.PathLike[str], port: int | None) -> Iterator[str]:
     """Gives the address."""
     opened = open_run(run)
-    with _listen(port) as listener, contextlib.closing(TypicalProcess(opened.path)) as errand:
-        app, port = make_app(opened, errand), listener.getsockname()[1]
+    with (
+        _listen(port) as listener,
+        contextlib.closing(TypicalProcess(opened.path)) as typical_process,
+    ):
+        app, port = make_app(opened, typical_process), listener.getsockname()[1]
         server = make_server(
             _HOST, port, app, threaded=True, request_handler=_Quiet, fd=listener.fileno()
         )

@@ -12,18 +12,19 @@ from melodask.io.text.cells import folded
 from melodask.io.text.reading import read_text
 from melodask.results.reader import RunReader, check_span
 from melodask.settings import InputSettings
+from melodask.store.schema import ANNOTATIONS
 
 
-def read_stretches(path: Path, archive: RunReader, settings: InputSettings) -> list[Interval]:
+def read_stretches(path: Path, reader: RunReader, settings: InputSettings) -> list[Interval]:
     """The rows of a table or annotation file. It need not name a run's only recording."""
     text = read_text(path, settings.encoding)
     rows = in_tier(parse_annotations(text, path), settings.tier, path)
     if not rows:
         raise InputError(f"{path}: has no rows")
     if not any(row.recording for row in rows):
-        if len(archive.ledger.recordings) > 1:
+        if len(reader.ledger.recordings) > 1:
             raise InputError(f"{path}: needs the columns recording, start and end")
-        return [row._replace(recording=next(iter(archive.entries))) for row in rows]
+        return [row._replace(recording=next(iter(reader.entries))) for row in rows]
     return rows
 
 
@@ -33,28 +34,28 @@ def is_phrase(one: Interval, file: str) -> bool:
 
 
 def read_annotations(
-    archive: RunReader, path: Path | None, is_wanted: Callable[[Interval, str], bool]
+    reader: RunReader, path: Path | None, is_wanted: Callable[[Interval, str], bool]
 ) -> list[Interval]:
     """All checked. With no file: the annotations that are wanted, given each one's file name."""
     if path is None:
-        return [one for one, file in _annotations(archive) if is_wanted(one, file)]
-    failed = {entry.id for entry in archive.ledger.recordings} - archive.entries.keys()
+        return [one for one, file in _annotations(reader) if is_wanted(one, file)]
+    failed = {entry.id for entry in reader.ledger.recordings} - reader.entries.keys()
     marks = []
-    for number, row in enumerate(read_stretches(path, archive, archive.settings.input), 1):
+    for number, row in enumerate(read_stretches(path, reader, reader.settings.input), 1):
         if row.recording not in failed:  # those have had their warning
             try:
-                name = archive.recording(row.recording)
-                check_span(name, row.start, row.end, archive.duration(name))
+                name = reader.recording(row.recording)
+                check_span(name, row.start, row.end, reader.duration(name))
             except InputError as error:
                 raise InputError(f"{path}: row {number}: {error}") from None
             marks.append(row._replace(recording=name))
     return marks
 
 
-def _annotations(archive: RunReader) -> Iterator[tuple[Interval, str]]:
-    for name, entry in archive.entries.items():
+def _annotations(reader: RunReader) -> Iterator[tuple[Interval, str]]:
+    for name, entry in reader.entries.items():
         if unit := entry.units.get("annotations"):
-            rows, texts = archive.store.read(unit), archive.store.require(unit).facts["texts"]
+            rows, texts = reader.store.read(unit), reader.store.facts(unit, ANNOTATIONS)["texts"]
             columns = (rows[key].tolist() for key in ("start", "end", "label", "tier", "file"))
             for start, end, label, tier, file in zip(*columns, strict=True):
                 one = Interval(max(start, 0), end, texts[label], texts[tier], name)

@@ -19,8 +19,8 @@ from melodask.melody.notation import svara_names
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import find_svaras
 from melodask.plotting.charts import Chart, make_chart
+from melodask.results.contours import NOMINAL_TONIC_HZ
 from melodask.results.reader import RunReader, check_span
-from melodask.stages.candidates.tasks import NOMINAL_TONIC_HZ
 
 _log = logging.getLogger(__name__)
 LONGEST_SECONDS = 600
@@ -65,15 +65,15 @@ def _fields(stretch: Any) -> Iterable[Any]:
 class Excerpts:
     """It keeps only the latest contours, since a large collection's would fill the memory."""
 
-    def __init__(self, archive: RunReader) -> None:
-        self.archive = archive
-        self.contour = functools.lru_cache(_KEPT_CONTOURS)(archive.read_contour)
+    def __init__(self, reader: RunReader) -> None:
+        self.reader = reader
+        self.contour = functools.lru_cache(_KEPT_CONTOURS)(reader.read_contour)
         self.scale = functools.cache(self._scale)
         self._unheard: set[str] = set()
 
     def checked(self, span: Span) -> Span:
-        name = self.archive.recording(span.recording)
-        check_span(name, span.start, span.end, self.archive.duration(name))
+        name = self.reader.recording(span.recording)
+        check_span(name, span.start, span.end, self.reader.duration(name))
         if span.end - span.start > LONGEST_SECONDS:
             raise InputError(f"{name}: choose up to {LONGEST_SECONDS} s of it")
         return span._replace(recording=name)
@@ -81,19 +81,19 @@ class Excerpts:
     def chart(self, spans: Sequence[Span], spelt: str = "", *, aligned: bool = False) -> Chart:
         """Its grid names the svaras of the first one's recording, and those that are `spelt`."""
         spans = list(map(self.checked, spans))
-        contours, tradition = list(map(self._cents, spans)), self.archive.settings.tradition
+        contours, tradition = list(map(self._cents, spans)), self.reader.settings.tradition
         named = [svara_names(tradition).index(name.rstrip("'.")) for name in spelt.split()]
         scale = [*self.scale(spans[0].recording), *named]
         return make_chart(contours, scale, tradition, aligned=aligned)
 
     def has_audio(self, recording: str) -> bool:
-        audio = self.archive.entries[recording].audio
+        audio = self.reader.entries[recording].audio
         return audio is not None and recording not in self._unheard and Path(audio).is_file()
 
     def sound(self, span: Span, *, synthesise: bool = False) -> Samples:
         """The recording's audio where it can be read, or else its contour over a drone."""
         span = self.checked(span)
-        name, entry = span.recording, self.archive.entries[span.recording]
+        name, entry = span.recording, self.reader.entries[span.recording]
         if entry.audio and not synthesise:
             try:
                 return faded(read_excerpt(Path(entry.audio), span.start, span.end))
@@ -101,7 +101,7 @@ class Excerpts:
                 if name not in self._unheard:
                     _log.warning("%s, so the pitch of %s is synthesised", error, name)
                 self._unheard.add(name)
-        facts = self.archive.store.require(entry.units["candidates"]).facts
+        facts = self.reader.candidates_facts(name)
         tonic_hz = facts.get("tonic_hz", entry.tonic_hz) or NOMINAL_TONIC_HZ
         hertz = np.nan_to_num(tonic_hz * 2 ** (self._cents(span).astype(np.float64) / 1200))
         return faded(over_drone(hertz, 1 / RATE_HZ, tonic_hz))

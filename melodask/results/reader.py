@@ -1,61 +1,139 @@
-"""The recordings of a run that has reached its candidates, for what studies whole contours."""
+"""This module reads a run as its last job left it. That needs no cluster, lock or input file."""
 
 from __future__ import annotations
 
 import difflib
+import functools
 import logging
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Self
 
 from melodask.errors import IncompleteRunError, InputError
 from melodask.io.text.cells import folded
 from melodask.melody.smoothing import Cents
 from melodask.methods.matching.cache import ContourCache
-from melodask.settings import PitchSettings, stored_settings
+from melodask.results.contours import stored_smooth
+from melodask.results.facts import pitch_facts
+from melodask.settings import PitchSettings, Settings, setting_fields, stored_settings
 from melodask.settings.extractors import EXTRACTORS
-from melodask.stages.candidates.tasks import stored_smooth
-from melodask.store.ledger import Ledger
+from melodask.store.folder import check_is_run
+from melodask.store.ledger import Ledger, read_ledger
+from melodask.store.records import CandidatesFacts
+from melodask.store.request import read_request
+from melodask.store.schema import CANDIDATES
 from melodask.store.units import UnitStore
 
 _log = logging.getLogger(__name__)
-_SLACK_SECONDS = 0.5  # a pitch track may end before its audio does
+
+INPUT_STAGES = ("pitch", "candidates")  # A recording that fails in these is not in the collection.
+_SLACK_SECONDS = 0.5  # A pitch track may end before its audio does.
 _MOST_NAMED = 12
 
 
+def current_ledger(root: Path) -> Ledger:
+    """This returns a run's ledger, and warns if a later job is still to replace it."""
+    ledger = read_ledger(root)
+    if ledger is None:
+        raise IncompleteRunError(
+            f"{root}: its plan is missing or damaged: `melodask retry` mends it"
+        )
+    request = read_request(root)
+    if request and ledger.request not in ("", request.digest):
+        _log.warning("a later job has not started yet: these results are the earlier one's")
+    return ledger
+
+
 class RunReader:
-    def __init__(self, store: UnitStore, ledger: Ledger | None, name: Path) -> None:
-        """`name` is the source, for messages."""
-        if ledger is None or ledger.unplanned["seeds"]:
-            raise IncompleteRunError(f"{name}: needs the candidates stage: run the job again")
-        self.store, self.ledger, self.name = store, ledger, name
-        self.settings = stored_settings(ledger.settings)
+    """A reader answers from one ledger. Units never change, so it stays true during a later job.
+
+    It opens unfinished runs too: say what you need with `require` or `require_contours`.
+    """
+
+    def __init__(self, store: UnitStore, ledger: Ledger, name: Path | None = None) -> None:
+        self.store, self.ledger = store, ledger
+        self.name = name or store.root  # for messages; of a temporary run, it is the source
+        # These are the recordings whose candidates are finished, by id.
         self.entries = {entry.id: entry for entry in ledger.recordings if "seeds" in entry.units}
         self.failures = len(ledger.recordings) - len(self.entries)
-        self.library = ContourCache(self.read_contour)
+        self.cache = ContourCache(self.read_contour)
+        self._has_warned = False
 
-    def check(self) -> None:
-        """Warn of the recordings that failed, and refuse a run with no others."""
-        for failure in self.ledger.failures:
-            if failure.stage in ("pitch", "candidates"):
-                _log.warning("%s, so it was left out", failure.error)
-        if not self.entries:
-            raise InputError(f"{self.name}: has no recording that can be read")
+    @classmethod
+    def open(cls, root: Path, name: Path | None = None) -> Self:
+        """This opens the run in the folder `root`."""
+        check_is_run(root)
+        root = root.resolve()
+        return cls(UnitStore(root), current_ledger(root), name)
+
+    @functools.cached_property
+    def settings(self) -> Settings:
+        return stored_settings(self.ledger.settings)
 
     @property
     def pitch_settings(self) -> PitchSettings:
-        """Other audio is heard as the run's was, unless this system lacks that extractor."""
+        """Other audio is extracted as the run's was, unless this system lacks that extractor."""
         pitch = self.settings.pitch
         return pitch if EXTRACTORS[pitch.extractor].is_installed else PitchSettings()
 
+    def require(self, *stages: str, purpose: str) -> None:
+        """This reads every byte of the stages, and raises `IncompleteRunError` unless all is well.
+
+        So no part of a bad table gets out. A run may also lack a stage by being older than it.
+        """
+        ledger = self.ledger
+        for stage in stages:
+            switch = f"{stage}.enabled"
+            has_switch = switch in setting_fields()
+            if stage not in ledger.units or (has_switch and not ledger.settings.get(switch)):
+                raise IncompleteRunError(
+                    f"{self.name}: {purpose} needs the {stage} stage, which its job did not have: "
+                    f"`melodask run` it again{f' with {switch}' if has_switch else ''}, which "
+                    "keeps the finished work"
+                )
+            excused = {failure.name for failure in ledger.failures if stage in INPUT_STAGES}
+            names = [name for name in ledger.units[stage] if name not in excused]
+            if ledger.unplanned[stage] or not all(map(self.store.is_intact, names)):
+                raise IncompleteRunError(
+                    f"{self.name}: {purpose} needs the {stage} stage, which is unfinished, failed "
+                    "or damaged: `melodask retry` it, or run the job to that stage"
+                )
+
+    def require_contours(self) -> Self:
+        """This refuses a run with no contours, and warns once of each recording that failed."""
+        if self.ledger.unplanned["seeds"]:
+            raise IncompleteRunError(f"{self.name}: needs the candidates stage: run the job again")
+        if not self._has_warned:
+            for failure in self.ledger.failures:
+                if failure.stage in INPUT_STAGES:
+                    _log.warning("%s, so it was left out", failure.error)
+            self._has_warned = True
+        if not self.entries:
+            raise InputError(f"{self.name}: has no recording that can be read")
+        return self
+
+    @property
+    def groups_unit(self) -> str | None:
+        """This unit holds the phrase groups, if that stage was finished.
+
+        Damage to it is an error when it is read.
+        """
+        units = self.ledger.units.get("phrases")
+        if not units or self.ledger.unplanned["phrases"]:
+            return None
+        is_finished = self.ledger.until == "phrases" or self.store.is_intact(units[-1])
+        return units[-1] if is_finished else None
+
     def recording(self, name: str) -> str:
-        """The id as the run spells it."""
+        """This returns the id that a user means, as the run spells it."""
         if name in self.entries:
             return name
         if any(entry.id == name for entry in self.ledger.recordings):
             raise InputError(f"the recording {name!r} failed: `melodask status` says why")
         # A CSV that we wrote has an apostrophe before an id that looks like a formula.
-        alike = [own for own in self.entries if folded(own) == folded(name.removeprefix("'"))]
+        wanted = folded(name.removeprefix("'"))
+        alike = [recording for recording in self.entries if folded(recording) == wanted]
         if len(alike) == 1 and folded(name):
             return alike[0]
         nearest = difflib.get_close_matches(name, self.entries, 1)
@@ -63,21 +141,32 @@ class RunReader:
         raise InputError(f"unknown recording {name!r}{hint}")
 
     def duration(self, recording: str) -> float:
-        return float(self.store.require(self.entries[recording].units["pitch"]).facts["duration"])
+        """This returns the recording's length in seconds."""
+        record = self.store.require(self.entries[recording].units["pitch"])
+        return float(pitch_facts(record)["duration"])
 
-    def field(self, recording: str, key: str) -> str:
-        """Such as the raga, in a form that ignores case and accents. Empty if it is not known."""
+    def candidates_facts(self, recording: str) -> CandidatesFacts:
+        """This returns the tonic and the solos with which the recording's contour was made."""
+        return self.store.facts(self.entries[recording].units["candidates"], CANDIDATES)
+
+    def read_contour(self, recording: str) -> Cents:
+        """This reads the smooth contour afresh. `cache` keeps each one that it is asked for."""
+        return stored_smooth(self.store, self.entries[recording].units["candidates"])
+
+    def folded_metadata(self, recording: str, key: str) -> str:
+        """This returns a field such as the raga, without case or accents. It may be empty."""
         return folded(self.entries[recording].metadata.get(key, ""))
 
     def spellings(self, key: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
-        """The values of a field, in order: each one's commonest spelling, by its folded name."""
-        names = self.entries if recordings is None else recordings
-        counts = Counter(self.entries[name].metadata.get(key, "").strip() for name in names)
-        known = {folded(own): own for own, _ in reversed(counts.most_common()) if folded(own)}
-        return dict(sorted(known.items()))
+        """This returns the commonest spelling of each value of a field, in order of folded name."""
+        recordings = self.entries if recordings is None else recordings
+        counts = Counter(self.entries[name].metadata.get(key, "").strip() for name in recordings)
+        rarest_first = (value for value, _ in reversed(counts.most_common()))
+        commonest = {folded(value): value for value in rarest_first if folded(value)}
+        return dict(sorted(commonest.items()))
 
     def ragas(self, purpose: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
-        """Their `spellings`, if there are two or more."""
+        """This returns the `spellings` of the ragas, and refuses fewer than two."""
         ragas = self.spellings("raga", recordings)
         if len(ragas) < 2:
             has = f"only the raga {next(iter(ragas.values()))!r}" if ragas else "no raga labels"
@@ -87,38 +176,28 @@ class RunReader:
             )
         return ragas
 
-    @property
-    def has_phrases(self) -> bool:
-        """Whether that stage was finished. Damage to it is an error when it is read."""
-        last = self.ledger.units.get("phrases", [])[-1:]
-        is_planned = bool(last) and not self.ledger.unplanned["phrases"]
-        return is_planned and (self.ledger.until == "phrases" or self.store.is_intact(last[0]))
-
-    def chosen(
+    def select(
         self, recordings: Iterable[str] = (), ragas: Iterable[str] = (), artists: Iterable[str] = ()
     ) -> list[str]:
-        """Those that pass every limit that is given."""
-        named = {self.recording(name) for name in _listed(recordings)}
-        chosen = [name for name in self.entries if name in named or not named]
-        for key, values in (("raga", _listed(ragas)), ("artist", _listed(artists))):
+        """This returns the recordings that pass every limit that is given."""
+        named = {self.recording(name) for name in _as_list(recordings)}
+        selected = [name for name in self.entries if name in named or not named]
+        for key, values in (("raga", _as_list(ragas)), ("artist", _as_list(artists))):
             known = self.spellings(key)
             for value in values:
                 if folded(value) not in known:
                     names = sorted(known.values())
                     shown = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
                     raise InputError(f"unknown {key} {value!r}: the run has {shown or 'none'}")
-            wanted = set(map(folded, values))
-            chosen = [name for name in chosen if self.field(name, key) in wanted or not wanted]
-        if not chosen:
+            if wanted := set(map(folded, values)):
+                selected = [name for name in selected if self.folded_metadata(name, key) in wanted]
+        if not selected:
             raise InputError("no recording is within all the limits of raga, artist and recording")
-        return chosen
-
-    def read_contour(self, recording: str) -> Cents:
-        """Afresh. `library` keeps each one that it is asked for."""
-        return stored_smooth(self.store, self.entries[recording].units["candidates"])
+        return selected
 
 
 def check_span(name: str, start: float, end: float, duration: float) -> None:
+    """This refuses a stretch, in seconds, that is empty or lies outside its recording."""
     if not start < end:
         raise InputError(f"{name}: {start:g} to {end:g} s does not end after it starts")
     if start < 0 or start >= duration or end > duration + _SLACK_SECONDS:
@@ -127,5 +206,5 @@ def check_span(name: str, start: float, end: float, duration: float) -> None:
         )
 
 
-def _listed(names: Iterable[str]) -> list[str]:
+def _as_list(names: Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)

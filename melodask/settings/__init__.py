@@ -20,7 +20,7 @@ from melodask.settings.model import (
     nearest_whole,
 )
 
-PATH_SETTINGS = ("tani.model", "cluster.credentials")
+PATH_SETTINGS = ("tani.model", "cluster.credentials", "cluster.scratch")
 
 __all__ = [
     "EARLIER_SETTINGS",

@@ -12,7 +12,17 @@ from melodask.settings.fields import AnyCase, Section, Whole
 
 _MEGABYTES = {"m": 1, "g": 1024, "t": 1024**2}
 _SECONDS = {"m": 60, "h": 3600, "d": 86400}
-_NOT_FOR_SLURM = {"kind", "workers", "address", "credentials", "dashboard", "retries"}
+_FOR_ANY_KIND = ("kind", "retries", "dashboard", "scratch")
+_KIND_OF_KEY = {"workers": "local", "address": "existing", "credentials": "existing"}
+
+
+def kind_using(key: str) -> str | None:
+    """This returns the one kind of cluster that uses a key, or None if every kind does.
+
+    >>> [kind_using(key) for key in ("workers", "cores", "retries")]
+    ['local', 'slurm', None]
+    """
+    return None if key in _FOR_ANY_KIND else _KIND_OF_KEY.get(key, "slurm")
 
 
 def seconds_of(walltime: str) -> int:
@@ -66,7 +76,8 @@ class ClusterSettings(Section):
     kind: Annotated[Literal["local", "existing", "slurm"], AnyCase] | None = Field(
         None,
         description="`local`, `existing` (a running scheduler) or `slurm`. "
-        "Unset: whichever the other keys belong to, or else `local`.",
+        "Unset: `existing` with an address, `slurm` if a SLURM key differs from its default, "
+        "or else `local`.",
     )
     retries: Whole = Field(2, ge=0, le=20, description="How often a failed unit is tried again.")
     dashboard: Annotated[str, BeforeValidator(_as_text)] = Field(
@@ -74,8 +85,15 @@ class ClusterSettings(Section):
         description="Where the dashboard listens. Any other host opens it to the network. "
         "A port that is taken gives way to a free one.",
     )
+    scratch: str | None = Field(
+        None,
+        description="A folder that the workers see, for a study's temporary run. Unset: the "
+        "system's temporary folder, or on a cluster the current folder or the source's.",
+    )
     workers: Whole | None = Field(
-        None, ge=1, description="Local: the number of worker processes. Unset: one a core."
+        None,
+        ge=1,
+        description="Local: the number of worker processes. Unset: one for each usable core.",
     )
     address: _Name | None = Field(
         None, description="Existing: the scheduler, such as `tls://10.0.0.1:8786`."
@@ -114,11 +132,17 @@ class ClusterSettings(Section):
     )
 
     @property
-    def chosen_kind(self) -> str:
+    def deciding_key(self) -> str | None:
+        """This key decides the kind of cluster. With none, the cluster is local."""
         if self.kind or self.address:
-            return self.kind or "existing"
-        changed = self.model_dump(exclude_defaults=True).keys()
-        return "slurm" if changed - _NOT_FOR_SLURM else "local"
+            return "kind" if self.kind else "address"
+        # A stored job has every key, so one that is at its default can decide nothing.
+        changed = self.model_dump(exclude_defaults=True)
+        return next((key for key in changed if kind_using(key) == "slurm"), None)
+
+    @property
+    def chosen_kind(self) -> str:
+        return self.kind or kind_using(self.deciding_key or "kind") or "local"
 
     @field_validator("dashboard")
     @classmethod

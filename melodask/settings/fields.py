@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
-from melodask.settings.choices import listed
+from melodask.wording import listed
 
 
 def _refuse_truth_value(value: object) -> object:

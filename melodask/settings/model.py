@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from melodask.settings.choices import listed
 from melodask.settings.cluster import ClusterSettings
 from melodask.settings.extractors import DEFAULT_EXTRACTOR, EXTRACTORS
 from melodask.settings.fields import AnyCase, Number, Section, Whole, flatten, one_of
 from melodask.settings.traditions import CARNATIC, TRADITIONS
+from melodask.wording import listed
 
 SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and its two ends
 

@@ -18,6 +18,8 @@ from melodask.io.collection.recording import Recording
 from melodask.io.text.reading import digest_file
 from melodask.settings import Settings
 from melodask.store.ledger import InputFile, Ledger
+from melodask.store.records import AnnotationFacts, ContentInputs
+from melodask.store.schema import ANNOTATIONS
 from melodask.store.sealed import digest_of
 from melodask.store.units import Result, UnitStore, unit_name
 
@@ -26,7 +28,7 @@ _FILES_AT_ONCE = 4
 
 
 @dataclass
-class Inputs:
+class JobInputs:
     """Each mapping is by recording id."""
 
     files: dict[str, InputFile | str]  # or the reason why the recording cannot be mined
@@ -67,6 +69,12 @@ def digest_files(
     return {recording.id: file for recording, file in zip(recordings, found, strict=True)}
 
 
+def check_unchanged(file: Path, sha256: str, planned_sha256: str) -> None:
+    """This raises an error if a task has read other bytes than its unit is named after."""
+    if sha256 != planned_sha256:
+        raise InputError(f"{file}: changed while the job was running")
+
+
 def store_annotations(recordings: Sequence[Recording], store: UnitStore) -> dict[str, str]:
     return {r.id: _stored(r, store) for r in recordings if any(r.annotations.values())}
 
@@ -100,12 +108,12 @@ def _stored(recording: Recording, store: UnitStore) -> str:
         for file, intervals in recording.annotations.items()
         for one in intervals
     ]
-    inputs = {"sha256": digest_of(rows)}
-    name = unit_name("annotations", inputs)
+    inputs = ContentInputs(sha256=digest_of(rows))
+    name = unit_name(ANNOTATIONS, inputs)
     if not store.is_intact(name):
         starts, ends, *words = zip(*rows, strict=True)
         texts: dict[str, int] = {}
         labels, tiers, files = ([texts.setdefault(w, len(texts)) for w in own] for own in words)
         columns = {"start": starts, "end": ends, "label": labels, "tier": tiers, "file": files}
-        store.write("annotations", inputs, Result(columns, {"texts": list(texts)}))
+        store.write(ANNOTATIONS, inputs, Result(columns, AnnotationFacts(texts=list(texts))))
     return name

@@ -23,10 +23,12 @@ _LOCK = Path("plan", "lock")
 
 
 class NoRoomError(IncompleteRunError):
-    def __init__(self, root: Path) -> None:
+    """The disk or the quota is full, so every further unit would fail too."""
+
+    def __init__(self, root: Path, command: str = "`melodask retry`") -> None:
         super().__init__(
             f"{root}: No space left on its disk, or in your quota. Finished work is kept: "
-            "make room, and carry on with `melodask retry`"
+            f"make room, and carry on with {command}"
         )
 
 

@@ -15,7 +15,7 @@ import shutil
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, cast
 
 import numpy as np
 import zarr
@@ -26,7 +26,8 @@ from zarr.storage import MemoryStore
 
 from melodask.errors import IncompleteRunError
 from melodask.io.files import durable, sync_folder
-from melodask.store.schema import KINDS, kind_of
+from melodask.store.records import PruningFacts
+from melodask.store.schema import KINDS, Facts, Inputs, Kind, kind_of
 from melodask.store.sealed import METADATA, digest_of, seal, unseal
 
 SCRATCH = Path("plan", "scratch")
@@ -37,21 +38,38 @@ _NAME = re.compile(rf"({'|'.join(KINDS)})-([0-9a-f]{{32}})")
 Table = dict[str, NDArray[Any]]
 
 
-class Result(NamedTuple):
-    """What a unit computes: the declared columns, and small facts for planning and reports."""
+class Result(NamedTuple, Generic[Facts]):
+    """A result is what a unit computes: its declared columns, and its facts."""
 
     columns: Mapping[str, ArrayLike]
-    facts: Mapping[str, Any]
+    facts: Facts
 
 
 class Record(NamedTuple):
-    """A unit's completion record."""
+    """A record says that a unit is complete. Its methods give its JSON the types of its kind."""
 
     unit: str
-    inputs: dict[str, Any]
-    facts: dict[str, Any]
+    inputs: Mapping[str, object]
+    facts: Mapping[str, object]
     chunk_bytes: int
     chunk_sha256: str
+
+    def inputs_as(self, kind: Kind[Inputs, Any]) -> Inputs:
+        self._check_is(kind)
+        return cast(Inputs, self.inputs)
+
+    def facts_as(self, kind: Kind[Any, Facts]) -> Facts:
+        self._check_is(kind)
+        return cast(Facts, self.facts)
+
+    @property
+    def pruning(self) -> dict[str, int]:
+        """These are the pairs that left the cascade at each step, in a unit of any kind."""
+        return cast(PruningFacts, self.facts).get("pruning", {})
+
+    def _check_is(self, kind: str) -> None:
+        if kind_of(self.unit) != kind:
+            raise TypeError(f"{self.unit} is not a {kind} unit")
 
 
 def unit_name(kind: str, inputs: Mapping[str, Any]) -> str:
@@ -100,12 +118,20 @@ class UnitStore:
             raise self.damaged(name)
         return record
 
+    def inputs(self, name: str, kind: Kind[Inputs, Any]) -> Inputs:
+        """This returns the inputs of a unit that must be finished."""
+        return self.require(name).inputs_as(kind)
+
+    def facts(self, name: str, kind: Kind[Any, Facts]) -> Facts:
+        """This returns the facts of a unit that must be finished."""
+        return self.require(name).facts_as(kind)
+
     def damaged(self, name: str) -> IncompleteRunError:
         return IncompleteRunError(
             f"{self._folder(name)} is missing or damaged: `melodask retry` mends it"
         )
 
-    def write(self, kind: str, inputs: Mapping[str, Any], result: Result) -> None:
+    def write(self, kind: str, inputs: Mapping[str, Any], result: Result[Any]) -> None:
         name = unit_name(kind, inputs)
         metadata, chunk = _encode(kind, result.columns)
         digest = hashlib.sha256(chunk).hexdigest()

@@ -87,7 +87,7 @@ def test_the_similarity_options_choose_that_method(call, planted_run):
     options = ("--normalisation", "tetrachord", "--hold", 0, "--complexity", "none", "--top", 6)
     status, out, _ = call("find", planted_run.path, *STRETCH, *options, "--format", "csv")
     assert (status, set(places(read(out)))) == (0, set(PLACES) - {QUERY})
-    best, library = read(out).iloc[0], planted_run._archive().library
+    best, library = read(out).iloc[0], planted_run._archive().cache
     pair = (
         library.contour(p.recording.lstrip("'"))[round(p.start * 100) : round(p.end * 100)]
         for p in (QUERY, best)
@@ -135,7 +135,7 @@ def test_the_shortest_and_longest_queries(planted_run, tmp_path, method):
         shortest, method=method, same_recording=True, top=1 if method == "phrase" else 20
     )
     assert ((found["start"] - SAME.start - 1.5).abs() < 0.1).any()
-    own = planted_run._archive().library.contour("three")[2500:4000]
+    own = planted_run._archive().cache.contour("three")[2500:4000]
     file = planted.write_pitch(tmp_path / "q.tsv", own, 140)
     best = planted_run.find(Query(file=file, tonic_hz=140), method=method).iloc[0]
     assert best["recording"] == "three"

@@ -13,7 +13,7 @@ import melodask
 from melodask import IncompleteRunError, InputError, RunError, SettingsError
 from melodask.analyses.ratings import save_rating
 from melodask.io.formats.ratings import PAIR, read_ratings
-from melodask.kernels.refine import COSTS
+from melodask.settings.ratings import COSTS
 from melodask.methods.scoring import ratings
 from melodask.store.ratings import FILE, VERSION
 from tests.support.helpers import rate_all

@@ -156,7 +156,7 @@ def test_clips_need_a_folder_and_stretches(performed, tmp_path, monkeypatch):
         ("recordings", tmp_path / "clips", "holds stretches"),
         ("matches", tmp_path / "clips", "over 50 clips"),
     ):
-        monkeypatch.setattr("melodask.results.clip_export._MOST_CLIPS", 50)
+        monkeypatch.setattr("melodask.results.exports.clips._MOST_CLIPS", 50)
         with pytest.raises(SettingsError, match=message):
             performed.export(name, to, format="wav")
     assert not (tmp_path / "clips").exists()

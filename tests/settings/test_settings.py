@@ -4,7 +4,6 @@ from melodask import InputError, SettingsError
 from melodask.io.collection.source import load_job, parse_assignment
 from melodask.settings import ClusterSettings, Settings, make_settings, setting_fields
 from melodask.stages.unit import extractor_of, reads_setting
-from melodask.store.schema import STAGES
 from tests.support import samples
 from tests.support.paths import JOBS
 from tools.make_settings_page import PAGE, render
@@ -108,7 +107,7 @@ def test_the_example_jobs_load(example, tmp_path):
 
 
 def test_every_setting_that_shapes_a_stored_result_is_in_a_fingerprint():
-    unread = {key for key in setting_fields() if not any(reads_setting(s, key) for s in STAGES)}
+    unread = {key for key in setting_fields() if not any(reads_setting(s, key) for s in JOB_STAGES)}
     shards = {"search.seeds_per_shard", "search.candidates_per_shard"}
     cluster = {f"cluster.{key}" for key in ClusterSettings.model_fields}
     extractor = {f"pitch.{key}" for key in extractor_of(Settings())["extractor"]["settings"]}

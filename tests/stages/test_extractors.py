@@ -47,10 +47,10 @@ def test_an_earlier_run_keeps_melodia_and_says_so_once(rerun, caplog):
 
 @sounds.needs_essentia
 def test_a_query_of_an_earlier_run_is_heard_by_melodia_where_that_is_installed(monkeypatch):
-    archive = melodask.open_run(EARLIER / "run")._archive()
-    assert archive.pitch_settings.extractor == "melodia"
+    reader = melodask.open_run(EARLIER / "run")._archive()
+    assert reader.pitch_settings.extractor == "melodia"
     monkeypatch.setitem(EXTRACTORS, "melodia", EXTRACTORS["melodia"]._replace(needs="no_essentia"))
-    assert archive.pitch_settings.extractor == "network"
+    assert reader.pitch_settings.extractor == "network"
 
 
 @pytest.mark.parametrize("lost", [["request.json"], ["zarr.json"], ["request.json", "zarr.json"]])

@@ -13,7 +13,6 @@ from distributed import Client
 from playwright.sync_api import expect
 
 import melodask
-from melodask.store.schema import STAGES
 from tests.support.helpers import (
     MELODASK,
     SHARD_OPTIONS,
@@ -150,7 +149,7 @@ def test_the_dashboard_tells_the_story(finished, mine, scheduler, monkeypatch):
             bars = page.frames[1].evaluate(
                 "[...Bokeh.documents[0].all_models].find(m => m.data?.name).data.name"
             )
-            assert {name.partition("_")[0] for name in bars} == set(STAGES) - {
+            assert {name.partition("_")[0] for name in bars} == set(JOB_STAGES) - {
                 "phrases"
             }  # planned later
         finally:

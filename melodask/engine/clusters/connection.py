@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import logging
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -11,6 +12,7 @@ from urllib.parse import urlsplit
 
 from distributed import Client
 
+from melodask.engine.clusters.choice import ClusterChoice
 from melodask.engine.clusters.credentials import read_credentials
 from melodask.engine.clusters.local import local_client
 from melodask.engine.progress.pace import Backlog
@@ -25,21 +27,6 @@ class Connection(NamedTuple):
     tend: Callable[[Backlog], None] = lambda _: None  # keeps up the workers; call it often
 
 
-def chosen_cluster(
-    cluster: ClusterSettings, workers: int | None, scheduler: str | None
-) -> ClusterSettings:
-    """The options `--workers` and `--scheduler` win over the settings, for one command."""
-    if workers is not None and workers < 1:
-        raise SettingsError(f"workers = {workers}: should be at least 1")
-    if workers is not None and scheduler:
-        raise SettingsError("workers is for a local cluster, and cannot go with scheduler")
-    if workers is not None:
-        return cluster.model_copy(update={"kind": "local", "workers": workers})
-    if scheduler:
-        return cluster.model_copy(update={"kind": "existing", "address": scheduler})
-    return cluster
-
-
 @contextlib.contextmanager
 def connect(
     cluster: ClusterSettings, root: Path, say: Callable[[str], None]
@@ -51,11 +38,24 @@ def connect(
             yield Connection(client, tend)
     else:
         is_local = cluster.chosen_kind == "local"
-        with local_client(cluster) if is_local else _existing_client(cluster) as client:
+        with local_client(cluster) if is_local else existing_client(cluster) as client:
             yield Connection(client)
 
 
-def _existing_client(cluster: ClusterSettings) -> Client:
+class LazyCluster(contextlib.ExitStack):
+    """This connects when it is first needed, so a command with nothing to do starts no worker."""
+
+    def __init__(self, choice: ClusterChoice, root: Path, say: Callable[[str], None]) -> None:
+        super().__init__()
+        self.choice, self._root, self._say = choice, root, say
+
+    @functools.cached_property
+    def connection(self) -> Connection:
+        self._say(self.choice.describe())
+        return self.enter_context(connect(self.choice.settings, self._root, self._say))
+
+
+def existing_client(cluster: ClusterSettings) -> Client:
     address = str(cluster.address)
     security = read_credentials(Path(cluster.credentials)) if cluster.credentials else None
     if security and "://" not in address:

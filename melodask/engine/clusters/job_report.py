@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 from melodask.engine.clusters import slurm
 from melodask.errors import RunError
-from melodask.store.request import Submission, read_submission, remove_submission
+from melodask.store.request import Submission, read_submission
 
 DRIVER_LOG = "driver.log"
 _PATIENCE_SECONDS = 3  # `status` must answer even while SLURM does not
@@ -59,12 +59,11 @@ def is_in_queue(job: JobReport) -> bool:
     return job["state"] not in ("ENDED", "UNKNOWN")
 
 
-def forget_ended_job(root: Path) -> None:
-    """A job that waits in the queue holds no lock yet, but the run is its own all the same."""
+def refuse_if_queued(root: Path) -> None:
+    """A job that waits in the queue holds no lock yet, but the run belongs to it all the same."""
     submission = read_submission(root)
     if submission and not submission.outcome and is_in_queue(report_of(submission, root)):
         raise RunError(
             f"{root}: another job is writing this run, or waits to: "
             f"stop it with `scancel {submission.job_id}`"
         )
-    remove_submission(root)

@@ -15,9 +15,9 @@ from importlib.machinery import ModuleSpec
 from multiprocessing import resource_tracker
 
 import dask
-from dask.system import CPU_COUNT
 from distributed import Client, LocalCluster
 
+from melodask.engine.clusters.cores import usable_cores
 from melodask.engine.clusters.dask_config import DASK_CONFIG
 from melodask.settings import ClusterSettings
 
@@ -37,7 +37,7 @@ def local_client(settings: ClusterSettings) -> Iterator[Client]:
         with _interrupts_held(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port .* is already in use")  # any free one will do
             cluster = LocalCluster(
-                n_workers=settings.workers or CPU_COUNT,
+                n_workers=settings.workers or usable_cores(),
                 threads_per_worker=1,
                 host=_HOST,
                 scheduler_port=0,

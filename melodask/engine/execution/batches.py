@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from dask.system import CPU_COUNT
 from distributed import KilledWorker, as_completed
 
-from melodask.engine.clusters.connection import chosen_cluster, connect
+from melodask.engine.clusters.connection import connect
+from melodask.engine.clusters.cores import usable_cores
 from melodask.engine.execution.admission import refuse_unfit_workers
 from melodask.engine.progress.reporter import counted
 from melodask.settings import ClusterSettings
@@ -26,17 +26,14 @@ def map_batches(
     items: Sequence[Item],
     cluster: ClusterSettings,
     root: Path,
-    workers: int | None,
-    scheduler: str | None,
 ) -> Iterator[tuple[Item, Outcome | str]]:
     """Each item with its outcome, or with the reason for having none, in any order."""
-    cluster = chosen_cluster(cluster, workers, scheduler)
     if not items:
         return
     size = math.ceil(len(items) / _MOST_BATCHES)
     batches = [items[first : first + size] for first in range(0, len(items), size)]
     if cluster.chosen_kind == "local":
-        count = min(cluster.workers or CPU_COUNT, len(batches))
+        count = min(cluster.workers or usable_cores(), len(batches))
         cluster = cluster.model_copy(update={"workers": count})
     with connect(cluster, root, lambda line: print(line, file=sys.stderr)) as (client, _):
         refuse_unfit_workers(client, root)

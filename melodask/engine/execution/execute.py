@@ -1,67 +1,127 @@
-"""Stored work that a command asks for after the job. Like a stage, it resumes from its units."""
+"""This module has the one loop that executes stored work, for a job or on request.
+
+It plans, computes what is missing, and plans again until nothing is. So every caller gets the same
+retries, the same isolation of crashes, and the same stop at a full disk.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+import functools
+import time
+from collections.abc import Callable, Sequence
 
-from melodask.engine.clusters.connection import chosen_cluster, connect
-from melodask.engine.execution.failures import FailureLog
-from melodask.engine.execution.graph import Graphs
-from melodask.engine.progress.pace import Backlog
+from melodask.engine.clusters.connection import Connection, LazyCluster
+from melodask.engine.execution.failures import Cause, FailureLog
+from melodask.engine.execution.graph import CONNECTION_LOST, Ending, Graphs
+from melodask.engine.progress.pace import Pace
 from melodask.engine.progress.reporter import Reporter
 from melodask.errors import IncompleteRunError, RunError
-from melodask.results.reader import RunReader
-from melodask.stages.unit import Unit, UnitStates
-from melodask.store.folder import writing
+from melodask.kernels.cache import needs_compiling
+from melodask.stages.registry import SEARCH_KERNELS, STAGES
+from melodask.stages.unit import AnyUnit, UnitStates
+from melodask.store.folder import NoRoomError
 
-ERRAND_VERSIONS = {"typical": 1, "raga": 1}  # raise one when its results change
+_SECONDS_BETWEEN_UPDATES = 1
+
+# It returns the wanted units, each after those that it needs, as far as finished results allow.
+Planner = Callable[[], Sequence[AnyUnit]]
 
 
-def errand_method(errand: str) -> dict[str, Any]:
-    return {"version": ERRAND_VERSIONS[errand], "settings": {}}
+class Observer:
+    """An observer is told how the work goes, beyond the progress bars. This one ignores it."""
+
+    def graph_started(self, units: Sequence[AnyUnit], connection: Connection) -> None:
+        """This is called before the units are sent to the workers."""
+
+    def unit_ended(self, unit: AnyUnit) -> None:
+        """This is called once a unit is finished, or has failed for good."""
+
+    def update(self, pace: Pace) -> None:
+        """This is called about once a second while a graph runs."""
 
 
-def carry_out(
-    archive: RunReader,
-    units: Sequence[Unit],
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: bool = True,
+def execute(
+    plan: Planner,
+    states: UnitStates,
+    cluster: LazyCluster,
+    reporter: Reporter,
+    observer: Observer | None = None,
 ) -> None:
-    """Compute those that the run lacks. With none, it needs no lock and no cluster."""
-    cluster = chosen_cluster(archive.settings.cluster, workers, scheduler)
-    root, outcomes, reporter = (
-        archive.store.root,
-        UnitStates(archive.store),
-        Reporter(quiet=not progress),
-    )
-    setbacks = FailureLog(outcomes, cluster.retries)
+    """This computes the units that the run lacks, and leaves their failures in `states`.
 
-    def missing() -> list[Unit]:
-        return [
-            unit for unit in {u.name: u for u in units}.values() if not outcomes.finished(unit.name)
-        ]
+    The caller holds the run's lock. A failed unit holds up only those that need it, but a full
+    disk raises `NoRoomError` at once.
+    """
+    executor = _Executor(states, cluster, reporter, observer or Observer())
+    while units := _runnable(plan(), states):
+        executor.run_graph(units)
 
-    if not missing():
-        return
-    with writing(root), connect(cluster, root, reporter.say) as (client, tend):
-        graphs = Graphs(client, root, cluster.retries)
-        while (left := missing()) and not setbacks.failures:
-            waiting, had_setback = {unit.name: unit.weight for unit in left}, False
-            with reporter.showing(left, None):
-                for endings in graphs.submit(left, setbacks.suspects):
-                    for unit, setback in endings:
-                        del waiting[unit.name]
-                        had_setback |= setback is not None
-                        if not setback or setbacks.note(setback):
-                            reporter.advance(unit)
-                    tend(Backlog(len(waiting), sum(waiting.values())))
-            archive.store.refresh({unit.kind for unit in left})
-            if not had_setback and len(missing()) == len(left):
-                raise RunError(f"{root}: the workers do not write to this machine's folder")
-    for failure in setbacks.failures.values():
-        raise IncompleteRunError(
-            f"{archive.name}: {failure.unit} failed: {failure.error}. Finished work is kept."
-        )
+
+def _runnable(planned: Sequence[AnyUnit], states: UnitStates) -> list[AnyUnit]:
+    units, blocked = {}, set(states.failed)
+    for unit in planned:
+        if not states.finished(unit.name):
+            if blocked.isdisjoint((unit.name, *unit.needs)):
+                units[unit.name] = unit
+            else:
+                blocked.add(unit.name)
+    return list(units.values())
+
+
+class _Executor:
+    def __init__(
+        self, states: UnitStates, cluster: LazyCluster, reporter: Reporter, observer: Observer
+    ) -> None:
+        self._states, self._cluster = states, cluster
+        self._reporter, self._observer = reporter, observer
+        self._failures = FailureLog(states, cluster.choice.settings.retries)
+
+    @functools.cached_property
+    def _graphs(self) -> Graphs:
+        client = self._cluster.connection.client
+        if not client.nthreads():
+            self._reporter.say("Waiting for workers to join the scheduler.")
+        return Graphs(client, self._states.store.root, self._cluster.choice.settings.retries)
+
+    def run_graph(self, units: Sequence[AnyUnit]) -> None:
+        needs_search_kernels = any(STAGES[unit.stage].warm_up == SEARCH_KERNELS for unit in units)
+        if self._cluster.choice.kind == "local" and needs_search_kernels and needs_compiling():
+            self._reporter.say("Compiling the kernels. This happens once for an install.")
+        self._observer.graph_started(units, self._cluster.connection)
+        graphs, pace = self._graphs, Pace(units)
+        had_fault, updated = False, 0.0
+        with self._reporter.showing(units, pace):
+            for endings in graphs.submit(units, self._failures.to_isolate):
+                had_fault |= any(fault for _, fault in endings)
+                self._note(endings, pace)
+                if time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES:
+                    self._update(pace)
+                    updated = time.monotonic()
+        # Otherwise the same units would be planned for ever.
+        if not had_fault and not any(self._states.finished(unit.name) for unit in units):
+            root = self._states.store.root
+            raise RunError(f"{root}: the workers do not write to this machine's folder")
+
+    def _note(self, endings: Sequence[Ending], pace: Pace) -> None:
+        self._states.store.refresh({unit.kind for unit, _ in endings})
+        for unit, fault in endings:
+            record = self._states.finished(unit.name)
+            if record or not fault:
+                pace.finish(unit, record)
+            elif not self._failures.note(fault):
+                continue
+            elif fault.cause is Cause.NO_ROOM:  # Every other unit would fail too, slowly.
+                raise NoRoomError(self._states.store.root)
+            else:
+                pace.fail(unit)
+            self._reporter.advance(unit)
+            self._observer.unit_ended(unit)
+
+    def _update(self, pace: Pace) -> None:
+        connection = self._cluster.connection
+        try:
+            pace.note_cores(sum(connection.client.nthreads().values()))
+        except (OSError, AttributeError):  # the last while it reconnects
+            raise IncompleteRunError(CONNECTION_LOST) from None
+        self._observer.update(pace)
+        connection.tend(pace.backlog)

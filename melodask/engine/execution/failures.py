@@ -1,4 +1,4 @@
-"""What can go wrong with a unit, and whether it is tried again or recorded as failed."""
+"""This module says what can go wrong with a unit, and whether it is then tried again."""
 
 from __future__ import annotations
 
@@ -6,11 +6,13 @@ import enum
 from collections import Counter
 from typing import NamedTuple
 
-from melodask.stages.unit import Unit, UnitStates
+from melodask.stages.unit import AnyUnit, UnitStates
 from melodask.store.ledger import Failure
 
 
 class Cause(enum.Enum):
+    """The cause of a fault decides what happens next."""
+
     ERROR = "it raised an error or crashed, and Dask has used up its retries"
     NO_ROOM = "the disk or the quota is full"
     DAMAGE = "a unit that it reads is damaged"
@@ -19,19 +21,22 @@ class Cause(enum.Enum):
 
 
 class Fault(NamedTuple):
+    """A fault is one unsuccessful try at a unit."""
+
     failure: Failure
     cause: Cause = Cause.ERROR
 
 
 class UnitFailedError(Exception):
-    """Carries a `Fault` to the driver, through every task that needed the unit."""
+    """This carries a `Fault` to the driver, through every task that needed the unit."""
 
     @property
-    def setback(self) -> Fault:
+    def fault(self) -> Fault:
         return Fault(*self.args)
 
 
-def failure_of(unit: Unit, error: str, *, host: str = "", traceback: str = "") -> Failure:
+def failure_of(unit: AnyUnit, error: str, *, host: str = "", traceback: str = "") -> Failure:
+    """This describes a unit's failure, as the ledger stores it."""
     return Failure(
         stage=unit.stage,
         unit=unit.label,
@@ -44,26 +49,25 @@ def failure_of(unit: Unit, error: str, *, host: str = "", traceback: str = "") -
 
 
 class FailureLog:
-    """A unit that is neither finished nor failed comes up again in the job's next graph."""
+    """The log counts faults. A unit that has not failed for good comes up in the next graph."""
 
-    def __init__(self, outcomes: UnitStates, retries: int) -> None:
-        self._outcomes, self._retries = outcomes, retries
+    def __init__(self, states: UnitStates, retries: int) -> None:
+        self._states, self._retries = states, retries
         self._counts = Counter[str]()
-        self.failures: dict[str, Failure] = {}
-        self.suspects: set[str] = set()  # run apart, so that a crash takes no other unit along
+        # Each of these runs in a process of its own, so that a crash takes no other unit along.
+        self.to_isolate: set[str] = set()
 
-    def note(self, setback: Fault) -> bool:
-        """Returns whether the unit has failed for good."""
-        name, cause = setback.failure.name, setback.cause
+    def note(self, fault: Fault) -> bool:
+        """The result is true if the unit has failed for good."""
+        name, cause = fault.failure.name, fault.cause
         if cause is Cause.REFUSAL:
             return False
         if cause is Cause.DEATH:
-            self.suspects.add(name)
+            self.to_isolate.add(name)
         if cause is Cause.DAMAGE:
-            self._outcomes.verify_again()
+            self._states.verify_again()
         self._counts[name] += 1
         if cause in (Cause.DEATH, Cause.DAMAGE) and self._counts[name] <= self._retries + 1:
             return False
-        self.failures[name] = setback.failure
-        self._outcomes.failed.add(name)
+        self._states.failed[name] = fault.failure
         return True

@@ -18,21 +18,16 @@ from distributed import Client, Future, KilledWorker
 from melodask.engine.execution.admission import guarded_call, refuse_unfit_workers
 from melodask.engine.execution.failures import Cause, Fault, UnitFailedError, failure_of
 from melodask.engine.execution.isolation import run_isolated
+from melodask.engine.execution.worker import run_unit
 from melodask.errors import IncompleteRunError
-from melodask.stages.unit import Unit
+from melodask.stages.unit import AnyUnit
 
 CONNECTION_LOST = "the connection to the Dask scheduler was lost: `melodask retry` goes on"
 _SECONDS_BETWEEN_REPORTS = 0.5
 # Dask's advice, to move data out of the graph, is no use to a user: ours holds only names.
 _NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 
-Ending = tuple[Unit, Fault | None]
-
-
-def run_unit(root: Path, unit: Unit) -> None:
-    from melodask.engine.execution import worker  # with Numba, which the driver can do without
-
-    worker.run_unit(root, unit)
+Ending = tuple[AnyUnit, Fault | None]
 
 
 class Graphs:
@@ -43,11 +38,11 @@ class Graphs:
         # The dashboard counts a task only while its future is held.
         self._futures: list[Future[None]] = []
 
-    def submit(self, units: Sequence[Unit], suspects: Collection[str]) -> Iterator[list[Ending]]:
-        """Start the units, the suspects each in a process of its own.
+    def submit(self, units: Sequence[AnyUnit], isolated: Collection[str]) -> Iterator[list[Ending]]:
+        """Start the units, those in `isolated` each in a process of its own.
 
         The iterator gives those that have ended since it was last asked, and never waits long. A
-        unit that waited on a setback is left out.
+        unit that waited on a fault is left out.
         """
         refuse_unfit_workers(self._client, self._root)
         # No key is used twice: Dask would give its old result, though the unit has gone since.
@@ -56,7 +51,7 @@ class Graphs:
         call, graph = guarded_call(self._root), {}
         for unit in units:
             work = functools.partial(run_unit, self._root, unit)
-            if unit.name in suspects:
+            if unit.name in isolated:
                 work = functools.partial(run_isolated, work, unit)
             needed = (TaskRef(keys[name]) for name in unit.needs if name in keys)
             key, packed = keys[unit.name], zlib.compress(cloudpickle.dumps(work), 1)
@@ -73,7 +68,7 @@ class Graphs:
         return self._endings(ended, {keys[unit.name]: unit for unit in units})
 
     def _endings(
-        self, ended: queue.SimpleQueue[Future[None]], waiting: dict[str, Unit]
+        self, ended: queue.SimpleQueue[Future[None]], waiting: dict[str, AnyUnit]
     ) -> Iterator[list[Ending]]:
         while waiting:
             futures = []
@@ -81,24 +76,24 @@ class Graphs:
                 futures.append(ended.get(timeout=_SECONDS_BETWEEN_REPORTS))
             futures += [ended.get() for _ in range(ended.qsize())]
             endings = [e for f in futures if (e := _ending(f, waiting.pop(str(f.key))))]
-            if any(setback and setback.cause is Cause.REFUSAL for _, setback in endings):
+            if any(fault and fault.cause is Cause.REFUSAL for _, fault in endings):
                 refuse_unfit_workers(self._client, self._root)
             yield endings
 
 
-def _task_name(unit: Unit) -> str:
+def _task_name(unit: AnyUnit) -> str:
     """The dashboard draws a bar for each."""
     return unit.kind if unit.kind.startswith(unit.stage) else f"{unit.stage}_{unit.kind}"
 
 
-def _ending(future: Future[None], unit: Unit) -> Ending | None:
+def _ending(future: Future[None], unit: AnyUnit) -> Ending | None:
     if future.status == "cancelled":
         raise IncompleteRunError(CONNECTION_LOST)
     if future.status != "error":  # it is "lost" if its worker has died since, but the unit stays
         return unit, None
     error = future.exception()
     if isinstance(error, UnitFailedError):
-        return (unit, error.setback) if error.setback.failure.name == unit.name else None
+        return (unit, error.fault) if error.fault.failure.name == unit.name else None
     if isinstance(error, KilledWorker):
         cause = "its worker died each time that it was tried; is there enough memory and wall time?"
         failure = failure_of(unit, cause, host=error.last_worker.host)

@@ -13,12 +13,12 @@ from collections.abc import Callable
 import cloudpickle
 
 from melodask.engine.execution.failures import UnitFailedError, failure_of
-from melodask.stages.unit import Unit
+from melodask.stages.unit import AnyUnit
 
 _CHILD = [sys.executable, "-P", "-X", "faulthandler", "-c", f"import {__name__} as m; m.serve()"]
 
 
-def run_isolated(work: Callable[[], None], unit: Unit) -> None:
+def run_isolated(work: Callable[[], None], unit: AnyUnit) -> None:
     done = subprocess.run(
         _CHILD,
         input=cloudpickle.dumps(work),

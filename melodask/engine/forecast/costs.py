@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import math
-import os
-from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, TypedDict
 
+from melodask.engine.clusters.choice import WorkerOptions, choose_cluster
 from melodask.engine.forecast.survey import Survey, survey_collection
 from melodask.engine.status import FailureReport
-from melodask.io.collection.source import load_job
+from melodask.io.collection.source import Job
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.trial import Costs, try_sample
 from melodask.settings import Settings
 from melodask.stages import weights
 from melodask.stages.inputs import check_tani_model
 from melodask.stages.phrases.plan import COMPANY_SECONDS, LEAST_COMPANIONS, SECONDS_IN_A_BLOCK
-from melodask.stages.plan import seeds_parts
 from melodask.stages.search.plan import candidates_per_shard, seeds_per_block
+from melodask.stages.seeds.plan import seeds_parts
 
 _READ_SECONDS = 0.003  # one unit, from the store
 _START_SECONDS = 5  # the driver and a worker
@@ -50,14 +48,10 @@ class Forecast(TypedDict):
     failures: list[FailureReport]
 
 
-def plan_job(
-    source: str | os.PathLike[str], *, settings: Mapping[str, Any] | None = None
-) -> Forecast:
-    """Check a job's settings and recordings, and estimate a fresh run from a trial on a sample.
-
-    The arguments are those of `run_job`. Recordings that cannot be read are under `failures`.
-    """
-    job = load_job(Path(source), settings or {})
+def forecast_job(job: Job) -> Forecast:
+    """This checks a job's recordings, and estimates a fresh run from a trial on a sample."""
+    cluster = job.settings.cluster
+    choose_cluster(cluster, WorkerOptions()).warn_of_unused(cluster.model_fields_set)
     check_tani_model(job.settings)
     survey = survey_collection(job)
     sizes = [size.candidates for size in survey.sizes]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import random
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from melodask.audio.reading import analyse_excerpt, measure_audio
+from melodask.engine.clusters.cores import usable_cores
 from melodask.engine.status import FailureReport
 from melodask.errors import InputError
 from melodask.io.collection.recording import Recording
@@ -19,8 +19,9 @@ from melodask.io.text.reading import read_bytes
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.trial import count_disjoint
 from melodask.methods.mining.windows import CandidateContour
+from melodask.results.contours import track_of_audio
 from melodask.settings import Settings
-from melodask.stages.candidates.tasks import candidates_of, track_of_audio
+from melodask.stages.candidates.tasks import candidates_of
 from melodask.stages.seeds.tasks import melody_of
 
 _MOST_SAMPLED_CANDIDATES = 600_000
@@ -93,7 +94,7 @@ def _read_audio(recordings: list[Recording], settings: Settings, survey: Survey)
             survey.fail(recording, error)
             return None
 
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))  # it may be a shared login node
+    pool = ThreadPoolExecutor(min(usable_cores(), 4))  # it may be a shared login node
     try:
         measured = zip(recordings, pool.map(length, recordings), strict=True)
         lengths = [(recording, seconds) for recording, seconds in measured if seconds is not None]

@@ -7,10 +7,10 @@ import os
 from collections.abc import Iterator
 
 from melodask.settings import EARLIER_SETTINGS, PATH_SETTINGS
-from melodask.stages.unit import reads_setting
+from melodask.stages.registry import first_stage_reading
 from melodask.store.ledger import Ledger
 from melodask.store.request import is_cluster_key
-from melodask.store.schema import STAGES, kind_of
+from melodask.store.schema import AUDIO, kind_of
 
 
 def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
@@ -40,14 +40,15 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
 
 def _effect_of(key: str, ledger: Ledger) -> str | None:
     """The result says what a change of this setting does, or is None if no input uses it."""
-    if key.startswith("pitch."):
-        has_audio = any(kind_of(name) == "audio" for name in ledger.units["pitch"])
-        return "affects the pitch from audio, and every stage after it" if has_audio else None
-    stage = next((stage for stage in STAGES if reads_setting(stage, key)), None)
-    effect = f"affects the stages from {stage} on" if stage else "recomputes nothing"
-    if stage == "pitch":
-        effect += ", but extracts no stored pitch from audio again"
-    return effect
+    stage = first_stage_reading(key)
+    if stage is None:
+        return "recomputes nothing"
+    if stage != "pitch":
+        return f"affects the stages from {stage} on"
+    if key.startswith("input."):
+        return "affects the stages from pitch on, but extracts no stored pitch from audio again"
+    has_audio = any(kind_of(name) == AUDIO for name in ledger.units["pitch"])
+    return "affects the pitch from audio, and every stage after it" if has_audio else None
 
 
 def _same_file(key: str, *paths: str | None) -> bool:

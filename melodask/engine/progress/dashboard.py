@@ -18,6 +18,7 @@ from distributed import Client
 
 from melodask.engine.progress.pace import Pace
 from melodask.engine.progress.reporter import clock
+from melodask.engine.progress.tally import Tally
 from melodask.io.collection.names import as_text
 from melodask.methods.mining.pruning import STEPS
 from melodask.store.ledger import Failure
@@ -34,8 +35,8 @@ class Dashboard:
         self._publish = _publisher(_TEMPLATES.get_template("page.html").render())
         self.link = urljoin(client.dashboard_link, "melodask")
 
-    def show(self, pace: Pace, failures: Sequence[Failure]) -> None:
-        self._send(render(self._run, pace, failures))
+    def show(self, pace: Pace, tally: Tally, failures: Sequence[Failure]) -> None:
+        self._send(render(self._run, pace, tally, failures))
 
     def close(self) -> None:
         if self._client.status == "running":
@@ -46,19 +47,20 @@ class Dashboard:
             self._client.run_on_scheduler(self._publish, self._run, html)
 
 
-def render(run: str, pace: Pace, failures: Sequence[Failure]) -> str:
+def render(run: str, pace: Pace, tally: Tally, failures: Sequence[Failure]) -> str:
     left = pace.seconds_left
     shares = {
-        stage: {step: pace.pruning[stage][step] / total for step in STEPS} if total else {}
+        stage: {step: tally.pruning[stage][step] / total for step in STEPS} if total else {}
         for stage in ("seeds", "search")
-        for total in [pace.pruning[stage].total()]
+        for total in [tally.pruning[stage].total()]
     }
     return _TEMPLATES.get_template("job.html").render(
         run=run,
         pace=pace,
+        stages=tally.stages,
         left="unknown" if left is None else clock(left),
         later=[
-            name for name, stage in pace.stages.items() if not (stage.is_planned or stage.units)
+            name for name, stage in tally.stages.items() if not (stage.is_planned or stage.units)
         ],
         steps=STEPS,
         shares=shares,

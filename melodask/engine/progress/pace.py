@@ -1,16 +1,13 @@
-"""How far a job is, how fast it goes, and how long it will take."""
+"""This module measures how fast a graph goes, and estimates how long it will take."""
 
 from __future__ import annotations
 
 import time
-from collections import Counter, defaultdict, deque
+from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from melodask.stages.plan import Plan
-from melodask.stages.unit import Unit, UnitStates
-from melodask.store.schema import STAGES
+from melodask.stages.unit import AnyUnit
 from melodask.store.units import Record
 
 _RECENT_SECONDS = 600  # the pace is that of this stretch, since the cluster's size may change
@@ -21,14 +18,6 @@ class Backlog(NamedTuple):
     core_seconds: float
 
 
-@dataclass
-class StageProgress:
-    units: int = 0
-    done: int = 0
-    failed: int = 0
-    is_planned: bool = True  # False while more units wait for earlier results
-
-
 class _Moment(NamedTuple):
     time: float
     weight: float  # both so far, in this graph
@@ -36,31 +25,15 @@ class _Moment(NamedTuple):
 
 
 class Pace:
-    """Of one graph, which has `units` of the plan."""
+    """The pace is that of one graph, measured by the weights of its finished units."""
 
-    def __init__(self, plan: Plan, units: Sequence[Unit], outcomes: UnitStates) -> None:
-        self.stages = {
-            stage: StageProgress(is_planned=not plan.unplanned[stage]) for stage in STAGES
-        }
-        self.pruning: dict[str, Counter[str]] = defaultdict(Counter)
+    def __init__(self, units: Sequence[AnyUnit]) -> None:
         self.cores = self._finished = 0
-        running = {unit.name for unit in units}
-        for unit in plan.units:
-            stage = self.stages[unit.stage]
-            stage.units += 1
-            stage.failed += unit.name in outcomes.failed
-            if unit.name not in running and (record := outcomes.finished(unit.name)):
-                stage.done += 1
-                self.pruning[unit.stage].update(record.facts.get("pruning", {}))
-        self.stages["pitch"].units += len(plan.refused)
-        self.stages["pitch"].failed += len(plan.refused)
         self.backlog = Backlog(len(units), sum(unit.weight for unit in units))
         self._moments = deque([_Moment(time.monotonic(), 0, 0)])
 
-    def finish(self, unit: Unit, record: Record | None) -> None:
-        exits = record.facts.get("pruning", {}) if record else {}
-        self.stages[unit.stage].done += 1
-        self.pruning[unit.stage].update(exits)
+    def finish(self, unit: AnyUnit, record: Record | None) -> None:
+        exits = record.pruning if record else {}
         self._finished += 1
         self._take_off(unit)
         now, (_, weight, pairs) = time.monotonic(), self._moments[-1]
@@ -68,8 +41,7 @@ class Pace:
         while now - self._moments[1].time > _RECENT_SECONDS:
             self._moments.popleft()
 
-    def fail(self, unit: Unit) -> None:
-        self.stages[unit.stage].failed += 1
+    def fail(self, unit: AnyUnit) -> None:
         self._take_off(unit)
 
     def note_cores(self, cores: int) -> None:
@@ -94,5 +66,5 @@ class Pace:
             / (last.weight - first.weight)
         )
 
-    def _take_off(self, unit: Unit) -> None:
+    def _take_off(self, unit: AnyUnit) -> None:
         self.backlog = Backlog(self.backlog.units - 1, self.backlog.core_seconds - unit.weight)

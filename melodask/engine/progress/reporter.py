@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, track
 
 from melodask.engine.progress.pace import Pace
-from melodask.stages.unit import Unit
+from melodask.stages.unit import AnyUnit
 
 _SECONDS_BETWEEN_LINES = 15
 Item = TypeVar("Item")
@@ -47,7 +47,7 @@ class Reporter:
         self._console.print(message, soft_wrap=True)
 
     @contextlib.contextmanager
-    def showing(self, units: Sequence[Unit], pace: Pace | None) -> Iterator[None]:
+    def showing(self, units: Sequence[AnyUnit], pace: Pace) -> Iterator[None]:
         """One bar for each stage among the units."""
         self._progress = Progress(
             TextColumn("{task.description:<10}"),
@@ -67,7 +67,7 @@ class Reporter:
         with contextlib.nullcontext() if self._progress.disable else self._progress:
             yield
 
-    def advance(self, unit: Unit) -> None:
+    def advance(self, unit: AnyUnit) -> None:
         bar, now = self._bars[unit.stage], time.monotonic()
         bar.done_units += 1
         bar.done_weight += unit.weight

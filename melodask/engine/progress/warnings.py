@@ -7,9 +7,9 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from melodask.engine.status import recording_facts
 from melodask.melody.contour import Contour
 from melodask.melody.duplicates import find_duplicates
+from melodask.results.facts import recording_facts
 from melodask.stages.plan import Plan
 from melodask.stages.unit import UnitStates
 from melodask.store.ledger import Duplicates, Ledger, RecordingEntry
@@ -20,16 +20,16 @@ _MOST_SHOWN = 50
 _CROWDS = "so each will fill the other's matches"
 
 
-class Notices:
-    def __init__(self, outcomes: UnitStates, earlier: Ledger | None) -> None:
-        self._outcomes = outcomes
+class RecordingWarnings:
+    def __init__(self, states: UnitStates, earlier: Ledger | None) -> None:
+        self._states = states
         self._said: set[str] = set()
         self._earlier = earlier.duplicates if earlier else Duplicates()
         self.duplicates = Duplicates()
 
     def give(self, plan: Plan) -> None:
         if not plan.unplanned["seeds"] and not self.duplicates.among:
-            self._compare([entry for entry in plan.recordings if "seeds" in entry.units], plan)
+            self._compare(plan.mined, plan)
         for warning in self._warnings(plan):
             if warning not in self._said:
                 self._said.add(warning)
@@ -39,15 +39,15 @@ class Notices:
                     _log.warning("there are more warnings: the recordings table has them all")
 
     def _warnings(self, plan: Plan) -> Iterator[str]:
-        facts = [recording_facts(entry, self._outcomes.finished) for entry in plan.recordings]
-        estimated = sum(own.get("tonic_source") == "estimated" for own in facts)
+        facts = [recording_facts(entry, self._states.finished) for entry in plan.recordings]
+        estimated = sum(own.tonic_source == "estimated" for own in facts)
         if estimated and self.duplicates.among:
             yield (
                 f"recordings with no tonic: {estimated}. Theirs are estimated from the melody, "
                 "which is wrong about one time in five: check them in the recordings table"
             )
         for entry, own in zip(plan.recordings, facts, strict=True):
-            for warning in own["warnings"] + self.duplicates.notes.get(entry.id, []):
+            for warning in own.warnings + self.duplicates.notes.get(entry.id, []):
                 yield f"{entry.file.path if entry.file else entry.id}: {warning}"
 
     def _compare(self, entries: Sequence[RecordingEntry], plan: Plan) -> None:
@@ -65,7 +65,7 @@ class Notices:
 
         @functools.lru_cache(maxsize=128)
         def contour_of(index: int) -> Contour:
-            columns = self._outcomes.store.read(distinct[index].units["candidates"])
+            columns = self._states.store.read(distinct[index].units["candidates"])
             return Contour(columns["cents"], columns["frame"])
 
         rate_hz = plan.job.settings.contour.rate_hz

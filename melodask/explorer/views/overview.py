@@ -16,7 +16,7 @@ pages = flask.Blueprint("overview", __name__)
 def summary() -> str:
     recordings = catalog().recordings
     counts = {
-        "recording": len(catalog().archive.entries),
+        "recording": len(catalog().reader.entries),
         "candidate": int(recordings["candidates"].sum()),
         **{name: len(_rows(f"{name}s")) for name in ("seed", "group")},
     }

@@ -81,7 +81,7 @@ def download() -> Response:
 
 def _shuffled(drawn: list[Row], rater: str) -> list[Pair]:
     """In the rater's own order, each pair once. A seed's stay together, so that some are whole."""
-    rng, known = random.Random(rater.casefold()), catalog().archive.entries
+    rng, known = random.Random(rater.casefold()), catalog().reader.entries
     by_query = itertools.groupby(drawn, lambda row: row["query"])
     queries = [sorted(set(map(pair_of, rows))) for _, rows in by_query]
     for own in queries:

@@ -38,7 +38,7 @@ def listing() -> str:
 
 @pages.get("/recording")
 def one() -> str:
-    name = catalog().archive.recording(asked("id"))
+    name = catalog().reader.recording(asked("id"))
     row = catalog().recordings.loc[name]
     facts = row.astype(object).where(row.notna(), None)
     return flask.render_template("recording.html", name=name, facts=facts)
@@ -46,13 +46,13 @@ def one() -> str:
 
 @pages.get("/recording/timeline")
 def timeline() -> dict[str, Any]:
-    archive = catalog().archive
-    name, tradition = archive.recording(asked("id")), archive.settings.tradition
+    reader = catalog().reader
+    name, tradition = reader.recording(asked("id")), reader.settings.tradition
     cents = catalog().excerpts.contour(name)
     whole = np.nan_to_num(cents.round(), nan=_SILENT).astype("<i2")
     nyas = zip(*(column.tolist() for column in by_rule(cents, find_held(cents))), strict=True)
     return {
-        "seconds": archive.duration(name),
+        "seconds": reader.duration(name),
         "rate": RATE_HZ,
         "cents": base64.b64encode(whole.tobytes()).decode(),
         "silent": _SILENT,
@@ -63,7 +63,7 @@ def timeline() -> dict[str, Any]:
             [start / RATE_HZ, end / RATE_HZ, written([round(svara / 100)], tradition)]
             for start, end, svara in nyas
         ],
-        "solos": archive.store.require(archive.entries[name].units["candidates"]).facts.get(
+        "solos": reader.store.require(reader.entries[name].units["candidates"]).facts.get(
             "solos", []
         ),
     }
@@ -84,7 +84,7 @@ def found() -> str:
     """A part of the recording's page, which fetches it: a search may take seconds."""
     try:
         span = catalog().excerpts.checked(_asked_span())
-        raga = catalog().archive.entries[span.recording].metadata.get("raga", "")
+        raga = catalog().reader.entries[span.recording].metadata.get("raga", "")
         limits = {"raga": Filter(raga=raga), "recording": Filter(recording=span.recording)}
         rows = list(catalog().found(span, limits.get(asked("within"), Filter())).itertuples())
     except MelodaskError as error:

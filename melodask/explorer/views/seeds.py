@@ -6,9 +6,8 @@ import flask
 
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.views.request import asked, asked_filter, asked_page, catalog
-from melodask.kernels.refine import COSTS
 from melodask.results.excerpts import Span
-from melodask.settings.ratings import CATEGORIES
+from melodask.settings.ratings import CATEGORIES, COSTS
 
 pages = flask.Blueprint("seeds", __name__)
 _UNREFINED = "search"
@@ -42,7 +41,7 @@ def one(number: int) -> str:
         catalog().matches(number),
     )
     costs = [*COSTS, _UNREFINED] if matches["refined_rank"].notna().all() else [_UNREFINED]
-    cost = asked("cost") or (catalog().archive.settings.refine.cost if costs[1:] else _UNREFINED)
+    cost = asked("cost") or (catalog().reader.settings.refine.cost if costs[1:] else _UNREFINED)
     if cost not in costs:
         flask.abort(404, f"This run has no cost {cost!r}: choose from {', '.join(costs)}.")
     matches["shown"] = matches["distance" if cost == _UNREFINED else f"refined_{cost}"]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import subprocess
 import sys
 import threading
@@ -11,6 +10,7 @@ from pathlib import Path
 import flask
 from werkzeug import Response
 
+from melodask.engine.clusters.cores import usable_cores
 from melodask.errors import InputError
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.views.request import asked, asked_page, catalog
@@ -33,7 +33,7 @@ class TypicalProcess:
         with self._lock:
             if not self.is_running:
                 self._process = subprocess.Popen(
-                    [*command, f"--workers={os.cpu_count() or 1}"],
+                    [*command, f"--workers={usable_cores()}"],
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.PIPE,
                     text=True,
@@ -56,14 +56,14 @@ class TypicalProcess:
 
 @pages.get("/typical")
 def listing() -> str:
-    errand = flask.current_app.extensions["errand"]
+    typical_process = flask.current_app.extensions["typical_process"]
     try:
-        ragas = catalog().archive.ragas("typical motifs")
-        motifs = None if errand.is_running else catalog().typical()
+        ragas = catalog().reader.ragas("typical motifs")
+        motifs = None if typical_process.is_running else catalog().typical()
     except InputError as error:
         return flask.render_template("message.html", message=str(error))
     if motifs is None:
-        return flask.render_template("typical.html", errand=errand, page=None)
+        return flask.render_template("typical.html", typical_process=typical_process, page=None)
     counts = {name: int((motifs["raga"] == name).sum()) for name in ragas.values()}
     raga = ragas.get(folded(asked("raga"))) or max(counts, key=lambda name: counts[name] > 0)
     page, shown = asked_page(motifs[motifs["raga"] == raga]), []
@@ -77,5 +77,5 @@ def listing() -> str:
 
 @pages.post("/typical")
 def find_motifs() -> Response:
-    flask.current_app.extensions["errand"].start()
+    flask.current_app.extensions["typical_process"].start()
     return flask.redirect("/typical", 303)

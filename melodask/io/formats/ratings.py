@@ -14,8 +14,7 @@ from melodask.errors import InputError
 from melodask.io.text.cells import folded, number_in, plain
 from melodask.io.text.delimited import ROWS_ABOVE_HEADER, Row, read_rows
 from melodask.io.text.reading import read_text
-from melodask.kernels.refine import COSTS
-from melodask.settings.ratings import CATEGORIES, SEED_PAIR
+from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
 
 GRADES = ("bad", "ok", "good")  # by rating
 PAIR = ("seed_recording", "seed_start", "seed_end", "recording", "start", "end")

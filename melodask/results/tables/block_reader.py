@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodask.store.ledger import BlockEntry
+from melodask.store.schema import SEARCH_MERGE
 from melodask.store.units import Table, UnitStore
 
 
@@ -22,8 +23,10 @@ class BlockReader:
         self._held: dict[str, Table] = {}
         for block in blocks:
             record = store.require(block.matches)
-            self.recordings = record.inputs["recordings"]  # the same in every block of a job
-            for number in record.facts["seed_recordings"]:
+            self.recordings = record.inputs_as(SEARCH_MERGE)[
+                "recordings"
+            ]  # the same in every block
+            for number in record.facts_as(SEARCH_MERGE)["seed_recordings"]:
                 self._blocks_of[self.recordings[number]].append((block, number))
                 self._last_use[block.matches] = number
 

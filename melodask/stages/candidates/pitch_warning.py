@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from melodask.io.formats.pitch import PitchTrack
 from melodask.melody.contour import make_contour
 from melodask.melody.reliability import find_faults
 from melodask.settings import ContourSettings
+from melodask.settings.extractors import DEFAULT_EXTRACTOR, PitchExtractor
 
 _SAMPLING = ContourSettings()  # The limits were chosen at its rate, whatever the job's.
-_NETWORK_REMEDIES = {
-    "jumps": "pitch.lowest_hz and pitch.highest_hz around the singer's range",
-    "drone": "a higher pitch.voicing_threshold",
-    "voicing": "a lower pitch.voicing_threshold",
-}
-_OTHER_REMEDIES = {
-    "file": "its audio with input.prefer=audio, or another pitch file",
-    "melodia": "pitch.extractor=network, or a pitch file",
-}
 
 
 def doubt_pitch(
-    track: PitchTrack, tonic_hz: float, solos: list[tuple[float, float]], origin: str
+    track: PitchTrack,
+    tonic_hz: float,
+    solos: list[tuple[float, float]],
+    extractor: PitchExtractor | None,
 ) -> str | None:
-    """The result is None if the pitch looks sound. Its `origin` is `file`, or its extractor."""
+    """The result is None if the pitch looks sound. A pitch file has no `extractor`."""
     if len(track.seconds) < 2:
         return None
     hertz = track.hertz(tonic_hz)
@@ -31,8 +28,13 @@ def doubt_pitch(
     faults = find_faults(contour, _SAMPLING.rate_hz, float(seconds))
     if not faults:
         return None
-    if origin == "network":
-        remedy = ", ".join(_NETWORK_REMEDIES[fault] for fault in faults) + ", or a pitch file"
-    else:
-        remedy = _OTHER_REMEDIES.get(origin, _OTHER_REMEDIES["melodia"])
+    remedy = _remedy(faults, extractor)
     return f"its pitch looks unreliable: {', and '.join(faults.values())}. Try {remedy}"
+
+
+def _remedy(faults: Iterable[str], extractor: PitchExtractor | None) -> str:
+    if extractor is None:
+        return "its audio with input.prefer=audio, or another pitch file"
+    remedies = dict(extractor.remedies)
+    tips = [remedies[fault] for fault in faults if fault in remedies]
+    return ", ".join([*(tips or [f"pitch.extractor={DEFAULT_EXTRACTOR.name}"]), "or a pitch file"])

@@ -1,14 +1,23 @@
-"""Plan the phrases stage, once the search is finished."""
+"""This module plans the phrases stage, once the search is finished."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from melodask.settings import Settings
+from melodask.results.facts import recording_facts
 from melodask.stages import weights
-from melodask.stages.unit import Unit, UnitStates, method_of
+from melodask.stages.plan import Plan
+from melodask.stages.unit import AnyUnit, Unit, method_key
 from melodask.store.ledger import BlockEntry
+from melodask.store.records import (
+    CompanionsInputs,
+    CutsInputs,
+    GroupsInputs,
+    LinksInputs,
+    MethodKey,
+)
+from melodask.store.schema import PHRASE_COMPANIONS, PHRASE_CUTS, PHRASE_GROUPS, PHRASE_LINKS
 
 # A recording is aligned with companions up to both of these, so in a small collection with all.
 COMPANY_SECONDS, LEAST_COMPANIONS = 1800, 3
@@ -16,51 +25,92 @@ SECONDS_IN_A_BLOCK = 5 * 3600
 
 
 class PhraseSource(NamedTuple):
+    """A source is a recording in which phrases are sought."""
+
     id: str
-    candidates: str
+    candidates: str  # its unit
     seconds: float
 
 
-def plan_phrases(
-    members: Sequence[PhraseSource],
-    blocks: Sequence[BlockEntry],
-    settings: Settings,
-    outcomes: UnitStates,
-) -> list[Unit]:
-    """Only the first unit, until it is finished. Otherwise the last holds the groups."""
-    method, names = method_of("phrases", settings), [one.candidates for one in members]
-    merges = tuple(block.matches for block in blocks)
-    inputs = {"method": {**method, "settings": {}}, "recordings": names, "matches": list(merges)}
-    choice = Unit("phrases_companions", inputs, "companions", merges, weights.UNIT * len(merges))
-    if not outcomes.finished(choice.name):
-        return [choice]
-    closest = outcomes.store.read(choice.name)["closest"].reshape(len(members), -1)
-    alone = {key: value for key, value in method["settings"].items() if key != "phrases.threshold"}
-    common, cuts = {"method": {**method, "settings": alone}}, []
-    for one, others in zip(members, closest, strict=True):
-        company = list(_company([members[number] for number in others]))
-        inputs = common | {
-            "of": one.candidates,
-            "companions": sorted(c.candidates for c in company),
-        }
-        weight = weights.of_cutting(one.seconds, sum(other.seconds for other in company))
-        cuts.append(Unit("phrases_cuts", inputs, one.id, weight=weight, recording=one.id))
-    needs = [unit.name for unit in cuts]
+def plan_phrases(plan: Plan) -> None:
+    """This adds the choice of companions, and once that is finished, the other units."""
+    if not plan.settings.phrases.enabled:
+        return
+    states = plan.states
+    lacks_seeds = any(unit.stage == "seeds" and states.is_blocked(unit) for unit in plan.units)
+    if plan.unplanned["search"] or lacks_seeds:
+        plan.unplanned["phrases"] = 1
+        return
+    sources = [
+        PhraseSource(
+            entry.id,
+            entry.units["candidates"],
+            recording_facts(entry, states.finished).duration or 0,
+        )
+        for entry in plan.mined
+    ]
+    if not sources:
+        return
+    method = method_key("phrases", plan.settings)
+    companions = _companions_unit(sources, plan.blocks, method)
+    plan.units.append(companions)
+    if not states.finished(companions.name):
+        plan.unplanned["phrases"] = 1
+        return
+    closest = states.store.read(companions.name)["closest"].reshape(len(sources), -1)
+    plan.units += _grouping_units(sources, closest.tolist(), method)
+
+
+def _companions_unit(
+    sources: Sequence[PhraseSource], blocks: Sequence[BlockEntry], method: MethodKey
+) -> Unit[CompanionsInputs]:
+    merges = [block.matches for block in blocks]
+    inputs = CompanionsInputs(
+        method=MethodKey(version=method["version"], settings={}),
+        recordings=[source.candidates for source in sources],
+        matches=merges,
+    )
+    return Unit(PHRASE_COMPANIONS, inputs, "companions", tuple(merges), weights.UNIT * len(merges))
+
+
+def _grouping_units(
+    sources: Sequence[PhraseSource], closest: Sequence[Sequence[int]], method: MethodKey
+) -> list[AnyUnit]:
+    """The last unit holds the groups. It alone reads the threshold."""
+    settings = {
+        key: value for key, value in method["settings"].items() if key != "phrases.threshold"
+    }
+    before_threshold = MethodKey(version=method["version"], settings=settings)
+    cuts = [
+        _cuts_unit(source, [sources[number] for number in others], before_threshold)
+        for source, others in zip(sources, closest, strict=True)
+    ]
+    cut_names = [unit.name for unit in cuts]
     links = [
         Unit(
-            "phrases_links",
-            common | {"cuts": needs, "block": [first, after]},
+            PHRASE_LINKS,
+            LinksInputs(method=before_threshold, cuts=cut_names, block=(first, after)),
             f"links, block {number}",
-            tuple(needs),
-            weights.of_linking(sum(one.seconds for one in members[first:after])),
+            tuple(cut_names),
+            weights.of_linking(sum(source.seconds for source in sources[first:after])),
         )
-        for number, (first, after) in enumerate(_blocks(members), 1)
+        for number, (first, after) in enumerate(_blocks(sources), 1)
     ]
-    inputs = {"method": method, "cuts": needs, "links": [unit.name for unit in links]}
-    return [choice, *cuts, *links, Unit("phrases", inputs, "groups", (*needs, *inputs["links"]))]
+    inputs = GroupsInputs(method=method, cuts=cut_names, links=[unit.name for unit in links])
+    return [*cuts, *links, Unit(PHRASE_GROUPS, inputs, "groups", (*cut_names, *inputs["links"]))]
 
 
-def _company(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:
+def _cuts_unit(
+    source: PhraseSource, closest: Sequence[PhraseSource], method: MethodKey
+) -> Unit[CutsInputs]:
+    companions = list(_companions(closest))
+    names = sorted(companion.candidates for companion in companions)
+    inputs = CutsInputs(method=method, of=source.candidates, companions=names)
+    weight = weights.of_cutting(source.seconds, sum(other.seconds for other in companions))
+    return Unit(PHRASE_CUTS, inputs, source.id, weight=weight, recording=source.id)
+
+
+def _companions(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:
     seconds = 0.0
     for count, other in enumerate(closest):
         if count >= LEAST_COMPANIONS and seconds + other.seconds > COMPANY_SECONDS:
@@ -69,10 +119,10 @@ def _company(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:
         yield other
 
 
-def _blocks(members: Sequence[PhraseSource]) -> Iterator[tuple[int, int]]:
+def _blocks(sources: Sequence[PhraseSource]) -> Iterator[tuple[int, int]]:
     first, seconds = 0, 0.0
-    for after, one in enumerate(members, 1):
-        seconds += one.seconds
-        if seconds >= SECONDS_IN_A_BLOCK or after == len(members):
+    for after, source in enumerate(sources, 1):
+        seconds += source.seconds
+        if seconds >= SECONDS_IN_A_BLOCK or after == len(sources):
             yield first, after
             first, seconds = after, 0.0

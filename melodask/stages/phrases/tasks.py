@@ -10,6 +10,7 @@ from scipy import sparse
 
 from melodask.kernels.options import Indices
 from melodask.melody.smoothing import RATE_HZ
+from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.phrases import ranking
 from melodask.methods.phrases.across import Index, choose_threshold
 from melodask.methods.phrases.alignments import MultirateContour, align
@@ -20,8 +21,18 @@ from melodask.methods.phrases.shapes import SAMPLES, Shapes, shapes_of
 from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.phrases.within import find_phrases
-from melodask.stages.candidates.tasks import stored_smooth
+from melodask.results.contours import stored_smooth
+from melodask.results.spellings import spelling_columns, stored_spellings
 from melodask.stages.unit import Unit
+from melodask.store.records import (
+    CompanionsInputs,
+    CutsInputs,
+    GroupsFacts,
+    GroupsInputs,
+    LinksInputs,
+    NoFacts,
+)
+from melodask.store.schema import PHRASE_CUTS, SEARCH_MERGE
 from melodask.store.units import Result, Table, UnitStore
 
 MOST_COMPANIONS = 24
@@ -49,8 +60,12 @@ class Families(NamedTuple):
         return int(self.owners.searchsorted(recording))
 
 
-def use_kernels() -> None:
-    """A tiny use of each compiles it."""
+def warm_up() -> None:
+    """This compiles the stage's kernels, unless the cache has them."""
+    compile_kernels(_use_kernels, "phrases")
+
+
+def _use_kernels() -> None:
     melody, spans = (
         MultirateContour.of(300 * np.sin(np.arange(900, dtype=np.float32) / 20)),
         np.array([[0, 99]]),
@@ -60,11 +75,11 @@ def use_kernels() -> None:
     spell(melody, spans)
 
 
-def choose_companions(store: UnitStore, unit: Unit) -> Result:
+def choose_companions(store: UnitStore, unit: Unit[CompanionsInputs]) -> Result[NoFacts]:
     numbers = {name: number for number, name in enumerate(unit.inputs["recordings"])}
     votes = sparse.csr_array((len(numbers), len(numbers)))
     for name in unit.inputs["matches"]:
-        rows, searched = store.read(name), store.require(name).inputs["recordings"]
+        rows, searched = store.read(name), store.inputs(name, SEARCH_MERGE)["recordings"]
         across = np.flatnonzero(rows["recording"] != rows["seed_recording"])
         seeds = (rows["seed_recording"] << 32 | rows["seed_position"])[across]
         opens = np.diff(seeds, prepend=-1) != 0
@@ -81,7 +96,7 @@ def choose_companions(store: UnitStore, unit: Unit) -> Result:
     return Result({"closest": np.concatenate(closest)}, {})
 
 
-def cut_phrases(store: UnitStore, unit: Unit) -> Result:
+def cut_phrases(store: UnitStore, unit: Unit[CutsInputs]) -> Result[NoFacts]:
     settings = unit.settings.phrases
     names = [unit.inputs["of"], *unit.inputs["companions"]]
     melodies = [MultirateContour.of(stored_smooth(store, name)) for name in names]
@@ -97,13 +112,13 @@ def cut_phrases(store: UnitStore, unit: Unit) -> Result:
         "tie": phrases.tie,
         "chance": phrases.shapes.chance,
         "shape": phrases.shapes.cents.ravel(),
-        **_packed(spelt),
+        **spelling_columns(spelt),
         **{f"echo_{name}": column for name, column in phrases.echoes._asdict().items()},
     }
     return Result(columns, {})
 
 
-def link_families(store: UnitStore, unit: Unit) -> Result:
+def link_families(store: UnitStore, unit: Unit[LinksInputs]) -> Result[NoFacts]:
     cuts, (first, after) = unit.inputs["cuts"], unit.inputs["block"]
     families = Families.read(store, cuts)
     rows = np.arange(families.first_of(first), families.first_of(after))
@@ -114,11 +129,11 @@ def link_families(store: UnitStore, unit: Unit) -> Result:
 
 
 def _echo_links(store: UnitStore, cuts: Sequence[str], block: range, families: Families) -> Links:
-    numbers, found = {store.require(name).inputs["of"]: k for k, name in enumerate(cuts)}, []
+    numbers, found = {store.inputs(name, PHRASE_CUTS)["of"]: k for k, name in enumerate(cuts)}, []
     for number in block:
         ours = store.read(cuts[number])
         echoes = Echoes._make(ours[f"echo_{name}"] for name in Echoes._fields)
-        for melody, name in enumerate(store.require(cuts[number]).inputs["companions"], 1):
+        for melody, name in enumerate(store.inputs(cuts[number], PHRASE_CUTS)["companions"], 1):
             theirs = store.read(cuts[numbers[name]])
             spans = np.column_stack([theirs["start"], theirs["end"]])
             here, there, weights = resolve(
@@ -136,7 +151,7 @@ def stored_links(store: UnitStore, names: Sequence[str]) -> Links:
     return Links.joined([Links._make(map(store.read(name).get, Links._fields)) for name in names])
 
 
-def group_phrases(store: UnitStore, unit: Unit) -> Result:
+def group_phrases(store: UnitStore, unit: Unit[GroupsInputs]) -> Result[GroupsFacts]:
     blocks = unit.inputs["links"]
     trials = [(own["real"], own["decoy"]) for own in map(store.read, blocks)]
     threshold = unit.settings.phrases.threshold or choose_threshold(
@@ -165,7 +180,7 @@ def group_phrases(store: UnitStore, unit: Unit) -> Result:
         "tie": tie[kept],
         "is_representative": np.isin(kept, heads),
         "score": scores[by_score],
-        **_packed([spelt[head] for head in heads[by_score]]),
+        **spelling_columns([spelt[head] for head in heads[by_score]]),
     }
     return Result(columns, {"threshold": threshold})
 
@@ -176,15 +191,6 @@ def _all_phrases(store: UnitStore, cuts: Sequence[str]) -> tuple[Table, list[Ind
         own = {name: rows[name] for name in ("start", "end", "tie")}
         own |= {"family": families + rows["family"], "recording": np.full(len(rows["tie"]), number)}
         parts.append(own)
-        spelt += unpacked(rows)
+        spelt += stored_spellings(rows)
         families += int(rows["family"].max(initial=-1)) + 1
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}, spelt
-
-
-def _packed(spelt: Sequence[Indices]) -> Table:
-    notes = np.array(list(map(len, spelt)), np.int64)
-    return {"notes": notes, "semitones": np.concatenate([notes[:0], *spelt])}
-
-
-def unpacked(rows: Table) -> list[Indices]:
-    return np.split(rows["semitones"], np.cumsum(rows["notes"]))[:-1]

@@ -14,20 +14,22 @@ from melodask.kernels.refine import COSTS
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.refinement import refine
 from melodask.methods.mining.windows import CandidateContour
+from melodask.results.contours import stored_smooth
 from melodask.settings import Settings
-from melodask.stages.candidates.tasks import stored_smooth
 from melodask.stages.search.tasks import load_seeds
 from melodask.stages.unit import Unit
+from melodask.store.records import NoFacts, RefineInputs
+from melodask.store.schema import REFINE, SEARCH_MERGE
 from melodask.store.units import Result, Table, UnitStore
 
 Seeds = Sequence[tuple[str, int]]  # a candidates unit, and a position in it
 Comparison = Callable[[Indices, str, Table], Floats]  # of seeds with matches in one recording
 
 
-def refine_matches(store: UnitStore, unit: Unit) -> Result:
+def refine_matches(store: UnitStore, unit: Unit[RefineInputs]) -> Result[NoFacts]:
     settings = unit.settings
     matches = store.read(unit.inputs["matches"])
-    recordings = store.require(unit.inputs["matches"]).inputs["recordings"]
+    recordings = store.inputs(unit.inputs["matches"], SEARCH_MERGE)["recordings"]
     distances = np.empty((len(COSTS), len(matches["position"])), np.float32)
     is_new = np.ones(distances.shape[1], bool)
     if unit.earlier:
@@ -101,10 +103,11 @@ def _rows_in_common(
     store: UnitStore, matches: Table, recordings: Sequence[str], refined: str
 ) -> tuple[Indices, Indices]:
     """The rows of `matches`, and of an earlier refinement, with the same seed and window."""
-    merge = store.require(store.require(refined).inputs["matches"])
-    earlier, numbers = store.read(merge.unit), {name: k for k, name in enumerate(recordings)}
+    merge = store.inputs(refined, REFINE)["matches"]
+    searched = store.inputs(merge, SEARCH_MERGE)["recordings"]
+    earlier, numbers = store.read(merge), {name: k for k, name in enumerate(recordings)}
     # A recording that has gone gets a number of its own, which no match has.
-    renumbered = np.array([numbers.get(n, ~k) for k, n in enumerate(merge.inputs["recordings"])])
+    renumbered = np.array([numbers.get(n, ~k) for k, n in enumerate(searched)])
     for column in ("recording", "seed_recording"):
         earlier[column] = renumbered[earlier[column]]
     seeds = np.concatenate([_seed_keys(matches), _seed_keys(earlier)])

@@ -7,20 +7,19 @@ its own seeds. Seeds that a round leaves short of matches go into a new round wi
 
 from __future__ import annotations
 
-import dataclasses
-import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from melodask.melody.geometry import Geometry
 from melodask.settings import Settings
 from melodask.stages import weights
-from melodask.stages.unit import Unit, UnitStates, method_of
-from melodask.store.ledger import BlockEntry
+from melodask.stages.plan import Plan, SearchBlock
+from melodask.stages.unit import AnyUnit, Unit, UnitStates, method_key
+from melodask.store.records import BlockInputs, ShardInputs
+from melodask.store.schema import CANDIDATES, SEARCH_LIMITS, SEARCH_MERGE, SEARCH_SHARD, SEEDS
 
 # Some seconds, so that reading is a small part; less where a job would have too few to share out.
 _PAIRS_IN_A_SHARD, _LEAST_PAIRS_IN_A_SHARD, _FEW_SHARDS = 5e9, 1e8, 12
@@ -39,18 +38,32 @@ class Collection(NamedTuple):
     seeds: list[Seed]
 
 
-@dataclass
-class SearchPlan:
-    units: list[Unit] = field(default_factory=list)
-    blocks: list[BlockEntry] = field(default_factory=list)
-    is_final: bool = True  # every merge is finished, and no seed is left short
+def plan_search(plan: Plan) -> None:
+    """This adds the blocks of seeds, once every recording's seeds are finished or blocked."""
+    states = plan.states
+    if not all(states.finished(unit.name) or states.is_blocked(unit) for unit in plan.units):
+        plan.unplanned["search"] = 1
+        return
+    collection = collection_of(plan)
+    planner = SearchPlanner(collection.sizes, plan.settings, states)
+    is_final = planner.add_rounds(collection.seeds)
+    plan.units += planner.units
+    plan.search_blocks, plan.unplanned["search"] = planner.blocks, int(not is_final)
 
 
-def plan_search(collection: Collection, settings: Settings, outcomes: UnitStates) -> SearchPlan:
-    return SearchPlanner(collection, settings, outcomes).plan(collection.seeds)
+def collection_of(plan: Plan) -> Collection:
+    """This returns the sizes and the seeds of the recordings, as far as they are finished."""
+    collection = Collection(sizes={}, seeds=[])
+    for entry in plan.mined:
+        if candidates := plan.states.finished(entry.units["candidates"]):
+            collection.sizes[candidates.unit] = candidates.facts_as(CANDIDATES)["candidates"]
+            if seeds := plan.states.finished(entry.units["seeds"]):
+                positions = seeds.facts_as(SEEDS)["positions"]
+                collection.seeds.extend((candidates.unit, start) for start in positions)
+    return collection
 
 
-def block_seeds(inputs: dict[str, Any]) -> list[Seed]:
+def block_seeds(inputs: BlockInputs) -> list[Seed]:
     """The seeds of a block, by row."""
     return [(recording, start) for recording, starts in inputs["seeds"] for start in starts]
 
@@ -76,40 +89,45 @@ def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: S
 
 
 class SearchPlanner:
-    def __init__(self, collection: Collection, settings: Settings, outcomes: UnitStates) -> None:
-        self.settings, self.outcomes = settings, outcomes
-        self.sizes = {name: size for name, size in collection.sizes.items() if size}
+    """The planner gathers the `units` and `blocks` of a search, reusing those that are stored."""
+
+    def __init__(self, sizes: Mapping[str, int], settings: Settings, states: UnitStates) -> None:
+        self.settings, self.states = settings, states
+        self.sizes = {name: size for name, size in sizes.items() if size}
         self.candidates = sum(self.sizes.values())
         self.pairings = len(Geometry.of(settings).pairings)
-        self.method = method_of("search", settings)
-        self.stored_blocks = outcomes.stored("search_limits", self.method)
-        self.stored_shards = defaultdict(list)
-        for record in outcomes.stored("search", self.method):
-            self.stored_shards[record.inputs["block"]].append(record.inputs)
-        self.result = SearchPlan()
+        self.method = method_key("search", settings)
+        self.stored_blocks = states.stored(SEARCH_LIMITS, self.method).values()
+        self.stored_shards: dict[str, list[ShardInputs]] = defaultdict(list)  # by block
+        for shard in states.stored(SEARCH_SHARD, self.method).values():
+            self.stored_shards[shard["block"]].append(shard)
+        self.units: list[AnyUnit] = []
+        self.blocks: list[SearchBlock] = []
 
-    def plan(self, waiting: list[Seed], first_round: int = 0) -> SearchPlan:
+    def add_rounds(self, waiting: list[Seed], first_round: int = 0) -> bool:
+        """The result is true if every merge is finished, so that no seed is left short."""
+        is_final = True
         for round_number in itertools.count(first_round):
             short, is_waiting = set[Seed](), False
             for inputs, wanted in self._blocks(waiting, round_number):
                 merge = self._add_block(inputs, wanted, len(waiting))
-                if record := self.outcomes.finished(merge.name):
+                if record := self.states.finished(merge.name):
                     seeds = block_seeds(inputs)
-                    short.update(seeds[row] for row in record.facts["short_rows"])
+                    short.update(seeds[row] for row in record.facts_as(SEARCH_MERGE)["short_rows"])
                 else:
-                    self.result.is_final = False
-                    is_waiting |= not self.outcomes.is_lost(merge)
+                    is_final = False
+                    is_waiting |= not self.states.is_blocked(merge)
             waiting = [seed for seed in waiting if seed in short]
             if not waiting or is_waiting:
                 break
-        return self.result
+        return is_final
 
     def _blocks(
         self, seeds: Sequence[Seed], round_number: int
-    ) -> list[tuple[dict[str, Any], set[Seed]]]:
+    ) -> list[tuple[BlockInputs, set[Seed]]]:
         """The inputs of blocks that cover the seeds, each with the seeds wanted of it."""
         left, blocks = set(seeds), []
-        for inputs in (record.inputs for record in self.stored_blocks):
+        for inputs in self.stored_blocks:
             # Limits made for a collection of under half the size are too loose to be worth keeping.
             if inputs["round"] == round_number and 2 * inputs["candidates"] >= self.candidates:
                 wanted = left.intersection(block_seeds(inputs))
@@ -124,7 +142,7 @@ class SearchPlanner:
             inputs = {
                 "method": self.method,
                 "round": round_number,
-                "seeds": [[name, [start for _, start in group]] for name, group in by_recording],
+                "seeds": [(name, [start for _, start in group]) for name, group in by_recording],
                 "recordings": list(self.sizes),
                 "candidates": self.candidates,
             }
@@ -132,46 +150,43 @@ class SearchPlanner:
         order = {seed: index for index, seed in enumerate(seeds)}
         return sorted(blocks, key=lambda block: min(order[seed] for seed in block[1]))
 
-    def _add_block(self, inputs: dict[str, Any], wanted: set[Seed], in_round: int) -> Unit:
-        """Plan a block from its limits to its refinement. Returns its merge."""
-        label = f"block {len(self.result.blocks) + 1}"
+    def _add_block(
+        self, inputs: BlockInputs, wanted: set[Seed], in_round: int
+    ) -> Unit[ShardInputs]:
+        """This adds a block's limits, shards and merge, and returns the merge."""
+        label = f"block {len(self.blocks) + 1}"
         weight = self._weight(len(wanted), list(self.sizes))
-        limits = Unit("search_limits", inputs, f"{label}, limits", weight=weight * _LIMITS_WEIGHT)
+        limits = Unit(SEARCH_LIMITS, inputs, f"{label}, limits", weight=weight * _LIMITS_WEIGHT)
         skipped = [row for row, seed in enumerate(block_seeds(inputs)) if seed not in wanted]
-        common = {"method": self.method, "block": limits.name, "skipped_rows": skipped}
+        whole = ShardInputs(
+            method=self.method, block=limits.name, skipped_rows=skipped, recordings=list(self.sizes)
+        )
         shards = [
             Unit(
-                "search",
+                SEARCH_SHARD,
                 shard,
                 f"{label}, shard {number}",
                 needs=(limits.name,),
                 weight=self._weight(len(wanted), shard["recordings"]),
             )
-            for number, shard in enumerate(self._shards(common, len(wanted), in_round), 1)
+            for number, shard in enumerate(self._shards(whole, len(wanted), in_round), 1)
         ]
         # The matches are the same however the shards were cut, so these are no part of the name.
         merge = Unit(
-            "search_merge",
-            common | {"recordings": list(self.sizes)},
+            SEARCH_MERGE,
+            whole,
             f"{label}, merge",
             needs=(limits.name, *(shard.name for shard in shards)),
             weight=weight * _MERGE_WEIGHT,
         )
-        inputs = {"method": method_of("refine", self.settings), "matches": merge.name}
-        weight = weights.of_refining(len(wanted) * self.settings.search.matches)
-        refine = Unit("refine", inputs, label, needs=(merge.name,), weight=weight)
-        if not self.outcomes.finished(refine.name):
-            refine = dataclasses.replace(refine, earlier=self._refined_before.get(limits.name))
-        self.result.units += [limits, *shards, merge, refine]
-        self.result.blocks.append(BlockEntry(matches=merge.name, refine=refine.name))
+        self.units += [limits, *shards, merge]
+        self.blocks.append(SearchBlock(label, merge, len(wanted)))
         return merge
 
-    def _shards(
-        self, common: dict[str, Any], seeds: int, in_round: int
-    ) -> Iterator[dict[str, Any]]:
+    def _shards(self, whole: ShardInputs, seeds: int, in_round: int) -> Iterator[ShardInputs]:
         """The inputs of shards that cover every recording."""
-        left, skipped = set(self.sizes), set(common["skipped_rows"])
-        for inputs in self.stored_shards[common["block"]]:
+        left, skipped = set(self.sizes), set(whole["skipped_rows"])
+        for inputs in self.stored_shards[whole["block"]]:
             if skipped.issuperset(inputs["skipped_rows"]) and left.intersection(
                 inputs["recordings"]
             ):
@@ -182,22 +197,12 @@ class SearchPlanner:
         size = 0
         for name in (name for name in self.sizes if name in left):
             if group and size + self.sizes[name] > most:
-                yield common | {"recordings": group}
+                yield whole | {"recordings": group}
                 group, size = [], 0
             group.append(name)
             size += self.sizes[name]
         if group:
-            yield common | {"recordings": group}
-
-    @functools.cached_property
-    def _refined_before(self) -> dict[str, str]:
-        """By block: the stored refinement whose collection was most like this one."""
-        found = []
-        for record in self.outcomes.stored("refine", method_of("refine", self.settings)):
-            if merge := self.outcomes.store.record(record.inputs["matches"]):
-                changes = len(self.sizes.keys() ^ merge.inputs["recordings"])
-                found.append((-changes, merge.inputs["block"], record.unit))
-        return {block: name for _, block, name in sorted(found)}
+            yield whole | {"recordings": group}
 
     def _weight(self, seeds: int, recordings: Sequence[str]) -> float:
         candidates = sum(self.sizes.get(name, 0) for name in recordings)

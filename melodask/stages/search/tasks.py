@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,13 +17,14 @@ from melodask.methods.mining.windows import CandidateContour, versions
 from melodask.stages.search.plan import Seed, block_seeds
 from melodask.stages.seeds.tasks import melody_of
 from melodask.stages.unit import Unit
-from melodask.store.schema import kind_of
+from melodask.store.records import BlockInputs, MergeFacts, PruningFacts, ShardInputs
+from melodask.store.schema import SEARCH_LIMITS, SEARCH_SHARD, kind_of
 from melodask.store.units import Result, Table, UnitStore
 
 _MARGIN = 100  # for few matches, twice as many would often need a third round
 
 
-def estimate_search_limits(store: UnitStore, unit: Unit) -> Result:
+def estimate_search_limits(store: UnitStore, unit: Unit[BlockInputs]) -> Result[PruningFacts]:
     rules, recordings = _rules(unit), unit.inputs["recordings"]
     seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
     shuffled = sorted(enumerate(recordings), key=lambda entry: entry[1])  # the names are digests
@@ -33,7 +35,7 @@ def estimate_search_limits(store: UnitStore, unit: Unit) -> Result:
     return Result({"limit": estimate_limits(seeds, melodies, unit.inputs["candidates"], wider)}, {})
 
 
-def search_shard(store: UnitStore, unit: Unit) -> Result:
+def search_shard(store: UnitStore, unit: Unit[ShardInputs]) -> Result[PruningFacts]:
     rules, recordings = _rules(unit), unit.inputs["recordings"]
     block, limits, wanted = _block(store, unit)
     rows = np.flatnonzero(wanted)
@@ -56,11 +58,11 @@ def search_shard(store: UnitStore, unit: Unit) -> Result:
     return Result(hits._replace(seed=rows[hits.seed])._asdict() | times, {})
 
 
-def merge_shards(store: UnitStore, unit: Unit) -> Result:
+def merge_shards(store: UnitStore, unit: Unit[ShardInputs]) -> Result[MergeFacts]:
     count = unit.settings.search.matches
     block, limits, wanted = _block(store, unit)
     numbers = {name: number for number, name in enumerate(unit.inputs["recordings"])}
-    hits = _gather(store, [n for n in unit.needs if kind_of(n) == "search"], numbers, wanted)
+    hits = _gather(store, [n for n in unit.needs if kind_of(n) == SEARCH_SHARD], numbers, wanted)
     rows = best_rows(Hits(*(hits[column] for column in Hits._fields)), count)
     found = np.bincount(hits["seed"][rows], minlength=len(block))
     # Beyond a finite limit there may be more matches; the next round looks for them.
@@ -69,26 +71,28 @@ def merge_shards(store: UnitStore, unit: Unit) -> Result:
     matches = {column: values[rows] for column, values in hits.items()}
     seeds = np.array([(numbers.get(name, -1), start) for name, start in block])
     matches["seed_recording"], matches["seed_position"] = seeds[matches.pop("seed")].T
-    facts = {
+    facts: MergeFacts = {
         "short_rows": np.flatnonzero(short).tolist(),
         "seed_recordings": np.unique(matches["seed_recording"]).tolist(),
     }
     return Result(matches, facts)
 
 
-def _rules(unit: Unit) -> SearchRules:
+def _rules(unit: Unit[Any]) -> SearchRules:
     settings = unit.settings
     search = settings.search
     return SearchRules(Geometry.of(settings), search.matches, search.other_recordings_only)
 
 
-def _block(store: UnitStore, unit: Unit) -> tuple[list[Seed], Floats, NDArray[np.bool_]]:
+def _block(
+    store: UnitStore, unit: Unit[ShardInputs]
+) -> tuple[list[Seed], Floats, NDArray[np.bool_]]:
     """The seeds of the unit's block, their limits, and which of them the unit is about."""
     name = unit.inputs["block"]
     limits = store.read(name)["limit"]
     wanted = np.ones(len(limits), bool)
     wanted[unit.inputs["skipped_rows"]] = False
-    return block_seeds(store.require(name).inputs), limits, wanted
+    return block_seeds(store.inputs(name, SEARCH_LIMITS)), limits, wanted
 
 
 def load_seeds(
@@ -109,7 +113,7 @@ def _gather(
     """The shards' hits, for the wanted seeds and the recordings that are numbered, each once."""
     left, parts = dict(numbers), []
     for name in shards:
-        covered = store.require(name).inputs["recordings"]
+        covered = store.inputs(name, SEARCH_SHARD)["recordings"]
         renumbered: Indices = np.array([left.pop(recording, -1) for recording in covered])
         hits = store.read(name)
         hits["recording"] = renumbered[hits["recording"]]

@@ -8,23 +8,29 @@ import itertools
 import numpy as np
 
 from melodask.melody.smoothing import Cents
+from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.ragas import motifs
 from melodask.methods.ragas.matching import TrendCurve
-from melodask.stages.candidates.tasks import stored_smooth
+from melodask.results.contours import stored_smooth
 from melodask.stages.unit import Unit
-from melodask.store.schema import kind_of
+from melodask.store.records import MotifsInputs, NoFacts, PresenceInputs
+from melodask.store.schema import TYPICAL_CLIP, TYPICAL_MOTIFS, kind_of
 from melodask.store.units import Result, UnitStore
 
 
-def use_kernels() -> None:
-    """A tiny use of each compiles it."""
+def warm_up() -> None:
+    """This compiles the stage's kernels, unless the cache has them."""
+    compile_kernels(_use_kernels, "typical")
+
+
+def _use_kernels() -> None:
     motifs.find_motifs([300 * np.sin(np.arange(300, dtype=np.float32) / 20)] * 2, 2)
 
 
-def find_motifs(store: UnitStore, unit: Unit) -> Result:
+def find_motifs(store: UnitStore, unit: Unit[MotifsInputs]) -> Result[NoFacts]:
     @functools.lru_cache(1)  # a recording's lines come together
     def contour(name: str) -> Cents:
-        is_clip = kind_of(name) == "typical_clip"
+        is_clip = kind_of(name) == TYPICAL_CLIP
         return store.read(name)["cents"] if is_clip else stored_smooth(store, name)
 
     lines = [contour(name)[start:end].copy() for name, start, end in unit.inputs["lines"]]
@@ -36,10 +42,10 @@ def find_motifs(store: UnitStore, unit: Unit) -> Result:
     return Result(rows | times | {"cents": cents}, {})
 
 
-def measure_presence(store: UnitStore, unit: Unit) -> Result:
+def measure_presence(store: UnitStore, unit: Unit[PresenceInputs]) -> Result[NoFacts]:
     composition, scores, distances = TrendCurve.of(stored_smooth(store, unit.inputs["of"])), [], []
     for name in unit.inputs["motifs"]:
-        rows, inputs = store.read(name), store.require(name).inputs
+        rows, inputs = store.read(name), store.inputs(name, TYPICAL_MOTIFS)
         edges = itertools.pairwise(np.cumsum([0, *(rows["end"] - rows["start"])]))
         for row, (first, after) in enumerate(edges):
             skipped = slice(0, 0)

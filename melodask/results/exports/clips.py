@@ -11,17 +11,17 @@ from melodask.audio.clips import Clip
 from melodask.errors import SettingsError
 from melodask.io.formats.export import CLIP_FORMATS
 from melodask.results.excerpts import LONGEST_SECONDS, Excerpts, Span
-from melodask.results.export import Destination, check_has_stretches, export_rows, file_names
-from melodask.results.tables.core import Parts
+from melodask.results.exports.destinations import Destination, export_rows, file_names
+from melodask.results.reader import RunReader
+from melodask.results.tables.parts import Parts
 
 _CLIP_NUMBERS = ("group", "seed", "rank")
 _MOST_CLIPS = 20_000
 _LONGEST_ID_BYTES = 100
 
 
-def export_clips(name: str, table: Parts, excerpts: Excerpts, to: Destination, format: str) -> None:
+def export_clips(table: Parts, reader: RunReader, to: Destination, format: str) -> None:
     """A file for each row, and the table itself as `clips.csv`, with a column that names them."""
-    check_has_stretches(name, format)
     folder = Path(to) if isinstance(to, str | os.PathLike) else None
     if folder is None or folder.suffix.lower()[1:] in CLIP_FORMATS or folder.is_file():
         raise SettingsError("each row becomes a clip: name a folder for them with --to")
@@ -31,12 +31,12 @@ def export_clips(name: str, table: Parts, excerpts: Excerpts, to: Destination, f
             raise SettingsError(
                 f"that is over {_MOST_CLIPS:,} clips: choose by --top or --recording"
             )
-    archive, rows, files = excerpts.archive, whole.to_pylist(), {}
-    stems = file_names(archive.entries, _LONGEST_ID_BYTES)
+    excerpts, rows, files = Excerpts(reader.require_contours()), whole.to_pylist(), {}
+    stems = file_names(reader.entries, _LONGEST_ID_BYTES)
     for place, row in sorted(enumerate(rows), key=lambda own: own[1]["recording"]):
         recording, start = row["recording"], max(row["start"], 0)
         if recording in stems:
-            end = min(row["end"], archive.duration(recording), start + LONGEST_SECONDS)
+            end = min(row["end"], reader.duration(recording), start + LONGEST_SECONDS)
             if start < end:  # an annotation may be a point, or lie outside its recording
                 numbers = [f"{key}-{row[key]:04}" for key in _CLIP_NUMBERS if key in row]
                 files[place] = "_".join(

@@ -1,0 +1,33 @@
+"""This module makes a command the only writer of a run, among queued jobs too."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from melodask.engine.clusters.job_report import refuse_if_queued
+from melodask.store.folder import NoRoomError, writing
+from melodask.store.request import Request, remove_submission, write_request
+from melodask.store.units import UnitStore
+
+
+@contextlib.contextmanager
+def locked_for_job(root: Path, request: Request) -> Iterator[UnitStore]:
+    """This locks a run for a new job, whose request replaces that of the last one."""
+    with writing(root) as store:
+        refuse_if_queued(root)
+        remove_submission(root)
+        write_request(root, request)
+        yield store
+
+
+@contextlib.contextmanager
+def locked_for_additions(root: Path) -> Iterator[UnitStore]:
+    """This locks a run for units that belong to no job, and so that no retry would compute."""
+    try:
+        with writing(root) as store:
+            refuse_if_queued(root)
+            yield store
+    except NoRoomError:
+        raise NoRoomError(root, "the same command") from None

@@ -1,0 +1,46 @@
+"""This module computes the units that a command asks for after the job, such as `typical`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from melodask.engine.clusters.choice import WorkerOptions, choose_cluster
+from melodask.engine.clusters.connection import LazyCluster
+from melodask.engine.execution.execute import execute
+from melodask.engine.locking import locked_for_additions
+from melodask.engine.progress.reporter import Reporter
+from melodask.errors import IncompleteRunError
+from melodask.results.reader import RunReader
+from melodask.stages.unit import AnyUnit, UnitStates
+from melodask.store.ledger import Failure
+
+_MOST_NAMED = 3
+
+
+def compute_on_request(reader: RunReader, units: Sequence[AnyUnit], options: WorkerOptions) -> None:
+    """This computes the units that the run lacks, and raises an error if any of them fails.
+
+    If none is missing, it takes no lock and starts no cluster.
+    """
+    root, states = reader.store.root, UnitStates(reader.store)
+    choice = choose_cluster(reader.settings.cluster, options)
+    if all(states.finished(unit.name) for unit in units):
+        return
+    reporter = Reporter(quiet=not options.progress)
+    with locked_for_additions(root), LazyCluster(choice, root, reporter.say) as cluster:
+        execute(lambda: units, states, cluster, reporter)
+    if states.failed:
+        raise IncompleteRunError(
+            f"{reader.name}: {describe_failures(list(states.failed.values()))}. "
+            "Finished work is kept: mend the cause, and give the same command again."
+        )
+
+
+def describe_failures(failures: Sequence[Failure]) -> str:
+    """This names the first few failed units, each with its cause and its host."""
+    named = [
+        f"{failure.unit} failed{f' on {failure.host}' if failure.host else ''}: {failure.error}"
+        for failure in sorted(failures, key=lambda failure: failure.unit)[:_MOST_NAMED]
+    ]
+    others = len(failures) - len(named)
+    return "; ".join(named + [f"{others} more failed"] * bool(others))

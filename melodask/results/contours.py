@@ -1,0 +1,79 @@
+"""This module reads a recording's pitch, smooth contour and timbre from its stored units."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from melodask.io.formats.pitch import PitchTrack
+from melodask.melody.contour import make_contour
+from melodask.melody.smoothing import RATE_HZ, Cents, smooth
+from melodask.results.facts import recording_facts
+from melodask.settings import Settings, make_settings
+from melodask.store.ledger import RecordingEntry
+from melodask.store.records import Solos
+from melodask.store.schema import AUDIO, CANDIDATES, PITCH, kind_of
+from melodask.store.units import UnitStore
+
+_log = logging.getLogger(__name__)
+
+# For cents whose tonic is not known. It cancels, and only decides what is too low to be sung.
+NOMINAL_TONIC_HZ = 200.0
+
+
+def stored_track(store: UnitStore, name: str) -> PitchTrack:
+    """This returns the pitch at full resolution, from a unit of the pitch stage."""
+    columns = store.read(name)
+    if kind_of(name) == PITCH:
+        return PitchTrack(**columns, unit=store.facts(name, PITCH)["unit"])
+    return track_of_audio(columns["pitch"], store.facts(name, AUDIO)["hop_seconds"])
+
+
+def track_of_audio(hertz: NDArray[np.float32], hop_seconds: float) -> PitchTrack:
+    """This gives an extractor's frames their times."""
+    seconds = np.arange(len(hertz), dtype=np.float64) * hop_seconds
+    return PitchTrack(seconds, hertz.astype(np.float64), "hz")
+
+
+def smooth_track(track: PitchTrack, tonic_hz: float, solos: Solos, settings: Settings) -> Cents:
+    """This returns a track's smooth contour, with its solos as silence."""
+    fine = settings.contour.model_copy(update={"rate_hz": RATE_HZ})
+    hertz = track.hertz(tonic_hz)
+    contour = make_contour(track.seconds, hertz, tonic_hz=tonic_hz, settings=fine, solos=solos)
+    return smooth(contour, track.seconds[-1])
+
+
+def stored_smooth(store: UnitStore, candidates: str) -> Cents:
+    """This returns the smooth contour of a candidates unit's recording, with that unit's tonic."""
+    record = store.require(candidates)
+    inputs, facts = record.inputs_as(CANDIDATES), record.facts_as(CANDIDATES)
+    return smooth_track(
+        stored_track(store, inputs["pitch"]),
+        facts.get("tonic_hz", inputs["tonic_hz"]) or NOMINAL_TONIC_HZ,
+        facts.get("solos", []),
+        make_settings(inputs["method"]["settings"]),
+    )
+
+
+def stored_timbre(store: UnitStore, name: str) -> NDArray[np.float64]:
+    """This returns an audio unit's timbre, with a row for each segment."""
+    features = store.facts(name, AUDIO)["features"]
+    return store.read(name)["timbre"].astype(np.float64).reshape(-1, len(features))
+
+
+def tracks_in_hertz(
+    store: UnitStore, entries: Iterable[RecordingEntry]
+) -> Iterator[tuple[str, PitchTrack]]:
+    """This yields the id and the pitch of each recording that has one, solos included."""
+    for entry in entries:
+        if "pitch" not in entry.units or not store.record(entry.units["pitch"]):
+            continue
+        track = stored_track(store, entry.units["pitch"])
+        tonic_hz = recording_facts(entry, store.record).tonic_hz or entry.tonic_hz
+        if track.unit == "cents" and not tonic_hz:
+            _log.warning("%s: has its pitch in cents and no tonic, so it was left out", entry.id)
+        else:
+            yield entry.id, PitchTrack(track.seconds, track.hertz(tonic_hz or 0), "hz")

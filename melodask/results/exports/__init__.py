@@ -1,0 +1,1 @@
+"""This package writes a run's tables as files: rows, labels, pitch tracks or clips."""

@@ -1,0 +1,35 @@
+"""This module plans a unit for each recording's contour and candidates."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from melodask.io.collection.recording import Recording
+from melodask.stages import weights
+from melodask.stages.plan import Plan
+from melodask.stages.unit import Unit, method_key
+from melodask.store.ledger import InputFile
+from melodask.store.records import CandidatesInputs, MethodKey
+from melodask.store.schema import AUDIO, CANDIDATES, kind_of
+
+
+def plan_candidates(plan: Plan) -> None:
+    """This adds a unit for each recording, unless its pitch has failed and it needs that."""
+    method = method_key("candidates", plan.settings)
+    for recording, entry in zip(plan.job.recordings, plan.recordings, strict=True):
+        if pitch := entry.units.get("pitch"):
+            unit = _candidates_unit(recording, pitch, method, plan.inputs.tani_model)
+            if plan.states.finished(unit.name) or pitch not in plan.states.failed:
+                plan.add_for(entry, unit)
+
+
+def _candidates_unit(
+    recording: Recording, pitch: str, method: MethodKey, tani_model: InputFile
+) -> Unit[CandidatesInputs]:
+    inputs = CandidatesInputs(method=method, pitch=pitch, tonic_hz=recording.tonic_hz)
+    model_file = None
+    if recording.solos is not None:
+        inputs["solos"] = recording.solos
+    elif kind_of(pitch) == AUDIO:
+        model_file, inputs["model"] = Path(tani_model.path), tani_model.sha256
+    return Unit(CANDIDATES, inputs, recording.id, (pitch,), weights.UNIT, recording.id, model_file)

@@ -1,0 +1,43 @@
+"""These tasks turn a recording's file into its pitch at full resolution."""
+
+from __future__ import annotations
+
+import hashlib
+
+import numpy as np
+
+from melodask.audio.reading import analyse_audio
+from melodask.audio.timbre import FEATURES
+from melodask.io.formats.pitch import parse_pitch
+from melodask.io.text.reading import digest_file, read_bytes
+from melodask.stages.inputs import check_unchanged
+from melodask.stages.pitch.extractor_key import pitch_settings_of
+from melodask.stages.unit import Unit
+from melodask.store.records import AudioInputs, AudioUnitFacts, PitchFacts, PitchInputs
+from melodask.store.units import Result, UnitStore
+
+
+def read_pitch(_: UnitStore, unit: Unit[PitchInputs]) -> Result[PitchFacts]:
+    """This parses a pitch file."""
+    assert unit.file is not None
+    content = read_bytes(unit.file)
+    check_unchanged(unit.file, hashlib.sha256(content).hexdigest(), unit.inputs["sha256"])
+    track, _form, _columns, warnings = parse_pitch(content, unit.file, unit.settings.input)
+    facts = PitchFacts(unit=track.unit, duration=float(track.seconds[-1]), warnings=warnings)
+    return Result({"seconds": track.seconds, "pitch": track.pitch}, facts)
+
+
+def extract_pitch(_: UnitStore, unit: Unit[AudioInputs]) -> Result[AudioUnitFacts]:
+    """This extracts the pitch, the timbre and the drone from an audio file."""
+    assert unit.file is not None
+    audio, analysis = analyse_audio(unit.file, pitch_settings_of(unit.inputs))
+    check_unchanged(unit.file, digest_file(unit.file, is_audio=True), unit.inputs["sha256"])
+    facts = AudioUnitFacts(
+        hop_seconds=analysis.hop_seconds,
+        features=FEATURES,
+        duration=audio.seconds,
+        drone_hz=analysis.drone_hz,
+        warnings=audio.warnings + ([] if analysis.hertz.any() else ["has no melody"]),
+    )
+    pitch = np.where(analysis.hertz > 0, analysis.hertz, np.nan)
+    return Result({"pitch": pitch, "timbre": analysis.timbre.ravel()}, facts)

@@ -1,0 +1,81 @@
+"""This module plans the units that describe each recording, and classify them by raga."""
+
+from __future__ import annotations
+
+import logging
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from melodask.results.reader import RunReader
+from melodask.stages import weights
+from melodask.stages.unit import AnyUnit, Unit, method_key
+from melodask.store.records import ClassifierInputs, RagaFeaturesInputs
+from melodask.store.schema import PHRASE_GROUPS, RAGA_FEATURES, Kind
+
+_log = logging.getLogger(__name__)
+
+_NUMBERS = re.compile(r"[\d ]")  # Numbered files are often cuts of one performance.
+_LEAST_SAMPLES = 100
+
+
+def recordings_with_melody(reader: RunReader) -> list[str]:
+    """This returns the recordings that are long enough to describe, and warns of the others."""
+    recordings = []
+    for recording, entry in reader.entries.items():
+        if len(reader.store.read(entry.units["candidates"])["frame"]) >= _LEAST_SAMPLES:
+            recordings.append(recording)
+        else:
+            _log.warning("%s: has almost no melody, so it was left out", recording)
+    return recordings
+
+
+def folds_by_title(reader: RunReader, recordings: Sequence[str]) -> list[list[int]]:
+    """This returns each recording's fold, by its title without digits and by its exact title.
+
+    A fold is left out of training as a whole. A recording with no title is a fold by itself.
+    """
+    titles = [reader.folded_metadata(recording, "title") for recording in recordings]
+    exact = [title or f"/{row}" for row, title in enumerate(titles)]
+    loose = [_NUMBERS.sub("", title) or key for title, key in zip(titles, exact, strict=True)]
+    return [np.unique(keys, return_inverse=True)[1].tolist() for keys in (loose, exact)]
+
+
+def plan_raga(
+    reader: RunReader,
+    classifier: Kind[ClassifierInputs, Any],
+    recordings: Sequence[str],
+    ragas: Sequence[str],
+) -> list[AnyUnit]:
+    """This returns a unit for each recording's features, and last one of the kind `classifier`."""
+    method, groups, cuts = method_key("raga", reader.settings), reader.groups_unit, {}
+    if groups:
+        cut_names = reader.store.inputs(groups, PHRASE_GROUPS)["cuts"]
+        cuts = dict(zip(reader.entries, cut_names, strict=True))
+    else:
+        _log.warning("the run has no phrases stage, so no phrase is used")
+    features = [
+        Unit(
+            RAGA_FEATURES,
+            RagaFeaturesInputs(
+                method=method,
+                of=reader.entries[recording].units["candidates"],
+                cuts=cuts.get(recording),
+            ),
+            recording,
+            weight=weights.of_linking(reader.duration(recording)),
+        )
+        for recording in recordings
+    ]
+    numbers = {raga: number for number, raga in enumerate(ragas)}
+    inputs = ClassifierInputs(
+        method=method,
+        features=[unit.name for unit in features],
+        phrases=groups,
+        ragas=[numbers.get(reader.folded_metadata(name, "raga"), -1) for name in recordings],
+        folds=folds_by_title(reader, recordings),
+    )
+    needs = tuple(inputs["features"])
+    return [*features, Unit(classifier, inputs, "the classifier", needs, weight=10)]
