@@ -1,1 +1,4 @@
-"""From sound to pitch, tonic and percussion solos: the only Essentia, and the only FFmpeg."""
+"""This package turns sound into pitch, tonic and percussion solos, and makes sounds to play.
+
+No other package uses Essentia or FFmpeg.
+"""

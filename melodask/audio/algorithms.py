@@ -1,4 +1,4 @@
-"""Essentia's algorithms, as functions of float32 arrays."""
+"""This module offers Essentia's algorithms as functions of float32 arrays."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from typing import Any
 
 
 def algorithm(name: str, **parameters: int | float | bool | str) -> Callable[..., Any]:
-    """Each parameter must have Essentia's own type: 40.0 where it wants a real.
+    """This function returns the named algorithm of Essentia, configured and ready to call.
 
-    This is the class behind `essentia.standard`, whose import costs a second for each recording
+    Each parameter must have Essentia's own type: 40.0 where it wants a real.
+
+    It uses the class behind `essentia.standard`, whose import costs a second for each recording
     since it builds every algorithm. Essentia is pinned, and a test compares the two.
     """
     import essentia

@@ -1,4 +1,4 @@
-"""Cut a stream into overlapping blocks, and join the blocks' pitch so that no seam shows."""
+"""This module cuts audio into overlapping blocks, and finds where to join their pitch."""
 
 from __future__ import annotations
 
@@ -13,38 +13,42 @@ _STRETCH_FRAMES = 225  # a second
 
 
 class AudioBlock(NamedTuple):
-    start: int  # of `samples`, in the recording
+    """A block is a stretch of a recording: a core, with margins that overlap its neighbours."""
+
+    start: int  # the index of the first of `samples` in the recording
     samples: NDArray[np.float32]
-    own: slice  # the part of `samples` that is no other block's own
+    core: slice  # within `samples`; each sample of the recording is in exactly one core
 
 
 def cut_blocks(
     parts: Iterable[NDArray[np.float32]], size: int, margin: int
 ) -> Iterator[AudioBlock]:
-    """Blocks that own `size` samples, with `margin` more on each side.
+    """This function yields blocks with a core of `size` samples, and `margin` more on each side.
 
-    The last owns from a half to one and a half times as many: Melodia judges what is voiced
+    The last core has from a half to one and a half times as many: Melodia judges what is voiced
     against the rest of its input, so no block should be short.
     """
-    waiting: list[NDArray[np.float32]] = []
-    start = count = before = 0
+    pending: list[NDArray[np.float32]] = []
+    start = count = core_start = 0
     for part in parts:
-        waiting.append(part)
+        pending.append(part)
         count += len(part)
-        while count >= before + size + max(size // 2, margin):
-            held = np.concatenate(waiting)
-            waiting = [held[before + size - margin :]]
-            yield AudioBlock(start, held[: before + size + margin], slice(before, before + size))
-            start, count, before = start + before + size - margin, len(waiting[0]), margin
+        while count >= core_start + size + max(size // 2, margin):
+            samples = np.concatenate(pending)
+            core = slice(core_start, core_start + size)
+            pending = [samples[core.stop - margin :]]
+            yield AudioBlock(start, samples[: core.stop + margin], core)
+            start, count, core_start = start + core.stop - margin, len(pending[0]), margin
     if count:
-        held, waiting = np.concatenate(waiting), []
-        yield AudioBlock(start, held, slice(before, count))
+        samples, pending = np.concatenate(pending), []
+        yield AudioBlock(start, samples, slice(core_start, count))
 
 
 def find_seam(earlier: NDArray[np.float32], later: NDArray[np.float32]) -> int:
-    """The frame at which to pass from one pitch to the other, in a stretch that both cover.
+    """This function returns the frame at which to pass from one block's pitch to the next's.
 
-    It is in the middle half, clear of both blocks' edges, at the heart of the longest agreement.
+    Both arrays are in Hz, over the stretch that the blocks share. The frame is in the middle half,
+    clear of both blocks' edges, at the centre of the longest agreement.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         agree = (earlier == later) | (np.abs(np.log2(earlier / later)) * 1200 <= _AGREEING_CENTS)

@@ -1,4 +1,4 @@
-"""The process that reads one audio file for `melodask.audio.reading`.
+"""This module is the child process that reads one audio file for `melodask.audio.reading`.
 
 It writes its arrays to standard output as .npz, and a report among them as JSON.
 """
@@ -27,42 +27,53 @@ _PR_SET_PDEATHSIG = 1
 _EXCERPT_SECONDS, _LATEST_EXCERPT_SECONDS = 60, 600
 
 
-def main(work: str, path: str, parent: str, patience_seconds: str, pitch_settings: str) -> None:
+def main(
+    action: str, path: str, parent_pid: str, timeout_seconds: str, pitch_settings: str
+) -> None:
+    """This function reads a file, and writes the result or the input error to standard output.
+
+    The action is "analyse", "excerpt", "measure" or "decode". The pitch settings are JSON.
+    """
+
     def renew_time_limit() -> None:
         # The signal's default action ends the process, even while Essentia holds the GIL.
         if hasattr(signal, "setitimer"):
-            signal.setitimer(signal.ITIMER_REAL, float(patience_seconds))
+            signal.setitimer(signal.ITIMER_REAL, float(timeout_seconds))
 
     renew_time_limit()
-    _end_with(int(parent))
+    _exit_with_parent(int(parent_pid))
     arrays: dict[str, Any] = {}
     try:
         audio = AudioFile(Path(path))
         report: dict[str, Any] = {}
-        if work in ("analyse", "excerpt"):
+        if action in ("analyse", "excerpt"):
             settings = PitchSettings.model_validate_json(pitch_settings)
-            parts = audio.samples() if work == "analyse" else [_excerpt(audio)]
+            parts = audio.samples() if action == "analyse" else [_middle_excerpt(audio)]
             started = time.process_time()
-            found = run_extractor(parts, settings, renew_time_limit)
-            spent = time.process_time() - started
-            arrays = {"hertz": found.hertz, "timbre": found.timbre}
-            report = {"hop_seconds": found.hop_seconds, "drone_hz": found.drone_hz, "spent": spent}
-        elif work == "measure":
+            analysis = run_extractor(parts, settings, renew_time_limit)
+            cpu_seconds = time.process_time() - started
+            arrays = {"hertz": analysis.hertz, "timbre": analysis.timbre}
+            report = {
+                "hop_seconds": analysis.hop_seconds,
+                "drone_hz": analysis.drone_hz,
+                "cpu_seconds": cpu_seconds,
+            }
+        elif action == "measure":
             audio.seconds = audio.packet_seconds
         else:
             for _ in audio.samples():
                 renew_time_limit()
-        facts = ("seconds", "codec", "sample_rate_hz", "channels", "warnings")
-        report |= {name: getattr(audio, name) for name in facts}
+        fact_names = ("seconds", "codec", "sample_rate_hz", "channels", "warnings")
+        report |= {name: getattr(audio, name) for name in fact_names}
     except InputError as error:
         report = {"error": str(error)}
-    packed = io.BytesIO()
-    np.savez(packed, report=json.dumps(report), **arrays)
-    sys.stdout.buffer.write(packed.getvalue())
+    content = io.BytesIO()
+    np.savez(content, report=json.dumps(report), **arrays)
+    sys.stdout.buffer.write(content.getvalue())
 
 
-def _excerpt(audio: AudioFile) -> Samples:
-    """From the middle, unless decoding up to there would take long."""
+def _middle_excerpt(audio: AudioFile) -> Samples:
+    """The result is a minute from the middle, or from earlier if reaching that would take long."""
     start = min(max(audio.packet_seconds - _EXCERPT_SECONDS, 0) / 2, _LATEST_EXCERPT_SECONDS)
     parts: collections.deque[Samples] = collections.deque()
     for part in audio.samples():
@@ -74,11 +85,14 @@ def _excerpt(audio: AudioFile) -> Samples:
     return np.concatenate(parts)
 
 
-def _end_with(parent: int) -> None:
-    """A job that is stopped kills its workers, which then cannot end their children."""
+def _exit_with_parent(parent_pid: int) -> None:
+    """This function has Linux kill this process when its parent ends.
+
+    A job that is stopped kills its workers, which then cannot end their children.
+    """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if os.getppid() != parent:
+        if os.getppid() != parent_pid:
             sys.exit(1)
 
 

@@ -1,6 +1,6 @@
-"""Audio files as a stream of mono samples at 44.1 kHz, decoded by FFmpeg through PyAV.
+"""This module decodes audio files into mono samples at 44.1 kHz, by FFmpeg through PyAV.
 
-Essentia's own loader crashes on Opus, and reads a truncated file without a word.
+Essentia's own loader crashes on Opus, and reads a truncated file without a warning.
 """
 
 from __future__ import annotations
@@ -35,30 +35,34 @@ _LENIENT_TAGS: dict[str, Any] = (
     {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
 )
 _SAMPLES_AT_ONCE = 2**16
-_LOUDEST = 2.0**32  # float files may be scaled as 32-bit integers
+_LARGEST_SAMPLE = 2.0**32  # float files may be scaled as 32-bit integers
 _SLACK_SECONDS = 0.5  # encoders pad a file's ends
-_RUN_UP_SECONDS = 1
+_PRE_ROLL_SECONDS = 1
 
 
 class AudioFile:
-    """Its faults are in `warnings` once `samples` is used up."""
+    """An audio file gives its format when it is opened, and its samples as a stream.
+
+    `seconds` and `warnings` are complete only once `samples` is used up.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.warnings: list[str] = []
         self.seconds = 0.0
-        with _container(path) as (container, file):
+        with _open_container(path) as (container, file):
             stream = container.streams.audio[0]
             self.codec: str = stream.codec_context.codec.canonical_name
             self.sample_rate_hz: int = stream.rate
             self.channels: int = stream.channels
-            self._stated = _stated_seconds(container)
-            self.packet_seconds = self._checked_length(container)
+            self._stated_seconds = _stated_seconds(container)
+            self.packet_seconds = self._sum_packet_seconds(container)
             self._is_cut_short = is_cut_short(file)
 
     def samples(self) -> Iterator[Samples]:
+        """This method yields the samples in parts. A silent or undecodable file is an error."""
         is_silent, decoder = True, _Decoder(self.sample_rate_hz)
-        with _container(self.path) as (container, _):
+        with _open_container(self.path) as (container, _):
             for part in decoder.samples(decoder.frames(container)):
                 self.seconds += len(part) / SAMPLE_RATE
                 self._check_seconds(self.seconds)
@@ -72,15 +76,18 @@ class AudioFile:
                 ", or its channels cancel" if self.channels > 1 and not decoder.bad_samples else ""
             )
             raise InputError(f"{self.path}: {cause}{hint}")
-        if self._is_cut_short or self.seconds < self._stated - _SLACK_SECONDS:
+        if self._is_cut_short or self.seconds < self._stated_seconds - _SLACK_SECONDS:
             self.warnings.append(f"is truncated: only {self.seconds:.1f} s could be read")
         elif decoder.bad_packets:
             self.warnings.append(f"has {decoder.bad_packets} damaged packets, read as silence")
         if decoder.bad_samples:
             self.warnings.append(f"has {decoder.bad_samples} NaN or infinite samples, read as 0")
 
-    def _checked_length(self, container: InputContainer) -> float:
-        """Add up the packets, which is quick, and catches a header that says too little."""
+    def _sum_packet_seconds(self, container: InputContainer) -> float:
+        """This method adds up the packets' lengths.
+
+        That is quick, and catches a header that says too little.
+        """
         seconds = 0.0
         for packet in _packets(container):
             seconds += _seconds_in(packet)
@@ -93,13 +100,14 @@ class AudioFile:
 
 
 class _Decoder:
-    """Turns packets into samples, and counts what is wrong with them."""
+    """A decoder turns packets into samples, and counts the bad ones of each."""
 
     def __init__(self, rate_hz: int) -> None:
         self._rate_hz = rate_hz
         self.bad_packets = self.bad_samples = 0
 
     def frames(self, container: InputContainer) -> Iterator[av.AudioFrame]:
+        """This method yields the decoded frames, with silence for each damaged packet."""
         for packet in _packets(container):
             try:
                 for frame in packet.decode():
@@ -112,55 +120,63 @@ class _Decoder:
                     yield as_frame(np.zeros(count, np.float32), self._rate_hz)
 
     def samples(self, frames: Iterator[av.AudioFrame]) -> Iterator[Samples]:
-        return _resampled(self._mono_parts(frames))
+        """This method yields the frames' sound as mono samples at 44.1 kHz."""
+        return _to_standard_rate(self._mono_parts(frames))
 
     def _mono_parts(self, frames: Iterator[av.AudioFrame]) -> Iterator[tuple[Samples, int]]:
-        """Each with its rate. Files that were joined may change their format on the way."""
-        for (*_, channels, rate), alike in itertools.groupby(frames, key=_form_of):
+        """This method yields mono parts with their rates, since joined files may change format."""
+        for (*_, channels, rate_hz), frames_of_format in itertools.groupby(frames, key=_format_of):
             converter = av.AudioResampler("flt", frame_size=_SAMPLES_AT_ONCE)
-            for floats in _through(converter, alike):
-                yield self._mono(floats.reshape(-1, channels)), rate
+            for floats in _convert_frames(converter, frames_of_format):
+                yield self._mix_to_mono(floats.reshape(-1, channels)), rate_hz
 
-    def _mono(self, samples: Samples) -> Samples:
-        if not np.abs(samples).max(initial=0) <= _LOUDEST:
-            usable = np.abs(samples) <= _LOUDEST
+    def _mix_to_mono(self, samples: Samples) -> Samples:
+        if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
+            usable = np.abs(samples) <= _LARGEST_SAMPLE
             self.bad_samples += int((~usable).sum())
             samples = np.where(usable, samples, np.float32(0))
         return samples @ np.full(samples.shape[1], 1 / samples.shape[1], np.float32)
 
 
-def read_excerpt(path: Path, start: float, end: float) -> Samples:
-    """What `AudioFile.samples` has between these seconds. Past the file's end it is silent."""
-    first, count = round(start * SAMPLE_RATE), round((end - start) * SAMPLE_RATE)
+def read_excerpt(path: Path, start_seconds: float, end_seconds: float) -> Samples:
+    """This function returns what `AudioFile.samples` has between two times.
+
+    It seeks if it can, and otherwise decodes from the start. Past the file's end it gives silence.
+    """
+    first = round(start_seconds * SAMPLE_RATE)
+    count = round((end_seconds - start_seconds) * SAMPLE_RATE)
     excerpt = np.zeros(count, np.float32)
-    for leaps in (True, False) if start > _RUN_UP_SECONDS else (False,):
-        with _container(path) as (container, _):
+    for should_seek in (True, False) if start_seconds > _PRE_ROLL_SECONDS else (False,):
+        with _open_container(path) as (container, _):
             decoder = _Decoder(container.streams.audio[0].rate)
-            frames, at = decoder.frames(container), 0
-            if leaps:
-                landing = _leap(container, decoder, start - _RUN_UP_SECONDS)
-                if landing is None or not 0 <= landing[1] <= first:
+            frames, position = decoder.frames(container), 0
+            if should_seek:
+                seek_result = _seek(container, decoder, start_seconds - _PRE_ROLL_SECONDS)
+                if seek_result is None or not 0 <= seek_result[1] <= first:
                     continue
-                frames, at = landing
+                frames, position = seek_result
             for part in decoder.samples(frames):
-                own = part[max(first - at, 0) : first + count - at]
-                excerpt[max(at - first, 0) :][: len(own)] = own
-                if (at := at + len(part)) >= first + count:
+                overlap = part[max(first - position, 0) : first + count - position]
+                excerpt[max(position - first, 0) :][: len(overlap)] = overlap
+                if (position := position + len(part)) >= first + count:
                     break
-            if at > first:
+            if position > first:
                 return excerpt
-    raise InputError(f"{path}: ends before {start:g} s")
+    raise InputError(f"{path}: ends before {start_seconds:g} s")
 
 
-def _leap(
+def _seek(
     container: InputContainer, decoder: _Decoder, seconds: float
 ) -> tuple[Iterator[av.AudioFrame], int] | None:
-    """The frames from about then, and the place of their first sample. None if it cannot seek."""
-    stream, opening = container.streams.audio[0], next(decoder.frames(container), None)
-    if opening is None or opening.pts is None or not stream.time_base:
+    """This function returns the frames from about `seconds`, and the index of their first sample.
+
+    The result is None if the file does not allow seeking.
+    """
+    stream, first_frame = container.streams.audio[0], next(decoder.frames(container), None)
+    if first_frame is None or first_frame.pts is None or not stream.time_base:
         return None
     try:
-        container.seek(opening.pts + round(seconds / stream.time_base), stream=stream)
+        container.seek(first_frame.pts + round(seconds / stream.time_base), stream=stream)
     except av.FFmpegError:
         return None
     # The first frames after a seek may lack data from earlier ones, or a true time.
@@ -168,12 +184,12 @@ def _leap(
     frame = next(frames, None)
     if frame is None or frame.pts is None:
         return None
-    place = round((frame.pts - opening.pts) * stream.time_base * SAMPLE_RATE)
-    return itertools.chain([frame], frames), place
+    first_sample = round((frame.pts - first_frame.pts) * stream.time_base * SAMPLE_RATE)
+    return itertools.chain([frame], frames), first_sample
 
 
 @contextlib.contextmanager
-def _container(path: Path) -> Iterator[tuple[InputContainer, BinaryIO]]:
+def _open_container(path: Path) -> Iterator[tuple[InputContainer, BinaryIO]]:
     with opened(path, LARGEST_AUDIO_BYTES) as file:
         if not file.read(1):
             raise InputError(f"{path}: is empty")
@@ -208,36 +224,39 @@ def _stated_seconds(container: InputContainer) -> float:
 
 def _seconds_in(packet: av.Packet[av.AudioStream]) -> float:
     ticks, base = packet.duration or 0, packet.time_base
-    is_sound = 0 < ticks < 2**31  # the last packet of an Ogg file may have a length that wrapped
-    return ticks * base.numerator / base.denominator if is_sound and base else 0
+    is_valid = 0 < ticks < 2**31  # the last packet of an Ogg file may have a length that wrapped
+    return ticks * base.numerator / base.denominator if is_valid and base else 0
 
 
-def _form_of(frame: av.AudioFrame) -> tuple[str, str, int, int]:
+def _format_of(frame: av.AudioFrame) -> tuple[str, str, int, int]:
     return frame.format.name, frame.layout.name, frame.layout.nb_channels, frame.sample_rate
 
 
-def _resampled(parts: Iterator[tuple[Samples, int]]) -> Iterator[Samples]:
-    for _, run in itertools.groupby(parts, key=lambda part: part[1]):
+def _to_standard_rate(parts: Iterator[tuple[Samples, int]]) -> Iterator[Samples]:
+    for _, parts_at_rate in itertools.groupby(parts, key=lambda part: part[1]):
         resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE)
-        yield from _through(resampler, itertools.starmap(as_frame, run))
+        yield from _convert_frames(resampler, itertools.starmap(as_frame, parts_at_rate))
 
 
 def resample(samples: Samples, rate_hz: int) -> Samples:
     """The result has the same sound as `samples`, which are at 44.1 kHz, at another rate."""
     starts = range(0, len(samples), _SAMPLES_AT_ONCE)
     frames = (as_frame(samples[start : start + _SAMPLES_AT_ONCE], SAMPLE_RATE) for start in starts)
-    parts = _through(av.AudioResampler("flt", "mono", rate_hz), frames)
+    parts = _convert_frames(av.AudioResampler("flt", "mono", rate_hz), frames)
     return np.concatenate([samples[:0], *parts])
 
 
-def _through(resampler: av.AudioResampler, frames: Iterator[av.AudioFrame]) -> Iterator[Samples]:
+def _convert_frames(
+    resampler: av.AudioResampler, frames: Iterator[av.AudioFrame]
+) -> Iterator[Samples]:
     for frame in itertools.chain(frames, [None]):
-        for done in resampler.resample(frame):
-            if done.samples:
-                yield done.to_ndarray().view(np.float32)[0]
+        for converted in resampler.resample(frame):
+            if converted.samples:
+                yield converted.to_ndarray().view(np.float32)[0]
 
 
-def as_frame(samples: Samples, rate: int) -> av.AudioFrame:
+def as_frame(samples: Samples, rate_hz: int) -> av.AudioFrame:
+    """This function wraps mono samples in a frame for PyAV."""
     frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
-    frame.sample_rate = rate
+    frame.sample_rate = rate_hz
     return frame

@@ -1,4 +1,4 @@
-"""The pitch network's forward pass, in NumPy so that it runs wherever the package installs.
+"""This module is the pitch network's forward pass, in NumPy so that it runs anywhere.
 
 `tools/pitch_network/layers.py` defines the same layers for training. Here a fine array has the axes
 frame, channel and bin, so that the channels of neighbouring frames form one matrix without a copy.
@@ -18,7 +18,7 @@ from melodask.audio.spectrogram import BINS, BINS_PER_OCTAVE, PITCH_BINS, Floats
 
 WEIGHTS_FILE = Path(__file__).with_name("pitch_network.npz")
 
-# A pitch is judged by its harmonics, and by the places that would betray a lower pitch.
+# A pitch is judged by its harmonics, and by the places that would reveal a lower pitch.
 _RATIOS = ((1 / 2, 1, 2, 4, 8), (3 / 2, 3, 6), (5 / 2, 5), (2 / 3, 7))
 SHIFTS = [[round(BINS_PER_OCTAVE * math.log2(ratio)) for ratio in group] for group in _RATIOS]
 CELL_FRAMES, CELL_BINS = 4, 3  # a cell of the coarse path is 53 ms by a semitone
@@ -32,7 +32,7 @@ _CACHED_FRAMES, _CACHED_CELLS = 16, 32  # so many at once stay in the processor'
 
 
 class PitchNetwork:
-    """This scores every pitch bin and the voicing of each frame of `network_input`."""
+    """The network scores every pitch bin and the voicing of each frame of `network_input`."""
 
     def __init__(self) -> None:
         with np.load(WEIGHTS_FILE) as stored:
@@ -72,11 +72,11 @@ class PitchNetwork:
         count, below = layers.shape[1], -min(map(min, SHIFTS))
         shifts = [below + shift for group in SHIFTS for shift in group]
         weight, bias = self._layer("peaks")
-        find_peaks = _Rectified(weight.transpose(0, 3, 2, 1), bias, BINS)
+        find_peaks = _RectifiedLayer(weight.transpose(0, 3, 2, 1), bias, BINS)
         peaks = np.zeros((_CACHED_FRAMES, len(bias), max(shifts) + PITCH_BINS), np.float32)
         groups = [self._layer(f"harmonics.{index}") for index in range(len(SHIFTS))]
         weight = np.concatenate([weight[:, :, 0].transpose(0, 2, 1) for weight, _ in groups], 1)
-        join_harmonics = _Rectified(weight, np.sum([b for _, b in groups], axis=0), PITCH_BINS)
+        join_harmonics = _RectifiedLayer(weight, np.sum([b for _, b in groups], axis=0), PITCH_BINS)
         fine = np.zeros((count + 2, len(weight), PITCH_BINS + 2), np.float32)
         weight, bias = self._layer("down")
         down = weight.transpose(3, 2, 1, 0).reshape(-1, len(bias))
@@ -86,9 +86,9 @@ class PitchNetwork:
         np.subtract(layers.transpose(1, 0, 2), 1, out=padded[1:-1, :, 1:-1])
         neighbours = _with_neighbours(padded)
         for first in range(0, count, _CACHED_FRAMES):
-            near = neighbours[first : first + _CACHED_FRAMES]
-            size, cell = len(near), first // CELL_FRAMES
-            peaks[:size, :, below : below + BINS] = find_peaks(near, range(3))
+            batch = neighbours[first : first + _CACHED_FRAMES]
+            size, cell = len(batch), first // CELL_FRAMES
+            peaks[:size, :, below : below + BINS] = find_peaks(batch, range(3))
             features = join_harmonics(peaks[:size], shifts)
             fine[first + 1 : first + 1 + size, :, 1:-1] = features
             cells = features.reshape(size // CELL_FRAMES, -1, PITCH_BINS).transpose(0, 2, 1)
@@ -102,10 +102,10 @@ class PitchNetwork:
     def _decode(self, fine: Floats, coarse: Floats) -> tuple[Floats, Floats]:
         """The result has the pitch logits, and each frame's highest features."""
         up, up_bias = self._layer("up")
-        hints = up[:, :, 0, 0] @ coarse.transpose(0, 2, 1) + up_bias[:, None]
+        upsampled = up[:, :, 0, 0] @ coarse.transpose(0, 2, 1) + up_bias[:, None]
         cell_of_bin = np.r_[_CELLS, np.arange(PITCH_BINS) // CELL_BINS, _CELLS]
-        hints = np.pad(hints, ((0, 0), (0, 0), (0, 1))).take(cell_of_bin, axis=2)
-        fine[1:-1].reshape(len(coarse), CELL_FRAMES, *fine.shape[1:])[:] += hints[:, None]
+        upsampled = np.pad(upsampled, ((0, 0), (0, 0), (0, 1))).take(cell_of_bin, axis=2)
+        fine[1:-1].reshape(len(coarse), CELL_FRAMES, *fine.shape[1:])[:] += upsampled[:, None]
         weight, bias = self._layer("merge")
         merge = weight.transpose(3, 0, 2, 1).reshape(3 * len(bias), -1)
         last, last_bias = self._layer("pitch")
@@ -127,13 +127,14 @@ class PitchNetwork:
         return pitch[:, 0] + (last_bias + last[0, :, 0, 0] @ bias), highest + bias
 
     def _add_convolution(self, name: str, cells: Floats, dilation: tuple[int, int]) -> None:
-        """This adds to `cells` their rectified convolution over three frames and three bins."""
+        """This method adds to `cells` their rectified convolution over three frames and bins."""
         weight, bias = self._layer(name)
         (time_gap, bin_gap), (count, bins, channels) = dilation, cells.shape
         weight, bias = weight.transpose(2, 3, 1, 0).reshape(-1, channels), np.tile(bias, (bins, 1))
         padded = np.pad(cells, ((time_gap, time_gap), (bin_gap, bin_gap), (0, 0)))
-        frame, place, channel = padded.strides
-        strides = (frame, place, frame * time_gap, place * bin_gap, channel)
+        frame_stride, bin_stride, channel_stride = padded.strides
+        tap_strides = (frame_stride * time_gap, bin_stride * bin_gap)
+        strides = (frame_stride, bin_stride, *tap_strides, channel_stride)
         taps = as_strided(padded, (count, bins, 3, 3, channels), strides, writeable=False)
         zeros = np.zeros_like(bias)
         for first in range(0, count, _CACHED_CELLS):
@@ -143,7 +144,7 @@ class PitchNetwork:
             cells[rows] += np.maximum(product, zeros, out=product)
 
     def _along_time(self, name: str, frames: Floats, gap: int = 1) -> Floats:
-        """This is a convolution of features that have no bins."""
+        """This method applies the named convolution to features that have no bins."""
         weight, bias = self._layer(name)
         reach = weight.shape[2] // 2 * gap
         padded = np.pad(frames, ((reach, reach), (0, 0)))
@@ -156,8 +157,8 @@ class PitchNetwork:
         return self._arrays[f"{name}.weight"], self._arrays[f"{name}.bias"]
 
 
-class _Rectified:
-    """This is a rectified layer over copies of its input, each shifted by some bins."""
+class _RectifiedLayer:
+    """A rectified layer reads copies of its input, each shifted by some bins."""
 
     def __init__(self, weight: Floats, bias: Floats, bins: int) -> None:
         self._weight = np.column_stack([weight.reshape(len(bias), -1), bias])
@@ -167,7 +168,8 @@ class _Rectified:
 
     def __call__(self, frames: Floats, shifts: Iterable[int]) -> Floats:
         taps, bins = self._taps[: len(frames)], self._taps.shape[2]
-        np.concatenate([frames[:, :, at : at + bins] for at in shifts], axis=1, out=taps[:, :-1])
+        shifted = [frames[:, :, shift : shift + bins] for shift in shifts]
+        np.concatenate(shifted, axis=1, out=taps[:, :-1])
         product: Floats = self._weight @ taps
         return np.maximum(product, self._zeros, out=product)
 

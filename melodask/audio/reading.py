@@ -1,4 +1,4 @@
-"""Read audio in a child process with a time limit.
+"""This module reads audio in a child process with a time limit.
 
 Essentia holds the GIL, so a worker that ran it would be taken for dead; and native code that
 crashes or hangs on a bad file must fail that file alone.
@@ -22,14 +22,16 @@ from melodask.errors import InputError
 from melodask.settings import PitchSettings
 from melodask.settings.extractors import DEFAULT_EXTRACTOR, EXTRACTORS
 
-PATIENCE_SECONDS = 600.0  # for one block, which takes under 20
-_CHILD = [sys.executable, "-P", "-m", "melodask.audio.child"]
+TIMEOUT_SECONDS = 600.0  # for one block, which takes under 20
+_CHILD_COMMAND = [sys.executable, "-P", "-m", "melodask.audio.child"]
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
 
 class AudioFacts(NamedTuple):
+    """These facts are an audio file's length and format, and the faults met in decoding it."""
+
     seconds: float
     codec: str
     sample_rate_hz: int
@@ -38,28 +40,29 @@ class AudioFacts(NamedTuple):
 
 
 def decode_audio(path: Path) -> AudioFacts:
-    """Decode the whole file, to see whether it is sound."""
-    return _in_child("decode", path)[0]
+    """This function decodes a whole file, to find any faults in it."""
+    return _run_child("decode", path)[0]
 
 
 def measure_audio(path: Path) -> float:
-    """Its seconds, with no decoding."""
-    return _in_child("measure", path)[0].seconds
+    """This function returns a file's length in seconds, without decoding it."""
+    return _run_child("measure", path)[0].seconds
 
 
 def analyse_audio(path: Path, settings: PitchSettings) -> tuple[AudioFacts, Analysis]:
-    facts, analysis, _ = _analysed("analyse", path, settings)
+    """This function runs the chosen pitch extractor on a whole file."""
+    facts, analysis, _ = _analyse_in_child("analyse", path, settings)
     return facts, analysis
 
 
 def analyse_excerpt(path: Path, settings: PitchSettings) -> tuple[Analysis, float]:
-    """About a minute of it, and the seconds of CPU that this took."""
-    _, analysis, found = _analysed("excerpt", path, settings)
-    return analysis, float(found["spent"])
+    """This function analyses about a minute of a file, and also returns the CPU seconds it took."""
+    _, analysis, report = _analyse_in_child("excerpt", path, settings)
+    return analysis, float(report["cpu_seconds"])
 
 
-def _analysed(
-    work: str, path: Path, settings: PitchSettings
+def _analyse_in_child(
+    action: str, path: Path, settings: PitchSettings
 ) -> tuple[AudioFacts, Analysis, dict[str, Any]]:
     extractor = EXTRACTORS[settings.extractor]
     if not extractor.is_installed:
@@ -68,30 +71,32 @@ def _analysed(
             "which is not installed on this system: use --set pitch.extractor="
             f"{DEFAULT_EXTRACTOR.name}"
         )
-    facts, found = _in_child(work, path, settings.model_dump_json())
-    return facts, Analysis._make(found[name] for name in Analysis._fields), found
+    facts, report = _run_child(action, path, settings.model_dump_json())
+    return facts, Analysis._make(report[name] for name in Analysis._fields), report
 
 
-def _in_child(work: str, path: Path, settings: str = "") -> tuple[AudioFacts, dict[str, Any]]:
-    done = subprocess.run(
-        [*_CHILD, work, str(path), str(os.getpid()), str(PATIENCE_SECONDS), settings],
+def _run_child(
+    action: str, path: Path, settings_json: str = ""
+) -> tuple[AudioFacts, dict[str, Any]]:
+    child = subprocess.run(
+        [*_CHILD_COMMAND, action, str(path), str(os.getpid()), str(TIMEOUT_SECONDS), settings_json],
         stdin=subprocess.DEVNULL,
         capture_output=True,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | _ONE_THREAD,
     )
-    if done.returncode:
-        raise InputError(f"{path}: {_cause_of_death(done)}")
-    found = dict(np.load(io.BytesIO(done.stdout)))
-    found |= json.loads(str(found.pop("report")))
-    if "error" in found:
-        raise InputError(found["error"])
-    return AudioFacts._make(found[name] for name in AudioFacts._fields), found
+    if child.returncode:
+        raise InputError(f"{path}: {_describe_failure(child)}")
+    report = dict(np.load(io.BytesIO(child.stdout)))
+    report |= json.loads(str(report.pop("report")))
+    if "error" in report:
+        raise InputError(report["error"])
+    return AudioFacts._make(report[name] for name in AudioFacts._fields), report
 
 
-def _cause_of_death(done: subprocess.CompletedProcess[bytes]) -> str:
-    if done.returncode > 0:
-        last_words = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        return f"could not be analysed: {last_words}"
-    if -done.returncode == signal.SIGALRM:
-        return f"its analysis made no progress for {PATIENCE_SECONDS:g} s, and was stopped"
-    return f"its analysis crashed, or ran out of memory ({signal.strsignal(-done.returncode)})"
+def _describe_failure(child: subprocess.CompletedProcess[bytes]) -> str:
+    if child.returncode > 0:
+        last_line = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        return f"could not be analysed: {last_line}"
+    if -child.returncode == signal.SIGALRM:
+        return f"its analysis made no progress for {TIMEOUT_SECONDS:g} s, and was stopped"
+    return f"its analysis crashed, or ran out of memory ({signal.strsignal(-child.returncode)})"

@@ -1,4 +1,7 @@
-"""The log-frequency spectrogram that the pitch network reads. Frame k is centred on k hops."""
+"""This module makes the log-frequency spectrogram that the pitch network reads.
+
+Frame k is centred on k hops.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ BINS = 7 * BINS_PER_OCTAVE
 PITCH_BINS = 5 * BINS_PER_OCTAVE  # the lowest bins, in which a melody may lie
 SILENT_DB = -200
 
-# A long window parts the harmonics of a low voice, and a short one follows a quick gamaka.
+# A long window resolves the harmonics of a low voice, and a short one follows a quick gamaka.
 _WINDOWS = (1024, 512)
 _FRAMES_AT_ONCE = 64  # these fit the processor's cache
 _RANGE_DB, _SCALE_DB = 70, 20
@@ -90,7 +93,7 @@ def _percentile(values: Floats, percent: int) -> Floats:
 
 
 def _bands(size: int) -> list[tuple[slice, slice, Floats]]:
-    """Each octave has its bins, its lines of the spectrum, and triangular weights between them."""
+    """The result has each octave's bins, its lines of the spectrum, and triangular weights."""
     centres = hertz_of(np.arange(BINS, dtype=np.float64)) * 2 * size / RATE_HZ
     widths = np.maximum(centres * (2 ** (1 / BINS_PER_OCTAVE) - 1), 1)
     weights = np.maximum(1 - np.abs(np.arange(size + 1)[:, None] - centres) / widths, 0)

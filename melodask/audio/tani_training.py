@@ -1,4 +1,7 @@
-"""Train a tani model, and compare it with the five classifiers of Gulati and others (2014)."""
+"""This module trains a tani model, and compares it with five other classifiers.
+
+Those are the classifiers of Gulati and others (2014).
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,7 @@ _MEMBERS, _UNITS = 4, 12
 
 
 class Score(NamedTuple):
-    """Shares of segments that the classifier was not trained on."""
+    """A score has a classifier's results, as shares of segments that it was not trained on."""
 
     classifier: str
     accuracy: float
@@ -41,7 +44,10 @@ class Score(NamedTuple):
 
 
 def train_model(timbre: Floats, is_solo: NDArray[np.bool_], features: list[str]) -> TaniModel:
-    """The mean of a few networks, which is one wider network, and steadier than any of them."""
+    """This function trains a few networks, and returns their mean as one wider network.
+
+    The mean is steadier than any of them.
+    """
     inputs = model_inputs(timbre, features)
     scaler = StandardScaler().fit(inputs)
     with warnings.catch_warnings():
@@ -60,44 +66,56 @@ def train_model(timbre: Floats, is_solo: NDArray[np.bool_], features: list[str])
 
 
 def compare_classifiers(
-    timbre: Floats, is_solo: NDArray[np.bool_], owners: NDArray[np.int64], shortest_seconds: float
+    timbre: Floats,
+    is_solo: NDArray[np.bool_],
+    recordings: NDArray[np.int64],
+    shortest_seconds: float,
 ) -> list[Score]:
-    """`owners` numbers each segment's recording, ascending."""
+    """This function scores each classifier by cross-validation.
+
+    `recordings` has the number of each segment's recording, ascending.
+    """
     scores = []
-    for name, answers in _held_out_answers(timbre, is_solo, _folds(owners, is_solo)):
-        odds = np.split(np.where(answers, np.inf, -np.inf), np.flatnonzero(np.diff(owners)) + 1)
-        smoothed = np.concatenate([smooth(own, shortest_seconds) for own in odds])
-        counted = answers == is_solo, smoothed == is_solo, smoothed[is_solo], smoothed[~is_solo]
-        scores.append(Score(name, *(float(np.mean(flags)) for flags in counted)))
+    for name, predicted in _held_out_predictions(timbre, is_solo, _folds(recordings, is_solo)):
+        boundaries = np.flatnonzero(np.diff(recordings)) + 1
+        odds_by_recording = np.split(np.where(predicted, np.inf, -np.inf), boundaries)
+        smoothed = np.concatenate([smooth(odds, shortest_seconds) for odds in odds_by_recording])
+        outcomes = predicted == is_solo, smoothed == is_solo, smoothed[is_solo], smoothed[~is_solo]
+        scores.append(Score(name, *(float(np.mean(flags)) for flags in outcomes)))
     return scores
 
 
-def _folds(owners: NDArray[np.int64], is_solo: NDArray[np.bool_]) -> NDArray[np.int64]:
-    """Whole recordings: neighbouring segments on both sides of a split would flatter a model."""
-    with_solo = np.unique(owners[is_solo])
-    turns = np.concatenate([with_solo, np.setdiff1d(owners, with_solo)])
-    folds: NDArray[np.int64] = np.argsort(turns)[owners] % FOLDS
-    if all(len(set(folds[kind])) > 1 for kind in (is_solo, ~is_solo)):
+def _folds(recordings: NDArray[np.int64], is_solo: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """This function returns each segment's fold, and keeps recordings whole if there are enough.
+
+    Neighbouring segments on both sides of a split would inflate a model's score.
+    """
+    with_solo = np.unique(recordings[is_solo])
+    order = np.concatenate([with_solo, np.setdiff1d(recordings, with_solo)])
+    folds: NDArray[np.int64] = np.argsort(order)[recordings] % FOLDS
+    if all(len(set(folds[in_class])) > 1 for in_class in (is_solo, ~is_solo)):
         return folds
     _log.warning("there are too few recordings to test on whole ones, so the scores flatter")
-    for kind in (is_solo, ~is_solo):
-        folds[kind] = np.arange(kind.sum()) * FOLDS // kind.sum()
+    for in_class in (is_solo, ~is_solo):
+        folds[in_class] = np.arange(in_class.sum()) * FOLDS // in_class.sum()
     return folds
 
 
-def _held_out_answers(
+def _held_out_predictions(
     timbre: Floats, is_solo: NDArray[np.bool_], folds: NDArray[np.int64]
 ) -> Iterator[tuple[str, NDArray[np.bool_]]]:
-    """Each classifier's answer for each segment, when trained on the other folds."""
+    """This function yields each classifier's label for each segment, trained on the other folds."""
     inputs = model_inputs(timbre, list(FEATURES))
-    classifiers = {name.replace("bayes", "naive_bayes"): own for name, own in CLASSIFIERS.items()}
+    classifiers = {name.replace("bayes", "naive_bayes"): make for name, make in CLASSIFIERS.items()}
     for name in (*classifiers, *NETWORKS):
-        answers = np.zeros(len(is_solo), bool)
-        for held in (folds == fold for fold in np.unique(folds)):
+        predicted = np.zeros(len(is_solo), bool)
+        for is_test in (folds == fold for fold in np.unique(folds)):
             if name in NETWORKS:
-                model = train_model(timbre[~held], is_solo[~held], NETWORKS[name])
-                answers[held] = model.log_odds(timbre[held]) > 0
+                model = train_model(timbre[~is_test], is_solo[~is_test], NETWORKS[name])
+                predicted[is_test] = model.log_odds(timbre[is_test]) > 0
             else:
                 steps = make_pipeline(StandardScaler(), classifiers[name]())
-                answers[held] = steps.fit(inputs[~held], is_solo[~held]).predict(inputs[held])
-        yield name, answers
+                predicted[is_test] = steps.fit(inputs[~is_test], is_solo[~is_test]).predict(
+                    inputs[is_test]
+                )
+        yield name, predicted

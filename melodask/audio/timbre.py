@@ -1,6 +1,6 @@
-"""The features that tell a percussion solo from singing: a row for each 2 s of audio.
+"""This module computes the features that tell a percussion solo from singing, for each 2 s.
 
-After Gulati, Serrà, Ishwar and Serra (2014), section II-A.1d. Frames are those of the authors'
+It follows Gulati, Serrà, Ishwar and Serra (2014), section II-A.1d. Frames are those of the authors'
 training table: 46 ms long and 26.7 ms apart, so that 75 make a segment.
 """
 
@@ -31,7 +31,7 @@ Measures = NDArray[np.float64]
 def measure_frames(frames: Frames) -> Measures:
     """The result has each frame's MFCCs, centroid, flatness and salience, as Essentia has them."""
     starts = range(0, len(frames), _FRAMES_AT_ONCE)
-    return np.concatenate([_measure(frames[at : at + _FRAMES_AT_ONCE]) for at in starts])
+    return np.concatenate([_measure(frames[start : start + _FRAMES_AT_ONCE]) for start in starts])
 
 
 def describe_timbre(
@@ -44,7 +44,7 @@ def describe_timbre(
     powers = np.einsum("ij,ij->i", frames, frames)
     spans = (slice(first, first + _FRAMES_IN_A_SEGMENT) for first in firsts)
     # No hall is this quiet. Digital silence between phrases would swamp the variances.
-    segments = (measures[at][powers[at] >= _QUIETEST * powers[at].max()] for at in spans)
+    segments = (measures[span][powers[span] >= _QUIETEST * powers[span].max()] for span in spans)
     rows = [[*segment.mean(axis=0), *segment.var(axis=0)] for segment in segments]
     return np.array(np.nan_to_num(rows), np.float64).reshape(-1, len(FEATURES))
 
@@ -53,20 +53,20 @@ def _measure(frames: Frames) -> Measures:
     from scipy import fft  # slow to import, and most importers only need the names above
 
     window, filters = _window_and_mel_filters()
-    lines = np.abs(fft.rfft(frames * window))
-    powers, count = lines**2, lines.shape[1]
+    magnitudes = np.abs(fft.rfft(frames * window))
+    powers, count = magnitudes**2, magnitudes.shape[1]
     bands = 20 * np.log10(np.maximum(powers[:, : len(filters)] @ filters, 1e-10))
     mfccs = fft.dct(bands, norm="ortho")[:, :_COEFFICIENTS]
     # Salience is the highest peak of the spectrum's autocorrelation, among a melody's lags.
     first, last = (int(hertz / _NYQUIST_HZ * count) for hertz in _SALIENT_HZ)
     size = fft.next_fast_len(count + last, real=True)
-    spectra = fft.rfft(lines, size)
-    echoes = fft.irfft(spectra * spectra.conj(), size)[:, first:last]
+    spectra = fft.rfft(magnitudes, size)
+    autocorrelation = fft.irfft(spectra * spectra.conj(), size)[:, first:last]
     with np.errstate(divide="ignore", invalid="ignore"):
-        means = lines.mean(axis=1)
-        centroid = lines @ np.linspace(0, 1 / count, count, dtype=np.float32) / means
-        flatness = np.exp(np.log(lines).mean(axis=1)) / means
-        salience = echoes.max(axis=1) / powers.sum(axis=1)
+        means = magnitudes.mean(axis=1)
+        centroid = magnitudes @ np.linspace(0, 1 / count, count, dtype=np.float32) / means
+        flatness = np.exp(np.log(magnitudes).mean(axis=1)) / means
+        salience = autocorrelation.max(axis=1) / powers.sum(axis=1)
     return np.nan_to_num(np.column_stack([mfccs, centroid, flatness, salience]).astype(np.float64))
 
 

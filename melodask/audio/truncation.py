@@ -1,4 +1,4 @@
-"""Tell a truncated WAV, AIFF, Ogg or MP3 file by its own framing, where FFmpeg says nothing."""
+"""This module detects a truncated WAV, AIFF, Ogg or MP3 by its framing, as FFmpeg does not."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ _UNKNOWN_SIZE = 0x7FFF_0000  # a recorder that cannot seek back writes this or m
 
 
 def is_cut_short(file: BinaryIO) -> bool:
-    """False where the format cannot tell, as for an MP3 with no Xing header."""
+    """This function says whether a file ends before its framing says that it should.
+
+    The result is False where the format cannot tell, as for an MP3 with no Xing header.
+    """
     size = file.seek(0, os.SEEK_END)
     head = _read(file, 0, 12)
     if head.startswith(b"RIFF"):

@@ -1,1 +1,1 @@
-"""The demo: a synthetic collection with known phrases, and how many a run finds again."""
+"""This package makes a synthetic collection with known phrases, and counts those a run finds."""

@@ -1,4 +1,4 @@
-"""Raga-like melodies with known phrases planted in them.
+"""This module synthesises raga-like melodies with known phrases planted in them.
 
 A melody is a walk over a raga's svaras, with slides between them and oscillation (kampita) on
 some. Each rendering of a phrase has its own tempo, timing, intonation and noise.
@@ -23,20 +23,26 @@ _SLIDE_FRAMES = 9
 
 
 class Raga(NamedTuple):
+    """A raga of the demo has its svaras, the phrases to plant, and its recordings' tonics."""
+
     name: str
     cents: dict[str, int]  # by svara, ascending; a capital is in the upper octave
-    oscillating: str
+    oscillating: str  # the svaras that are sung with kampita
     phrases: tuple[str, ...]
     tonics_hz: tuple[float, ...]  # one for each recording
 
 
 class Note(NamedTuple):
+    """A note is a svara as it is sung: its pitch, its length and the depth of its oscillation."""
+
     cents: float
     seconds: float
     swing_cents: float
 
 
 class Planted(NamedTuple):
+    """A planted occurrence is where a known phrase lies in a recording, in seconds."""
+
     recording: str
     raga: str
     phrase: str
@@ -45,6 +51,8 @@ class Planted(NamedTuple):
 
 
 class Performance(NamedTuple):
+    """A performance is the pitch of one synthetic recording, with the phrases planted in it."""
+
     id: str
     raga: str
     tonic_hz: float
@@ -72,6 +80,10 @@ RAGAS = (
 
 
 def synthesise(seed: int = 0) -> list[Performance]:
+    """This function returns a performance for each tonic of each raga.
+
+    The first of each raga has a percussion solo.
+    """
     rng = np.random.default_rng(seed)
     performances = []
     for raga in RAGAS:
@@ -83,7 +95,10 @@ def synthesise(seed: int = 0) -> list[Performance]:
 
 
 def record(performance: Performance) -> Samples:
-    """The melody over a drone. After a solo the voice returns, to hold the tonic."""
+    """This function returns the melody's sound over a drone.
+
+    After a solo the voice returns, to hold the tonic.
+    """
     hertz, tonic_hz = performance.hertz, performance.tonic_hz
     parts = [sound.voice(hertz, HOP_SECONDS, sound.VOICE)]
     if performance.has_solo:
@@ -107,8 +122,9 @@ def _perform(
         end = start + len(parts[-1]) * HOP_SECONDS
         planted.append(Planted(name, raga.name, str(phrase), start, end))
         parts.append(_render(_improvise(raga, rng), 1, rng))
-        held = Note(rng.choice([0, 1200]), rng.uniform(0.8, 1.5), 0)
-        parts += [_render([held], 1, rng), np.full(rng.integers(60, 120), np.nan)]  # then a breath
+        long_note = Note(rng.choice([0, 1200]), rng.uniform(0.8, 1.5), 0)
+        parts.append(_render([long_note], 1, rng))
+        parts.append(np.full(rng.integers(60, 120), np.nan))  # a breath
     hertz = np.nan_to_num(tonic_hz * 2 ** (np.concatenate(parts) / 1200))
     return Performance(name, raga.name, tonic_hz, hertz, planted, has_solo=False)
 
@@ -117,8 +133,8 @@ def _improvise(raga: Raga, rng: np.random.Generator) -> list[Note]:
     svaras = list(raga.cents)
     walk = [rng.integers(len(svaras))]
     for _ in range(rng.integers(14, 24)):
-        near = [walk[-1] + step for step in (-2, -1, -1, 1, 1, 2)]
-        walk.append(rng.choice([index for index in near if 0 <= index < len(svaras)]))
+        neighbours = [walk[-1] + step for step in (-2, -1, -1, 1, 1, 2)]
+        walk.append(rng.choice([index for index in neighbours if 0 <= index < len(svaras)]))
     return _notes([svaras[index] for index in walk], raga, rng)
 
 
@@ -132,7 +148,7 @@ def _notes(svaras: Sequence[str], raga: Raga, rng: np.random.Generator) -> list[
 
 
 def _render(notes: Sequence[Note], tempo: float, rng: np.random.Generator) -> NDArray[np.float64]:
-    """The notes in cents, frame by frame."""
+    """This function returns the notes' pitch in cents, frame by frame."""
     parts = []
     for note in notes:
         frames = round(note.seconds * rng.uniform(0.88, 1.12) / tempo / HOP_SECONDS)

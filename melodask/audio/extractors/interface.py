@@ -1,4 +1,4 @@
-"""What every pitch extractor takes and gives."""
+"""This module defines what every pitch extractor takes and gives, and runs the chosen one."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ BLOCK_SECONDS, MARGIN_SECONDS = 300, 10
 
 
 class Analysis(NamedTuple):
-    """This is all that the later stages need of a recording's sound."""
+    """An analysis is all that the later stages need of a recording's sound."""
 
     hertz: NDArray[np.float32]  # frame k is centred on k hops; 0 is unvoiced
     hop_seconds: float
@@ -31,17 +31,17 @@ def run_extractor(
     settings: PitchSettings,
     on_block: Callable[[], object] = lambda: None,
 ) -> Analysis:
-    """This runs the chosen extractor on `parts`, which are mono samples at 44.1 kHz.
+    """This function runs the chosen extractor on `parts`, which are mono samples at 44.1 kHz.
 
     An extractor reads the blocks once, in memory that does not grow with them.
     """
 
-    def announced(block: AudioBlock) -> AudioBlock:
+    def notify(block: AudioBlock) -> AudioBlock:
         on_block()
         return block
 
     seconds = BLOCK_SECONDS, MARGIN_SECONDS
     size, margin = (length // SEGMENT_SECONDS * SEGMENT_SAMPLES for length in seconds)
     analyse = pkgutil.resolve_name(EXTRACTORS[settings.extractor].analyse)
-    analysis: Analysis = analyse(map(announced, cut_blocks(parts, size, margin)), settings)
+    analysis: Analysis = analyse(map(notify, cut_blocks(parts, size, margin)), settings)
     return analysis

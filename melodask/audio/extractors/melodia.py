@@ -1,4 +1,4 @@
-"""Essentia's Melodia and its multi-pitch tonic.
+"""This extractor runs Essentia's Melodia and its multi-pitch tonic.
 
 These follow Gulati, Serrà, Ishwar and Serra (2014), section II-A.1.
 """
@@ -26,14 +26,14 @@ def analyse_blocks(blocks: Iterable[AudioBlock], _: PitchSettings) -> Analysis:
     """The result has the pitch, timbre and drone of a whole recording."""
     melody, timbre, drones = np.zeros((2, 0), np.float32), [], []
     for block in blocks:
-        melody = _extend(melody, block)
-        timbre.append(describe_timbre(block.samples[block.own], measure_frames))
-        drones.append(_drone_hz(block.samples[block.own]))
+        melody = _append_block(melody, block)
+        timbre.append(describe_timbre(block.samples[block.core], measure_frames))
+        drones.append(_drone_hz(block.samples[block.core]))
     hertz, salience = melody
     if hertz.any():
         # Melodia finds a melody in any block, even one that holds only a room's hum.
         hertz[salience < _LEAST_SALIENCE * np.percentile(salience[hertz > 0], 90)] = 0
-    drone_hz = _commonest([hz for hz in drones if hz])
+    drone_hz = _consensus_tonic([hz for hz in drones if hz])
     return Analysis(hertz, HOP_SECONDS, np.concatenate(timbre), drone_hz)
 
 
@@ -42,21 +42,24 @@ def measure_frames(frames: NDArray[np.float32]) -> NDArray[np.float64]:
     size = frames.shape[1]
     window, spectrum = algorithm("Windowing", size=size), algorithm("Spectrum", size=size)
     mfcc = algorithm("MFCC", lowFrequencyBound=40.0)
-    others = [algorithm(name) for name in ("Centroid", "Flatness", "PitchSalience")]
+    descriptors = [algorithm(name) for name in ("Centroid", "Flatness", "PitchSalience")]
     spectra = (spectrum(window(frame.copy())) for frame in frames)
-    rows = [[*mfcc(lines)[1].tolist(), *(other(lines) for other in others)] for lines in spectra]
+    rows = [
+        [*mfcc(magnitudes)[1].tolist(), *(descriptor(magnitudes) for descriptor in descriptors)]
+        for magnitudes in spectra
+    ]
     return np.array(rows, np.float64)
 
 
-def _extend(melody: NDArray[np.float32], block: AudioBlock) -> NDArray[np.float32]:
-    """Add a block to the rows of pitch and salience."""
+def _append_block(melody: NDArray[np.float32], block: AudioBlock) -> NDArray[np.float32]:
+    """This function appends a block's pitch and salience to those two rows of `melody`."""
     melodia = algorithm("PredominantPitchMelodia", frameSize=_FRAME, hopSize=_HOP)
     frames = len(block.samples) // _HOP + 1
-    new = np.array(melodia(algorithm("EqualLoudness")(block.samples)))[:, :frames]
+    block_melody = np.array(melodia(algorithm("EqualLoudness")(block.samples)))[:, :frames]
     first = block.start // _HOP
-    shared = melody[0, first:]
-    seam = find_seam(shared, new[0, : len(shared)]) if len(shared) else 0
-    return np.concatenate([melody[:, : first + seam], new[:, seam:]], axis=1)
+    overlap_hz = melody[0, first:]
+    seam = find_seam(overlap_hz, block_melody[0, : len(overlap_hz)]) if len(overlap_hz) else 0
+    return np.concatenate([melody[:, : first + seam], block_melody[:, seam:]], axis=1)
 
 
 def _drone_hz(samples: NDArray[np.float32]) -> float | None:
@@ -67,10 +70,10 @@ def _drone_hz(samples: NDArray[np.float32]) -> float | None:
         return None
 
 
-def _commonest(tonics_hz: list[float]) -> float | None:
-    """The one that most others agree with, whatever their octaves."""
+def _consensus_tonic(tonics_hz: list[float]) -> float | None:
+    """The result is the tonic that most others agree with, whatever their octaves."""
     if not tonics_hz:
         return None
     cents = 1200 * np.log2(tonics_hz)
-    apart = np.abs((cents[:, None] - cents + 600) % 1200 - 600)
-    return tonics_hz[int(np.minimum(apart, _SAME_TONIC_CENTS).sum(axis=1).argmin())]
+    distances_cents = np.abs((cents[:, None] - cents + 600) % 1200 - 600)
+    return tonics_hz[int(np.minimum(distances_cents, _SAME_TONIC_CENTS).sum(axis=1).argmin())]

@@ -1,4 +1,4 @@
-"""The default extractor: a small network that follows the lead through its accompaniment."""
+"""The default extractor is a small network that follows the lead through its accompaniment."""
 
 from __future__ import annotations
 
@@ -32,9 +32,9 @@ def analyse_blocks(blocks: Iterable[AudioBlock], settings: PitchSettings) -> Ana
     network, tracks, timbre, peaks, lengths = PitchNetwork(), [], [], [], []
     for block in blocks:
         samples = resample(block.samples, RATE_HZ)
-        frames = slice(block.own.start // _HOP, -(-block.own.stop // _HOP))
-        tracks.append(_track(network, samples, frames, settings))
-        timbre.append(describe_timbre(block.samples[block.own]))
+        frames = slice(block.core.start // _HOP, -(-block.core.stop // _HOP))
+        tracks.append(_track_pitch(network, samples, frames, settings))
+        timbre.append(describe_timbre(block.samples[block.core]))
         peaks.append(steady_peaks(samples))
         lengths.append(len(block.samples))
     hertz, voicing, level_db = np.concatenate(tracks, axis=1)
@@ -47,7 +47,7 @@ def analyse_blocks(blocks: Iterable[AudioBlock], settings: PitchSettings) -> Ana
     return Analysis(hertz, HOP_SECONDS, np.concatenate(timbre), drone_hz)
 
 
-def _track(
+def _track_pitch(
     network: PitchNetwork, samples: Floats, frames: slice, settings: PitchSettings
 ) -> Floats:
     """The result has rows of pitch, probability of voicing and level, for the given frames."""
@@ -62,8 +62,8 @@ def _track(
     bins = np.arange(PITCH_BINS)
     scores[:, (bins < np.floor(lowest)) | (bins > np.ceil(highest))] = -np.inf
     voicing = (1 + np.tanh(log_odds / 2)) / 2
-    places, masses = strongest_peaks(scores)
-    path = places[np.arange(len(places)), likeliest_path(places, masses, voicing)]
+    peak_bins, probabilities = strongest_peaks(scores)
+    path = peak_bins[np.arange(len(peak_bins)), likeliest_path(peak_bins, probabilities, voicing)]
     hertz = spectrogram.hertz_of(path.clip(lowest, highest))
     rows = np.array([hertz, voicing, level_db], np.float32)
     return rows[:, frames.start - first : frames.stop - first]
