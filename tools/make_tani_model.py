@@ -1,4 +1,4 @@
-"""Train the default tani model: `python -m tools.make_tani_model`.
+"""This tool trains the default tani model: `python -m tools.make_tani_model`.
 
 It learns from the paper's table of real concerts, and from synthetic sound, so that a melody on
 a plain tone is not taken for a solo. It hears no real audio, which leaves all of that for tests.
@@ -25,31 +25,35 @@ CREDIT = (
 )
 # The table's other columns, the means and the flatness, follow a recording's level, microphones
 # and codec. A model that sees them removes more of the singing in concerts that it has not heard.
-USED = ["mfcc0_var", "mfcc1_var", "mfcc3_var", "mfcc11_var", "mfcc12_var", "centroid_var"]
+MODEL_FEATURES = ["mfcc0_var", "mfcc1_var", "mfcc3_var", "mfcc11_var", "mfcc12_var", "centroid_var"]
 _SYNTHETIC_CLIPS, _CLIP_SECONDS = 60, 20
 
-Labelled = tuple[Floats, NDArray[np.bool_]]
+LabelledTimbre = tuple[Floats, NDArray[np.bool_]]
 
 
-def read_table() -> Labelled:
-    """The rows in time order, with 0 for the features that the table lacks."""
+def read_table() -> LabelledTimbre:
+    """The result has the paper's rows in time order, with 0 for the features that it lacks."""
     with gzip.open(SHARED / "data/tani/features.arff.gz", "rt") as file:
         head, _, body = file.read().partition("@data")
-    names = [_feature(line.split()[1]) for line in head.splitlines() if line.endswith("numeric")]
+    names = [
+        _feature_name(line.split()[1]) for line in head.splitlines() if line.endswith("numeric")
+    ]
     cells = np.array([line.split(",") for line in body.split()])
     timbre = np.zeros((len(cells), len(FEATURES)))
     timbre[:, list(map(FEATURES.index, names))] = cells[:, :-1].astype(float)
     return timbre, cells[:, -1] == "tani"
 
 
-def _feature(column: str) -> str:
-    named = {"vCent": "centroid_var", "vFlat": "flatness_var"}
-    return named.get(column) or f"mfcc{int(column[1:]) - 1}_{'mean' if column[0] == 'm' else 'var'}"
+def _feature_name(column: str) -> str:
+    special = {"vCent": "centroid_var", "vFlat": "flatness_var"}
+    summary = "mean" if column[0] == "m" else "var"
+    return special.get(column) or f"mfcc{int(column[1:]) - 1}_{summary}"
 
 
-def synthetic_rows() -> Labelled:
+def synthetic_rows() -> LabelledTimbre:
+    """The result has the timbre of synthetic clips, and which segments are of a drum solo."""
     rng, rows, is_solo = np.random.default_rng(1), [], []
-    melodies = [one.hertz for seed in (1, 2) for one in synthesise(seed)]
+    melodies = [performance.hertz for seed in (1, 2) for performance in synthesise(seed)]
     for clip in range(_SYNTHETIC_CLIPS):
         tonic_hz = rng.uniform(110, 240)
         if clip % 4 == 0:
@@ -65,9 +69,10 @@ def synthetic_rows() -> Labelled:
     return np.concatenate(rows), np.array(is_solo)
 
 
-def train(real: Labelled, synthetic: Labelled) -> TaniModel:
+def train(real: LabelledTimbre, synthetic: LabelledTimbre) -> TaniModel:
+    """This function trains a model on the real and the synthetic rows together."""
     timbre, is_solo = (np.concatenate(pair) for pair in zip(real, synthetic, strict=True))
-    return train_model(timbre, is_solo, USED)
+    return train_model(timbre, is_solo, MODEL_FEATURES)
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""These modules make the pitch network: its training mixes, its layers and its training."""
+"""This package makes the pitch network: its training mixes, its layers and its training."""

@@ -1,4 +1,4 @@
-"""The pitch network's layers. It gives each frame a score for every pitch bin, and its voicing."""
+"""This module defines the network's layers, which score each frame's pitch bins and voicing."""
 
 from __future__ import annotations
 
@@ -34,7 +34,10 @@ def _convolution(
 
 
 class PitchNetwork(nn.Module):
-    """A fine path places the pitch, and a coarse path with seconds of context picks the lead."""
+    """The network finds the pitch of the lead melody, and whether it sounds, in each frame.
+
+    A fine path places the pitch, and a coarse path with seconds of context picks the lead.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -48,14 +51,16 @@ class PitchNetwork(nn.Module):
         self.down = _convolution(_FINE, _COARSE, _POOL, stride=_POOL)
         self.register = nn.Parameter(torch.zeros(1, _COARSE, 1, PITCH_BINS // _POOL[1]))
         self.near = nn.ModuleList(
-            _convolution(_COARSE, _COARSE, dilation=d) for d in NEAR_DILATIONS
+            _convolution(_COARSE, _COARSE, dilation=gaps) for gaps in NEAR_DILATIONS
         )
         self.summary = _convolution(2 * _COARSE, _FRAME, (1, 1))
         self.context = nn.ModuleList(
             _convolution(_FRAME, _FRAME, (3, 1), (gap, 1)) for gap in CONTEXT_DILATIONS
         )
         self.spread = nn.Conv2d(_FRAME, _COARSE, 1)
-        self.far = nn.ModuleList(_convolution(_COARSE, _COARSE, dilation=d) for d in FAR_DILATIONS)
+        self.far = nn.ModuleList(
+            _convolution(_COARSE, _COARSE, dilation=gaps) for gaps in FAR_DILATIONS
+        )
         self.up = nn.Conv2d(_COARSE, _FINE, 1)
         self.merge = _convolution(_FINE, _PEAKS)
         self.pitch = nn.Conv2d(_PEAKS, 1, 1)
@@ -65,7 +70,10 @@ class PitchNetwork(nn.Module):
         )
 
     def forward(self, layers: Tensor) -> tuple[Tensor, Tensor]:
-        """The input is a batch of `network_input`, whose frames fill whole coarse cells."""
+        """This method returns the logits of pitch and of voicing for a batch of `network_input`.
+
+        The frames must fill whole coarse cells.
+        """
         peaks = self.peaks(layers - 1)
         first, *others = (
             layer(functional.pad(peaks, (-shifts[0], PITCH_BINS + shifts[-1] - BINS)))

@@ -1,4 +1,4 @@
-"""Additive synthesis, and the random curves that make each synthetic sound differ."""
+"""This module has additive synthesis, and the random curves that make each sound differ."""
 
 from __future__ import annotations
 
@@ -27,17 +27,17 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def wander(rng: Generator, count: int, step: float) -> Floats:
-    """The result is a random curve with a spread of about 1, which turns every `step` places."""
+def random_curve(rng: Generator, count: int, step: float) -> Floats:
+    """The result is a random curve with a spread of about 1, which turns every `step` values."""
     knots = rng.normal(size=int(count / step) + 2)
     return np.interp(np.arange(count) / step, np.arange(len(knots)), knots)
 
 
-def ripple(rng: Generator, per_octave: float) -> Floats:
+def random_response(rng: Generator, per_octave: float) -> Floats:
     """The result is a random curve over `ENVELOPE_HZ`, like the resonances of a body or a room."""
-    places = np.log2(np.maximum(ENVELOPE_HZ, 30) / 30) * per_octave
-    knots = rng.normal(size=int(places[-1]) + 2)
-    return np.interp(places, np.arange(len(knots)), knots)
+    positions = np.log2(np.maximum(ENVELOPE_HZ, 30) / 30) * per_octave
+    knots = rng.normal(size=int(positions[-1]) + 2)
+    return np.interp(positions, np.arange(len(knots)), knots)
 
 
 def high_pass(corner_hz: float, order: float) -> Floats:
@@ -45,16 +45,15 @@ def high_pass(corner_hz: float, order: float) -> Floats:
     return -10 * np.log10(1 + (corner_hz / np.maximum(ENVELOPE_HZ, 5)) ** (2 * order))
 
 
-def filtered(samples: Floats, response_db: Floats) -> Floats:
+def apply_filter(samples: Floats, response_db: Floats) -> Floats:
     """The result has passed through a filter whose response is given over `ENVELOPE_HZ`."""
     size = fft.next_fast_len(len(samples), real=True)
     response = np.interp(fft.rfftfreq(size, 1 / RATE_HZ), ENVELOPE_HZ, gain(response_db))
-    return fft.irfft(fft.rfft(np.float32(samples), size) * np.float32(response), size)[
-        : len(samples)
-    ]
+    spectrum = fft.rfft(np.float32(samples), size) * np.float32(response)
+    return fft.irfft(spectrum, size)[: len(samples)]
 
 
-def levelled(samples: Floats) -> Floats:
+def normalise(samples: Floats) -> Floats:
     """The result has a level (RMS) of 1 in its louder frames."""
     powers = (samples[: len(samples) // HOP * HOP].reshape(-1, HOP) ** 2).mean(axis=1)
     loud = powers[powers >= 0.1 * powers.mean()].mean()
@@ -63,8 +62,8 @@ def levelled(samples: Floats) -> Floats:
 
 def at_speed(samples: Floats, speed: float, count: int, start: float = 0) -> Floats:
     """The result is `count` samples of a loop that is played faster or slower."""
-    places = (start + np.arange(count) * speed) % len(samples)
-    return ndimage.map_coordinates(samples, [places], order=2, mode="grid-wrap", prefilter=False)
+    positions = (start + np.arange(count) * speed) % len(samples)
+    return ndimage.map_coordinates(samples, [positions], order=2, mode="grid-wrap", prefilter=False)
 
 
 def per_sample(frames: Floats) -> Floats:
@@ -72,7 +71,7 @@ def per_sample(frames: Floats) -> Floats:
     return np.interp(np.arange(len(frames) * HOP) / HOP, np.arange(len(frames)), frames)
 
 
-def bridged(hertz: Floats) -> Floats:
+def fill_gaps(hertz: Floats) -> Floats:
     """The result has no gaps: each unvoiced frame takes the nearest pitch."""
     nearest = ndimage.distance_transform_edt(hertz == 0, return_indices=True)[1][0]
     return np.maximum(hertz[nearest], 40)
@@ -86,7 +85,7 @@ def partials(hertz: Floats) -> Floats:
 def additive(rng: Generator, hertz: Floats, amplitudes: Floats, jitter: float = 0) -> Floats:
     """The result sounds harmonics whose amplitudes are given for each frame."""
     amplitudes = np.where(partials(hertz) < HIGHEST_HZ, amplitudes, 0)
-    rates = per_sample(hertz) * (1 + jitter * wander(rng, len(hertz) * HOP, 60))
+    rates = per_sample(hertz) * (1 + jitter * random_curve(rng, len(hertz) * HOP, 60))
     angles = 2 * np.pi * (np.cumsum(rates / RATE_HZ) % 1)
     phases = rng.uniform(0, 2 * np.pi, amplitudes.shape[1])
     return _sum_harmonics(np.cos(angles), np.sin(angles), amplitudes, phases)
@@ -101,9 +100,9 @@ def _sum_harmonics(cosines: Floats, sines: Floats, amplitudes: Floats, phases: F
         real, imaginary, part = cos.copy(), sin.copy(), sound[first : first + HOP]
         for harmonic in range(amplitudes.shape[1]):
             start, end = amplitudes[frame, harmonic], amplitudes[frame + 1, harmonic]
-            a, b = np.cos(phases[harmonic]), np.sin(phases[harmonic])
+            phase_cos, phase_sin = np.cos(phases[harmonic]), np.sin(phases[harmonic])
             for k in range(HOP):
                 x, y = real[k], imaginary[k]
-                part[k] += (start + (end - start) * ramp[k]) * (a * x + b * y)
+                part[k] += (start + (end - start) * ramp[k]) * (phase_cos * x + phase_sin * y)
                 real[k], imaginary[k] = x * cos[k] - y * sin[k], x * sin[k] + y * cos[k]
     return sound

@@ -1,4 +1,7 @@
-"""Train the pitch network: `python -m tools.pitch_network.train MIXES STEPS MODEL.npz`."""
+"""This tool trains the pitch network.
+
+python -m tools.pitch_network.train MIXES STEPS MODEL.npz
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,10 @@ Mixes = dict[Path, tuple[NDArray[np.uint8], NDArray[np.float32]]]
 
 
 def train(folder: Path, steps: int, model_file: Path) -> None:
-    """This saves the network as it goes, and takes up files of mixes as they appear."""
+    """This function trains and saves the network, and takes up files of mixes as they appear.
+
+    It writes a checkpoint at each report.
+    """
     torch.manual_seed(0)
     rng, mixes = np.random.default_rng(0), {}
     network = PitchNetwork().to(memory_format=torch.channels_last)
@@ -68,17 +74,17 @@ def _batch(rng: np.random.Generator, mixes: Mixes) -> tuple[Tensor, Tensor]:
 
 def _losses(pitch: Tensor, voicing: Tensor, labels: Tensor) -> tuple[Tensor, Tensor]:
     bins, is_voiced, weight = labels.unbind(1)
-    apart = (torch.arange(PITCH_BINS) - bins[..., None]) / _TARGET_SPREAD_BINS
-    target = torch.softmax(-(apart**2) / 2, -1)
-    misses = -(target * torch.log_softmax(pitch, -1)).sum(-1)
+    distances = (torch.arange(PITCH_BINS) - bins[..., None]) / _TARGET_SPREAD_BINS
+    target = torch.softmax(-(distances**2) / 2, -1)
+    cross_entropy = -(target * torch.log_softmax(pitch, -1)).sum(-1)
     voicing_loss = functional.binary_cross_entropy_with_logits(voicing, is_voiced, weight)
     # Gamakas are what tell phrases apart, and they are harder than held notes.
     is_moving = bins.diff(dim=1, prepend=bins[:, :1]).abs() > 0.9
-    return (misses * is_voiced * (1 + is_moving)).mean(), voicing_loss
+    return (cross_entropy * is_voiced * (1 + is_moving)).mean(), voicing_loss
 
 
 def export(network: PitchNetwork, model_file: Path) -> None:
-    """This writes each convolution's weights and bias, with its batch normalisation folded in."""
+    """This function writes each convolution's weights and bias, with its batch norm folded in."""
     arrays = {"register": network.register.detach().numpy()[0, :, 0]}
     layers = dict(network.eval().named_modules())
     for name, layer in layers.items():

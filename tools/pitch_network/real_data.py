@@ -1,4 +1,7 @@
-"""The real contours and sounds that training may use. All other audio is left for evaluation."""
+"""This module loads the real contours and sounds that training may use.
+
+All other audio is left for evaluation.
+"""
 
 from __future__ import annotations
 
@@ -30,20 +33,22 @@ _RECORDINGS = (
 
 
 class Recording(NamedTuple):
+    """A recording is real singing, with its automatic pitch track and its tonic."""
+
     samples: Samples
     hertz: Floats  # for each frame, with 0 where unvoiced
     tonic_hz: float
-    is_sparse: bool
+    is_sparse: bool  # It has little accompaniment.
 
 
 @functools.cache
 def contours() -> list[list[Floats]]:
-    """Each collection has its pitch tracks, as ratios to their tonics with 0 where unvoiced."""
+    """The result has each collection's pitch tracks, as ratios to the tonic. 0 is unvoiced."""
     collections = []
     for name in _CONTOUR_COLLECTIONS:
         rows = pandas.read_csv(DATA / name / "manifest.csv").dropna(subset="tonic_hz")
         rows = rows[~rows["id"].str.contains(_LEFT_OUT)].head(30)
-        tracks = [_track(DATA / name / row.pitch) / row.tonic_hz for row in rows.itertuples()]
+        tracks = [_read_track(DATA / name / row.pitch) / row.tonic_hz for row in rows.itertuples()]
         collections.append([track for track in tracks if len(track) * HOP > 60 * RATE_HZ])
     return collections
 
@@ -51,36 +56,36 @@ def contours() -> list[list[Floats]]:
 @functools.cache
 def recordings() -> list[Recording]:
     """The result has real singing, with its pitch track moved in time to fit it."""
-    found = []
+    loaded = []
     for audio, pitch, tonic_hz, is_sparse in _RECORDINGS:
-        samples = _samples(DATA / f"{audio}.mp3")
-        hertz = _aligned(DATA / f"{pitch}.tsv.gz", samples)
-        found.append(Recording(samples, hertz, tonic_hz, is_sparse))
-    return found
+        samples = _read_samples(DATA / f"{audio}.mp3")
+        hertz = _read_aligned_track(DATA / f"{pitch}.tsv.gz", samples)
+        loaded.append(Recording(samples, hertz, tonic_hz, is_sparse))
+    return loaded
 
 
 @functools.cache
 def tanpuras() -> list[tuple[Samples, float]]:
-    """Each loop comes with its tonic."""
+    """The result has each tanpura's loop, with its tonic in Hz."""
     folder = DATA / "concerts/tanpura"
-    return [(_samples(folder / f"{name}.mp3"), hertz) for name, hertz in _TANPURAS.items()]
+    return [(_read_samples(folder / f"{name}.mp3"), hertz) for name, hertz in _TANPURAS.items()]
 
 
 @functools.cache
 def drum_kits() -> list[tuple[list[Samples], float]]:
-    """Each tuning of the mridangam has its strokes and its tonic."""
+    """The result has the strokes and the tonic in Hz of each tuning of the mridangam."""
     folder = DATA / "audio/mridangam"
     return [
-        ([_samples(file) for file in sorted(folder.glob(f"*-{tuning}-*.wav"))], hertz)
+        ([_read_samples(file) for file in sorted(folder.glob(f"*-{tuning}-*.wav"))], hertz)
         for tuning, hertz in _DRUM_TUNINGS.items()
     ]
 
 
-def _samples(file: Path) -> Samples:
+def _read_samples(file: Path) -> Samples:
     return resample(load(file), RATE_HZ)
 
 
-def _track(file: Path, delay_seconds: float = 0) -> Floats:
+def _read_track(file: Path, delay_seconds: float = 0) -> Floats:
     seconds, hertz = pandas.read_csv(file, sep="\t", header=None).to_numpy().T
     grid = np.arange(0, seconds[-1], HOP / RATE_HZ) + delay_seconds
     voiced = hertz > 55
@@ -88,19 +93,19 @@ def _track(file: Path, delay_seconds: float = 0) -> Floats:
     return np.where(is_voiced, np.interp(grid, seconds[voiced], hertz[voiced]), 0)
 
 
-def _aligned(file: Path, samples: Samples) -> Floats:
-    """The best delay is that at which the track's harmonics are loudest."""
+def _read_aligned_track(file: Path, samples: Samples) -> Floats:
+    """This function reads a pitch track, at the delay at which its harmonics are loudest."""
     seconds = np.arange(len(samples) // HOP) * HOP / RATE_HZ
     levels = decibels(samples)[1]
     levels = levels[(seconds / HOP_SECONDS).round().astype(int).clip(max=len(levels) - 1)]
 
-    def delayed(delay: float) -> Floats:
-        return np.pad(_track(file, delay), (0, len(levels)))[: len(levels)]
+    def track_at_delay(delay_seconds: float) -> Floats:
+        return np.pad(_read_track(file, delay_seconds), (0, len(levels)))[: len(levels)]
 
     def loudness(hertz: Floats) -> float:
         frames = np.flatnonzero(hertz)
-        places = bin_of(hertz[frames, None] * np.arange(2, 7)).round().astype(int)
+        bins = bin_of(hertz[frames, None] * np.arange(2, 7)).round().astype(int)
         moving = np.abs(np.gradient(hertz)[frames]) > 0.004 * hertz[frames]
-        return float(levels[frames[:, None], places.clip(0, BINS - 1)][moving].mean())
+        return float(levels[frames[:, None], bins.clip(0, BINS - 1)][moving].mean())
 
-    return max(map(delayed, np.arange(-0.05, 0.051, 0.005)), key=loudness)
+    return max(map(track_at_delay, np.arange(-0.05, 0.051, 0.005)), key=loudness)
