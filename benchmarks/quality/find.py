@@ -1,4 +1,4 @@
-"""The average precision of each method of `find`, on the recordings with marked phrases.
+"""This benchmark gives the average precision of each method of `find` on marked phrases.
 
 python -m benchmarks.quality.find [METHOD...]
 """
@@ -16,20 +16,25 @@ from benchmarks.support.marked_phrases import TRADITIONS, is_chosen_on, marked, 
 
 
 def precisions(run: melodask.Run, collection: str, method: str) -> pandas.DataFrame:
-    score, phrases = scoring(), marked(collection)
-    queries = score.repeated(phrases)
-    asked = [melodask.Query(*query[:3]) for query in queries]
-    found = run.find_all(asked, method=method, top=50, same_recording=True).table
+    """This function searches for each repeated phrase, and returns its average precision.
+
+    The column `seen` says whether settings were chosen on that phrase.
+    """
+    scorer, phrases = scoring(), marked(collection)
+    queries = scorer.repeated(phrases)
+    find_queries = [melodask.Query(*query[:3]) for query in queries]
+    hits = run.find_all(find_queries, method=method, top=50, same_recording=True).table
     rows = []
     for number, query in enumerate(queries, 1):
-        own = found.loc[found["query"] == number, ["recording", "start", "end"]]
-        ranked = [score.Span(*row) for row in own.itertuples(index=False)]
-        precision = score.average_precision(query, ranked, phrases)
+        query_hits = hits.loc[hits["query"] == number, ["recording", "start", "end"]]
+        ranked = [scorer.Span(*row) for row in query_hits.itertuples(index=False)]
+        precision = scorer.average_precision(query, ranked, phrases)
         rows.append((query.recording, is_chosen_on(query), precision))
     return pandas.DataFrame(rows, columns=["recording", "seen", "precision"])
 
 
 def main(methods: list[str]) -> None:
+    """This function prints a row for each collection and method."""
     print("| collection | method | all | chosen on | held out |")
     for collection in TRADITIONS:
         with tempfile.TemporaryDirectory() as folder:
@@ -38,10 +43,10 @@ def main(methods: list[str]) -> None:
                 scores = precisions(run, collection, method)
                 seen = scores["seen"]
                 parts = (scores, scores[seen], scores[~seen])
-                cells = (f"{own['precision'].mean():.3f} ({len(own)})" for own in parts)
+                cells = (f"{part['precision'].mean():.3f} ({len(part)})" for part in parts)
                 print("|", " | ".join([collection, method, *cells]), "|", flush=True)
-                each = scores.groupby("recording")["precision"].mean().round(3)
-                print("   ", each.to_dict(), file=sys.stderr)
+                by_recording = scores.groupby("recording")["precision"].mean().round(3)
+                print("   ", by_recording.to_dict(), file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""How well each tradition's settings mine data/hindustani.
+"""This benchmark shows how well each tradition's settings mine data/hindustani.
 
 python -m benchmarks.quality.hindustani [PLOT] [KEY=VALUE...]
 
@@ -24,26 +24,25 @@ NOTE_SAMPLES = 10  # a svara that is touched for 0.1 s is sung
 
 
 def coverage(run: melodask.Run) -> pandas.DataFrame:
-    """For each marked phrase: whether a candidate starts in it, and whether one lies in it."""
-    archive, rows = run._archive(), []
-    rate, window = archive.settings.contour.rate_hz, archive.settings.window_samples
+    """The result says whether a candidate starts in each marked phrase, and if one lies in it."""
+    reader, rows = run._archive(), []
+    rate_hz, window = reader.settings.contour.rate_hz, reader.settings.window_samples
     for phrase in marked("hindustani"):
-        own = archive.store.read(archive.entries[phrase.recording].units["candidates"])
-        positions = np.flatnonzero(own["is_candidate"])
-        starts, ends = own["frame"][positions], own["frame"][positions + window - 1] + 1
-        opens = (starts >= phrase.start * rate) & (starts < phrase.end * rate)
-        whole = opens & (ends <= phrase.end * rate)
-        rows.append((phrase.recording, opens.any(), whole.any()))
+        columns = reader.store.read(reader.entries[phrase.recording].units["candidates"])
+        positions = np.flatnonzero(columns["is_candidate"])
+        starts, ends = columns["frame"][positions], columns["frame"][positions + window - 1] + 1
+        starts_inside = (starts >= phrase.start * rate_hz) & (starts < phrase.end * rate_hz)
+        lies_inside = starts_inside & (ends <= phrase.end * rate_hz)
+        rows.append((phrase.recording, starts_inside.any(), lies_inside.any()))
     return pandas.DataFrame(rows, columns=["recording", "starts", "whole"])
 
 
 def seed_shapes(run: melodask.Run) -> pandas.DataFrame:
-    """From the uncut contour: each seed's seconds, range, and the semitones that it dwells on."""
-    library, rows = run._archive().library, []
+    """The result has each seed's seconds, range and semitones dwelt on, from the uncut contour."""
+    contours, rows = run._archive().library, []
     for seed in run.table("seeds").itertuples():
-        cents = library.contour(seed.recording)[
-            round(seed.start * RATE_HZ) : round(seed.end * RATE_HZ)
-        ]
+        frames = slice(round(seed.start * RATE_HZ), round(seed.end * RATE_HZ))
+        cents = contours.contour(seed.recording)[frames]
         cents = cents[~np.isnan(cents)]
         _, counts = np.unique(np.round(cents / 100), return_counts=True)
         rows.append((seed.end - seed.start, np.ptp(cents), (counts >= NOTE_SAMPLES).sum()))
@@ -51,18 +50,22 @@ def seed_shapes(run: melodask.Run) -> pandas.DataFrame:
 
 
 def plot(run: melodask.Run, path: str) -> None:
-    library, seeds = run._archive().library, run.table("seeds").groupby("recording")
+    """This function saves a figure with a row of seeds for each recording."""
+    contours, seeds = run._archive().library, run.table("seeds").groupby("recording")
     figure = Figure(figsize=(16, 1.5 * len(seeds)), layout="constrained")
-    for row, (name, own) in zip(figure.subplots(len(seeds), 9), seeds, strict=True):
-        for axes, seed in zip(row, own[::6].itertuples(), strict=False):
-            cents = library.contour(name)[round(seed.start * RATE_HZ) : round(seed.end * RATE_HZ)]
+    grid = figure.subplots(len(seeds), 9)
+    for row, (recording, recording_seeds) in zip(grid, seeds, strict=True):
+        for axes, seed in zip(row, recording_seeds[::6].itertuples(), strict=False):
+            frames = slice(round(seed.start * RATE_HZ), round(seed.end * RATE_HZ))
+            cents = contours.contour(recording)[frames]
             axes.plot(np.arange(len(cents)) / RATE_HZ, cents, linewidth=0.8)
-        row[0].set_ylabel(name, fontsize=7)
+        row[0].set_ylabel(recording, fontsize=7)
     figure.savefig(path, dpi=90)
 
 
 def main(arguments: list[str]) -> None:
-    changes = dict(parse_assignment(one) for one in arguments if "=" in one)
+    """This function prints the figures of each tradition, or of the settings that are given."""
+    changes = dict(parse_assignment(argument) for argument in arguments if "=" in argument)
     trials = {
         "carnatic": {"tradition": "carnatic"},
         "carnatic, flat windows kept": {"tradition": "carnatic", "candidates.drop_flat": False},
@@ -71,18 +74,18 @@ def main(arguments: list[str]) -> None:
     for name, settings in ({"changed": changes} if changes else trials).items():
         with tempfile.TemporaryDirectory() as folder:
             run = prepared("hindustani", Path(folder), "seeds", **settings)
-            held, seeds = coverage(run), seed_shapes(run)
-            worst = held.groupby("recording").mean().min()
+            covered, seeds = coverage(run), seed_shapes(run)
+            worst = covered.groupby("recording").mean().min()
             print(
-                f"{name}: a candidate starts in {held['starts'].mean():.0%} of phrases "
+                f"{name}: a candidate starts in {covered['starts'].mean():.0%} of phrases "
                 f"({worst['starts']:.0%} in the worst recording) and lies in "
-                f"{held['whole'].mean():.0%} ({worst['whole']:.0%}). Of {len(seeds)} seeds, "
+                f"{covered['whole'].mean():.0%} ({worst['whole']:.0%}). Of {len(seeds)} seeds, "
                 f"{(seeds['range'] < 100).mean():.0%} span under a semitone, and "
                 f"{(seeds['svaras'] >= 3).mean():.0%} dwell on three or more. Medians: "
                 f"{seeds.median().round(1).to_dict()}"
             )
             if not name.startswith("carnatic"):
-                for path in (one for one in arguments if "=" not in one):
+                for path in (argument for argument in arguments if "=" not in argument):
                     plot(run, path)
 
 

@@ -1,4 +1,4 @@
-"""Synthetic alaps with known nyas, and the nyas evaluation on them.
+"""This benchmark synthesises alaps with known nyas, and runs the nyas evaluation on them.
 
 python -m benchmarks.quality.nyas
 
@@ -26,43 +26,48 @@ RAGAS = {
 
 
 def alap(seed: int, scale: tuple[int, ...], seconds: float) -> tuple[np.ndarray, list[tuple]]:
-    """Cents with NaN in breaths, and each nyas as (start, end, cents)."""
+    """This function returns cents with NaN in breaths, and each nyas as (start, end, cents)."""
     rng = np.random.default_rng(seed)
     levels = np.array([svara + octave for octave in (-1200, 0, 1200) for svara in scale], float)
-    pace, place, parts, nyas = rng.uniform(0.8, 1.25), len(scale), [], []
+    pace, svara_index, parts, nyas = rng.uniform(0.8, 1.25), len(scale), [], []
 
-    def times(length: float) -> np.ndarray:
-        return np.arange(0, length, HOP_SECONDS)
+    def times(length_seconds: float) -> np.ndarray:
+        return np.arange(0, length_seconds, HOP_SECONDS)
 
     while sum(map(len, parts)) * HOP_SECONDS < seconds:
         parts.append(np.nan * times(rng.uniform(0.3, 1.2)))
         count = rng.integers(3, 8)
         for note in range(count):
-            moves = [move for move in (-2, -1, 1, 2) if 2 <= place + move < len(levels) - 3]
-            before, place = place, place + rng.choice(moves)
+            moves = [move for move in (-2, -1, 1, 2) if 2 <= svara_index + move < len(levels) - 3]
+            previous, svara_index = svara_index, svara_index + rng.choice(moves)
             if note:
                 ramp = times(rng.uniform(0.05, 0.25))
                 rise = (1 - np.cos(np.pi * ramp / ramp[-1])) / 2
-                parts.append(levels[before] + (levels[place] - levels[before]) * rise)
+                parts.append(levels[previous] + (levels[svara_index] - levels[previous]) * rise)
             if note == count - 1 or rng.random() < 0.08:
-                held = times(pace * np.clip(rng.lognormal(np.log(1.5), 0.6), 0.45, 8))
-                sung = rng.uniform(3, 18) * np.sin(2 * np.pi * rng.uniform(4, 6) * held)
-                if held[-1] > 1 and rng.random() < 0.4:
-                    touch = np.exp(-(((held - rng.uniform(0.3, held[-1] - 0.3)) / 0.04) ** 2))
-                    sung += (levels[place + 1] - levels[place]) * rng.uniform(0.5, 1) * touch
+                nyas_times = times(pace * np.clip(rng.lognormal(np.log(1.5), 0.6), 0.45, 8))
+                deviation = rng.uniform(3, 18) * np.sin(2 * np.pi * rng.uniform(4, 6) * nyas_times)
+                if nyas_times[-1] > 1 and rng.random() < 0.4:
+                    touch_seconds = rng.uniform(0.3, nyas_times[-1] - 0.3)
+                    touch = np.exp(-(((nyas_times - touch_seconds) / 0.04) ** 2))
+                    step_cents = levels[svara_index + 1] - levels[svara_index]
+                    deviation += step_cents * rng.uniform(0.5, 1) * touch
                 start = sum(map(len, parts)) * HOP_SECONDS
-                nyas.append((start, start + len(held) * HOP_SECONDS, levels[place]))
+                nyas.append((start, start + len(nyas_times) * HOP_SECONDS, levels[svara_index]))
             elif rng.random() < 0.15:
-                sung = 130 * np.sin(2 * np.pi * 3 * times(rng.integers(2, 5) / 3))
+                deviation = 130 * np.sin(2 * np.pi * 3 * times(rng.integers(2, 5) / 3))
             else:
-                sung = 0 * times(pace * rng.uniform(0.08, 0.6))
-            parts.append(levels[place] + sung)
+                deviation = 0 * times(pace * rng.uniform(0.08, 0.6))
+            parts.append(levels[svara_index] + deviation)
     cents = np.concatenate([*parts, np.nan * times(0.5)])
     return cents + rng.normal(0, 5, len(cents)), nyas
 
 
 def write_alaps(folder: Path, count: int, seconds: float) -> tuple[Path, Path]:
-    """The manifest and the labels. Ragas and artists recur, in different orders."""
+    """This function writes pitch tracks, and returns the paths of their manifest and labels.
+
+    Ragas and artists recur, in different orders.
+    """
     folder.mkdir(exist_ok=True)
     rows, labels = [], []
     for number in range(count):
@@ -74,8 +79,8 @@ def write_alaps(folder: Path, count: int, seconds: float) -> tuple[Path, Path]:
         labels += [(name, round(start, 3), round(end, 3), svara) for start, end, svara in nyas]
     manifest = pandas.DataFrame(rows, columns=["id", "pitch", "tonic_hz", "raga", "artist"])
     manifest.to_csv(folder / "manifest.csv", index=False)
-    marks = pandas.DataFrame(labels, columns=["recording", "start", "end", "cents"])
-    marks.to_csv(folder / "nyas.csv", index=False)
+    annotations = pandas.DataFrame(labels, columns=["recording", "start", "end", "cents"])
+    annotations.to_csv(folder / "nyas.csv", index=False)
     return folder / "manifest.csv", folder / "nyas.csv"
 
 

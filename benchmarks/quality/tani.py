@@ -1,4 +1,4 @@
-"""Score the default tani model: `python -m benchmarks.quality.tani`.
+"""This benchmark scores the default tani model: `python -m benchmarks.quality.tani`.
 
 Solos are built from real mridangam strokes, and spliced into real singing. The model was trained
 on neither. The table that it was trained on is scored in five folds, each a run of consecutive
@@ -26,49 +26,55 @@ _TUNINGS_HZ = {"b": 123.5, "c": 130.8, "csh": 138.6, "d": 146.8, "dsh": 155.6, "
 _SHORTEST_SECONDS = Settings().tani.shortest_seconds
 
 
-def removed(samples: Samples) -> np.ndarray:
-    """For each tenth of a second."""
+def detect_solos(samples: Samples) -> np.ndarray:
+    """The result says, for each tenth of a second, whether the model takes it for a solo."""
     odds = tani.read_model(tani.DEFAULT_MODEL).log_odds(describe_timbre(samples))
     times = np.arange(0, len(samples) / SAMPLE_RATE, 0.1)
     return within(times, tani.find_solos(odds, _SHORTEST_SECONDS))
 
 
 def score_splices(
-    songs: list[Samples], change: Callable[[Samples], Samples], drone_level: float
+    songs: list[Samples], degrade: Callable[[Samples], Samples], drone_level: float
 ) -> str:
-    """Each song gets a solo in each of two tunings, of its own length, level and place."""
-    rng, right, lost = np.random.default_rng(0), [], []
+    """This function splices solos into the songs, and reports how well the model finds them.
+
+    Each song gets a solo in each of two tunings, of its own length, level and place.
+    """
+    rng, correct, false_alarms = np.random.default_rng(0), [], []
     for number, song in enumerate(songs):
-        lost.append(removed(change(song)))
+        false_alarms.append(detect_solos(degrade(song)))
         for tuning in (list(_TUNINGS_HZ)[(number + k) % len(_TUNINGS_HZ)] for k in (0, 3)):
             strokes = [load(path) for path in sorted(AUDIO.glob(f"mridangam/*-{tuning}-*.wav"))]
             solo = sound.solo(strokes, rng.uniform(30, 90), rng)
             solo += drone_level * sound.drone(_TUNINGS_HZ[tuning], len(solo))
             solo *= np.float32(song.std() * rng.uniform(0.5, 1.5))
-            at = round(len(song) * rng.uniform(0.3, 0.7))
-            found = removed(change(np.concatenate([song[:at], solo, song[at:]])))
-            truth = [(at / SAMPLE_RATE, (at + len(solo)) / SAMPLE_RATE)]
-            right.append(found == within(np.arange(len(found)) / 10, truth))
+            splice = round(len(song) * rng.uniform(0.3, 0.7))
+            detected = detect_solos(degrade(np.concatenate([song[:splice], solo, song[splice:]])))
+            truth = [(splice / SAMPLE_RATE, (splice + len(solo)) / SAMPLE_RATE)]
+            correct.append(detected == within(np.arange(len(detected)) / 10, truth))
     return (
-        f"{np.concatenate(right).mean():.1%} of seconds right "
-        f"(worst of {len(right)}: {min(map(np.mean, right)):.1%}); "
-        f"with no solo, {np.concatenate(lost).mean():.2%} removed"
+        f"{np.concatenate(correct).mean():.1%} of seconds right "
+        f"(worst of {len(correct)}: {min(map(np.mean, correct)):.1%}); "
+        f"with no solo, {np.concatenate(false_alarms).mean():.2%} removed"
     )
 
 
 def score_table() -> str:
+    """This function reports the cross-validated scores on the paper's table of real solos."""
     (timbre, is_solo), synthetic = read_table(), synthetic_rows()
-    found = np.zeros(len(is_solo), bool)
-    for used, held in StratifiedKFold(5).split(timbre, is_solo):
-        model = train((timbre[used], is_solo[used]), synthetic)
-        found[held] = tani.smooth(model.log_odds(timbre[held]), _SHORTEST_SECONDS)
+    detected = np.zeros(len(is_solo), bool)
+    for train_rows, test_rows in StratifiedKFold(5).split(timbre, is_solo):
+        model = train((timbre[train_rows], is_solo[train_rows]), synthetic)
+        detected[test_rows] = tani.smooth(model.log_odds(timbre[test_rows]), _SHORTEST_SECONDS)
     return (
-        f"{np.mean(found == is_solo):.1%} of seconds right; {found[is_solo].mean():.1%} of solos "
-        f"found; {found[~is_solo].mean():.2%} of the rest removed"
+        f"{np.mean(detected == is_solo):.1%} of seconds right; "
+        f"{detected[is_solo].mean():.1%} of solos found; "
+        f"{detected[~is_solo].mean():.2%} of the rest removed"
     )
 
 
 def main() -> None:
+    """This function prints the scores under each acoustic condition, and then on the table."""
     songs = [load(path) for path in sorted(AUDIO.glob("*.mp3")) if "first-minute" not in path.name]
     rng = np.random.default_rng(0)
     with tempfile.TemporaryDirectory() as folder:
@@ -76,7 +82,10 @@ def main() -> None:
             "as recorded": (lambda samples: samples, 0),
             "a drone under the solo": (lambda samples: samples, 0.15),
             "in a hall": (lambda samples: in_a_hall(samples, rng), 0.15),
-            "MP3 at 16 kHz": (lambda s: through_codec(s, Path(folder, "x.mp3"), "mp3", 16000), 0),
+            "MP3 at 16 kHz": (
+                lambda samples: through_codec(samples, Path(folder, "x.mp3"), "mp3", 16000),
+                0,
+            ),
         }
         for name, condition in conditions.items():
             print(f"{name}: {score_splices(songs, *condition)}", flush=True)

@@ -1,4 +1,7 @@
-"""Score the tonics that a job finds against the manifests: `python -m benchmarks.quality.tonic`."""
+"""This benchmark scores the tonics that a job finds against those in the manifests.
+
+python -m benchmarks.quality.tonic
+"""
 
 from __future__ import annotations
 
@@ -12,12 +15,12 @@ import pandas
 import melodask
 from benchmarks.support.oracle import SHARED
 
-INDIAN = ("carnatic", "varnam", "sancaras", "saraga-carnatic", "hindustani", "ragas")
+PITCH_COLLECTIONS = ("carnatic", "varnam", "sancaras", "saraga-carnatic", "hindustani", "ragas")
 _CLOSE_CENTS = 30
 
 
 def compare(collection: str, column: str) -> pandas.DataFrame:
-    """Run the collection without its tonics, and with them."""
+    """This function runs a collection without its tonics and with them, and compares the tonics."""
     folder = SHARED / "data" / collection
     rows = pandas.read_csv(folder / "manifest.csv", dtype={"id": str}).dropna(subset="tonic_hz")
     rows[column] = [folder / name for name in rows[column]]
@@ -28,11 +31,11 @@ def compare(collection: str, column: str) -> pandas.DataFrame:
             rows[columns].to_csv(manifest, index=False)
             run = melodask.run_job(manifest, out, until="candidates", progress=False)
             tables.append(run.table("recordings").set_index("recording"))
-    found, given = tables
-    cents = 1200 * np.log2(found["tonic_hz"] / given["tonic_hz"])
+    estimated, given = tables
+    cents = 1200 * np.log2(estimated["tonic_hz"] / given["tonic_hz"])
     return pandas.DataFrame(
         {
-            "found_hz": found["tonic_hz"],
+            "found_hz": estimated["tonic_hz"],
             "given_hz": given["tonic_hz"],
             "cents": cents.round(),
             "close": cents.abs() <= _CLOSE_CENTS,
@@ -43,11 +46,15 @@ def compare(collection: str, column: str) -> pandas.DataFrame:
 
 
 def main() -> None:
+    """This function prints each tonic from audio, and counts the right ones from pitch tracks."""
     logging.getLogger("melodask").setLevel(logging.ERROR)
     for collection in ("audio", "concerts", "concerts/stems"):
         print(compare(collection, "audio").to_string(), "\n", flush=True)
     counts = pandas.DataFrame(
-        {name: compare(name, "pitch").iloc[:, 3:].assign(recordings=1).sum() for name in INDIAN}
+        {
+            name: compare(name, "pitch").iloc[:, 3:].assign(recordings=1).sum()
+            for name in PITCH_COLLECTIONS
+        }
     )
     print(counts.assign(all=counts.sum(axis=1)).T.to_string())
 

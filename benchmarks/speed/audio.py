@@ -1,4 +1,4 @@
-"""Measure a job from audio to its candidates: its time, its memory, and Melodia's joins.
+"""This benchmark measures a job from audio to candidates: its time, memory and Melodia's joins.
 
     python -m benchmarks.speed.audio
 
@@ -35,6 +35,8 @@ _MIXES = ("koti-janmani", "vanajaksha-ninne-kori")
 
 
 class Cost(NamedTuple):
+    """A cost is the time and the memory that one job took."""
+
     wall_seconds: float
     cpu_seconds_a_minute: float
     megabytes: float  # the peak of all processes together
@@ -45,23 +47,27 @@ def measure_job(source: Path, extractor: str, workers: int) -> Cost:
     with tempfile.TemporaryDirectory() as out:
         command = ["run", str(source), "--out", out, "--until", "candidates"]
         command += [f"--workers={workers}", f"--set=pitch.extractor={extractor}"]
-        before, started, peak = _children_seconds(), time.monotonic(), 0
+        cpu_seconds_before, started, peak_bytes = _children_seconds(), time.monotonic(), 0
         with psutil.Popen(
             [sys.executable, "-m", "melodask", *command], stderr=subprocess.DEVNULL
         ) as job:
             while job.poll() is None:
                 with contextlib.suppress(psutil.Error):
                     processes = [job, *job.children(recursive=True)]
-                    peak = max(peak, sum(process.memory_info().rss for process in processes))
+                    peak_bytes = max(
+                        peak_bytes, sum(process.memory_info().rss for process in processes)
+                    )
                 time.sleep(0.1)
-        wall = time.monotonic() - started
+        wall_seconds = time.monotonic() - started
         assert job.returncode == 0
         minutes = melodask.open_run(out).table("recordings")["duration"].sum() / 60
-    return Cost(wall, (_children_seconds() - before) / minutes, peak / 1e6)
+    return Cost(
+        wall_seconds, (_children_seconds() - cpu_seconds_before) / minutes, peak_bytes / 1e6
+    )
 
 
 def compare(name: str, source: Path, workers: int, turns: int) -> None:
-    """This prints each extractor's median cost, and the median of the turns' speed-ups."""
+    """This function prints each extractor's median cost, and the median of the turns' speed-ups."""
     costs = np.array(
         [
             [measure_job(source, extractor, workers) for extractor in ("network", "melodia")]
@@ -75,14 +81,17 @@ def compare(name: str, source: Path, workers: int, turns: int) -> None:
 
 
 def measure_joins(song: Samples) -> None:
-    """Melodia's voicing depends on all its input, so blocks differ a little everywhere."""
+    """This function prints how often Melodia's pitch in blocks differs from that of a whole file.
+
+    Its voicing depends on all its input, so blocks differ a little everywhere.
+    """
     melodia = standard.PredominantPitchMelodia(frameSize=2048, hopSize=196)
     samples = np.resize(song, 4 * BLOCK_SECONDS * SAMPLE_RATE)
-    ours = run_extractor([samples], PitchSettings(extractor="melodia")).hertz
-    whole = melodia(standard.EqualLoudness()(samples))[0][: len(ours)]
-    differs = np.abs(1200 * np.log2(np.maximum(ours, 1) / np.maximum(whole, 1))) > 20
+    blockwise = run_extractor([samples], PitchSettings(extractor="melodia")).hertz
+    whole = melodia(standard.EqualLoudness()(samples))[0][: len(blockwise)]
+    differs = np.abs(1200 * np.log2(np.maximum(blockwise, 1) / np.maximum(whole, 1))) > 20
     joins = np.arange(1, 4)[:, None] * BLOCK_SECONDS
-    is_near = (np.abs(np.arange(len(ours)) * HOP_SECONDS - joins) < _NEAR_SECONDS).any(axis=0)
+    is_near = (np.abs(np.arange(len(blockwise)) * HOP_SECONDS - joins) < _NEAR_SECONDS).any(axis=0)
     print(
         f"Melodia's frames that differ from the whole file's: {differs[is_near].mean():.2%} within "
         f"{_NEAR_SECONDS} s of a join, {differs[~is_near].mean():.2%} elsewhere",
@@ -96,6 +105,7 @@ def _children_seconds() -> float:
 
 
 def main() -> None:
+    """This function measures two short mixes, and then one long file."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--turns", type=int, default=3, help="for the short collections")
     parser.add_argument("--hours", type=float, default=3, help="of the long file; 0 skips it")
@@ -109,8 +119,10 @@ def main() -> None:
         if options.hours:
             song = load(AUDIO / "sri-raghuvara.mp3")
             repeats = int(np.ceil(options.hours * 3600 * SAMPLE_RATE / len(song)))
-            long = write(Path(folder, "long.mp3"), song, "mp3", 48_000, "stereo", repeats=repeats)
-            print("one long file:", measure_job(long, "network", 1), flush=True)
+            long_file = write(
+                Path(folder, "long.mp3"), song, "mp3", 48_000, "stereo", repeats=repeats
+            )
+            print("one long file:", measure_job(long_file, "network", 1), flush=True)
             measure_joins(song)
 
 
