@@ -15,13 +15,12 @@ from numpy.typing import NDArray
 
 from melodask.errors import SettingsError
 from melodask.io.files import output_file
-from melodask.kernels.refine import COSTS
 from melodask.melody.notation import svara_name
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import Held
 from melodask.methods.scoring import rate, ratings
 from melodask.plotting.charts import Chart, Numbers
-from melodask.settings.ratings import CATEGORIES, SEED_PAIR
+from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
 
 _FORMATS = ("png", "pdf", "svg")
 _ROW_SECONDS, _MOST_ROWS = 60, 60

@@ -12,9 +12,8 @@ import numpy as np
 import pandas
 from numpy.typing import NDArray
 
-from melodask.kernels.refine import COSTS
 from melodask.methods.scoring.significance import Numbers, holm, mann_whitney
-from melodask.settings.ratings import CATEGORIES, SEED_PAIR
+from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
 
 _DEVIATIONS, _LEVEL = 1.5, 0.05
 LEAST_CENTS = 1  # copies of one file have a distance of 0, which has no logarithm
