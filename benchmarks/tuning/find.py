@@ -1,8 +1,8 @@
-"""Choose a tradition's recipe for `find`, on the phrases that `is_chosen_on` allows.
+"""This program chooses a tradition's recipe for `find`, on the phrases that `is_chosen_on` allows.
 
-python -m benchmarks.tuning.find carnatic|hindustani
+    python -m benchmarks.tuning.find carnatic|hindustani
 
-One number at a time moves along its grid, from today's recipe, while the score rises.
+One parameter at a time moves along its grid, from the shipped recipe, while the score rises.
 """
 
 from __future__ import annotations
@@ -26,77 +26,87 @@ from melodask.results.reader import RunReader
 
 PRICES = (0, 5, 10, 20, 40, 80, 160)
 GRIDS = {
-    "context": (0, 0.15, 0.3, 0.5, 0.75, 1),
-    "sustain": (0, 0.15, 0.3, 0.6),
-    "unfinished": PRICES,
-    "plainer": PRICES,
-    "whole": (0, 0.25, 0.5, 0.75, 1),
-    "peers": (0, 1, 2, 3, 5, 8),
-    "peer_share": (0.15, 0.3, 0.45),
-    "ends": PRICES,
-    "length": PRICES,
-    "stay": PRICES,
-    "skip": PRICES,
-    "bend": PRICES,
-    "most": (100, 150, 200, 300, 400, 600, NO_LIMIT),
-    "voicing": (0, 15, 30, 60, 90, 120, 180),
-    "slope": (0, 0.5, 1, 2, 3),
-    "most_slope": (30, 60, 120, NO_LIMIT),
-    "octave": (0, NO_LIMIT),
+    "context_exponent": (0, 0.15, 0.3, 0.5, 0.75, 1),
+    "max_extension": (0, 0.15, 0.3, 0.6),
+    "no_pause_price": PRICES,
+    "less_movement_price": PRICES,
+    "whole_phrase_share": (0, 0.25, 0.5, 0.75, 1),
+    "feedback_hits": (0, 1, 2, 3, 5, 8),
+    "feedback_share": (0.15, 0.3, 0.45),
+    "unlike_ends_price": PRICES,
+    "duration_price": PRICES,
+    "stay_price": PRICES,
+    "skip_price": PRICES,
+    "warp_price": PRICES,
+    "pitch_cap": (100, 150, 200, 300, 400, 600, NO_LIMIT),
+    "voicing_price": (0, 15, 30, 60, 90, 120, 180),
+    "slope_weight": (0, 0.5, 1, 2, 3),
+    "slope_cap": (30, 60, 120, NO_LIMIT),
+    "octave_price": (0, NO_LIMIT),
     "pause_seconds": (0.25, 0.5, 1, 2),
     "step": (4, 6, 8),  # a finer one is too slow
 }
-RANKING = {"scale": (0.9, 1, 1.1, 1.2, 1.3, 1.5)}
-LEAST_GAIN = 0.003
+OTHER_SPEED_GRIDS = {"distance_scale": (0.9, 1, 1.1, 1.2, 1.3, 1.5)}
+MIN_GAIN = 0.003
 
 
-def precisions(archive: RunReader, name: str, phrases: list, recipes: Recipes) -> list[float]:
-    score, wish, found = scoring(), check_options(archive, top=50), []
-    for query in score.repeated(phrases):
-        example, _ = example_of(Query(name, query.start, query.end), archive, wish.settings)
-        options = dataclasses.replace(wish.search, recipes=recipes)
-        hits = Search([example], [name], archive.library, options).best_hits(find)
-        spans = [score.Span(name, hit.start / RATE_HZ, hit.end / RATE_HZ) for hit in hits]
-        found.append(score.average_precision(query, spans, phrases))
-    return found
+def average_precisions(
+    reader: RunReader, name: str, phrases: list, recipes: Recipes
+) -> list[float]:
+    """This function returns the average precision of each repeated phrase in one recording."""
+    scorer, find_options, scores = scoring(), check_options(reader, top=50), []
+    for query in scorer.repeated(phrases):
+        example, _ = example_of(Query(name, query.start, query.end), reader, find_options.settings)
+        options = dataclasses.replace(find_options.search, recipes=recipes)
+        hits = Search([example], [name], reader.library, options).best_hits(find)
+        spans = [scorer.Span(name, hit.start / RATE_HZ, hit.end / RATE_HZ) for hit in hits]
+        scores.append(scorer.average_precision(query, spans, phrases))
+    return scores
 
 
-def climb(recipes: Recipes, merit: Callable[[Recipes], float]) -> Recipes:
-    knobs = [("own_speed", *knob) for knob in GRIDS.items()]
+def coordinate_ascent(recipes: Recipes, objective: Callable[[Recipes], float]) -> Recipes:
+    """This function moves one parameter at a time, until no move raises the objective."""
+    parameters = [("same_speed", *entry) for entry in GRIDS.items()]
     if recipes.other_speeds:
-        knobs = [("other_speeds", *knob) for knob in (RANKING | GRIDS).items()] + knobs
-    best, start = merit(recipes), None
+        parameters = [
+            ("other_speeds", *entry) for entry in (OTHER_SPEED_GRIDS | GRIDS).items()
+        ] + parameters
+    best, start = objective(recipes), None
     while recipes != start:
         start = recipes
-        for part, name, grid in knobs:
-            recipe = getattr(recipes, part)
-            now = getattr(recipe, name)
-            for side in ([v for v in grid if v > now], [v for v in grid if v < now][::-1]):
+        for speed, name, grid in parameters:
+            recipe = getattr(recipes, speed)
+            current = getattr(recipe, name)
+            higher = [value for value in grid if value > current]
+            lower = [value for value in grid if value < current][::-1]
+            for side in (higher, lower):
                 for value in side:
-                    tried = recipes._replace(**{part: recipe._replace(**{name: value})})
-                    if (score := merit(tried)) <= best + LEAST_GAIN:
+                    tried = recipes._replace(**{speed: recipe._replace(**{name: value})})
+                    if (score := objective(tried)) <= best + MIN_GAIN:
                         break
                     best, recipes = score, tried
-                    print(f"{part}.{name} = {value}: {best:.3f}", flush=True)
+                    print(f"{speed}.{name} = {value}: {best:.3f}", flush=True)
     return recipes
 
 
 def main(tradition: str) -> None:
+    """This function prints each improvement, and then the best recipes."""
     with tempfile.TemporaryDirectory() as folder:
-        own = []
+        recordings = []
         for collection in (name for name in TRADITIONS if TRADITIONS[name] == tradition):
-            archive = prepared(collection, Path(folder, collection))._archive()
+            reader = prepared(collection, Path(folder, collection))._archive()
             phrases = scoring().repeated(list(filter(is_chosen_on, marked(collection))))
-            for name in {one.recording for one in phrases}:
-                own.append((archive, name, [one for one in phrases if one.recording == name]))
+            for name in {phrase.recording for phrase in phrases}:
+                queries = [phrase for phrase in phrases if phrase.recording == name]
+                recordings.append((reader, name, queries))
 
-        def merit(recipes: Recipes) -> float:
-            # Between a mean over queries, which one recording would rule, and one over recordings.
-            found = [precisions(*recording, recipes) for recording in own]
-            weights = np.sqrt(list(map(len, found)))
-            return float(np.average(list(map(np.mean, found)), weights=weights))
+        def objective(recipes: Recipes) -> float:
+            # One recording would rule a mean over queries, so each counts by their square root.
+            scores = [average_precisions(*recording, recipes) for recording in recordings]
+            weights = np.sqrt(list(map(len, scores)))
+            return float(np.average(list(map(np.mean, scores)), weights=weights))
 
-        print(climb(RECIPES[tradition], merit))
+        print(coordinate_ascent(RECIPES[tradition], objective))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Choose the numbers of phrase discovery on one marked recording, and score them on the other.
+"""This program tunes phrase discovery on one marked recording, and scores it on the other.
 
     python -m benchmarks.tuning.phrases
 
@@ -20,63 +20,71 @@ from melodask.methods.phrases.cutting import Landmarks
 from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.phrases.within import find_phrases
 
-GUESSES = {
-    "gap": 1,
+INITIAL_VALUES = {
+    "gap_cue": 1,
     "gap_seconds": 0.1,
-    "breath": 0.5,
-    "own_breath": 1,
-    "held": 0.5,
-    "parting": 1,
-    "doubt": 1,
-    "dip": 0.2,
-    "least_cue": 0.1,
+    "breath_cue": 0.5,
+    "unshared_breath_cue": 1,
+    "held_cue": 0.5,
+    "ending_cue": 1,
+    "ending_prior": 1,
+    "dip_cue": 0.2,
+    "min_cue": 0.1,
     "cut_price": 0.4,
     "usual_seconds": 2.5,
     "size_price": 0.5,
-    "agreement": 0.5,
+    "agreement_cue": 0.5,
     "threshold": 0.5,
     "resolution": 0.3,
 }
-PURITY_AIMED_AT, LEAST_GAIN = 0.85, 0.004
+TARGET_PURITY, MIN_GAIN = 0.85, 0.004
 
 
 class Trial:
-    def __init__(self, recording: str, library: ContourCache) -> None:
-        self.recording, melody = recording, MultirateContour.of(library.contour(recording))
-        self.given = [melody], [Landmarks.of(melody)], align([melody], Tuning(), octaves=False)
-        self.marks = [one for one in marked("sancaras") if one.recording == recording]
+    """A trial holds one marked recording, aligned once, and scores any tuning on it."""
+
+    def __init__(self, recording: str, cache: ContourCache) -> None:
+        self.recording, melody = recording, MultirateContour.of(cache.contour(recording))
+        self.inputs = [melody], [Landmarks.of(melody)], align([melody], Tuning(), octaves=False)
+        self.annotations = [
+            phrase for phrase in marked("sancaras") if phrase.recording == recording
+        ]
         self.scores = functools.cache(self._scores)
 
     def _scores(self, tuning: Tuning) -> dict[str, float]:
-        phrases = find_phrases(*self.given, tuning, octaves=False)
+        phrases = find_phrases(*self.inputs, tuning, octaves=False)
         rows = zip((phrases.spans / 100).tolist(), phrases.family.tolist(), strict=True)
-        found = [scoring().Span(self.recording, *span, str(family)) for span, family in rows]
-        return scoring().discovery_scores(found, self.marks)
+        discovered = [scoring().Span(self.recording, *span, str(family)) for span, family in rows]
+        return scoring().discovery_scores(discovered, self.annotations)
 
 
-def choose(trials: list[Trial]) -> Tuning:
-    def merit(tuning: Tuning) -> float:
+def choose_tuning(trials: list[Trial]) -> Tuning:
+    """This function scales each parameter up and down in turn, and keeps what scores better."""
+
+    def objective(tuning: Tuning) -> float:
         scores = [trial.scores(tuning) for trial in trials]
-        return mean(own["f1"] - max(PURITY_AIMED_AT - own["purity"], 0) / 2 for own in scores)
+        return mean(score["f1"] - max(TARGET_PURITY - score["purity"], 0) / 2 for score in scores)
 
-    best = Tuning()._replace(**GUESSES)
+    best = Tuning()._replace(**INITIAL_VALUES)
     for factor in (1.4, 1.15):
-        for name in GUESSES:
-            values = (getattr(best, name) * own for own in (factor, 1 / factor))
-            rival = max((best._replace(**{name: float(f"{v:.2g}")}) for v in values), key=merit)
-            best = rival if merit(rival) > merit(best) + LEAST_GAIN else best
+        for name in INITIAL_VALUES:
+            values = (getattr(best, name) * change for change in (factor, 1 / factor))
+            tunings = (best._replace(**{name: float(f"{value:.2g}")}) for value in values)
+            candidate = max(tunings, key=objective)
+            best = candidate if objective(candidate) > objective(best) + MIN_GAIN else best
     return best
 
 
 def main() -> None:
+    """This function prints the tuning chosen on each recording and on both, with its scores."""
     with tempfile.TemporaryDirectory() as folder:
-        library = prepared("sancaras", Path(folder))._archive().library
-        names = sorted({one.recording for one in marked("sancaras")})
-        trials = [Trial(name, library) for name in names]
+        cache = prepared("sancaras", Path(folder))._archive().library
+        names = sorted({phrase.recording for phrase in marked("sancaras")})
+        trials = [Trial(name, cache) for name in names]
     for chosen_on in ([trials[0]], [trials[1]], trials):
-        tuning = choose(chosen_on)
+        tuning = choose_tuning(chosen_on)
         print("chosen on", *(trial.recording for trial in chosen_on))
-        print(" ", {name: getattr(tuning, name) for name in GUESSES})
+        print(" ", {name: getattr(tuning, name) for name in INITIAL_VALUES})
         for trial in trials:
             scores = trial.scores(tuning)
             print(f"  {trial.recording}: F1 {scores['f1']:.2f}, purity {scores['purity']:.2f}")

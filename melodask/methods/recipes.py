@@ -1,4 +1,7 @@
-"""The numbers behind the default search by example. `benchmarks.tuning.find` chooses them."""
+"""This module holds the parameters of the default search by example, for each tradition.
+
+`benchmarks.tuning.find` chooses them.
+"""
 
 from __future__ import annotations
 
@@ -10,100 +13,109 @@ NO_LIMIT = 4800  # cents
 
 
 class Layout(NamedTuple):
-    """How a smooth contour becomes a track."""
+    """A layout says how a smooth contour becomes a track."""
 
-    step: int  # its samples in one of the track
+    step: int  # the contour's samples in one sample of the track
     pause_seconds: float  # what is kept of a longer silence
-    slope: float  # the weight of a difference in cents a sample
-    voicing: float  # the price of silence against sound
+    slope_weight: float  # of a difference in cents a sample
+    voicing_price: float  # of silence against sound
 
 
 class Recipe(NamedTuple):
-    """Prices are in cents. The defaults are plain subsequence DTW."""
+    """A recipe holds all the parameters of one scan, and of the rescoring that follows it.
 
-    # As in `Layout`.
+    Prices and caps are in cents. The defaults give plain subsequence DTW.
+    """
+
+    # The track, as in `Layout`.
     step: int = 4
     pause_seconds: float = 0.5
-    slope: float = 0
-    voicing: float = 0
-    # As in `Prices`.
-    most: float = NO_LIMIT
-    most_slope: float = NO_LIMIT
-    octave: float = NO_LIMIT
-    stay: float = 0
-    skip: float = 0
-    bend: float = 0
-    length: float = 0  # for each factor of e between the durations
-    # The second look at the shortlist.
-    whole: float = 0  # the share of the distance that comes from comparing whole phrases
-    plainer: float = 0  # for each factor of e by which a result moves less than the query
-    ends: float = 0  # for unlike ends: in a pause, or within a note
-    context: float = 0  # the exponent of a factor for how unlike the melodies before and after are
-    unfinished: float = 0  # for a result that no pause follows
-    peers: int = 0  # how many of the best results are also compared with the others
-    peer_share: float = 0.45  # under a half, so that an exact copy stays first
-    sustain: float = 0  # the share by which a result may grow, to take in all of its last note
-    scale: float = 1  # of its distances, to rank them with those of another recipe
+    slope_weight: float = 0
+    voicing_price: float = 0
+    # The costs of DTW.
+    pitch_cap: float = NO_LIMIT  # the most that a difference in pitch costs
+    slope_cap: float = NO_LIMIT
+    octave_price: float = NO_LIMIT  # added to a difference that is taken from the nearest octave
+    stay_price: float = 0  # for a step that does not advance in the track
+    skip_price: float = 0  # for each sample of the track that a step passes over
+    warp_price: float = 0  # between whole phrases, for a step that advances in only one of them
+    duration_price: float = 0  # for each factor of e between the durations
+    # The rescoring of the shortlist.
+    whole_phrase_share: float = 0  # of the distance, which comes from comparing whole phrases
+    less_movement_price: float = 0  # for each factor of e by which a hit moves less than the query
+    unlike_ends_price: float = 0  # an end may lie in a pause, or within a note
+    context_exponent: float = 0  # of a factor for how unlike the melodies before and after are
+    no_pause_price: float = 0  # for a hit that no pause follows
+    feedback_hits: int = 0  # how many of the best hits also serve as queries for the others
+    feedback_share: float = 0.45  # under a half, so that an exact copy stays first
+    max_extension: float = 0  # the share by which a hit may grow, to take in all of its last note
+    distance_scale: float = 1  # ranks this recipe's hits among those of another
 
     @property
     def layout(self) -> Layout:
-        return Layout._make(getattr(self, name) for name in Layout._fields)
+        """The layout is the part of the recipe that makes tracks."""
+        return Layout(self.step, self.pause_seconds, self.slope_weight, self.voicing_price)
 
     @property
     def prices(self) -> Prices:
-        return Prices._make(float(getattr(self, name)) for name in Prices._fields)
+        """The prices are the part of the recipe that the DTW kernels take."""
+        caps = self.pitch_cap, self.slope_cap
+        prices = self.octave_price, self.stay_price, self.skip_price, self.warp_price
+        return Prices._make(map(float, (*caps, *prices)))
 
 
 class Recipes(NamedTuple):
-    own_speed: Recipe
+    """A tradition has a recipe for the query's speed, and may have one for other speeds."""
+
+    same_speed: Recipe
     other_speeds: Recipe | None = None  # for a phrase sung at half or double speed
 
 
-PLAIN = Recipe(stay=20, skip=20)
+PLAIN = Recipe(stay_price=20, skip_price=20)
 RECIPES = {
     "carnatic": Recipes(
-        Recipe(
+        same_speed=Recipe(
             pause_seconds=1,
-            slope=0.5,
-            most=150,
-            stay=40,
-            skip=40,
-            bend=80,
-            length=20,
-            plainer=10,
-            ends=20,
-            context=0.5,
-            peers=1,
+            slope_weight=0.5,
+            pitch_cap=150,
+            stay_price=40,
+            skip_price=40,
+            warp_price=80,
+            duration_price=20,
+            less_movement_price=10,
+            unlike_ends_price=20,
+            context_exponent=0.5,
+            feedback_hits=1,
         ),
-        Recipe(
+        other_speeds=Recipe(
             pause_seconds=1,
-            slope=0.5,
-            most=200,
-            stay=40,
-            skip=40,
-            bend=160,
-            length=40,
-            plainer=10,
-            context=1,
-            scale=1.2,
+            slope_weight=0.5,
+            pitch_cap=200,
+            stay_price=40,
+            skip_price=40,
+            warp_price=160,
+            duration_price=40,
+            less_movement_price=10,
+            context_exponent=1,
+            distance_scale=1.2,
         ),
     ),
     "hindustani": Recipes(
-        Recipe(
+        same_speed=Recipe(
             step=6,
-            slope=2,
-            voicing=90,
-            most=400,
-            most_slope=120,
-            octave=0,
-            stay=80,
-            bend=10,
-            whole=0.5,
-            plainer=10,
-            unfinished=5,
-            context=0.15,
-            sustain=0.3,
-            peers=5,
+            slope_weight=2,
+            voicing_price=90,
+            pitch_cap=400,
+            slope_cap=120,
+            octave_price=0,
+            stay_price=80,
+            warp_price=10,
+            whole_phrase_share=0.5,
+            less_movement_price=10,
+            no_pause_price=5,
+            context_exponent=0.15,
+            max_extension=0.3,
+            feedback_hits=5,
         )
     ),
 }

@@ -1,4 +1,4 @@
-"""The melodic similarity of whole phrases, after Gulati, Serrà and Serra (2015)."""
+"""This module measures the similarity of whole phrases, after Gulati, Serrà and Serra (2015)."""
 
 from __future__ import annotations
 
@@ -20,9 +20,10 @@ Mapper = Callable[[Callable[[int], None], Iterable[int]], Iterable[None]]
 def weighted_distances(
     queries: PackedPhrases, others: PackedPhrases, settings: SimilaritySettings
 ) -> Floats:
-    """As (query, other)."""
-    ours, theirs = (own.complexities(settings.complexity) for own in (queries, others))
-    return np.float32(weights(ours[:, None], theirs)) * distances(queries, others, settings)
+    """This function returns the distances as (query, other), weighted by complexity."""
+    query_complexities = queries.complexities(settings.complexity)
+    pair_weights = weights(query_complexities[:, None], others.complexities(settings.complexity))
+    return np.float32(pair_weights) * distances(queries, others, settings)
 
 
 def distances(
@@ -31,30 +32,33 @@ def distances(
     settings: SimilaritySettings,
     mapper: Mapper = map,
 ) -> Floats:
-    """As (query, other), with no complexity weighting. `mapper` may use threads."""
+    """This function returns the distances as (query, other), with no complexity weighting.
+
+    `mapper` works as `map` does, and may use threads.
+    """
     out = np.empty((len(queries.means), len(others.means)), np.float32)
-    share, skips = exact(settings.band), settings.steps == "carnatic"
+    band_share, skips = exact(settings.band), settings.steps == "carnatic"
 
     # The kernel's lanes share a length, so each phrase is compared with those that are shorter.
-    def against_shorter(
+    def compare_with_shorter(
         longer: Cents, phrases: PackedPhrases, rows: Any, rises: Any, sign: int
     ) -> Floats:
-        moves = (sign * offsets(rises, settings.normalisation)).astype(np.float32)
-        band, spans = math.floor(share * len(longer)), phrases.spans[rows]
-        totals = stretched_distances(longer, phrases.values, spans, moves, band, skips)
+        shifts = (sign * offsets(rises, settings.normalisation)).astype(np.float32)
+        band, spans = math.floor(band_share * len(longer)), phrases.spans[rows]
+        totals = stretched_distances(longer, phrases.values, spans, shifts, band, skips)
         totals /= len(longer)
         return totals
 
-    def from_query(row: int) -> None:
-        own = np.flatnonzero(others.lengths <= len(longer := queries.row(row)))
-        rises = others.means[own] - queries.means[row]
-        out[row, own] = against_shorter(longer, others, own, rises, -1)
+    def fill_row(row: int) -> None:
+        shorter = np.flatnonzero(others.lengths <= len(longer := queries.row(row)))
+        rises = others.means[shorter] - queries.means[row]
+        out[row, shorter] = compare_with_shorter(longer, others, shorter, rises, -1)
 
-    def from_other(row: int) -> None:
-        own = np.flatnonzero(queries.lengths < len(longer := others.row(row)))
-        rises = others.means[row] - queries.means[own]
-        out[own, row] = against_shorter(longer, queries, own, rises, 1)
+    def fill_column(column: int) -> None:
+        shorter = np.flatnonzero(queries.lengths < len(longer := others.row(column)))
+        rises = others.means[column] - queries.means[shorter]
+        out[shorter, column] = compare_with_shorter(longer, queries, shorter, rises, 1)
 
-    for work, count in zip((from_query, from_other), out.shape, strict=True):
+    for work, count in zip((fill_row, fill_column), out.shape, strict=True):
         list(mapper(work, range(count)))
     return out

@@ -17,13 +17,13 @@ DEFAULT_METHOD = "phrase"
 
 
 def method_names() -> list[str]:
-    """This returns the name of every method, with the default first."""
+    """This function returns the name of every method, with the default first."""
     names = (module.name for module in pkgutil.iter_modules(__path__))
     public = (name for name in names if not name.startswith("_"))
     return sorted(public, key=lambda name: (name != DEFAULT_METHOD, name))
 
 
 def load_method(name: str) -> FindMethod:
-    """This imports a method, and returns its function."""
+    """This function imports a method's module, and returns its `find`."""
     method: FindMethod = importlib.import_module(f"{__name__}.{name}").find
     return method

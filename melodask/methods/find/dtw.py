@@ -11,6 +11,6 @@ from melodask.methods.recipes import PLAIN
 
 
 def find(search: Search) -> Iterator[Hit]:
-    """This yields the hits of every example, so the nearest example counts."""
+    """This function yields the hits of every example, so the nearest example counts."""
     for example in search.examples:
         yield from scan_recordings(search, example, search.shifts(example), PLAIN)

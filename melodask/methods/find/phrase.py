@@ -1,4 +1,4 @@
-"""The default method scans by subsequence DTW with its tradition's recipe, and rescores the best."""
+"""The default method scans by DTW with its tradition's recipe, and rescores the best hits."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from melodask.methods.matching.search import Search
 
 
 def find(search: Search) -> Iterator[Hit]:
-    """This yields the hits of every example, so the nearest example counts."""
+    """This function yields the hits of every example, so the nearest example counts."""
     options = search.options
     for example in search.examples:
         if options.any_pitch:

@@ -21,7 +21,7 @@ from melodask.settings import SimilaritySettings
 
 
 def find(search: Search) -> Iterator[Hit]:
-    """This yields the hits of every example, so the nearest example counts."""
+    """This function yields the hits of every example, so the nearest example counts."""
     for example in search.examples:
         yield from _find_example(search, example)
 
@@ -32,10 +32,10 @@ def _find_example(search: Search, example: Example) -> list[Hit]:
         settings, shifts = settings.model_copy(update={"normalisation": "mean"}), np.zeros(1)
         hits = scan_each_speed(search, example, SEMITONES, octaves=True)
     else:
-        moves = TETRACHORD_CENTS if settings.normalisation == "tetrachord" else (0,)
-        wanted = np.unique(shifts[:, None] + moves)
-        folded = np.unique(wanted % 1200).tolist()
-        hits = scan_each_speed(search, example, folded, octaves=len(wanted) > 1)
+        transpositions = TETRACHORD_CENTS if settings.normalisation == "tetrachord" else (0,)
+        scan_shifts = np.unique(shifts[:, None] + transpositions)
+        folded = np.unique(scan_shifts % 1200).tolist()
+        hits = scan_each_speed(search, example, folded, octaves=len(scan_shifts) > 1)
     if not hits:
         return []
     held = search.cache.held(example.recording) if example.recording else None
@@ -43,11 +43,12 @@ def _find_example(search: Search, example: Example) -> list[Hit]:
     queries = PackedPhrases.of(
         [source.phrase(example.start, example.end) + shift for shift in shifts]
     )
-    others = PackedPhrases.of([_phrase_of(hit, search.cache, settings) for hit in hits])
-    distances = weighted_distances(queries, others, settings)
+    hit_phrases = PackedPhrases.of([_phrase_of(hit, search.cache, settings) for hit in hits])
+    distances = weighted_distances(queries, hit_phrases, settings)
     best = distances.argmin(axis=0)
-    moved = shifts[best] + offsets(others.means - queries.means[best], settings.normalisation)
-    rows = zip(hits, distances.min(axis=0).tolist(), moved.tolist(), strict=True)
+    rises = hit_phrases.means - queries.means[best]
+    hit_shifts = shifts[best] + offsets(rises, settings.normalisation)
+    rows = zip(hits, distances.min(axis=0).tolist(), hit_shifts.tolist(), strict=True)
     return [hit._replace(distance=distance, shift=shift) for hit, distance, shift in rows]
 
 

@@ -20,7 +20,7 @@ class ContourCache:
         self._derived: dict[Hashable, Any] = {}
 
     def derived(self, make: Callable[..., Derived], recording: str, *options: Hashable) -> Derived:
-        """This returns `make(contour, *options)`, which it keeps for later searches."""
+        """This method returns `make(contour, *options)`, which it keeps for later searches."""
         key = make, recording, options
         if key not in self._derived:
             self._derived[key] = make(self.contour(recording), *options)
@@ -28,5 +28,5 @@ class ContourCache:
         return result
 
     def held(self, recording: str) -> Held:
-        """This returns the stretches in which the recording stays on one svara."""
+        """This method returns the stretches in which the recording stays on one svara."""
         return self.derived(find_held, recording)

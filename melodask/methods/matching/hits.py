@@ -1,4 +1,7 @@
-"""What a search by example is asked, and what it answers. Places are samples of smooth contours."""
+"""This module defines the examples that a search is given, and the hits that it returns.
+
+Starts and ends are samples of smooth contours.
+"""
 
 from __future__ import annotations
 
@@ -11,14 +14,14 @@ from numpy.typing import NDArray
 
 from melodask.melody.smoothing import Cents, Positions, bridged, voiced_part
 
-_LEAST_LEFT = 2 / 3  # of a hit, once its neighbours have taken their samples
+_MIN_SHARE_LEFT = 2 / 3  # of a hit, once its neighbours have taken their samples
 _NOTE_SAMPLES, _DROPOUT_SAMPLES, _SAME_NOTE_CENTS = 15, 20, 100
 
-Taken = Mapping[str, Sequence[tuple[int, int]]]
+Taken = Mapping[str, Sequence[tuple[int, int]]]  # by recording: the spans that no hit may cover
 
 
 class Example(NamedTuple):
-    """A phrase within its contour. It starts and ends voiced."""
+    """An example is a phrase to search for, within its contour. It starts and ends voiced."""
 
     cents: Cents
     start: int
@@ -27,10 +30,13 @@ class Example(NamedTuple):
 
     @property
     def phrase(self) -> Cents:
+        """The phrase is the example's part of the contour."""
         return self.cents[self.start : self.end]
 
 
 class Hit(NamedTuple):
+    """A hit is a stretch of a recording, with its distance from the query."""
+
     distance: float
     recording: str
     start: int
@@ -39,6 +45,7 @@ class Hit(NamedTuple):
 
 
 def taken_by(examples: Iterable[Example]) -> Taken:
+    """This function returns the spans of the examples, by recording."""
     taken = defaultdict(list)
     for example in examples:
         if example.recording is not None:
@@ -49,46 +56,55 @@ def taken_by(examples: Iterable[Example]) -> Taken:
 def is_free(
     starts: Positions, ends: Positions, taken: Sequence[tuple[int, int]]
 ) -> NDArray[np.bool_]:
-    """Whether enough of each stretch lies outside the taken ones."""
+    """This function says whether enough of each stretch lies outside the taken ones."""
     free = np.ones(len(starts), bool)
     for start, end in taken:
         shared = np.minimum(ends, end) - np.maximum(starts, start)
-        free &= shared <= (1 - _LEAST_LEFT) * np.minimum(ends - starts, end - start)
+        free &= shared <= (1 - _MIN_SHARE_LEFT) * np.minimum(ends - starts, end - start)
     return free
 
 
 def sustained(hit: Hit, cents: Cents, example: Example, share: float) -> Hit:
-    """Longer by as much as its last note goes on, beyond what the example's does."""
-    most = int(share * (hit.end - hit.start))
-    more = _goes_on(cents, hit.end, most) - _goes_on(example.cents, example.end, most)
-    return hit._replace(end=hit.end + max(more, 0))
+    """This function extends a hit by as much as its last note goes on longer than the example's.
+
+    The hit grows by at most `share` of its length.
+    """
+    max_samples = int(share * (hit.end - hit.start))
+    after_hit = _note_continuation(cents, hit.end, max_samples)
+    after_example = _note_continuation(example.cents, example.end, max_samples)
+    return hit._replace(end=hit.end + max(after_hit - after_example, 0))
 
 
-def _goes_on(cents: Cents, end: int, most: int) -> int:
+def _note_continuation(cents: Cents, end: int, max_samples: int) -> int:
+    """This function counts the samples after `end` that stay on the note before it."""
     last = cents[max(end - _NOTE_SAMPLES, 0) : end]
     if np.isnan(last).all():
         return 0
-    gaps = bridged(cents[end - 1 : end + most], _DROPOUT_SAMPLES)[1:] - np.median(
-        last[~np.isnan(last)]
-    )
+    note_cents = np.median(last[~np.isnan(last)])
+    gaps = bridged(cents[end - 1 : end + max_samples], _DROPOUT_SAMPLES)[1:] - note_cents
     return int(np.argmin(np.append(np.abs(gaps) < _SAME_NOTE_CENTS, False)))
 
 
 def best_disjoint(
     hits: Iterable[Hit], contour: Callable[[str], Cents], taken: Taken, top: int
 ) -> list[Hit]:
-    """The best hits that overlap neither each other nor what is taken, without silent ends.
+    """This function returns the best hits that overlap neither each other nor what is taken.
 
-    Phrases often follow one another at once, so a small overlap only shortens the worse hit.
+    Their silent ends are cut off. Phrases often follow one another at once, so a small overlap only
+    shortens the worse hit.
     """
-    spans = defaultdict(list, {name: list(own) for name, own in taken.items()})
+    spans = defaultdict(list, {name: list(taken_spans) for name, taken_spans in taken.items()})
     kept: list[Hit] = []
     for hit in sorted(hits):
         start, end = hit.start, hit.end
-        for first, after in spans[hit.recording]:
-            if first < end and start < after:
-                start, end = (start, first) if first - start > end - after else (after, end)
-        if end - start >= _LEAST_LEFT * (hit.end - hit.start):
+        for other_start, other_end in spans[hit.recording]:
+            if other_start < end and start < other_end:
+                start, end = (
+                    (start, other_start)
+                    if other_start - start > end - other_end
+                    else (other_end, end)
+                )
+        if end - start >= _MIN_SHARE_LEFT * (hit.end - hit.start):
             sung = voiced_part(contour(hit.recording)[start:end])
             if sung.stop:
                 kept.append(hit._replace(start=start + sung.start, end=start + sung.stop))

@@ -1,7 +1,7 @@
-"""The second pass of the default search by example: score each lead again, as a whole phrase.
+"""This module is the second pass of the default search by example: it rescores the shortlist.
 
-The scan may pass over samples of a lead, and knows nothing of what surrounds it. Here every
-sample counts, as do the lead's ends and its likeness to the best other leads.
+The scan may pass over samples of a hit, and knows nothing of what surrounds it. Here every
+sample counts, as do the hit's ends and its similarity to the best other hits.
 """
 
 from __future__ import annotations
@@ -13,118 +13,136 @@ from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats
 from melodask.kernels.subsequence import Batches
-from melodask.methods.matching.shortlist import Lead, Pattern
+from melodask.methods.matching.shortlist import Pattern, TrackHit
 from melodask.methods.recipes import Recipe
 from melodask.methods.tracks import Track
 
-_AROUND_SAMPLES = 40  # of the smooth contour, on each side
-_CONTEXT_SAMPLES, _SLIGHT_CENTS = 150, 20
+_BEYOND_END_SAMPLES = 40  # of the smooth contour, on each side
+_CONTEXT_SAMPLES, _NEGLIGIBLE_CENTS = 150, 20
 _LEAP_CENTS = 200  # a larger difference around a phrase says no more than silence does
 _PAUSE_SAMPLES = 60  # a pause this long after a phrase counts for 1 / e
-_MOST_MOVE_CENTS, _LEAST_MOVEMENT_CENTS = 150, 100
+_MAX_MOVE_CENTS, _MIN_MOVEMENT_CENTS = 150, 100
 
 
-def rescored(
-    queries: Sequence[Pattern], leads: Sequence[Lead], tracks: Mapping[str, Track], recipe: Recipe
-) -> list[Lead]:
-    """`queries` are samplings of one. The best lead comes first."""
-    patterns = [Pattern(tracks[one.recording], slice(one.first, one.after)) for one in leads]
-    phrases = _Phrases(patterns, [-one.shift for one in leads], recipe)
-    scores = np.array([one.score for one in leads])
-    if recipe.whole:
+def rescore(
+    queries: Sequence[Pattern],
+    hits: Sequence[TrackHit],
+    tracks: Mapping[str, Track],
+    recipe: Recipe,
+) -> list[TrackHit]:
+    """This function scores each hit again as a whole phrase, and returns them with the best first.
+
+    `queries` holds one query, sampled on several grids.
+    """
+    patterns = [Pattern(tracks[hit.recording], slice(hit.start, hit.end)) for hit in hits]
+    phrases = _HitPhrases(patterns, [-hit.shift for hit in hits], recipe)
+    scores = np.array([hit.score for hit in hits])
+    if recipe.whole_phrase_share:
         nearest = np.min([phrases.distances(query, 0) for query in queries], axis=0)
-        scores += recipe.whole * (nearest - scores)
-    doubts, contexts = phrases.doubts(queries[0]), phrases.contexts(queries[0])
-    if peers := _best_apart(leads, (scores + doubts) * contexts, recipe.peers):
-        apart = np.array([phrases.distances(patterns[k], -leads[k].shift) for k in peers])
-        for row, peer in zip(apart, peers, strict=True):
-            # A peer would vouch for itself.
-            own = [_overlap(leads[peer], one) for one in leads]
-            row[own] = np.maximum(row[own], scores[own])
-        scores += recipe.peer_share * (apart.mean(axis=0) - scores)
-    scores = recipe.scale * (scores + doubts) * contexts
-    return sorted(one._replace(score=s) for one, s in zip(leads, scores.tolist(), strict=True))
+        scores += recipe.whole_phrase_share * (nearest - scores)
+    penalties, factors = phrases.penalties(queries[0]), phrases.context_factors(queries[0])
+    if best_rows := _best_disjoint_rows(hits, (scores + penalties) * factors, recipe.feedback_hits):
+        feedback = np.array([phrases.distances(patterns[k], -hits[k].shift) for k in best_rows])
+        for distances, row in zip(feedback, best_rows, strict=True):
+            # A hit must not gain from its similarity to itself.
+            overlaps = [_overlap(hits[row], hit) for hit in hits]
+            distances[overlaps] = np.maximum(distances[overlaps], scores[overlaps])
+        scores += recipe.feedback_share * (feedback.mean(axis=0) - scores)
+    scores = recipe.distance_scale * (scores + penalties) * factors
+    scored = zip(hits, scores.tolist(), strict=True)
+    return sorted(hit._replace(score=score) for hit, score in scored)
 
 
-class _Phrases:
+class _HitPhrases:
+    """This class holds the phrases of the shortlist, each shifted to the query's pitch."""
+
     def __init__(
         self, patterns: Sequence[Pattern], shifts: Sequence[float], recipe: Recipe
     ) -> None:
         self._patterns, self._shifts, self._recipe = patterns, shifts, recipe
-        self._lengths = np.array([one.length for one in patterns])
+        self._lengths = np.array([pattern.length for pattern in patterns])
         self._batches = Batches(list(map(Pattern.values, patterns, shifts)))
 
-    def distances(self, pattern: Pattern, shift: float) -> Floats:
-        out = self._batches.distances(pattern.values(shift), self._recipe.prices)
-        out += self._recipe.length * np.abs(np.log(self._lengths / pattern.length))
-        return out
+    def distances(self, query: Pattern, shift: float) -> Floats:
+        """This method returns each phrase's distance from the query, by DTW from end to end."""
+        distances = self._batches.distances(query.values(shift), self._recipe.prices)
+        distances += self._recipe.duration_price * np.abs(np.log(self._lengths / query.length))
+        return distances
 
-    def doubts(self, query: Pattern) -> NDArray[np.float64]:
-        """The prices of what DTW does not see."""
+    def penalties(self, query: Pattern) -> NDArray[np.float64]:
+        """This method prices what DTW does not see: less movement, unlike ends and no pause."""
         recipe, patterns = self._recipe, self._patterns
-        doubts = np.zeros(len(patterns))
-        if recipe.plainer:
-            movements = np.array([_movement(one) for one in patterns])
-            doubts += recipe.plainer * np.log(_movement(query) / movements).clip(0)
-        if recipe.ends:
-            around = np.array([_around(one, recipe) for one in patterns])
-            doubts += recipe.ends * np.abs(around - _around(query, recipe)).mean(axis=1)
-        if recipe.unfinished:
-            waits = np.array([_samples_to_pause(one, recipe) for one in patterns])
-            doubts += recipe.unfinished * (1 - np.exp(-waits / _PAUSE_SAMPLES))
-        return doubts
+        penalties = np.zeros(len(patterns))
+        if recipe.less_movement_price:
+            movements = np.array([_movement(pattern) for pattern in patterns])
+            penalties += recipe.less_movement_price * np.log(_movement(query) / movements).clip(0)
+        if recipe.unlike_ends_price:
+            end_features = np.array([_end_features(pattern, recipe) for pattern in patterns])
+            differences = np.abs(end_features - _end_features(query, recipe)).mean(axis=1)
+            penalties += recipe.unlike_ends_price * differences
+        if recipe.no_pause_price:
+            waits = np.array([_samples_to_pause(pattern, recipe) for pattern in patterns])
+            penalties += recipe.no_pause_price * (1 - np.exp(-waits / _PAUSE_SAMPLES))
+        return penalties
 
-    def contexts(self, query: Pattern) -> NDArray[np.float64]:
-        """How unlike the query's the melodies around each phrase are, where 1 is usual.
+    def context_factors(self, query: Pattern) -> NDArray[np.float64]:
+        """This method says how unlike the query's context each phrase's is, where 1 is usual.
 
-        A composition's line comes back whole, so they speak for a phrase that is sung otherwise.
+        The context is the melody before and after. A composition's line comes back whole, so a
+        like context speaks for a phrase even if that is sung otherwise.
         """
-        size, factors = _CONTEXT_SAMPLES // self._recipe.step, np.ones((2, len(self._patterns)))
-        for side, own in enumerate(factors):
-            ours, theirs = (
-                query.beside(side, size),
-                (one.beside(side, size) for one in self._patterns),
-            )
-            known = {row: one.values(self._shifts[row]) for row, one in enumerate(theirs) if one}
-            if ours and known and self._recipe.context:
-                apart = Batches(list(known.values())).distances(ours.values(0), self._recipe.prices)
-                own[list(known)] = (apart + _SLIGHT_CENTS) / (np.median(apart) + _SLIGHT_CENTS)
-        return np.asarray(factors.mean(axis=0) ** self._recipe.context)
+        recipe = self._recipe
+        size, factors = _CONTEXT_SAMPLES // recipe.step, np.ones((2, len(self._patterns)))
+        for side, side_factors in enumerate(factors):
+            query_context = query.context(side, size)
+            contexts = {
+                row: context.values(self._shifts[row])
+                for row, pattern in enumerate(self._patterns)
+                if (context := pattern.context(side, size))
+            }
+            if query_context and contexts and recipe.context_exponent:
+                batches = Batches(list(contexts.values()))
+                distances = batches.distances(query_context.values(0), recipe.prices)
+                usual = np.median(distances) + _NEGLIGIBLE_CENTS
+                side_factors[list(contexts)] = (distances + _NEGLIGIBLE_CENTS) / usual
+        return np.asarray(factors.mean(axis=0) ** recipe.context_exponent)
 
 
 def _movement(pattern: Pattern) -> float:
-    moves = np.abs(np.diff(pattern.track.values[0, pattern.place]))
-    return float(np.minimum(moves, _MOST_MOVE_CENTS).sum()) + _LEAST_MOVEMENT_CENTS
+    moves = np.abs(np.diff(pattern.track.values[0, pattern.span]))
+    return float(np.minimum(moves, _MAX_MOVE_CENTS).sum()) + _MIN_MOVEMENT_CENTS
 
 
 def _samples_to_pause(pattern: Pattern, recipe: Recipe) -> int:
-    last = pattern.place.stop - 1
-    ahead = pattern.track.voiced[last : last + 4 * _PAUSE_SAMPLES // recipe.step]
-    return int(np.argmax(np.append(ahead, 0) == 0)) * recipe.step
+    last = pattern.span.stop - 1
+    voiced_ahead = pattern.track.voiced[last : last + 4 * _PAUSE_SAMPLES // recipe.step]
+    return int(np.argmax(np.append(voiced_ahead, 0) == 0)) * recipe.step
 
 
-def _around(pattern: Pattern, recipe: Recipe) -> list[float]:
-    """Before the phrase and after it: how far its end note goes on, and how much is silent."""
-    track, first, after = pattern.track, pattern.place.start, pattern.place.stop
-    reach = round(_AROUND_SAMPLES / recipe.step)
-    sides = slice(max(first - reach, 0), first), slice(after, min(after + reach, len(track.voiced)))
-    found = []
-    for side, end in zip(sides, (first, after - 1), strict=True):
-        nearness = 1 - np.abs(track.values[0, side] - track.values[0, end]) / _LEAP_CENTS
-        goes_on = track.voiced[side] @ np.maximum(nearness, 0)
-        found += [float(goes_on) / reach, float(track.voiced[side].sum()) / reach]
-    return found
+def _end_features(pattern: Pattern, recipe: Recipe) -> list[float]:
+    """This function says, beyond each end, how far the end note goes on and how much is voiced."""
+    track, start, end = pattern.track, pattern.span.start, pattern.span.stop
+    reach = round(_BEYOND_END_SAMPLES / recipe.step)
+    sides = slice(max(start - reach, 0), start), slice(end, min(end + reach, len(track.voiced)))
+    features = []
+    for side, edge in zip(sides, (start, end - 1), strict=True):
+        nearness = 1 - np.abs(track.values[0, side] - track.values[0, edge]) / _LEAP_CENTS
+        continuation = track.voiced[side] @ np.maximum(nearness, 0)
+        features += [float(continuation) / reach, float(track.voiced[side].sum()) / reach]
+    return features
 
 
-def _best_apart(leads: Sequence[Lead], scores: NDArray[np.float64], count: int) -> list[int]:
+def _best_disjoint_rows(
+    hits: Sequence[TrackHit], scores: NDArray[np.float64], count: int
+) -> list[int]:
     best: list[int] = []
     for row in np.argsort(scores, kind="stable").tolist():
         if len(best) == count:
             break
-        if not any(_overlap(leads[row], leads[other]) for other in best):
+        if not any(_overlap(hits[row], hits[other]) for other in best):
             best.append(row)
     return best
 
 
-def _overlap(one: Lead, other: Lead) -> bool:
-    return one.recording == other.recording and one.first < other.after and other.first < one.after
+def _overlap(hit: TrackHit, other: TrackHit) -> bool:
+    return hit.recording == other.recording and hit.start < other.end and other.start < hit.end

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodask.methods.matching.hits import Example, Hit, sustained
-from melodask.methods.matching.rescoring import rescored
+from melodask.methods.matching.rescoring import rescore
 from melodask.methods.matching.search import Search
-from melodask.methods.matching.shortlist import samplings, sharpened, shortlist
+from melodask.methods.matching.shortlist import realign, sample_example, shortlist
 from melodask.methods.recipes import NO_LIMIT, PLAIN, Recipe
 from melodask.methods.tracks import make_track
 
@@ -19,45 +19,54 @@ SEMITONES = tuple(range(0, 1200, 100))
 def scan_each_speed(
     search: Search, example: Example, shifts: Sequence[float], *, octaves: bool | None
 ) -> list[Hit]:
-    """This scans at the example's speed, and at half and double if the tradition has a recipe."""
+    """This function scans at the example's speed, and at half and double if a recipe exists.
+
+    `octaves` says whether a hit may lie in another octave. None leaves that to the recipe.
+    """
     same_speed, other_speeds = search.options.recipes
     hits = []
-    for recipe, stretch in ((same_speed, 1), (other_speeds, 0.5), (other_speeds, 2)):
+    for recipe, duration_ratio in ((same_speed, 1), (other_speeds, 0.5), (other_speeds, 2)):
         if recipe is not None:
             if octaves is not None:
-                recipe = recipe._replace(octave=0 if octaves else NO_LIMIT)
-            hits += scan_recordings(search, example, shifts, recipe, stretch)
+                recipe = recipe._replace(octave_price=0 if octaves else NO_LIMIT)
+            hits += scan_recordings(search, example, shifts, recipe, duration_ratio)
     return hits
 
 
 def scan_recordings(
-    search: Search, example: Example, shifts: Sequence[float], recipe: Recipe, stretch: float = 1
+    search: Search,
+    example: Example,
+    shifts: Sequence[float],
+    recipe: Recipe,
+    duration_ratio: float = 1,
 ) -> list[Hit]:
-    """This returns the best stretches that are about `stretch` times as long as the example."""
+    """This function returns the best hits of about `duration_ratio` times the example's length."""
     # The slower side gets the coarser track, so that the two have a like number of samples.
     query_layout, track_layout = (
-        recipe.layout._replace(step=round(recipe.step * max(slower, 1)))
-        for slower in (1 / stretch, stretch)
+        recipe.layout._replace(step=round(recipe.step * max(slowdown, 1)))
+        for slowdown in (1 / duration_ratio, duration_ratio)
     )
     tracks = {
         name: search.cache.derived(make_track, name, track_layout) for name in search.recordings
     }
-    patterns, size = samplings(example, query_layout, stretch), search.shortlist_size
-    leads = shortlist(
+    patterns, size = sample_example(example, query_layout, duration_ratio), search.shortlist_size
+    track_hits = shortlist(
         patterns[0], tracks, shifts=shifts, recipe=recipe, size=size, taken=search.taken
     )
-    if leads and recipe is not PLAIN:
-        leads = sharpened(patterns, leads, tracks, recipe, retune=shifts == SEMITONES)
-        leads = rescored(patterns, leads, tracks, recipe)
-    hits, middle = [], patterns[0].values(0)[0].mean()
-    for lead in leads:
-        track, shift = tracks[lead.recording], lead.shift
-        if recipe.octave < NO_LIMIT:
-            rise = track.values[0, lead.first : lead.after].mean() - middle
+    if track_hits and recipe is not PLAIN:
+        track_hits = realign(patterns, track_hits, tracks, recipe, retune=shifts == SEMITONES)
+        track_hits = rescore(patterns, track_hits, tracks, recipe)
+    hits, query_mean = [], patterns[0].values(0)[0].mean()
+    for track_hit in track_hits:
+        track, shift = tracks[track_hit.recording], track_hit.shift
+        if recipe.octave_price < NO_LIMIT:
+            rise = track.values[0, track_hit.start : track_hit.end].mean() - query_mean
             shift += 1200 * round(float(rise - shift) / 1200)
-        start, end = int(track.edges[0, lead.first]), int(track.edges[1, lead.after - 1])
-        hit = Hit(lead.score, lead.recording, start, end, shift)
-        cents = search.cache.contour(lead.recording)
+        start, end = int(track.edges[0, track_hit.start]), int(track.edges[1, track_hit.end - 1])
+        hit = Hit(track_hit.score, track_hit.recording, start, end, shift)
+        cents = search.cache.contour(track_hit.recording)
         if not np.isnan(cents[start:end]).all():
-            hits.append(sustained(hit, cents, example, recipe.sustain) if recipe.sustain else hit)
+            if recipe.max_extension:
+                hit = sustained(hit, cents, example, recipe.max_extension)
+            hits.append(hit)
     return hits

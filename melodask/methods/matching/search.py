@@ -13,13 +13,13 @@ from melodask.methods.matching.hits import Example, Hit, Taken, best_disjoint, t
 from melodask.methods.recipes import Recipes
 from melodask.settings import SimilaritySettings
 
-_LEAST_SHORTLIST, _SHORTLIST_A_RESULT = 200, 4
+_MIN_SHORTLIST, _SHORTLIST_PER_RESULT = 200, 4
 _SUNG_CENTS = (-900, 2100)  # where the mean of a phrase can lie
 
 
 @dataclasses.dataclass(frozen=True)
 class SearchOptions:
-    """These are the user's choices, apart from the method and the recordings."""
+    """The options are the user's choices, other than the method and the recordings."""
 
     top: int
     recipes: Recipes
@@ -41,15 +41,15 @@ class Search:
     @property
     def shortlist_size(self) -> int:
         """A method should return about this many hits, since some overlap and are dropped."""
-        return max(_LEAST_SHORTLIST, _SHORTLIST_A_RESULT * self.options.top)
+        return max(_MIN_SHORTLIST, _SHORTLIST_PER_RESULT * self.options.top)
 
     @functools.cached_property
     def taken(self) -> Taken:
-        """These are the examples' own stretches, which are no results."""
+        """The taken stretches are those of the examples, which must not come back as results."""
         return taken_by(self.examples)
 
     def shifts(self, example: Example) -> list[float]:
-        """This returns the cents above the example at which a method should look for it."""
+        """This method returns the cents above the example at which to look for it."""
         if self.options.any_pitch:
             lowest, highest = np.round((np.array(_SUNG_CENTS) - np.nanmean(example.phrase)) / 100)
             return [100.0 * semitones for semitones in range(int(lowest), int(highest) + 1)]
@@ -58,7 +58,7 @@ class Search:
         return sorted({shift + octave for shift in shifts for octave in octaves})
 
     def best_hits(self, method: FindMethod) -> list[Hit]:
-        """This runs a method, and keeps its best hits that overlap no other and no example."""
+        """This method runs a `find`, and keeps its best hits that overlap no other or example."""
         return best_disjoint(method(self), self.cache.contour, self.taken, self.options.top)
 
 

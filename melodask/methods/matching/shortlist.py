@@ -1,4 +1,4 @@
-"""The first pass of a search by example: the most promising stretches of all the tracks."""
+"""This module is the first pass of a search by example: it shortlists stretches of the tracks."""
 
 from __future__ import annotations
 
@@ -15,57 +15,58 @@ from melodask.methods.matching.hits import Example, Taken, is_free
 from melodask.methods.recipes import Layout, Recipe
 from melodask.methods.tracks import Track, make_track
 
-_ALIKE = 0.7  # stretches that share more are one; those that share less are rival readings
-_SAMPLINGS, _SURROUNDING_SAMPLES = 3, 400
-_ANY_SCORE = 1e30
-_RETUNINGS = (0, -15, 15, -30, 30, -45, 45)  # cents
+_SAME_HIT_OVERLAP = 0.7  # stretches that share more are one hit; those that share less are two
+_GRIDS, _SURROUNDING_SAMPLES = 3, 400
+_NO_SCORE_LIMIT = 1e30
+_RETUNING_CENTS = (0, -15, 15, -30, 30, -45, 45)
 
 
 class Pattern(NamedTuple):
-    """A query, as a part of its own track."""
+    """A pattern is a phrase as a span of the track that it lies in."""
 
     track: Track
-    place: slice
-    stretch: float = 1  # how many times as long its occurrences are expected to be
+    span: slice
+    duration_ratio: float = 1  # how many times as long its occurrences are expected to be
 
     @property
     def length(self) -> int:
-        """In samples of the smooth contour."""
+        """The length is that expected of an occurrence, in samples of the smooth contour."""
         starts, ends = self.track.edges
-        return round(self.stretch * int(ends[self.place.stop - 1] - starts[self.place.start]))
+        return round(self.duration_ratio * int(ends[self.span.stop - 1] - starts[self.span.start]))
 
-    def beside(self, side: int, size: int) -> Pattern | None:
-        """Up to `size` samples before it (side 0) or after it, if there are any."""
-        first, after = self.place.start, self.place.stop
-        places = (
-            slice(max(first - size, 0), first),
-            slice(after, min(after + size, len(self.track.voiced))),
-        )
-        return self._replace(place=places[side]) if places[side].start < places[side].stop else None
+    def context(self, side: int, size: int) -> Pattern | None:
+        """This method returns up to `size` samples before (side 0) or after it, or None."""
+        start, end = self.span.start, self.span.stop
+        before = slice(max(start - size, 0), start)
+        after = slice(end, min(end + size, len(self.track.voiced)))
+        span = (before, after)[side]
+        return self._replace(span=span) if span.start < span.stop else None
 
     def values(self, shift: float) -> Floats:
-        values = self.track.values[:, self.place].copy()
+        """This method returns the pattern as (channel, sample), raised by `shift` cents."""
+        values = self.track.values[:, self.span].copy()
         values[0] += shift
         return values
 
 
-def samplings(example: Example, layout: Layout, stretch: float) -> list[Pattern]:
-    """The example on grids that start at different times."""
+def sample_example(example: Example, layout: Layout, duration_ratio: float) -> list[Pattern]:
+    """This function returns the example as patterns on grids that start at different times."""
     patterns, margin = [], _SURROUNDING_SAMPLES + layout.step
-    for delay in range(0, layout.step, max(layout.step // _SAMPLINGS, 1)):
+    for delay in range(0, layout.step, max(layout.step // _GRIDS, 1)):
         first = max(example.start - margin, 0)
         track = make_track(example.cents[first : example.end + margin], layout, delay)
-        patterns.append(
-            Pattern(track, track.place(example.start - first, example.end - first), stretch)
-        )
+        span = track.place(example.start - first, example.end - first)
+        patterns.append(Pattern(track, span, duration_ratio))
     return patterns
 
 
-class Lead(NamedTuple):
+class TrackHit(NamedTuple):
+    """A track hit is a hit whose start and end are samples of a track. A lower score is better."""
+
     score: float
     recording: str
-    first: int  # in the recording's track
-    after: int
+    start: int  # in the recording's track
+    end: int
     shift: float  # the cents by which it lies above the query
 
 
@@ -77,66 +78,74 @@ def shortlist(
     recipe: Recipe,
     size: int,
     taken: Taken,
-) -> list[Lead]:
-    """The best first. None lies mostly in a `taken` part of the smooth contours."""
-    leads: list[Lead] = []
-    limit = _ANY_SCORE
+) -> list[TrackHit]:
+    """This function returns the `size` best stretches of all the tracks, with the best first.
+
+    None lies mostly in a `taken` part of the smooth contours.
+    """
+    hits: list[TrackHit] = []
+    limit = _NO_SCORE_LIMIT
     for name, track in tracks.items():
         if not len(track.voiced):
             continue
-        found = [_dips(pattern, track, shift, recipe, limit) for shift in shifts]
-        firsts, afters, scores, own_shifts = map(np.concatenate, zip(*found, strict=True))
+        minima = [_local_minima(pattern, track, shift, recipe, limit) for shift in shifts]
+        firsts, afters, scores, hit_shifts = map(np.concatenate, zip(*minima, strict=True))
         starts, ends = track.edges[0, firsts], track.edges[1, afters - 1]
-        sung = np.concatenate([[0], np.cumsum(track.voiced)])
-        fits = (sung[afters] - sung[firsts] >= 1) & is_free(starts, ends, taken.get(name, ()))
-        order = np.flatnonzero(fits)[np.argsort(scores[fits], kind="stable")]
-        order = order[distinct(starts[order], ends[order], size, _ALIKE)]
-        columns = (column[order].tolist() for column in (scores, firsts, afters, own_shifts))
-        leads += [Lead(score, name, *rest) for score, *rest in zip(*columns, strict=True)]
-        leads = sorted(leads)[:size]
-        limit = leads[-1].score if len(leads) == size else limit
-    return leads
+        voiced_so_far = np.concatenate([[0], np.cumsum(track.voiced)])
+        is_voiced = voiced_so_far[afters] - voiced_so_far[firsts] >= 1
+        is_allowed = is_voiced & is_free(starts, ends, taken.get(name, ()))
+        order = np.flatnonzero(is_allowed)[np.argsort(scores[is_allowed], kind="stable")]
+        order = order[distinct(starts[order], ends[order], size, _SAME_HIT_OVERLAP)]
+        columns = (column[order].tolist() for column in (scores, firsts, afters, hit_shifts))
+        hits += [TrackHit(score, name, *rest) for score, *rest in zip(*columns, strict=True)]
+        hits = sorted(hits)[:size]
+        limit = hits[-1].score if len(hits) == size else limit
+    return hits
 
 
-def sharpened(
+def realign(
     patterns: Sequence[Pattern],
-    leads: Sequence[Lead],
+    hits: Sequence[TrackHit],
     tracks: Mapping[str, Track],
     recipe: Recipe,
     *,
     retune: bool,
-) -> list[Lead]:
-    """Score the leads again with the best of these samplings of the query, and perhaps tunings.
+) -> list[TrackHit]:
+    """This function scores each hit by the best of the query's grids, and perhaps tunings.
 
     Even a copy of a phrase is far from it, if the track's samples fall between the query's.
+    With `retune`, the query is also tried a little sharp and flat.
     """
     parts = []
-    for lead in leads:
-        values = tracks[lead.recording].values
-        parts.append(values[:, max(lead.first - 1, 0) : lead.after + 1].copy())
-        parts[-1][0] -= lead.shift
+    for hit in hits:
+        values = tracks[hit.recording].values
+        parts.append(values[:, max(hit.start - 1, 0) : hit.end + 1].copy())
+        parts[-1][0] -= hit.shift
     joined = padded(np.concatenate(parts, axis=1))
     ends = np.cumsum([part.shape[1] for part in parts])[:, None] - [1, 2, 3]
-    changes = _RETUNINGS if retune else (0,)
-    queries = ([one.values(change) for one in patterns] for change in changes)
+    retunings = _RETUNING_CENTS if retune else (0,)
+
+    def hit_costs(query: Floats) -> Floats:
+        costs: Floats = scan(query, joined, recipe.prices)[0][ends].min(axis=1) / query.shape[1]
+        return costs
+
+    # The axes are (retuning, pattern, hit).
     costs = np.array(
-        [
-            [scan(q, joined, recipe.prices)[0][ends].min(axis=1) / q.shape[1] for q in own]
-            for own in queries
-        ]
+        [[hit_costs(pattern.values(retuning)) for pattern in patterns] for retuning in retunings]
     )
     gains, best = costs[0, 0] - costs.min(axis=(0, 1)), costs.min(axis=1).argmin(axis=0)
     return [
-        lead._replace(score=max(lead.score - gain, 0), shift=lead.shift + changes[row])
-        for lead, gain, row in zip(leads, gains.tolist(), best, strict=True)
+        hit._replace(score=max(hit.score - gain, 0), shift=hit.shift + retunings[row])
+        for hit, gain, row in zip(hits, gains.tolist(), best, strict=True)
     ]
 
 
-def _dips(
+def _local_minima(
     pattern: Pattern, track: Track, shift: float, recipe: Recipe, limit: float
 ) -> tuple[NDArray[Any], ...]:
+    """This function returns the starts, ends, scores and shift of the locally best paths."""
     query = pattern.values(shift)
     costs, starts = scan(query, track.values, recipe.prices)
     costs /= query.shape[1]
-    found = dips(costs, starts, track.edges, pattern.length, float(recipe.length), limit)
-    return *found, np.full(len(found[0]), float(shift))
+    minima = dips(costs, starts, track.edges, pattern.length, float(recipe.duration_price), limit)
+    return *minima, np.full(len(minima[0]), float(shift))

@@ -1,1 +1,1 @@
-"""From repeats to groups of whole phrases. docs/phrases.md describes the method."""
+"""This package cuts melodies into phrases and groups them, as docs/phrases.md describes."""

@@ -1,4 +1,4 @@
-"""Find the stretches that two melodies share, each as long as they agree."""
+"""This module finds the stretches that two melodies share, each for as long as they agree."""
 
 from __future__ import annotations
 
@@ -16,129 +16,152 @@ from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.recipes import NO_LIMIT, Layout
 from melodask.methods.tracks import Track, make_track
 
-STEP, _SLOPE = 4, 0.5
-SAMPLES_A_SECOND = RATE_HZ / STEP
-_WINDOW, _HOP, _LEAST_VOICED = 15, 10, 0.6  # of an anchor, at half of that rate
-_ANCHOR_LIMIT, _LENGTH_PRICE, _LEAST_RANGE = 90.0, 20.0, 60  # cents
-_OWN_ANCHORS, _OTHER_ANCHORS = 12, 4  # for each window
-_SHORTEST, _MOST_CENTS = 15, 200.0
+STEP, _SLOPE_WEIGHT = 4, 0.5
+SAMPLES_PER_SECOND = RATE_HZ / STEP
+_WINDOW, _HOP, _MIN_VOICED = 15, 10, 0.6  # of an anchor, at half of that rate
+_ANCHOR_LIMIT, _LENGTH_PRICE, _MIN_RANGE = 90.0, 20.0, 60  # cents
+_SELF_ANCHORS, _OTHER_ANCHORS = 12, 4  # for each window: in its own melody, and elsewhere
+_MIN_SAMPLES, _PITCH_CAP_CENTS = 15, 200.0
 
 
 class MultirateContour(NamedTuple):
-    """A smooth contour, with its tracks at full, half and quarter rate."""
+    """This class holds a smooth contour, with its tracks at full, half and quarter rate."""
 
     cents: Cents
     tracks: tuple[Track, ...]
 
     @classmethod
     def of(cls, cents: Cents) -> MultirateContour:
-        return cls(
-            cents, tuple(make_track(cents, Layout(STEP * k, 0.5, _SLOPE, 0)) for k in (1, 2, 4))
-        )
+        """This method makes the three tracks of a smooth contour."""
+        layouts = (Layout(STEP * factor, 0.5, _SLOPE_WEIGHT, 0) for factor in (1, 2, 4))
+        return cls(cents, tuple(make_track(cents, layout) for layout in layouts))
 
     @property
     def size(self) -> int:
+        """The size is the number of samples in the track at full rate."""
         return len(self.tracks[0].voiced)
 
     @property
     def pitch(self) -> Floats:
+        """The pitch is that of the track at full rate, in cents."""
         return self.tracks[0].values[0, : self.size]
 
-    def place(self, times: Indices) -> Indices:
-        """The samples of the track at these samples of the smooth contour."""
+    def track_samples(self, times: Indices) -> Indices:
+        """This method returns the track's samples at these samples of the smooth contour."""
         return np.minimum(np.searchsorted(self.tracks[0].edges[1], times, "right"), self.size - 1)
 
 
 class Alignment(NamedTuple):
-    start: int  # in our track
-    theirs: Indices  # for each of our samples from there on
-    strength: float
-    melody: int = 0  # 0 for our own; companions count from 1
+    """An alignment maps a stretch of the first melody onto a like stretch of some melody."""
+
+    start: int  # in the first melody's track
+    path: Indices  # the other melody's sample, for each sample from there on
+    strength: float  # its gain, in seconds of perfect agreement
+    melody: int = 0  # the other melody: 0 for the first itself; companions count from 1
 
     @property
     def end(self) -> int:
-        return self.start + len(self.theirs)
+        """The end is the sample after the stretch, in the first melody's track."""
+        return self.start + len(self.path)
 
 
 def align(melodies: list[MultirateContour], tuning: Tuning, *, octaves: bool) -> list[Alignment]:
-    """The first melody with itself, also at half and double speed, and with each of the others."""
-    own, found = melodies[0].tracks, []
-    for number, other in enumerate(melodies):
-        most = _OTHER_ANCHORS if number else _OWN_ANCHORS
-        anchors = _anchors(own[1], other.tracks[1], most, octaves, pace=0 if number else 1)
-        grown = _grown(own[0], other.tracks[0], anchors, tuning)
-        found += [one._replace(melody=number) for one in grown]
-    anchors = _anchors(own[2], own[1], _OTHER_ANCHORS, octaves, pace=2)
-    for one in _grown(own[1], own[0], anchors, tuning):
-        slow = np.arange(2 * one.start, min(2 * one.end, melodies[0].size))
-        fast = np.interp(slow, np.arange(2 * one.start, 2 * one.end, 2), one.theirs)
-        back = np.interp(np.arange(one.theirs[0], one.theirs[-1] + 1), fast, slow)
-        found.append(Alignment(2 * one.start, np.rint(fast).astype(np.int64), one.strength))
-        found.append(Alignment(one.theirs[0], np.rint(back).astype(np.int64), one.strength))
-    return [one for one in found if one.melody or not _is_trivial(one)]
+    """This function aligns the first melody with itself and with each of the others.
 
-
-def _is_trivial(one: Alignment) -> bool:
-    return bool(np.abs(one.theirs - np.arange(one.start, one.end)).min() <= SAME_PATH)
-
-
-def _anchors(
-    ours: Track, theirs: Track, most: int, octaves: bool, *, pace: int
-) -> tuple[Indices, Floats]:
-    """The middles of like windows at twice these tracks' rate, and the octaves between them.
-
-    `pace` is their samples in one of ours if both are of one recording, and otherwise 0.
+    It aligns it with itself at half and double speed too.
     """
-    prices = Prices(
-        _MOST_CENTS, float(NO_LIMIT), 0.0 if octaves else float(NO_LIMIT), 40.0, 40.0, 0.0
-    )
-    size = len(theirs.voiced)
-    edges, found = np.arange(size) + np.arange(2)[:, None], [np.zeros((3, 0), np.int64)]
-    for first in _lively_windows(ours) if size else ():
-        window = np.ascontiguousarray(ours.values[:, first : first + _WINDOW])
-        costs, origins = scan(window, theirs.values, prices)
-        costs[pace * first : pace * (first + 2 * _WINDOW)] = np.inf
+    (full_rate, half_rate, quarter_rate), alignments = melodies[0].tracks, []
+    for number, other in enumerate(melodies):
+        count = _OTHER_ANCHORS if number else _SELF_ANCHORS
+        anchors = _find_anchors(
+            half_rate, other.tracks[1], count, octaves, rate_ratio=0 if number else 1
+        )
+        grown = _grow_anchors(full_rate, other.tracks[0], anchors, tuning)
+        alignments += [alignment._replace(melody=number) for alignment in grown]
+    anchors = _find_anchors(quarter_rate, half_rate, _OTHER_ANCHORS, octaves, rate_ratio=2)
+    for alignment in _grow_anchors(half_rate, full_rate, anchors, tuning):
+        start, end, path = 2 * alignment.start, 2 * alignment.end, alignment.path
+        slow = np.arange(start, min(end, melodies[0].size))
+        fast = np.interp(slow, np.arange(start, end, 2), path)
+        back = np.interp(np.arange(path[0], path[-1] + 1), fast, slow)
+        alignments.append(Alignment(start, np.rint(fast).astype(np.int64), alignment.strength))
+        alignments.append(Alignment(path[0], np.rint(back).astype(np.int64), alignment.strength))
+    return [alignment for alignment in alignments if not _is_trivial(alignment)]
+
+
+def _is_trivial(alignment: Alignment) -> bool:
+    """This function says whether an alignment maps a stretch onto about the same samples."""
+    if alignment.melody:
+        return False
+    lags = np.abs(alignment.path - np.arange(alignment.start, alignment.end))
+    return bool(lags.min() <= SAME_PATH)
+
+
+def _find_anchors(
+    track: Track, other: Track, count: int, octaves: bool, *, rate_ratio: int
+) -> tuple[Indices, Floats]:
+    """This function returns the middles of like windows, and the octaves between them in cents.
+
+    The middles are samples at twice these tracks' rate. If both tracks are of one recording,
+    `rate_ratio` is the samples of `other` in one of `track`. Otherwise it is 0.
+    """
+    octave_price = 0.0 if octaves else float(NO_LIMIT)
+    prices = Prices(_PITCH_CAP_CENTS, float(NO_LIMIT), octave_price, 40.0, 40.0, 0.0)
+    size = len(other.voiced)
+    edges, matches = np.arange(size) + np.arange(2)[:, None], [np.zeros((3, 0), np.int64)]
+    for first in _moving_windows(track) if size else ():
+        window = np.ascontiguousarray(track.values[:, first : first + _WINDOW])
+        costs, origins = scan(window, other.values, prices)
+        costs[rate_ratio * first : rate_ratio * (first + 2 * _WINDOW)] = np.inf
         costs /= _WINDOW
         starts, ends, scores = dips(costs, origins, edges, _WINDOW, _LENGTH_PRICE, _ANCHOR_LIMIT)
         order = scores.argsort(kind="stable")
-        best = order[distinct(starts[order], ends[order], most, 0.3)]
-        found.append(np.array([np.full(len(best), first), starts[best], ends[best]]))
-    firsts, starts, ends = np.concatenate(found, axis=1)
-    rises = _means(theirs, starts, ends) - _means(ours, firsts, firsts + _WINDOW)
+        best = order[distinct(starts[order], ends[order], count, 0.3)]
+        matches.append(np.array([np.full(len(best), first), starts[best], ends[best]]))
+    firsts, starts, ends = np.concatenate(matches, axis=1)
+    rises = _mean_pitches(other, starts, ends) - _mean_pitches(track, firsts, firsts + _WINDOW)
     shifts = 1200 * np.round(rises / 1200) * octaves
     return np.column_stack([2 * firsts + _WINDOW, starts + ends]), shifts.astype(np.float32)
 
 
-def _lively_windows(track: Track) -> list[int]:
+def _moving_windows(track: Track) -> list[int]:
+    """This function returns the starts of the windows that are mostly voiced, and not level."""
     firsts = np.arange(0, len(track.voiced) - _WINDOW + 1, _HOP)
     samples = firsts[:, None] + np.arange(_WINDOW)
-    is_sung = track.voiced[samples].mean(axis=1) >= _LEAST_VOICED
-    return list(firsts[is_sung & (np.ptp(track.values[0, samples], axis=1) >= _LEAST_RANGE)])
+    is_sung = track.voiced[samples].mean(axis=1) >= _MIN_VOICED
+    return list(firsts[is_sung & (np.ptp(track.values[0, samples], axis=1) >= _MIN_RANGE)])
 
 
-def _means(track: Track, starts: Indices, ends: Indices) -> Floats:
+def _mean_pitches(track: Track, starts: Indices, ends: Indices) -> Floats:
     totals = np.cumsum(np.append(0, track.values[0]), dtype=np.float64)
     return np.asarray((totals[ends] - totals[starts]) / (ends - starts), np.float32)
 
 
-def _grown(
-    ours: Track, theirs: Track, anchors: tuple[Indices, Floats], tuning: Tuning
+def _growth_channels(track: Track) -> Floats:
+    """This function returns pitch, voicing and unweighted slope, as the kernel takes them."""
+    size = len(track.voiced)
+    return np.stack([track.values[0, :size], track.voiced, track.values[1, :size] / _SLOPE_WEIGHT])
+
+
+def _grow_anchors(
+    track: Track, other: Track, anchors: tuple[Indices, Floats], tuning: Tuning
 ) -> Iterator[Alignment]:
-    here, there = (
-        np.stack([t.values[0, : len(t.voiced)], t.voiced, t.values[1, : len(t.voiced)] / _SLOPE])
-        for t in (ours, theirs)
-    )
-    places = np.minimum(anchors[0], [len(ours.voiced) - 1, len(theirs.voiced) - 1])
-    gains = Gains(*map(float, (tuning.reward, _MOST_CENTS, tuning.warp, 10, tuning.drop)))
-    full = tuning.reward * SAMPLES_A_SECOND  # the gain of a second of perfect agreement
-    rules = (tuning.slack, tuning.least_reward, tuning.leeway, tuning.sure * full)
+    """This function grows each anchor both ways, and yields the alignments that are long enough."""
+    channels = _growth_channels(track), _growth_channels(other)
+    places = np.minimum(anchors[0], [len(track.voiced) - 1, len(other.voiced) - 1])
+    growth = (tuning.match_reward, _PITCH_CAP_CENTS, tuning.warp_price, 10, tuning.max_drop)
+    gains = Gains(*map(float, growth))
+    gain_per_second = tuning.match_reward * SAMPLES_PER_SECOND  # of perfect agreement
+    lag_min_gain = tuning.lag_min_strength * gain_per_second
+    rules = (tuning.trim_medians, tuning.trim_base_reward, tuning.lag_samples, lag_min_gain)
     standard = Standard(*map(float, rules))
-    spans, shifts, paths = grow(here, there, places, anchors[1], gains)
+    spans, shifts, paths = grow(*channels, places, anchors[1], gains)
     offset = 0
     for (start, end), shift in zip(spans.tolist(), shifts.tolist(), strict=True):
         path, offset = paths[offset : offset + end - start], offset + end - start
-        if len(path) >= _SHORTEST:
-            first, after, gain, reward = trim(here, there, start, path, shift, gains, standard)
-            if after - first >= _SHORTEST:
-                strength = max(gain, 0) / full * (tuning.reward / reward) ** tuning.exactness
+        if len(path) >= _MIN_SAMPLES:
+            first, after, gain, reward = trim(*channels, start, path, shift, gains, standard)
+            if after - first >= _MIN_SAMPLES:
+                closeness = (tuning.match_reward / reward) ** tuning.closeness_exponent
+                strength = max(gain, 0) / gain_per_second * closeness
                 yield Alignment(start + first, path[first:after], strength)

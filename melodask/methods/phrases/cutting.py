@@ -1,4 +1,4 @@
-"""Cut a melody into phrases, at the boundaries that all renditions of a passage suggest."""
+"""This module cuts a melody into phrases, where all the renditions of a passage suggest it."""
 
 from __future__ import annotations
 
@@ -14,17 +14,20 @@ from scipy.spatial import KDTree
 from melodask.kernels.options import Indices
 from melodask.melody.smoothing import RATE_HZ, spans_of, voiced_part
 from melodask.melody.svaras import find_held
-from melodask.methods.phrases.alignments import SAMPLES_A_SECOND, Alignment, MultirateContour
+from melodask.methods.phrases.alignments import SAMPLES_PER_SECOND, Alignment, MultirateContour
 from melodask.methods.phrases.tuning import Tuning
 
 Numbers = NDArray[np.float64]
-_LEAST_VOICED_SAMPLES = RATE_HZ // 2
-_SAME_END, _NEAR = 6, 18  # samples
-_MOST_CHOICES = 200  # possible boundaries inside one phrase
+_MIN_VOICED_SAMPLES = RATE_HZ // 2
+_SAME_END_SAMPLES, _NEAR_SAMPLES = 6, 18
+_MAX_CHOICES = 200  # possible boundaries inside one phrase
 
 
 class Landmarks(NamedTuple):
-    """Where in a track silences and held svaras end a phrase, and their seconds."""
+    """The landmarks of a melody are its silences and held svaras, which may end a phrase.
+
+    `gaps` holds the middle of each silence and `holds` the end of each held svara, in the track.
+    """
 
     gaps: Indices
     gap_seconds: Numbers
@@ -33,139 +36,159 @@ class Landmarks(NamedTuple):
 
     @classmethod
     def of(cls, melody: MultirateContour) -> Landmarks:
+        """This method finds the landmarks of a melody."""
         sung = voiced_part(melody.cents)
-        starts, ends = (sung.start + own for own in spans_of(np.isnan(melody.cents[sung])))
+        starts, ends = (sung.start + edges for edges in spans_of(np.isnan(melody.cents[sung])))
         held = find_held(melody.cents)
         return cls(
-            (melody.place(starts) + melody.place(ends) + 1) // 2,
+            (melody.track_samples(starts) + melody.track_samples(ends) + 1) // 2,
             (ends - starts) / RATE_HZ,
-            melody.place(held.ends),
+            melody.track_samples(held.ends),
             (held.ends - held.starts) / RATE_HZ,
         )
 
 
-def cut(
+def find_spans(
     melodies: Sequence[MultirateContour],
     landmarks: Sequence[Landmarks],
     alignments: Sequence[Alignment],
     tuning: Tuning,
 ) -> Indices:
-    """The phrases of the first melody, as (start, end) in its smooth contour."""
-    melody, own = melodies[0], landmarks[0]
-    spans = np.array([(one.start, one.end) for one in alignments], np.int64).reshape(-1, 2)
-    cubes = np.array([one.strength for one in alignments]) ** 3
-    trust = cubes / (cubes + tuning.trusted**3)
-    mapping = _mapping(melodies, alignments, spans, trust)
-    partings = np.maximum(*(_bumps(melody.size, own, trust, 3) for own in spans.T))
-    partings /= _cover(melody.size, spans, trust) + tuning.doubt
+    """This function returns the first melody's phrases, as (start, end) in its smooth contour."""
+    melody, gaps = melodies[0], landmarks[0].gaps
+    edges = [(alignment.start, alignment.end) for alignment in alignments]
+    spans = np.array(edges, np.int64).reshape(-1, 2)
+    cubes = np.array([alignment.strength for alignment in alignments]) ** 3
+    trust = cubes / (cubes + tuning.half_trust_strength**3)
+    mapping = _alignment_matrix(melodies, alignments, spans, trust)
+    endings = np.maximum(*(_gaussian_peaks(melody.size, column, trust, 3) for column in spans.T))
+    endings /= _coverage(melody.size, spans, trust) + tuning.ending_prior
 
-    def shared(each: Sequence[Numbers]) -> Numbers:
-        borrowed: Numbers = mapping @ np.concatenate(each) / mapping.sum(axis=1)
-        return (1 - tuning.borrowed) * each[0] + tuning.borrowed * borrowed
+    def pool(by_melody: Sequence[Numbers]) -> Numbers:
+        """This function blends the first melody's values with those aligned to them."""
+        pooled: Numbers = mapping @ np.concatenate(by_melody) / mapping.sum(axis=1)
+        return (1 - tuning.pooled_share) * by_melody[0] + tuning.pooled_share * pooled
 
-    cues = shared(
-        [_cues(m.size, marks, tuning) for m, marks in zip(melodies, landmarks, strict=True)]
-    )
-    cues = np.maximum(
-        cues, _bumps(melody.size, own.gaps, tuning.own_breath * _breaths(own, tuning) ** 3, 2)
-    )
-    cues += tuning.parting * np.maximum(partings - tuning.parting_floor, 0)
-    merits = ndimage.gaussian_filter1d(cues + tuning.dip * shared(list(map(_dips, melodies))), 1)
-    is_possible = cues + 1.6 * partings >= tuning.least_cue
-    pauses = own.gaps[own.gap_seconds >= tuning.pause_seconds]
+    cues = pool([_cues(*pair, tuning) for pair in zip(melodies, landmarks, strict=True)])
+    breath_cues = tuning.unshared_breath_cue * _breath_weights(landmarks[0], tuning) ** 3
+    cues = np.maximum(cues, _gaussian_peaks(melody.size, gaps, breath_cues, 2))
+    cues += tuning.ending_cue * np.maximum(endings - tuning.ending_floor, 0)
+    dips = pool(list(map(_dips, melodies)))
+    scores = ndimage.gaussian_filter1d(cues + tuning.dip_cue * dips, 1)
+    is_possible = cues + 1.6 * endings >= tuning.min_cue
+    pauses = gaps[landmarks[0].gap_seconds >= tuning.pause_seconds]
     for start, end in _whole_repeats(spans, trust, cues, tuning):
         is_possible[start:end] = False
-        for edge in (start, end):  # the best place near it
-            near = max(edge - _NEAR, 0)
-            near += int(merits[near : edge + _NEAR].argmax())
-            merits[near], is_possible[near] = merits[near] + tuning.whole, True
-    sizes = _sizes(melody) / tuning.usual_seconds
-    cuts = _choose(merits, is_possible, pauses, sizes, tuning)
-    to_own = mapping[:, : melody.size]
-    agreed = to_own @ _bumps(melody.size, cuts[1:-1], 1, 2.5) / to_own.sum(axis=1)
-    cuts = _choose(merits + tuning.agreement * (agreed - 0.3), is_possible, pauses, sizes, tuning)
-    return _sung_parts(melody, cuts)
+        for edge in (start, end):  # each end moves to the best sample near it
+            near = max(edge - _NEAR_SAMPLES, 0)
+            near += int(scores[near : edge + _NEAR_SAMPLES].argmax())
+            scores[near], is_possible[near] = scores[near] + tuning.repeat_end_cue, True
+    sizes = _cumulative_sizes(melody) / tuning.usual_seconds
+    cuts = _choose_cuts(scores, is_possible, pauses, sizes, tuning)
+    # The second choice favours the samples at which the melody's other renditions were cut.
+    self_mapping = mapping[:, : melody.size]
+    cut_peaks = _gaussian_peaks(melody.size, cuts[1:-1], 1, 2.5)
+    agreement = self_mapping @ cut_peaks / self_mapping.sum(axis=1)
+    scores = scores + tuning.agreement_cue * (agreement - 0.3)
+    cuts = _choose_cuts(scores, is_possible, pauses, sizes, tuning)
+    return _voiced_spans(melody, cuts)
 
 
-def _bumps(size: int, places: Indices, heights: Numbers | float, width: float) -> Numbers:
+def _gaussian_peaks(size: int, places: Indices, heights: Numbers | float, width: float) -> Numbers:
+    """This function returns a curve with a Gaussian peak of the given height at each place."""
     spikes = np.bincount(places, np.broadcast_to(heights, len(places)), size + 1)[:size]
-    bumps: Numbers = ndimage.gaussian_filter1d(spikes.astype(np.float64), width, mode="constant")
-    return bumps * width * math.sqrt(2 * math.pi)
+    peaks: Numbers = ndimage.gaussian_filter1d(spikes.astype(np.float64), width, mode="constant")
+    return peaks * width * math.sqrt(2 * math.pi)
 
 
-def _breaths(marks: Landmarks, tuning: Tuning) -> Numbers:
-    return -np.expm1(-((marks.gap_seconds / tuning.breath_seconds) ** 2))
+def _breath_weights(landmarks: Landmarks, tuning: Tuning) -> Numbers:
+    """This function says how surely each silence is a breath, from 0 to 1."""
+    return -np.expm1(-((landmarks.gap_seconds / tuning.breath_seconds) ** 2))
 
 
-def _cues(size: int, marks: Landmarks, tuning: Tuning) -> Numbers:
-    gaps = tuning.gap * -np.expm1(-marks.gap_seconds / tuning.gap_seconds)
-    gaps += tuning.breath * _breaths(marks, tuning)
-    holds = tuning.held * -np.expm1(-((marks.hold_seconds / tuning.held_seconds) ** 2))
-    return _bumps(size, marks.gaps, gaps, 2) + _bumps(size, marks.holds, holds, 2)
+def _cues(melody: MultirateContour, landmarks: Landmarks, tuning: Tuning) -> Numbers:
+    """This function returns the cue for a boundary that the landmarks give at each sample."""
+    gaps = tuning.gap_cue * -np.expm1(-landmarks.gap_seconds / tuning.gap_seconds)
+    gaps += tuning.breath_cue * _breath_weights(landmarks, tuning)
+    holds = tuning.held_cue * -np.expm1(-((landmarks.hold_seconds / tuning.held_seconds) ** 2))
+    gap_peaks = _gaussian_peaks(melody.size, landmarks.gaps, gaps, 2)
+    return gap_peaks + _gaussian_peaks(melody.size, landmarks.holds, holds, 2)
 
 
 def _dips(melody: MultirateContour) -> Numbers:
-    wide, narrow = (ndimage.gaussian_filter1d(np.float64(melody.pitch), w) for w in (12, 2))
+    """This function says how far each sample lies below the melody around it, from -1 to 1."""
+    wide, narrow = (ndimage.gaussian_filter1d(np.float64(melody.pitch), width) for width in (12, 2))
     return np.asarray(np.tanh((wide - narrow) / 200))
 
 
-def _mapping(
+def _alignment_matrix(
     melodies: Sequence[MultirateContour],
     alignments: Sequence[Alignment],
     spans: Indices,
     trust: Numbers,
 ) -> sparse.csr_array:
-    """How much each of our samples is each sample of all the melodies, end to end."""
+    """This function returns the weight with which each sample is aligned with each other one.
+
+    The rows are the samples of the first melody, and the columns those of all, end to end.
+    """
     size, offsets = melodies[0].size, np.cumsum([0, *(melody.size for melody in melodies)])
-    ours = [np.arange(size), *(np.arange(start, end) for start, end in spans)]
-    theirs = [np.arange(size), *(offsets[one.melody] + one.theirs for one in alignments)]
+    paths = (offsets[alignment.melody] + alignment.path for alignment in alignments)
+    rows = [np.arange(size), *(np.arange(start, end) for start, end in spans)]
+    columns = [np.arange(size), *paths]
     weights = np.concatenate([np.ones(size), trust.repeat(np.diff(spans).ravel())])
-    places = (np.concatenate(own, dtype=np.int32) for own in (ours, theirs))
+    places = (np.concatenate(parts, dtype=np.int32) for parts in (rows, columns))
     return sparse.csr_array((weights, tuple(places)), (size, offsets[-1]))
 
 
-def _cover(size: int, spans: Indices, weights: Numbers) -> Numbers:
-    opened, closed = (np.bincount(own, weights, size + 1)[:size] for own in spans.T)
+def _coverage(size: int, spans: Indices, weights: Numbers) -> Numbers:
+    """This function returns the total weight of the spans that lie on or near each sample."""
+    opened, closed = (np.bincount(column, weights, size + 1)[:size] for column in spans.T)
     return np.asarray(ndimage.maximum_filter1d(np.cumsum(opened - closed), 9))
 
 
 def _whole_repeats(spans: Indices, trust: Numbers, cues: Numbers, tuning: Tuning) -> list[Indices]:
-    """Stretches that many of their alignments span exactly, with no clear boundary inside."""
+    """This function finds the stretches that many alignments span exactly, with no clear cut."""
     spans, weights = spans[trust > 0.5], trust[trust > 0.5] ** 2
     if not len(spans):
         return []
-    cover, is_taken, found = _cover(len(cues), spans, weights), np.zeros(len(cues), bool), []
-    twins = KDTree(spans).query_ball_point(spans, _SAME_END, p=np.inf)
-    support = np.array([weights[own].sum() for own in twins])
+    coverage = _coverage(len(cues), spans, weights)
+    is_taken, repeats = np.zeros(len(cues), bool), []
+    same_spans = KDTree(spans).query_ball_point(spans, _SAME_END_SAMPLES, p=np.inf)
+    support = np.array([weights[rows].sum() for rows in same_spans])
     for row in np.argsort(-support, kind="stable"):
-        start, end = np.median(spans[twins[row]], axis=0).astype(np.int64)
-        inside = slice(start + _SAME_END, end - _SAME_END)
-        is_agreed = support[row] >= tuning.clear_share * (cover[start:end].max() + tuning.doubt)
-        if is_agreed and not is_taken[inside].any() and (cues[inside] < tuning.clear_cue).all():
+        start, end = np.median(spans[same_spans[row]], axis=0).astype(np.int64)
+        inside = slice(start + _SAME_END_SAMPLES, end - _SAME_END_SAMPLES)
+        total = coverage[start:end].max() + tuning.ending_prior
+        is_agreed = support[row] >= tuning.repeat_min_share * total
+        is_unbroken = (cues[inside] < tuning.repeat_max_cue).all()
+        if is_agreed and is_unbroken and not is_taken[inside].any():
             is_taken[start:end] = True
-            found.append(np.array([start, end]))
-    return found
+            repeats.append(np.array([start, end]))
+    return repeats
 
 
-def _sizes(melody: MultirateContour) -> Numbers:
-    """The seconds up to each sample, which pass faster where the melody moves."""
+def _cumulative_sizes(melody: MultirateContour) -> Numbers:
+    """This function returns the seconds up to each sample, counted faster where the pitch moves."""
     pace = 0.25 + 0.75 * np.minimum(np.abs(np.gradient(melody.pitch)), 100) / 30
-    return np.cumsum(np.append(0, pace * melody.tracks[0].voiced / SAMPLES_A_SECOND))
+    return np.cumsum(np.append(0, pace * melody.tracks[0].voiced / SAMPLES_PER_SECOND))
 
 
-def _choose(
-    merits: Numbers, is_possible: NDArray[np.bool_], pauses: Indices, sizes: Numbers, tuning: Tuning
+def _choose_cuts(
+    scores: Numbers, is_possible: NDArray[np.bool_], pauses: Indices, sizes: Numbers, tuning: Tuning
 ) -> Indices:
-    """The boundaries with the most merit, less a price for each and for phrases of unusual size."""
-    is_peak = (merits[1:-1] > merits[:-2]) & (merits[1:-1] >= merits[2:])
-    forced = np.union1d(pauses, [0, len(merits)])
+    """This function chooses the boundaries with the best total score, by dynamic programming.
+
+    Each boundary has a price, and so has a phrase of unusual size.
+    """
+    is_peak = (scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:])
+    forced = np.union1d(pauses, [0, len(scores)])
     places = np.union1d(1 + np.flatnonzero(is_peak & is_possible[1:-1]), forced)
-    gains, is_forced = np.append(merits, 0)[places] - tuning.cut_price, np.isin(places, forced)
+    gains, is_forced = np.append(scores, 0)[places] - tuning.cut_price, np.isin(places, forced)
     totals, origins, first = np.zeros(len(places)), np.zeros(len(places), np.int64), 0
     sizes = sizes[places]
     for at in range(1, len(places)):
-        first = max(first, at - _MOST_CHOICES)
-        choices = totals[first:at] - _oddness(sizes[at] - sizes[first:at], tuning)
+        first = max(first, at - _MAX_CHOICES)
+        choices = totals[first:at] - _size_penalties(sizes[at] - sizes[first:at], tuning)
         origins[at] = first + choices.argmax()
         totals[at] = choices.max() + gains[at]
         first = at if is_forced[at] else first
@@ -175,14 +198,19 @@ def _choose(
     return places[chosen[::-1]]
 
 
-def _oddness(sizes: Numbers, tuning: Tuning) -> Numbers:
-    """Past twice the usual size it grows in step, or one endless phrase would be the cheapest."""
-    odd = np.log(np.clip(sizes, 1e-3, 2)) ** 2 + np.log(2) * np.maximum(sizes - 2, 0)
-    return np.asarray(tuning.size_price * np.where(sizes < 1, tuning.shortness * odd, odd))
+def _size_penalties(sizes: Numbers, tuning: Tuning) -> Numbers:
+    """This function prices phrases by their sizes, where 1 is the usual size.
+
+    Past 2 the price grows linearly, or one endless phrase would be the cheapest.
+    """
+    penalties = np.log(np.clip(sizes, 1e-3, 2)) ** 2 + np.log(2) * np.maximum(sizes - 2, 0)
+    penalties = np.where(sizes < 1, tuning.too_short_factor * penalties, penalties)
+    return np.asarray(tuning.size_price * penalties)
 
 
-def _sung_parts(melody: MultirateContour, cuts: Indices) -> Indices:
+def _voiced_spans(melody: MultirateContour, cuts: Indices) -> Indices:
+    """This function returns the spans between cuts that are voiced enough, less silent ends."""
     edges, voiced = melody.tracks[0].edges, np.flatnonzero(~np.isnan(melody.cents))
     firsts, afters = np.searchsorted(voiced, [edges[0, cuts[:-1]], edges[1, cuts[1:] - 1]])
-    is_long = afters - firsts >= _LEAST_VOICED_SAMPLES
+    is_long = afters - firsts >= _MIN_VOICED_SAMPLES
     return np.column_stack([voiced[firsts[is_long]], voiced[afters[is_long] - 1] + 1])

@@ -1,4 +1,4 @@
-"""Echoes: where the alignments say that a phrase is sung again."""
+"""This module finds recurrences: the stretches where the alignments say a phrase is sung again."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ import numpy as np
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.phrases.alignments import Alignment, MultirateContour
 
-_HALF_TRUSTED, _WEAKEST = 2.8, 1  # strengths
-_LEAST_OVERLAP, _FULL_OVERLAP = 0.48, 0.68
+_HALF_TRUST_STRENGTH, _MIN_STRENGTH = 2.8, 1
+_MIN_OVERLAP, _FULL_OVERLAP = 0.48, 0.68
 
 
 class Echoes(NamedTuple):
+    """This table has a row for each recurrence. A run stores its fields as the columns `echo_*`."""
+
     phrase: Indices
     melody: Indices
     start: Indices  # in that melody's smooth contour
@@ -23,37 +25,46 @@ class Echoes(NamedTuple):
     trust: Floats
 
     def where(self, rows: Indices) -> Echoes:
+        """This method returns the given rows."""
         return Echoes._make(column[rows] for column in self)
 
 
-def find_echoes(
+def find_recurrences(
     spans: Indices, melodies: Sequence[MultirateContour], alignments: Sequence[Alignment]
 ) -> Echoes:
-    starts, ends = melodies[0].place(spans[:, 0]), melodies[0].place(spans[:, 1] - 1) + 1
+    """This function returns the recurrences of the first melody's phrases, given their spans."""
+    starts = melodies[0].track_samples(spans[:, 0])
+    ends = melodies[0].track_samples(spans[:, 1] - 1) + 1
     rows = []
-    for one in (one for one in alignments if one.strength >= _WEAKEST):
-        edges = melodies[one.melody].tracks[0].edges
-        trust = one.strength**2 / (one.strength**2 + _HALF_TRUSTED**2)
-        for row in range(ends.searchsorted(one.start, "right"), starts.searchsorted(one.end)):
-            theirs = one.theirs[max(starts[row] - one.start, 0) : ends[row] - one.start]
-            if (cover := len(theirs) / (ends[row] - starts[row])) > _LEAST_OVERLAP:
-                rows.append(
-                    (row, one.melody, edges[0, theirs[0]], edges[1, theirs[-1]], cover, trust)
-                )
+    for alignment in alignments:
+        if alignment.strength < _MIN_STRENGTH:
+            continue
+        edges = melodies[alignment.melody].tracks[0].edges
+        trust = alignment.strength**2 / (alignment.strength**2 + _HALF_TRUST_STRENGTH**2)
+        origin = alignment.start
+        for row in range(ends.searchsorted(origin, "right"), starts.searchsorted(alignment.end)):
+            path = alignment.path[max(starts[row] - origin, 0) : ends[row] - origin]
+            if (cover := len(path) / (ends[row] - starts[row])) > _MIN_OVERLAP:
+                start, end = edges[0, path[0]], edges[1, path[-1]]
+                rows.append((row, alignment.melody, start, end, cover, trust))
     columns = np.array(rows, np.float64).reshape(-1, len(Echoes._fields)).T
     return Echoes(*columns[:4].astype(np.int64), *columns[4:].astype(np.float32))
 
 
-def resolve(echoes: Echoes, spans: Indices) -> tuple[Indices, Indices, Floats]:
-    """For echoes in one melody with these phrases: our phrase, theirs, and a weight up to 1."""
+def resolve(recurrences: Echoes, spans: Indices) -> tuple[Indices, Indices, Floats]:
+    """This function matches the recurrences in one melody with that melody's phrases, `spans`.
+
+    It returns the phrases that recur, the phrases that they recur as, and weights of up to 1.
+    """
     if not len(spans):
-        return echoes.phrase[:0], echoes.phrase[:0], echoes.trust[:0]
-    theirs = np.maximum(spans[:, 0].searchsorted((echoes.start + echoes.end) // 2, "right") - 1, 0)
-    starts, ends = spans[theirs].T
-    shared = np.minimum(ends, echoes.end) - np.maximum(starts, echoes.start)
-    overlap = np.minimum(
-        shared / np.maximum(ends - starts, echoes.end - echoes.start), echoes.cover
-    )
-    weights = np.minimum((overlap - _LEAST_OVERLAP) / (_FULL_OVERLAP - _LEAST_OVERLAP), 1)
+        return recurrences.phrase[:0], recurrences.phrase[:0], recurrences.trust[:0]
+    middles = (recurrences.start + recurrences.end) // 2
+    targets = np.maximum(spans[:, 0].searchsorted(middles, "right") - 1, 0)
+    starts, ends = spans[targets].T
+    shared = np.minimum(ends, recurrences.end) - np.maximum(starts, recurrences.start)
+    longer = np.maximum(ends - starts, recurrences.end - recurrences.start)
+    overlap = np.minimum(shared / longer, recurrences.cover)
+    weights = np.minimum((overlap - _MIN_OVERLAP) / (_FULL_OVERLAP - _MIN_OVERLAP), 1)
     kept = weights > 0
-    return echoes.phrase[kept], theirs[kept], (weights * echoes.trust)[kept].astype(np.float32)
+    weights = (weights * recurrences.trust)[kept].astype(np.float32)
+    return recurrences.phrase[kept], targets[kept], weights

@@ -1,4 +1,4 @@
-"""Which groups are worth hearing first."""
+"""This module scores groups of phrases, so that those most worth hearing come first."""
 
 from __future__ import annotations
 
@@ -8,18 +8,24 @@ from numpy.typing import NDArray
 from melodask.kernels.options import Floats, Indices
 
 _FULL_SECONDS, _FULL_NOTES, _FULL_VARIETY = 3, 7, 4
-_DECAY = 0.6  # for each better group that is led by the same recording
+_DECAY = 0.6  # for each better group whose representative is in the same recording
 
 
-def worth(group: Indices, owner: Indices, tie: Floats) -> NDArray[np.float64]:
-    """Given occurrences. A new recording adds more than a repeat, and a close group counts more."""
-    pairs, counts = np.unique(np.column_stack([group, owner]), axis=0, return_counts=True)
+def worth(group: Indices, recording: Indices, tie: Floats) -> NDArray[np.float64]:
+    """This function scores each group, given the group, recording and tie of each occurrence.
+
+    A new recording adds more than a repeat, and a close group counts more.
+    """
+    pairs, counts = np.unique(np.column_stack([group, recording]), axis=0, return_counts=True)
     spread = np.bincount(pairs[:, 0], np.log2(1 + counts))
     return np.asarray(spread * np.sqrt(np.bincount(group, tie) / np.bincount(group)))
 
 
 def substance(seconds: float, semitones: Indices) -> float:
-    """From 0 to 1. A flick or a shake on two notes recurs everywhere, and says little."""
+    """This function scores a phrase from 0 to 1 by its duration, notes and distinct notes.
+
+    A flick or a shake on two notes recurs everywhere, and says little.
+    """
     shares = (
         seconds / _FULL_SECONDS,
         len(semitones) / _FULL_NOTES,
@@ -28,13 +34,15 @@ def substance(seconds: float, semitones: Indices) -> float:
     return float(np.minimum(shares, 1).prod())
 
 
-def varied(scores: NDArray[np.float64], owners: Indices) -> NDArray[np.float64]:
-    """Lowered, so that one recording does not fill the first page.
+def varied(scores: NDArray[np.float64], recordings: Indices) -> NDArray[np.float64]:
+    """This function lowers the scores, so that one recording does not fill the first page.
 
     >>> varied(np.array([10.0, 9, 8]), np.array([0, 0, 1])).round(1)
     array([10. ,  7.1,  8. ])
     """
-    order = np.lexsort((-scores, owners))
-    better = np.empty(len(scores))
-    better[order] = np.arange(len(scores)) - owners[order].searchsorted(owners[order])
-    return scores / np.sqrt(1 + _DECAY * better)
+    order = np.lexsort((-scores, recordings))
+    better_groups = np.empty(len(scores))
+    better_groups[order] = np.arange(len(scores)) - recordings[order].searchsorted(
+        recordings[order]
+    )
+    return scores / np.sqrt(1 + _DECAY * better_groups)

@@ -1,4 +1,4 @@
-"""The phrases of one recording, in families: those that are alike within it."""
+"""This module finds one recording's phrases, and groups those that are alike into families."""
 
 from __future__ import annotations
 
@@ -9,22 +9,24 @@ import numpy as np
 
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.phrases.alignments import Alignment, MultirateContour
-from melodask.methods.phrases.cutting import Landmarks, cut
-from melodask.methods.phrases.echoes import Echoes, find_echoes, resolve
+from melodask.methods.phrases.cutting import Landmarks, find_spans
+from melodask.methods.phrases.echoes import Echoes, find_recurrences, resolve
 from melodask.methods.phrases.network import Links, communities
 from melodask.methods.phrases.shapes import Shapes, Targets, shapes_of
 from melodask.methods.phrases.tuning import Tuning
 
-_LEAST_RANGE_CENTS = 100  # less is one held note
-_MOST_LINKS = 400  # of one phrase: bounds the memory for a loop that plays for hours
+_MIN_RANGE_CENTS = 100  # less is one held note
+_MAX_LINKS = 400  # of one phrase: bounds the memory for a loop that plays for hours
 
 
 class RecordingPhrases(NamedTuple):
+    """This class holds the phrases of one recording, each with its shape and family."""
+
     spans: Indices  # (phrase, 2), in the smooth contour
     shapes: Shapes
     family: Indices
     tie: Floats  # to the rest of its family, from 0 to 1
-    echoes: Echoes  # in the companions
+    echoes: Echoes  # the recurrences in the companions
 
 
 def find_phrases(
@@ -35,21 +37,23 @@ def find_phrases(
     *,
     octaves: bool,
 ) -> RecordingPhrases:
-    """Of the first melody. The others are its companions."""
+    """This function returns the phrases of the first melody. The others are its companions."""
     cents, spans = melodies[0].cents, np.zeros((0, 2), np.int64)
     if melodies[0].size > 2:
-        spans = cut(melodies, landmarks, alignments, tuning)
+        spans = find_spans(melodies, landmarks, alignments, tuning)
     ranges = [np.ptp(np.nanquantile(cents[start:end], [0.03, 0.97])) for start, end in spans]
-    spans = spans[np.array(ranges) >= _LEAST_RANGE_CENTS]
+    spans = spans[np.array(ranges) >= _MIN_RANGE_CENTS]
     shapes = shapes_of(cents, spans, tuning, octaves=octaves)
-    echoes = find_echoes(spans, melodies, alignments)
-    heard = resolve(echoes.where(np.flatnonzero(echoes.melody == 0)), spans)
+    recurrences = find_recurrences(spans, melodies, alignments)
+    repeats = recurrences.where(np.flatnonzero(recurrences.melody == 0))
+    phrases, aligned_phrases, weights = resolve(repeats, spans)
     targets, links = Targets(shapes, tuning, octaves=octaves), []
     for row in range(len(spans)):
         ratios, support = targets.ratios(shapes, row), np.zeros(len(spans), np.float32)
-        np.maximum.at(support, heard[1][heard[0] == row], heard[2][heard[0] == row])
-        ratios *= 1 - tuning.echo * support
-        near = np.argsort(ratios, kind="stable")[: min((ratios < 1).sum(), _MOST_LINKS)]
+        np.maximum.at(support, aligned_phrases[phrases == row], weights[phrases == row])
+        ratios *= 1 - tuning.alignment_discount * support
+        near = np.argsort(ratios, kind="stable")[: min((ratios < 1).sum(), _MAX_LINKS)]
         links.append(Links(np.full(len(near), row), near, ratios[near]))
     family, tie = communities(len(spans), Links.joined(links), tuning.threshold, tuning.resolution)
-    return RecordingPhrases(spans, shapes, family, tie, echoes.where(np.flatnonzero(echoes.melody)))
+    in_companions = recurrences.where(np.flatnonzero(recurrences.melody))
+    return RecordingPhrases(spans, shapes, family, tie, in_companions)

@@ -1,1 +1,1 @@
-"""What belongs to a raga: typical motifs, and recognition. docs/ragas.md describes both."""
+"""This package finds a raga's typical motifs and recognises ragas, as docs/ragas.md describes."""

@@ -1,4 +1,4 @@
-"""What tells one raga from another in a stretch of melody. Each feature is a histogram."""
+"""This module computes the features that tell ragas apart. Each feature is a histogram."""
 
 from __future__ import annotations
 
@@ -28,84 +28,87 @@ _LONGEST_TURN_SAMPLES = 60
 _LOWEST_CENTS, _REGISTER_BINS = -1200, 180  # of 20 cents
 
 
-def describe(cents: Cents, starts: Indices, spelt: Sequence[Indices]) -> dict[str, Floats]:
-    """Each kind of feature: a row for the whole melody, and one for each of `PARTS` in turn.
+def describe(cents: Cents, starts: Indices, spellings: Sequence[Indices]) -> dict[str, Floats]:
+    """This function returns each kind of feature, with a row for the whole melody and each part.
 
-    `starts` and `spelt` are those of its phrases.
+    The `PARTS` parts follow the whole in order of time. `starts` and `spellings` are those of the
+    melody's phrases.
     """
     voiced = np.flatnonzero(~np.isnan(cents))
     edges = np.quantile(voiced if len(voiced) else [0], np.linspace(0, 1, PARTS + 1)).astype(int)
     octaves = np.round((np.median(cents[voiced]) - 600) / 1200) if len(voiced) else 0
     rows = []
     for start, end in [(0, len(cents)), *zip(edges[:-1], edges[1:] + 1, strict=True)]:
-        own, phrases = cents[start:end], slice(*starts.searchsorted([start, end]))
+        part, phrases = cents[start:end], slice(*starts.searchsorted([start, end]))
         rows.append(
             {
-                "surface": surface(own),
-                "short_moves": _moves(own, 0.1),
-                "long_moves": _moves(own, 0.3),
-                "turns": _turns(own),
-                "register": _register(own - 1200 * octaves),  # a tonic's octave is often wrong
-                "spellings": _spellings(spelt[phrases]),
+                "surface": surface(part),
+                "short_moves": _moves(part, 0.1),
+                "long_moves": _moves(part, 0.3),
+                "turns": _turns(part),
+                "register": _register(part - 1200 * octaves),  # a tonic's octave is often wrong
+                "spellings": _svara_trigrams(spellings[phrases]),
             }
         )
-    return {kind: np.stack([_shares(row[kind]) for row in rows]) for kind in rows[0]}
+    return {kind: np.stack([_normalise(row[kind]) for row in rows]) for kind in rows[0]}
 
 
 def surface(cents: Cents) -> Numbers:
-    """The time-delayed melody surface of Gulati, Serrà, Ganguli, Şentürk and Serra (2016)."""
+    """This function returns the time-delayed melody surface.
+
+    It follows Gulati, Serrà, Ganguli, Şentürk and Serra (2016).
+    """
     lag = round(0.3 * RATE_HZ)
-    return _blurred(_pairs(cents[:-lag], cents[lag:], 120) ** 0.75, 2)
+    return _blur(_count_pairs(cents[:-lag], cents[lag:], 120) ** 0.75, 2)
 
 
 def _moves(cents: Cents, seconds: float) -> Numbers:
+    """This function counts the moves from each pitch to the one `seconds` later."""
     lag = round(seconds * RATE_HZ)
-    return _beyond_the_scale(_blurred(_pairs(cents[:-lag], cents[lag:], 60), 1), 0.5)
+    return _discount_common_pitches(_blur(_count_pairs(cents[:-lag], cents[lag:], 60), 1), 0.5)
 
 
 def _turns(cents: Cents) -> Numbers:
-    """From each peak or trough to the next: the reach of the gamakas."""
+    """This function counts the moves from each peak or trough to the next: the gamakas' reach."""
     places = stationary_points(cents)
     is_near = np.diff(places) < _LONGEST_TURN_SAMPLES
-    pairs = _pairs(cents[places[:-1][is_near]], cents[places[1:][is_near]], 60)
-    return _beyond_the_scale(_blurred(pairs, 1), 0.4)
+    pairs = _count_pairs(cents[places[:-1][is_near]], cents[places[1:][is_near]], 60)
+    return _discount_common_pitches(_blur(pairs, 1), 0.4)
 
 
 def _register(cents: Cents) -> Numbers:
     bins = np.clip((cents[~np.isnan(cents)] - _LOWEST_CENTS) // 20, 0, _REGISTER_BINS - 1)
-    return _blurred(
-        np.bincount(bins.astype(np.int64), minlength=_REGISTER_BINS).astype(np.float64), 1
-    )
+    counts = np.bincount(bins.astype(np.int64), minlength=_REGISTER_BINS)
+    return _blur(counts.astype(np.float64), 1)
 
 
-def _spellings(spelt: Sequence[Indices]) -> Numbers:
-    """Runs of three svaras within phrases."""
+def _svara_trigrams(spellings: Sequence[Indices]) -> Numbers:
+    """This function counts the runs of three svaras within phrases."""
     counts = np.zeros((12, 12, 12))
-    for svaras in (semitones % 12 for semitones in spelt):
+    for svaras in (semitones % 12 for semitones in spellings):
         np.add.at(counts, (svaras[:-2], svaras[1:-1], svaras[2:]), 1)
     return counts
 
 
-def _pairs(earlier: Cents, later: Cents, bins: int) -> Numbers:
+def _count_pairs(earlier: Cents, later: Cents, bins: int) -> Numbers:
     is_sung = ~np.isnan(earlier + later)
     rows, columns = (
-        np.rint(own[is_sung] * bins / 1200).astype(int) % bins for own in (earlier, later)
+        np.rint(cents[is_sung] * bins / 1200).astype(int) % bins for cents in (earlier, later)
     )
-    return (
-        np.bincount(rows * bins + columns, minlength=bins**2).reshape(bins, bins).astype(np.float64)
-    )
+    counts = np.bincount(rows * bins + columns, minlength=bins**2)
+    return counts.reshape(bins, bins).astype(np.float64)
 
 
-def _blurred(counts: Numbers, deviation: float) -> Numbers:
+def _blur(counts: Numbers, deviation: float) -> Numbers:
     return np.asarray(ndimage.gaussian_filter(counts, deviation, mode="wrap"))
 
 
-def _beyond_the_scale(counts: Numbers, exponent: float) -> Numbers:
-    """With less weight on common pitches, so that allied ragas differ by how they move."""
+def _discount_common_pitches(counts: Numbers, exponent: float) -> Numbers:
+    """This function weights common pitches less, so that allied ragas differ by how they move."""
     shares = counts / max(counts.sum(), 1e-9)
     rows, columns = (shares.sum(axis=axis) + 0.2 / len(shares) for axis in (1, 0))
     return np.asarray(shares / np.outer(rows, columns) ** exponent)
 
 
-def _shares(counts: Numbers) -> Floats:
+def _normalise(counts: Numbers) -> Floats:
     return np.asarray(counts.ravel() / max(counts.sum(), 1e-9), np.float32)

@@ -1,4 +1,4 @@
-"""Spot a motif in a melody: DTW proposes a few windows, and RLCS scores them."""
+"""This module spots a motif in a melody: DTW proposes a few windows, and RLCS scores them."""
 
 from __future__ import annotations
 
@@ -16,21 +16,22 @@ from melodask.methods.recipes import NO_LIMIT, Layout
 from melodask.methods.tracks import Track, make_track
 
 STEP = 4
-SAMPLES_A_SECOND = RATE_HZ // STEP
-_LAYOUT = Layout(STEP, pause_seconds=1, slope=0.5, voicing=200)
+SAMPLES_PER_SECOND = RATE_HZ // STEP
+_LAYOUT = Layout(STEP, pause_seconds=1, slope_weight=0.5, voicing_price=200)
 _PRICES = Prices(300.0, float(NO_LIMIT), float(NO_LIMIT), 30.0, 30.0, 0.0)
 _BRIDGED_SAMPLES = 30  # a consonant or a snatched breath does not end a voiced part
-_LENGTH_PRICE, FARTHEST = 20.0, 250.0  # cents
+_LENGTH_PRICE, MAX_DISTANCE = 20.0, 250.0  # cents
 
 
 class TrendCurve(NamedTuple):
-    """A melody through its stationary points, at 25 Hz."""
+    """A trend curve is a melody drawn through its stationary points, at 25 Hz."""
 
     track: Track
     line: Line
 
     @classmethod
     def of(cls, cents: Cents) -> TrendCurve:
+        """This method makes the trend curve of a smooth contour."""
         smooth = hermite_smoothed(bridged(cents, _BRIDGED_SAMPLES))
         track, points = make_track(smooth, _LAYOUT), stationary_points(smooth)
         pitch = np.where(track.voiced > 0.5, track.values[0, : len(track.voiced)], np.nan)
@@ -41,15 +42,20 @@ class TrendCurve(NamedTuple):
 
 
 class Matches(NamedTuple):
+    """The matches of a motif in a melody have one row each, with the nearest first."""
+
     spans: Indices  # (match, 2), in samples of the curve
     scores: Floats  # by RLCS, up to 1
     distances: Floats  # by DTW, in cents; they rise
 
 
 def spot(
-    motif: TrendCurve, part: slice, melody: TrendCurve, *, most: int, shortest: int, skipped: slice
+    motif: TrendCurve, part: slice, melody: TrendCurve, *, count: int, shortest: int, skipped: slice
 ) -> Matches:
-    """Of a part of `motif`. No match touches the `skipped` samples of the melody."""
+    """This function returns up to `count` matches of a part of `motif` in a melody.
+
+    No match touches the `skipped` samples of the melody.
+    """
     size, length = len(melody.track.voiced), part.stop - part.start
     if not size:
         return Matches(np.zeros((0, 2), np.int64), np.zeros(0, np.float32), np.zeros(0, np.float32))
@@ -58,10 +64,10 @@ def spot(
     )
     costs /= length
     edges = np.arange(size) + np.arange(2)[:, None]
-    starts, ends, distances = dips(costs, origins, edges, length, _LENGTH_PRICE, FARTHEST)
+    starts, ends, distances = dips(costs, origins, edges, length, _LENGTH_PRICE, MAX_DISTANCE)
     order = np.flatnonzero((ends <= skipped.start) | (starts >= skipped.stop))
     order = order[np.argsort(distances[order], kind="stable")]
-    best = order[distinct(starts[order], ends[order], most, 0.2)]
+    best = order[distinct(starts[order], ends[order], count, 0.2)]
     windows = np.column_stack([starts[best], ends[best]])
     scores, _ = trend_matches(motif.line, part.start, part.stop, melody.line, windows, shortest)
     return Matches(windows, scores, distances[best])
