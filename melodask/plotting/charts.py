@@ -1,4 +1,4 @@
-"""Contours on one grid of svaras, ready for a page or a figure to draw."""
+"""This module puts contours on one grid of svaras, ready for a page or a figure to draw."""
 
 from __future__ import annotations
 
@@ -13,18 +13,22 @@ from melodask.melody.notation import written
 from melodask.melody.smoothing import RATE_HZ, Cents, bridged, voiced_part
 
 Numbers = NDArray[np.float64]
-_MARGIN_CENTS, _LEAST_RANGE_CENTS = 90, 700
-_MOST_STEPS = 160  # of an alignment
-_FARTHEST_CENTS, _BEND_CENTS = 400, 25  # the most that a step costs, and what a bend adds
+_MARGIN_CENTS, _MIN_RANGE_CENTS = 90, 700
+_MAX_STEPS = 160  # of an alignment
+_MAX_COST_CENTS, _WARP_CENTS = 400, 25  # the most that a step costs, and what warping adds
 
 
 class Trace(NamedTuple):
+    """A trace is one contour as a chart draws it."""
+
     cents: Cents  # NaN in silence
     places: Numbers  # of each sample across the chart, rising from 0 to at most 1
     octaves: int  # that it was sung above where it is drawn
 
 
 class Chart(NamedTuple):
+    """A chart has some traces, its range of pitch in cents, and the svaras that it may name."""
+
     traces: list[Trace]
     seconds: float  # its width
     low: float
@@ -33,13 +37,16 @@ class Chart(NamedTuple):
 
     @property
     def semitones(self) -> range:
+        """The semitones are those within the chart's range, counted from the tonic."""
         return range(math.ceil(self.low / 100), math.floor(self.high / 100) + 1)
 
-    def labels(self, room: float) -> dict[int, str]:
-        """The svaras to name, where the height has room for so many lines of text."""
+    def labels(self, text_lines: float) -> dict[int, str]:
+        """This method returns the svaras to name, if the height has room for `text_lines` lines."""
         named: dict[int, str] = {}
         for semitone, name in self.svaras.items():
-            if all(100 * abs(semitone - other) * room >= self.high - self.low for other in named):
+            if all(
+                100 * abs(semitone - other) * text_lines >= self.high - self.low for other in named
+            ):
                 named[semitone] = name
         return named
 
@@ -47,18 +54,21 @@ class Chart(NamedTuple):
 def make_chart(
     contours: Sequence[Cents], scale: Iterable[int], tradition: str, *, aligned: bool
 ) -> Chart:
-    """`scale` has the semitones to name, in any octave. Contours are `aligned` to the first."""
+    """This function lays contours out as a chart, aligned to the first if `aligned` is set.
+
+    `scale` has the semitones to name, in any octave.
+    """
     samples = len(contours[0]) if aligned else max(map(len, contours))
     traces = [Trace(cents, np.arange(len(cents)) / max(samples - 1, 1), 0) for cents in contours]
     if aligned:
-        traces[1:] = [_aligned(cents, contours[0]) for cents in contours[1:]]
+        traces[1:] = [_align_trace(cents, contours[0]) for cents in contours[1:]]
     sung = [trace.cents[~np.isnan(trace.cents)] for trace in traces]
     pooled = np.concatenate(sung)
     # A slip of the pitch tracker must not flatten the rest.
-    ends = [np.percentile(own, [0.5, 99.5]) for own in (sung[0], pooled) if len(own)]
-    low, high = (float(np.min(ends)), float(np.max(ends))) if ends else (0, 700)
+    extremes = [np.percentile(cents, [0.5, 99.5]) for cents in (sung[0], pooled) if len(cents)]
+    low, high = (float(np.min(extremes)), float(np.max(extremes))) if extremes else (0, 700)
     low, high = low - _MARGIN_CENTS, high + _MARGIN_CENTS
-    spare = max(_LEAST_RANGE_CENTS - (high - low), 0) / 2
+    spare = max(_MIN_RANGE_CENTS - (high - low), 0) / 2
     chart = Chart(traces, samples / RATE_HZ, low - spare, high + spare, {})
     nearest, steps = np.rint(pooled / 100), {0, *(k % 12 for k in scale)}
     named = [semitone for semitone in chart.semitones if semitone % 12 in steps]
@@ -66,40 +76,43 @@ def make_chart(
     return chart._replace(svaras={semitone: written([semitone], tradition) for semitone in named})
 
 
-def _aligned(cents: Cents, guide: Cents) -> Trace:
+def _align_trace(cents: Cents, guide: Cents) -> Trace:
     places = np.linspace(0, 1, len(cents))
     if np.isnan(cents).all() or np.isnan(guide).all():
         return Trace(cents, places, 0)
-    steps = np.linspace(0, 1, min(max(len(cents), len(guide), 2), _MOST_STEPS))
-    ours, theirs = (_resampled(own, steps) for own in (cents, guide))
-    octaves = round(float(np.median(ours - theirs)) / 1200)
-    here, there = warping_path(ours - 1200 * octaves, theirs)
-    return Trace(cents - 1200 * octaves, np.interp(places, steps[here], steps[there]), octaves)
+    steps = np.linspace(0, 1, min(max(len(cents), len(guide), 2), _MAX_STEPS))
+    pitch, guide_pitch = _resample(cents, steps), _resample(guide, steps)
+    octaves = round(float(np.median(pitch - guide_pitch)) / 1200)
+    path, guide_path = warping_path(pitch - 1200 * octaves, guide_pitch)
+    places = np.interp(places, steps[path], steps[guide_path])
+    return Trace(cents - 1200 * octaves, places, octaves)
 
 
-def _resampled(cents: Cents, steps: Numbers) -> Numbers:
+def _resample(cents: Cents, steps: Numbers) -> Numbers:
     sung = voiced_part(cents)
     return np.interp(steps, np.linspace(0, 1, len(cents))[sung], bridged(cents)[sung])
 
 
-def warping_path(ours: Numbers, theirs: Numbers) -> NDArray[np.int64]:
-    """By DTW between equal lengths, at half to double speed: rising places in each, as two rows.
+def warping_path(first: Numbers, second: Numbers) -> NDArray[np.int64]:
+    """This function aligns two contours of equal length by DTW, at half to double speed.
+
+    It returns the rising places in each, as two rows.
 
     >>> warping_path(np.array([0.0, 0, 200, 400, 700]), np.array([0.0, 200, 400, 700, 700]))
     array([[0, 2, 3, 4],
            [0, 1, 2, 4]])
     """
-    moves, count = ((1, 1), (1, 2), (2, 1)), len(ours)
-    cost = np.pad(np.minimum(np.abs(ours[:, None] - theirs), _FARTHEST_CENTS), (2, 0))
+    moves, count = ((1, 1), (1, 2), (2, 1)), len(first)
+    cost = np.pad(np.minimum(np.abs(first[:, None] - second), _MAX_COST_CENTS), (2, 0))
     total, chosen = np.full(cost.shape, np.inf), np.zeros(cost.shape, np.int64)
     total[2, 2] = 0
     for row in range(3, count + 2):
-        ways = cost[row, 2:] + [
+        totals = cost[row, 2:] + [
             total[row - 1, 1:-1] + cost[row, 2:],
-            total[row - 1, :-2] + 2 * cost[row, 1:-1] + _BEND_CENTS,
-            total[row - 2, 1:-1] + 2 * cost[row - 1, 2:] + _BEND_CENTS,
+            total[row - 1, :-2] + 2 * cost[row, 1:-1] + _WARP_CENTS,
+            total[row - 2, 1:-1] + 2 * cost[row - 1, 2:] + _WARP_CENTS,
         ]
-        total[row, 2:], chosen[row, 2:] = ways.min(axis=0), ways.argmin(axis=0)
+        total[row, 2:], chosen[row, 2:] = totals.min(axis=0), totals.argmin(axis=0)
     path = [(count + 1, count + 1)]
     while path[-1] != (2, 2):
         (row, column), (up, left) = path[-1], moves[chosen[path[-1]]]

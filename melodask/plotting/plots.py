@@ -1,4 +1,4 @@
-"""Figures. They are drawn without pyplot, so they need no screen and keep no global state."""
+"""This module draws figures without pyplot, so they need no screen and keep no global state."""
 
 from __future__ import annotations
 
@@ -23,12 +23,12 @@ from melodask.plotting.charts import Chart, Numbers
 from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
 
 _FORMATS = ("png", "pdf", "svg")
-_ROW_SECONDS, _MOST_ROWS = 60, 60
-_MOST_IN_A_LEGEND = 10
+_ROW_SECONDS, _MAX_ROWS = 60, 60
+_MAX_LEGEND_ENTRIES = 10
 
 
-class Picture(Figure):
-    """A notebook shows it, with or without pyplot."""
+class NotebookFigure(Figure):
+    """This figure shows itself in a notebook, with or without pyplot."""
 
     def __init__(self, figsize: tuple[float, float]) -> None:
         super().__init__(figsize=figsize, layout="constrained")
@@ -38,24 +38,28 @@ class Picture(Figure):
 
 
 def drawn(figure: Figure, plot_format: str, dpi: int = 130) -> bytes:
+    """This function renders a figure as the content of a file in the given format."""
     content = io.BytesIO()
     figure.savefig(content, format=plot_format, dpi=dpi)
     return content.getvalue()
 
 
 def check_plot_path(path: str | os.PathLike[str] | None) -> None:
+    """This function raises SettingsError if a path's ending names no format for plots."""
     if path is not None and Path(path).suffix[1:].lower() not in _FORMATS:
         raise SettingsError(f"{path}: a plot's name should end in .{', .'.join(_FORMATS)}")
 
 
 def save(figure: Figure, path: Path) -> None:
+    """This function writes a figure in the format that the path's ending names."""
     content = drawn(figure, path.suffix[1:].lower())
     with output_file(path) as file:
         file.write(content)
 
 
 def plot_chart(chart: Chart, names: Sequence[str]) -> Figure:
-    figure = Picture((9, 3.6))
+    """This function draws a chart's traces, with a legend of their names if they are few."""
+    figure = NotebookFigure((9, 3.6))
     axes, lines = figure.subplots(), []
     for trace in chart.traces:
         lines += axes.plot(trace.places * chart.seconds, trace.cents, linewidth=1.2)
@@ -63,7 +67,7 @@ def plot_chart(chart: Chart, names: Sequence[str]) -> Figure:
     axes.set_yticks([100 * semitone for semitone in labels], list(labels.values()))
     axes.set(xlim=(0, chart.seconds), ylim=(chart.low, chart.high), xlabel="seconds")
     axes.grid(axis="y", alpha=0.4)
-    if len(names) <= _MOST_IN_A_LEGEND:
+    if len(names) <= _MAX_LEGEND_ENTRIES:
         legend = figure.legend(lines, names, loc="outside right upper", fontsize="small")
         for text in legend.get_texts():
             text.set_parse_math(False)  # an id may have dollar signs
@@ -71,10 +75,13 @@ def plot_chart(chart: Chart, names: Sequence[str]) -> Figure:
 
 
 def plot_seeds(rms_cents: Numbers) -> Figure:
-    """The paper's Figure 5: the distances of seed pairs, and their three categories."""
-    figure = Picture((5.6, 3.2))
+    """This function draws the distances of seed pairs, and their three categories.
+
+    It is Figure 5 of Gulati, Serrà, Ishwar and Serra (2014).
+    """
+    figure = NotebookFigure((5.6, 3.2))
     axes, edges = figure.subplots(), ratings.category_edges(rms_cents)
-    shown = np.maximum(rms_cents, ratings.LEAST_CENTS)
+    shown = np.maximum(rms_cents, ratings.MIN_CENTS)
     low, high = shown.min(initial=edges[0]) / 1.3, shown.max(initial=edges[1]) * 1.3
     bins = int(np.clip(2 * np.sqrt(len(shown)), 10, 80))
     axes.hist(shown, np.geomspace(low, high, bins).tolist())
@@ -97,8 +104,11 @@ def plot_seeds(rms_cents: Numbers) -> Figure:
 def plot_ratings(
     curves: Mapping[str, ratings.RocCurve], precisions: Mapping[tuple[str, str], Numbers]
 ) -> Figure:
-    """The paper's Figures 7 and 8."""
-    figure = Picture((11, 4.4))
+    """This function draws the ROC curves and the average precisions of listeners' ratings.
+
+    They are Figures 7 and 8 of Gulati, Serrà, Ishwar and Serra (2014).
+    """
+    figure = NotebookFigure((11, 4.4))
     left, right = figure.subplots(1, 2, width_ratios=(2, 3))
     colours = {cost: f"C{number}" for number, cost in enumerate(COSTS)}
     for cost, curve in curves.items():
@@ -107,7 +117,10 @@ def plot_ratings(
     left.plot([0, 1], [0, 1], ":", color="grey", label="chance")
     left.set(xlabel="false positive rate", ylabel="true positive rate", xlim=(0, 1), ylim=(0, 1.01))
     left.legend(loc="lower right", fontsize="small")
-    places = [(len(COSTS) + 1) * CATEGORIES.index(own) + COSTS.index(c) for own, c in precisions]
+    places = [
+        (len(COSTS) + 1) * CATEGORIES.index(category) + COSTS.index(cost)
+        for category, cost in precisions
+    ]
     for place, ((_, cost), values) in zip(places, precisions.items(), strict=True):
         style = {"boxprops": {"facecolor": colours[cost]}, "medianprops": {"color": "black"}}
         right.boxplot(values, positions=[place], widths=0.7, patch_artist=True, **style)
@@ -117,7 +130,8 @@ def plot_ratings(
 
 
 def plot_rate(counts: NDArray[np.int64], table: pandas.DataFrame, chosen_ms: float) -> Figure:
-    figure = Picture((7, 4.5))
+    """This function draws the autocorrelations of pitch at each lag, with the chosen lag."""
+    figure = NotebookFigure((7, 4.5))
     axes = figure.subplots()
     edges_ms = (np.arange(rate.LAGS + 1) - 0.5) * 1000 / rate.FRAME_RATE_HZ
     shares = (counts / counts.sum(axis=1, keepdims=True)).T ** 0.25
@@ -133,7 +147,8 @@ def plot_rate(counts: NDArray[np.int64], table: pandas.DataFrame, chosen_ms: flo
 
 
 def plot_flatness(curves: pandas.DataFrame, knees: pandas.DataFrame) -> Figure:
-    figure = Picture((6, 5.5))
+    """This function draws the ROC curve of flatness for each window, with its knee."""
+    figure = NotebookFigure((6, 5.5))
     axes = figure.subplots()
     for knee in knees.itertuples():
         curve = curves[curves["window_seconds"] == knee.window_seconds]
@@ -149,13 +164,16 @@ def plot_flatness(curves: pandas.DataFrame, knees: pandas.DataFrame) -> Figure:
 
 
 def plot_nyas(cents: Cents, nyas: Held) -> Figure:
-    """A minute to a row, or more in a recording of over an hour."""
-    width = _ROW_SECONDS * RATE_HZ * math.ceil(len(cents) / RATE_HZ / _ROW_SECONDS / _MOST_ROWS)
+    """This function draws a contour with its nyas shaded.
+
+    A row has a minute, or more in a recording of over an hour.
+    """
+    width = _ROW_SECONDS * RATE_HZ * math.ceil(len(cents) / RATE_HZ / _ROW_SECONDS / _MAX_ROWS)
     firsts = range(0, len(cents), width)
-    figure = Picture((14, 0.4 + 1.7 * len(firsts)))
+    figure = NotebookFigure((14, 0.4 + 1.7 * len(firsts)))
     for axes, first in zip(figure.subplots(len(firsts), squeeze=False)[:, 0], firsts, strict=True):
-        own = cents[first : first + width]
-        axes.plot((first + np.arange(len(own))) / RATE_HZ, own, "k", linewidth=0.6)
+        row_cents = cents[first : first + width]
+        axes.plot((first + np.arange(len(row_cents))) / RATE_HZ, row_cents, "k", linewidth=0.6)
         for start, end, svara in zip(*nyas.within(first, first + width), strict=True):
             span = (first + start) / RATE_HZ, (first + end) / RATE_HZ
             axes.axvspan(*span, color="tab:orange", alpha=0.3, linewidth=0)

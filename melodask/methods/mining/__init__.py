@@ -1,1 +1,1 @@
-"""Seeds, search and refinement: arrays in, arrays out, with no cluster and no run."""
+"""This package finds seeds, searches for their matches, and refines the matches' distances."""

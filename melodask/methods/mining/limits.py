@@ -1,4 +1,4 @@
-"""Estimate, from a sample of the collection, a limit under which each seed has enough matches.
+"""This module estimates, from a sample, the limit under which each seed has enough matches.
 
 A shard alone could only prune against its own last match, which is far too loose. A poor estimate
 costs time and never changes a result: a seed left short is searched again under a wider limit.
@@ -31,19 +31,19 @@ _FIRST_LEVEL_CANDIDATES = 100
 # Margins, in standard deviations. The last leaves a few seeds in a hundred short, which costs less
 # than a wider limit for all. Limits only fall, so an early level must be surer.
 _EARLY_DEVIATIONS, _LAST_DEVIATIONS = 2.5, 1.1
-_LONGEST_ISLAND_OVERLAPS = 8
+_LONGEST_RUN_OVERLAPS = 8
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the sample evenly over the recordings
 
 
 def estimate_limits(
     seeds: Seeds, melodies: Iterable[Numbered], candidates: int, rules: SearchRules
 ) -> Floats:
-    """`candidates` is the number in all the melodies, which should come in no musical order.
+    """This function returns a distance limit for each seed, or infinity if the sample is small.
 
-    Too small a sample gives infinite limits.
+    `candidates` is the number in all the melodies, which should come in no musical order.
     """
-    keep = _safe_rank(rules.matches * _SAMPLED_SHARE, _EARLY_DEVIATIONS)
-    scouting = rules._replace(geometry=rules.geometry.scout, matches=keep)
+    kept_matches = _safe_rank(rules.matches * _SAMPLED_SHARE, _EARLY_DEVIATIONS)
+    sample_rules = rules._replace(geometry=rules.geometry.scout, matches=kept_matches)
     limits, hits = np.full(len(seeds.positions), np.inf, np.float32), join_hits([])
     expected = 0.0
 
@@ -51,9 +51,9 @@ def estimate_limits(
         last = hits.take(ranks(hits.seed) == rank)
         limits[last.seed] = np.minimum(limits[last.seed], last.distance)
 
-    for level in _levels(melodies, rules.geometry.overlap):
-        hits = join_hits([hits, search(seeds, limits, level, scouting)])
-        hits = hits.take(best_rows(hits, keep))
+    for level in _sample_levels(melodies, rules.geometry.overlap):
+        hits = join_hits([hits, search(seeds, limits, level, sample_rules)])
+        hits = hits.take(best_rows(hits, kept_matches))
         expected += rules.matches * sum(len(melody.starts) for _, melody in level) / candidates
         lower_to(_safe_rank(expected, _EARLY_DEVIATIONS))
     lower_to(_safe_rank(expected, _LAST_DEVIATIONS))
@@ -61,31 +61,37 @@ def estimate_limits(
 
 
 def _safe_rank(expected: float, deviations: float) -> int:
-    """A rank in the sample that seldom holds a match, if it holds `expected` on average."""
+    """This function returns a rank in the sample that seldom holds a match.
+
+    The sample holds `expected` matches on average.
+    """
     return math.ceil(expected + deviations * math.sqrt(expected) + deviations / 3)
 
 
-def _levels(melodies: Iterable[Numbered], overlap: int) -> Iterator[list[Numbered]]:
-    """The sample, in parts. Only a batch of the melodies is held at a time."""
-    islands_before = 1
+def _sample_levels(melodies: Iterable[Numbered], overlap: int) -> Iterator[list[Numbered]]:
+    """This function yields the sample in parts, and holds only a batch of melodies at a time."""
+    runs_before = 1
     for order, batch in enumerate(batches(melodies, _CANDIDATES_AT_ONCE)):
-        lots = []
+        draws = []
         for _, melody in batch:
-            islands = _islands(melody.starts, overlap) + islands_before
-            islands_before = int(islands[-1]) + 1
-            lots.append(islands * _GOLDEN % 1 / _SAMPLED_SHARE)
-        growth = max(sum(map(len, lots)) * _SAMPLED_SHARE / _FIRST_LEVEL_CANDIDATES, 1)
+            runs = _number_runs(melody.starts, overlap) + runs_before
+            runs_before = int(runs[-1]) + 1
+            draws.append(runs * _GOLDEN % 1 / _SAMPLED_SHARE)
+        growth = max(sum(map(len, draws)) * _SAMPLED_SHARE / _FIRST_LEVEL_CANDIDATES, 1)
         steps = 0 if order else int(math.log(growth, _GROWTH))
         for low, high in itertools.pairwise([0, *(_GROWTH**k for k in range(-steps, 1))]):
             yield [
-                (number, melody._replace(starts=melody.starts[(low <= lot) & (lot < high)]))
-                for (number, melody), lot in zip(batch, lots, strict=True)
+                (number, melody._replace(starts=melody.starts[(low <= draw) & (draw < high)]))
+                for (number, melody), draw in zip(batch, draws, strict=True)
             ]
 
 
-def _islands(starts: Indices, overlap: int) -> Indices:
-    """Number the runs of overlapping windows. They are drawn whole, or a match counts twice."""
-    opens = np.concatenate([[True], np.diff(starts) >= overlap])
-    inside = starts - starts[opens][np.cumsum(opens) - 1]
-    opens[1:] |= np.diff(inside // (_LONGEST_ISLAND_OVERLAPS * overlap)) != 0
-    return np.cumsum(opens, dtype=np.int64) - 1
+def _number_runs(starts: Indices, overlap: int) -> Indices:
+    """This function numbers the runs of overlapping windows.
+
+    A run is drawn whole, or a match would count twice.
+    """
+    is_first = np.concatenate([[True], np.diff(starts) >= overlap])
+    offsets = starts - starts[is_first][np.cumsum(is_first) - 1]
+    is_first[1:] |= np.diff(offsets // (_LONGEST_RUN_OVERLAPS * overlap)) != 0
+    return np.cumsum(is_first, dtype=np.int64) - 1

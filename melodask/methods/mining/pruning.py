@@ -1,6 +1,7 @@
-"""Count where pairs leave the cascade, as Table I of Gulati and others (2014) does.
+"""This module counts where pairs leave the cascade of lower bounds.
 
-A pair is one query against one candidate under one pairing of scalings.
+It follows Table I of Gulati and others (2014). A pair is one query against one candidate under one
+pairing of scalings.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ _exits: ContextVar[Counter[str]] = ContextVar("exits")
 
 @contextlib.contextmanager
 def counting() -> Iterator[Counter[str]]:
-    """The pairs that this thread compares within the block, by the step at which they left."""
+    """This context counts the pairs that its thread compares, by the step at which they leave."""
     exits = Counter[str]()
     token = _exits.set(exits)
     try:
@@ -35,9 +36,9 @@ def counting() -> Iterator[Counter[str]]:
 
 
 def count_pairs(entered: Sequence[int]) -> None:
-    """`entered` holds the number of pairs that reached each step."""
+    """This function adds to the count, given the number of pairs that reached each step."""
     exits = _exits.get(Counter())
     # A tube may hold a few windows that are not to be compared, and the kernels count those too.
     reached = [*itertools.accumulate(entered, min), 0]
-    for step, (here, further) in zip(STEPS, itertools.pairwise(reached), strict=True):
-        exits[step] += here - further
+    for step, (entering, passing) in zip(STEPS, itertools.pairwise(reached), strict=True):
+        exits[step] += entering - passing

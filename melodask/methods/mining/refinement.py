@@ -1,6 +1,6 @@
-"""Compare each seed and match again in their winning pairing, under the four costs.
+"""This module compares each seed and match again in their best pairing, under the four costs.
 
-After Gulati, Serrà, Ishwar and Serra (2014), section II-D.
+It follows Gulati, Serrà, Ishwar and Serra (2014), section II-D.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ _MATCHES_AT_ONCE = 8192
 
 
 def rules_of(settings: RefineSettings, steps: Sequence[tuple[int, int]], band: int) -> Rules:
+    """This function returns the refinement's settings in the form that the kernel takes."""
     return Rules(
         steps=np.array(steps, np.int64),
         band=band,
@@ -40,7 +41,7 @@ def refine(
     geometry: Geometry,
     settings: RefineSettings,
 ) -> Floats:
-    """The distances of the matches in one recording, as (cost, match).
+    """This function returns the distances of the matches in one recording, as (cost, match).
 
     Match k starts at `matches.starts[k]`, and belongs to `seed_versions[seeds[k]]`.
     """
@@ -48,10 +49,11 @@ def refine(
     out = np.empty((len(COSTS), len(seeds)), np.float32)
     for first in range(0, len(seeds), _MATCHES_AT_ONCE):
         part = slice(first, first + _MATCHES_AT_ONCE)
-        ours, theirs = np.array(geometry.pairings)[pairings[part]].T
-        windows = np.empty((len(ours), geometry.window), np.float32)
+        seed_scalings, match_scalings = np.array(geometry.pairings)[pairings[part]].T
+        windows = np.empty((len(seed_scalings), geometry.window), np.float32)
         for index, scaling in enumerate(geometry.scalings):
-            scaled = matches._replace(starts=matches.starts[part][theirs == index])
-            windows[theirs == index] = versions_at(scaled, scaling, geometry.window)
-        out[:, part] = refined_distances(seed_versions[seeds[part], ours], windows, rules)
+            has_scaling = match_scalings == index
+            scaled = matches._replace(starts=matches.starts[part][has_scaling])
+            windows[has_scaling] = versions_at(scaled, scaling, geometry.window)
+        out[:, part] = refined_distances(seed_versions[seeds[part], seed_scalings], windows, rules)
     return out

@@ -1,4 +1,4 @@
-"""Refine matches with the similarity measure of Gulati, Serrà and Serra (2015)."""
+"""This module refines matches with the similarity measure of Gulati, Serrà and Serra (2015)."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ _PAIRS_AT_ONCE = 2048
 def cut_windows(
     cents: Cents, frames: Indices, positions: Indices, settings: Settings
 ) -> list[Cents]:
-    """From the smooth contour: the time that each window covers, as a phrase."""
-    hold = settings.similarity.hold_seconds
-    source = Source(cents, None if hold is None else find_held(cents), hold)
+    """This function cuts the time that each window covers from the smooth contour, as a phrase."""
+    hold_seconds = settings.similarity.hold_seconds
+    source = Source(cents, None if hold_seconds is None else find_held(cents), hold_seconds)
     edges = frames[positions], frames[positions + settings.window_samples - 1] + 1
     starts, ends = np.round(np.array(edges) * RATE_HZ / settings.contour.rate_hz).astype(int)
     phrases = map(source.phrase, starts.tolist(), ends.tolist())
@@ -39,27 +39,34 @@ def refine_phrases(
     match_rows: Indices,
     settings: Settings,
 ) -> Floats:
-    """As (cost, pair): weighted, and divided by the length compared."""
-    ours, theirs, told = PackedPhrases.of(seeds), PackedPhrases.of(matches), settings.similarity
-    lengths = np.maximum(ours.lengths[seed_rows], theirs.lengths[match_rows])
-    moves = offsets(theirs.means[match_rows] - ours.means[seed_rows], told.normalisation)
+    """This function returns the distances as (cost, pair), weighted and divided by their length.
+
+    The length is the one at which the pair is compared: that of its longer phrase.
+    """
+    seed_phrases, match_phrases = PackedPhrases.of(seeds), PackedPhrases.of(matches)
+    measure = settings.similarity
+    lengths = np.maximum(seed_phrases.lengths[seed_rows], match_phrases.lengths[match_rows])
+    rises = match_phrases.means[match_rows] - seed_phrases.means[seed_rows]
+    shifts = offsets(rises, measure.normalisation)
     out = np.empty((len(COSTS), len(lengths)), np.float32)
     for length in np.unique(lengths).tolist():
-        band, alike = math.floor(exact(told.band) * length), np.flatnonzero(lengths == length)
-        rules = rules_of(settings.refine, STEPS[told.steps], min(band, length - 1))
-        for pairs in np.array_split(alike, math.ceil(len(alike) / _PAIRS_AT_ONCE)):
-            firsts = _stretched(ours, seed_rows[pairs], length) + np.float32(moves[pairs, None])
-            seconds = _stretched(theirs, match_rows[pairs], length)
-            out[:, pairs] = refined_distances(firsts, seconds, rules) / length
-    complexities = ours.complexities(told.complexity), theirs.complexities(told.complexity)
-    out *= weights(complexities[0][seed_rows], complexities[1][match_rows])
+        band, rows = math.floor(exact(measure.band) * length), np.flatnonzero(lengths == length)
+        rules = rules_of(settings.refine, STEPS[measure.steps], min(band, length - 1))
+        for pairs in np.array_split(rows, math.ceil(len(rows) / _PAIRS_AT_ONCE)):
+            seed_cents = _stretch(seed_phrases, seed_rows[pairs], length)
+            match_cents = _stretch(match_phrases, match_rows[pairs], length)
+            shifted = seed_cents + np.float32(shifts[pairs, None])
+            out[:, pairs] = refined_distances(shifted, match_cents, rules) / length
+    seed_complexities = seed_phrases.complexities(measure.complexity)[seed_rows]
+    out *= weights(seed_complexities, match_phrases.complexities(measure.complexity)[match_rows])
     return out
 
 
-def _stretched(phrases: PackedPhrases, rows: Indices, length: int) -> Floats:
+def _stretch(phrases: PackedPhrases, rows: Indices, length: int) -> Floats:
+    """This function resamples each of these phrases to `length` samples."""
     firsts, lasts = phrases.spans[rows, :1], phrases.spans[rows, 1:] - 1
     places = firsts + (lasts - firsts) * np.linspace(0, 1, length)
-    whole = places.astype(np.int64)
-    here, then = phrases.values[whole], phrases.values[np.minimum(whole + 1, lasts)]
-    stretched: Floats = here + (then - here) * np.float32(places - whole)
+    floors = places.astype(np.int64)
+    before, after = phrases.values[floors], phrases.values[np.minimum(floors + 1, lasts)]
+    stretched: Floats = before + (after - before) * np.float32(places - floors)
     return stretched

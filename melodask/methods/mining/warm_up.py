@@ -1,4 +1,4 @@
-"""Compile the kernels once for an install, and not in every worker at once."""
+"""This module compiles the kernels once for an install, and not in every worker at once."""
 
 from __future__ import annotations
 
@@ -15,17 +15,22 @@ from melodask.methods.mining.windows import CandidateContour, versions
 from melodask.settings import Settings
 
 
-def compile_kernels(use: Callable[[], None] | None = None, mark: str = COMPILED) -> None:
-    """Fill the cache, or wait for the process that is filling it. By default, for the search."""
+def compile_kernels(use_kernels: Callable[[], None] | None = None, marker: str = COMPILED) -> None:
+    """This function fills the kernel cache, or waits for the process that is filling it.
+
+    `use_kernels` calls the kernels to compile, by default those of the search. The file `marker` in
+    the cache records that this is done.
+    """
     folder = cache_folder()
-    if folder is not None and not (folder / mark).exists():
+    if folder is not None and not (folder / marker).exists():
         with FileLock(folder / "lock"):
-            if not (folder / mark).exists():
-                (use or use_every_kernel)()
-                (folder / mark).touch()
+            if not (folder / marker).exists():
+                (use_kernels or use_every_kernel)()
+                (folder / marker).touch()
 
 
 def use_every_kernel() -> None:
+    """This function runs a tiny search and refinement, which compiles or loads their kernels."""
     settings = Settings()
     geometry = Geometry.of(settings)
     melody = CandidateContour(np.arange(2.0 * geometry.reach), np.arange(2))

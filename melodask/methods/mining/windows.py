@@ -1,4 +1,4 @@
-"""The scaled versions of windows, and their layout as tracks for the kernels."""
+"""This module makes the time-scaled versions of windows, and lays them out for the kernels."""
 
 from __future__ import annotations
 
@@ -24,31 +24,38 @@ from melodask.melody.geometry import Geometry
 
 
 class CandidateContour(NamedTuple):
-    """A contour and the ascending positions of the windows to compare."""
+    """This class holds a contour, and the ascending positions of the windows to compare."""
 
     cents: NDArray[np.float64]
     starts: Indices
 
 
 def kernel_shape(geometry: Geometry) -> Shape:
+    """This function returns the sizes that the kernels work with under a geometry."""
     return shape_of(geometry.window, geometry.band)
 
 
 def versions_at(melody: CandidateContour, scaling: Fraction, window: int) -> Floats:
-    """The windows at one scaling, as (window, sample). The starts may come in any order."""
+    """This function returns the windows at one scaling, as (window, sample).
+
+    The starts may come in any order.
+    """
     starts = _track_starts(melody.starts, scaling)
     return read_windows(melody.cents, starts, window, *scaling.as_integer_ratio())
 
 
 def versions(melody: CandidateContour, geometry: Geometry) -> Floats:
-    """The windows at every scaling, as (window, scaling, sample)."""
-    return np.stack([versions_at(melody, a, geometry.window) for a in geometry.scalings], axis=1)
+    """This function returns the windows at every scaling, as (window, scaling, sample)."""
+    scaled = [versions_at(melody, scaling, geometry.window) for scaling in geometry.scalings]
+    return np.stack(scaled, axis=1)
 
 
 def lay_out(melodies: Sequence[CandidateContour], geometry: Geometry) -> Tracks:
-    """Join the stretches of the melodies' tracks that hold windows, and leave out the rest."""
+    """This function joins the stretches of the melodies' tracks that hold windows."""
     shape, used = kernel_shape(geometry), {track for _, track in geometry.pairings}
-    joined = {track: _join(melodies, geometry.scalings[track], shape.window) for track in used}
+    joined = {
+        track: _join_track(melodies, geometry.scalings[track], shape.window) for track in used
+    }
     samples = max(len(cents) for cents, _ in joined.values())
     windows = sum(len(melody.starts) for melody in melodies)
     tracks = make_tracks(len(geometry.scalings), samples, windows, shape)
@@ -59,14 +66,14 @@ def lay_out(melodies: Sequence[CandidateContour], geometry: Geometry) -> Tracks:
     return tracks
 
 
-def _join(
+def _join_track(
     melodies: Sequence[CandidateContour], scaling: Fraction, window: int
 ) -> tuple[Floats, Indices]:
-    """One track, and the offset of each window in it."""
+    """This function returns one joined track, and the offset of each window in it."""
     values, offsets, used = [], [], 0
     for melody in melodies:
         if len(melody.starts):
-            indices, places = _stretches(_track_starts(melody.starts, scaling), window)
+            indices, places = _covered_indices(_track_starts(melody.starts, scaling), window)
             values.append(interpolate(melody.cents, indices, *scaling.as_integer_ratio()))
             offsets.append(places + used)
             used += len(indices)
@@ -74,14 +81,14 @@ def _join(
 
 
 def _track_starts(starts: Indices, scaling: Fraction) -> Indices:
-    """round(start / scaling), with halves going up."""
+    """This function returns round(start / scaling), with halves going up."""
     return (2 * scaling.denominator * starts + scaling.numerator) // (2 * scaling.numerator)
 
 
-def _stretches(starts: Indices, window: int) -> tuple[Indices, Indices]:
-    """The track indices that some window reaches, and each start's place among them."""
-    opens = np.concatenate([[True], np.diff(starts) > window])
-    firsts = starts[opens]
-    sizes = starts[np.concatenate([opens[1:], [True]])] + window - firsts
+def _covered_indices(starts: Indices, window: int) -> tuple[Indices, Indices]:
+    """This function returns the indices that some window covers, and each start's place in them."""
+    is_first = np.concatenate([[True], np.diff(starts) > window])
+    firsts = starts[is_first]
+    sizes = starts[np.concatenate([is_first[1:], [True]])] + window - firsts
     shifts = np.cumsum(sizes) - sizes - firsts
-    return np.arange(sizes.sum()) - shifts.repeat(sizes), starts + shifts[np.cumsum(opens) - 1]
+    return np.arange(sizes.sum()) - shifts.repeat(sizes), starts + shifts[np.cumsum(is_first) - 1]

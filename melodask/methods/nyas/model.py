@@ -1,6 +1,6 @@
-"""Classifying nyas segments, and a trained classifier as a file.
+"""This module trains classifiers of nyas segments, and defines the file of a trained one.
 
-After Gulati, Serrà, Ganguli and Serra (2014), section 2.4.
+It follows Gulati, Serrà, Ganguli and Serra (2014), section 2.4.
 """
 
 from __future__ import annotations
@@ -18,50 +18,60 @@ from melodask.melody.smoothing import Cents, Positions, spans_of
 from melodask.melody.svaras import Held
 from melodask.methods.nyas.segments import Numbers, Segments
 
-_MOST_EXAMPLES = 10_000  # an SVM's time grows with their square
-_WIDTHS = {"local": 3, "contextual": 15, "both": 18}
+_MAX_EXAMPLES = 10_000  # an SVM's time grows with their square
+_FEATURE_COUNTS = {"local": 3, "contextual": 15, "both": 18}
 
 Flags = NDArray[np.bool_]
 
 
 class Labelled(NamedTuple):
-    """The part of a recording that its labels cover."""
+    """This class holds the part of a recording that its nyas labels cover."""
 
     cents: Cents
     held: Held
     is_nyas: Flags  # by sample
 
     def truth(self, segments: Segments) -> Flags:
-        """A segment is nyas if most of it is."""
-        so_far = np.concatenate([[0], np.cumsum(self.is_nyas)])
-        inside = so_far[segments.ends] - so_far[segments.starts]
-        flags: Flags = 2 * inside > segments.ends - segments.starts
+        """This method labels each segment as nyas if most of its samples are."""
+        nyas_so_far = np.concatenate([[0], np.cumsum(self.is_nyas)])
+        nyas_samples = nyas_so_far[segments.ends] - nyas_so_far[segments.starts]
+        flags: Flags = 2 * nyas_samples > segments.ends - segments.starts
         return flags
 
     def spans(self) -> tuple[Positions, Positions]:
+        """This method returns the starts and ends of the labelled nyas."""
         return spans_of(self.is_nyas)
 
 
 def can_teach(is_nyas: Flags) -> bool:
+    """This function says whether both classes have enough examples to train on."""
     return bool(min(is_nyas.sum(), (~is_nyas).sum()) >= NEIGHBOURS)
 
 
-def sample(is_nyas: Flags, most: int = _MOST_EXAMPLES) -> Positions:
-    """About `most` rows, the same each time, with both classes in their proportions."""
+def sample(is_nyas: Flags, count: int = _MAX_EXAMPLES) -> Positions:
+    """This function picks about `count` rows, with both classes in their proportions.
+
+    It picks the same rows each time.
+    """
     order = np.random.default_rng(0).permutation(len(is_nyas))
     classes = (order[is_nyas[order] == kind] for kind in (False, True))
-    share = most / max(len(is_nyas), 1)
-    return np.sort(np.concatenate([c[: max(round(len(c) * share), NEIGHBOURS)] for c in classes]))
+    share = count / max(len(is_nyas), 1)
+    chosen = [rows[: max(round(len(rows) * share), NEIGHBOURS)] for rows in classes]
+    return np.sort(np.concatenate(chosen))
 
 
-def fitted(classifier: str, features: Numbers, is_nyas: Flags) -> Any:
+def fit_classifier(classifier: str, features: Numbers, is_nyas: Flags) -> Any:
+    """This function returns a scikit-learn pipeline that is fitted to the examples."""
     # Lengths and variances span orders of magnitude, so all are taken on a logarithm-like scale.
     scaling = FunctionTransformer(lambda values: np.arcsinh(10 * values)), StandardScaler()
     return make_pipeline(*scaling, CLASSIFIERS[classifier]()).fit(features, is_nyas)
 
 
 class NyasModel(BaseModel):
-    """It holds the examples and is fitted when used: no pickle, and no library version matters."""
+    """A model file holds the training examples, and is fitted when it is used.
+
+    So it needs no pickle, and no library's version matters.
+    """
 
     model_config = ConfigDict(allow_inf_nan=False)
 
@@ -74,12 +84,13 @@ class NyasModel(BaseModel):
     is_nyas: list[bool]
 
     @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def _check_examples(self) -> Self:
         widths = [len(row) for row in self.examples]
-        fits = widths == [_WIDTHS[self.features]] * len(self.is_nyas)
+        fits = widths == [_FEATURE_COUNTS[self.features]] * len(self.is_nyas)
         if not (fits and can_teach(np.array(self.is_nyas, bool))):
             raise ValueError("its examples are incomplete")
         return self
 
     def fit(self) -> Any:
-        return fitted(self.classifier, np.array(self.examples), np.array(self.is_nyas))
+        """This method returns the classifier, fitted to the model's examples."""
+        return fit_classifier(self.classifier, np.array(self.examples), np.array(self.is_nyas))

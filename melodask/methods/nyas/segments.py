@@ -1,6 +1,6 @@
-"""The segments that may be nyas, and their features.
+"""This module cuts a contour into the segments that may be nyas, and computes their features.
 
-After Gulati, Serrà, Ganguli and Serra (2014), sections 2.2 and 2.3.
+It follows Gulati, Serrà, Ganguli and Serra (2014), sections 2.2 and 2.3.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from melodask.melody.svaras import BREATH_SAMPLES, Held
 
 SEGMENTATIONS = ("svaras", "linear")
 FEATURE_SETS = ("local", "contextual", "both")
-LOCAL = (
+LOCAL_FEATURES = (
     "length",
     "variance",
     "flatness",
@@ -26,14 +26,14 @@ LOCAL = (
     "peak_height_variance",
     "centroid",
 )
-_SELECTED = 3  # the paper keeps the first three of a segment's own
+_SELECTED_FEATURES = 3  # the paper keeps the first three local features
 _LINE_CENTS = 75.0
 
 Numbers = NDArray[np.float64]
 
 
 class Segments(NamedTuple):
-    """They cover the breath phrases, in order of time."""
+    """The segments of a contour cover its breath phrases, in order of time."""
 
     cents: Cents  # the contour, with only breaths left silent
     starts: Positions
@@ -42,40 +42,42 @@ class Segments(NamedTuple):
     svaras: Numbers  # NaN where a segment is on none
 
     def phrases(self) -> list[Cents]:
+        """This method returns each segment's part of the contour."""
         return [self.cents[start:end] for start, end in zip(self.starts, self.ends, strict=True)]
 
     def breaths(self) -> tuple[Positions, Positions, Positions]:
-        """For each segment: the number of its breath phrase, and that phrase's start and end."""
+        """This method returns the number, start and end of each segment's breath phrase."""
         starts, ends = spans_of(~np.isnan(self.cents))
         numbers = np.searchsorted(starts, self.starts, "right") - 1
         return numbers, starts[numbers], ends[numbers]
 
 
 def segment(cents: Cents, held: Held, segmentation: str) -> Segments:
-    line = bridged(cents, BREATH_SAMPLES)
-    return _by_svaras(line, held) if segmentation == "svaras" else _by_lines(line)
+    """This function cuts a contour at its held svaras ("svaras") or into lines ("linear")."""
+    pitch = bridged(cents, BREATH_SAMPLES)
+    return _segment_by_svaras(pitch, held) if segmentation == "svaras" else _segment_by_lines(pitch)
 
 
-def _by_svaras(line: Cents, held: Held) -> Segments:
-    edges = np.unique(np.concatenate([*spans_of(~np.isnan(line)), held.starts, held.ends]))
-    is_sung = ~np.isnan(line[edges[:-1]])
+def _segment_by_svaras(pitch: Cents, held: Held) -> Segments:
+    edges = np.unique(np.concatenate([*spans_of(~np.isnan(pitch)), held.starts, held.ends]))
+    is_sung = ~np.isnan(pitch[edges[:-1]])
     starts, ends = edges[:-1][is_sung], edges[1:][is_sung]
     svaras = np.full(len(starts), np.nan)
     svaras[np.searchsorted(starts, held.starts)] = held.svaras
-    return Segments(line, starts, ends, np.isfinite(svaras).astype(np.float64), svaras)
+    return Segments(pitch, starts, ends, np.isfinite(svaras).astype(np.float64), svaras)
 
 
-def _by_lines(line: Cents) -> Segments:
-    """Here flatness is a piece's mean distance from its line."""
+def _segment_by_lines(pitch: Cents) -> Segments:
+    """This function cuts straight pieces, whose flatness is their mean distance from a line."""
     from melodask.kernels.piecewise import linear_pieces  # `melodask nyas` mostly needs no Numba
 
-    breaths = zip(*spans_of(~np.isnan(line)), strict=True)
-    edges = [start + linear_pieces(line[start:end], _LINE_CENTS) for start, end in breaths]
-    nothing = np.zeros(0, np.int64)
-    starts = np.concatenate([nothing, *(own[:-1] for own in edges)])
-    ends = np.concatenate([nothing, *(own[1:] for own in edges)])
-    errors = [_line_error(line[start:end]) for start, end in zip(starts, ends, strict=True)]
-    return Segments(line, starts, ends, np.array(errors), np.full(len(starts), np.nan))
+    breaths = zip(*spans_of(~np.isnan(pitch)), strict=True)
+    edges = [start + linear_pieces(pitch[start:end], _LINE_CENTS) for start, end in breaths]
+    empty = np.zeros(0, np.int64)
+    starts = np.concatenate([empty, *(piece_edges[:-1] for piece_edges in edges)])
+    ends = np.concatenate([empty, *(piece_edges[1:] for piece_edges in edges)])
+    errors = [_line_error(pitch[start:end]) for start, end in zip(starts, ends, strict=True)]
+    return Segments(pitch, starts, ends, np.array(errors), np.full(len(starts), np.nan))
 
 
 def _line_error(cents: Cents) -> float:
@@ -84,30 +86,36 @@ def _line_error(cents: Cents) -> float:
 
 
 def features(segments: Segments) -> dict[str, Numbers]:
-    """By set, as (segment, feature): 3 local ones, 15 contextual ones, and both."""
-    own = map(_local, segments.phrases(), segments.flatness)
-    local = np.array(list(own)).reshape(-1, len(LOCAL))
-    numbers, opens, closes = segments.breaths()
+    """This function returns each set of features as (segment, feature).
+
+    The sets are 3 local features, 15 contextual ones, and both.
+    """
+    local_rows = map(_local_features, segments.phrases(), segments.flatness)
+    local = np.array(list(local_rows)).reshape(-1, len(LOCAL_FEATURES))
+    numbers, phrase_starts, phrase_ends = segments.breaths()
     lengths = segments.ends - segments.starts
     longest = np.zeros(len(lengths), np.int64)
     np.maximum.at(longest, numbers, lengths)
     # The first and last segments stand in for the neighbours that they lack.
     rows = np.arange(len(lengths))
     before, after = np.maximum(rows - 1, 0), np.minimum(rows + 1, len(rows) - 1)
-    shares = (longest[numbers], closes - opens, lengths[before], lengths[after])
-    waits = (closes - segments.ends, segments.starts - opens)
-    contextual = np.column_stack(
-        [*(lengths / own for own in shares), *(own / RATE_HZ for own in waits), local[before]]
-    )
-    selected = local[:, :_SELECTED]
+    phrase_lengths = phrase_ends - phrase_starts
+    compared_lengths = (longest[numbers], phrase_lengths, lengths[before], lengths[after])
+    length_ratios = [lengths / compared for compared in compared_lengths]
+    seconds_to_edges = [
+        (phrase_ends - segments.ends) / RATE_HZ,
+        (segments.starts - phrase_starts) / RATE_HZ,
+    ]
+    contextual = np.column_stack([*length_ratios, *seconds_to_edges, local[before]])
+    selected = local[:, :_SELECTED_FEATURES]
     return {"local": selected, "contextual": contextual, "both": np.hstack([selected, contextual])}
 
 
-def _local(cents: Cents, flatness: float) -> list[float]:
-    """As `LOCAL` names them. What needs more peaks than there are is 0."""
+def _local_features(cents: Cents, flatness: float) -> list[float]:
+    """This function returns the `LOCAL_FEATURES`. One that needs more peaks than exist is 0."""
     peaks = np.flatnonzero((cents[1:-1] > cents[:-2]) & (cents[1:-1] >= cents[2:])) + 1
     values = [len(cents) / RATE_HZ, float(cents.var()), flatness, float(cents.mean())]
-    for own in (np.diff(peaks) / RATE_HZ, cents[peaks]):
-        values += [float(own.mean()), float(own.var())] if len(own) else [0, 0]
+    for series in (np.diff(peaks) / RATE_HZ, cents[peaks]):  # the peaks' spacings and heights
+        values += [float(series.mean()), float(series.var())] if len(series) else [0, 0]
     heights = cents - cents.min() + 1
     return [*values, float(heights @ (np.arange(len(cents)) + 0.5) / heights.sum() / len(cents))]

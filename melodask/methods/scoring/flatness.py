@@ -1,7 +1,7 @@
-"""Which stretch and threshold tell held notes from movement: ROC curves over labelled samples.
+"""This module finds the window and threshold that best tell held notes from movement.
 
-After Gulati, Serrà, Ishwar and Serra (2014), section II-A.2b and figure 4. A sample that is
-labelled non-flat is a positive.
+It draws up ROC curves over labelled samples, after Gulati, Serrà, Ishwar and Serra (2014), section
+II-A.2b and figure 4. A sample that is labelled non-flat is a positive.
 """
 
 from __future__ import annotations
@@ -23,12 +23,15 @@ Flags = NDArray[np.bool_]
 def roc_curves(
     contours: Iterable[tuple[NDArray[np.float64], Flags, Flags]], rate_hz: float
 ) -> pandas.DataFrame | None:
-    """From each contour's cents, flat samples and moving samples. None if a kind is missing."""
+    """This function returns a ROC curve for each window, or None if a kind of sample is missing.
+
+    Each contour is given as its cents, its flat samples and its moving samples.
+    """
     counts = np.zeros((len(WINDOWS_SECONDS), 2, len(_THRESHOLDS_CENTS)))
     for cents, *kinds in contours:
-        for own, seconds in zip(counts, WINDOWS_SECONDS, strict=True):
+        for row, seconds in zip(counts, WINDOWS_SECONDS, strict=True):
             moves = np.minimum(movement(cents, seconds, rate_hz), _THRESHOLDS_CENTS[-1]).astype(int)
-            own += [np.bincount(moves[kind], minlength=len(_THRESHOLDS_CENTS)) for kind in kinds]
+            row += [np.bincount(moves[kind], minlength=len(_THRESHOLDS_CENTS)) for kind in kinds]
     if not counts.sum(axis=2).all():
         return None
     reached = counts[..., ::-1].cumsum(axis=2)[..., ::-1] / counts.sum(axis=2, keepdims=True)
@@ -45,7 +48,7 @@ def roc_curves(
 
 
 def knees(curves: pandas.DataFrame) -> pandas.DataFrame:
-    """For each window: the point farthest above chance, and the area under its curve."""
+    """This function returns each window's point farthest above chance, and its curve's area."""
     rows = []
     for _, curve in curves.groupby("window_seconds"):
         false, true = curve["false_positive_rate"], curve["true_positive_rate"]

@@ -1,4 +1,4 @@
-"""Score found groups against recordings in which every phrase is marked."""
+"""This module scores discovered groups against recordings in which every phrase is annotated."""
 
 from __future__ import annotations
 
@@ -8,48 +8,53 @@ from collections.abc import Iterable
 import numpy as np
 import pandas
 
-_LEAST_OVERLAP = 2 / 3  # of the longer
+_MIN_OVERLAP = 2 / 3  # of the longer
 
 
-def discovery_scores(found: pandas.DataFrame, marks: pandas.DataFrame) -> pandas.DataFrame:
-    """A row for all marked recordings, whose `recording` is empty, and then one for each."""
+def discovery_scores(discovered: pandas.DataFrame, annotated: pandas.DataFrame) -> pandas.DataFrame:
+    """This function returns the precision, recall, F1 and purity of the discovered phrases.
+
+    The first row, whose `recording` is empty, is for all annotated recordings. One for each
+    follows.
+    """
     tallies = {
-        name: _tally(found[found["recording"] == name], own)
-        for name, own in marks.groupby("recording")
+        name: _tally(discovered[discovered["recording"] == name], rows)
+        for name, rows in annotated.groupby("recording")
     }
     rows = []
-    for name, own in {None: sum(tallies.values(), Counter[str]()), **tallies}.items():
-        precision = own["matched"] / max(own["found"], 1)
-        recall = own["recalled"] / own["repeated"] if own["repeated"] else np.nan
+    for name, tally in {None: sum(tallies.values(), Counter[str]()), **tallies}.items():
+        precision = tally["matched"] / max(tally["found"], 1)
+        recall = tally["recalled"] / tally["repeated"] if tally["repeated"] else np.nan
         f1 = 2 * precision * recall / ((precision + recall) or 1)
-        purity = own["agreeing"] / max(own["pairs"], 1)
-        rows.append((name, precision, recall, f1, purity, own["found"], own["repeated"]))
+        purity = tally["agreeing"] / max(tally["pairs"], 1)
+        rows.append((name, precision, recall, f1, purity, tally["found"], tally["repeated"]))
     columns = ["recording", "precision", "recall", "f1", "purity", "found", "repeated"]
     return pandas.DataFrame(rows, columns=columns)
 
 
-def _tally(found: pandas.DataFrame, marks: pandas.DataFrame) -> Counter[str]:
-    starts, ends = (found[[time]].to_numpy() for time in ("start", "end"))
-    theirs = marks["start"].to_numpy(), marks["end"].to_numpy()
-    shared = np.minimum(ends, theirs[1]) - np.maximum(starts, theirs[0])
-    overlaps = shared / np.maximum(ends - starts, theirs[1] - theirs[0])
+def _tally(discovered: pandas.DataFrame, annotated: pandas.DataFrame) -> Counter[str]:
+    """This function pairs off one recording's phrases and annotations, and counts the outcomes."""
+    starts, ends = (discovered[[time]].to_numpy() for time in ("start", "end"))
+    true_starts, true_ends = annotated["start"].to_numpy(), annotated["end"].to_numpy()
+    shared = np.minimum(ends, true_ends) - np.maximum(starts, true_starts)
+    overlaps = shared / np.maximum(ends - starts, true_ends - true_starts)
     matched: dict[int, int] = {}
-    close = np.argwhere(overlaps >= _LEAST_OVERLAP).tolist()
-    for ours, mark in sorted(close, key=lambda pair: -overlaps[pair[0], pair[1]]):
-        if ours not in matched and mark not in matched.values():
-            matched[ours] = mark
-    groups = found["group"].to_numpy()[list(matched)]
-    labels = marks["label"].to_numpy()[list(matched.values())]
-    is_repeated = marks.duplicated("label", keep=False).to_numpy()
+    close = np.argwhere(overlaps >= _MIN_OVERLAP).tolist()
+    for phrase, annotation in sorted(close, key=lambda pair: -overlaps[pair[0], pair[1]]):
+        if phrase not in matched and annotation not in matched.values():
+            matched[phrase] = annotation
+    groups = discovered["group"].to_numpy()[list(matched)]
+    labels = annotated["label"].to_numpy()[list(matched.values())]
+    is_repeated = annotated.duplicated("label", keep=False).to_numpy()
     return Counter(
-        found=len(found),
+        found=len(discovered),
         matched=len(matched),
         repeated=int(is_repeated.sum()),
         recalled=int(is_repeated[list(matched.values())].sum()),
-        pairs=_equal_pairs(groups),
-        agreeing=_equal_pairs(zip(groups, labels, strict=True)),
+        pairs=_count_equal_pairs(groups),
+        agreeing=_count_equal_pairs(zip(groups, labels, strict=True)),
     )
 
 
-def _equal_pairs(values: Iterable[object]) -> int:
+def _count_equal_pairs(values: Iterable[object]) -> int:
     return sum(count * (count - 1) // 2 for count in Counter(values).values())

@@ -1,4 +1,4 @@
-"""Which differences between methods are more than chance."""
+"""This module tests which differences between methods are more than chance."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ Numbers = NDArray[np.float64]
 
 
 def holm(p_values: Numbers) -> Numbers:
-    """Holm's step-down adjustment.
+    """This function applies Holm's step-down adjustment.
 
     >>> holm(np.array([0.04, 0.01, 0.03]))
     array([0.06, 0.03, 0.06])
@@ -23,26 +23,35 @@ def holm(p_values: Numbers) -> Numbers:
     return np.minimum(adjusted, 1)
 
 
-def wilcoxon(ours: Numbers, theirs: Numbers) -> float:
-    return float(stats.wilcoxon(ours, theirs).pvalue) if (ours != theirs).any() else 1.0
+def wilcoxon(first: Numbers, second: Numbers) -> float:
+    """This function returns the p-value of Wilcoxon's signed-rank test, or 1 for equal scores."""
+    return float(stats.wilcoxon(first, second).pvalue) if (first != second).any() else 1.0
 
 
-def mann_whitney(ours: Numbers, theirs: Numbers) -> float:
-    return float(stats.mannwhitneyu(ours, theirs).pvalue) if np.ptp([*ours, *theirs]) else 1.0
+def mann_whitney(first: Numbers, second: Numbers) -> float:
+    """This function returns the p-value of the Mann-Whitney test, or 1 if all scores are equal."""
+    return float(stats.mannwhitneyu(first, second).pvalue) if np.ptp([*first, *second]) else 1.0
 
 
-def between_all(scores: Sequence[Numbers], test: Callable[[Numbers, Numbers], float]) -> Numbers:
-    """The adjusted p-value of each pair of methods, as a square with NaN on its diagonal."""
+def compare_all_pairs(
+    scores: Sequence[Numbers], test: Callable[[Numbers, Numbers], float]
+) -> Numbers:
+    """This function returns each pair's adjusted p-value, as a square with NaN on its diagonal."""
     pairs = list(itertools.combinations(range(len(scores)), 2))
     square = np.full((len(scores), len(scores)), np.nan)
-    adjusted = holm(np.array([test(scores[one], scores[other]) for one, other in pairs]))
-    for (one, other), p_value in zip(pairs, adjusted, strict=True):
-        square[one, other] = square[other, one] = p_value
+    adjusted = holm(np.array([test(scores[row], scores[column]) for row, column in pairs]))
+    for (row, column), p_value in zip(pairs, adjusted, strict=True):
+        square[row, column] = square[column, row] = p_value
     return square
 
 
-def against_best(scores: Sequence[Numbers], test: Callable[[Numbers, Numbers], float]) -> Numbers:
-    """The adjusted p-value of each method against the one with the best mean, which gets NaN."""
-    best = int(np.argmax([own.mean() for own in scores]))
-    others = [test(own, scores[best]) for row, own in enumerate(scores) if row != best]
+def compare_with_best(
+    scores: Sequence[Numbers], test: Callable[[Numbers, Numbers], float]
+) -> Numbers:
+    """This function returns each method's adjusted p-value against the one with the best mean.
+
+    That one gets NaN.
+    """
+    best = int(np.argmax([values.mean() for values in scores]))
+    others = [test(values, scores[best]) for row, values in enumerate(scores) if row != best]
     return np.insert(holm(np.array(others)), best, np.nan)
