@@ -1,1 +1,1 @@
-"""Contours and their candidate windows: arrays in, arrays out."""
+"""This package describes a melody from its pitch: contours, tonic, svaras and their notation."""

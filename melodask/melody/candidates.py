@@ -1,6 +1,6 @@
-"""Candidates: the windows of a contour that hold no long pause and are not flat.
+"""This module finds *candidates*: the windows that hold no long pause and are not flat.
 
-After Gulati, Serrà, Ishwar and Serra (2014), section II-A.2.
+It follows Gulati, Serrà, Ishwar and Serra (2014), section II-A.2.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ _SAMPLES_AT_ONCE = 16_384  # bounds the memory that standard deviations take
 def find_candidates(
     contour: Contour, settings: Settings, sung_before: NDArray[np.int64] | None = None
 ) -> NDArray[np.int64]:
-    """The positions at which the candidates start, ascending.
+    """This function returns the positions at which the candidates start, ascending.
 
     `sung_before` holds the positions from before held svaras were cut, since a cut is no pause.
     """
@@ -33,22 +33,22 @@ def find_candidates(
     last = geometry.reach - 1
     positions = np.arange(len(contour.frames)) if sung_before is None else sung_before
     silent_before = contour.frames - positions
-    removed = silent_before[starts + last] - silent_before[starts]
-    keep = removed <= math.floor(exact(rules.max_pause_seconds) * rate)
+    silent_counts = silent_before[starts + last] - silent_before[starts]
+    keep = silent_counts <= math.floor(exact(rules.max_pause_seconds) * rate)
     if rules.drop_flat:
-        moves = (
+        is_moving = (
             movement(contour.cents, rules.movement_seconds, settings.contour.rate_hz)
             >= rules.movement_cents
         )
-        so_far = np.concatenate([[0], np.cumsum(moves)])
-        moving = so_far[starts + geometry.window] - so_far[starts]
-        keep &= moving > math.floor(exact(rules.moving_share) * geometry.window)
+        moving_before = np.concatenate([[0], np.cumsum(is_moving)])
+        moving_counts = moving_before[starts + geometry.window] - moving_before[starts]
+        keep &= moving_counts > math.floor(exact(rules.moving_share) * geometry.window)
     candidates: NDArray[np.int64] = starts[keep]
     return candidates
 
 
 def movement(cents: NDArray[np.float64], seconds: float, rate_hz: float) -> NDArray[np.float64]:
-    """The standard deviation of the stretch around each sample."""
+    """This function returns the standard deviation of the stretch around each sample."""
     half = max(math.floor(exact(seconds) * exact(rate_hz) / 2), 1)
     around = sliding_window_view(np.pad(cents, half, mode="edge"), 2 * half + 1)
     firsts = range(0, len(around), _SAMPLES_AT_ONCE)

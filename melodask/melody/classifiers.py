@@ -1,4 +1,4 @@
-"""The five classifiers that the papers compare, for percussion solos and for nyas."""
+"""This module lists the five classifiers that the papers compare, for percussion solos and nyas."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
-"""A recording's melody at a fixed rate, in cents above its tonic, without silence or solos.
+"""This module makes a *contour*: a recording's melody at a fixed rate, without silence or solos.
 
-After Gulati, Serrà, Ishwar and Serra (2014), section II-A. A *position* counts the samples that
-remain; a *frame* counts all samples from the start of the recording, and so gives the time.
+It follows Gulati, Serrà, Ishwar and Serra (2014), section II-A. A *position* counts the samples
+that remain; a *frame* counts all samples from the start of the recording, and so gives the time.
 """
 
 from __future__ import annotations
@@ -16,6 +16,8 @@ from melodask.settings import ContourSettings
 
 
 class Contour(NamedTuple):
+    """A contour holds each sample's pitch in cents above the tonic, and its frame."""
+
     cents: NDArray[np.float64]
     frames: NDArray[np.int64]
 
@@ -28,7 +30,7 @@ def make_contour(
     settings: ContourSettings,
     solos: Iterable[tuple[float, float]] = (),
 ) -> Contour:
-    """Each sample takes the nearest pitch frame, if that is within one hop and is voiced.
+    """This function gives each sample the nearest pitch, if that is within a hop and is voiced.
 
     >>> seconds, hertz = np.arange(4) / 45, np.array([200.0, 0, 400, 100])
     >>> make_contour(seconds, hertz, tonic_hz=200, settings=ContourSettings())
@@ -43,7 +45,10 @@ def make_contour(
 
 
 def within(seconds: NDArray[np.float64], spans: Iterable[tuple[float, float]]) -> NDArray[np.bool_]:
-    """Whether each of these rising times is in a span. A span holds its start but not its end."""
+    """This function tells whether each of these rising times is in a span.
+
+    A span holds its start but not its end.
+    """
     inside = np.zeros(len(seconds), bool)
     for span in spans:
         inside[slice(*np.searchsorted(seconds, span))] = True

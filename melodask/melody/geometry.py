@@ -1,4 +1,4 @@
-"""The settings that shape a comparison, turned from seconds and shares into samples."""
+"""This module turns the settings that shape a comparison from seconds and shares into samples."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from melodask.settings import Settings, exact, nearest_whole
 
 @dataclass(frozen=True)
 class Geometry:
-    """Sizes in contour samples.
+    """A geometry holds the sizes of a comparison in contour samples, and its scalings of tempo.
 
     >>> paper = Geometry.of(Settings())
     >>> paper.window, paper.band, paper.overlap, paper.reach, len(paper.pairings)
@@ -27,12 +27,13 @@ class Geometry:
 
     @classmethod
     def of(cls, settings: Settings) -> Geometry:
+        """This method derives the geometry from the settings."""
         window, distance = settings.window_samples, settings.distance
         if distance.pairings is None:
-            one_way = _one_pairing_a_gap(distance.scalings)
+            one_way = _default_pairings(distance.scalings)
         else:
             index = distance.scalings.index
-            one_way = [(index(one), index(other)) for one, other in distance.pairings]
+            one_way = [(index(first), index(second)) for first, second in distance.pairings]
         both_ways = dict.fromkeys(order for pair in one_way for order in (pair, pair[::-1]))
         return cls(
             window=window,
@@ -44,7 +45,7 @@ class Geometry:
 
     @property
     def scout(self) -> Geometry:
-        """The same with only the two pairings that differ most in tempo, for estimating limits.
+        """This geometry has only the two pairings that differ most in tempo, to estimate limits.
 
         In real music these win most often, and their best distances are nearly the best of all.
         """
@@ -53,14 +54,15 @@ class Geometry:
 
     @property
     def reach(self) -> int:
-        """The samples that a window spans at its largest scaling, its rounded start included."""
+        """The reach is the samples that a window spans at any scaling, with its rounded start."""
         spans = (
-            Fraction(a.numerator // 2, a.denominator) + (self.window - 1) * a for a in self.scalings
+            Fraction(scaling.numerator // 2, scaling.denominator) + (self.window - 1) * scaling
+            for scaling in self.scalings
         )
         return max(self.window, math.ceil(max(spans)) + 1)
 
 
-def _one_pairing_a_gap(scalings: Sequence[float]) -> list[tuple[int, int]]:
+def _default_pairings(scalings: Sequence[float]) -> list[tuple[int, int]]:
     # Pairings with the same gap have nearly the same ratio of tempi, so one stands for all.
     count = len(scalings)
     centre = min(range(count), key=lambda index: abs(scalings[index] - 1))

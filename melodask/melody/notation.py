@@ -13,12 +13,12 @@ _SAME_PLACE = {"G1": "R2", "R3": "G2", "N1": "D2", "D3": "N2"}
 
 
 def svara_names(tradition: str) -> tuple[str, ...]:
-    """This returns the tradition's names for the twelve semitones from the tonic."""
+    """This function returns the tradition's names for the twelve semitones from the tonic."""
     return TRADITIONS[tradition].svara_names
 
 
 def svara_name(cents: float) -> str:
-    """This returns the Hindustani letter of the nearest semitone, in any octave.
+    """This function returns the Hindustani letter of the nearest semitone, in any octave.
 
     >>> [svara_name(cents) for cents in (-190, 10, 590, 1180)]
     ['n', 'S', 'M', 'S']
@@ -27,7 +27,7 @@ def svara_name(cents: float) -> str:
 
 
 def written(semitones: Iterable[int], tradition: str) -> str:
-    """This spells semitones above the tonic as svaras, with a mark for each octave up or down.
+    """This function spells semitones above the tonic as svaras, with a mark for each octave.
 
     >>> written([-1, 0, 3, 12], "carnatic"), written([-1, 0, 3, 12], "hindustani")
     ("N3. S G2 S'", "N. S g S'")
@@ -38,25 +38,29 @@ def written(semitones: Iterable[int], tradition: str) -> str:
 
 
 def svara_pattern(typed: str, tradition: str) -> str:
-    """A regular expression for these svaras in a row. What is not typed may be anything.
+    """This function returns a regular expression for these svaras in a row.
+
+    A variant or an octave that is not typed may be any.
 
     >>> pattern = svara_pattern("sa r G3'", "carnatic")
-    >>> [bool(re.search(pattern, own)) for own in ("P S' R2' G3'", "S R1 G3", "S G3'")]
+    >>> [bool(re.search(pattern, text)) for text in ("P S' R2' G3'", "S R1 G3", "S G3'")]
     [True, False, False]
     """
     text, parts = typed.replace("\u2019", "'").strip(" \t,-"), []
     while text:
         svara = _SVARA.match(text)
-        if svara is None or not (names := _names(svara[1], svara[2], tradition)):
+        if svara is None or not (names := _matching_names(svara[1], svara[2], tradition)):
             wrong = (svara[0] if svara else text).strip(" \t,-").split()[0]
-            known = " ".join(svara_names(tradition))
-            raise SettingsError(f"{wrong!r} is not a svara: use {known}, with ' or . for octaves")
+            valid_names = " ".join(svara_names(tradition))
+            raise SettingsError(
+                f"{wrong!r} is not a svara: use {valid_names}, with ' or . for octaves"
+            )
         parts.append(f"(?:{'|'.join(names)})" + (re.escape(svara[3]) or "[.']*"))
         text = text[svara.end() :]
     return f"(?:^| ){' '.join(parts)}(?: |$)" if parts else ""
 
 
-def _names(letters: str, number: str, tradition: str) -> list[str]:
+def _matching_names(letters: str, number: str, tradition: str) -> list[str]:
     names, letter = svara_names(tradition), letters[0].upper()
     if number:
         name = _SAME_PLACE.get(letter + number, letter + number)

@@ -1,6 +1,6 @@
-"""Phrases as the similarity measure takes them: truncated, normalised and weighted.
+"""This module prepares phrases for the similarity measure: truncated, normalised and weighted.
 
-After Gulati, Serrà and Serra (2015), sections 2.2 to 2.6.
+It follows Gulati, Serrà and Serra (2015), sections 2.2 to 2.6.
 """
 
 from __future__ import annotations
@@ -22,22 +22,28 @@ Numbers = NDArray[np.float64]
 
 
 def truncated(cents: Cents, held: Held, seconds: float) -> tuple[Cents, Positions]:
-    """Each held stretch as its svara, for at most `seconds`; and where the samples came from."""
-    level = cents.copy()
+    """This function flattens each held stretch to its svara, and cuts it to at most `seconds`.
+
+    It returns the samples that remain, and the positions that they came from.
+    """
+    flattened = cents.copy()
     for start, end, svara in zip(*(column.tolist() for column in held), strict=True):
-        level[start:end] = svara
+        flattened[start:end] = svara
     kept = np.flatnonzero(~surplus(held, np.arange(len(cents)), max(seconds * RATE_HZ, 1)))
-    return level[kept], kept
+    return flattened[kept], kept
 
 
 class Source:
-    """A smooth contour that phrases are cut from."""
+    """A source is a smooth contour that phrases are cut from."""
 
     def __init__(self, cents: Cents, held: Held | None, hold_seconds: float | None) -> None:
         self._cents, self._held, self._hold_seconds = cents, held, hold_seconds
 
     def phrase(self, start: int, end: int) -> Cents:
-        """With no silence: its ends are dropped, and gaps are bridged. It may be empty."""
+        """This method cuts out a phrase, which may be empty.
+
+        Silence at its ends is dropped, and gaps are bridged.
+        """
         cents = self._cents[start:end]
         if self._held is not None and self._hold_seconds is not None:
             cents, _ = truncated(cents, self._held.within(start, end), self._hold_seconds)
@@ -45,7 +51,7 @@ class Source:
 
 
 class PackedPhrases(NamedTuple):
-    """Many phrases, end to end."""
+    """This tuple holds many phrases, end to end."""
 
     values: Cents
     spans: Positions  # (phrase, 2)
@@ -53,6 +59,7 @@ class PackedPhrases(NamedTuple):
 
     @classmethod
     def of(cls, phrases: Sequence[Cents]) -> PackedPhrases:
+        """This method packs the phrases, and takes the mean pitch of each."""
         lengths = np.array([len(phrase) for phrase in phrases])
         values, ends = np.concatenate(phrases).astype(np.float32), np.cumsum(lengths)
         means = np.add.reduceat(values, ends - lengths, dtype=np.float64) / lengths
@@ -67,17 +74,20 @@ class PackedPhrases(NamedTuple):
         return self.values[self.spans[row, 0] : self.spans[row, 1]]
 
     def complexities(self, kind: str) -> Numbers:
-        """At least 1, so that a phrase with no movement or no saddle point can be weighted."""
+        """This method returns each phrase's complexity, by its movement or its saddle points.
+
+        It is at least 1, so that a phrase with neither can be weighted.
+        """
         phrases = map(self.row, range(len(self.means)))
         if kind == "movement":
-            return np.array([max(float(np.linalg.norm(np.diff(own))), 1) for own in phrases])
+            return np.array([max(float(np.linalg.norm(np.diff(phrase))), 1) for phrase in phrases])
         if kind == "saddles":
-            return np.array([max(count_saddles(own), 1) for own in phrases], np.float64)
+            return np.array([max(count_saddles(phrase), 1) for phrase in phrases], np.float64)
         return np.ones(len(self.means))
 
 
 def offsets(rises: Numbers, normalisation: str) -> Numbers:
-    """What to add to a phrase, given how far the other's mean lies above its own.
+    """This function returns what to add to a phrase, given how far the other's mean is above.
 
     >>> offsets(np.array([30.0, 250, 640, -1150]), "tetrachord")
     array([    0.,     0.,   700., -1200.])
@@ -89,7 +99,7 @@ def offsets(rises: Numbers, normalisation: str) -> Numbers:
     return np.where(np.abs(rises - nearest) <= _VICINITY_CENTS, nearest, 0)
 
 
-def weights(ours: Numbers, theirs: Numbers) -> Numbers:
-    """The paper's alpha, from two complexities."""
-    ratios: Numbers = np.maximum(ours, theirs) / np.minimum(ours, theirs)
+def weights(first: Numbers, second: Numbers) -> Numbers:
+    """This function returns the paper's alpha: the larger of two complexities over the smaller."""
+    ratios: Numbers = np.maximum(first, second) / np.minimum(first, second)
     return ratios

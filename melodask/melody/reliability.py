@@ -1,4 +1,4 @@
-"""The signs that a pitch track does not follow the melody."""
+"""This module looks for signs that a pitch track does not follow the melody."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _MOST_JUMPS_A_MINUTE, _MOST_ON_DRONE, _LEAST_VOICED = 12, 0.75, 0.25
 
 
 class Symptoms(NamedTuple):
-    """These are measured outside a recording's percussion solos."""
+    """The symptoms are measures of a pitch track, taken outside its percussion solos."""
 
     octave_jumps_a_minute: float  # of melody
     share_on_drone: float  # of the melody, on Sa or Pa in any octave
@@ -23,20 +23,23 @@ class Symptoms(NamedTuple):
 
 
 def measure_symptoms(contour: Contour, rate_hz: float, seconds: float) -> Symptoms:
-    """The `contour` is not empty, and `seconds` is its recording's length without solos."""
+    """This function measures the symptoms of a contour, which must not be empty.
+
+    `seconds` is its recording's length without solos.
+    """
     is_quick = np.diff(contour.frames) <= max(_JUMP_SECONDS * rate_hz, 1)
     is_octave = np.abs(np.abs(np.diff(contour.cents)) - 1200) < _JUMP_CENTS
     sung_seconds = len(contour.cents) / rate_hz
-    apart = np.abs((contour.cents[:, None] - (0, 702) + 600) % 1200 - 600).min(axis=1)
+    cents_from_drone = np.abs((contour.cents[:, None] - (0, 702) + 600) % 1200 - 600).min(axis=1)
     return Symptoms(
         float((is_quick & is_octave).sum() * 60 / sung_seconds),
-        float((apart < _DRONE_CENTS).mean()),
+        float((cents_from_drone < _DRONE_CENTS).mean()),
         sung_seconds / seconds,
     )
 
 
 def find_faults(contour: Contour, rate_hz: float, seconds: float) -> dict[str, str]:
-    """The result describes each sign of trouble: `jumps`, `drone` or `voicing`."""
+    """This function describes each sign of trouble, under `jumps`, `drone` or `voicing`."""
     if seconds < _LEAST_SECONDS or not len(contour.cents):
         return {}
     jumps, on_drone, voiced = measure_symptoms(contour, rate_hz, seconds)

@@ -1,6 +1,6 @@
-"""Saddle points: where a smooth contour turns.
+"""This module finds *saddle points*: the places where a smooth contour turns.
 
-After Ishwar, Dutta, Bellur and Murthy (2013), section 2, and Gulati, Serrà and Serra (2015),
+It follows Ishwar, Dutta, Bellur and Murthy (2013), section 2, and Gulati, Serrà and Serra (2015),
 section 2.6.
 """
 
@@ -18,43 +18,45 @@ _LEAST_SWING_CENTS = 50
 
 
 def turns(cents: Cents) -> Positions:
-    """Where the least-squares slope changes its sign: on a level stretch, in the middle.
+    """This function returns the positions where the least-squares slope changes its sign.
+
+    A turn on a flat stretch is put in its middle.
 
     >>> turns(np.float32([0, 1, 2, 3, 4, 3, 2, 1, 0, 1, 2, 3]))
     array([4, 8])
     """
     lags = np.arange(-_FIT_SAMPLES, _FIT_SAMPLES + 1)
     slope = ndimage.correlate1d(bridged(cents), lags / (lags @ lags), mode="nearest")
-    moves = np.flatnonzero(np.abs(slope) > _NO_SLOPE)
-    changes = np.flatnonzero(np.diff(slope[moves] > 0))
-    before, after = moves[changes], moves[changes + 1]
+    sloping = np.flatnonzero(np.abs(slope) > _NO_SLOPE)
+    changes = np.flatnonzero(np.diff(slope[sloping] > 0))
+    before, after = sloping[changes], sloping[changes + 1]
     is_after = np.abs(slope[after]) < np.abs(slope[before])
-    places: Positions = (before + after + is_after) // 2
-    return places[~np.isnan(cents[places])]
+    positions: Positions = (before + after + is_after) // 2
+    return positions[~np.isnan(cents[positions])]
 
 
 def stationary_points(cents: Cents) -> Positions:
-    """The peaks and troughs of swings of half a semitone or more.
+    """This function returns the peaks and troughs of swings of half a semitone or more.
 
     >>> stationary_points(np.float32([0, 100, 90, 110, 0, 10, -20, 200]).repeat(9))
     array([31, 58])
     """
-    places = turns(cents)
-    if not len(places):
-        return places
-    sung = cents[~np.isnan(cents)]
-    levels, kept = [float(sung[0]), *cents[places].tolist(), float(sung[-1])], [0]
-    for at, level in enumerate(levels):
-        swing = level - levels[kept[-1]]
-        if len(kept) > 1 and swing * (levels[kept[-1]] - levels[kept[-2]]) > 0:
+    positions = turns(cents)
+    if not len(positions):
+        return positions
+    voiced = cents[~np.isnan(cents)]
+    pitches, kept = ([float(voiced[0]), *cents[positions].tolist(), float(voiced[-1])], [0])
+    for at, pitch in enumerate(pitches):
+        swing = pitch - pitches[kept[-1]]
+        if len(kept) > 1 and swing * (pitches[kept[-1]] - pitches[kept[-2]]) > 0:
             kept[-1] = at
         elif abs(swing) >= _LEAST_SWING_CENTS:
             kept.append(at)
-    return places[[at - 1 for at in kept if 0 < at <= len(places)]]
+    return positions[[at - 1 for at in kept if 0 < at <= len(positions)]]
 
 
 def hermite_smoothed(cents: Cents) -> Cents:
-    """A cubic Hermite curve through the turns and the ends of the voiced runs."""
+    """This function returns a cubic Hermite curve through the turns and the voiced runs' ends."""
     starts, ends = spans_of(~np.isnan(cents))
     knots = np.unique(np.concatenate([starts, ends - 1, turns(cents)]))
     curve = cents.copy()
@@ -65,12 +67,12 @@ def hermite_smoothed(cents: Cents) -> Cents:
 
 
 def count_saddles(phrase: Cents) -> int:
-    """The maxima and minima that are half a semitone or more from the one before or after.
+    """This function counts the extrema that are half a semitone or more from a neighbouring one.
 
     >>> count_saddles(np.float32([0, 100, 100, 90, 95, 90, 200, 0]))
     3
     """
-    levels = phrase[np.diff(phrase, prepend=np.inf) != 0]
-    inner = np.flatnonzero(np.diff(np.diff(levels) > 0)) + 1
-    is_wide = np.abs(np.diff(levels[np.concatenate([[0], inner, [-1]])])) >= _LEAST_SWING_CENTS
+    pitches = phrase[np.diff(phrase, prepend=np.inf) != 0]
+    extrema = np.flatnonzero(np.diff(np.diff(pitches) > 0)) + 1
+    is_wide = np.abs(np.diff(pitches[np.concatenate([[0], extrema, [-1]])])) >= _LEAST_SWING_CENTS
     return int((is_wide[:-1] | is_wide[1:]).sum())

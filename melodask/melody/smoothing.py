@@ -1,6 +1,7 @@
-"""The smooth contour: a whole recording at 100 Hz, in cents, with NaN in silence.
+"""This module makes the *smooth contour*: a whole recording at 100 Hz, with NaN in silence.
 
-After Gulati, Serrà and Serra (2015), section 2.1. Sample k stands for the time from k / 100 s.
+It follows Gulati, Serrà and Serra (2015), section 2.1. Pitch is in cents, and sample k stands for
+the time from k / 100 s.
 """
 
 from __future__ import annotations
@@ -18,7 +19,9 @@ Positions = NDArray[np.int64]
 
 
 def smooth(contour: Contour, seconds: float) -> Cents:
-    """From a contour at `RATE_HZ`: a median filter, then a Gaussian one. Silence is not smeared.
+    """This function passes a contour at `RATE_HZ` through a median filter and a Gaussian one.
+
+    Silence is not smeared.
 
     >>> smooth(Contour(np.array([200.0, 200, 1400, 200, 200]), np.arange(1, 6)), 0.06)
     array([ nan, 200., 200., 200., 200., 200.,  nan], dtype=float32)
@@ -28,16 +31,16 @@ def smooth(contour: Contour, seconds: float) -> Cents:
     cents = np.full(int(seconds * RATE_HZ + 0.5) + 1, np.nan, np.float32)
     if len(contour.cents):
         # Each voiced run gets margins of its own end values, which keep the others out.
-        opens = np.diff(contour.frames, prepend=-2) > 1
-        copies = 1 + _WINDOW_SAMPLES * (opens.astype(np.int64) + np.roll(opens, -1))
-        spaced = ndimage.median_filter(np.float32(contour.cents).repeat(copies), _WINDOW_SAMPLES)
-        spaced = ndimage.gaussian_filter1d(spaced, _GAUSSIAN_SAMPLES, radius=_WINDOW_SAMPLES // 2)
-        cents[contour.frames] = spaced[np.cumsum(copies) - copies + _WINDOW_SAMPLES * opens]
+        starts_run = np.diff(contour.frames, prepend=-2) > 1
+        copies = 1 + _WINDOW_SAMPLES * (starts_run.astype(np.int64) + np.roll(starts_run, -1))
+        padded = ndimage.median_filter(np.float32(contour.cents).repeat(copies), _WINDOW_SAMPLES)
+        padded = ndimage.gaussian_filter1d(padded, _GAUSSIAN_SAMPLES, radius=_WINDOW_SAMPLES // 2)
+        cents[contour.frames] = padded[np.cumsum(copies) - copies + _WINDOW_SAMPLES * starts_run]
     return cents
 
 
 def runs_of(values: NDArray[np.generic]) -> tuple[Positions, Positions]:
-    """The starts and ends of the runs of equal values.
+    """This function returns the starts and ends of the runs of equal values.
 
     >>> runs_of(np.array([7, 7, 0, 7]))
     (array([0, 2, 3]), array([2, 3, 4]))
@@ -48,16 +51,19 @@ def runs_of(values: NDArray[np.generic]) -> tuple[Positions, Positions]:
 
 
 def spans_of(flags: NDArray[np.bool_]) -> tuple[Positions, Positions]:
-    """The starts and ends of the runs that are true."""
+    """This function returns the starts and ends of the runs that are true."""
     starts, ends = runs_of(flags)
     return starts[flags[starts]], ends[flags[starts]]
 
 
 def bridged(cents: Cents, longest: float = np.inf) -> Cents:
-    """With straight lines across the gaps of up to `longest` samples that have two voiced ends."""
+    """This function draws straight lines across the gaps of up to `longest` samples.
+
+    A gap at either end of the contour stays.
+    """
     starts, ends = spans_of(np.isnan(cents))
-    short = (ends - starts <= longest) & (starts > 0) & (ends < len(cents))
-    starts, lengths = starts[short], (ends - starts)[short]
+    is_bridged = (ends - starts <= longest) & (starts > 0) & (ends < len(cents))
+    starts, lengths = starts[is_bridged], (ends - starts)[is_bridged]
     steps = np.arange(lengths.sum()) - (np.cumsum(lengths) - lengths).repeat(lengths)
     slopes = (cents[starts + lengths] - cents[starts - 1]) / (lengths + 1)
     filled = cents.copy()
@@ -67,6 +73,6 @@ def bridged(cents: Cents, longest: float = np.inf) -> Cents:
 
 
 def voiced_part(cents: Cents) -> slice:
-    """From the first voiced sample to the last; empty if there is none."""
+    """This function returns the slice from the first voiced sample to the last, or an empty one."""
     voiced = np.flatnonzero(~np.isnan(cents))
     return slice(int(voiced[0]), int(voiced[-1]) + 1) if len(voiced) else slice(0, 0)

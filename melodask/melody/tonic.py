@@ -1,4 +1,4 @@
-"""What a melody says of its tonic: the octave, and the pitch itself where there is no drone.
+"""This module infers the tonic from a melody: its octave, and its pitch if there is no drone.
 
 Pitch is in Hz, with NaN or 0 where unvoiced.
 """
@@ -25,7 +25,7 @@ Floats = NDArray[np.float64]
 
 
 def settle_octave(tonic_hz: float, hertz: Floats) -> float:
-    """The tonic, moved by octaves to fit the melody's range.
+    """This function returns the tonic, moved by octaves to fit the melody's range.
 
     >>> settle_octave(110, np.linspace(190, 440, 100))
     220.0
@@ -35,14 +35,16 @@ def settle_octave(tonic_hz: float, hertz: Floats) -> float:
 
 
 def better_octave(tonic_hz: float, hertz: Floats) -> float | None:
-    """Another octave of a given tonic, if that fits the melody clearly better."""
+    """This function returns the tonic in another octave if that fits clearly better, or None."""
     settled = settle_octave(tonic_hz, hertz)
-    given, other = _misfit(np.array([tonic_hz, settled]), hertz, usual_spread=np.inf)
-    return settled if given - other > _CLEARLY_BETTER else None
+    given_misfit, settled_misfit = _misfit(
+        np.array([tonic_hz, settled]), hertz, usual_spread=np.inf
+    )
+    return settled if given_misfit - settled_misfit > _CLEARLY_BETTER else None
 
 
 def estimate_tonic(seconds: Floats, hertz: Floats, drone: Floats | None = None) -> float:
-    """The pitch that is held most steadily, with its fifth, near the bottom of the range.
+    """This function returns the pitch held most steadily, with its fifth, low in the range.
 
     Sa and Pa are the two svaras that are sung without oscillation. `drone` has the evidence of
     the audio for each of `PITCH_CLASSES_HZ`, tuned to Pa and to Ma; the tonic is one of its peaks.
@@ -52,18 +54,19 @@ def estimate_tonic(seconds: Floats, hertz: Floats, drone: Floats | None = None) 
     evidence += _PA_WEIGHT * np.roll(evidence, -700 // _BIN_CENTS)
     tonics_hz = _LOWEST_HZ * 2 ** (np.arange(_OCTAVES * len(held)) / len(held))
     scores = np.tile(evidence, _OCTAVES) - _RANGE_WEIGHT * _misfit(tonics_hz, hertz)
-    guide = held
+    salience = held
     if drone is not None:
         # A tanpura is tuned to Ma only for a raga that has no Pa.
         is_absent = (held < _ABSENT_HELD) & (_sung_pitch_classes(hertz) < _ABSENT_SUNG)
         lacks_pa = np.roll(is_absent, -700 // _BIN_CENTS)
-        guide = np.maximum(drone[0], drone[1] * lacks_pa)
-        scores += _DRONE_WEIGHT * np.tile(guide, _OCTAVES)
-    is_peak = (guide >= np.roll(guide, 1)) & (guide >= np.roll(guide, -1))
+        salience = np.maximum(drone[0], drone[1] * lacks_pa)
+        scores += _DRONE_WEIGHT * np.tile(salience, _OCTAVES)
+    is_peak = (salience >= np.roll(salience, 1)) & (salience >= np.roll(salience, -1))
     return float(tonics_hz[np.where(np.tile(is_peak, _OCTAVES), scores, -np.inf).argmax()])
 
 
 def _misfit(tonics_hz: Floats, hertz: Floats, usual_spread: float = _USUAL_TONIC_SPREAD) -> Floats:
+    """This function returns how badly each tonic suits the melody's range and a singer's voice."""
     low_half = _cents(np.percentile(hertz[hertz > 0], [10, 50])).mean()
     tonics = _cents(tonics_hz)
     unusual = tonics - np.clip(tonics, *_cents(np.array(_USUAL_TONIC_HZ)))
@@ -73,7 +76,7 @@ def _misfit(tonics_hz: Floats, hertz: Floats, usual_spread: float = _USUAL_TONIC
 
 
 def _held_pitch_classes(seconds: Floats, hertz: Floats) -> Floats:
-    """A smooth histogram over one octave, with mean 1."""
+    """This function returns a smooth histogram of steady pitch over one octave, with mean 1."""
     grid = np.arange(max(seconds[-1] / _SAMPLE_SECONDS, _STEADY_SAMPLES)) * _SAMPLE_SECONDS
     nearest = np.searchsorted((seconds[1:] + seconds[:-1]) / 2, grid)
     voiced = (hertz[nearest] > 0) & (np.abs(seconds[nearest] - grid) < 3 * _SAMPLE_SECONDS)
@@ -92,8 +95,8 @@ def _sung_pitch_classes(hertz: Floats) -> Floats:
 def _pitch_classes(cents: Floats) -> Floats:
     bins = 1200 // _BIN_CENTS
     counts = np.bincount(np.round(cents / _BIN_CENTS).astype(int) % bins, minlength=bins)
-    apart = (np.arange(bins)[:, None] - np.arange(bins) + bins // 2) % bins - bins // 2
-    smooth: Floats = np.exp(-((apart * _BIN_CENTS / _BLUR_CENTS) ** 2) / 2) @ counts
+    bin_gaps = (np.arange(bins)[:, None] - np.arange(bins) + bins // 2) % bins - bins // 2
+    smooth: Floats = np.exp(-((bin_gaps * _BIN_CENTS / _BLUR_CENTS) ** 2) / 2) @ counts
     return smooth / float(smooth.mean())
 
 
