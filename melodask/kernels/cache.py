@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept.
+"""This module chooses the folder where compiled kernels are kept.
 
 Numba's own cache sits beside the source, which may be read-only, and misses a change in a kernel
 that is inlined from another file. This folder is named after all the kernels' source and the CPU,
@@ -23,16 +23,17 @@ COMPILED = "compiled"  # the file that says that the folder is full
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """A folder that this user can write, or None if there is none."""
+    """This function returns a cache folder that this user can write, or None if there is none."""
     name = f"kernels-{_build_digest()}"
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    for parent in (chosen, platformdirs.user_cache_dir("melodask")):
+    configured = os.environ.get("NUMBA_CACHE_DIR")
+    for parent in (configured, platformdirs.user_cache_dir("melodask")):
         if parent and _is_writable(Path(parent, name)):
             return Path(parent, name)
     return None
 
 
 def needs_compiling() -> bool:
+    """This function tells whether there is a cache folder that has yet to be filled."""
     folder = cache_folder()
     return folder is not None and not (folder / COMPILED).exists()
 

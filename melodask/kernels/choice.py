@@ -1,4 +1,4 @@
-"""Take a query's nearest windows that do not overlap, with as few exact distances as will do.
+"""This module picks a query's nearest windows that do not overlap, with few exact distances.
 
 Windows are taken by ascending (distance, window). A taken window puts a *ceiling* on those that
 it overlaps: a suspect whose bound lies above that could only be skipped. So the distances of the
@@ -18,16 +18,24 @@ from melodask.kernels.lanes import WIDTH
 from melodask.kernels.levels import short_limit, squares_limit
 from melodask.kernels.options import Floats, Indices, kernel, loop
 from melodask.kernels.sieve import EXACT, Masks, Queries
-from melodask.kernels.suspects import Lists, Suspects, list_suspects, make_lists, put_in_lane
+from melodask.kernels.suspects import (
+    SuspectLists,
+    Suspects,
+    list_suspects,
+    make_suspect_lists,
+    put_in_lane,
+)
 from melodask.kernels.tracks import Shape, Tracks
 
-_OPEN = 2**16  # a ceiling above every bound
-_DONE = _OPEN + 1  # the bound of a suspect whose distance is known
-_NO_LEADER = 2**62
-_LEADING_ROUNDS = 2
+_NO_CEILING = 2**16  # a ceiling above every bound
+_MEASURED = _NO_CEILING + 1  # the bound of a suspect whose distance is known
+_NO_SUSPECT = 2**62
+_SPARSE_ROUNDS = 2  # the first rounds measure only one suspect in each bucket
 
 
 class Pairs(NamedTuple):
+    """A pair is a query (`rows`) and a window (`columns`), with its distance and best pairing."""
+
     rows: Indices
     columns: Indices
     distances: Floats
@@ -35,11 +43,11 @@ class Pairs(NamedTuple):
 
 
 class Board(NamedTuple):
-    """What is known of each window. It is blank again after each query."""
+    """The board holds what is known of each window. It is blank again after each query."""
 
     overlapped: Indices  # (window, 2): the range of windows that it overlaps
-    cells: Indices  # windows with the same number all overlap
-    leaders: Indices  # for each cell: its most promising suspect
+    buckets: Indices  # windows with the same number all overlap
+    lowest: Indices  # for each bucket: its suspect with the lowest bound
     ceilings: NDArray[np.int32]
     distances: Floats
     pairings: NDArray[np.uint8]
@@ -48,20 +56,25 @@ class Board(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    lists: Lists
+    """A workspace is the memory that `choose` reuses for each query."""
+
+    lists: SuspectLists
     chosen: Indices
-    singles: Batch
+    exact_batch: Batch
 
 
 def make_board(places: Indices, overlap: int) -> Board:
-    """Two windows overlap if their places, which ascend, differ by less than `overlap`."""
+    """This function returns a blank board for windows at these ascending places.
+
+    Two windows overlap if their places differ by less than `overlap`.
+    """
     count = len(places)
     edges = np.searchsorted(places, np.stack([places - overlap + 1, places + overlap]))
     return Board(
         overlapped=np.ascontiguousarray(edges.T),
-        cells=np.searchsorted(places, places - places % overlap),
-        leaders=np.full(count, _NO_LEADER),
-        ceilings=np.full(count, _OPEN, np.int32),
+        buckets=np.searchsorted(places, places - places % overlap),
+        lowest=np.full(count, _NO_SUSPECT),
+        ceilings=np.full(count, _NO_CEILING, np.int32),
         distances=np.full(count, np.inf, np.float32),
         pairings=np.zeros(count, np.uint8),
         known=np.empty(count, np.int64),
@@ -69,10 +82,13 @@ def make_board(places: Indices, overlap: int) -> Board:
     )
 
 
-def make_workspace(pairs: int, shape: Shape) -> Workspace:
-    """For so many pairs of one query. Pages that stay untouched cost nothing."""
-    chosen = np.empty(pairs + 1, np.int64)
-    return Workspace(make_lists(pairs, shape), chosen, make_batch(shape, np.float32))
+def make_workspace(pair_count: int, shape: Shape) -> Workspace:
+    """This function returns a workspace for so many pairs of one query.
+
+    Pages of memory that stay untouched cost nothing.
+    """
+    chosen = np.empty(pair_count + 1, np.int64)
+    return Workspace(make_suspect_lists(pair_count, shape), chosen, make_batch(shape, np.float32))
 
 
 @kernel
@@ -81,43 +97,55 @@ def choose(
     first: int,
     tracks: Tracks,
     shape: Shape,
-    left: Masks,
+    kept_tubes: Masks,
     board: Board,
     work: Workspace,
     out: Pairs,
-    pairs: Indices,
+    pair_counts: Indices,
 ) -> tuple[int, int]:
-    """From the query `first` on, while `out` has room. Returns the next query, and the rows."""
-    query, rows = first, 0
-    while query < len(queries.limits) and rows + len(board.known) <= len(out.rows):
-        count = list_suspects(queries, query, tracks, shape, left[query], work.lists, pairs)
+    """This function writes each query's choice to `out`, from the query `first` on.
+
+    It stops when `out` may lack room, and returns the next query and the number of rows written.
+    `kept_tubes` holds the masks that `sieve` filled.
+    """
+    query, row_count = first, 0
+    while query < len(queries.limits) and row_count + len(board.known) <= len(out.rows):
+        count = list_suspects(
+            queries, query, tracks, shape, kept_tubes[query], work.lists, pair_counts
+        )
         suspects = work.lists.suspects[:count]
-        known = taken = rounds = 0 * count  # for a literal 0, Numba would compile each step twice
+        # With a literal 0, Numba would compile each step twice.
+        known_count = taken_count = rounds = 0 * count
         while True:
-            chosen = _choose_suspects(suspects, rounds < _LEADING_ROUNDS, board, work.chosen)
-            if not chosen:
+            chosen_count = _choose_suspects(suspects, rounds < _SPARSE_ROUNDS, board, work.chosen)
+            if not chosen_count:
                 break
-            known, is_changed = _measure(queries, query, tracks, shape, work, chosen, board, known)
+            known_count, is_changed = _measure(
+                queries, query, tracks, shape, work, chosen_count, board, known_count
+            )
             if is_changed:
-                _lift_ceilings(board, taken)
-                taken = _take(board, known, shape)
-            pairs[EXACT] += chosen
+                _reset_ceilings(board, taken_count)
+                taken_count = _take_greedily(board, known_count, shape)
+            pair_counts[EXACT] += chosen_count
             rounds += 1
-        for window in board.taken[:taken]:
-            out.rows[rows], out.columns[rows] = query, window
-            out.distances[rows] = board.distances[window]
-            out.pairings[rows] = board.pairings[window]
-            rows += 1
-        _lift_ceilings(board, taken)
-        for window in board.known[:known]:
+        for window in board.taken[:taken_count]:
+            out.rows[row_count], out.columns[row_count] = query, window
+            out.distances[row_count] = board.distances[window]
+            out.pairings[row_count] = board.pairings[window]
+            row_count += 1
+        _reset_ceilings(board, taken_count)
+        for window in board.known[:known_count]:
             board.distances[window] = np.inf
         query += 1
-    return query, rows
+    return query, row_count
 
 
 @loop
-def _choose_suspects(suspects: Suspects, leaders_only: bool, board: Board, chosen: Indices) -> int:
-    """List those that lie under a ceiling, or only the lowest of them in each cell."""
+def _choose_suspects(suspects: Suspects, lowest_only: bool, board: Board, chosen: Indices) -> int:
+    """This function lists the suspects that lie under a ceiling, and returns their number.
+
+    With `lowest_only`, it lists only the one with the lowest bound in each bucket.
+    """
     count = 0
     for k in range(len(suspects)):
         suspect = suspects[k]
@@ -126,18 +154,18 @@ def _choose_suspects(suspects: Suspects, leaders_only: bool, board: Board, chose
             ceiling = max(ceiling, board.ceilings[window])
         chosen[count] = k
         count += suspect.bound <= ceiling
-    if not leaders_only:
+    if not lowest_only:
         return count
-    cells = 0
+    bucket_count = 0
     for k in chosen[:count]:
-        cell = board.cells[suspects[k].first]
-        chosen[cells] = cell
-        cells += board.leaders[cell] == _NO_LEADER
-        board.leaders[cell] = min(board.leaders[cell], np.int64(suspects[k].bound) << 40 | k)
-    for k in range(cells):
-        cell = chosen[k]
-        chosen[k], board.leaders[cell] = board.leaders[cell] & (1 << 40) - 1, _NO_LEADER
-    return cells
+        bucket = board.buckets[suspects[k].first]
+        chosen[bucket_count] = bucket
+        bucket_count += board.lowest[bucket] == _NO_SUSPECT
+        board.lowest[bucket] = min(board.lowest[bucket], np.int64(suspects[k].bound) << 40 | k)
+    for k in range(bucket_count):
+        bucket = chosen[k]
+        chosen[k], board.lowest[bucket] = board.lowest[bucket] & (1 << 40) - 1, _NO_SUSPECT
+    return bucket_count
 
 
 @loop
@@ -147,58 +175,61 @@ def _measure(
     tracks: Tracks,
     shape: Shape,
     work: Workspace,
-    chosen: int,
+    chosen_count: int,
     board: Board,
-    known: int,
+    known_count: int,
 ) -> tuple[int, bool]:
-    """Exact DTW of the chosen suspects. Returns the number known, and whether any is new."""
-    batch, suspects, is_changed = work.singles, work.lists.suspects, False
-    for first in range(0, chosen, WIDTH):
+    """This function computes the exact DTW distances of the chosen suspects.
+
+    It returns the number of windows with a known distance, and whether any distance is new.
+    """
+    batch, suspects, is_changed = work.exact_batch, work.lists.suspects, False
+    for first in range(0, chosen_count, WIDTH):
         for lane in range(WIDTH):
-            suspect = suspects[work.chosen[min(first + lane, chosen - 1)]]
+            suspect = suspects[work.chosen[min(first + lane, chosen_count - 1)]]
             put_in_lane(suspect, queries, query, batch, lane)
         dtw_batch(queries.cents, tracks.cents, 1, shape, batch)
-        for lane in range(min(WIDTH, chosen - first)):
+        for lane in range(min(WIDTH, chosen_count - first)):
             suspect, distance = suspects[work.chosen[first + lane]], batch.ends[lane]
-            suspect.bound = _DONE
+            suspect.bound = _MEASURED
             for window in range(suspect.first, suspect.end):
                 # Of equal pairings, the first wins.
-                found = distance, np.uint8(suspect.pairing)
+                measured = distance, np.uint8(suspect.pairing)
                 so_far = board.distances[window], board.pairings[window]
-                if distance <= queries.limits[query] and found < so_far:
+                if distance <= queries.limits[query] and measured < so_far:
                     if so_far[0] == np.inf:
-                        board.known[known] = window
-                        known += 1
-                    board.distances[window], board.pairings[window] = found
+                        board.known[known_count] = window
+                        known_count += 1
+                    board.distances[window], board.pairings[window] = measured
                     is_changed = True
-    return known, is_changed
+    return known_count, is_changed
 
 
 @kernel
-def _take(board: Board, known: int, shape: Shape) -> int:
-    """Make the greedy choice among the known distances. Returns the number taken."""
-    order = board.taken[:known]
-    for k in range(known):
+def _take_greedily(board: Board, known_count: int, shape: Shape) -> int:
+    """This function chooses greedily among the known distances, and returns the number taken."""
+    order = board.taken[:known_count]
+    for k in range(known_count):
         window = board.known[k]
         order[k] = np.int64(np.float32(board.distances[window]).view(np.int32)) << 32 | window
     order.sort()
-    taken = 0
+    taken_count = 0
     for key in order:
         window = key & 0xFFFFFFFF
-        if board.ceilings[window] == _OPEN:
-            board.taken[taken] = window
-            taken += 1
+        if board.ceilings[window] == _NO_CEILING:
+            board.taken[taken_count] = window
+            taken_count += 1
             squares = squares_limit(board.distances[window], shape.levels_a_cent, shape.window)
             ceiling = np.int32(short_limit(squares))
             ceilings = board.ceilings[board.overlapped[window, 0] : board.overlapped[window, 1]]
             for k in range(len(ceilings)):
                 ceilings[k] = min(ceilings[k], ceiling)
-    return taken
+    return taken_count
 
 
 @loop
-def _lift_ceilings(board: Board, taken: int) -> None:
-    for window in board.taken[:taken]:
+def _reset_ceilings(board: Board, taken_count: int) -> None:
+    for window in board.taken[:taken_count]:
         ceilings = board.ceilings[board.overlapped[window, 0] : board.overlapped[window, 1]]
         for k in range(len(ceilings)):
-            ceilings[k] = _OPEN
+            ceilings[k] = _NO_CEILING

@@ -1,8 +1,8 @@
-"""Banded DTW of many pairs at once, one in each lane.
+"""This module computes the banded DTW of many pairs at once, one in each lane.
 
-Steps (1,0), (1,1) and (0,1); the cost is the sum of squared differences. Rows are the track's
-samples and columns the query's. A lane's result does not depend on the other lanes, so the same
-pair has the same distance in any batch.
+The steps are (1,0), (1,1) and (0,1); the cost is the sum of squared differences. Rows are the
+track's samples and columns the query's. A lane's result does not depend on the other lanes, so the
+same pair has the same distance in any batch.
 
 With a span of 1 a lane holds one window, and the result is its distance. With a larger span it
 holds a tube: the bands of its windows are joined, and a path may start where any of them does. So
@@ -24,21 +24,21 @@ from melodask.kernels.lanes import (
     SHORT_WIDTH,
     Lanes,
     cheaper,
-    endless_cost,
+    infinite_cost,
     load,
-    no_cost,
     plus_square,
     store,
     transpose,
     width_of,
     wrapped_gap,
+    zero_cost,
 )
 from melodask.kernels.options import Indices, loop, step
 from melodask.kernels.tracks import Shape, aligned_zeros, whole_vectors
 
 
 class Batch(NamedTuple):
-    """The pairs, and working memory with one vector of lanes for each row or column."""
+    """A batch holds the pairs, and working memory with a vector for each row or column."""
 
     query_starts: Indices  # for each lane, an index into the queries' flat memory
     track_starts: Indices
@@ -50,6 +50,7 @@ class Batch(NamedTuple):
 
 
 def make_batch(shape: Shape, dtype: DTypeLike) -> Batch:
+    """This function returns an empty batch: float32 for distances, or int16 for tubes."""
     size = whole_vectors(shape.window + shape.tube + 1) * SHORT_WIDTH
     return Batch(*np.zeros((3, SHORT_WIDTH), np.int64), *aligned_zeros(4, size, dtype=dtype))
 
@@ -58,65 +59,65 @@ def make_batch(shape: Shape, dtype: DTypeLike) -> Batch:
 def dtw_batch(
     queries: NDArray[Any], tracks: NDArray[Any], span: int, shape: Shape, batch: Batch
 ) -> None:
-    """Fill `batch.ends`."""
-    _turn(queries, batch.query_starts, shape.window, batch.columns)
-    dtw_again(tracks, span, shape, batch)
+    """This function fills `batch.ends` with the costs of the pairs that the batch names."""
+    _copy_to_lanes(queries, batch.query_starts, shape.window, batch.columns)
+    dtw_same_queries(tracks, span, shape, batch)
 
 
 @loop
-def dtw_again(tracks: NDArray[Any], span: int, shape: Shape, batch: Batch) -> None:
-    """The same, where the lanes hold the queries of the last batch."""
+def dtw_same_queries(tracks: NDArray[Any], span: int, shape: Shape, batch: Batch) -> None:
+    """This function does as `dtw_batch` does, with the queries of the last batch."""
     rows, width = shape.window + span - 1, width_of(tracks)
-    _turn(tracks, batch.track_starts, rows, batch.rows)
+    _copy_to_lanes(tracks, batch.track_starts, rows, batch.rows)
     for column in range(shape.window + 1):
-        store(batch.costs, column * width, endless_cost(batch.costs))
+        store(batch.costs, column * width, infinite_cost(batch.costs))
     for row in range(0, rows, 2):
-        _two_rows(row, span, shape, batch)
+        _fill_two_rows(row, span, shape, batch)
 
 
 @loop
-def _turn(source: NDArray[Any], starts: Indices, count: int, target: NDArray[Any]) -> None:
+def _copy_to_lanes(source: NDArray[Any], starts: Indices, count: int, target: NDArray[Any]) -> None:
     for shift in range(0, count, width_of(source) // QUARTERS):
         transpose(source, starts, shift, target)
 
 
 @step
-def _columns(row: int, span: int, shape: Shape) -> tuple[int, int]:
-    """The first and last column of a row that lie in some window's band."""
+def _band_columns(row: int, span: int, shape: Shape) -> tuple[int, int]:
+    """This function returns the first and last column of a row that lie in some window's band."""
     return max(row - shape.band - span + 1, 0), min(row + shape.band, shape.window - 1)
 
 
 @step
-def _cell(before: Lanes, row_value: Lanes, column_value: Lanes) -> Lanes:
+def _cell_cost(before: Lanes, row_value: Lanes, column_value: Lanes) -> Lanes:
     return plus_square(before, wrapped_gap(row_value, column_value))
 
 
 @step
-def _two_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
-    """Advance two rows, whose chains of additions overlap."""
+def _fill_two_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
+    """This function fills two rows together, so that their chains of additions overlap."""
     costs, columns, width = batch.costs, batch.columns, width_of(batch.costs)
     top, bottom = load(batch.rows, row * width), load(batch.rows, (row + 1) * width)
-    first, last = _columns(row, span, shape)
-    bottom_first, bottom_last = _columns(row + 1, span, shape)
+    first, last = _band_columns(row, span, shape)
+    bottom_first, bottom_last = _band_columns(row + 1, span, shape)
     # A path starts from a cell of no cost before column 0.
-    diagonal = no_cost(costs) if row < span else load(costs, first * width)
-    top_cost = no_cost(costs) if row + 1 < span else endless_cost(costs)
-    bottom_cost = endless_cost(costs)
+    diagonal = zero_cost(costs) if row < span else load(costs, first * width)
+    top_cost = zero_cost(costs) if row + 1 < span else infinite_cost(costs)
+    bottom_cost = infinite_cost(costs)
     if bottom_first > first:  # the band starts one column later in the bottom row
         above = load(costs, (first + 1) * width)
-        top_cost = _cell(cheaper(above, diagonal), top, load(columns, first * width))
+        top_cost = _cell_cost(cheaper(above, diagonal), top, load(columns, first * width))
         diagonal = above
         first += 1
     for column in range(first, last + 1):
         value, above = load(columns, column * width), load(costs, (column + 1) * width)
         top_left = top_cost
-        top_cost = _cell(cheaper(cheaper(above, diagonal), top_left), top, value)
-        bottom_cost = _cell(cheaper(cheaper(top_left, top_cost), bottom_cost), bottom, value)
+        top_cost = _cell_cost(cheaper(cheaper(above, diagonal), top_left), top, value)
+        bottom_cost = _cell_cost(cheaper(cheaper(top_left, top_cost), bottom_cost), bottom, value)
         store(costs, (column + 1) * width, bottom_cost)
         diagonal = above
     if bottom_last > last:  # and ends one later
         value = load(columns, (last + 1) * width)
-        bottom_cost = _cell(cheaper(top_cost, bottom_cost), bottom, value)
+        bottom_cost = _cell_cost(cheaper(top_cost, bottom_cost), bottom, value)
         store(costs, (last + 2) * width, bottom_cost)
     member = row - shape.window + 1
     if member >= 0:

@@ -1,4 +1,6 @@
-"""512 bits as a Numba value. LLVM lowers them to AVX-512, AVX2 or NEON.
+"""This module gives Numba vectors of 512 bits, which LLVM lowers to AVX-512, AVX2 or NEON.
+
+A *lane* is one element of such a vector, and an operation works on all the lanes at once.
 
 A float32 array gives 16 lanes, and an int16 array gives 32, with the same operations:
 
@@ -99,12 +101,14 @@ def _call(builder: Any, name: str, *args: Any) -> Any:
 
 @intrinsic
 def width_of(_: Any, array: Any) -> Any:
-    """The number of lanes, as a constant that the compiler sees."""
+    """This function returns the array's number of lanes, as a constant that the compiler sees."""
     return types.intp(array), lambda *_: _INT64(_lanes_of(array).vector.count)
 
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
+    """This function returns the vector that starts at this index of the array's flat memory."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_vector(context, builder, array, *args), align=2)
 
@@ -113,6 +117,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """This function writes a vector from this index of the array's flat memory on."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(args[2], _vector(context, builder, array, args[0], args[1]), align=2)
 
@@ -121,14 +127,14 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
-    """The same number in every lane: 32 of a uint16, or 16 of anything else as float32."""
+    """This function puts a number in every lane: 32 of a uint16, or else 16 as float32."""
     lanes, scalar = (_shorts, value) if value == types.uint16 else (_floats, types.float32)
     return lanes(scalar), lambda context, builder, _, args: _repeat(builder, args[0], lanes.vector)
 
 
 @intrinsic
-def spread(_: Any, array: Any, index: Any) -> Any:
-    """`array[index]` in every lane, without Numba's test for a negative index."""
+def splat_element(_: Any, array: Any, index: Any) -> Any:
+    """This function puts `array[index]` in every lane, with no test for a negative index."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         element = _address(context, builder, array, args[0], args[1], 1)
@@ -138,14 +144,14 @@ def spread(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def no_cost(_: Any, array: Any) -> Any:
-    """Zeros, in the array's kind of lanes."""
+def zero_cost(_: Any, array: Any) -> Any:
+    """This function returns zeros, in the array's kind of lanes."""
     return _lanes_of(array)(array), lambda *_: ir.Constant(_lanes_of(array).vector, None)
 
 
 @intrinsic
-def endless_cost(_: Any, array: Any) -> Any:
-    """Infinity or the largest cost, in the array's kind of lanes."""
+def infinite_cost(_: Any, array: Any) -> Any:
+    """This function returns infinity or the largest cost, in the array's kind of lanes."""
     lanes = _lanes_of(array)
     return lanes(array), lambda *_: _constant(lanes.vector, -1 if lanes.is_short else math.inf)
 
@@ -159,11 +165,11 @@ def _binary(on_floats: Callable[..., Any], on_shorts: Callable[..., Any] | None 
     return operation
 
 
-def _named(name: str) -> Callable[..., Any]:
+def _llvm_function(name: str) -> Callable[..., Any]:
     return lambda builder, *args: _call(builder, name, *args)
 
 
-def _operator(python_operator: Any, operation: Any) -> None:
+def _overload_operator(python_operator: Any, operation: Any) -> None:
     @overload(python_operator, jit_options={"forceinline": True})
     def _(x: Any, y: Any) -> Any:
         def apply(x: Any, y: Any) -> Any:
@@ -186,25 +192,28 @@ def _short_plus_square(builder: Any, cost: Any, x: Any) -> Any:
     return _call(builder, "uadd.sat", cost, builder.trunc(high, _SHORTS))
 
 
-_operator(operator.add, _binary(ir.IRBuilder.fadd, _named("uadd.sat")))
-_operator(operator.sub, _binary(ir.IRBuilder.fsub, _named("ssub.sat")))
-_operator(operator.mul, _binary(ir.IRBuilder.fmul))
-minimum = _binary(_float_choice("<"), _named("smin"))
-maximum = _binary(_float_choice(">"), _named("smax"))
-cheaper = _binary(_float_choice("<"), _named("umin"))
-signed_sum = _binary(ir.IRBuilder.fadd, _named("sadd.sat"))
+_overload_operator(operator.add, _binary(ir.IRBuilder.fadd, _llvm_function("uadd.sat")))
+_overload_operator(operator.sub, _binary(ir.IRBuilder.fsub, _llvm_function("ssub.sat")))
+_overload_operator(operator.mul, _binary(ir.IRBuilder.fmul))
+minimum = _binary(_float_choice("<"), _llvm_function("smin"))
+maximum = _binary(_float_choice(">"), _llvm_function("smax"))
+cheaper = _binary(_float_choice("<"), _llvm_function("umin"))
+signed_sum = _binary(ir.IRBuilder.fadd, _llvm_function("sadd.sat"))
 wrapped_gap = _binary(ir.IRBuilder.fsub, ir.IRBuilder.sub)
 plus_square = _binary(_float_plus_square, _short_plus_square)
-power = _binary(_named("pow"))
+power = _binary(_llvm_function("pow"))
 
 
 @intrinsic
-def no_sums(_: Any) -> Any:
+def zero_sums(_: Any) -> Any:
+    """This function returns the 16 zeros of 32 bits that `plus_products` starts from."""
     return _sums(), lambda *_: ir.Constant(_INTS, None)
 
 
 @intrinsic
 def plus_products(_: Any, sums: Any, x: Any, y: Any) -> Any:
+    """This function adds the products of 32 int16 lanes to 16 sums, two to each."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         wide = ir.VectorType(_INT32, SHORT_WIDTH)
         products = builder.mul(builder.sext(args[1], wide), builder.sext(args[2], wide))
@@ -217,8 +226,8 @@ def plus_products(_: Any, sums: Any, x: Any, y: Any) -> Any:
 
 
 @intrinsic
-def total(_: Any, sums: Any) -> Any:
-    """The sum over all lanes, modulo 2³²."""
+def sum_lanes(_: Any, sums: Any) -> Any:
+    """This function returns the sum over all lanes, modulo 2³²."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind, name = ir.FunctionType(_INT32, [_INTS]), "llvm.vector.reduce.add.v16i32"
@@ -229,12 +238,15 @@ def total(_: Any, sums: Any) -> Any:
 
 
 @intrinsic
-def root(_: Any, x: Any) -> Any:
+def square_root(_: Any, x: Any) -> Any:
+    """This function returns the square root of each float32 lane."""
     return _floats(_floats), lambda context, builder, _, args: _call(builder, "sqrt", *args)
 
 
 @intrinsic
 def where_above(_: Any, x: Any, threshold: Any, above: Any, otherwise: Any) -> Any:
+    """This function takes `above` in the lanes where x > threshold, and else `otherwise`."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", args[0], args[1]), args[2], args[3])
 
@@ -243,7 +255,7 @@ def where_above(_: Any, x: Any, threshold: Any, above: Any, otherwise: Any) -> A
 
 @intrinsic
 def at_most(_: Any, x: Any, y: Any) -> Any:
-    """A mask with bit i set where x[i] <= y[i]."""
+    """This function returns a mask with bit i set where x[i] <= y[i]."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         compare = builder.icmp_unsigned if x.is_short else builder.fcmp_ordered
@@ -255,6 +267,8 @@ def at_most(_: Any, x: Any, y: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
+    """This function returns the number of the lowest set bit. The mask must not be 0."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], ir.IntType(1)(1))
 
@@ -263,6 +277,8 @@ def lowest_bit(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def highest_bit(_: Any, mask: Any) -> Any:
+    """This function returns the number of the highest set bit. The mask must not be 0."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.sub(_INT64(63), builder.ctlz(args[0], ir.IntType(1)(1)))
 
@@ -271,6 +287,8 @@ def highest_bit(_: Any, mask: Any) -> Any:
 
 @intrinsic
 def count_bits(_: Any, mask: Any) -> Any:
+    """This function returns the number of set bits."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.ctpop(args[0])
 
@@ -278,7 +296,10 @@ def count_bits(_: Any, mask: Any) -> Any:
 
 
 def _interleave(builder: Any, x: Any, y: Any, half: int) -> Any:
-    """The low or high halves of each quarter, in turn. No element leaves its 128 bits."""
+    """This function interleaves the low or the high halves of each quarter of two vectors.
+
+    No element leaves its 128 bits.
+    """
     count = x.type.count
     size = count // QUARTERS
     picks = (k - k % size + half * size // 2 + k % size // 2 + k % 2 * count for k in range(count))
@@ -291,8 +312,9 @@ def _join(builder: Any, x: Any, y: Any) -> Any:
 
 @intrinsic
 def transpose(_: Any, source: Any, starts: Any, shift: Any, target: Any) -> Any:
-    """With n lanes, for i below n / 4: target[n * (shift + i) + k] = source[starts[k] + shift + i].
+    """This function copies a few samples from each start in the source to a lane of the target.
 
+    With n lanes, for i below n / 4: target[n * (shift + i) + k] = source[starts[k] + shift + i].
     Loads put each lane in its quarter of a vector, since shuffles across quarters are slow.
     """
     vector = _lanes_of(source).vector

@@ -1,4 +1,4 @@
-"""The one place that sets Numba's options."""
+"""This module is the one place that sets Numba's options."""
 
 from __future__ import annotations
 
@@ -19,27 +19,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _COMMON = {"nogil": True, "error_model": "numpy"}
 
 
-def _compiled(function: Function, **options: Any) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     folder = cache_folder()
-    others = numba.config.CACHE_DIR
+    user_cache_dir = numba.config.CACHE_DIR
     # Numba reads this as it wraps a function; the user's own functions must not see it.
     numba.config.CACHE_DIR = str(folder or "")
     try:
         return cast(Function, numba.njit(cache=folder is not None, **_COMMON, **options)(function))
     finally:
-        numba.config.CACHE_DIR = others
+        numba.config.CACHE_DIR = user_cache_dir
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that may allocate arrays."""
-    return _compiled(function)
+    """This decorator compiles a function that may allocate arrays."""
+    return _compile(function)
 
 
 def loop(function: Function) -> Function:
-    """Compile a hot function that works only in the arrays that it is given."""
-    return _compiled(function, _nrt=False)
+    """This decorator compiles a hot function that works only in the arrays that it is given."""
+    return _compile(function, _nrt=False)
 
 
 def step(function: Function) -> Function:
-    """As `loop`, and always inlined."""
-    return _compiled(function, _nrt=False, forceinline=True)
+    """This decorator compiles a function as `loop` does, and always inlines it."""
+    return _compile(function, _nrt=False, forceinline=True)

@@ -1,4 +1,4 @@
-"""What the lower bounds read of a query and of a tube: envelopes, and means over segments.
+"""This module makes *outlines*: the envelopes and segment means that the lower bounds read.
 
 As in `dtw`, rows are a tube's samples and columns a query's. A path may start in any of the tube's
 first rows, so only the *shared* rows, from `shape.tube` to `shape.window - 2`, lie on every path.
@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodask.kernels.lanes import SHORT_WIDTH, load, maximum, minimum, spread, store
+from melodask.kernels.lanes import SHORT_WIDTH, load, maximum, minimum, splat_element, store
 from melodask.kernels.options import loop, step
 from melodask.kernels.tracks import Levels, Shape, aligned_zeros, whole_vectors
 
@@ -32,17 +32,21 @@ _LOWEST, _HIGHEST = -(2**15), 2**15 - 1
 
 
 class Outlines(NamedTuple):
+    """This tuple holds the outlines of many queries or tubes, and the memory to make them in."""
+
     samples: Levels  # (outline, vector, part, lane): in the order in which they are read
     means: Levels  # (group, part, segment, lane): a group is 32 tubes, or one query
     draft: Levels  # (part, sample): the outline being made
-    spare: Levels
+    scratch: Levels
 
 
 def query_outlines(count: int, shape: Shape) -> Outlines:
+    """This function returns empty outlines for so many queries."""
     return _make_outlines(count, QUERY_PARTS, 1, shape)
 
 
 def tube_outlines(count: int, shape: Shape) -> Outlines:
+    """This function returns empty outlines for so many tubes."""
     return _make_outlines(whole_vectors(count), TUBE_PARTS, SHORT_WIDTH, shape)
 
 
@@ -57,46 +61,49 @@ def _make_outlines(count: int, parts: int, lanes: int, shape: Shape) -> Outlines
 
 @loop
 def outline_queries(levels: Levels, shape: Shape, outlines: Outlines) -> None:
-    """`levels` is (query, `shape.width`)."""
+    """This function fills each query's outline. `levels` is (query, `shape.width`)."""
     window, near, far = shape.window, shape.band, shape.band + shape.tube - 1
-    parts, spare = outlines.draft, outlines.spare
+    parts, scratch = outlines.draft, outlines.scratch
     for query in range(len(levels)):
         for column in range(0, shape.width, SHORT_WIDTH):
             store(parts[VALUES], column, load(levels[query], column))
-        _fill_lowest(parts[VALUES], window, far, near, spare, parts[LOWER])
-        _fill_highest(parts[VALUES], window, far, near, spare, parts[UPPER])
+        _fill_lowest(parts[VALUES], window, far, near, scratch, parts[LOWER])
+        _fill_highest(parts[VALUES], window, far, near, scratch, parts[UPPER])
         for row in range(shape.width):
             if not shape.tube <= row < window - 1:
                 parts[LOWER, row], parts[UPPER, row] = _LOWEST, _HIGHEST
-        _fill_highest(parts[LOWER], window, near, far, spare, parts[FLOOR])
-        _fill_lowest(parts[UPPER], window, near, far, spare, parts[CEILING])
+        _fill_highest(parts[LOWER], window, near, far, scratch, parts[FLOOR])
+        _fill_lowest(parts[UPPER], window, near, far, scratch, parts[CEILING])
         for column in (0, window - 1):  # no shared row starts or ends a path
             parts[FLOOR, column], parts[CEILING, column] = _LOWEST, _HIGHEST
         for column in range(window, shape.width):  # so that the padding costs nothing
             parts[FLOOR, column] = parts[CEILING, column] = parts[VALUES, column]
-        _finish(outlines, query, shape)
+        _store_draft(outlines, query, shape)
 
 
 @loop
 def outline_tube(rows: Levels, span: int, shape: Shape, outlines: Outlines, tube: int) -> None:
-    """`rows` is a track from the tube's first window on. Its last is `span - 1` further."""
+    """This function fills the outline of the tube with this number.
+
+    `rows` is a track from the tube's first window on. The last window starts `span - 1` further.
+    """
     parts, last = outlines.draft, shape.window - 1
     for row in range(0, shape.width, SHORT_WIDTH):
         store(parts[VALUES], row, load(rows, row))
     near, far = shape.band, shape.band + span - 1
-    _fill_lowest(rows, last + span, near, far, outlines.spare, parts[LOWER])
-    _fill_highest(rows, last + span, near, far, outlines.spare, parts[UPPER])
+    _fill_lowest(rows, last + span, near, far, outlines.scratch, parts[LOWER])
+    _fill_highest(rows, last + span, near, far, outlines.scratch, parts[UPPER])
     for column in (0, last):  # a path starts and ends with one of the windows
         low = high = rows[column]
         for level in rows[column + 1 : column + span]:
             low, high = min(low, level), max(high, level)
         parts[LOWER, column], parts[UPPER, column] = low, high
-    _finish(outlines, tube, shape)
+    _store_draft(outlines, tube, shape)
 
 
 @loop
-def _finish(outlines: Outlines, number: int, shape: Shape) -> None:
-    """Put the draft in its place, and take its means."""
+def _store_draft(outlines: Outlines, number: int, shape: Shape) -> None:
+    """This function puts the draft in its place, and takes its means."""
     parts, samples = outlines.draft, outlines.samples[number]
     for vector in range(len(samples)):
         for part in range(len(parts)):
@@ -109,45 +116,48 @@ def _finish(outlines: Outlines, number: int, shape: Shape) -> None:
 
 @loop
 def _fill_lowest(
-    source: Levels, count: int, back: int, ahead: int, spare: Levels, target: Levels
+    source: Levels, count: int, back: int, ahead: int, scratch: Levels, target: Levels
 ) -> None:
-    """target[k] is the least of source[:count], from k - back to k + ahead."""
-    _pad(source, count, back, len(target) + ahead, spare)
+    """This function sets target[k] to the least of source[:count], from k - back to k + ahead."""
+    _pad(source, count, back, len(target) + ahead, scratch)
     for at in range(0, len(target), SHORT_WIDTH):
-        low = load(spare, at)
-        for other in range(at + 1, at + back + ahead + 1):
-            low = minimum(low, load(spare, other))
+        low = load(scratch, at)
+        for neighbour in range(at + 1, at + back + ahead + 1):
+            low = minimum(low, load(scratch, neighbour))
         store(target, at, low)
 
 
 @loop
 def _fill_highest(
-    source: Levels, count: int, back: int, ahead: int, spare: Levels, target: Levels
+    source: Levels, count: int, back: int, ahead: int, scratch: Levels, target: Levels
 ) -> None:
-    _pad(source, count, back, len(target) + ahead, spare)
+    _pad(source, count, back, len(target) + ahead, scratch)
     for at in range(0, len(target), SHORT_WIDTH):
-        high = load(spare, at)
-        for other in range(at + 1, at + back + ahead + 1):
-            high = maximum(high, load(spare, other))
+        high = load(scratch, at)
+        for neighbour in range(at + 1, at + back + ahead + 1):
+            high = maximum(high, load(scratch, neighbour))
         store(target, at, high)
 
 
 @step
-def _pad(source: Levels, count: int, back: int, end: int, spare: Levels) -> None:
-    """Copy source[-back:end], with the first and last of its `count` levels repeated."""
+def _pad(source: Levels, count: int, back: int, end: int, scratch: Levels) -> None:
+    """This function copies source[-back:end], with the ends of its `count` levels repeated."""
     for at in range(0, back, SHORT_WIDTH):
-        store(spare, at, spread(source, 0))
+        store(scratch, at, splat_element(source, 0))
     for at in range(0, count, SHORT_WIDTH):
-        store(spare, back + at, load(source, at))
+        store(scratch, back + at, load(source, at))
     for at in range(count, end, SHORT_WIDTH):
-        store(spare, back + at, spread(source, count - 1))
+        store(scratch, back + at, splat_element(source, count - 1))
 
 
 @loop
 def _fill_means(
     source: Levels, part: int, is_columns: bool, shape: Shape, target: Levels, lane: int
 ) -> None:
-    """An envelope widens by one level, for its own rounding and that of the values."""
+    """This function writes the means of one part's segments to a lane of the target.
+
+    An envelope widens by one level, for its own rounding and that of the values.
+    """
     widening = -1 if part == LOWER else 1 if part == UPPER else 0
     first, count, slot = shape.tube, shape.row_segments, 0
     if is_columns:
@@ -157,7 +167,7 @@ def _fill_means(
         target[1, lane] = np.rint(source[shape.window - 1] * weight) + widening
     share = 1 / shape.segment
     for segment in range(count):
-        levels = 0
+        total = 0
         for k in range(shape.segment):
-            levels += source[np.uint64(first + segment * shape.segment + k)]
-        target[slot + segment, lane] = np.rint(levels * share) + widening
+            total += source[np.uint64(first + segment * shape.segment + k)]
+        target[slot + segment, lane] = np.rint(total * share) + widening

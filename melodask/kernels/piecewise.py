@@ -1,4 +1,7 @@
-"""Bottom-up piecewise-linear segmentation, after Keogh, Chu, Hart and Pazzani (2004)."""
+"""This module cuts a contour into straight pieces, bottom-up.
+
+It follows Keogh, Chu, Hart and Pazzani (2004).
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,10 @@ from melodask.kernels.options import Floats, Indices, kernel, step
 
 @kernel
 def linear_pieces(cents: Floats, most_cents: float) -> Indices:
-    """The edges of the pieces. No sample is over `most_cents` from its piece's regression line."""
+    """This function returns the edges of the pieces.
+
+    No sample is over `most_cents` from its piece's regression line.
+    """
     count = max(len(cents) // 2, 1)
     edges = np.arange(count + 1) * 2
     edges[count] = len(cents)

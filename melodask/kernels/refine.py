@@ -1,4 +1,4 @@
-"""DTW with a choice of steps, under four costs at once, sixteen pairs at a time.
+"""This module computes DTW with a choice of steps, under four costs, sixteen pairs at a time.
 
 A path pays for the cells that it lands on, from the first to the last, all within the band.
 """
@@ -17,8 +17,8 @@ from melodask.kernels.lanes import (
     load,
     maximum,
     power,
-    root,
     splat,
+    square_root,
     store,
     transpose,
     where_above,
@@ -31,6 +31,12 @@ _CELL = len(COSTS) * WIDTH
 
 
 class Rules(NamedTuple):
+    """The rules give the steps, the band in samples, and the costs of a difference d in cents.
+
+    The tolerant cost is max(d - tolerance, 0). So is the steep cost up to `steep_above`; beyond
+    that, it is (d - steep_shift) ** steep_exponent + steep_offset.
+    """
+
     steps: Indices  # (step, 2): rows and columns
     band: int
     tolerance: float
@@ -41,7 +47,7 @@ class Rules(NamedTuple):
 
 
 def refined_distances(firsts: Floats, seconds: Floats, rules: Rules) -> Floats:
-    """Compare two (pair, sample) arrays row by row. The result is (cost, pair)."""
+    """This function compares two (pair, sample) arrays row by row. The result is (cost, pair)."""
     count, window = firsts.shape
     padded = count + -count % WIDTH
     windows = np.zeros((2, padded * window + WIDTH), np.float32)
@@ -76,7 +82,7 @@ def _refine_batches(
 
 @step
 def _fill_table(firsts: Floats, seconds: Floats, window: int, rules: Rules, table: Floats) -> int:
-    """Returns the index of the last cell.
+    """This function fills the table for sixteen pairs, and returns the index of its last cell.
 
     The table is a ring of rows, each indexed by column - row, with a margin of infinite cells.
     """
@@ -112,7 +118,7 @@ def _costs(gap: Lanes, rules: Rules) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     base = maximum(gap - splat(rules.steep_shift), splat(0))
     # The default exponent has a vector instruction; a general power has none.
     raised = (
-        base * root(base)
+        base * square_root(base)
         if rules.steep_exponent == 1.5
         else power(base, splat(rules.steep_exponent))
     )

@@ -1,4 +1,4 @@
-"""Fit a staircase of given levels to a melody."""
+"""This module fits a staircase to a melody: it gives each sample one of a few fixed pitches."""
 
 from __future__ import annotations
 
@@ -8,21 +8,23 @@ from melodask.kernels.options import Floats, Indices, kernel
 
 
 @kernel
-def climb(pitch: Floats, levels: Floats, rents: Floats, price: float, most: float) -> Indices:
-    """The level of each sample, by Viterbi's algorithm.
+def climb(
+    pitch: Floats, notes: Floats, note_prices: Floats, change_price: float, most_gap: float
+) -> Indices:
+    """This function returns the index of each sample's note, by Viterbi's algorithm.
 
-    A sample pays its distance from its level, up to `most`, and that level's rent. A change of
-    level pays `price`.
+    A sample pays its distance from its note, up to `most_gap`, and that note's price. A change of
+    note pays `change_price`. All are in cents.
     """
-    totals, origins = np.zeros(len(levels)), np.empty((len(pitch), len(levels)), np.int64)
+    totals, origins = np.zeros(len(notes)), np.empty((len(pitch), len(notes)), np.int64)
     for at in range(len(pitch)):
-        leader = np.argmin(totals)
-        changed = totals[leader] + price
-        for level in range(len(levels)):
-            origins[at, level] = level if totals[level] <= changed else leader
-            cost = min(abs(pitch[at] - levels[level]), most) + rents[level]
-            totals[level] = min(totals[level], changed) + cost
-    chosen, level = np.empty(len(pitch), np.int64), int(np.argmin(totals))
+        cheapest = np.argmin(totals)
+        after_change = totals[cheapest] + change_price
+        for note in range(len(notes)):
+            origins[at, note] = note if totals[note] <= after_change else cheapest
+            cost = min(abs(pitch[at] - notes[note]), most_gap) + note_prices[note]
+            totals[note] = min(totals[note], after_change) + cost
+    path, note = np.empty(len(pitch), np.int64), int(np.argmin(totals))
     for at in range(len(pitch) - 1, -1, -1):
-        chosen[at], level = level, origins[at, level]
-    return chosen
+        path[at], note = note, origins[at, note]
+    return path

@@ -1,4 +1,4 @@
-"""DTW of a query against every stretch of a track, and of two whole phrases.
+"""This module computes DTW of a query against every stretch of a track, and of whole phrases.
 
 A track is (channel, sample): pitch in cents, slope, and voicing, the last two already weighted.
 """
@@ -28,9 +28,9 @@ _TILE = 1024  # columns whose rows stay in the first-level cache
 
 
 class Prices(NamedTuple):
-    """All in cents, as floats."""
+    """The prices are what a path pays. All are in cents, as floats."""
 
-    most: float  # for a difference in pitch
+    most: float  # the most that a difference in pitch costs
     most_slope: float
     octave: float  # added to a difference that is taken from the nearest octave
     stay: float  # for a step that does not advance in the track
@@ -39,28 +39,31 @@ class Prices(NamedTuple):
 
 
 def padded(track: Floats) -> Floats:
-    """With room for the lanes to read past its end."""
+    """This function returns the track with room for the lanes to read past its end."""
     return np.pad(np.ascontiguousarray(track, np.float32), ((0, 0), (0, WIDTH)), mode="edge")
 
 
 @step
-def _apart(x: Lanes, y: Lanes) -> Lanes:
+def _absolute_gap(x: Lanes, y: Lanes) -> Lanes:
     return maximum(x - y, y - x)
 
 
 @step
-def _cost(pitch: Lanes, slope: Lanes, voicing: Lanes, track: Floats, at: int, p: Prices) -> Lanes:
+def _cost(
+    pitch: Lanes, slope: Lanes, voicing: Lanes, track: Floats, at: int, prices: Prices
+) -> Lanes:
     size = track.shape[1]
-    gap = _apart(pitch, load(track, at))
-    folded = _apart(_apart(gap, splat(1800)), splat(600))  # from one octave or from two
-    gap = minimum(minimum(gap, folded + splat(p.octave)), splat(p.most))
-    turn = minimum(_apart(slope, load(track, size + at)), splat(p.most_slope))
-    return gap + turn + _apart(voicing, load(track, 2 * size + at))
+    gap = _absolute_gap(pitch, load(track, at))
+    # This is the distance from one octave or from two.
+    folded = _absolute_gap(_absolute_gap(gap, splat(1800)), splat(600))
+    gap = minimum(minimum(gap, folded + splat(prices.octave)), splat(prices.most))
+    slope_gap = minimum(_absolute_gap(slope, load(track, size + at)), splat(prices.most_slope))
+    return gap + slope_gap + _absolute_gap(voicing, load(track, 2 * size + at))
 
 
 @kernel
 def scan(query: Floats, track: Floats, prices: Prices) -> tuple[Floats, Floats]:
-    """For each sample of a padded track: the cost and the start of the best path that ends there.
+    """This function returns the cost and start of the best path to each sample of a padded track.
 
     Each sample of the query is paid for once, and advances 0 to 3 samples in the track. So a row
     of the table depends only on the row before, and is filled a vector at a time.
@@ -79,35 +82,43 @@ def scan(query: Floats, track: Floats, prices: Prices) -> tuple[Floats, Floats]:
 
 @loop
 def _scan_tile(
-    query: Floats, track: Floats, first: int, size: int, p: Prices, rows: Floats, margins: Floats
+    query: Floats,
+    track: Floats,
+    first: int,
+    size: int,
+    prices: Prices,
+    rows: Floats,
+    margins: Floats,
 ) -> None:
-    """`margins` carries each row's last cells from one tile to the next."""
+    """This function scans one tile. `margins` carries each row's last cells to the next tile."""
     to_starts = WIDTH + _TILE
     for row in range(query.shape[1]):
-        before, now = rows[(row + 1) % 2], rows[row % 2]
+        previous, current = rows[(row + 1) % 2], rows[row % 2]
         pitch, slope, voicing = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
         if row == 0:
             for k in range(_TILE):
-                now[1, WIDTH + k] = first + k
+                current[1, WIDTH + k] = first + k
         for at in range(WIDTH, WIDTH + size, WIDTH):
-            cost = _cost(pitch, slope, voicing, track, first + at - WIDTH, p)
+            cost = _cost(pitch, slope, voicing, track, first + at - WIDTH, prices)
             if row:
-                best, start = load(before, at - 1), load(before, to_starts + at - 1)
-                for back, price in ((2, p.skip), (0, p.stay), (3, 2 * p.skip)):
-                    other = load(before, at - back) + splat(price)
-                    start = where_above(best, other, load(before, to_starts + at - back), start)
-                    best = minimum(other, best)
+                best, start = load(previous, at - 1), load(previous, to_starts + at - 1)
+                for back, price in ((2, prices.skip), (0, prices.stay), (3, 2 * prices.skip)):
+                    arriving = load(previous, at - back) + splat(price)
+                    start = where_above(
+                        best, arriving, load(previous, to_starts + at - back), start
+                    )
+                    best = minimum(arriving, best)
                 cost = cost + best
-                store(now, to_starts + at, start)
-            store(now, at, cost)
+                store(current, to_starts + at, start)
+            store(current, at, cost)
         for kind in range(2):
             for k in range(LONGEST_STEP):
-                now[kind, WIDTH - LONGEST_STEP + k] = margins[row, kind, k]
-                margins[row, kind, k] = now[kind, to_starts - LONGEST_STEP + k]
+                current[kind, WIDTH - LONGEST_STEP + k] = margins[row, kind, k]
+                margins[row, kind, k] = current[kind, to_starts - LONGEST_STEP + k]
 
 
 class Batches:
-    """Phrases, each (channel, sample), laid out in lanes once for many comparisons."""
+    """This class lays out phrases, each (channel, sample), in lanes for many comparisons."""
 
     def __init__(self, phrases: Sequence[Floats]) -> None:
         self.sizes = np.array([phrase.shape[1] for phrase in phrases])
@@ -120,7 +131,10 @@ class Batches:
             self._batches.append((rows, lanes.reshape(CHANNELS, -1), self.sizes[rows]))
 
     def distances(self, query: Floats, prices: Prices) -> Floats:
-        """The mean cost of the best path from end to end, with every sample of both paid for."""
+        """This method returns the mean cost of the best path through the query and each phrase.
+
+        A path runs from end to end, and pays for every sample of both.
+        """
         out = np.empty(len(self.sizes), np.float32)
         for rows, lanes, sizes in self._batches:
             out[rows] = _compare(query, lanes, sizes, prices)
@@ -129,7 +143,7 @@ class Batches:
 
 @kernel
 def _compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -> Floats:
-    """`phrases` is (channel, sample * WIDTH + phrase)."""
+    """This function compares one batch. `phrases` is (channel, sample * WIDTH + phrase)."""
     size, bend = phrases.shape[1], splat(prices.bend)
     table = np.full(size, np.inf, np.float32)
     for row in range(query.shape[1]):

@@ -1,4 +1,4 @@
-"""Suspects: the pairs of one query that DTW on their tubes does not rule out.
+"""This module lists *suspects*: a query's pairs that DTW on their tubes does not rule out.
 
 What is left of a tube is cut into narrow tubes, whose bounds are tighter, and then into windows.
 """
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.dtw import Batch, dtw_again, dtw_batch, make_batch
+from melodask.kernels.dtw import Batch, dtw_batch, dtw_same_queries, make_batch
 from melodask.kernels.lanes import (
     SHORT_WIDTH,
     at_most,
@@ -39,14 +39,19 @@ _SUSPECT = np.dtype(
 Suspects = NDArray[Any]
 
 
-class Lists(NamedTuple):
+class SuspectLists(NamedTuple):
+    """This tuple holds a list of suspects, and the memory to narrow them down in."""
+
     suspects: Suspects
-    spare: Suspects
+    scratch: Suspects
     batch: Batch
 
 
-def make_lists(pairs: int, shape: Shape) -> Lists:
-    return Lists(np.empty(pairs, _SUSPECT), np.empty(pairs, _SUSPECT), make_batch(shape, np.int16))
+def make_suspect_lists(pair_count: int, shape: Shape) -> SuspectLists:
+    """This function returns empty lists with room for so many pairs."""
+    return SuspectLists(
+        np.empty(pair_count, _SUSPECT), np.empty(pair_count, _SUSPECT), make_batch(shape, np.int16)
+    )
 
 
 @loop
@@ -55,29 +60,38 @@ def list_suspects(
     query: int,
     tracks: Tracks,
     shape: Shape,
-    left: Masks,
-    lists: Lists,
-    pairs: Indices,
+    kept_tubes: Masks,
+    lists: SuspectLists,
+    pair_counts: Indices,
 ) -> int:
-    """Fill `lists.suspects`, and return their number. `left` is what the sieve left."""
-    suspects, spare, batch = lists
-    count = _list_tubes(queries.pairings, tracks, left, suspects, pairs)
+    """This function fills `lists.suspects`, and returns their number.
+
+    `kept_tubes` holds this query's masks from `sieve`.
+    """
+    suspects, scratch, batch = lists
+    count = _list_tubes(queries.pairings, tracks, kept_tubes, suspects, pair_counts)
     spans = shape.tube, shape.narrow_tube
-    count = _narrow(queries, query, tracks, shape, batch, suspects[:count], spans, spare)
+    count = _narrow_tubes(queries, query, tracks, shape, batch, suspects[:count], spans, scratch)
     spans = shape.narrow_tube, 1
-    count = _narrow(queries, query, tracks, shape, batch, spare[:count], spans, suspects)
-    count = _name_windows(suspects[:count], tracks, queries.barred[query])
-    pairs[PAST_TUBE] += count
+    count = _narrow_tubes(queries, query, tracks, shape, batch, scratch[:count], spans, suspects)
+    count = _note_windows(suspects[:count], tracks, queries.barred[query])
+    pair_counts[PAST_TUBE] += count
     return count
 
 
 @step
-def _name_windows(suspects: Suspects, tracks: Tracks, barred: Indices) -> int:
-    """Note the windows at each start, less the barred ones. Returns the suspects that have any."""
+def _note_windows(suspects: Suspects, tracks: Tracks, barred: Indices) -> int:
+    """This function notes the windows at each start, less the barred ones.
+
+    It keeps the suspects that have any, and returns their number.
+    """
     count = 0
     for k in range(len(suspects)):
         start = suspects[k].start
-        first, end = tracks.before.flat[start], tracks.before.flat[start + np.uint64(1)]
+        first, end = (
+            tracks.windows_before.flat[start],
+            tracks.windows_before.flat[start + np.uint64(1)],
+        )
         if barred[0] <= first < barred[1]:
             first = barred[1]
         if barred[0] < end <= barred[1]:
@@ -91,6 +105,7 @@ def _name_windows(suspects: Suspects, tracks: Tracks, barred: Indices) -> int:
 
 @step
 def put_in_lane(suspect: Any, queries: Queries, query: int, batch: Batch, lane: int) -> None:
+    """This function points a lane of the batch at a suspect's query and track."""
     version = query * queries.scalings + queries.pairings[suspect.pairing, 0]
     batch.query_starts[lane] = version * queries.cents.shape[1]
     batch.track_starts[lane] = suspect.start
@@ -98,28 +113,28 @@ def put_in_lane(suspect: Any, queries: Queries, query: int, batch: Batch, lane: 
 
 @step
 def _list_tubes(
-    pairings: Indices, tracks: Tracks, left: Masks, out: Suspects, pairs: Indices
+    pairings: Indices, tracks: Tracks, kept_tubes: Masks, out: Suspects, pair_counts: Indices
 ) -> int:
-    count = offsets = 0
-    for pairing in range(len(left)):
+    count = offset_count = 0
+    for pairing in range(len(kept_tubes)):
         track = pairings[pairing, 1]
         starts, members = tracks.tube_offsets[track], tracks.tube_members[track]
         for group in range((tracks.tube_counts[track] + SHORT_WIDTH - 1) // SHORT_WIDTH):
-            waiting = np.int64(left[pairing, group])
-            while waiting:
-                tube = np.uint64(group * SHORT_WIDTH + lowest_bit(waiting))
+            mask = np.int64(kept_tubes[pairing, group])
+            while mask:
+                tube = np.uint64(group * SHORT_WIDTH + lowest_bit(mask))
                 suspect = out[np.uint64(count)]
-                waiting &= waiting - 1
+                mask &= mask - 1
                 suspect.start = track * tracks.levels.shape[1] + starts[tube]
                 suspect.members, suspect.pairing = members[tube], pairing
-                offsets += count_bits(members[tube])
+                offset_count += count_bits(members[tube])
                 count += 1
-    pairs[PAST_ENVELOPES] += offsets
+    pair_counts[PAST_ENVELOPES] += offset_count
     return count
 
 
 @loop
-def _narrow(
+def _narrow_tubes(
     queries: Queries,
     query: int,
     tracks: Tracks,
@@ -129,36 +144,37 @@ def _narrow(
     spans: tuple[int, int],
     out: Suspects,
 ) -> int:
-    """Bound tubes of the first span, and list what is left as tubes of the second."""
-    span, narrower = spans
+    """This function bounds tubes of the first span, and cuts what is left to the second span."""
+    span, narrow_span = spans
     squares = squares_limit(queries.limits[query], shape.levels_a_cent, shape.window)
     limit, count = splat(short_limit(squares)), 0
     for first in range(0, len(tubes), SHORT_WIDTH):
-        these = tubes[first : first + SHORT_WIDTH]
-        if first and tubes[first - SHORT_WIDTH].pairing == these[-1].pairing:  # they ascend
-            for lane in range(len(these)):
-                batch.track_starts[lane] = these[lane].start
-            dtw_again(tracks.levels, span, shape, batch)
+        group = tubes[first : first + SHORT_WIDTH]
+        # Pairings ascend, so if these two are equal, all between them are.
+        if first and tubes[first - SHORT_WIDTH].pairing == group[-1].pairing:
+            for lane in range(len(group)):
+                batch.track_starts[lane] = group[lane].start
+            dtw_same_queries(tracks.levels, span, shape, batch)
         else:
             for lane in range(SHORT_WIDTH):
-                put_in_lane(these[min(lane, len(these) - 1)], queries, query, batch, lane)
+                put_in_lane(group[min(lane, len(group) - 1)], queries, query, batch, lane)
             dtw_batch(queries.levels, tracks.levels, span, shape, batch)
-        lanes = 0
+        lane_mask = 0
         for member in range(span):
             batch.within[member] = at_most(load(batch.ends, member * SHORT_WIDTH), limit)
-            lanes |= batch.within[member]
-        lanes &= (1 << len(these)) - 1
-        while lanes:
-            lane = lowest_bit(lanes)
-            lanes &= lanes - 1
-            tube, members = these[np.uint64(lane)], 0
+            lane_mask |= batch.within[member]
+        lane_mask &= (1 << len(group)) - 1
+        while lane_mask:
+            lane = lowest_bit(lane_mask)
+            lane_mask &= lane_mask - 1
+            tube, members = group[np.uint64(lane)], 0
             for member in range(span):
                 members |= (batch.within[member] >> lane & 1) << member
             members &= tube.members
             while members:
                 member, part = lowest_bit(members), out[np.uint64(count)]
                 part.start, part.pairing = tube.start + np.uint64(member), tube.pairing
-                part.members = members >> member & (1 << narrower) - 1
+                part.members = members >> member & (1 << narrow_span) - 1
                 part.bound = np.uint16(batch.ends[np.uint64(member * SHORT_WIDTH + lane)])
                 members ^= np.int64(part.members) << member
                 count += 1

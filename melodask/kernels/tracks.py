@@ -1,7 +1,8 @@
-"""Tracks: the contour at each scaling, and the runs of windows in them.
+"""This module lays out *tracks*, and groups the windows in them into *tubes*.
 
-No window is stored: it is an offset into a track. Neighbouring windows are nearly the same, so
-they are compared together, as a *tube*. Its bounds hold for each of its windows.
+A track is a contour resampled at one scaling of tempo. No window is stored: it is an offset into
+a track. Neighbouring windows are nearly the same, so they are compared together, as a tube. They
+are its *members*, and its bounds hold for each of them.
 """
 
 from __future__ import annotations
@@ -25,12 +26,12 @@ _LINE_BYTES = 64
 
 
 class Shape(NamedTuple):
-    """The sizes of a comparison, in samples."""
+    """A shape holds the sizes of a comparison, in samples."""
 
     window: int
     band: int
     tube: int  # the offsets that a tube spans
-    narrow_tube: int  # and each of the parts that it is cut into
+    narrow_tube: int  # the offsets that each part of a cut tube spans
     segment: int
     row_segments: int
     column_segments: int
@@ -39,6 +40,7 @@ class Shape(NamedTuple):
 
 
 def shape_of(window: int, band: int) -> Shape:
+    """This function derives all the sizes of a comparison from its window and band."""
     # A wider tube serves more windows, but bounds them less tightly unless the band is wide too.
     tube = min(max(band, window // 16, 2), window // 4, _WIDEST_TUBE)
     segment = max((window - 2) // _SEGMENTS, 2)
@@ -56,22 +58,23 @@ def shape_of(window: int, band: int) -> Shape:
 
 
 def whole_vectors(count: int) -> int:
+    """This function rounds a count up to whole vectors of 32 lanes."""
     return count + -count % SHORT_WIDTH
 
 
 class Tracks(NamedTuple):
-    """A row of each array for each scaling."""
+    """This tuple holds the tracks and their tubes. Each array has a row for each scaling."""
 
     cents: Floats
     levels: Levels
-    before: NDArray[np.uint32]  # windows before[k] up to before[k + 1] start at offset k
+    windows_before: NDArray[np.uint32]  # for each offset: the windows that start before it
     tube_offsets: Indices
     tube_members: Indices  # bit i is set if a window starts at the tube's offset + i
     tube_counts: Indices
 
 
 def make_tracks(scalings: int, samples: int, windows: int, shape: Shape) -> Tracks:
-    """Empty ones, with room to read whole vectors beyond the last window."""
+    """This function returns empty tracks, with room to read whole vectors past the last window."""
     size = scalings, whole_vectors(samples + shape.tube + 2 * SHORT_WIDTH)
     tubes = np.zeros((2, scalings, whole_vectors(windows)), np.int64)
     return Tracks(
@@ -85,19 +88,19 @@ def make_tracks(scalings: int, samples: int, windows: int, shape: Shape) -> Trac
 
 
 def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
-    """An array that starts on a cache line, so that none of its whole vectors straddles two."""
+    """This function returns zeros that start on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
-    spare = np.zeros(size + _LINE_BYTES, dtype)
-    skip = -spare.ctypes.data % _LINE_BYTES // spare.itemsize
-    return spare[skip : skip + size].reshape(shape)
+    memory = np.zeros(size + _LINE_BYTES, dtype)
+    skip = -memory.ctypes.data % _LINE_BYTES // memory.itemsize
+    return memory[skip : skip + size].reshape(shape)
 
 
 @kernel
 def interpolate(cents: Contour, indices: Indices, numerator: int, denominator: int) -> Floats:
-    """Read `cents` at indices * numerator / denominator."""
+    """This function reads `cents` at indices * numerator / denominator."""
     out = np.empty(len(indices), np.float32)
     for k in range(len(indices)):
-        out[k] = _between(cents, indices[k] * numerator, denominator)
+        out[k] = _interpolate_at(cents, indices[k] * numerator, denominator)
     return out
 
 
@@ -105,22 +108,25 @@ def interpolate(cents: Contour, indices: Indices, numerator: int, denominator: i
 def read_windows(
     cents: Contour, starts: Indices, window: int, numerator: int, denominator: int
 ) -> Floats:
-    """`interpolate` from each start on. What a window shares with the one before is copied."""
+    """This function interpolates a window from each start on, as `interpolate` does.
+
+    What a window shares with the one before is copied.
+    """
     out = np.empty((len(starts), window), np.float32)
     for row in range(len(starts)):
         shift = starts[row] - starts[row - 1]
         shared = window - shift if row and 0 <= shift < window else 0
-        ours, earlier = out[row], out[row - 1, window - shared :]
+        current, earlier = out[row], out[row - 1, window - shared :]
         for k in range(shared):
-            ours[k] = earlier[k]
+            current[k] = earlier[k]
         for k in range(shared, window):
-            ours[k] = _between(cents, (starts[row] + k) * numerator, denominator)
+            current[k] = _interpolate_at(cents, (starts[row] + k) * numerator, denominator)
     return out
 
 
 @step
-def _between(cents: Contour, numerator: int, denominator: int) -> float:
-    """Four-point Lagrange interpolation. The ends repeat."""
+def _interpolate_at(cents: Contour, numerator: int, denominator: int) -> float:
+    """This function reads `cents` by four-point Lagrange interpolation. The ends repeat."""
     (whole, part), last = divmod(numerator, denominator), len(cents) - 1
     u = part / denominator
     a, b = cents[max(whole - 1, 0)], cents[whole]
@@ -132,7 +138,10 @@ def _between(cents: Contour, numerator: int, denominator: int) -> float:
 
 @loop
 def cut_tubes(offsets: Indices, span: int, tracks: Tracks, track: int) -> None:
-    """Group the ascending offsets of one track's windows. Two windows may share one."""
+    """This function groups the ascending offsets of one track's windows into tubes.
+
+    Two windows may share an offset.
+    """
     starts, members = tracks.tube_offsets[track], tracks.tube_members[track]
     count = filled = 0
     for window in range(len(offsets)):
@@ -142,8 +151,8 @@ def cut_tubes(offsets: Indices, span: int, tracks: Tracks, track: int) -> None:
             count += 1
         members[count - 1] |= 1 << (offset - starts[count - 1])
         while filled <= offset:
-            tracks.before[track, filled] = window
+            tracks.windows_before[track, filled] = window
             filled += 1
-    for offset in range(filled, tracks.before.shape[1]):
-        tracks.before[track, offset] = len(offsets)
+    for offset in range(filled, tracks.windows_before.shape[1]):
+        tracks.windows_before[track, offset] = len(offsets)
     tracks.tube_counts[track] = count
