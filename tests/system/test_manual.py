@@ -1,4 +1,4 @@
-"""What the README, the tutorial and the notebooks show, in a clean copy: `pytest -m manual`."""
+"""These tests check the manual's links, and run its examples in a clean copy (`-m manual`)."""
 
 import os
 import re
@@ -20,28 +20,32 @@ from tests.support.helpers import assert_demo_succeeded, installing, rate_all, s
 from tests.support.paths import CHECKOUT
 
 NOTEBOOKS = sorted((CHECKOUT / "notebooks").glob("*.ipynb"))
-PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
+PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").rglob("*.md"))]
+TUTORIAL = "docs/start/tutorial.md"
 ACTIVATE = "source .venv/bin/activate"
 
 
-def blocks(page, language):
+def code_blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (CHECKOUT / page).read_text(), re.DOTALL)
 
 
-def do(line, folder, *, active=True):
-    """The explorer is opened and stopped, and any sample is rated meanwhile."""
-    explored = re.search(r"melodask explore (\S+)", line)
-    script = f"{ACTIVATE if active else ':'} && {'exec' if explored else ''} {line}"
+def run_line(line, folder, *, activate=True):
+    """This function runs a shell line of the manual, and returns its output.
+
+    An explorer is opened and stopped, and any sample is rated meanwhile.
+    """
+    explore_command = re.search(r"melodask explore (\S+)", line)
+    script = f"{ACTIVATE if activate else ':'} && {'exec' if explore_command else ''} {line}"
     variables = installing(folder) | {"PATH": f"{folder / 'programs'}:{os.environ['PATH']}"}
     options = {"cwd": folder, "env": variables, "stdout": subprocess.PIPE, "text": True}
     with started(["bash", "-c", script], **options) as process:
-        if explored:
+        if explore_command:
             opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            base = process.stdout.readline().strip()
-            sound = re.search(r'data-sound="/([^"]+)', opener.open(base).read().decode())[1]
-            assert opener.open(base + sound.replace("&amp;", "&")).read().startswith(b"RIFF")
-            assert opener.open(f"{base}static/player.js").status == 200
-            rate_all(melodask.open_run(folder / explored[1]), "rater")
+            address = process.stdout.readline().strip()
+            sound = re.search(r'data-sound="/([^"]+)', opener.open(address).read().decode())[1]
+            assert opener.open(address + sound.replace("&amp;", "&")).read().startswith(b"RIFF")
+            assert opener.open(f"{address}static/player.js").status == 200
+            rate_all(melodask.open_run(folder / explore_command[1]), "rater")
             process.send_signal(signal.SIGTERM)
         output, _ = process.communicate(timeout=900)
         assert process.returncode == 0, line
@@ -62,31 +66,31 @@ def clone(tmp_path_factory):
     python = os.environ.get("MELODASK_NEWEST_PYTHON", sys.executable)
     (folder / "programs/python3").write_text(f'#!/bin/sh\nexec {shlex.quote(python)} "$@"\n')
     (folder / "programs/python3").chmod(0o755)
-    lines = blocks("README.md", "sh")[0].splitlines()
-    assert_demo_succeeded("".join(do(line, folder, active=False) for line in lines))
+    lines = code_blocks("README.md", "sh")[0].splitlines()
+    assert_demo_succeeded("".join(run_line(line, folder, activate=False) for line in lines))
     return folder
 
 
 @pytest.fixture(scope="module")
-def own_run(clone):
-    """After the rest of the README, on a folder of audio with no manifest."""
+def audio_run(clone):
+    """This is the run that the rest of the README makes from a folder of audio with no manifest."""
     (clone / "concerts").mkdir()
     for number, path in enumerate(sorted(clone.glob("runs/demo/collection/*.wav"))[:2], 3):
         samples, _ = sounds.read(path)
         sounds.write(clone / f"concerts/concert1-0{number}.mp3", samples[: 40 * 44_100], "mp3")
     sounds.write(clone / "sung.m4a", samples[3 * 44_100 : 6 * 44_100], "aac")
-    for line in "".join(blocks("README.md", "sh")[2:]).splitlines():
-        do(line, clone)
-    (clone / "shown.py").write_text("".join(blocks("README.md", "python")))
-    do("python -P shown.py", clone)
+    for line in "".join(code_blocks("README.md", "sh")[2:]).splitlines():
+        run_line(line, clone)
+    (clone / "example.py").write_text("".join(code_blocks("README.md", "python")))
+    run_line("python -P example.py", clone)
     return clone / "runs/mine"
 
 
-def execute(path, folder, *changes):
-    """Returns the kinds of output that it shows."""
+def run_notebook(path, folder, *replacements):
+    """This function runs a notebook after replacing text in it, and returns each output as text."""
     notebook = nbformat.read(path, as_version=4)
-    for old, new in changes:
-        (cell,) = (own for own in notebook.cells if old in own.source)
+    for old, new in replacements:
+        (cell,) = (cell for cell in notebook.cells if old in cell.source)
         cell.source = cell.source.replace(old, new)
     kernel = AsyncKernelManager(ip="127.0.0.1")
     client = NotebookClient(notebook, kernel, timeout=600, resources={"metadata": {"path": folder}})
@@ -95,49 +99,56 @@ def execute(path, folder, *changes):
     return [str(output.get("data", output.get("text"))) for output in outputs]
 
 
+def heading_anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings]
+
+
+def link_resolves(link, page):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in heading_anchors(target))
+
+
 @pytest.mark.manual
-def test_the_readme_leads_from_a_folder_of_audio_to_a_phrase(own_run, clone):
-    assert melodask.open_run(own_run).status()["complete"]
+def test_the_readme_leads_from_a_folder_of_audio_to_a_phrase(audio_run, clone):
+    assert melodask.open_run(audio_run).status()["complete"]
     assert len(sounds.read(clone / "best.mp3")[0]) > 44_100
 
 
 @pytest.mark.manual
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_runs_on_the_demo_and_on_another_run(path, clone, own_run):
-    for changes in ([], [('"../runs/demo"', repr(str(own_run)))]):
-        shown = "".join(execute(path, str(clone / "notebooks"), *changes))
-        assert "image/png" in shown
-        assert "<audio" in shown
+def test_a_notebook_runs_on_the_demo_and_on_another_run(path, clone, audio_run):
+    for replacements in ([], [('"../runs/demo"', repr(str(audio_run)))]):
+        outputs = "".join(run_notebook(path, str(clone / "notebooks"), *replacements))
+        assert "image/png" in outputs
+        assert "<audio" in outputs
 
 
 @pytest.mark.manual
 def test_the_tutorial_and_then_the_notebook_that_scores_its_ratings(clone):
-    said = [do(line, clone) for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines()]
-    assert any("mean average precision" in output for output in said)
-    assert "similar_pairs" in "".join(execute(NOTEBOOKS[-1], str(clone / "notebooks")))
+    lines = "".join(code_blocks(TUTORIAL, "sh")).splitlines()
+    outputs = [run_line(line, clone) for line in lines]
+    assert any("mean average precision" in output for output in outputs)
+    assert "similar_pairs" in "".join(run_notebook(NOTEBOOKS[-1], str(clone / "notebooks")))
 
 
 def test_ci_runs_the_readmes_test_command():
-    assert blocks("README.md", "sh")[1].strip() in (CHECKOUT / ".ci/run").read_text()
+    assert code_blocks("README.md", "sh")[1].strip() in (CHECKOUT / ".ci/run").read_text()
 
 
 def test_notebooks_use_only_the_public_api_and_hold_no_output():
     assert len(NOTEBOOKS) == 3
     for path in NOTEBOOKS:
-        cells = [own for own in nbformat.read(path, as_version=4).cells if own.cell_type == "code"]
+        notebook = nbformat.read(path, as_version=4)
+        cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
         code = "\n".join(cell.source for cell in cells)
         assert set(re.findall(r"melodask\.(\w+)", code)) <= set(melodask.__all__)
         assert not re.search(r"\._|from melodask", code)
         assert not any(cell.outputs for cell in cells)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(CHECKOUT).as_posix())
 def test_every_link_in_the_manual_leads_somewhere(page):
-    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        target = page.parent / name if name else page
-        assert target.exists(), name
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [
-                re.sub(r"[^\w-]", "", own.lower().replace(" ", "-")) for own in headings
-            ]
+    links = re.findall(r'(?:\]\(|<img src=")(?!http)([^)"]*)', page.read_text())
+    assert [link for link in links if not link_resolves(link, page)] == []
