@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# A real SLURM with one node, on 127.0.0.1, for trying and testing `melodask submit`.
+# This script runs a real one-node SLURM on 127.0.0.1, to try and test `melodask submit`.
 # It needs root and Debian or Ubuntu, but no systemd and no cgroups.
 #
 #   deploy/one-node-slurm.sh install
@@ -29,7 +29,7 @@ free_ports() {
     python3 -c '
 import socket
 sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(2)]
-print(*(one.getsockname()[1] for one in sockets))'
+print(*(server.getsockname()[1] for server in sockets))'
 }
 
 configure() {
@@ -66,7 +66,7 @@ PartitionName=main Nodes=localhost Default=YES MaxTime=2-00:00:00 State=UP
 CONF
 }
 
-# Prints the daemon's process id, if that process is still the one that this script started.
+# This prints the daemon's process id, if that process is still the one that this script started.
 running() {
     local pid
     pid="$(cat "$folder/$1.pid" 2>/dev/null)" || return 1

@@ -1,4 +1,4 @@
-# A job for a cluster that plain-dask.sh has started. Paths start from this file's folder.
+# This job runs on a cluster that plain-dask.sh started. Paths start from this file's folder.
 
 source: ../music/manifest.csv
 out: ../runs/plain-dask

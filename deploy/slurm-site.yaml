@@ -1,4 +1,4 @@
-# A job for a SLURM site. Copy it, edit it, and on a login node:
+# This job runs on a SLURM site. Copy it, edit it, and on a login node:
 #
 #   melodask plan slurm-site.yaml       checks it, and suggests cores, memory, time and size
 #   melodask submit slurm-site.yaml
@@ -13,7 +13,7 @@ cluster:
   partition: main # `sinfo` lists them. Leave it out for the site's default.
   account: music # leave it out if the site has no accounts
 
-  # One worker job. Small, short jobs leave the queue soonest, and one that ends is replaced.
+  # These describe one worker job. Small, short jobs start soonest, and one that ends is replaced.
   cores: 8
   memory: 8G
   walltime: 02:00:00

@@ -1,4 +1,4 @@
-# Hindustani phrases, ranked by the similarity measure of Gulati and others (2015).
+# This job mines Hindustani music, and ranks matches by the measure of Gulati and others (2015).
 
 source: ../music/manifest.csv
 out: ../runs/hindustani

@@ -1,4 +1,4 @@
-# Longer, calmer phrases, at a wider range of tempi.
+# This job looks for longer, calmer phrases, at a wider range of tempi.
 
 source: ../music/manifest.csv
 out: ../runs/long-phrases

@@ -1,4 +1,4 @@
-# The method of Gulati and others (2014), with every setting at its default but the extractor.
+# This job follows Gulati and others (2014). Every setting but the extractor is at its default.
 # Copy this file, point `source` at your manifest or folder, and keep only the lines that you change.
 #
 #     melodask run jobs/paper.yaml
