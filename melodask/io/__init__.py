@@ -1,1 +1,1 @@
-"""Reading what users have, and writing what they ask for."""
+"""This package reads and writes users' files: collection/ uses formats/, which uses text/."""

@@ -1,4 +1,4 @@
-"""Writing files so that a crash leaves the old content or the new, and never a part."""
+"""This module writes files so that a crash leaves the old content or the new, never a part."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ PARTIAL_PREFIX = ".melodask-partial-"
 
 @contextlib.contextmanager
 def replacing(path: Path, *, scratch: Path | None = None) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once the block ends without an error."""
+    """This function opens a file that takes the place of `path` if the block raises no error."""
     partial = (scratch or path.parent) / f"{PARTIAL_PREFIX}{uuid.uuid4().hex}"
     try:
         with durable(partial) as file:
@@ -30,7 +30,7 @@ def replacing(path: Path, *, scratch: Path | None = None) -> Iterator[BinaryIO]:
 
 @contextlib.contextmanager
 def output_file(path: Path) -> Iterator[BinaryIO]:
-    """A file that the user named, with its folders."""
+    """This function opens a file that the user named for writing, and makes its folders."""
     if path.is_dir():
         raise SettingsError(f"{path}: is a folder; name the file to write")
     try:
@@ -44,7 +44,7 @@ def output_file(path: Path) -> Iterator[BinaryIO]:
 
 @contextlib.contextmanager
 def durable(path: Path) -> Iterator[BinaryIO]:
-    """A new file whose content is on the disk once the block ends."""
+    """This function opens a new file whose content is on the disk once the block ends."""
     with path.open("xb") as file:
         yield file
         file.flush()
@@ -52,10 +52,12 @@ def durable(path: Path) -> Iterator[BinaryIO]:
 
 
 def is_out_of_room(error: BaseException) -> bool:
+    """This function says whether an error comes from a full disk or a spent quota."""
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
 
 
 def sync_folder(folder: Path) -> None:
+    """This function flushes a folder's entries to the disk, where the system allows it."""
     with contextlib.suppress(OSError):  # Windows and some network file systems cannot
         handle = os.open(folder, os.O_RDONLY)
         try:

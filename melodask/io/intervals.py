@@ -1,4 +1,4 @@
-"""A labelled stretch of a recording."""
+"""This module defines the interval, which annotation files are read into and written from."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Interval(NamedTuple):
+    """An interval is a labelled stretch of a recording, with its times in seconds."""
+
     start: float
     end: float
     label: str = ""

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from melodask.errors import InputError
 from melodask.io.collection.detect import judge_content
-from melodask.io.collection.names import Role, as_text, read_name
+from melodask.io.collection.names import as_text, read_name
+from melodask.io.formats.file_format import Role
 from melodask.io.text.reading import read_head
 
 _log = logging.getLogger(__name__)

@@ -1,69 +1,77 @@
-"""What a file's name says: its role, and the recording that it belongs to."""
+"""This module reads from a file's name its role, and the recording that it belongs to."""
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-Role = Literal[
-    "audio",
-    "pitch",
-    "cleaned",
-    "tonic",
-    "tani",
-    "annotation",
-    "metadata",
-    "part",
-    "other",
-    "unknown",
-]
-
-_LOSSLESS = "wav|wave|w64|flac|aiff?|aifc|caf"
-_AUDIO = rf"{_LOSSLESS}|mp3|ogg|oga|opus|m4a|mp4|aac|webm|mka|wma"
-_TABLE = "txt|csv|tsv|tab|dat|json|ya?ml|np[yz]|svl"
-_BOTH = rf"{_TABLE}|textgrid|eaf"
-
-# The first pattern that ends a name decides. Of two files with one role, the lower rank is used.
-_ENDINGS: tuple[tuple[Role, int, str], ...] = (
-    ("part", 0, rf"\.multitrack-[\w-]+(\.({_AUDIO}))+"),
-    ("audio", 0, rf"(\.({_AUDIO}))+"),
-    ("cleaned", 0, rf"\.(pitch-vocal|pitchsilintrppp)(\.({_TABLE}))?"),
-    ("pitch", 0, rf"\.(pitch|pitchtier|f0)(\.({_TABLE}))?|[-_ ](pitch|f0)\.({_TABLE})"),
-    ("tonic", 0, rf"\.tonicfine(\.({_TABLE}))?"),
-    ("tonic", 1, rf"\.c?tonic(\.({_TABLE}))?|[-_ ]c?tonic\.({_TABLE})"),
-    ("tani", 0, rf"\.tani(\.({_BOTH}))?"),
-    ("tani", 1, rf"\.taniseg(knn)?(\.({_TABLE}))?"),
-    ("other", 0, rf"\.(sama|bpm|tempo)-manual(\.({_TABLE}))?"),
-    ("annotation", 0, rf"\.(m?phrases|sections|svaras|labels)(-manual(-p)?)?\.({_BOTH})"),
-    ("annotation", 0, r"\.(anot|flatsegnyas|lab|textgrid|eaf)"),
-    ("unknown", 1, rf"(_vamp_.*)?\.({_TABLE}|ton|sv)"),
-)
-_PATTERNS = [
-    (role, rank, re.compile(rf"(.+?)(\.({_AUDIO}))*({ending})(\.gz|\.bz2)?", re.I | re.DOTALL))
-    for role, rank, ending in _ENDINGS
-]
+from melodask.io.formats import registry
+from melodask.io.formats.file_format import FileFormat, Role
 
 
 class Name(NamedTuple):
+    """A name is what a file's name says about the file."""
+
     stem: str
     role: Role  # "unknown" leaves it to the content
-    rank: int
+    rank: int  # of two files with one role, the lower rank is used
 
 
 def read_name(file_name: str) -> Name:
-    """
+    """This function splits a file's name into its stem and the role that its endings give.
+
     >>> read_name("Dr. Rao - Sri Raghuvara.mp3.mp3")
     Name(stem='Dr. Rao - Sri Raghuvara', role='audio', rank=0)
     >>> read_name("Todi.CTONIC.txt").role, read_name("Todi.tsv.gz").role
     ('tonic', 'unknown')
     """
-    for role, rank, pattern in _PATTERNS:
-        if found := pattern.fullmatch(file_name):
-            return Name(found[1], role, rank)
+    for role, rank, pattern in _name_patterns(registry.FORMATS):
+        if match := pattern.fullmatch(file_name):
+            return Name(match[1], role, rank)
     return Name(file_name, "other", 0)
 
 
 def as_text(name: str) -> str:
-    """A file's name as an id: the same on a Mac, and printable if its bytes are not UTF-8."""
+    """This function makes a name the same on a Mac, and printable if its bytes are not UTF-8."""
     return unicodedata.normalize("NFC", name.encode(errors="backslashreplace").decode())
+
+
+@functools.cache
+def _name_patterns(formats: tuple[FileFormat, ...]) -> list[tuple[Role, int, re.Pattern[str]]]:
+    """This function joins the formats' endings to the words by which data sets name a role.
+
+    The first pattern that matches a name decides its role and its rank.
+    """
+    endings = [ending for file_format in formats for ending in file_format.endings]
+
+    def suffixes(*roles: Role, after_role: bool = False) -> str:
+        return "|".join(
+            re.escape(ending.suffix)
+            for ending in endings
+            if ending.role in roles and (ending.may_follow_role or not after_role)
+        )
+
+    audio = suffixes("audio")
+    table = suffixes("unknown", after_role=True)
+    track = suffixes("unknown", "pitch", after_role=True)
+    labels = suffixes("unknown", "annotation", after_role=True)
+    rules: tuple[tuple[Role, int, str], ...] = (
+        ("part", 0, rf"\.multitrack-[\w-]+(\.({audio}))+"),
+        ("audio", 0, rf"(\.({audio}))+"),
+        ("cleaned", 0, rf"\.(pitch-vocal|pitchsilintrppp)(\.({track}))?"),
+        ("pitch", 0, rf"\.(pitch|f0|{suffixes('pitch')})(\.({track}))?|[-_ ](pitch|f0)\.({track})"),
+        ("tonic", 0, rf"\.tonicfine(\.({table}))?"),
+        ("tonic", 1, rf"\.c?tonic(\.({table}))?|[-_ ]c?tonic\.({table})"),
+        ("tani", 0, rf"\.tani(\.({labels}))?"),
+        ("tani", 1, rf"\.taniseg(knn)?(\.({table}))?"),
+        ("other", 0, rf"\.(sama|bpm|tempo)-manual(\.({table}))?"),
+        ("annotation", 0, rf"\.(m?phrases|sections|svaras|labels)(-manual(-p)?)?\.({labels})"),
+        ("annotation", 0, rf"\.({suffixes('annotation')})"),
+        ("unknown", 1, rf"(_vamp_.*)?\.({suffixes('unknown')})"),
+    )
+    return [
+        (role, rank, re.compile(rf"(.+?)(\.({audio}))*({rule})(\.gz|\.bz2)?", re.I | re.DOTALL))
+        for role, rank, rule in rules
+    ]

@@ -14,8 +14,9 @@ from melodask.io.collection import companions
 from melodask.io.collection.folders import Group, files_in, group_files, group_key, judged, walk
 from melodask.io.collection.manifest import read_manifest
 from melodask.io.collection.metadata import Layouts
-from melodask.io.collection.names import Role, as_text, read_name
+from melodask.io.collection.names import as_text, read_name
 from melodask.io.collection.recording import Recording
+from melodask.io.formats.file_format import Role
 from melodask.settings import InputSettings
 
 _log = logging.getLogger(__name__)

@@ -1,4 +1,4 @@
-"""Write a table, part by part, as CSV or Parquet."""
+"""This module writes a table, part by part, as CSV or Parquet."""
 
 from __future__ import annotations
 
@@ -22,20 +22,25 @@ _NUMBER = r"^[+-][0-9]+(\.[0-9]+)?$"
 def write_table(
     schema: pa.Schema, parts: Iterable[pa.Table], file: BinaryIO, file_format: str
 ) -> None:
+    """This function writes the parts as one table, without holding them all in memory."""
     if file_format == "parquet":
         with pyarrow.parquet.ParquetWriter(file, schema, compression="zstd") as writer:
-            for part in _gathered(parts):
+            for part in _join_small_parts(parts):
                 writer.write_table(part)
         return
     header = io.StringIO()
-    csv.writer(header, lineterminator="\n").writerow(_as_text(pa.array(schema.names)).to_pylist())
+    names = _escape_formulas(pa.array(schema.names)).to_pylist()
+    csv.writer(header, lineterminator="\n").writerow(names)
     file.write(header.getvalue().encode())
-    for part in _gathered(parts):
+    for part in _join_small_parts(parts):
         file.write(_csv_rows(part))
 
 
 def _csv_rows(part: pa.Table) -> bytes:
-    columns = [_as_text(c) if pa.types.is_string(c.type) else c for c in part.columns]
+    columns = [
+        _escape_formulas(column) if pa.types.is_string(column.type) else column
+        for column in part.columns
+    ]
     table, rows = pa.table(columns, schema=part.schema), io.BytesIO()
     # Arrow writes stray bytes for a leading chunk that has no rows.
     pyarrow.csv.write_csv(
@@ -44,15 +49,15 @@ def _csv_rows(part: pa.Table) -> bytes:
     return rows.getvalue()
 
 
-def _as_text(cells: pa.Array) -> pa.Array:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+def _escape_formulas(cells: pa.Array) -> pa.Array:
+    """This function puts an apostrophe before text that a spreadsheet would run as a formula."""
     compute = pyarrow.compute
     formula = compute.match_substring_regex(cells, _FORMULA)
     risky = compute.and_not(formula, compute.match_substring_regex(cells, _NUMBER))
     return compute.if_else(risky, compute.binary_join_element_wise("'", cells, ""), cells)
 
 
-def _gathered(parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
+def _join_small_parts(parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
     waiting, rows = [], 0
     for part in parts:
         waiting.append(part)

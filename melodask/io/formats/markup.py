@@ -1,4 +1,4 @@
-"""XML: layers and sessions of Sonic Visualiser and Tony, and ELAN's annotations."""
+"""This module reads XML: Sonic Visualiser's and Tony's layers and sessions, and ELAN's files."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from melodask.errors import InputError
+from melodask.io.formats.file_format import Content, Ending, FileFormat, Role
 from melodask.io.intervals import Interval
 from melodask.io.text.numbers import NumberTable
 from melodask.io.text.reading import check_size
@@ -19,18 +20,21 @@ from melodask.io.text.reading import check_size
 _LARGEST_BYTES = 2**27  # the tree takes about ten times as much
 
 
-def is_xml(text: str) -> bool:
-    return bool(re.match(r"\s*<(\?xml|!DOCTYPE|sv\b|ANNOTATION_DOCUMENT)", text))
+def _is_xml(content: Content) -> bool:
+    return bool(re.match(r"\s*<(\?xml|!DOCTYPE|sv\b|ANNOTATION_DOCUMENT)", content.text))
 
 
-def has_pitch_layer(text: str) -> bool:
-    """Judged by the models' tags, which stand at the top of a file."""
-    return any('dimensions="2"' in tag and "subtype=" not in tag for tag in _model_tags(text))
+def _judge_role(content: Content) -> Role:
+    """This function looks for a pitch layer in the models' tags, which stand at the top."""
+    tags = re.findall(r"<model\b[^<>]*>", content.text)
+    has_pitch_layer = any('dimensions="2"' in tag and "subtype=" not in tag for tag in tags)
+    return "pitch" if has_pitch_layer else "annotation"
 
 
-def parse_layer_pitch(text: str, path: Path) -> NumberTable:
-    """The layer of times and values; of several, the longest one in Hz."""
-    with _reading(text, path) as root:
+def _parse_pitch_layer(content: Content) -> NumberTable:
+    """This function reads the layer of times and values; of several, the longest in Hz."""
+    path = content.path
+    with _open_tree(content.text, path) as root:
         layers = [
             (model.get("units", "").lower(), len(points), model, points)
             for model, points in _layers(root)
@@ -40,18 +44,17 @@ def parse_layer_pitch(text: str, path: Path) -> NumberTable:
             raise InputError(f"{path}: has no layer of times and values")
         unit, _, model, points = max(layers, key=lambda layer: (layer[0] == "hz", layer[1]))
         rate = float(model.attrib["sampleRate"])
-        rows = [(float(p.attrib["frame"]) / rate, float(p.attrib["value"])) for p in points]
+        rows = [
+            (float(point.attrib["frame"]) / rate, float(point.attrib["value"])) for point in points
+        ]
     table = np.array(rows).reshape(-1, 2)
     return NumberTable(["time", f"pitch {unit}"], table, "Sonic Visualiser or Tony layer")
 
 
-def parse_xml_intervals(text: str, path: Path) -> list[Interval]:
-    with _reading(text, path) as root:
-        return list(_elan(root) if root.tag == "ANNOTATION_DOCUMENT" else _regions(root))
-
-
-def _model_tags(text: str) -> list[str]:
-    return re.findall(r"<model\b[^<>]*>", text)
+def _parse_intervals(content: Content) -> list[Interval]:
+    with _open_tree(content.text, content.path) as root:
+        is_elan = root.tag == "ANNOTATION_DOCUMENT"
+        return list(_elan_intervals(root) if is_elan else _layer_intervals(root))
 
 
 def _layers(root: Element) -> Iterator[tuple[Element, list[Element]]]:
@@ -61,7 +64,7 @@ def _layers(root: Element) -> Iterator[tuple[Element, list[Element]]]:
             yield model, points[model.get("dataset")]
 
 
-def _regions(root: Element) -> Iterator[Interval]:
+def _layer_intervals(root: Element) -> Iterator[Interval]:
     for model, points in _layers(root):
         if model.get("dimensions") != "2" or model.get("subtype"):
             rate = float(model.attrib["sampleRate"])
@@ -71,15 +74,22 @@ def _regions(root: Element) -> Iterator[Interval]:
                 yield Interval(start / rate, (start + length) / rate, label, model.get("name", ""))
 
 
-def _elan(root: Element) -> Iterator[Interval]:
-    """A part with no times of its own takes its parent's span."""
+def _elan_intervals(root: Element) -> Iterator[Interval]:
+    """This function yields every tier's annotations. One with no times takes its parent's span."""
     slots = list(root.iter("TIME_SLOT"))
-    timed = {k: float(s.attrib["TIME_VALUE"]) for k, s in enumerate(slots) if s.get("TIME_VALUE")}
-    times: Iterable[float] = (
-        np.interp(range(len(slots)), list(timed), list(timed.values())) if slots else []
+    stated_ms = {
+        index: float(slot.attrib["TIME_VALUE"])
+        for index, slot in enumerate(slots)
+        if slot.get("TIME_VALUE")
+    }
+    times_ms: Iterable[float] = (
+        np.interp(range(len(slots)), list(stated_ms), list(stated_ms.values())) if slots else []
     )
-    seconds = {s.get("TIME_SLOT_ID"): float(t) / 1000 for s, t in zip(slots, times, strict=True)}
-    by_id = {a.get("ANNOTATION_ID"): a for a in root.iterfind("TIER/*/*")}
+    seconds = {
+        slot.get("TIME_SLOT_ID"): float(time_ms) / 1000
+        for slot, time_ms in zip(slots, times_ms, strict=True)
+    }
+    by_id = {element.get("ANNOTATION_ID"): element for element in root.iterfind("TIER/*/*")}
     for tier in root.iter("TIER"):
         for annotation in tier.iterfind("*/*"):
             parent = annotation
@@ -91,7 +101,8 @@ def _elan(root: Element) -> Iterator[Interval]:
 
 
 @contextlib.contextmanager
-def _reading(text: str, path: Path) -> Iterator[Element]:
+def _open_tree(text: str, path: Path) -> Iterator[Element]:
+    """This function yields the root element, and turns a failure to read it into InputError."""
     check_size(len(text), path, _LARGEST_BYTES)
     if "<!ENTITY" in text:
         raise InputError(f"{path}: declares XML entities, which could grow without limit")
@@ -99,3 +110,17 @@ def _reading(text: str, path: Path) -> Iterator[Element]:
         yield ElementTree.fromstring(text.lstrip())
     except (ElementTree.ParseError, KeyError, ValueError, ZeroDivisionError) as error:
         raise InputError(f"{path}: its XML is damaged or cut short ({error})") from None
+
+
+XML = FileFormat(
+    endings=(
+        Ending("svl"),
+        Ending("sv", may_follow_role=False),
+        Ending("ton", may_follow_role=False),
+        Ending("eaf", "annotation"),
+    ),
+    recognises=_is_xml,
+    role=_judge_role,
+    parse_pitch=_parse_pitch_layer,
+    parse_annotations=_parse_intervals,
+)

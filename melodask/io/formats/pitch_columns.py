@@ -1,4 +1,4 @@
-"""Which column of a pitch file holds what: by the settings, the header, or the values."""
+"""This module finds what each column of a pitch file holds, by settings, header or values."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from melodask.errors import InputError
 from melodask.io.formats.pitch_values import doubt_about_hertz
 from melodask.io.text.numbers import NumberTable
 
-_NAMES = {
+_ROLE_WORDS = {
     "confidence": re.compile(r"conf|prob|periodicity"),
     "voicing": re.compile(r"^(is.?)?voic(ed|ing)|^v/?uv$"),
     "other": re.compile(r"salience|energy|strength|centroid|section"),
@@ -21,89 +21,95 @@ _NAMES = {
     "pitch": re.compile(r"pitch|freq|f0|hz|hertz|(?<![a-z])cents?\b|midi"),
 }
 _FEW_FRAMES = 20
-_SETTLES_IT = "say which is which, as in input.columns=[time,pitch,skip]"
+_ADVICE = "say which is which, as in input.columns=[time,pitch,skip]"
 
 
 class Columns(NamedTuple):
-    places: dict[str, int]  # by role: pitch, and perhaps time, confidence and voicing
+    """This class says which columns of a pitch file are used, and for what."""
+
+    indices: dict[str, int]  # by role: pitch, and perhaps time, confidence and voicing
     names: dict[str, str]  # by role, for those that the header or the settings name
     warnings: list[str]
 
 
-def find_columns(table: NumberTable, told: tuple[str, ...] | None, path: Path) -> Columns:
+def find_columns(table: NumberTable, given_roles: tuple[str, ...] | None, path: Path) -> Columns:
+    """This function gives the columns their roles. `given_roles` is the setting input.columns."""
     filled = np.flatnonzero(~np.isnan(table.rows).all(axis=0)).tolist()
     # A second column of blanks is silence; any other holds labels, or is a stray separator.
     usable = filled if len(filled) > 1 else list(range(min(table.rows.shape[1], 2)))
-    header = table.header if _fits(table, usable) else [""] * table.rows.shape[1]
+    header = table.header if _has_header(table, usable) else [""] * table.rows.shape[1]
     warnings: list[str] = []
-    if told and len(told) in (len(usable), table.rows.shape[1]):
-        order = usable if len(told) == len(usable) else range(len(told))
-        places = {role: place for place, role in zip(order, told, strict=True) if role != "skip"}
-        names = {role: header[place] or role for role, place in places.items()}
+    if given_roles and len(given_roles) in (len(usable), table.rows.shape[1]):
+        order = usable if len(given_roles) == len(usable) else range(len(given_roles))
+        indices = {
+            role: index for index, role in zip(order, given_roles, strict=True) if role != "skip"
+        }
+        names = {role: header[index] or role for role, index in indices.items()}
     else:
-        roles = {place: _role(header[place]) for place in usable}
-        places = {role: place for place, role in reversed(roles.items()) if role}
-        names = {role: header[place] for role, place in places.items()}
-        places.pop("other", None)
-        unnamed = [place for place in usable if not roles[place]]
-        if "pitch" not in places or "time" not in places:
-            _guess(table.rows, unnamed, places, warnings, path)
-        if told:
+        roles = {index: _role_of_name(header[index]) for index in usable}
+        indices = {role: index for index, role in reversed(roles.items()) if role}
+        names = {role: header[index] for role, index in indices.items()}
+        indices.pop("other", None)
+        unnamed = [index for index in usable if not roles[index]]
+        if "pitch" not in indices or "time" not in indices:
+            _guess_roles(table.rows, unnamed, indices, warnings, path)
+        if given_roles:
             warnings.append(f"has {len(usable)} columns, so input.columns does not apply to it")
-    for place in sorted(places.values()):
-        if place in table.faults:
-            raise InputError(f"{path}: {table.faults[place]}")
-    return Columns(places, names, warnings)
+    for index in sorted(indices.values()):
+        if index in table.faults:
+            raise InputError(f"{path}: {table.faults[index]}")
+    return Columns(indices, names, warnings)
 
 
-def _fits(table: NumberTable, usable: list[int]) -> bool:
-    """Tells a header from a title."""
-    names = len(list(filter(None, table.header)))
-    return len(table.header) > max(usable) and names <= table.rows.shape[1] + (
-        "label" in table.header
-    )
+def _has_header(table: NumberTable, usable: list[int]) -> bool:
+    """This function tells a header from a title."""
+    name_count = len(list(filter(None, table.header)))
+    most_names = table.rows.shape[1] + ("label" in table.header)
+    return len(table.header) > max(usable) and name_count <= most_names
 
 
-def _role(name: str) -> str | None:
-    return next((role for role, words in _NAMES.items() if words.search(name)), None)
+def _role_of_name(name: str) -> str | None:
+    return next((role for role, words in _ROLE_WORDS.items() if words.search(name)), None)
 
 
-def _guess(
+def _guess_roles(
     rows: NDArray[np.float64],
-    left: list[int],
-    places: dict[str, int],
+    unassigned: list[int],
+    indices: dict[str, int],
     warnings: list[str],
     path: Path,
 ) -> None:
-    """Add to `places` from the columns that are `left`."""
-    if "time" not in places and len(left) > ("pitch" not in places):
-        rising = [place for place in left if _rises(rows[:, place])]
+    """This function adds to `indices` the roles that the values of the unassigned columns show."""
+    if "time" not in indices and len(unassigned) > ("pitch" not in indices):
+        rising = [index for index in unassigned if _rises(rows[:, index])]
         if rising:
             # The others that rise in step count the frames.
-            places["time"] = min(rising, key=lambda place: _step(rows[:, place]))
-            counters = [place for place in rising if _counts(rows[:, place])]
-            left = [place for place in left if place != places["time"] and place not in counters]
-        elif len(left) == 2 and not _is_share(rows[:, left[1]]):
-            places["time"], left = left[0], left[1:]
-    shares = [place for place in left if _is_share(rows[:, place])]
-    if "pitch" not in places:
-        likely = [place for place in left if place not in shares] or left[:1]
-        if len(likely) > 1:
-            likely = [place for place in likely if not doubt_about_hertz(rows[:, place])]
-            warnings += [
-                f"column {place + 1} was taken for the pitch: if not, {_SETTLES_IT}"
-                for place in likely
+            indices["time"] = min(rising, key=lambda index: _span(rows[:, index]))
+            counters = [index for index in rising if _is_counter(rows[:, index])]
+            unassigned = [
+                index for index in unassigned if index != indices["time"] and index not in counters
             ]
-        if len(likely) != 1:
+        elif len(unassigned) == 2 and not _is_probability(rows[:, unassigned[1]]):
+            indices["time"], unassigned = unassigned[0], unassigned[1:]
+    probabilities = [index for index in unassigned if _is_probability(rows[:, index])]
+    if "pitch" not in indices:
+        candidates = [index for index in unassigned if index not in probabilities] or unassigned[:1]
+        if len(candidates) > 1:
+            candidates = [index for index in candidates if not doubt_about_hertz(rows[:, index])]
+            warnings += [
+                f"column {index + 1} was taken for the pitch: if not, {_ADVICE}"
+                for index in candidates
+            ]
+        if len(candidates) != 1:
             raise InputError(
                 f"{path}: neither a header nor the values show which of its {rows.shape[1]} "
-                f"columns is the pitch: {_SETTLES_IT}"
+                f"columns is the pitch: {_ADVICE}"
             )
-        places["pitch"] = likely[0]
-        shares = [place for place in shares if place != likely[0]]
-        if shares and not places.keys() & {"confidence", "voicing"}:
-            flags = [place for place in shares if np.isin(rows[:, place], (0, 1)).all()]
-            places["voicing" if flags else "confidence"] = (flags or shares)[0]
+        indices["pitch"] = candidates[0]
+        probabilities = [index for index in probabilities if index != candidates[0]]
+        if probabilities and not indices.keys() & {"confidence", "voicing"}:
+            flags = [index for index in probabilities if np.isin(rows[:, index], (0, 1)).all()]
+            indices["voicing" if flags else "confidence"] = (flags or probabilities)[0]
 
 
 def _rises(column: NDArray[np.float64]) -> bool:
@@ -111,14 +117,14 @@ def _rises(column: NDArray[np.float64]) -> bool:
     return bool((steps > 0).sum() > 3 * (steps < 0).sum() and (steps > 0).mean() > 0.2)
 
 
-def _counts(column: NDArray[np.float64]) -> bool:
-    """A short pitch can rise by 1 Hz a frame, too."""
+def _is_counter(column: NDArray[np.float64]) -> bool:
+    """This function tells a frame counter from a short pitch that rises by 1 Hz a frame."""
     return set(np.diff(column)) == {1} and (column[0] <= 1 or len(column) > _FEW_FRAMES)
 
 
-def _step(column: NDArray[np.float64]) -> float:
+def _span(column: NDArray[np.float64]) -> float:
     return float(np.ptp(column[np.isfinite(column)]))
 
 
-def _is_share(column: NDArray[np.float64]) -> bool:
+def _is_probability(column: NDArray[np.float64]) -> bool:
     return not ((column < 0) | (column > 1)).any() and bool((column > 0).any())

@@ -1,4 +1,4 @@
-"""One recording's pitch, as a file that Tony, Sonic Visualiser and our own reader open."""
+"""This module writes a pitch track as a file that Tony, Sonic Visualiser and melodask open."""
 
 from __future__ import annotations
 
@@ -11,13 +11,16 @@ from melodask.io.formats.pitch import PitchTrack
 
 
 def _as_csv(track: PitchTrack) -> str:
-    """Tony imports only this: seconds and Hz with no header. It drops the unvoiced zeros."""
+    """This function writes seconds and Hz with no header, the only CSV that Tony imports.
+
+    Tony drops the zeros of unvoiced frames.
+    """
     rows = zip(track.seconds.tolist(), np.nan_to_num(track.pitch).tolist(), strict=True)
     return "".join(f"{seconds:.6f},{hertz:.3f}\n" for seconds, hertz in rows)
 
 
 def _as_layer(track: PitchTrack) -> str:
-    """This is a Sonic Visualiser layer of times and values, which has only the voiced frames."""
+    """This function writes the voiced frames as a Sonic Visualiser layer of times and values."""
     is_voiced = track.pitch > 0
     frames, hertz = np.round(track.seconds * FRAMES_A_SECOND).astype(int), track.pitch[is_voiced]
     hop = round(track.hop_seconds * FRAMES_A_SECOND) if len(frames) > 1 else 1

@@ -1,4 +1,4 @@
-"""Single cells of a user's table: numbers, times and column names, however they are spelt."""
+"""This module reads single cells of a table: numbers, times and names, in any spelling."""
 
 from __future__ import annotations
 
@@ -17,12 +17,13 @@ _MILLISECONDS = re.compile(r"(?<![a-z.])(ms|msec|millisec\w*)\b")
 
 
 def parse_number(cell: str) -> float:
-    """Raises ValueError unless the cell is a number, a time on a clock, or a mark for nothing.
+    """This function reads a number, a clock time or a blank (NaN), or else raises ValueError.
 
     >>> parse_number(" 146,83 "), parse_number("N/A"), parse_number("00:01:02.5")
     (146.83, nan, 62.5)
     """
-    cell = plain(cell).strip(INVISIBLE).strip("\"'").strip().lower().replace(",", ".")
+    cell = normalise_characters(cell).strip(INVISIBLE).strip("\"'").strip()
+    cell = cell.lower().replace(",", ".")
     if cell in _WORDS:
         return _WORDS[cell]
     if ":" in cell and CLOCK.fullmatch(cell):
@@ -33,7 +34,7 @@ def parse_number(cell: str) -> float:
 
 
 def number_in(cell: str) -> float | None:
-    """None unless the cell is a finite number, written with digits."""
+    """This function returns the cell's number, or None unless it is finite and has digits."""
     try:
         number = parse_number(cell)
     except ValueError:
@@ -42,20 +43,21 @@ def number_in(cell: str) -> float | None:
 
 
 def is_comment(line: str) -> bool:
-    """
+    """This function tells a comment from a spreadsheet's error, which also starts with "#".
+
     >>> is_comment("# by pYIN"), is_comment("#N/A")
     (True, False)
     """
     return line.lstrip().startswith("#") and not SPREADSHEET_ERROR.match(line.lstrip())
 
 
-def plain(text: str) -> str:
-    """Full-width digits, no-break spaces and typeset minus signs as their ASCII twins."""
+def normalise_characters(text: str) -> str:
+    """This function turns full-width digits, no-break spaces and typeset minus signs into ASCII."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2212", "-")
 
 
 def folded(name: str) -> str:
-    """A name without its case, its accents or its punctuation.
+    """This function returns a name without its case, its accents or its punctuation.
 
     >>> folded("Tani_Āvartana (2)")
     'tani avartana 2'
@@ -66,7 +68,7 @@ def folded(name: str) -> str:
 
 
 def seconds_in_a_unit(column_name: str) -> float:
-    """By the name of a column of times, in lower case.
+    """This function returns the unit of a column of times, from its name in lower case.
 
     >>> seconds_in_a_unit("time_ms"), seconds_in_a_unit("begin time - ss.msec")
     (0.001, 1)

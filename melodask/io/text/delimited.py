@@ -1,4 +1,4 @@
-"""Tables of text cells: manifests, annotations and lists of tonics."""
+"""This module splits tables into cells of text, for manifests, annotations and lists of tonics."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ Row = tuple[int, list[str]]  # the line number and the cells
 
 
 def split_rows(text: str, separator: str, path: Path, *, skipped: int = 0) -> list[Row]:
+    """This function splits CSV into rows of stripped cells, after the first `skipped` lines."""
     # Strict quoting, since a quote left open would swallow the rows after it.
     body = re.sub(rf'"[ \xa0]+(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     lines = io.StringIO(body.split("\n", skipped)[-1])
@@ -33,7 +34,10 @@ def split_rows(text: str, separator: str, path: Path, *, skipped: int = 0) -> li
 
 
 def read_rows(text: str, path: Path) -> list[Row]:
-    """The rows that are neither blank nor comments, by the separator that most lines have."""
+    """This function returns the rows that are neither blank nor comments.
+
+    It splits them by the separator that most lines have.
+    """
     lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line.strip(INVISIBLE + ',;|"')]
     separator = _separator([line for _, line in lines[:_SAMPLE_LINES] if not is_comment(line)])
@@ -46,12 +50,15 @@ def read_rows(text: str, path: Path) -> list[Row]:
             if separator != "\t":
                 raise
             # Audacity and ELAN write labels as they are, quotes and all.
-            rows = [(n, [cell.strip(INVISIBLE) for cell in line.split("\t")]) for n, line in lines]
+            rows = [
+                (number, [cell.strip(INVISIBLE) for cell in line.split("\t")])
+                for number, line in lines
+            ]
     return [(line, cells) for line, cells in rows if any(cells) and not is_comment(cells[0])]
 
 
 def _separator(lines: list[str]) -> str | None:
-    """None stands for any run of white space."""
+    """This function finds the lines' separator. None stands for any run of white space."""
     for separator in "\t;|,":
         # Between two numbers with a space, or in a label after them, it separates nothing.
         spaced = re.compile(rf"[\d.,:]*\d +\d|[^{separator}]*$")

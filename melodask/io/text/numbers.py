@@ -1,4 +1,4 @@
-"""Tables of numbers in text, with any common separator, a header or none, and decimal commas."""
+"""This module parses tables of numbers, with any common separator, header or decimal mark."""
 
 from __future__ import annotations
 
@@ -16,7 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.errors import InputError
-from melodask.io.text.cells import SPREADSHEET_ERROR, is_comment, number_in, parse_number, plain
+from melodask.io.text.cells import (
+    SPREADSHEET_ERROR,
+    is_comment,
+    normalise_characters,
+    number_in,
+    parse_number,
+)
 
 MOST_FRAMES = 30_000_000  # 24 hours at a hop of 2.9 ms
 _MOST_COLUMNS = 64
@@ -33,6 +39,8 @@ _SEPARATOR_NAMES = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars",
 
 
 class NumberTable(NamedTuple):
+    """A number table is the content of a pitch file, before its columns are given roles."""
+
     header: list[str]  # in lower case; empty if there is none
     rows: NDArray[np.float64]  # a blank cell is NaN
     form: str  # for people
@@ -41,8 +49,9 @@ class NumberTable(NamedTuple):
 
 
 def parse_numbers(text: str, path: Path) -> NumberTable:
+    """This function parses a table of numbers, below any titles, comments and header."""
     check_frames(text.count("\n"), path)
-    text = plain(text)
+    text = normalise_characters(text)
     if '"' in text:
         text = _QUOTED_DECIMAL_COMMA.sub(r"\1.\2", text)
     top = text.split("\n", 2 * _LINES_ABOVE_DATA)[: 2 * _LINES_ABOVE_DATA]
@@ -55,7 +64,7 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
         separator = None
     for number, line in enumerate(top[:first], 1):
         if _is_broken_row(line, separator):
-            raise InputError(f"{path}: {_not_numbers(number, line)}")
+            raise InputError(f"{path}: {_not_numbers_message(number, line)}")
     faults: dict[int, str] = {}
     try:
         lines = io.BytesIO(text.encode())
@@ -69,11 +78,11 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
     if _is_column_numbers(rows):
         rows = rows[1:]
     form = f"text with {_SEPARATOR_NAMES[separator]}" if rows.shape[1] > 1 else "text, one column"
-    return upright(NumberTable(_header(top[:first], separator), rows, form, faults), path)
+    return frames_as_rows(NumberTable(_header(top[:first], separator), rows, form, faults), path)
 
 
-def upright(table: NumberTable, path: Path) -> NumberTable:
-    """With a frame in each row, where the file has one in each column."""
+def frames_as_rows(table: NumberTable, path: Path) -> NumberTable:
+    """This function transposes a table that has a frame in each column, and checks its size."""
     frames, columns = table.rows.shape
     if frames <= 4 and columns > 2 * frames + 4 and not table.faults:
         table = table._replace(header=[], rows=table.rows.T)
@@ -84,6 +93,7 @@ def upright(table: NumberTable, path: Path) -> NumberTable:
 
 
 def check_frames(count: int, path: Path) -> None:
+    """This function raises InputError if a file has more frames than the limit."""
     if count > MOST_FRAMES:
         raise InputError(f"{path}: has more than the limit of {MOST_FRAMES:,} frames")
 
@@ -98,15 +108,19 @@ def _first_row(top: list[str]) -> int | None:
             return index
         # A row with a label has its numbers where the next row has them, unlike a title.
         separator = _separator(top[index])
-        places = _numeric_places(top[index], separator)
-        if len(places) > 1 and following and places == _numeric_places(top[following], separator):
+        columns = _numeric_columns(top[index], separator)
+        if (
+            len(columns) > 1
+            and following
+            and columns == _numeric_columns(top[following], separator)
+        ):
             return index
     return None
 
 
-def _numeric_places(line: str, separator: str | None) -> list[int]:
+def _numeric_columns(line: str, separator: str | None) -> list[int]:
     cells = line.split(separator, _MOST_COLUMNS)
-    return [place for place, cell in enumerate(cells) if number_in(cell) is not None]
+    return [column for column, cell in enumerate(cells) if number_in(cell) is not None]
 
 
 def _is_numbers(line: str) -> bool:
@@ -120,7 +134,7 @@ def _is_numbers(line: str) -> bool:
 
 
 def _is_one_value(line: str) -> bool:
-    """A number, or any mark for nothing."""
+    """This function says whether the line is one number, or any spelling of a blank."""
     try:
         parse_number(line)
     except ValueError:
@@ -129,7 +143,7 @@ def _is_one_value(line: str) -> bool:
 
 
 def _is_one_column(lines: list[str]) -> bool:
-    """Tells 220,5 from a frame's number and its pitch."""
+    """This function tells the decimal 220,5 from a frame's number and its pitch."""
     lines = [line for line in lines if re.search(r"\d", line)]
     parts = [_ONE_DECIMAL_COMMA.fullmatch(line[:64]) for line in lines]
     wholes = [int(part[1]) for part in parts if part]
@@ -137,7 +151,7 @@ def _is_one_column(lines: list[str]) -> bool:
 
 
 def _is_column_numbers(rows: NDArray[np.float64]) -> bool:
-    """Whether the first row is 0, 1, ...: the header that pandas writes for unnamed columns."""
+    """This function says whether the first row is 0, 1, ..., as pandas heads unnamed columns."""
     names = rows[0][~np.isnan(rows[0])]
     return (
         len(rows) > 2 and rows[1, 0] == 0 and len(names) > 1 and list(names) == [*range(len(names))]
@@ -145,7 +159,7 @@ def _is_column_numbers(rows: NDArray[np.float64]) -> bool:
 
 
 def _is_broken_row(line: str, separator: str | None) -> bool:
-    """Tells a row with a fault from a title, which may hold a year or end in a number."""
+    """This function tells a faulty row from a title, which may hold a year or end in a number."""
     cells = [cell for cell in line.split(separator) if cell.strip()]
     suspects = cells if separator else cells[:1]
     numbers = [cell for cell in suspects if _is_numbers(cell) and not _YEAR.fullmatch(cell)]
@@ -153,17 +167,17 @@ def _is_broken_row(line: str, separator: str | None) -> bool:
 
 
 def _header(above: list[str], separator: str | None) -> list[str]:
-    """The names in the last line above the data, with those of a row of names over units."""
+    """This function returns the names just above the data, joining a row of names over units."""
     lines = [line.lstrip("# ") for line in above if line.strip(" \t,;|")][-2:]
     if separator is None:
         lines = [re.sub(r" +(?=[(\[])", "_", line) for line in lines]  # Time (s)
     rows = [[cell.strip(" \t\"'").lower() for cell in line.split(separator)] for line in lines]
-    alike = [row for row in rows if len(row) == len(rows[-1])]
-    return [" ".join(cells).strip() for cells in zip(*alike, strict=True)]
+    same_width = [row for row in rows if len(row) == len(rows[-1])]
+    return [" ".join(cells).strip() for cells in zip(*same_width, strict=True)]
 
 
 def _separator(line: str) -> str | None:
-    """None stands for any run of white space."""
+    """This function finds the line's separator. None stands for any run of white space."""
     for separator in ";|":
         if separator in line:
             return separator
@@ -176,7 +190,10 @@ def _separator(line: str) -> str | None:
 def _parse_slowly(
     text: str, first: int, separator: str | None, path: Path
 ) -> tuple[NDArray[np.float64], dict[int, str]]:
-    """Accept blank cells, labels and decimal commas, and note each column's first fault."""
+    """This function accepts blanks, labels and decimal commas, which `np.loadtxt` refuses.
+
+    It also returns each column's first fault.
+    """
     values, width, faults = array.array("d"), 0, dict[int, str]()
     for number, line in itertools.islice(enumerate(io.StringIO(text), 1), first, None):
         is_blank = not line.strip(' \t\n\xa0,;|"') and not (width <= 1 and '""' in line)
@@ -186,22 +203,22 @@ def _parse_slowly(
         width = width or len(cells)
         is_long = len(cells) > width and number_in(cells[width]) is not None
         if is_long and width - 1 not in faults:
-            raise InputError(f"{path}: {_miscounted(number, len(cells), width)}")
+            raise InputError(f"{path}: {_wrong_width_message(number, len(cells), width)}")
         for column in range(width):
             try:
                 values.append(parse_number(cells[column]))
             except IndexError:
                 values.append(math.nan)
-                faults.setdefault(column, _miscounted(number, len(cells), width))
+                faults.setdefault(column, _wrong_width_message(number, len(cells), width))
             except ValueError:
                 values.append(math.nan)
-                faults.setdefault(column, _not_numbers(number, line))
+                faults.setdefault(column, _not_numbers_message(number, line))
     return np.frombuffer(values).reshape(-1, width), faults
 
 
-def _miscounted(number: int, count: int, width: int) -> str:
+def _wrong_width_message(number: int, count: int, width: int) -> str:
     return f"line {number} has {count} values where the first row has {width}"
 
 
-def _not_numbers(number: int, line: str) -> str:
+def _not_numbers_message(number: int, line: str) -> str:
     return f"line {number} is not numbers: {line.strip()[:60]!r}"

@@ -1,4 +1,4 @@
-"""The one place where a user's file is opened, unpacked and turned into text."""
+"""This module is the one place where a user's file is opened, unpacked and turned into text."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ LARGEST_FILE_BYTES = 2**29  # about 25 hours of pitch at a hop of 4.4 ms
 LARGEST_AUDIO_BYTES = 2**34  # about 8 hours of 24-bit stereo at 96 kHz
 
 _log = logging.getLogger(__name__)
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -41,13 +41,14 @@ _PLAUSIBLE = re.compile(
 
 @contextlib.contextmanager
 def opened(path: Path, largest_bytes: int) -> Iterator[BinaryIO]:
+    """This function opens an ordinary file for reading, and turns any failure into InputError."""
     try:
-        facts = path.stat()
-        if stat.S_ISDIR(facts.st_mode):
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{path}: is a folder, not a file")
-        if not stat.S_ISREG(facts.st_mode):
+        if not stat.S_ISREG(status.st_mode):
             raise InputError(f"{path}: is not an ordinary file")
-        check_size(facts.st_size, path, largest_bytes)
+        check_size(status.st_size, path, largest_bytes)
         with path.open("rb") as file:
             yield file
     except FileNotFoundError:
@@ -57,11 +58,13 @@ def opened(path: Path, largest_bytes: int) -> Iterator[BinaryIO]:
 
 
 def check_size(size: int, path: Path, largest_bytes: int) -> None:
+    """This function raises InputError if a size is over the limit."""
     if size > largest_bytes:
         raise InputError(f"{path}: holds more than the limit of {largest_bytes >> 20:,} MiB")
 
 
 def digest_file(path: Path, *, is_audio: bool) -> str:
+    """This function returns the SHA-256 of a file's bytes, in hexadecimal."""
     with opened(path, LARGEST_AUDIO_BYTES if is_audio else LARGEST_FILE_BYTES) as file:
         digest = hashlib.sha256()
         while part := file.read(2**20):
@@ -70,41 +73,44 @@ def digest_file(path: Path, *, is_audio: bool) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
+    """This function returns a file's bytes as they are stored."""
     with opened(path, LARGEST_FILE_BYTES) as file:
         return file.read()
 
 
 def read_text(path: Path, code_page: str | None = None) -> str:
+    """This function returns a file's text, unpacked and decoded."""
     return decode(unpack(read_bytes(path), path), path, code_page)
 
 
 def read_head(path: Path, count: int) -> bytes:
-    """The first bytes, unpacked."""
+    """This function returns a file's first bytes, unpacked."""
     with opened(path, LARGEST_AUDIO_BYTES) as file:
-        return _unpacked(file, count, path)
+        return _read_unpacked(file, count, path)
 
 
 def unpack(content: bytes, path: Path) -> bytes:
-    unpacked = _unpacked(io.BytesIO(content), LARGEST_FILE_BYTES + 1, path)
+    """This function undoes gzip or bzip2, and returns any other content as it is."""
+    unpacked = _read_unpacked(io.BytesIO(content), LARGEST_FILE_BYTES + 1, path)
     check_size(len(unpacked), path, LARGEST_FILE_BYTES)
     return unpacked
 
 
-def _unpacked(file: BinaryIO, count: int, path: Path) -> bytes:
-    """Undo gzip, or the bzip2 of a Sonic Visualiser or Tony session."""
-    mark = re.match(rb"(\x1f\x8b)|BZh\d1AY", file.read(8))
+def _read_unpacked(file: BinaryIO, count: int, path: Path) -> bytes:
+    """This function undoes gzip, or the bzip2 of a Sonic Visualiser or Tony session."""
+    signature = re.match(rb"(\x1f\x8b)|BZh\d1AY", file.read(8))
     file.seek(0)
-    if mark is None:
+    if signature is None:
         return file.read(count)
     try:
-        with gzip.GzipFile(fileobj=file) if mark[1] else bz2.BZ2File(file) as packed:
+        with gzip.GzipFile(fileobj=file) if signature[1] else bz2.BZ2File(file) as packed:
             return packed.read(count)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: the packed data is damaged or cut short ({error})") from None
 
 
 def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
-    """Find the encoding, and end every line with a line feed.
+    """This function finds the encoding, decodes, and ends every line with a line feed.
 
     `code_page` is for a file that is not Unicode.
     """
@@ -122,7 +128,7 @@ def decode(content: bytes, path: Path, code_page: str | None = None) -> str:
 
 
 def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     # UTF-16 with no mark: every other byte of Latin text is zero.
@@ -145,9 +151,11 @@ def _decode_legacy(content: bytes, path: Path, code_page: str | None) -> str:
 
 
 def _guess_code_page(content: bytes, path: Path) -> str:
-    """The one that puts most accents where words have them."""
+    """This function returns the code page that puts most accents where words have them."""
     sample = content[:_SAMPLE_BYTES]
-    guess = max(_CODE_PAGES, key=lambda p: len(_PLAUSIBLE.findall(sample.decode(p, "replace"))))
+    guess = max(
+        _CODE_PAGES, key=lambda page: len(_PLAUSIBLE.findall(sample.decode(page, "replace")))
+    )
     _log.warning(
         "%s: is not UTF-8, and was read as %s: if its accents are wrong, set input.encoding",
         path,
