@@ -1,4 +1,4 @@
-"""Manifests: a table with one row for each recording.
+"""This module reads manifests, which have one row for each recording.
 
 A fault in the table as a whole is an error. A fault in one row's file or tonic is kept with that
 recording, which then fails alone.
@@ -19,11 +19,11 @@ from melodask.io.text.delimited import ROWS_ABOVE_HEADER, Row, split_rows
 from melodask.io.text.reading import read_text
 
 _FILE_COLUMNS = ("pitch", "audio")
-_OWN_COLUMNS = ("id", "tonic_hz", *_FILE_COLUMNS)
+_RESERVED_COLUMNS = ("id", "tonic_hz", *_FILE_COLUMNS)
 
 
 def read_manifest(path: Path, code_page: str | None = None) -> list[Recording]:
-    """The recordings, in order of id."""
+    """This function returns the recordings as the manifest describes them, in order of id."""
     header, rows = _find_table(read_text(path, code_page), path)
     recordings: dict[str, Recording] = {}
     lines: dict[str, int] = {}
@@ -37,14 +37,14 @@ def read_manifest(path: Path, code_page: str | None = None) -> list[Recording]:
             raise InputError(f"{path}: line {line} has no id")
         if lines.setdefault(row["id"], line) != line:
             raise InputError(f"{path}: lines {lines[row['id']]} and {line} share id {row['id']!r}")
-        recordings[row["id"]] = _recording(row, path, line)
+        recordings[row["id"]] = _parse_row(row, path, line)
     if not recordings:
         raise InputError(f"{path}: lists no recordings")
     return [recordings[name] for name in sorted(recordings)]
 
 
 def is_manifest(path: Path) -> bool:
-    """This is true if the file is text with a manifest's header."""
+    """This function says whether the file is text with a manifest's header."""
     try:
         return _find_header(read_text(path, "latin-1")) is not None
     except InputError:
@@ -52,16 +52,16 @@ def is_manifest(path: Path) -> bool:
 
 
 def _find_table(text: str, path: Path) -> tuple[list[str], list[Row]]:
-    found = _find_header(text)
-    if found is None:
+    layout = _find_header(text)
+    if layout is None:
         raise InputError(f"{path}: has no header with the columns 'id' and 'pitch' or 'audio'")
-    separator, skipped = found
+    separator, skipped = layout
     (_, cells), *rows = split_rows(text, separator, path, skipped=skipped)
     return _checked_header(cells, path), rows
 
 
 def _find_header(text: str) -> tuple[str, int] | None:
-    """The result has the table's separator, and the number of lines above its header."""
+    """This function returns the table's separator, and the number of lines above its header."""
     for separator in ",;\t|":
         for skipped, line in enumerate(text.split("\n")[:ROWS_ABOVE_HEADER]):
             names = [_column_name(cell.strip(INVISIBLE + '"')) for cell in line.split(separator)]
@@ -71,9 +71,9 @@ def _find_header(text: str) -> tuple[str, int] | None:
 
 
 def _column_name(cell: str) -> str:
-    """Our own columns in any spelling; the user's as they are."""
-    plain = re.sub(r"[\s_()-]+", "_", cell.lower()).strip("_")
-    return plain if plain in (*_OWN_COLUMNS, *USUAL_METADATA, "tani") else cell
+    """This function gives a known column its standard name, and leaves the user's as they are."""
+    name = re.sub(r"[\s_()-]+", "_", cell.lower()).strip("_")
+    return name if name in (*_RESERVED_COLUMNS, *USUAL_METADATA, "tani") else cell
 
 
 def _checked_header(cells: list[str], path: Path) -> list[str]:
@@ -84,27 +84,31 @@ def _checked_header(cells: list[str], path: Path) -> list[str]:
     return header
 
 
-def _recording(row: dict[str, str], manifest: Path, line: int) -> Recording:
-    metadata = {name: value for name, value in row.items() if name and name not in _OWN_COLUMNS}
-    pitch, audio = (locate(manifest.parent, row[c]) if row.get(c) else None for c in _FILE_COLUMNS)
-    written = row.get("tonic_hz", "")
-    recording = Recording(row["id"], pitch, audio, parse_tonic(written), metadata)
+def _parse_row(row: dict[str, str], manifest: Path, line: int) -> Recording:
+    metadata = {
+        name: value for name, value in row.items() if name and name not in _RESERVED_COLUMNS
+    }
+    pitch, audio = (
+        locate(manifest.parent, row[column]) if row.get(column) else None
+        for column in _FILE_COLUMNS
+    )
+    tonic_cell = row.get("tonic_hz", "")
+    tonic_hz, problem = parse_tonic(tonic_cell), None
     if not pitch and not audio:
-        recording.problem = f"{manifest}: line {line} has no pitch file and no audio"
-    elif written and recording.tonic_hz is None:
-        recording.problem = (
-            f"{manifest}: line {line} has the tonic {written!r}, which is not a frequency "
+        problem = f"{manifest}: line {line} has no pitch file and no audio"
+    elif tonic_cell and tonic_hz is None:
+        problem = (
+            f"{manifest}: line {line} has the tonic {tonic_cell!r}, which is not a frequency "
             "from 1 to 20,000 Hz; an empty cell has it estimated"
         )
-    # A `tani` column that names no file is the user's own note.
-    if "." in row.get("tani", ""):
-        recording.tani_file = locate(manifest.parent, row["tani"])
-    return recording
+    # A `tani` column that names no file is only the user's note.
+    tani_file = locate(manifest.parent, row["tani"]) if "." in row.get("tani", "") else None
+    return Recording(row["id"], pitch, audio, tonic_hz, metadata, problem, tani_file)
 
 
 def locate(folder: Path, written: str) -> Path:
-    """The file, also where the path was typed on Windows or its accents were stored on a Mac."""
-    forward = written.replace("\\", "/")
-    spellings = [written, *(unicodedata.normalize(form, forward) for form in ("NFC", "NFD"))]
+    """This function finds a file, even if its path was typed on Windows or has a Mac's accents."""
+    with_slashes = written.replace("\\", "/")
+    spellings = [written, *(unicodedata.normalize(form, with_slashes) for form in ("NFC", "NFD"))]
     paths = [folder / os.path.expanduser(spelling) for spelling in spellings]
     return next((path for path in paths if os.path.exists(path)), paths[0])

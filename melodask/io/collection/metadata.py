@@ -1,4 +1,4 @@
-"""Raga, artist and title, from Saraga's JSON files and the CompMusic raga dataset's index."""
+"""This module reads raga, artist and title from Saraga's JSON and CompMusic's raga dataset."""
 
 from __future__ import annotations
 
@@ -26,53 +26,59 @@ _INDEX, _RAGA_NAMES = "path_mbid_ragaid", "ragaId_to_ragaName_mapping"
 
 
 def read_metadata(path: Path, code_page: str | None) -> dict[str, str]:
+    """This function returns the fields that a recording's JSON file fills in."""
     text = read_text(path, code_page)
     fields = load_json(text, path)
     if not isinstance(fields, dict):
         raise InputError(f"{path}: holds no metadata")
     fields = {key.lower(): value for key, value in fields.items()}
-    found = {name: _text([fields.get(key) for key in keys]) for name, keys in _FIELDS.items()}
+    metadata = {
+        name: _names_in([fields.get(key) for key in keys]) for name, keys in _FIELDS.items()
+    }
     performers = fields.get("artists") if isinstance(fields.get("artists"), list) else []
-    leads = [one for one in performers or () if isinstance(one, dict) and one.get("lead")]
-    found["artist"] = _text(leads) or found["artist"] or _text((performers or [])[:1])
-    return {name: value for name, value in found.items() if value}
+    leads = [
+        artist for artist in performers or () if isinstance(artist, dict) and artist.get("lead")
+    ]
+    metadata["artist"] = _names_in(leads) or metadata["artist"] or _names_in((performers or [])[:1])
+    return {name: value for name, value in metadata.items() if value}
 
 
-def _text(value: Any) -> str:
-    """A name, or several, however deep it is wrapped."""
+def _names_in(value: Any) -> str:
+    """This function returns the name or names in a JSON value, however deep they are nested."""
     if isinstance(value, list):
-        return "; ".join(dict.fromkeys(filter(None, map(_text, value))))
+        return "; ".join(dict.fromkeys(filter(None, map(_names_in, value))))
     if isinstance(value, dict):
         keys = ("artist", "name", "common_name", "title")
-        return next(filter(None, (_text(value.get(key)) for key in keys)), "")
+        return next(filter(None, (_names_in(value.get(key)) for key in keys)), "")
     return as_text(value.strip()) if isinstance(value, str) else ""
 
 
-class Layouts:
-    """What the folders above a file say, even those above the one that the job was given."""
+class FolderLayouts:
+    """This class reads metadata from the folders above a file, even above the job's source."""
 
     def __init__(self, code_page: str | None) -> None:
         self._code_page = code_page
         self._datasets: dict[Path, tuple[dict[str, str], dict[str, str]] | None] = {}
 
     def describe(self, path: Path, stem: str) -> dict[str, str]:
+        """This method reads CompMusic's layout or Saraga's. Any other gives only a title."""
         path = path.absolute()
         for depth, folder in enumerate(path.parents[:7]):
             if depth >= 4 and (dataset := self._dataset(folder)):
                 _, raga_id, artist, album, *_ = map(as_text, path.relative_to(folder).parts)
                 ragas, mbids = dataset
-                mbid = mbids.get(_tail([raga_id, artist, album, stem]), "")
+                mbid = mbids.get(_path_key([raga_id, artist, album, stem]), "")
                 title = stem.removesuffix(f"_{mbid}")
-                found = {"raga": ragas.get(raga_id, raga_id), "artist": artist, "title": title}
-                return found | {"concert": album, "mbid": mbid}
-        own, above = as_text(path.parent.name), as_text(path.parent.parent.name)
-        if " by " in above and folded(stem).endswith(folded(own)):
-            concert, _, artist = above.rpartition(" by ")
-            return {"artist": artist, "title": own, "concert": concert}
+                metadata = {"raga": ragas.get(raga_id, raga_id), "artist": artist, "title": title}
+                return metadata | {"concert": album, "mbid": mbid}
+        parent, grandparent = as_text(path.parent.name), as_text(path.parent.parent.name)
+        if " by " in grandparent and folded(stem).endswith(folded(parent)):
+            concert, _, artist = grandparent.rpartition(" by ")
+            return {"artist": artist, "title": parent, "concert": concert}
         return {"title": stem}
 
     def _dataset(self, folder: Path) -> tuple[dict[str, str], dict[str, str]] | None:
-        """Ragas' names by id, and MusicBrainz ids by the tail of a path."""
+        """This method returns ragas' names by id, and MusicBrainz ids by the tail of a path."""
         if folder not in self._datasets:
             self._datasets[folder] = None
             if (folder / "_info_").is_dir():
@@ -80,22 +86,22 @@ class Layouts:
                 index = [row for row in self._rows(folder / "_info_" / _INDEX) if len(row) > 1]
                 self._datasets[folder] = (
                     {row[0]: row[1] for row in names if len(row) > 1},
-                    {_tail(_without_title_folder(row[0].split("/"))): row[1] for row in index},
+                    {_path_key(_without_title_folder(row[0].split("/"))): row[1] for row in index},
                 )
         return self._datasets[folder]
 
     def _rows(self, base: Path) -> list[list[str]]:
-        """From the JSON file, or else from its twin in text."""
+        """This method reads an index from its JSON file, or else from its text file."""
         for path in (base.with_suffix(".json"), base.with_suffix(".txt")):
             try:
                 text = read_text(path, self._code_page) if path.exists() else ""
                 if text.strip() and path.suffix == ".txt":
-                    return [list(map(_text, line.split("\t"))) for line in text.split("\n")]
+                    return [list(map(_names_in, line.split("\t"))) for line in text.split("\n")]
                 if text.strip() and isinstance(fields := load_json(text, path), dict):
                     return [
-                        [_text(value.get("path")), _text(key)]
+                        [_names_in(value.get("path")), _names_in(key)]
                         if isinstance(value, dict)
-                        else [_text(key), _text(value)]
+                        else [_names_in(key), _names_in(value)]
                         for key, value in fields.items()
                     ]
             except InputError as error:
@@ -104,10 +110,10 @@ class Layouts:
 
 
 def _without_title_folder(parts: list[str]) -> list[str]:
-    """Carnatic paths end in Album/Title/Title, and Hindustani ones in Album/Title."""
+    """This function shortens the Carnatic Album/Title/Title to the Hindustani Album/Title."""
     has_folder = len(parts) > 5 and parts[-6] in ("audio", "features")
     return [*parts[:-2], parts[-1]] if has_folder else parts
 
 
-def _tail(parts: list[str]) -> str:
+def _path_key(parts: list[str]) -> str:
     return folded("/".join(parts[-4:]))

@@ -1,4 +1,4 @@
-"""One recording of a collection: its files, and what its owner says of it."""
+"""This module defines a recording of a collection."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from melodask.io.intervals import Interval
 USUAL_METADATA = ("raga", "artist", "title")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Recording:
+    """A recording has its files, and what its owner says of it."""
+
     id: str
     pitch_file: Path | None = None  # mined in preference to the audio
     audio_file: Path | None = None
@@ -24,4 +26,10 @@ class Recording:
 
     @property
     def file(self) -> Path | None:
+        """This is the file that is mined."""
         return self.pitch_file or self.audio_file
+
+    @property
+    def pitch_and_audio_files(self) -> list[Path]:
+        """These are its pitch file and its audio file, or as many of the two as it has."""
+        return [path for path in (self.pitch_file, self.audio_file) if path]

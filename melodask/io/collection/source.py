@@ -1,4 +1,4 @@
-"""What `run` is pointed at: a job file, a manifest, a folder, or one recording."""
+"""This module loads a job from its source: a job file, a manifest, a folder or one recording."""
 
 from __future__ import annotations
 
@@ -22,6 +22,8 @@ _JOB_KEYS = ("source", "out")
 
 @dataclass(frozen=True)
 class Job:
+    """A job has the recordings to mine, its checked settings, and any run folder that it names."""
+
     source: Path
     recordings: list[Recording]
     settings: Settings
@@ -29,13 +31,13 @@ class Job:
 
 
 def load_job(source: Path, overrides: Mapping[str, Any]) -> Job:
-    """Read and check everything that does not need the recordings' own files."""
+    """This function reads and checks all that does not need the recordings' pitch or audio."""
     check_keys(overrides)
     values: dict[Any, Any] = {}
     out = None
     if source.suffix.lower() in (".yaml", ".yml") and not source.is_dir():
         job_file, values = source, _read_job_file(source)
-        named, out = (_take_path(values, key, job_file) for key in _JOB_KEYS)
+        named_source, out = (_take_path(values, key, job_file) for key in _JOB_KEYS)
         for key in PATH_SETTINGS:
             if path := _take_path(values, key, job_file):
                 values[key] = str(path)
@@ -44,16 +46,16 @@ def load_job(source: Path, overrides: Mapping[str, Any]) -> Job:
             settings = make_settings(values, overrides)
         except SettingsError as error:
             raise SettingsError(f"{job_file}: {error}") from None
-        if named is None:
+        if named_source is None:
             raise SettingsError(f"{job_file}: needs 'source', the path of a manifest or a folder")
-        source = named
+        source = named_source
     else:
         settings = make_settings(overrides)
     return Job(source, read_collection(source, settings.input), settings, out)
 
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
-    """A `--set` option, whose value is YAML.
+    """This function splits a `--set` option into its key and its value, which is YAML.
 
     >>> parse_assignment("distance.scalings=[0.9, 1]")
     ('distance.scalings', [0.9, 1])
@@ -68,15 +70,16 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
 
 
 class _Loader(yaml.SafeLoader):
-    """Plain YAML lets the last of two equal keys win in silence."""
+    """This loader refuses two equal keys, where plain YAML lets the last win in silence."""
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
-        seen = set()
+        """This method builds a mapping, once it has checked that no key comes twice."""
+        seen_keys = set()
         for key, _ in node.value:
-            if str(key.value).lower() in seen:
+            if str(key.value).lower() in seen_keys:
                 problem = f"'{key.value}' is given twice"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-            seen.add(str(key.value).lower())
+            seen_keys.add(str(key.value).lower())
         return super().construct_mapping(node, deep)
 
 
