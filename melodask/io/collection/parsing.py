@@ -118,7 +118,7 @@ def _parse_table(
         recording = candidates[index].recording
         if table.role == "annotation":
             recording = _with_annotation_file(recording, intervals, path)
-            yield index, recording  # this much stays if the tier is missing
+            yield index, recording  # the caller keeps this if `in_tier` raises
             yield index, _with_annotations(recording, in_tier(intervals, tier, path), path)
         elif recording.solos is None:
             yield index, replace(recording, solos=_merged_spans(listed_solos(intervals)))

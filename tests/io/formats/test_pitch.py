@@ -1,4 +1,4 @@
-"""One melody in every form that a pitch file takes."""
+"""These tests read one melody in every form that a pitch file takes."""
 
 import bz2
 import contextlib
@@ -27,14 +27,14 @@ GUESSED = np.where(VOICED, HERTZ, 333)
 CONFIDENCE = np.where(VOICED, 0.9, 0.2)
 
 
-def text(*columns, header="", separator=","):
+def as_text(*columns, header="", separator=","):
     lines = (separator.join(map(str, row)) for row in zip(*columns, strict=True))
     return (header + "\n" * bool(header) + "\n".join(lines) + "\n").encode()
 
 
-def saved(save, *arrays, **named):
+def numpy_bytes(save, *arrays, **named_arrays):
     file = io.BytesIO()
-    save(file, *arrays, **named)
+    save(file, *arrays, **named_arrays)
     return file.getvalue()
 
 
@@ -42,7 +42,7 @@ def as_json(value):
     return json.dumps(value, default=np.ndarray.tolist).encode()
 
 
-def layer(attributes='units="Hz"'):
+def as_layer(attributes='units="Hz"'):
     points = zip(SECONDS[VOICED], HERTZ[VOICED], strict=True)
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<!DOCTYPE sonic-visualiser>\n<sv><data>'
@@ -65,27 +65,27 @@ PRAAT = 'File type = "ooTextFile"\nObject class = "{}"\n\n'
 TABLE = np.column_stack([SECONDS, HERTZ])
 FRAME = pandas.DataFrame({"time": SECONDS, "f0": np.where(VOICED, HERTZ, np.nan)})
 FORMS = {
-    "crepe": text(SECONDS, GUESSED, CONFIDENCE, header="time,frequency,confidence"),
-    "confidence with no header": text(SECONDS, GUESSED, CONFIDENCE),
-    "percent": text(SECONDS, GUESSED, CONFIDENCE * 100, header="Time,F0,Confidence (%)"),
-    "librosa": text(
+    "crepe": as_text(SECONDS, GUESSED, CONFIDENCE, header="time,frequency,confidence"),
+    "confidence with no header": as_text(SECONDS, GUESSED, CONFIDENCE),
+    "percent": as_text(SECONDS, GUESSED, CONFIDENCE * 100, header="Time,F0,Confidence (%)"),
+    "librosa": as_text(
         SECONDS, GUESSED, VOICED, CONFIDENCE / 9, header="t,f0,voiced_flag,voiced_prob"
     ),
-    "melodia's confidence": text(SECONDS, HERTZ, CONFIDENCE / 50),
-    "melodia's guesses": text(SECONDS, np.where(VOICED, HERTZ, -np.roll(GUESSED, 70))),
-    "energy": text(SECONDS, HERTZ, CONFIDENCE[::-1], header="time,pitch,energy"),
-    "milliseconds": text(np.arange(300) * 10, HERTZ, header="time (ms),pitch"),
-    "pitch first": text(HERTZ, SECONDS),
-    "counter": text(range(500, 800), SECONDS, HERTZ),
-    "cents": text(SECONDS, np.where(VOICED, CENTS, -3000), header="time,cents"),
-    "cents with zeros": text(SECONDS, CENTS, header="time,pitch_cents"),
-    "midi": text(SECONDS, VOICED * (69 + 12 * np.log2(GUESSED / 440)), header="time,midi"),
-    "labels": text(SECONDS, HERTZ, ["sa"] * 300, separator="\t"),
-    "tony": text(SECONDS[VOICED], HERTZ[VOICED], [""] * 240),
-    "sonic visualiser": text(SECONDS, HERTZ, ['""'] * 300, header="TIME,VALUE,LABEL"),
-    "svl": layer(),
-    "tony session": bz2.compress(layer()),
-    "praat listing": text(
+    "melodia's confidence": as_text(SECONDS, HERTZ, CONFIDENCE / 50),
+    "melodia's guesses": as_text(SECONDS, np.where(VOICED, HERTZ, -np.roll(GUESSED, 70))),
+    "energy": as_text(SECONDS, HERTZ, CONFIDENCE[::-1], header="time,pitch,energy"),
+    "milliseconds": as_text(np.arange(300) * 10, HERTZ, header="time (ms),pitch"),
+    "pitch first": as_text(HERTZ, SECONDS),
+    "counter": as_text(range(500, 800), SECONDS, HERTZ),
+    "cents": as_text(SECONDS, np.where(VOICED, CENTS, -3000), header="time,cents"),
+    "cents with zeros": as_text(SECONDS, CENTS, header="time,pitch_cents"),
+    "midi": as_text(SECONDS, VOICED * (69 + 12 * np.log2(GUESSED / 440)), header="time,midi"),
+    "labels": as_text(SECONDS, HERTZ, ["sa"] * 300, separator="\t"),
+    "tony": as_text(SECONDS[VOICED], HERTZ[VOICED], [""] * 240),
+    "sonic visualiser": as_text(SECONDS, HERTZ, ['""'] * 300, header="TIME,VALUE,LABEL"),
+    "svl": as_layer(),
+    "tony session": bz2.compress(as_layer()),
+    "praat listing": as_text(
         SECONDS, np.where(VOICED, HERTZ, "--undefined--"), header="Time_s   F0_Hz", separator="   "
     ),
     "praat tier": PRAAT.format("PitchTier")
@@ -103,13 +103,13 @@ FORMS = {
     "json columns": as_json({"title": "x", "times": SECONDS, "pitch": HERTZ}),
     "json with a hop": as_json({"hop_seconds": 0.01, "pitch": HERTZ}),
     "json keys": as_json({str(t): hz or "s" for t, hz in TABLE.tolist()}),
-    "npy": saved(np.save, TABLE),
-    "npy in rows": saved(np.save, TABLE.T.astype(">f4")),
-    "npy with fields": saved(np.save, FRAME.to_records(index=False)),
-    "npz": saved(np.savez_compressed, f0=GUESSED, confidence=CONFIDENCE, time=SECONDS),
-    "npz with no names": saved(np.savez, SECONDS, HERTZ),
-    "npz with a hop": saved(np.savez, pitch=HERTZ, hop_length=441, sr=44100),
-    "gzipped npy": gzip.compress(saved(np.save, TABLE)),
+    "npy": numpy_bytes(np.save, TABLE),
+    "npy in rows": numpy_bytes(np.save, TABLE.T.astype(">f4")),
+    "npy with fields": numpy_bytes(np.save, FRAME.to_records(index=False)),
+    "npz": numpy_bytes(np.savez_compressed, f0=GUESSED, confidence=CONFIDENCE, time=SECONDS),
+    "npz with no names": numpy_bytes(np.savez, SECONDS, HERTZ),
+    "npz with a hop": numpy_bytes(np.savez, pitch=HERTZ, hop_length=441, sr=44100),
+    "gzipped npy": gzip.compress(numpy_bytes(np.save, TABLE)),
 }
 FORMS = {name: form.encode() if isinstance(form, str) else form for name, form in FORMS.items()}
 
@@ -135,15 +135,15 @@ def test_each_form_is_known_by_its_content_and_gives_the_melody(name, tmp_path):
 @pytest.mark.parametrize(
     ("content", "setting", "value"),
     [
-        (text(HERTZ), "hop", 0.01),
-        (saved(np.save, HERTZ), "hop", 0.01),
-        (text(SECONDS * 14.4, HERTZ), "hop", 0.01),
-        (text(SECONDS % 1, HERTZ), "hop", 0.01),
-        (text(np.flatnonzero(VOICED), HERTZ[VOICED]), "hop", 0.01),
-        (text(SECONDS, np.where(VOICED, CENTS, -3000)), "unit", "cents"),
-        (text(SECONDS, np.where(VOICED, CENTS, np.nan)), "unit", "cents"),
-        (text(SECONDS, VOICED * (69 + 12 * np.log2(GUESSED / 440))), "unit", "midi"),
-        (text(SECONDS, HERTZ * 2, HERTZ), "columns", ("time", "skip", "pitch")),
+        (as_text(HERTZ), "hop", 0.01),
+        (numpy_bytes(np.save, HERTZ), "hop", 0.01),
+        (as_text(SECONDS * 14.4, HERTZ), "hop", 0.01),
+        (as_text(SECONDS % 1, HERTZ), "hop", 0.01),
+        (as_text(np.flatnonzero(VOICED), HERTZ[VOICED]), "hop", 0.01),
+        (as_text(SECONDS, np.where(VOICED, CENTS, -3000)), "unit", "cents"),
+        (as_text(SECONDS, np.where(VOICED, CENTS, np.nan)), "unit", "cents"),
+        (as_text(SECONDS, VOICED * (69 + 12 * np.log2(GUESSED / 440))), "unit", "midi"),
+        (as_text(SECONDS, HERTZ * 2, HERTZ), "columns", ("time", "skip", "pitch")),
     ],
     ids=range(9),
 )
@@ -154,8 +154,8 @@ def test_an_ambiguous_file_names_the_setting_that_settles_it(content, setting, v
 
 
 def test_settings_for_silence():
-    marked = text(SECONDS, np.where(VOICED, HERTZ, 55))
-    assert_is_the_melody(read(marked, unvoiced=55).track)
+    content = as_text(SECONDS, np.where(VOICED, HERTZ, 55))
+    assert_is_the_melody(read(content, unvoiced=55).track)
     assert not np.isnan(read(FORMS["crepe"], min_confidence=0.1).track.pitch).any()
     assert read(FORMS["crepe"], min_confidence=0.95).warnings == ["has no voiced frames"]
     assert "input.unvoiced" in read(FORMS["cents with zeros"]).warnings[0]
@@ -164,18 +164,18 @@ def test_settings_for_silence():
 @pytest.mark.parametrize("point", ".,")
 @pytest.mark.parametrize("silence", [*SILENCES, "NA", "null", "--undefined--", '""', "-"])
 def test_no_mark_of_silence_shifts_a_file_with_no_times(silence, point, tmp_path):
-    content = text([str(hz).replace(".", point) if hz else silence for hz in HERTZ])
+    content = as_text([str(hz).replace(".", point) if hz else silence for hz in HERTZ])
     assert_is_the_melody(read(content, hop=0.01).track)
     (tmp_path / "a.txt").write_bytes(content)
     assert inspect_file(tmp_path / "a.txt", settings={"input.hop": 0.01})["frames"] == len(HERTZ)
-    late = read(b"f0\n" + text([silence] * 500) + content, hop=0.01).track
+    late = read(b"f0\n" + as_text([silence] * 500) + content, hop=0.01).track
     np.testing.assert_array_equal(late.pitch[500:], np.where(VOICED, HERTZ, np.nan))
     with pytest.raises(InputError, match="line 301 is not numbers: '#REF!'"):
         read(content + b"#REF!\n", hop=0.01)
 
 
 def test_a_dash_under_a_title_is_no_frame():
-    assert_is_the_melody(read(b"Todi\n--\n" + text(SECONDS, HERTZ)).track)
+    assert_is_the_melody(read(b"Todi\n--\n" + as_text(SECONDS, HERTZ)).track)
 
 
 def test_a_hop_for_some_files_leaves_sound_times_alone():
@@ -184,18 +184,18 @@ def test_a_hop_for_some_files_leaves_sound_times_alone():
 
 def test_files_that_would_run_code_or_fill_the_memory_are_refused():
     with pytest.raises(InputError, match="pickled"):
-        read(saved(np.save, np.array([{}, {}])))
+        read(numpy_bytes(np.save, np.array([{}, {}])))
     with pytest.raises(InputError, match="limit of 30,000,000 frames"):
         read(FORMS["npy"].replace(b"(300, 2), }       ", b"(3000000000, 2), }"))
     with pytest.raises(InputError, match="entities"):
-        read(layer().replace(b"visualiser>", b'visualiser [<!ENTITY a "b">]>'))
+        read(as_layer().replace(b"visualiser>", b'visualiser [<!ENTITY a "b">]>'))
 
 
 def test_a_huge_archive_is_refused_before_it_is_unpacked(monkeypatch):
     monkeypatch.setattr("melodask.io.text.reading.LARGEST_FILE_BYTES", 2**20)
     monkeypatch.setattr(zipfile.ZipExtFile, "read", None)
     with pytest.raises(InputError, match="limit of 1 MiB"):
-        read(saved(np.savez_compressed, np.zeros(2**18)))
+        read(numpy_bytes(np.savez_compressed, np.zeros(2**18)))
 
 
 def test_random_dialects_give_the_melody():
@@ -222,9 +222,9 @@ def test_random_dialects_give_the_melody():
 @pytest.mark.slow
 def test_every_form_mangled_is_read_or_refused(tmp_path):
     rng, count = np.random.default_rng(0), 0
-    for whole in FORMS.values():
+    for form in FORMS.values():
         for _ in range(25):
-            content = bytearray(whole)
+            content = bytearray(form)
             for at in rng.integers(0, rng.choice([130, len(content)]), rng.integers(1, 3)):
                 content[at] = rng.choice([rng.integers(256), *b'\n,."-9e[}<'])
             (tmp_path / "song").write_bytes(
@@ -235,7 +235,7 @@ def test_every_form_mangled_is_read_or_refused(tmp_path):
     assert 100 < count < 24 * len(FORMS)
 
 
-TOLD = {
+SETTINGS_BY_FILE = {
     "cents-header.csv": {"input.unit": "cents"},
     "cents-object.json": {"input.unit": "cents"},
     "one-column.pitch": {"input.hop": 128 / 44100},
@@ -249,10 +249,10 @@ def test_the_real_files_read_as_their_table_says(data):
     with pytest.raises(InputError, match=r"0\.143875 s apart.*input\.hop"):
         inspect_file(data / "formats" / rows.pop("broken-time-axis.csv")["file"])
     for name, row in rows.items():
-        report = inspect_file(data / "formats" / name, settings=TOLD.get(name))
-        for key, written in list(row.items())[1:-3]:
+        report = inspect_file(data / "formats" / name, settings=SETTINGS_BY_FILE.get(name))
+        for key, cell in list(row.items())[1:-3]:
             if key in ("kind", "unit", "first_label"):
-                assert (report.get(key) or "") == written, (name, key)
-            elif written:
-                last_digit = 10.0 ** -len(written.partition(".")[2]) * ("." in written)
-                assert abs(report[key] - float(written)) <= last_digit, (name, key)
+                assert (report.get(key) or "") == cell, (name, key)
+            elif cell:
+                last_digit = 10.0 ** -len(cell.partition(".")[2]) * ("." in cell)
+                assert abs(report[key] - float(cell)) <= last_digit, (name, key)

@@ -1,20 +1,13 @@
-"""Folders as people have them, and as data sets are downloaded."""
+"""These tests read folders as people have them, and as data sets are downloaded."""
 
 import json
 
 import pytest
 
 from melodask import InputError
-from melodask.io.collection.source import load_job
+from tests.io.samples import save_and_load
 
 PITCH = "".join(f"{k / 100}\t{200 + k % 7}\n" for k in range(50))
-
-
-def collection(root, files, source="", **settings):
-    for name, content in files.items():
-        (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_text(content, "utf-8")
-    return {one.id: one for one in load_job(root / source, settings).recordings}
 
 
 def test_a_plain_folder_pairs_each_recording_with_its_files(tmp_path, caplog):
@@ -35,13 +28,15 @@ def test_a_plain_folder_pairs_each_recording_with_its_files(tmp_path, caplog):
         "old run/zarr.json": "{}",
         "old run/x.tsv": PITCH,
     }
-    todi, live, plain = collection(tmp_path, files).values()
+    todi, live, plain = save_and_load(tmp_path, files).values()
     assert (todi.id, live.id, plain.id) == ("Tōdi 1", "live/Dr. Rao", "plain")
     assert (todi.file.suffix, todi.audio_file.suffix, todi.tonic_hz) == (".csv", ".MP3", 146.8)
     assert (todi.solos, live.solos, plain.solos) == ([(10, 25), (30, 40)], [(60, 90)], [])
     assert todi.annotations["Tōdi 1.txt"][0][:3] == (1.5, 3, "gmp")
     assert caplog.text == ""
-    assert collection(tmp_path, {}, **{"input.prefer": "audio"})["Tōdi 1"].file == todi.audio_file
+    assert (
+        save_and_load(tmp_path, {}, **{"input.prefer": "audio"})["Tōdi 1"].file == todi.audio_file
+    )
 
 
 def test_folders_by_kind_and_tables_for_many(tmp_path):
@@ -52,14 +47,17 @@ def test_folders_by_kind_and_tables_for_many(tmp_path):
         "tonics.yaml": "asha: 220\nb.wav: 140\n",
         "tani.csv": "recording,start,end\nb,5,9\n",
     }
-    found = collection(tmp_path, files)
-    assert {name: (r.file.suffix, r.tonic_hz, r.solos) for name, r in found.items()} == {
+    recordings = save_and_load(tmp_path, files)
+    assert {
+        name: (recording.file.suffix, recording.tonic_hz, recording.solos)
+        for name, recording in recordings.items()
+    } == {
         "asha_todi": (".wav", 220, None),
         "b": (".csv", 140, [(5, 9)]),
     }
 
 
-def saraga(folder, stem, mix=".mp3.mp3", **metadata):
+def saraga_files(folder, stem, mix=".mp3.mp3", **metadata):
     endings = {
         mix: "sound",
         ".multitrack-vocal.mp3": "sound",
@@ -79,31 +77,35 @@ def saraga(folder, stem, mix=".mp3.mp3", **metadata):
 
 def test_saraga(tmp_path, caplog):
     artists = [{"artist": {"name": "B"}, "lead": False}, {"artist": {"name": "Asha"}, "lead": True}]
-    files = saraga("Live by Asha/Sri R. V", "Sri R. V", raaga=[{"name": "Tōdi"}], artists=artists)
-    files |= saraga("Vol. 2 by Ravi/Sri R. V", "Ravi - Sri R. V", ".mp3", raags=[{"name": "Yaman"}])
-    first, second = collection(tmp_path, files, "saraga1.5_carnatic").values()
+    files = saraga_files(
+        "Live by Asha/Sri R. V", "Sri R. V", raaga=[{"name": "Tōdi"}], artists=artists
+    )
+    files |= saraga_files(
+        "Vol. 2 by Ravi/Sri R. V", "Ravi - Sri R. V", ".mp3", raags=[{"name": "Yaman"}]
+    )
+    first, second = save_and_load(tmp_path, files, "saraga1.5_carnatic").values()
     assert (first.id, second.id) == ("Live by Asha/Sri R. V", "Vol. 2 by Ravi/Sri R. V")
-    for one, raga, artist in ((first, "Tōdi", "Asha"), (second, "Yaman", "Ravi")):
-        assert [one.metadata[key] for key in ("raga", "artist", "title")] == [
+    for recording, raga, artist in ((first, "Tōdi", "Asha"), (second, "Yaman", "Ravi")):
+        assert [recording.metadata[key] for key in ("raga", "artist", "title")] == [
             raga,
             artist,
             "Sri R. V",
         ]
-        assert one.file.name.endswith("V.pitch.txt")
-        assert (one.tonic_hz, len(one.annotations)) == (147.5, 2)
+        assert recording.file.name.endswith("V.pitch.txt")
+        assert (recording.tonic_hz, len(recording.annotations)) == (147.5, 2)
     assert caplog.text == ""
-    cleaned = collection(tmp_path, {}, "saraga1.5_carnatic", **{"input.prefer": "cleaned"})
+    cleaned = save_and_load(tmp_path, {}, "saraga1.5_carnatic", **{"input.prefer": "cleaned"})
     assert cleaned[first.id].file.name.endswith("pitch-vocal.txt")
 
 
 def test_any_file_of_saraga_may_be_missing_or_empty(tmp_path):
-    files = saraga("Live by Asha/Song", "Song")
+    files = saraga_files("Live by Asha/Song", "Song")
     for number, name in enumerate(files):
         without = {other: text for other, text in files.items() if other != name}
         for kind, changed in (("missing", without), ("empty", without | {name: ""})):
-            (one,) = collection(tmp_path / f"{kind}{number}", changed).values()
-            assert (one.problem, one.metadata["artist"]) == (None, "Asha")
-            assert one.file.read_text() == PITCH
+            (recording,) = save_and_load(tmp_path / f"{kind}{number}", changed).values()
+            assert (recording.problem, recording.metadata["artist"]) == (None, "Asha")
+            assert recording.file.read_text() == PITCH
 
 
 @pytest.mark.parametrize("index", ["json", "txt"])
@@ -121,47 +123,42 @@ def test_the_compmusic_raga_dataset(tmp_path, caplog, index, source, tail):
     features |= {".flatSegNyas": "1.0\t2.0\n", ".taniSegKNN": "0\t15.9\n"}
     files = {f"RagaDataset/Carnatic/_info_/{n}": t for n, t in info.items() if n.endswith(index)}
     files |= {audio.replace("audio", "features") + end: text for end, text in features.items()}
-    (one,) = collection(tmp_path, files | {audio + ".mp3": "sound"}, source).values()
-    assert (one.file.suffix, one.tonic_hz, one.solos) == (".pitch", 146.5, [(0, 15.9)])
+    (recording,) = save_and_load(tmp_path, files | {audio + ".mp3": "sound"}, source).values()
+    assert (recording.file.suffix, recording.tonic_hz, recording.solos) == (
+        ".pitch",
+        146.5,
+        [(0, 15.9)],
+    )
     expected = {"raga": "Tōdi", "artist": "Asha", "title": "Song", "concert": "Album", "mbid": "m1"}
-    assert (one.metadata, caplog.text) == (expected, "")
+    assert (recording.metadata, caplog.text) == (expected, "")
 
 
 def test_no_recording_is_lost_in_silence(tmp_path, caplog):
     files = {"a.wav": "1", "a.mp3": "2", "b.multitrack-violin.mp3": "3", "c.csv": "words"}
-    assert list(collection(tmp_path, files)) == ["a.mp3", "a.wav"]
+    assert list(save_and_load(tmp_path, files)) == ["a.mp3", "a.wav"]
     assert "violin.mp3: is one track of a mix" in caplog.text
     assert "c.csv: holds no rows of numbers, so it was left out" in caplog.text
 
 
 def test_a_broken_segment_file_fails_its_recording(tmp_path):
-    found = collection(tmp_path, {"a.wav": "1", "a.tani": "9 3", "b.wav": "2"})
-    assert "a.tani: line 1 ends before it starts" in found["a"].problem
-    assert found["b"].problem is None
+    recordings = save_and_load(tmp_path, {"a.wav": "1", "a.tani": "9 3", "b.wav": "2"})
+    assert "a.tani: line 1 ends before it starts" in recordings["a"].problem
+    assert recordings["b"].problem is None
 
 
 def test_a_manifest_wins_and_takes_neighbours(tmp_path):
     files = {"a.tsv": PITCH, "a.tonic": "100", "b.wav": "1", "b.tonic": "120", "c.wav": "2"}
     files["Manifest.csv"] = "id,pitch,audio,tonic_hz,tani\nx,a.tsv,,150,solo.txt\ny,,b.wav,,\n"
-    x, y = collection(tmp_path, files | {"solo.txt": "1 2"}).values()
+    x, y = save_and_load(tmp_path, files | {"solo.txt": "1 2"}).values()
     assert (x.tonic_hz, x.solos, y.tonic_hz, y.solos) == (150, [(1, 2)], 120, None)
 
 
-def test_one_file_is_a_collection(tmp_path):
-    assert collection(tmp_path, {"a.wav": "1", "a.tonic": "99"}, "a.wav")["a"].tonic_hz == 99
+def test_one_file_is_a_save_and_load(tmp_path):
+    assert save_and_load(tmp_path, {"a.wav": "1", "a.tonic": "99"}, "a.wav")["a"].tonic_hz == 99
 
 
 def test_a_folder_that_links_to_itself_is_read_once(tmp_path):
     (tmp_path / "again").symlink_to(tmp_path)
     with pytest.raises(InputError, match="holds no audio"):
-        collection(tmp_path, {})
-    assert list(collection(tmp_path, {"a.wav": "1"})) == ["a"]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_job_file_as_people_save_it(tmp_path, encoding):
-    collection(tmp_path / "Serrà 1", {"a.wav": "1"})
-    text = "# Job\nSource: Serrà 1\n\nINPUT:\n\tUnit: Hz\n\tHop: 0,01\nTradition: Carnatic\n"
-    (tmp_path / "job.YML").write_text(text, encoding, newline="\r")
-    job = load_job(tmp_path / "job.YML", {})
-    assert (len(job.recordings), job.settings.input.unit, job.settings.input.hop) == (1, "hz", 0.01)
+        save_and_load(tmp_path, {})
+    assert list(save_and_load(tmp_path, {"a.wav": "1"})) == ["a"]

@@ -1,4 +1,4 @@
-"""Exports for annotation programs, read back by other people's readers where there are any."""
+"""These tests read label files back, with other people's readers where there are any."""
 
 import csv
 import io
@@ -23,8 +23,11 @@ def read_audacity(path):
 def read_svl(path):
     root = ElementTree.parse(path).getroot()
     rate = int(root.find("data/model").get("sampleRate"))
-    points = [(int(p.get("frame")), int(p.get("duration")), p) for p in root.iter("point")]
-    return [(start / rate, (start + length) / rate, p.get("label")) for start, length, p in points]
+    rows = []
+    for point in root.iter("point"):
+        start, length = int(point.get("frame")), int(point.get("duration"))
+        rows.append((start / rate, (start + length) / rate, point.get("label")))
+    return rows
 
 
 def read_textgrid(path):
@@ -42,7 +45,7 @@ READERS = {"audacity": read_audacity, "svl": read_svl, "textgrid": read_textgrid
 each_format = pytest.mark.parametrize("format", LABEL_FORMATS)
 
 
-def tidy(rows):
+def rounded_rows(rows):
     return sorted((round(start, 3), round(end, 3), label) for start, end, label, *_ in rows)
 
 
@@ -55,7 +58,7 @@ def test_matches_come_back_from_a_file_for_each_recording(clean, tmp_path, forma
     for file in files:
         rows = matches[matches["recording"] == file.stem].itertuples()
         expected = [(row.start, row.end, f"seed {row.seed} match {row.rank}") for row in rows]
-        assert tidy(READERS[format](file)) == tidy(expected) != []
+        assert rounded_rows(READERS[format](file)) == rounded_rows(expected) != []
 
 
 @each_format
@@ -65,11 +68,13 @@ def test_random_overlaps_and_any_text_come_back(tmp_path, format):
     for count in (0, 1, 2, 40):
         starts, lengths = rng.integers(0, 40, count) / 4, rng.integers(1, 9, count) / 4
         labels = zip(starts, starts + lengths, rng.choice(words, count).tolist(), strict=True)
-        intervals = [Interval(*one, tier="x") for one in labels]
+        intervals = [Interval(*row, tier="x") for row in labels]
         file = tmp_path / f"labels{suffix}"
         file.write_text(write(Labels(intervals, 10.5, tmp_path / "a b.mp3")), "utf-8")
-        assert tidy(READERS[format](file)) == tidy(intervals)
-        assert tidy(parse_annotations(file.read_text("utf-8"), file)) == tidy(intervals)
+        assert rounded_rows(READERS[format](file)) == rounded_rows(intervals)
+        assert rounded_rows(parse_annotations(file.read_text("utf-8"), file)) == rounded_rows(
+            intervals
+        )
 
 
 def test_one_file_holds_one_recording(clean, tmp_path, call):
@@ -81,7 +86,9 @@ def test_one_file_holds_one_recording(clean, tmp_path, call):
     clean.export("seeds", tmp_path / "x.TextGrid", recording="r2")
     output = call("export", clean.path, "seeds", "--format=Audacity", "--recording=r2")[1]
     (tmp_path / "x.txt").write_text(output)
-    assert tidy(read_textgrid(tmp_path / "x.TextGrid")) == tidy(read_audacity(tmp_path / "x.txt"))
+    assert rounded_rows(read_textgrid(tmp_path / "x.TextGrid")) == rounded_rows(
+        read_audacity(tmp_path / "x.txt")
+    )
     assert len(output.splitlines()) == 8
 
 
