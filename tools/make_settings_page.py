@@ -11,7 +11,7 @@ from melodask.settings import Settings, setting_fields
 from melodask.settings.traditions import HINDUSTANI
 from melodask.stages.registry import first_stage_reading
 
-PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "settings.md"
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _INTRODUCTION = """\
 # Settings
@@ -19,12 +19,12 @@ _INTRODUCTION = """\
 <!-- Made by `python -m tools.make_settings_page` from melodask/settings/. -->
 
 Give settings in a YAML job file, nested or with dotted keys in any letter case, or as
-`--set KEY=VALUE`, which wins. [jobs/](../jobs) has examples. A job file has two more keys:
+`--set KEY=VALUE`, which wins. [jobs/](../../jobs) has examples. A job file has two more keys:
 `source`, the manifest or folder, and optionally `out`, the run folder. Paths start from the
 job file's folder.
 
 A run does not remember settings for the next job: repeat them, or keep them in a job file. *Stage*
-is the first one that a change recomputes. [The method](method.md) says how seconds become samples.
+is the first one that a change recomputes. [The method](../background/method.md) says how seconds become samples.
 A second default is that of `tradition: hindustani`.
 
 | key | default | range | stage | meaning |

@@ -12,7 +12,13 @@ from pathlib import Path
 import pandas
 
 import melodask
-from benchmarks.support.marked_phrases import TRADITIONS, is_chosen_on, marked, prepared, scoring
+from benchmarks.support.marked_phrases import (
+    TRADITIONS,
+    is_chosen_on,
+    read_marked_phrases,
+    run_collection,
+    scoring,
+)
 
 
 def precisions(run: melodask.Run, collection: str, method: str) -> pandas.DataFrame:
@@ -20,7 +26,7 @@ def precisions(run: melodask.Run, collection: str, method: str) -> pandas.DataFr
 
     The column `seen` says whether settings were chosen on that phrase.
     """
-    scorer, phrases = scoring(), marked(collection)
+    scorer, phrases = scoring(), read_marked_phrases(collection)
     queries = scorer.repeated(phrases)
     find_queries = [melodask.Query(*query[:3]) for query in queries]
     hits = run.find_all(find_queries, method=method, top=50, same_recording=True).table
@@ -38,7 +44,7 @@ def main(methods: list[str]) -> None:
     print("| collection | method | all | chosen on | held out |")
     for collection in TRADITIONS:
         with tempfile.TemporaryDirectory() as folder:
-            run = prepared(collection, Path(folder))
+            run = run_collection(collection, Path(folder))
             for method in methods:
                 scores = precisions(run, collection, method)
                 seen = scores["seen"]

@@ -16,7 +16,7 @@ import pandas
 from matplotlib.figure import Figure
 
 import melodask
-from benchmarks.support.marked_phrases import marked, prepared
+from benchmarks.support.marked_phrases import read_marked_phrases, run_collection
 from melodask.io.collection.source import parse_assignment
 from melodask.melody.smoothing import RATE_HZ
 
@@ -25,9 +25,9 @@ NOTE_SAMPLES = 10  # a svara that is touched for 0.1 s is sung
 
 def coverage(run: melodask.Run) -> pandas.DataFrame:
     """The result says whether a candidate starts in each marked phrase, and if one lies in it."""
-    reader, rows = run._archive(), []
+    reader, rows = run._reader(), []
     rate_hz, window = reader.settings.contour.rate_hz, reader.settings.window_samples
-    for phrase in marked("hindustani"):
+    for phrase in read_marked_phrases("hindustani"):
         columns = reader.store.read(reader.entries[phrase.recording].units["candidates"])
         positions = np.flatnonzero(columns["is_candidate"])
         starts, ends = columns["frame"][positions], columns["frame"][positions + window - 1] + 1
@@ -39,7 +39,7 @@ def coverage(run: melodask.Run) -> pandas.DataFrame:
 
 def seed_shapes(run: melodask.Run) -> pandas.DataFrame:
     """The result has each seed's seconds, range and semitones dwelt on, from the uncut contour."""
-    contours, rows = run._archive().library, []
+    contours, rows = run._reader().cache, []
     for seed in run.table("seeds").itertuples():
         frames = slice(round(seed.start * RATE_HZ), round(seed.end * RATE_HZ))
         cents = contours.contour(seed.recording)[frames]
@@ -51,7 +51,7 @@ def seed_shapes(run: melodask.Run) -> pandas.DataFrame:
 
 def plot(run: melodask.Run, path: str) -> None:
     """This function saves a figure with a row of seeds for each recording."""
-    contours, seeds = run._archive().library, run.table("seeds").groupby("recording")
+    contours, seeds = run._reader().cache, run.table("seeds").groupby("recording")
     figure = Figure(figsize=(16, 1.5 * len(seeds)), layout="constrained")
     grid = figure.subplots(len(seeds), 9)
     for row, (recording, recording_seeds) in zip(grid, seeds, strict=True):
@@ -73,7 +73,7 @@ def main(arguments: list[str]) -> None:
     }
     for name, settings in ({"changed": changes} if changes else trials).items():
         with tempfile.TemporaryDirectory() as folder:
-            run = prepared("hindustani", Path(folder), "seeds", **settings)
+            run = run_collection("hindustani", Path(folder), "seeds", **settings)
             covered, seeds = coverage(run), seed_shapes(run)
             worst = covered.groupby("recording").mean().min()
             print(

@@ -18,7 +18,7 @@ from benchmarks.support.acoustics import AUDIO, in_a_hall, load, through_codec
 from melodask.audio import sound, tani
 from melodask.audio.decoding import SAMPLE_RATE, Samples
 from melodask.audio.timbre import describe_timbre
-from melodask.melody.contour import within
+from melodask.melody.contour import in_spans
 from melodask.settings import Settings
 from tools.make_tani_model import read_table, synthetic_rows, train
 
@@ -30,7 +30,7 @@ def detect_solos(samples: Samples) -> np.ndarray:
     """The result says, for each tenth of a second, whether the model takes it for a solo."""
     odds = tani.read_model(tani.DEFAULT_MODEL).log_odds(describe_timbre(samples))
     times = np.arange(0, len(samples) / SAMPLE_RATE, 0.1)
-    return within(times, tani.find_solos(odds, _SHORTEST_SECONDS))
+    return in_spans(times, tani.find_solos(odds, _SHORTEST_SECONDS))
 
 
 def score_splices(
@@ -51,7 +51,7 @@ def score_splices(
             splice = round(len(song) * rng.uniform(0.3, 0.7))
             detected = detect_solos(degrade(np.concatenate([song[:splice], solo, song[splice:]])))
             truth = [(splice / SAMPLE_RATE, (splice + len(solo)) / SAMPLE_RATE)]
-            correct.append(detected == within(np.arange(len(detected)) / 10, truth))
+            correct.append(detected == in_spans(np.arange(len(detected)) / 10, truth))
     return (
         f"{np.concatenate(correct).mean():.1%} of seconds right "
         f"(worst of {len(correct)}: {min(map(np.mean, correct)):.1%}); "

@@ -16,7 +16,7 @@ import numpy as np
 
 from benchmarks.support.measuring import prepare, timed
 from melodask.kernels.dtw import Batch, dtw_batch, make_batch
-from melodask.kernels.lanes import Lanes, cheaper, load, plus_square, store, width_of, wrapped_gap
+from melodask.kernels.lanes import Lanes, load, min_cost, plus_square, store, width_of, wrapped_gap
 from melodask.kernels.tracks import Shape
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.windows import kernel_shape
@@ -27,7 +27,7 @@ _CHAINS, _ROUNDS, _BATCHES, _TRIES = 6, 2_000_000, 5000, 30
 
 @numba.njit(forceinline=True)
 def _cell(own: Lanes, other: Lanes, fixed: Lanes) -> Lanes:
-    return plus_square(cheaper(cheaper(own, fixed), other), wrapped_gap(own, other))
+    return plus_square(min_cost(min_cost(own, fixed), other), wrapped_gap(own, other))
 
 
 @numba.njit

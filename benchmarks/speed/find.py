@@ -43,7 +43,7 @@ def timed(work: Callable[..., object], *arguments: object, **options: object) ->
 def main(folder: Path) -> None:
     run = melodask.run_job(join_indian(folder / "music"), folder / "run", until="candidates")
     recordings, rng, queries = run.table("recordings"), np.random.default_rng(0), []
-    library = melodask.open_run(run.path)._archive().cache
+    library = melodask.open_run(run.path)._reader().cache
     while len(queries) < QUERIES:
         name = recordings["recording"][rng.integers(len(recordings))]
         start = int(rng.integers(len(library.contour(name)) // RATE_HZ - SECONDS))

@@ -30,7 +30,7 @@ from benchmarks.support.measuring import (
     side_shares,
 )
 from melodask.settings import Settings
-from melodask.stages import plan
+from melodask.stages.plan import Plan
 from melodask.stages.search import plan as search_plan
 
 _WORKERS = 2
@@ -39,14 +39,16 @@ _WORKERS = 2
 def search_a_sample(music: Path, out: Path, seeds: int, settings: dict[str, Any]) -> JobCost:
     """The rest of the job, as if the collection had only so many of its seeds."""
 
-    def plan_sample(collection: search_plan.Collection, *others: Any) -> search_plan.SearchPlan:
+    collection_of = search_plan.collection_of
+
+    def sample_of(plan: Plan) -> search_plan.Collection:
+        collection = collection_of(plan)
         # In runs of neighbours, as a block has them.
         runs = np.array_split(np.arange(len(collection.seeds)), 80)
         rows = np.concatenate([run[: -(-seeds // len(runs))] for run in runs])
-        sample = collection._replace(seeds=[collection.seeds[row] for row in rows])
-        return search_plan.plan_search(sample, *others)
+        return collection._replace(seeds=[collection.seeds[row] for row in rows])
 
-    with mock.patch.object(plan, "plan_search", plan_sample):
+    with mock.patch.object(search_plan, "collection_of", sample_of):
         return job_cost(music, out, _WORKERS, settings=settings)
 
 

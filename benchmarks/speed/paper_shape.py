@@ -26,6 +26,7 @@ from melodask.engine.execution.graph import Graphs
 from melodask.engine.execution.worker import run_unit
 from melodask.engine.job_start import start_from_source
 from melodask.engine.requests import new_request
+from melodask.io.collection.source import load_job
 from melodask.io.formats.pitch import PitchTrack
 from melodask.methods.mining.warm_up import use_every_kernel
 from melodask.stages.plan import make_plan
@@ -38,7 +39,7 @@ def submit_graph(manifest: Path, store: UnitStore) -> list[Unit]:
     """Time all that a new driver does until the scheduler holds its graph. No worker takes it."""
     with loopback_cluster(0) as cluster, Client(cluster, set_as_default=False) as client:
         started = time.perf_counter()
-        request, job, _ = new_request(manifest, store.root, {}, None)
+        request, job, _ = new_request(load_job(manifest, {}), store.root, None)
         work, outcomes = start_from_source(request, job, store), UnitStates(store)
         plan = make_plan(job, work.inputs, outcomes)
         units = [unit for unit in plan.units if not outcomes.finished(unit.name)]

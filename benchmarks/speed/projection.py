@@ -8,6 +8,7 @@ import tempfile
 import zlib
 from collections import defaultdict
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import melodask
@@ -15,7 +16,9 @@ from benchmarks.support import generated
 from benchmarks.support.measuring import of_stage, task_seconds, timed
 from melodask.melody.geometry import Geometry
 from melodask.settings import Settings
-from melodask.stages.search.plan import Collection, SearchPlanner, block_seeds
+from melodask.stages.plan import Plan
+from melodask.stages.refine.plan import plan_refine
+from melodask.stages.search.plan import SearchPlanner, Seed, block_seeds
 from melodask.stages.unit import Unit, UnitStates
 from melodask.store.units import UnitStore, unit_name
 
@@ -64,9 +67,9 @@ def project(times: int, core_counts: list[int], mining: MiningCosts, stored: Sto
     seeds = [(name, k) for name, count in zip(sizes, in_each, strict=True) for k in range(count)]
     waiting = [seeds, seeds[:: round(1 / mining.short_share)]] if mining.short_share else [seeds]
     with tempfile.TemporaryDirectory() as empty:
-        job = Collection(sizes, seeds), _SETTINGS, UnitStates(UnitStore(Path(empty)))
+        states = UnitStates(UnitStore(Path(empty)))
         planning, rounds = timed(
-            lambda: [SearchPlanner(*job).plan(own, k).units for k, own in enumerate(waiting)]
+            lambda: [_round_units(sizes, states, *numbered) for numbered in enumerate(waiting)]
         )
     costs = [_costs(units, sizes, mining, stored) for units in rounds]
     core_seconds = sum(seconds for own in costs for seconds, _ in own.values())
@@ -92,13 +95,26 @@ def project(times: int, core_counts: list[int], mining: MiningCosts, stored: Sto
         )
 
 
+def _round_units(
+    sizes: dict[str, int], states: UnitStates, number: int, seeds: list[Seed]
+) -> list[Unit]:
+    planner = SearchPlanner(sizes, _SETTINGS, states)
+    planner.add_rounds(seeds, number)
+    plan = Plan(SimpleNamespace(settings=_SETTINGS), None, states, planner.units)
+    plan.search_blocks = planner.blocks
+    plan_refine(plan)
+    return plan.units
+
+
 def _costs(
     units: list[Unit], sizes: dict[str, int], mining: MiningCosts, stored: StoreCosts
 ) -> dict[str, tuple[float, int]]:
-    """Each unit's seconds, and the recordings that it reads. A block starts with its limits."""
-    costs, seeds = {}, 0
+    """Each unit's seconds, and the recordings that it reads."""
+    costs, seeds_of = {}, {}
     for unit in units:
-        seeds = len(block_seeds(unit.inputs)) if unit.kind == "search_limits" else seeds
+        is_limits = unit.kind == "search_limits"
+        seeds = len(block_seeds(unit.inputs)) if is_limits else seeds_of[unit.needs[0]]
+        seeds_of[unit.name] = seeds
         read = () if unit.kind == "search_merge" else unit.inputs.get("recordings", sizes)
         pairs = seeds * sum(sizes[name] for name in read) * _PAIRINGS
         seconds = {

@@ -33,6 +33,7 @@ from benchmarks.support.measuring import (
     timed,
 )
 from benchmarks.support.real import join_indian
+from melodask.stages.registry import JOB_STAGES
 
 _TURNS = 3
 _ALL_CORES = os.sched_getaffinity(0)

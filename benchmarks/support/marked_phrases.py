@@ -45,11 +45,11 @@ def phrases_file(collection: str) -> Path:
     return oracle.SHARED.absolute() / "data" / collection / "phrases.csv"
 
 
-def marked(collection: str) -> list[Any]:
+def read_marked_phrases(collection: str) -> list[Any]:
     return scoring().read_phrases(phrases_file(collection))
 
 
-def prepared(
+def run_collection(
     collection: str, folder: Path, until: str = "candidates", **settings: Any
 ) -> melodask.Run:
     return melodask.run_job(

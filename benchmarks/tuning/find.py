@@ -15,7 +15,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.support.marked_phrases import TRADITIONS, is_chosen_on, marked, prepared, scoring
+from benchmarks.support.marked_phrases import (
+    TRADITIONS,
+    is_chosen_on,
+    read_marked_phrases,
+    run_collection,
+    scoring,
+)
 from melodask.analyses.find import check_options
 from melodask.analyses.queries import Query, example_of
 from melodask.melody.smoothing import RATE_HZ
@@ -58,7 +64,7 @@ def average_precisions(
     for query in scorer.repeated(phrases):
         example, _ = example_of(Query(name, query.start, query.end), reader, find_options.settings)
         options = dataclasses.replace(find_options.search, recipes=recipes)
-        hits = Search([example], [name], reader.library, options).best_hits(find)
+        hits = Search([example], [name], reader.cache, options).best_hits(find)
         spans = [scorer.Span(name, hit.start / RATE_HZ, hit.end / RATE_HZ) for hit in hits]
         scores.append(scorer.average_precision(query, spans, phrases))
     return scores
@@ -94,8 +100,10 @@ def main(tradition: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         recordings = []
         for collection in (name for name in TRADITIONS if TRADITIONS[name] == tradition):
-            reader = prepared(collection, Path(folder, collection))._archive()
-            phrases = scoring().repeated(list(filter(is_chosen_on, marked(collection))))
+            reader = run_collection(collection, Path(folder, collection))._reader()
+            phrases = scoring().repeated(
+                list(filter(is_chosen_on, read_marked_phrases(collection)))
+            )
             for name in {phrase.recording for phrase in phrases}:
                 queries = [phrase for phrase in phrases if phrase.recording == name]
                 recordings.append((reader, name, queries))

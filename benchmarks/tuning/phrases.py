@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.support.marked_phrases import marked, prepared, scoring
+from benchmarks.support.marked_phrases import read_marked_phrases, run_collection, scoring
 from melodask.methods.matching.cache import ContourCache
 from melodask.methods.phrases.alignments import MultirateContour, align
 from melodask.methods.phrases.cutting import Landmarks
@@ -47,7 +47,7 @@ class Trial:
         self.recording, melody = recording, MultirateContour.of(cache.contour(recording))
         self.inputs = [melody], [Landmarks.of(melody)], align([melody], Tuning(), octaves=False)
         self.annotations = [
-            phrase for phrase in marked("sancaras") if phrase.recording == recording
+            phrase for phrase in read_marked_phrases("sancaras") if phrase.recording == recording
         ]
         self.scores = functools.cache(self._scores)
 
@@ -78,8 +78,8 @@ def choose_tuning(trials: list[Trial]) -> Tuning:
 def main() -> None:
     """This function prints the tuning chosen on each recording and on both, with its scores."""
     with tempfile.TemporaryDirectory() as folder:
-        cache = prepared("sancaras", Path(folder))._archive().library
-        names = sorted({phrase.recording for phrase in marked("sancaras")})
+        cache = run_collection("sancaras", Path(folder))._reader().cache
+        names = sorted({phrase.recording for phrase in read_marked_phrases("sancaras")})
         trials = [Trial(name, cache) for name in names]
     for chosen_on in ([trials[0]], [trials[1]], trials):
         tuning = choose_tuning(chosen_on)

@@ -15,18 +15,18 @@ from pydantic import ValidationError
 
 from melodask.errors import InputError, SettingsError
 from melodask.io.intervals import Interval
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 from melodask.io.text.reading import read_text
 from melodask.melody.notation import svara_name
 from melodask.melody.smoothing import RATE_HZ, Cents
-from melodask.melody.svaras import Held
-from melodask.methods.nyas.rule import by_rule, fused
+from melodask.melody.svaras import HeldSvaras
+from melodask.methods.nyas.rule import find_nyas, join_segments
 from melodask.methods.nyas.segments import features, segment
-from melodask.results.annotations import read_annotations
+from melodask.results.annotations import labelled_stretches
 from melodask.results.reader import RunReader
 
 if TYPE_CHECKING:
-    from melodask.methods.nyas.model import Labelled
+    from melodask.methods.nyas.model import LabelledContour
 
 _log = logging.getLogger(__name__)
 _COLUMNS = {"recording": "str", "start": float, "end": float, "svara": "str", "cents": "int64"}
@@ -47,7 +47,7 @@ def nyas_table(
         plots.check_plot_path(plot)
         if len(names) > 1:
             raise SettingsError("a plot shows one recording: name it")
-    detect, rows = by_rule if model is None else _detector(Path(model)), []
+    detect, rows = find_nyas if model is None else _detector(Path(model)), []
     for name in names:
         found = detect(cache.contour(name), cache.held(name))
         rows += [
@@ -59,7 +59,7 @@ def nyas_table(
     return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _detector(path: Path) -> Callable[[Cents, Held], Held]:
+def _detector(path: Path) -> Callable[[Cents, HeldSvaras], HeldSvaras]:
     from melodask.methods.nyas.model import NyasModel  # scikit-learn is slow to import
 
     try:
@@ -70,30 +70,30 @@ def _detector(path: Path) -> Callable[[Cents, Held], Held]:
         raise InputError(f"{path}: is not a nyas model that this version reads: {cause}") from None
     classifier = model.fit()
 
-    def detect(cents: Cents, held: Held) -> Held:
+    def detect(cents: Cents, held: HeldSvaras) -> HeldSvaras:
         segments = segment(cents, held, model.segmentation)
         own = features(segments)[model.features]
-        return fused(segments, classifier.predict(own) if len(own) else np.zeros(0, bool))
+        return join_segments(segments, classifier.predict(own) if len(own) else np.zeros(0, bool))
 
     return detect
 
 
-def labelled_recordings(reader: RunReader, labels: Path | None) -> dict[str, Labelled]:
+def labelled_recordings(reader: RunReader, labels: Path | None) -> dict[str, LabelledContour]:
     """From a file, or else from the annotations whose file, tier or label says nyas."""
-    from melodask.methods.nyas.model import Labelled
+    from melodask.methods.nyas.model import LabelledContour
 
     def says_nyas(one: Interval, file: str) -> bool:
-        return "nyas" in folded(f"{one.label} {one.tier} {file}")
+        return "nyas" in fold_name(f"{one.label} {one.tier} {file}")
 
     marks: dict[str, list[Interval]] = defaultdict(list)
-    for one in read_annotations(reader, labels, says_nyas):
+    for one in labelled_stretches(reader, labels, says_nyas):
         marks[one.recording].append(one)
     found = {}
     for name, own in marks.items():
         cents, spans = reader.cache.contour(name), np.array([one[:2] for one in own])
         spans, is_nyas = np.round(spans * RATE_HZ).astype(int), np.zeros(len(cents), bool)
         for one, (start, end) in zip(own, spans, strict=True):
-            is_nyas[start:end] |= folded(one.label).replace(" ", "") not in _NOT_NYAS
+            is_nyas[start:end] |= fold_name(one.label).replace(" ", "") not in _NOT_NYAS
         first, after = max(spans.min() - _MARGIN_SAMPLES, 0), spans.max() + _MARGIN_SAMPLES
         if np.isnan(cents[first:after][is_nyas[first:after]]).all():
             _log.warning("%s: has no pitch in any nyas that is marked, so it was left out", name)
@@ -102,7 +102,7 @@ def labelled_recordings(reader: RunReader, labels: Path | None) -> dict[str, Lab
         sung = np.flatnonzero(~np.isnan(cents[first:after])) + first
         part = slice(sung[0], sung[-1] + 1)
         held = reader.cache.held(name).within(part.start, part.stop)
-        found[name] = Labelled(cents[part], held, is_nyas[part])
+        found[name] = LabelledContour(cents[part], held, is_nyas[part])
     if not found:
         raise InputError(f"{labels or reader.name}: marks no nyas")
     return found

@@ -17,9 +17,9 @@ from melodask.engine.temporary_run import open_or_run
 from melodask.errors import SettingsError
 from melodask.io.formats.annotations import named_solos
 from melodask.io.intervals import Interval
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 from melodask.melody.smoothing import RATE_HZ
-from melodask.results.annotations import read_annotations
+from melodask.results.annotations import labelled_stretches
 from melodask.results.reader import RunReader
 from melodask.results.tables.reading import read_table
 from melodask.stages.typical.plan import OneLiner
@@ -50,7 +50,7 @@ def from_run(reader: RunReader, source: str | Path | None) -> list[OneLiner]:
 
 def _stretches(reader: RunReader, source: str | Path) -> list[Interval]:
     if source == "sections":
-        sections = read_annotations(reader, None, _is_section)
+        sections = labelled_stretches(reader, None, _is_section)
         return [one._replace(end=min(one.end, one.start + _OPENING_SECONDS)) for one in sections]
     if source == "openings":
         return list(_openings(reader))
@@ -58,11 +58,11 @@ def _stretches(reader: RunReader, source: str | Path) -> list[Interval]:
         return list(_phrases(reader))
     if isinstance(source, str) and not Path(source).exists() and not Path(source).suffix:
         raise SettingsError(f"unknown lines '{source}': choose {', '.join(SOURCES)}, or a file")
-    return read_annotations(reader, Path(source), lambda *_: True)
+    return labelled_stretches(reader, Path(source), lambda *_: True)
 
 
 def _is_section(one: Interval, file: str) -> bool:
-    is_named = "section" in folded(f"{one.tier} {file}") or _SECTION.search(folded(one.label))
+    is_named = "section" in fold_name(f"{one.tier} {file}") or _SECTION.search(fold_name(one.label))
     return bool(is_named) and not named_solos([one])
 
 

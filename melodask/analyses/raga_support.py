@@ -7,9 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas
 
-from melodask.melody.notation import written
+from melodask.melody.notation import spell_svaras
 from melodask.melody.smoothing import RATE_HZ
-from melodask.methods.phrases.network import leaders
+from melodask.methods.phrases.network import best_members
 from melodask.results.reader import RunReader
 from melodask.results.spellings import stored_spellings
 from melodask.stages.phrases.tasks import stored_links
@@ -52,7 +52,10 @@ def supporting_phrases(reader: RunReader, predicted: Mapping[str, str]) -> list[
     for row in (
         best.sort_values("merit", ascending=False).groupby("recording").head(_SHOWN).itertuples()
     ):
-        other, svaras = families.loc[row.theirs], written(row.semitones, reader.settings.tradition)
+        other, svaras = (
+            families.loc[row.theirs],
+            spell_svaras(row.semitones, reader.settings.tradition),
+        )
         said[row.recording].append(
             f"{row.time} ({svaras}) as in {other['recording']} {other['time']}"
         )
@@ -61,7 +64,7 @@ def supporting_phrases(reader: RunReader, predicted: Mapping[str, str]) -> list[
 
 def _families(reader: RunReader, recording: str, cuts: str) -> pandas.DataFrame:
     rows = reader.store.read(cuts)
-    centres, spelt = leaders(rows["family"], rows["tie"]), stored_spellings(rows)
+    centres, spelt = best_members(rows["family"], rows["tie"]), stored_spellings(rows)
     spans = np.column_stack([rows["start"], rows["end"]])[centres] / RATE_HZ
     columns = {
         "time": [f"{start:.2f}-{end:.2f} s" for start, end in spans],

@@ -13,12 +13,12 @@ import numpy as np
 import pandas
 
 from melodask.errors import InputError, SettingsError
-from melodask.io.formats.ratings import PAIR, as_frame, timestamp
+from melodask.io.formats.ratings import PAIR_COLUMNS, as_frame, timestamp
 from melodask.methods.scoring import ratings as judgements
 from melodask.results.reader import RunReader
 from melodask.results.tables.matches import MatchTable
 from melodask.results.tables.reading import read_table
-from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
+from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
 from melodask.store.ratings import Ratings, Row, open_ratings
 
 _log = logging.getLogger(__name__)
@@ -73,13 +73,13 @@ def _check_first(ratings: Ratings, reader: RunReader, again: bool) -> None:
 
 def _results(pair: Any, matches: pandas.DataFrame | None, top: int) -> Iterator[Row]:
     def row(cost: str, rank: int, distance: float, *other: Any) -> Row:
-        times = zip(PAIR, (pair.recording, pair.start, pair.end, *other), strict=True)
+        times = zip(PAIR_COLUMNS, (pair.recording, pair.start, pair.end, *other), strict=True)
         return {"cost": cost, "rank": rank, "distance": float(f"{distance:.7g}"), **dict(times)}
 
     yield row(SEED_PAIR, 0, pair.distance, pair.recording, pair.partner_start, pair.partner_end)
     if matches is None:
         return
-    for cost in COSTS:
+    for cost in RATED_COSTS:
         column = f"refined_{cost}"
         best = matches[np.isfinite(matches[column])].sort_values(column, kind="stable").head(top)
         for rank, own in enumerate(best.itertuples(), 1):
@@ -97,7 +97,7 @@ def rater_named(name: str, known: Iterable[str]) -> str:
 def save_rating(root: Path, rater: str, pair: tuple[Any, ...], rating: int) -> None:
     with open_ratings(root, write=True) as ratings:
         row = {"rater": rater_named(rater, ratings.raters()), "rating": rating, "saved": now()}
-        ratings.add("rated", [row | dict(zip(PAIR, pair, strict=True))])
+        ratings.add("rated", [row | dict(zip(PAIR_COLUMNS, pair, strict=True))])
 
 
 def now() -> str:

@@ -11,7 +11,7 @@ from typing import Any
 from melodask.analyses.ratings import now, rater_named
 from melodask.errors import InputError
 from melodask.io.formats.ratings import (
-    PAIR,
+    PAIR_COLUMNS,
     read_ratings,
 )
 from melodask.results.reader import RunReader
@@ -31,7 +31,7 @@ def import_ratings(reader: RunReader, path: Path, rater: str | None) -> int:
         ids |= {entry.id: entry.id for entry in reader.ledger.recordings}
         for line, row in rows.items():
             try:
-                for column in PAIR[::3]:
+                for column in PAIR_COLUMNS[::3]:
                     if row[column] not in ids:
                         ids[row[column]] = reader.recording(row[column])
                     row[column] = ids[row[column]]

@@ -15,7 +15,7 @@ from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.on_request import compute_on_request
 from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ
-from melodask.methods.ragas.motifs import TOP_MATCHES, judge
+from melodask.methods.ragas.motifs import TOP_MATCHES, typicality
 from melodask.results.reader import RunReader
 from melodask.stages.typical.plan import OneLiner, TypicalPlan, plan_typical
 from melodask.stages.unit import Unit
@@ -130,7 +130,9 @@ def _judged(
         best[raga] = np.sort(both, axis=1)[:, -TOP_MATCHES:]
         nearest[raga] = np.minimum(nearest[raga], rows["distance"])
     presence = best.mean(axis=2).T
-    leads, is_typical = judge(presence, nearest.T, motifs["raga"].map(numbers).to_numpy(np.int64))
+    leads, is_typical = typicality(
+        presence, nearest.T, motifs["raga"].map(numbers).to_numpy(np.int64)
+    )
     table = motifs.assign(raga=motifs["raga"].map(ragas), typical=is_typical)
     table.insert(4, "score", np.float64(leads).round(3))
     names = [f"presence_{name}" for name in ragas.values()]

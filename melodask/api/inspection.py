@@ -14,7 +14,7 @@ from melodask.io.collection.companions import read_solos
 from melodask.io.collection.detect import judge_content
 from melodask.io.collection.metadata import read_metadata
 from melodask.io.collection.names import read_name
-from melodask.io.formats.annotations import in_tier, parse_annotations, tiers_of
+from melodask.io.formats.annotations import in_tier, read_annotations, tiers_of
 from melodask.io.formats.pitch import parse_pitch
 from melodask.io.formats.tonics import parse_tonics
 from melodask.io.intervals import Interval
@@ -100,7 +100,7 @@ def _tonic(path: Path, settings: InputSettings) -> Report:
 
 
 def _annotation(path: Path, settings: InputSettings) -> Report:
-    intervals = parse_annotations(read_text(path, settings.encoding), path)
+    intervals = read_annotations(path, settings.encoding)
     tiers = tiers_of(intervals)
     report = _described(in_tier(intervals, settings.tier, path)) | {"tiers": tiers}
     if len(tiers) > 1 and settings.tier is None:

@@ -469,14 +469,16 @@ class Run:
         >>> run = melodask.open_run("runs/demo")
         >>> run.listen(run.table("groups").head(3)).save("best.mp3")
         """
-        from melodask.audio.clips import Clip, in_turn
+        from melodask.audio.clips import Clip, join_with_pauses
         from melodask.results.excerpts import LONGEST_SECONDS, spans_in
 
         excerpts = self._excerpts()
         spans = list(map(excerpts.checked, spans_in(stretches)))
         if sum(span.end - span.start for span in spans) > LONGEST_SECONDS:
             raise SettingsError(f"a clip holds up to {LONGEST_SECONDS} s: choose fewer stretches")
-        return Clip(in_turn([excerpts.sound(span, synthesise=synthesise) for span in spans]))
+        return Clip(
+            join_with_pauses([excerpts.sound(span, synthesise=synthesise) for span in spans])
+        )
 
     def draw_sample(
         self, *, pairs: int = 200, top: int = 10, seed: int = 0, again: bool = False

@@ -12,8 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from melodask.errors import InputError, SettingsError
 from melodask.melody import svaras
 from melodask.melody.contour import make_contour
-from melodask.melody.phrases import PackedPhrases, offsets, truncated, weights
-from melodask.melody.smoothing import RATE_HZ, Cents, bridged, smooth, voiced_part
+from melodask.melody.phrases import (
+    PackedPhrases,
+    complexity_weights,
+    normalisation_offsets,
+    truncate_held,
+)
+from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps, smooth, voiced_part
 from melodask.methods.similarity import weighted_distances
 from melodask.settings import ContourSettings, SimilaritySettings, make_settings
 
@@ -97,7 +102,7 @@ def truncate_svaras(cents: ArrayLike, seconds: float, *, scale: ArrayLike | None
     longest = _settings({"hold_seconds": seconds}).hold_seconds or math.inf
     known = None if scale is None else np.unique(np.asarray(scale, np.float64) % 1200)
     contour = _contour(cents)
-    return truncated(contour, svaras.find_held(contour, known), longest)[0]
+    return truncate_held(contour, svaras.find_held(contour, known), longest)[0]
 
 
 def pitch_offset(first: ArrayLike, second: ArrayLike, normalisation: str) -> float:
@@ -122,7 +127,7 @@ def pitch_offset(first: ArrayLike, second: ArrayLike, normalisation: str) -> flo
     """
     means = _pair(first, second).means
     chosen = _settings({"normalisation": normalisation}).normalisation
-    return float(offsets(means[1:] - means[:1], chosen)[0])
+    return float(normalisation_offsets(means[1:] - means[:1], chosen)[0])
 
 
 def complexity_weight(first: ArrayLike, second: ArrayLike, complexity: str) -> float:
@@ -146,7 +151,7 @@ def complexity_weight(first: ArrayLike, second: ArrayLike, complexity: str) -> f
     1.0
     """
     own = _pair(first, second).complexities(_settings({"complexity": complexity}).complexity)
-    return float(weights(own[:1], own[1:])[0])
+    return float(complexity_weights(own[:1], own[1:])[0])
 
 
 def phrase_distance(
@@ -199,7 +204,7 @@ def _phrase(cents: ArrayLike) -> Cents:
     contour = _contour(cents)
     if np.isnan(contour).all():
         raise InputError("a phrase is empty or silent")
-    return bridged(contour[voiced_part(contour)])
+    return bridge_gaps(contour[voiced_part(contour)])
 
 
 def _pair(first: ArrayLike, second: ArrayLike) -> PackedPhrases:

@@ -108,10 +108,10 @@ class Clip:
             file.write(as_wav(self.samples) if clip_format == "wav" else as_mp3(self.samples))
 
     def _repr_html_(self) -> str:
-        return f'<audio controls src="{as_address(self.samples)}"></audio>'
+        return f'<audio controls src="{as_data_url(self.samples)}"></audio>'
 
 
-def faded(samples: Samples) -> Samples:
+def fade_edges(samples: Samples) -> Samples:
     """This function fades both ends of a sound, and scales it down if its peak is above 1.
 
     A file of floats may have any scale.
@@ -121,7 +121,7 @@ def faded(samples: Samples) -> Samples:
     return np.asarray(samples * gain / np.abs(samples).max(initial=1), np.float32)
 
 
-def in_turn(sounds: Sequence[Samples]) -> Samples:
+def join_with_pauses(sounds: Sequence[Samples]) -> Samples:
     """This function joins sounds, with a short pause between each and the next."""
     pause = np.zeros(_PAUSE_SAMPLES, np.float32)
     return np.concatenate([part for sound in sounds for part in (pause, sound)][1:])
@@ -147,6 +147,6 @@ def as_mp3(samples: Samples) -> bytes:
     return content.getvalue()
 
 
-def as_address(samples: Samples) -> str:
+def as_data_url(samples: Samples) -> str:
     """This function encodes samples as an MP3 data URL, for a page that embeds its sounds."""
     return f"data:audio/mpeg;base64,{base64.b64encode(as_mp3(samples)).decode()}"

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from melodask.audio.truncation import is_cut_short
 from melodask.errors import InputError
-from melodask.io.text.reading import LARGEST_AUDIO_BYTES, opened
+from melodask.io.text.reading import LARGEST_AUDIO_BYTES, open_input
 
 SAMPLE_RATE = 44_100
 LONGEST_HOURS = 12
@@ -190,7 +190,7 @@ def _seek(
 
 @contextlib.contextmanager
 def _open_container(path: Path) -> Iterator[tuple[InputContainer, BinaryIO]]:
-    with opened(path, LARGEST_AUDIO_BYTES) as file:
+    with open_input(path, LARGEST_AUDIO_BYTES) as file:
         if not file.read(1):
             raise InputError(f"{path}: is empty")
         file.seek(0)

@@ -26,7 +26,7 @@ def voice(hertz: NDArray[np.float64], hop_seconds: float, harmonics: Sequence[fl
     return _normalise(sound)
 
 
-def over_drone(hertz: NDArray[np.float64], hop_seconds: float, tonic_hz: float) -> Samples:
+def render_over_drone(hertz: NDArray[np.float64], hop_seconds: float, tonic_hz: float) -> Samples:
     """This function renders a pitch track as a voice over a drone, with its peaks under 1."""
     sound = DRONE_LEVEL * drone(tonic_hz, round(len(hertz) * hop_seconds * SAMPLE_RATE))
     if hertz.any() and len(hertz) >= _FADE_FRAMES:

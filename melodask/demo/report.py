@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from melodask.api.jobs import run_job
 from melodask.api.run import Run
 from melodask.audio.clips import as_wav
-from melodask.demo.synthesis import Performance, Planted, record, synthesise
+from melodask.demo.synthesis import Performance, PlantedOccurrence, render_audio, synthesise
 from melodask.errors import RunError
-from melodask.io.files import replacing
+from melodask.io.files import open_replacement
 from melodask.store.folder import writing
 from melodask.store.ledger import read_ledger
 
@@ -93,7 +93,7 @@ def run_demo(
 
 
 def score(
-    planted: Sequence[Planted], seeds: pandas.DataFrame, matches: pandas.DataFrame
+    planted: Sequence[PlantedOccurrence], seeds: pandas.DataFrame, matches: pandas.DataFrame
 ) -> pandas.DataFrame:
     """Count the occurrences of each phrase that its closest seed leads to.
 
@@ -111,7 +111,7 @@ def score(
     return pandas.DataFrame(rows, columns=["raga", "phrase", "planted", "found"])
 
 
-def _lies_in(windows: pandas.DataFrame, occurrence: Planted) -> NDArray[np.bool_]:
+def _lies_in(windows: pandas.DataFrame, occurrence: PlantedOccurrence) -> NDArray[np.bool_]:
     """Whether two thirds of each window are inside the occurrence."""
     shared = windows["end"].clip(upper=occurrence.end) - windows["start"].clip(occurrence.start)
     mostly = shared >= (windows["end"] - windows["start"]) * 2 / 3
@@ -131,10 +131,10 @@ def _write_collection(performances: Sequence[Performance], folder: Path) -> None
 
 def _write_once(path: Path, content: Callable[[], bytes]) -> None:
     if not path.exists():  # the user may have edited it
-        with replacing(path) as file:
+        with open_replacement(path) as file:
             file.write(content())
 
 
 def _as_wav(performance: Performance) -> bytes:
-    samples = record(performance)
+    samples = render_audio(performance)
     return as_wav(0.9 * samples / np.abs(samples).max())

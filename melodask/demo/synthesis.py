@@ -40,7 +40,7 @@ class Note(NamedTuple):
     swing_cents: float
 
 
-class Planted(NamedTuple):
+class PlantedOccurrence(NamedTuple):
     """A planted occurrence is where a known phrase lies in a recording, in seconds."""
 
     recording: str
@@ -57,7 +57,7 @@ class Performance(NamedTuple):
     raga: str
     tonic_hz: float
     hertz: NDArray[np.float64]  # one value every HOP_SECONDS; 0 is silence
-    planted: list[Planted]
+    planted: list[PlantedOccurrence]
     has_solo: bool  # after the melody, when it is recorded
 
 
@@ -94,7 +94,7 @@ def synthesise(seed: int = 0) -> list[Performance]:
     return performances
 
 
-def record(performance: Performance) -> Samples:
+def render_audio(performance: Performance) -> Samples:
     """This function returns the melody's sound over a drone.
 
     After a solo the voice returns, to hold the tonic.
@@ -120,7 +120,7 @@ def _perform(
         start = sum(map(len, parts)) * HOP_SECONDS
         parts.append(_render(phrases[phrase], rng.uniform(0.9, 1.1), rng))
         end = start + len(parts[-1]) * HOP_SECONDS
-        planted.append(Planted(name, raga.name, str(phrase), start, end))
+        planted.append(PlantedOccurrence(name, raga.name, str(phrase), start, end))
         parts.append(_render(_improvise(raga, rng), 1, rng))
         long_note = Note(rng.choice([0, 1200]), rng.uniform(0.8, 1.5), 0)
         parts.append(_render([long_note], 1, rng))

@@ -12,8 +12,8 @@ import numpy as np
 from melodask.audio.tani import Floats
 from melodask.audio.timbre import SEGMENT_SECONDS
 from melodask.errors import InputError
-from melodask.io.text.cells import folded
-from melodask.melody.contour import within
+from melodask.io.text.cells import fold_name
+from melodask.melody.contour import in_spans
 from melodask.methods.scoring.flatness import Flags
 from melodask.results.annotations import read_stretches
 from melodask.results.contours import NOMINAL_TONIC_HZ, stored_timbre, stored_track
@@ -35,7 +35,7 @@ def pitches(reader: RunReader) -> Iterator[tuple[Floats, Floats]]:
         track = stored_track(reader.store, entry.units["pitch"])
         solos = reader.candidates_facts(entry.id).get("solos", ())
         hertz = track.hertz(NOMINAL_TONIC_HZ)
-        is_sung = (hertz > reader.settings.contour.min_pitch_hz) & ~within(track.seconds, solos)
+        is_sung = (hertz > reader.settings.contour.min_pitch_hz) & ~in_spans(track.seconds, solos)
         yield track.seconds, 1200 * np.log2(np.where(is_sung, hertz, np.nan))
 
 
@@ -49,7 +49,7 @@ def flat_and_moving(
         spans = [regions.get((entry.id, is_flat), []) for is_flat in (True, False)]
         if any(spans) and len((contour := reader.store.read(entry.units["candidates"]))["cents"]):
             seconds = contour["frame"] / reader.settings.contour.rate_hz
-            flat, moving = (within(seconds, own) for own in spans)
+            flat, moving = (in_spans(seconds, own) for own in spans)
             yield contour["cents"], flat, moving if has_moving else ~flat
 
 
@@ -63,7 +63,7 @@ def labelled_timbre(reader: RunReader) -> tuple[list[Floats], list[Flags]]:
             _log.warning("%s: has no segment file, so it was left out", entry.id)
         else:
             timbres.append(stored_timbre(reader.store, entry.units["pitch"]))
-            labels.append(within((np.arange(len(timbres[-1])) + 0.5) * SEGMENT_SECONDS, solos))
+            labels.append(in_spans((np.arange(len(timbres[-1])) + 0.5) * SEGMENT_SECONDS, solos))
     return timbres, labels
 
 
@@ -96,4 +96,4 @@ def _labelled_solos(entry: RecordingEntry) -> list[tuple[float, float]] | None:
 
 
 def _plain(label: str) -> str:
-    return folded(label).replace(" ", "")
+    return fold_name(label).replace(" ", "")

@@ -18,7 +18,7 @@ from melodask.evaluation.common import Evaluation, check_seed
 from melodask.io.files import output_file
 from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.methods.nyas import segments
-from melodask.methods.nyas.model import NyasModel, can_teach, sample
+from melodask.methods.nyas.model import NyasModel, has_both_classes, stratified_sample
 
 _log = logging.getLogger(__name__)
 PathLike = str | os.PathLike[str]
@@ -72,12 +72,14 @@ def train_nyas(
         labelled = labelled_recordings(reader, Path(labels) if labels else None).values()
     cut = [segments.segment(own.cents, own.held, segmentation) for own in labelled]
     examples = np.concatenate([segments.features(own)[features] for own in cut])
-    is_nyas = np.concatenate([own.truth(parts) for own, parts in zip(labelled, cut, strict=True)])
-    if not can_teach(is_nyas):
+    is_nyas = np.concatenate(
+        [own.segment_labels(parts) for own, parts in zip(labelled, cut, strict=True)]
+    )
+    if not has_both_classes(is_nyas):
         raise InputError(
             f"{labels or source}: needs {NEIGHBOURS} or more nyas, and as many other segments"
         )
-    rows = sample(is_nyas)
+    rows = stratified_sample(is_nyas)
     taught = {"examples": examples[rows].round(4).tolist(), "is_nyas": is_nyas[rows].tolist()}
     model = NyasModel.model_validate({"kind": "melodask nyas model", "version": 1} | told | taught)
     with output_file(Path(to)) as file:

@@ -14,7 +14,7 @@ from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
 from melodask.evaluation.common import Evaluation
 from melodask.methods.scoring.phrases import discovery_scores
-from melodask.results.annotations import is_phrase, read_annotations
+from melodask.results.annotations import is_phrase, labelled_stretches
 from melodask.results.tables.reading import read_table
 
 PathLike = str | os.PathLike[str]
@@ -57,7 +57,7 @@ def evaluate_phrases(
     options = WorkerOptions(workers, scheduler, progress)
     with open_or_run(source, settings, options, until="phrases") as reader:
         reader.require_contours()
-        rows = read_annotations(reader, Path(labels) if labels else None, is_phrase)
+        rows = labelled_stretches(reader, Path(labels) if labels else None, is_phrase)
         found = read_table(reader, "phrases").to_pandas()
     columns = ["recording", "start", "end", "label"]
     marks = pandas.DataFrame([row._asdict() for row in rows if row.label], columns=columns)

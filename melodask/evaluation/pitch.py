@@ -15,12 +15,12 @@ from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
 from melodask.evaluation.common import Evaluation
-from melodask.io.collection.manifest import is_manifest, locate
+from melodask.io.collection.manifest import is_manifest, locate_file
 from melodask.io.collection.names import read_name
 from melodask.io.collection.read import read_collection
 from melodask.io.collection.source import load_job
 from melodask.io.formats.pitch import PitchTrack, parse_pitch
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 from melodask.io.text.reading import read_bytes
 from melodask.methods.scoring.pitch import score_pitch
 from melodask.results.contours import stored_track
@@ -130,9 +130,9 @@ def _pitch_files(source: Path, reading: InputSettings) -> dict[str, Path]:
         return {name.stem: source}
     folder, files = source if source.is_dir() else source.parent, {}
     for recording in read_collection(source, reading.model_copy(update={"prefer": "pitch"})):
-        columns = {folded(column): cell for column, cell in recording.metadata.items()}
-        named = columns.get(folded(_COLUMN))
-        if file := locate(folder, named) if named else recording.pitch_file:
+        columns = {fold_name(column): cell for column, cell in recording.metadata.items()}
+        named = columns.get(fold_name(_COLUMN))
+        if file := locate_file(folder, named) if named else recording.pitch_file:
             files[recording.id] = file
     return files
 

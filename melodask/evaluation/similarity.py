@@ -24,7 +24,7 @@ from melodask.evaluation.common import Evaluation, check_seed
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.scoring import retrieval
 from melodask.methods.scoring.retrieval import Stretch
-from melodask.results.annotations import is_phrase, read_annotations
+from melodask.results.annotations import is_phrase, labelled_stretches
 from melodask.results.reader import RunReader
 from melodask.settings import make_settings
 
@@ -172,7 +172,7 @@ def _marked_phrases(reader: RunReader, labels: PathLike | None) -> list[Stretch]
 
     categories: dict[tuple[str, str], int] = {}
     marked = []
-    for one in read_annotations(reader, Path(labels) if labels else None, is_phrase):
+    for one in labelled_stretches(reader, Path(labels) if labels else None, is_phrase):
         if not one.label:
             continue
         try:

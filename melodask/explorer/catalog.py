@@ -17,7 +17,7 @@ from melodask.analyses.typical import stored_typical
 from melodask.api.run import Run
 from melodask.engine.status import Status
 from melodask.errors import IncompleteRunError, MelodaskError
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 from melodask.melody.notation import svara_pattern
 from melodask.plotting import plots
 from melodask.results.excerpts import Excerpts, Span
@@ -96,7 +96,7 @@ class Catalog:
 
     def choice(self, field: str, typed: str) -> str | None:
         """Among `choices`, however it is spelt."""
-        alike = (own for own in self.choices[field] if folded(own) == folded(typed))
+        alike = (own for own in self.choices[field] if fold_name(own) == fold_name(typed))
         return typed if typed in self.choices[field] or not typed else next(alike, None)
 
     @functools.cached_property
@@ -150,7 +150,7 @@ class Catalog:
 
     @functools.cached_property
     def seed_figure(self) -> bytes:
-        return plots.drawn(plots.plot_seeds(self.pairs["rms_cents"].to_numpy()), "svg")
+        return plots.render(plots.plot_seeds(self.pairs["rms_cents"].to_numpy()), "svg")
 
     def matches(self, seed: int) -> pandas.DataFrame:
         schema, parts = self._matches.of_seeds([seed])

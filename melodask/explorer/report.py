@@ -11,7 +11,7 @@ import jinja2
 from markupsafe import Markup
 
 from melodask.api.run import open_run
-from melodask.audio.clips import as_address
+from melodask.audio.clips import as_data_url
 from melodask.errors import SettingsError
 from melodask.explorer.cards import TEMPLATE_NAMES, make_cards, span_of
 from melodask.explorer.catalog import Catalog, Filter
@@ -64,7 +64,7 @@ def write_report(
         rows = catalog.occurrences(group.group, wanted).head(occurrences)
         cards = make_cards(catalog, list(map(span_of, rows.itertuples())), group.svaras)
         for card in cards:
-            card.sound = as_address(catalog.excerpts.sound(card.span, synthesise=synthesise))
+            card.sound = as_data_url(catalog.excerpts.sound(card.span, synthesise=synthesise))
             card.is_synthesised = synthesise or not catalog.excerpts.has_audio(card.span.recording)
             card.address = ""
         shown.append((group, cards))

@@ -16,11 +16,11 @@ PARTIAL_PREFIX = ".melodask-partial-"
 
 
 @contextlib.contextmanager
-def replacing(path: Path, *, scratch: Path | None = None) -> Iterator[BinaryIO]:
+def open_replacement(path: Path, *, scratch: Path | None = None) -> Iterator[BinaryIO]:
     """This function opens a file that takes the place of `path` if the block raises no error."""
     partial = (scratch or path.parent) / f"{PARTIAL_PREFIX}{uuid.uuid4().hex}"
     try:
-        with durable(partial) as file:
+        with open_durable(partial) as file:
             yield file
         partial.replace(path)
     finally:
@@ -36,14 +36,14 @@ def output_file(path: Path) -> Iterator[BinaryIO]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         is_special = path.exists() and not path.is_file()  # a pipe or a device cannot be replaced
-        with path.open("wb") if is_special else replacing(path.resolve()) as file:
+        with path.open("wb") if is_special else open_replacement(path.resolve()) as file:
             yield file
     except OSError as error:
         raise SettingsError(f"{path}: cannot be written: {error.strerror or error}") from None
 
 
 @contextlib.contextmanager
-def durable(path: Path) -> Iterator[BinaryIO]:
+def open_durable(path: Path) -> Iterator[BinaryIO]:
     """This function opens a new file whose content is on the disk once the block ends."""
     with path.open("xb") as file:
         yield file

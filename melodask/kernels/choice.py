@@ -42,7 +42,7 @@ class Pairs(NamedTuple):
     pairings: NDArray[np.uint8]
 
 
-class Board(NamedTuple):
+class WindowStates(NamedTuple):
     """The board holds what is known of each window. It is blank again after each query."""
 
     overlapped: Indices  # (window, 2): the range of windows that it overlaps
@@ -56,21 +56,21 @@ class Board(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """A workspace is the memory that `choose` reuses for each query."""
+    """A workspace is the memory that `choose_nearest` reuses for each query."""
 
     lists: SuspectLists
     chosen: Indices
     exact_batch: Batch
 
 
-def make_board(places: Indices, overlap: int) -> Board:
+def make_window_states(places: Indices, overlap: int) -> WindowStates:
     """This function returns a blank board for windows at these ascending places.
 
     Two windows overlap if their places differ by less than `overlap`.
     """
     count = len(places)
     edges = np.searchsorted(places, np.stack([places - overlap + 1, places + overlap]))
-    return Board(
+    return WindowStates(
         overlapped=np.ascontiguousarray(edges.T),
         buckets=np.searchsorted(places, places - places % overlap),
         lowest=np.full(count, _NO_SUSPECT),
@@ -92,13 +92,13 @@ def make_workspace(pair_count: int, shape: Shape) -> Workspace:
 
 
 @kernel
-def choose(
+def choose_nearest(
     queries: Queries,
     first: int,
     tracks: Tracks,
     shape: Shape,
     kept_tubes: Masks,
-    board: Board,
+    board: WindowStates,
     work: Workspace,
     out: Pairs,
     pair_counts: Indices,
@@ -141,7 +141,9 @@ def choose(
 
 
 @loop
-def _choose_suspects(suspects: Suspects, lowest_only: bool, board: Board, chosen: Indices) -> int:
+def _choose_suspects(
+    suspects: Suspects, lowest_only: bool, board: WindowStates, chosen: Indices
+) -> int:
     """This function lists the suspects that lie under a ceiling, and returns their number.
 
     With `lowest_only`, it lists only the one with the lowest bound in each bucket.
@@ -176,7 +178,7 @@ def _measure(
     shape: Shape,
     work: Workspace,
     chosen_count: int,
-    board: Board,
+    board: WindowStates,
     known_count: int,
 ) -> tuple[int, bool]:
     """This function computes the exact DTW distances of the chosen suspects.
@@ -206,7 +208,7 @@ def _measure(
 
 
 @kernel
-def _take_greedily(board: Board, known_count: int, shape: Shape) -> int:
+def _take_greedily(board: WindowStates, known_count: int, shape: Shape) -> int:
     """This function chooses greedily among the known distances, and returns the number taken."""
     order = board.taken[:known_count]
     for k in range(known_count):
@@ -219,7 +221,7 @@ def _take_greedily(board: Board, known_count: int, shape: Shape) -> int:
         if board.ceilings[window] == _NO_CEILING:
             board.taken[taken_count] = window
             taken_count += 1
-            squares = squares_limit(board.distances[window], shape.levels_a_cent, shape.window)
+            squares = squares_limit(board.distances[window], shape.levels_per_cent, shape.window)
             ceiling = np.int32(short_limit(squares))
             ceilings = board.ceilings[board.overlapped[window, 0] : board.overlapped[window, 1]]
             for k in range(len(ceilings)):
@@ -228,7 +230,7 @@ def _take_greedily(board: Board, known_count: int, shape: Shape) -> int:
 
 
 @loop
-def _reset_ceilings(board: Board, taken_count: int) -> None:
+def _reset_ceilings(board: WindowStates, taken_count: int) -> None:
     for window in board.taken[:taken_count]:
         ceilings = board.ceilings[board.overlapped[window, 0] : board.overlapped[window, 1]]
         for k in range(len(ceilings)):

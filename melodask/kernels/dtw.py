@@ -23,9 +23,9 @@ from melodask.kernels.lanes import (
     QUARTERS,
     SHORT_WIDTH,
     Lanes,
-    cheaper,
     infinite_cost,
     load,
+    min_cost,
     plus_square,
     store,
     transpose,
@@ -105,19 +105,19 @@ def _fill_two_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
     bottom_cost = infinite_cost(costs)
     if bottom_first > first:  # the band starts one column later in the bottom row
         above = load(costs, (first + 1) * width)
-        top_cost = _cell_cost(cheaper(above, diagonal), top, load(columns, first * width))
+        top_cost = _cell_cost(min_cost(above, diagonal), top, load(columns, first * width))
         diagonal = above
         first += 1
     for column in range(first, last + 1):
         value, above = load(columns, column * width), load(costs, (column + 1) * width)
         top_left = top_cost
-        top_cost = _cell_cost(cheaper(cheaper(above, diagonal), top_left), top, value)
-        bottom_cost = _cell_cost(cheaper(cheaper(top_left, top_cost), bottom_cost), bottom, value)
+        top_cost = _cell_cost(min_cost(min_cost(above, diagonal), top_left), top, value)
+        bottom_cost = _cell_cost(min_cost(min_cost(top_left, top_cost), bottom_cost), bottom, value)
         store(costs, (column + 1) * width, bottom_cost)
         diagonal = above
     if bottom_last > last:  # and ends one later
         value = load(columns, (last + 1) * width)
-        bottom_cost = _cell_cost(cheaper(top_cost, bottom_cost), bottom, value)
+        bottom_cost = _cell_cost(min_cost(top_cost, bottom_cost), bottom, value)
         store(costs, (last + 2) * width, bottom_cost)
     member = row - shape.window + 1
     if member >= 0:

@@ -28,7 +28,7 @@ class Gains(NamedTuple):
     most_drop: float  # growth ends this far below its best total
 
 
-class Standard(NamedTuple):
+class TrimRules(NamedTuple):
     """A standard trims a close repeat with a smaller reward, which shows where the repeat ends."""
 
     slack: float  # the reward is this many times the path's median difference, plus `least_reward`
@@ -86,7 +86,7 @@ def trim(
     path: Indices,
     shift: float,
     gains: Gains,
-    standard: Standard,
+    standard: TrimRules,
 ) -> tuple[int, int, float, float]:
     """This function finds the best part of a path that begins at the query's sample `start`.
 

@@ -7,7 +7,7 @@ A float32 array gives 16 lanes, and an int16 array gives 32, with the same opera
 | operation | float32 | int16 |
 | --- | --- | --- |
 | x - y, `signed_sum`, `minimum`, `maximum` (on pitch) | as usual | signed; saturates |
-| x + y, `cheaper`, `at_most` (on costs) | as usual | unsigned; saturates |
+| x + y, `min_cost`, `at_most` (on costs) | as usual | unsigned; saturates |
 | `wrapped_gap(x, y)` | x - y | x - y; wraps, which is quicker |
 | `plus_square(cost, x)` | cost + x² | cost + floor(x² / 65536) |
 | `plus_products(sums, x, y)` | | 16 exact sums of x * y, in 32 bits; wraps |
@@ -197,7 +197,7 @@ _overload_operator(operator.sub, _binary(ir.IRBuilder.fsub, _llvm_function("ssub
 _overload_operator(operator.mul, _binary(ir.IRBuilder.fmul))
 minimum = _binary(_float_choice("<"), _llvm_function("smin"))
 maximum = _binary(_float_choice(">"), _llvm_function("smax"))
-cheaper = _binary(_float_choice("<"), _llvm_function("umin"))
+min_cost = _binary(_float_choice("<"), _llvm_function("umin"))
 signed_sum = _binary(ir.IRBuilder.fadd, _llvm_function("sadd.sat"))
 wrapped_gap = _binary(ir.IRBuilder.fsub, ir.IRBuilder.sub)
 plus_square = _binary(_float_plus_square, _short_plus_square)

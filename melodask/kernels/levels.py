@@ -20,7 +20,7 @@ _LARGEST_RMS_CENTS = 512  # costs saturate here; beyond it nothing is pruned
 _FINEST_LEVELS_A_CENT = 13.5  # spans four octaves
 
 
-def levels_a_cent(window: int) -> float:
+def levels_per_cent(window: int) -> float:
     """This function returns the number of levels in a cent, for windows of this length."""
     return min(2**16 / (_LARGEST_RMS_CENTS * float(np.sqrt(window))), _FINEST_LEVELS_A_CENT)
 

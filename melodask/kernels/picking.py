@@ -10,7 +10,7 @@ MOST_STRETCH = 4.0  # a result lasts between a quarter of the query and four tim
 
 
 @kernel
-def dips(
+def local_minima(
     costs: Floats, starts: Floats, edges: Indices, length: int, price: float, limit: float
 ) -> tuple[Indices, Indices, Floats]:
     """This function returns the starts, ends and scores of paths at local minima of score.
@@ -34,7 +34,7 @@ def dips(
 
 
 @kernel
-def distinct(starts: Indices, ends: Indices, most: int, share: float) -> Indices:
+def distinct_stretches(starts: Indices, ends: Indices, most: int, share: float) -> Indices:
     """This function returns the indices of up to `most` stretches, which come in order of merit.
 
     It skips a stretch that shares with a kept one over `share` of the longer of the two.

@@ -13,9 +13,9 @@ from melodask.kernels.lanes import (
     QUARTERS,
     WIDTH,
     Lanes,
-    cheaper,
     load,
     maximum,
+    min_cost,
     power,
     splat,
     square_root,
@@ -30,7 +30,7 @@ COSTS = ("absolute", "squared", "tolerant", "steep")
 _CELL = len(COSTS) * WIDTH
 
 
-class Rules(NamedTuple):
+class RefineRules(NamedTuple):
     """The rules give the steps, the band in samples, and the costs of a difference d in cents.
 
     The tolerant cost is max(d - tolerance, 0). So is the steep cost up to `steep_above`; beyond
@@ -46,7 +46,7 @@ class Rules(NamedTuple):
     steep_offset: float
 
 
-def refined_distances(firsts: Floats, seconds: Floats, rules: Rules) -> Floats:
+def refined_distances(firsts: Floats, seconds: Floats, rules: RefineRules) -> Floats:
     """This function compares two (pair, sample) arrays row by row. The result is (cost, pair)."""
     count, window = firsts.shape
     padded = count + -count % WIDTH
@@ -66,7 +66,7 @@ def _refine_batches(
     windows: Floats,
     starts: Indices,
     window: int,
-    rules: Rules,
+    rules: RefineRules,
     lanes: Floats,
     table: Floats,
     out: Floats,
@@ -81,7 +81,9 @@ def _refine_batches(
 
 
 @step
-def _fill_table(firsts: Floats, seconds: Floats, window: int, rules: Rules, table: Floats) -> int:
+def _fill_table(
+    firsts: Floats, seconds: Floats, window: int, rules: RefineRules, table: Floats
+) -> int:
     """This function fills the table for sixteen pairs, and returns the index of its last cell.
 
     The table is a ring of rows, each indexed by column - row, with a margin of infinite cells.
@@ -99,9 +101,9 @@ def _fill_table(firsts: Floats, seconds: Floats, window: int, rules: Rules, tabl
                 if down <= row and right <= column:
                     earlier = slot - down + (depth if slot < down else 0)
                     at = (earlier * width + centre + column - right - row + down) * _CELL
-                    a, b = cheaper(a, load(table, at)), cheaper(b, load(table, at + WIDTH))
-                    c = cheaper(c, load(table, at + 2 * WIDTH))
-                    d = cheaper(d, load(table, at + 3 * WIDTH))
+                    a, b = min_cost(a, load(table, at)), min_cost(b, load(table, at + WIDTH))
+                    c = min_cost(c, load(table, at + 2 * WIDTH))
+                    d = min_cost(d, load(table, at + 3 * WIDTH))
             gap = load(firsts, row * WIDTH) - load(seconds, column * WIDTH)
             absolute, squared, tolerant, steep = _costs(maximum(gap, splat(0) - gap), rules)
             at = (slot * width + centre + column - row) * _CELL
@@ -113,7 +115,7 @@ def _fill_table(firsts: Floats, seconds: Floats, window: int, rules: Rules, tabl
 
 
 @step
-def _costs(gap: Lanes, rules: Rules) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+def _costs(gap: Lanes, rules: RefineRules) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     tolerant = maximum(gap - splat(rules.tolerance), splat(0))
     base = maximum(gap - splat(rules.steep_shift), splat(0))
     # The default exponent has a vector instruction; a general power has none.

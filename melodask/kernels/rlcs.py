@@ -14,7 +14,7 @@ from melodask.kernels.options import Floats, Indices, kernel, loop
 _WEIGHT, _COUNT, _ACROSS_REFERENCE, _ACROSS_QUERY = range(4)
 
 
-class Roughness(NamedTuple):
+class RlcsRules(NamedTuple):
     """The roughness says when two pitches match, and how a subsequence is scored."""
 
     leeway_cents: float
@@ -25,7 +25,7 @@ class Roughness(NamedTuple):
 
 @kernel
 def rough_matches(
-    reference: Floats, windows: Indices, query: Floats, rules: Roughness
+    reference: Floats, windows: Indices, query: Floats, rules: RlcsRules
 ) -> tuple[Floats, Indices]:
     """This function returns the best score in each (start, end) window, and that match's span."""
     scores, spans = np.zeros(len(windows), np.float32), windows.copy()
@@ -39,7 +39,7 @@ def rough_matches(
 
 @loop
 def _best_cell(
-    reference: Floats, query: Floats, rules: Roughness, rows: Floats
+    reference: Floats, query: Floats, rules: RlcsRules, rows: Floats
 ) -> tuple[float, int, int]:
     """This function returns the best score of any cell, and its match's start and end.
 

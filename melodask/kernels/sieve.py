@@ -73,7 +73,7 @@ def sieve(
             count = _fill_block(tracks, track, first, shape, block)
             groups = slice(first // SHORT_WIDTH, (first + count - 1) // SHORT_WIDTH + 1)
             for query in range(len(queries.limits)):
-                limit = squares_limit(queries.limits[query], shape.levels_a_cent, shape.window)
+                limit = squares_limit(queries.limits[query], shape.levels_per_cent, shape.window)
                 begin, end = _barred_tubes(block.edges[: count + 1], queries.barred[query])
                 for pairing in range(len(queries.pairings)):
                     if queries.pairings[pairing, 1] == track:

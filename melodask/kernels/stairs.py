@@ -8,7 +8,7 @@ from melodask.kernels.options import Floats, Indices, kernel
 
 
 @kernel
-def climb(
+def fit_staircase(
     pitch: Floats, notes: Floats, note_prices: Floats, change_price: float, most_gap: float
 ) -> Indices:
     """This function returns the index of each sample's note, by Viterbi's algorithm.

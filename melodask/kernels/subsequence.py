@@ -38,7 +38,7 @@ class Prices(NamedTuple):
     bend: float  # between whole phrases: for a step that advances in only one
 
 
-def padded(track: Floats) -> Floats:
+def pad_track(track: Floats) -> Floats:
     """This function returns the track with room for the lanes to read past its end."""
     return np.pad(np.ascontiguousarray(track, np.float32), ((0, 0), (0, WIDTH)), mode="edge")
 
@@ -117,7 +117,7 @@ def _scan_tile(
                 margins[row, kind, k] = current[kind, to_starts - LONGEST_STEP + k]
 
 
-class Batches:
+class PhraseBatches:
     """This class lays out phrases, each (channel, sample), in lanes for many comparisons."""
 
     def __init__(self, phrases: Sequence[Floats]) -> None:

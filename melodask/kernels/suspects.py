@@ -146,7 +146,7 @@ def _narrow_tubes(
 ) -> int:
     """This function bounds tubes of the first span, and cuts what is left to the second span."""
     span, narrow_span = spans
-    squares = squares_limit(queries.limits[query], shape.levels_a_cent, shape.window)
+    squares = squares_limit(queries.limits[query], shape.levels_per_cent, shape.window)
     limit, count = splat(short_limit(squares)), 0
     for first in range(0, len(tubes), SHORT_WIDTH):
         group = tubes[first : first + SHORT_WIDTH]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from melodask.kernels.lanes import SHORT_WIDTH
-from melodask.kernels.levels import levels_a_cent
+from melodask.kernels.levels import levels_per_cent
 from melodask.kernels.options import Floats, Indices, kernel, loop, step
 
 Contour = NDArray[np.float64]
@@ -36,7 +36,7 @@ class Shape(NamedTuple):
     row_segments: int
     column_segments: int
     width: int  # the window, in whole vectors of levels
-    levels_a_cent: float
+    levels_per_cent: float
 
 
 def shape_of(window: int, band: int) -> Shape:
@@ -53,7 +53,7 @@ def shape_of(window: int, band: int) -> Shape:
         row_segments=(window - 1 - tube) // segment,
         column_segments=(window - 2) // segment,
         width=whole_vectors(window),
-        levels_a_cent=levels_a_cent(window),
+        levels_per_cent=levels_per_cent(window),
     )
 
 

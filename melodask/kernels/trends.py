@@ -18,7 +18,7 @@ _ALPHA, _BETA = 0.6, 0.5
 _FLAT_SLOPE_CENTS = 15  # from one stationary point to the next: the sign of a lesser slope is noise
 
 
-class Line(NamedTuple):
+class TrendLine(NamedTuple):
     """A line is a melody's pitch with its stationary points, summed for quick trends."""
 
     pitch: Floats  # NaN in silence, which matches nothing
@@ -29,7 +29,7 @@ class Line(NamedTuple):
 
 @kernel
 def trend_matches(
-    query: Line, first: int, after: int, reference: Line, windows: Indices, shortest: int
+    query: TrendLine, first: int, after: int, reference: TrendLine, windows: Indices, shortest: int
 ) -> tuple[Floats, Indices]:
     """This function matches a part of the query against each window of the reference.
 
@@ -68,7 +68,7 @@ def trend_matches(
                     density = _BETA * weight / (weight + at - left + 1 - length)
                     density += (1 - _BETA) * weight / (weight + row - top + 1 - length)
                     score = _ALPHA * density * weight / min(after - first, end - start)
-                    score += (1 - _ALPHA) * like_trends(
+                    score += (1 - _ALPHA) * trend_similarity(
                         query, left, at + 1, reference, top, row + 1
                     )
                     if score > scores[number]:
@@ -77,8 +77,8 @@ def trend_matches(
 
 
 @loop
-def like_trends(
-    query: Line, first: int, after: int, reference: Line, start: int, end: int
+def trend_similarity(
+    query: TrendLine, first: int, after: int, reference: TrendLine, start: int, end: int
 ) -> float:
     """This function returns the paper's rho for a part of each line, from -1 to 1."""
     query_slope, query_spread = _trend(query, first, after)
@@ -95,7 +95,7 @@ def like_trends(
 
 
 @loop
-def _trend(line: Line, start: int, end: int) -> tuple[float, float]:
+def _trend(line: TrendLine, start: int, end: int) -> tuple[float, float]:
     """This function returns the mean step between stationary points, and its deviation.
 
     The deviation is -1 if there is no step.

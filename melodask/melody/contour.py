@@ -39,12 +39,14 @@ def make_contour(
     grid = np.arange(int(seconds[-1] * settings.rate_hz + 0.5) + 1) / settings.rate_hz
     nearest = np.searchsorted((seconds[1:] + seconds[:-1]) / 2, grid)
     near_enough = np.abs(seconds[nearest] - grid) <= np.median(np.diff(seconds))
-    is_sung = (hertz[nearest] > settings.min_pitch_hz) & ~within(grid, solos)
+    is_sung = (hertz[nearest] > settings.min_pitch_hz) & ~in_spans(grid, solos)
     frames = np.flatnonzero(is_sung & near_enough)
     return Contour(1200 * np.log2(hertz[nearest[frames]] / tonic_hz), frames)
 
 
-def within(seconds: NDArray[np.float64], spans: Iterable[tuple[float, float]]) -> NDArray[np.bool_]:
+def in_spans(
+    seconds: NDArray[np.float64], spans: Iterable[tuple[float, float]]
+) -> NDArray[np.bool_]:
     """This function tells whether each of these rising times is in a span.
 
     A span holds its start but not its end.

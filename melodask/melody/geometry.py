@@ -44,7 +44,7 @@ class Geometry:
         )
 
     @property
-    def scout(self) -> Geometry:
+    def with_widest_pairings(self) -> Geometry:
         """This geometry has only the two pairings that differ most in tempo, to estimate limits.
 
         In real music these win most often, and their best distances are nearly the best of all.

@@ -26,10 +26,10 @@ def svara_name(cents: float) -> str:
     return HINDUSTANI.svara_names[round(cents / 100) % 12]
 
 
-def written(semitones: Iterable[int], tradition: str) -> str:
+def spell_svaras(semitones: Iterable[int], tradition: str) -> str:
     """This function spells semitones above the tonic as svaras, with a mark for each octave.
 
-    >>> written([-1, 0, 3, 12], "carnatic"), written([-1, 0, 3, 12], "hindustani")
+    >>> spell_svaras([-1, 0, 3, 12], "carnatic"), spell_svaras([-1, 0, 3, 12], "hindustani")
     ("N3. S G2 S'", "N. S g S'")
     """
     places = (divmod(int(semitone), 12) for semitone in semitones)

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.melody.saddles import count_saddles
-from melodask.melody.smoothing import RATE_HZ, Cents, Positions, bridged, voiced_part
-from melodask.melody.svaras import Held, surplus
+from melodask.melody.smoothing import RATE_HZ, Cents, Positions, bridge_gaps, voiced_part
+from melodask.melody.svaras import HeldSvaras, excess_held_samples
 
 TETRACHORD_CENTS = (-1200, -700, -500, 0, 500, 700, 1200, 1700, 1900)
 _VICINITY_CENTS = 100
@@ -21,7 +21,7 @@ _VICINITY_CENTS = 100
 Numbers = NDArray[np.float64]
 
 
-def truncated(cents: Cents, held: Held, seconds: float) -> tuple[Cents, Positions]:
+def truncate_held(cents: Cents, held: HeldSvaras, seconds: float) -> tuple[Cents, Positions]:
     """This function flattens each held stretch to its svara, and cuts it to at most `seconds`.
 
     It returns the samples that remain, and the positions that they came from.
@@ -29,14 +29,16 @@ def truncated(cents: Cents, held: Held, seconds: float) -> tuple[Cents, Position
     flattened = cents.copy()
     for start, end, svara in zip(*(column.tolist() for column in held), strict=True):
         flattened[start:end] = svara
-    kept = np.flatnonzero(~surplus(held, np.arange(len(cents)), max(seconds * RATE_HZ, 1)))
+    kept = np.flatnonzero(
+        ~excess_held_samples(held, np.arange(len(cents)), max(seconds * RATE_HZ, 1))
+    )
     return flattened[kept], kept
 
 
-class Source:
+class PhraseCutter:
     """A source is a smooth contour that phrases are cut from."""
 
-    def __init__(self, cents: Cents, held: Held | None, hold_seconds: float | None) -> None:
+    def __init__(self, cents: Cents, held: HeldSvaras | None, hold_seconds: float | None) -> None:
         self._cents, self._held, self._hold_seconds = cents, held, hold_seconds
 
     def phrase(self, start: int, end: int) -> Cents:
@@ -46,8 +48,8 @@ class Source:
         """
         cents = self._cents[start:end]
         if self._held is not None and self._hold_seconds is not None:
-            cents, _ = truncated(cents, self._held.within(start, end), self._hold_seconds)
-        return bridged(cents[voiced_part(cents)])
+            cents, _ = truncate_held(cents, self._held.within(start, end), self._hold_seconds)
+        return bridge_gaps(cents[voiced_part(cents)])
 
 
 class PackedPhrases(NamedTuple):
@@ -86,10 +88,10 @@ class PackedPhrases(NamedTuple):
         return np.ones(len(self.means))
 
 
-def offsets(rises: Numbers, normalisation: str) -> Numbers:
+def normalisation_offsets(rises: Numbers, normalisation: str) -> Numbers:
     """This function returns what to add to a phrase, given how far the other's mean is above.
 
-    >>> offsets(np.array([30.0, 250, 640, -1150]), "tetrachord")
+    >>> normalisation_offsets(np.array([30.0, 250, 640, -1150]), "tetrachord")
     array([    0.,     0.,   700., -1200.])
     """
     if normalisation != "tetrachord":
@@ -99,7 +101,7 @@ def offsets(rises: Numbers, normalisation: str) -> Numbers:
     return np.where(np.abs(rises - nearest) <= _VICINITY_CENTS, nearest, 0)
 
 
-def weights(first: Numbers, second: Numbers) -> Numbers:
+def complexity_weights(first: Numbers, second: Numbers) -> Numbers:
     """This function returns the paper's alpha: the larger of two complexities over the smaller."""
     ratios: Numbers = np.maximum(first, second) / np.minimum(first, second)
     return ratios

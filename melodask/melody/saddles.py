@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.interpolate import PchipInterpolator
 
-from melodask.melody.smoothing import Cents, Positions, bridged, spans_of
+from melodask.melody.smoothing import Cents, Positions, bridge_gaps, spans_of
 
 _FIT_SAMPLES = 2  # on each side, for the least-squares slope
 _NO_SLOPE = 0.01  # cents a sample: less is rounding
@@ -26,7 +26,7 @@ def turns(cents: Cents) -> Positions:
     array([4, 8])
     """
     lags = np.arange(-_FIT_SAMPLES, _FIT_SAMPLES + 1)
-    slope = ndimage.correlate1d(bridged(cents), lags / (lags @ lags), mode="nearest")
+    slope = ndimage.correlate1d(bridge_gaps(cents), lags / (lags @ lags), mode="nearest")
     sloping = np.flatnonzero(np.abs(slope) > _NO_SLOPE)
     changes = np.flatnonzero(np.diff(slope[sloping] > 0))
     before, after = sloping[changes], sloping[changes + 1]
@@ -55,7 +55,7 @@ def stationary_points(cents: Cents) -> Positions:
     return positions[[at - 1 for at in kept if 0 < at <= len(positions)]]
 
 
-def hermite_smoothed(cents: Cents) -> Cents:
+def hermite_curve(cents: Cents) -> Cents:
     """This function returns a cubic Hermite curve through the turns and the voiced runs' ends."""
     starts, ends = spans_of(~np.isnan(cents))
     knots = np.unique(np.concatenate([starts, ends - 1, turns(cents)]))

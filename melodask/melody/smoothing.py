@@ -56,7 +56,7 @@ def spans_of(flags: NDArray[np.bool_]) -> tuple[Positions, Positions]:
     return starts[flags[starts]], ends[flags[starts]]
 
 
-def bridged(cents: Cents, longest: float = np.inf) -> Cents:
+def bridge_gaps(cents: Cents, longest: float = np.inf) -> Cents:
     """This function draws straight lines across the gaps of up to `longest` samples.
 
     A gap at either end of the contour stays.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.smoothing import Cents, Positions, bridged, runs_of
+from melodask.melody.smoothing import Cents, Positions, bridge_gaps, runs_of
 
 BREATH_SAMPLES = 10  # a longer silence is a breath
 _BIN_CENTS, _BLUR_CENTS, _LEAST_RISE = 10, 15, 0.01
@@ -18,18 +18,18 @@ _NEAR_CENTS, _STAY_SAMPLES = 25, 5  # the paper's epsilon and delta
 _BETWEEN, _SILENT = -1, -2
 
 
-class Held(NamedTuple):
+class HeldSvaras(NamedTuple):
     """This tuple lists held svaras: stretches that do not overlap, in order of time."""
 
     starts: Positions
     ends: Positions
     svaras: NDArray[np.float64]  # cents above the tonic, with the octave
 
-    def within(self, start: int, end: int) -> Held:
+    def within(self, start: int, end: int) -> HeldSvaras:
         """This method cuts the stretches to a part of the contour, and counts from its start."""
         rows = slice(np.searchsorted(self.ends, start, "right"), np.searchsorted(self.starts, end))
         starts, ends = np.maximum(self.starts[rows], start), np.minimum(self.ends[rows], end)
-        return Held(starts - start, ends - start, self.svaras[rows])
+        return HeldSvaras(starts - start, ends - start, self.svaras[rows])
 
 
 def find_svaras(cents: Cents) -> NDArray[np.float64]:
@@ -52,14 +52,14 @@ def find_svaras(cents: Cents) -> NDArray[np.float64]:
     return np.asarray(peaks[rises > _LEAST_RISE * heights.max()] * _BIN_CENTS, np.float64)
 
 
-def find_held(cents: Cents, svaras: NDArray[np.float64] | None = None) -> Held:
+def find_held(cents: Cents, svaras: NDArray[np.float64] | None = None) -> HeldSvaras:
     """This function finds the held svaras, by the paper's segmentation.
 
     A svara lasts through ornaments that do not rest on a neighbour. Where two stretches overlap,
     the longer keeps the samples.
     """
     svaras = find_svaras(cents) if svaras is None else svaras
-    cents = bridged(cents, BREATH_SAMPLES)
+    cents = bridge_gaps(cents, BREATH_SAMPLES)
     stretch_at, svara_of = np.full(len(cents), -1, np.int32), np.zeros(0)
     if len(svaras) and not np.isnan(cents).all():
         octaves = np.arange(np.nanmin(cents) // 1200 - 2, np.nanmax(cents) // 1200 + 3)
@@ -68,10 +68,10 @@ def find_held(cents: Cents, svaras: NDArray[np.float64] | None = None) -> Held:
             stretch_at[starts[stretch] : ends[stretch]] = stretch
     starts, ends = runs_of(stretch_at)
     kept = (stretch_at[starts] >= 0) & (ends - starts >= _STAY_SAMPLES)
-    return Held(starts[kept], ends[kept], svara_of[stretch_at[starts[kept]]])
+    return HeldSvaras(starts[kept], ends[kept], svara_of[stretch_at[starts[kept]]])
 
 
-def _svara_stretches(cents: Cents, svaras: NDArray[np.float64]) -> Held:
+def _svara_stretches(cents: Cents, svaras: NDArray[np.float64]) -> HeldSvaras:
     """This function returns the stretches of every svara in every octave, which may overlap."""
     nearest = np.searchsorted((svaras[1:] + svaras[:-1]) / 2, cents)
     svara_at = np.where(np.abs(cents - svaras[nearest]) <= _NEAR_CENTS, nearest, _BETWEEN)
@@ -80,7 +80,7 @@ def _svara_stretches(cents: Cents, svaras: NDArray[np.float64]) -> Held:
     svara_of = svara_at[starts]
     lows, highs = np.minimum.reduceat(cents, starts), np.maximum.reduceat(cents, starts)
     rests = (svara_of >= 0) & (ends - starts >= _STAY_SAMPLES)
-    stretches = [Held(starts[:0], ends[:0], svaras[:0])]
+    stretches = [HeldSvaras(starts[:0], ends[:0], svaras[:0])]
     for svara in np.unique(svara_of[svara_of >= 0]):
         is_on_svara = svara_of == svara
         strays = (lows < svaras[svara - 1] - _NEAR_CENTS) | (
@@ -91,12 +91,14 @@ def _svara_stretches(cents: Cents, svaras: NDArray[np.float64]) -> Held:
         onsets, offsets = starts[is_on_svara][firsts], ends[is_on_svara][afters - 1]
         is_long = offsets - onsets >= _STAY_SAMPLES
         stretches.append(
-            Held(onsets[is_long], offsets[is_long], np.full(is_long.sum(), svaras[svara]))
+            HeldSvaras(onsets[is_long], offsets[is_long], np.full(is_long.sum(), svaras[svara]))
         )
-    return Held._make(map(np.concatenate, zip(*stretches, strict=True)))
+    return HeldSvaras._make(map(np.concatenate, zip(*stretches, strict=True)))
 
 
-def surplus(held: Held, positions: NDArray[np.generic], longest: float) -> NDArray[np.bool_]:
+def excess_held_samples(
+    held: HeldSvaras, positions: NDArray[np.generic], longest: float
+) -> NDArray[np.bool_]:
     """This function tells which rising positions to drop, so that no stretch exceeds `longest`.
 
     `longest` is in samples. The middle of a stretch goes, so that its ends keep their times.

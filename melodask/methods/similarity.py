@@ -10,7 +10,7 @@ import numpy as np
 
 from melodask.kernels.options import Floats
 from melodask.kernels.phrases import stretched_distances
-from melodask.melody.phrases import PackedPhrases, offsets, weights
+from melodask.melody.phrases import PackedPhrases, complexity_weights, normalisation_offsets
 from melodask.melody.smoothing import Cents
 from melodask.settings import SimilaritySettings, exact
 
@@ -22,7 +22,9 @@ def weighted_distances(
 ) -> Floats:
     """This function returns the distances as (query, other), weighted by complexity."""
     query_complexities = queries.complexities(settings.complexity)
-    pair_weights = weights(query_complexities[:, None], others.complexities(settings.complexity))
+    pair_weights = complexity_weights(
+        query_complexities[:, None], others.complexities(settings.complexity)
+    )
     return np.float32(pair_weights) * distances(queries, others, settings)
 
 
@@ -43,7 +45,7 @@ def distances(
     def compare_with_shorter(
         longer: Cents, phrases: PackedPhrases, rows: Any, rises: Any, sign: int
     ) -> Floats:
-        shifts = (sign * offsets(rises, settings.normalisation)).astype(np.float32)
+        shifts = (sign * normalisation_offsets(rises, settings.normalisation)).astype(np.float32)
         band, spans = math.floor(band_share * len(longer)), phrases.spans[rows]
         totals = stretched_distances(longer, phrases.values, spans, shifts, band, skips)
         totals /= len(longer)

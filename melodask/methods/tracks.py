@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.subsequence import CHANNELS, padded
-from melodask.melody.smoothing import RATE_HZ, Cents, bridged, spans_of, voiced_part
+from melodask.kernels.subsequence import CHANNELS, pad_track
+from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps, spans_of, voiced_part
 from melodask.melody.svaras import BREATH_SAMPLES
 from melodask.methods.recipes import Layout
 
@@ -42,20 +42,20 @@ def make_track(cents: Cents, layout: Layout, delay: int = 0) -> Track:
     if sung.stop - sung.start <= layout.step:
         empty = np.zeros((CHANNELS, 0), np.float32)
         return Track(empty, np.zeros((2, 0), np.int64), empty[0])
-    bridged_cents = bridged(cents[sung], BREATH_SAMPLES)
+    bridged_cents = bridge_gaps(cents[sung], BREATH_SAMPLES)
     is_voiced = ~np.isnan(bridged_cents)
     kept = _without_long_pauses(is_voiced, round(layout.pause_seconds * RATE_HZ / 2))
     firsts = np.maximum(np.arange(-delay, len(kept), layout.step), 0)
     sizes = np.diff(firsts, append=len(kept))
     pitch, voiced = (
         np.add.reduceat(channel[kept], firsts, dtype=np.float32) / np.float32(sizes)
-        for channel in (bridged(bridged_cents), is_voiced)
+        for channel in (bridge_gaps(bridged_cents), is_voiced)
     )
     slope = np.gradient(pitch) if len(pitch) > 1 else np.zeros_like(pitch)
     slope = np.clip(slope, -_MAX_SLOPE, _MAX_SLOPE)
     values = np.stack([pitch, layout.slope_weight * slope, layout.voicing_price * voiced])
     edges = sung.start + np.stack([kept[firsts], kept[firsts + sizes - 1] + 1])
-    return Track(padded(values), edges, voiced.astype(np.float32))
+    return Track(pad_track(values), edges, voiced.astype(np.float32))
 
 
 def _without_long_pauses(is_voiced: NDArray[np.bool_], margin: int) -> Indices:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.notation import written
-from melodask.melody.smoothing import RATE_HZ, Cents, bridged, voiced_part
+from melodask.melody.notation import spell_svaras
+from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps, voiced_part
 
 Numbers = NDArray[np.float64]
 _MARGIN_CENTS, _MIN_RANGE_CENTS = 90, 700
@@ -73,7 +73,9 @@ def make_chart(
     nearest, steps = np.rint(pooled / 100), {0, *(k % 12 for k in scale)}
     named = [semitone for semitone in chart.semitones if semitone % 12 in steps]
     named.sort(key=lambda semitone: (semitone % 12 != 0, -np.count_nonzero(nearest == semitone)))
-    return chart._replace(svaras={semitone: written([semitone], tradition) for semitone in named})
+    return chart._replace(
+        svaras={semitone: spell_svaras([semitone], tradition) for semitone in named}
+    )
 
 
 def _align_trace(cents: Cents, guide: Cents) -> Trace:
@@ -90,7 +92,7 @@ def _align_trace(cents: Cents, guide: Cents) -> Trace:
 
 def _resample(cents: Cents, steps: Numbers) -> Numbers:
     sung = voiced_part(cents)
-    return np.interp(steps, np.linspace(0, 1, len(cents))[sung], bridged(cents)[sung])
+    return np.interp(steps, np.linspace(0, 1, len(cents))[sung], bridge_gaps(cents)[sung])
 
 
 def warping_path(first: Numbers, second: Numbers) -> NDArray[np.int64]:

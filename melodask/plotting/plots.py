@@ -17,10 +17,10 @@ from melodask.errors import SettingsError
 from melodask.io.files import output_file
 from melodask.melody.notation import svara_name
 from melodask.melody.smoothing import RATE_HZ, Cents
-from melodask.melody.svaras import Held
+from melodask.melody.svaras import HeldSvaras
 from melodask.methods.scoring import rate, ratings
 from melodask.plotting.charts import Chart, Numbers
-from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
+from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
 
 _FORMATS = ("png", "pdf", "svg")
 _ROW_SECONDS, _MAX_ROWS = 60, 60
@@ -34,10 +34,10 @@ class NotebookFigure(Figure):
         super().__init__(figsize=figsize, layout="constrained")
 
     def _repr_png_(self) -> bytes:
-        return drawn(self, "png", dpi=100)
+        return render(self, "png", dpi=100)
 
 
-def drawn(figure: Figure, plot_format: str, dpi: int = 130) -> bytes:
+def render(figure: Figure, plot_format: str, dpi: int = 130) -> bytes:
     """This function renders a figure as the content of a file in the given format."""
     content = io.BytesIO()
     figure.savefig(content, format=plot_format, dpi=dpi)
@@ -52,7 +52,7 @@ def check_plot_path(path: str | os.PathLike[str] | None) -> None:
 
 def save(figure: Figure, path: Path) -> None:
     """This function writes a figure in the format that the path's ending names."""
-    content = drawn(figure, path.suffix[1:].lower())
+    content = render(figure, path.suffix[1:].lower())
     with output_file(path) as file:
         file.write(content)
 
@@ -110,7 +110,7 @@ def plot_ratings(
     """
     figure = NotebookFigure((11, 4.4))
     left, right = figure.subplots(1, 2, width_ratios=(2, 3))
-    colours = {cost: f"C{number}" for number, cost in enumerate(COSTS)}
+    colours = {cost: f"C{number}" for number, cost in enumerate(RATED_COSTS)}
     for cost, curve in curves.items():
         name = "seed pairs" if cost == SEED_PAIR else f"matches, {cost}"
         left.plot(*curve, color=colours.get(cost, "black"), label=f"{name}: area {curve.area:.2f}")
@@ -118,7 +118,7 @@ def plot_ratings(
     left.set(xlabel="false positive rate", ylabel="true positive rate", xlim=(0, 1), ylim=(0, 1.01))
     left.legend(loc="lower right", fontsize="small")
     places = [
-        (len(COSTS) + 1) * CATEGORIES.index(category) + COSTS.index(cost)
+        (len(RATED_COSTS) + 1) * CATEGORIES.index(category) + RATED_COSTS.index(cost)
         for category, cost in precisions
     ]
     for place, ((_, cost), values) in zip(places, precisions.items(), strict=True):
@@ -163,7 +163,7 @@ def plot_flatness(curves: pandas.DataFrame, knees: pandas.DataFrame) -> Figure:
     return figure
 
 
-def plot_nyas(cents: Cents, nyas: Held) -> Figure:
+def plot_nyas(cents: Cents, nyas: HeldSvaras) -> Figure:
     """This function draws a contour with its nyas shaded.
 
     A row has a minute, or more in a recording of over an hour.

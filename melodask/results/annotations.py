@@ -6,10 +6,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from melodask.errors import InputError
-from melodask.io.formats.annotations import in_tier, named_solos, parse_annotations
+from melodask.io.formats.annotations import (
+    in_tier,
+    named_solos,
+    read_annotations,
+)
 from melodask.io.intervals import Interval
-from melodask.io.text.cells import folded
-from melodask.io.text.reading import read_text
+from melodask.io.text.cells import fold_name
 from melodask.results.reader import RunReader, check_span
 from melodask.settings import InputSettings
 from melodask.store.schema import ANNOTATIONS
@@ -17,8 +20,7 @@ from melodask.store.schema import ANNOTATIONS
 
 def read_stretches(path: Path, reader: RunReader, settings: InputSettings) -> list[Interval]:
     """The rows of a table or annotation file. It need not name a run's only recording."""
-    text = read_text(path, settings.encoding)
-    rows = in_tier(parse_annotations(text, path), settings.tier, path)
+    rows = in_tier(read_annotations(path, settings.encoding), settings.tier, path)
     if not rows:
         raise InputError(f"{path}: has no rows")
     if not any(row.recording for row in rows):
@@ -29,11 +31,11 @@ def read_stretches(path: Path, reader: RunReader, settings: InputSettings) -> li
 
 
 def is_phrase(one: Interval, file: str) -> bool:
-    is_other = any(word in folded(f"{one.tier} {file}") for word in ("section", "nyas"))
+    is_other = any(word in fold_name(f"{one.tier} {file}") for word in ("section", "nyas"))
     return not is_other and not named_solos([one])
 
 
-def read_annotations(
+def labelled_stretches(
     reader: RunReader, path: Path | None, is_wanted: Callable[[Interval, str], bool]
 ) -> list[Interval]:
     """All checked. With no file: the annotations that are wanted, given each one's file name."""

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas
 
-from melodask.audio.clips import faded
+from melodask.audio.clips import fade_edges
 from melodask.audio.decoding import Samples, read_excerpt
-from melodask.audio.sound import over_drone
+from melodask.audio.sound import render_over_drone
 from melodask.errors import InputError, SettingsError
 from melodask.melody.notation import svara_names
 from melodask.melody.smoothing import RATE_HZ, Cents
@@ -96,7 +96,7 @@ class Excerpts:
         name, entry = span.recording, self.reader.entries[span.recording]
         if entry.audio and not synthesise:
             try:
-                return faded(read_excerpt(Path(entry.audio), span.start, span.end))
+                return fade_edges(read_excerpt(Path(entry.audio), span.start, span.end))
             except InputError as error:
                 if name not in self._unheard:
                     _log.warning("%s, so the pitch of %s is synthesised", error, name)
@@ -104,7 +104,7 @@ class Excerpts:
         facts = self.reader.candidates_facts(name)
         tonic_hz = facts.get("tonic_hz", entry.tonic_hz) or NOMINAL_TONIC_HZ
         hertz = np.nan_to_num(tonic_hz * 2 ** (self._cents(span).astype(np.float64) / 1200))
-        return faded(over_drone(hertz, 1 / RATE_HZ, tonic_hz))
+        return fade_edges(render_over_drone(hertz, 1 / RATE_HZ, tonic_hz))
 
     def _cents(self, span: Span) -> Cents:
         first, count = round(span.start * RATE_HZ), round((span.end - span.start) * RATE_HZ) or 1

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from melodask.errors import IncompleteRunError, InputError
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 from melodask.melody.smoothing import Cents
 from melodask.methods.matching.cache import ContourCache
 from melodask.results.contours import stored_smooth
@@ -132,9 +132,9 @@ class RunReader:
         if any(entry.id == name for entry in self.ledger.recordings):
             raise InputError(f"the recording {name!r} failed: `melodask status` says why")
         # A CSV that we wrote has an apostrophe before an id that looks like a formula.
-        wanted = folded(name.removeprefix("'"))
-        alike = [recording for recording in self.entries if folded(recording) == wanted]
-        if len(alike) == 1 and folded(name):
+        wanted = fold_name(name.removeprefix("'"))
+        alike = [recording for recording in self.entries if fold_name(recording) == wanted]
+        if len(alike) == 1 and fold_name(name):
             return alike[0]
         nearest = difflib.get_close_matches(name, self.entries, 1)
         hint = f": did you mean {nearest[0]!r}?" if nearest else ""
@@ -155,14 +155,14 @@ class RunReader:
 
     def folded_metadata(self, recording: str, key: str) -> str:
         """This returns a field such as the raga, without case or accents. It may be empty."""
-        return folded(self.entries[recording].metadata.get(key, ""))
+        return fold_name(self.entries[recording].metadata.get(key, ""))
 
     def spellings(self, key: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
         """This returns the commonest spelling of each value of a field, in order of folded name."""
         recordings = self.entries if recordings is None else recordings
         counts = Counter(self.entries[name].metadata.get(key, "").strip() for name in recordings)
         rarest_first = (value for value, _ in reversed(counts.most_common()))
-        commonest = {folded(value): value for value in rarest_first if folded(value)}
+        commonest = {fold_name(value): value for value in rarest_first if fold_name(value)}
         return dict(sorted(commonest.items()))
 
     def ragas(self, purpose: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
@@ -185,11 +185,11 @@ class RunReader:
         for key, values in (("raga", _as_list(ragas)), ("artist", _as_list(artists))):
             known = self.spellings(key)
             for value in values:
-                if folded(value) not in known:
+                if fold_name(value) not in known:
                     names = sorted(known.values())
                     shown = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
                     raise InputError(f"unknown {key} {value!r}: the run has {shown or 'none'}")
-            if wanted := set(map(folded, values)):
+            if wanted := set(map(fold_name, values)):
                 selected = [name for name in selected if self.folded_metadata(name, key) in wanted]
         if not selected:
             raise InputError("no recording is within all the limits of raga, artist and recording")

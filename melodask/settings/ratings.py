@@ -3,5 +3,5 @@
 from __future__ import annotations
 
 CATEGORIES = ("S1", "S2", "S3")
-COSTS = ("squared", "absolute", "tolerant", "steep")  # the paper's V1 to V4
+RATED_COSTS = ("squared", "absolute", "tolerant", "steep")  # the paper's V1 to V4
 SEED_PAIR = "pair"  # in place of a cost, for a seed and its partner

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from melodask.io.files import replacing
+from melodask.io.files import open_replacement
 from melodask.store.sealed import group_metadata, seal, unseal
 from melodask.store.units import SCRATCH
 
@@ -24,5 +24,5 @@ def read_note(file: Path, model: type[Note]) -> Note | None:
 
 
 def write_note(root: Path, file: Path, note: BaseModel) -> None:
-    with replacing(root / file, scratch=root / SCRATCH) as opened:
+    with open_replacement(root / file, scratch=root / SCRATCH) as opened:
         opened.write(seal(group_metadata(note.model_dump())))

@@ -12,7 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from melodask.errors import IncompleteRunError, RunError
-from melodask.io.files import PARTIAL_PREFIX, is_out_of_room, replacing
+from melodask.io.files import PARTIAL_PREFIX, is_out_of_room, open_replacement
 from melodask.store.schema import FORMAT_VERSION, KINDS
 from melodask.store.sealed import METADATA, group_metadata, seal, unseal
 from melodask.store.units import SCRATCH, UnitStore
@@ -112,7 +112,7 @@ def _attributes(group: Path) -> dict[str, Any] | None:
 def _ensure_group(group: Path, attributes: dict[str, Any], *, scratch: Path) -> None:
     group.mkdir(exist_ok=True)
     if _attributes(group) != attributes:
-        with replacing(group / METADATA, scratch=scratch) as file:
+        with open_replacement(group / METADATA, scratch=scratch) as file:
             file.write(seal(group_metadata(attributes)))
 
 

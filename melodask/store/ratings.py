@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from melodask.errors import RunError
-from melodask.io.formats.ratings import PAIR, PLACE
+from melodask.io.formats.ratings import PAIR_COLUMNS, SAMPLE_COLUMNS
 
 FILE, VERSION = "ratings.sqlite", 1
-_PAIR = ", ".join(f'"{n}" {"TEXT" if n.endswith("recording") else "REAL"} NOT NULL' for n in PAIR)
+_PAIR = ", ".join(
+    f'"{n}" {"TEXT" if n.endswith("recording") else "REAL"} NOT NULL' for n in PAIR_COLUMNS
+)
 _TABLES = (
     "drawn (sample INTEGER NOT NULL, query INTEGER NOT NULL, category TEXT NOT NULL, "
     f"cost TEXT NOT NULL, rank INTEGER NOT NULL, distance REAL NOT NULL, {_PAIR}, "
@@ -24,14 +26,17 @@ _TABLES = (
     f"rated (id INTEGER PRIMARY KEY, rater TEXT NOT NULL, {_PAIR}, "
     "rating INTEGER NOT NULL CHECK (rating BETWEEN 0 AND 2), saved TEXT NOT NULL)",
 )
-_COLUMNS = {"drawn": (*PLACE, *PAIR), "rated": ("rater", *PAIR, "rating", "saved")}
+_COLUMNS = {
+    "drawn": (*SAMPLE_COLUMNS, *PAIR_COLUMNS),
+    "rated": ("rater", *PAIR_COLUMNS, "rating", "saved"),
+}
 _PATIENCE_SECONDS = 20
 
 Row = dict[str, Any]
 
 
 def pair_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
-    return tuple(row[name] for name in PAIR)
+    return tuple(row[name] for name in PAIR_COLUMNS)
 
 
 class Ratings:

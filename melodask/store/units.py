@@ -25,7 +25,7 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import MemoryStore
 
 from melodask.errors import IncompleteRunError
-from melodask.io.files import durable, sync_folder
+from melodask.io.files import open_durable, sync_folder
 from melodask.store.records import PruningFacts
 from melodask.store.schema import KINDS, Facts, Inputs, Kind, kind_of
 from melodask.store.sealed import METADATA, digest_of, seal, unseal
@@ -142,7 +142,7 @@ class UnitStore:
         try:
             for key, content in ((_CHUNK, chunk), (METADATA, seal(metadata))):
                 if content:
-                    with durable(partial / key) as file:
+                    with open_durable(partial / key) as file:
                         file.write(content)
             sync_folder(partial)
             self._move_into_place(partial, name)

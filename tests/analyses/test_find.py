@@ -11,7 +11,7 @@ import pytest
 import melodask
 from melodask import Query
 from melodask.methods.find import method_names
-from melodask.methods.matching.hits import Example, Hit, best_disjoint, sustained
+from melodask.methods.matching.hits import Example, Hit, best_disjoint, extend_last_note
 from melodask.methods.scoring.retrieval import Stretch, scores_at_top
 from tests.support import planted
 from tests.support.planted import ELSEWHERE, FASTER, FIFTH, OCTAVE, PLACES, QUERY, SAME, SLOW
@@ -87,7 +87,7 @@ def test_the_similarity_options_choose_that_method(call, planted_run):
     options = ("--normalisation", "tetrachord", "--hold", 0, "--complexity", "none", "--top", 6)
     status, out, _ = call("find", planted_run.path, *STRETCH, *options, "--format", "csv")
     assert (status, set(places(read(out)))) == (0, set(PLACES) - {QUERY})
-    best, library = read(out).iloc[0], planted_run._archive().cache
+    best, library = read(out).iloc[0], planted_run._reader().cache
     pair = (
         library.contour(p.recording.lstrip("'"))[round(p.start * 100) : round(p.end * 100)]
         for p in (QUERY, best)
@@ -135,7 +135,7 @@ def test_the_shortest_and_longest_queries(planted_run, tmp_path, method):
         shortest, method=method, same_recording=True, top=1 if method == "phrase" else 20
     )
     assert ((found["start"] - SAME.start - 1.5).abs() < 0.1).any()
-    own = planted_run._archive().cache.contour("three")[2500:4000]
+    own = planted_run._reader().cache.contour("three")[2500:4000]
     file = planted.write_pitch(tmp_path / "q.tsv", own, 140)
     best = planted_run.find(Query(file=file, tonic_hz=140), method=method).iloc[0]
     assert best["recording"] == "three"
@@ -225,9 +225,9 @@ def test_a_small_overlap_shortens_the_worse_hit():
 def test_a_result_takes_in_its_last_note_unless_the_query_cuts_that_too():
     cents = np.r_[np.zeros(120), np.full(50, 500)]
     hit = Hit(0, "a", 0, 100)
-    assert sustained(hit, cents, Example(cents, 0, 120), 0.3).end == 120
-    assert sustained(hit, cents, Example(cents, 0, 100), 0.3).end == 100
-    assert sustained(hit, cents, Example(cents, 0, 120), 0.1).end == 110
+    assert extend_last_note(hit, cents, Example(cents, 0, 120), 0.3).end == 120
+    assert extend_last_note(hit, cents, Example(cents, 0, 100), 0.3).end == 100
+    assert extend_last_note(hit, cents, Example(cents, 0, 120), 0.1).end == 110
 
 
 def test_scores_at_ten():

@@ -11,7 +11,7 @@ import melodask
 from benchmarks.quality.nyas import RAGAS, alap, write_alaps
 from melodask.melody.classifiers import CLASSIFIERS
 from melodask.melody.svaras import find_held
-from melodask.methods.nyas.rule import by_rule, fused
+from melodask.methods.nyas.rule import find_nyas, join_segments
 from melodask.methods.nyas.segments import SEGMENTATIONS, features, segment
 from melodask.methods.scoring.nyas import f_scores, folds
 from tests.support.paths import FIXTURES
@@ -87,7 +87,7 @@ def test_segments_cover_what_is_sung_once(segmentation, seed):
 @pytest.mark.parametrize("segmentation", SEGMENTATIONS)
 def test_next_to_no_melody_has_no_nyas(cents, segmentation):
     cents = np.float32(cents)
-    assert rows(by_rule(cents, find_held(cents))) == []
+    assert rows(find_nyas(cents, find_held(cents))) == []
     assert features(segment(cents, find_held(cents), segmentation))["both"].shape[1] == 18
 
 
@@ -104,7 +104,7 @@ def test_features():
 def test_fusion_joins_what_touches_on_one_svara():
     cents = notes((0, 50), (-100, 5), (-330, 9), (0, 30), (700, 40), (np.nan, 20), (700, 40))
     segments = segment(cents, find_held(cents, np.array([0.0, 200, 700, 1000])), "svaras")
-    found = fused(segments, np.ones(len(segments.starts), bool))
+    found = join_segments(segments, np.ones(len(segments.starts), bool))
     assert rows(found) == [(0, 94, 0), (94, 134, 700), (154, 194, 700)]
 
 
@@ -112,7 +112,7 @@ def test_the_rule():
     shake = np.float32(400 + 180 * np.sin(np.arange(200) * 0.35))
     ornamented = notes((700, 45), (900, 10), (700, 45))
     cents = np.r_[notes((0, 80), (200, 60)), shake, ornamented, notes((0, 55), (np.nan, 30))]
-    assert rows(by_rule(cents, find_held(cents, SCALE))) == [
+    assert rows(find_nyas(cents, find_held(cents, SCALE))) == [
         (0, 80, 0),
         (340, 440, 700),
         (440, 495, 0),

@@ -9,7 +9,7 @@ import pytest
 
 import melodask
 from melodask import InputError, SettingsError
-from melodask.kernels.trends import Line, like_trends, trend_matches
+from melodask.kernels.trends import TrendLine, trend_matches, trend_similarity
 from melodask.methods.ragas import features, recognition
 from tests.support import repertoire
 from tests.support.helpers import kinds, stamps, written_since
@@ -144,7 +144,7 @@ def test_a_raga_with_one_title_cannot_be_learnt_from_itself(sung, where, mine, t
 @pytest.mark.parametrize("seed", range(4))
 def test_leaving_out_equals_fitting_each_fold_afresh(seed):
     rng = np.random.default_rng(seed)
-    alike = recognition.likeness(np.float32(np.sqrt(rng.dirichlet(np.ones(8), 60))), 0.2)
+    alike = recognition.hellinger_kernel(np.float32(np.sqrt(rng.dirichlet(np.ones(8), 60))), 0.2)
     ragas, folds = rng.permutation(np.arange(20) % 3), rng.integers(0, 7, 20)
     (scores,) = recognition.leave_out(alike, ragas, folds)
     for fold in set(folds):
@@ -163,7 +163,9 @@ def test_the_surface_pairs_a_pitch_with_the_one_later():
 def line_of(pitch, points=()):
     levels = np.float64(pitch)[list(points)]
     squares = np.cumsum(np.diff(levels, prepend=levels[:1]) ** 2)
-    return Line(np.float32(pitch), np.searchsorted(points, range(len(pitch) + 1)), levels, squares)
+    return TrendLine(
+        np.float32(pitch), np.searchsorted(points, range(len(pitch) + 1)), levels, squares
+    )
 
 
 @pytest.mark.parametrize(
@@ -179,13 +181,13 @@ def line_of(pitch, points=()):
 )
 def test_rho_is_the_ratio_of_the_trends(theirs, expected):
     ours, theirs = (line_of(own, range(len(own))) for own in ([0, 300, 200], theirs))
-    assert like_trends(ours, 0, 3, theirs, 0, len(theirs.pitch)) == pytest.approx(expected)
-    assert like_trends(theirs, 0, len(theirs.pitch), ours, 0, 3) == pytest.approx(expected)
+    assert trend_similarity(ours, 0, 3, theirs, 0, len(theirs.pitch)) == pytest.approx(expected)
+    assert trend_similarity(theirs, 0, len(theirs.pitch), ours, 0, 3) == pytest.approx(expected)
 
 
 def test_two_level_trends_are_alike():
     level = line_of([0, 200, 0], range(3))
-    assert like_trends(level, 0, 3, level, 0, 3) == 1
+    assert trend_similarity(level, 0, 3, level, 0, 3) == 1
 
 
 def test_the_score_of_a_subsequence_is_that_of_the_paper():

@@ -12,19 +12,19 @@ from scipy import stats
 import melodask
 from melodask import IncompleteRunError, InputError, RunError, SettingsError
 from melodask.analyses.ratings import save_rating
-from melodask.io.formats.ratings import PAIR, read_ratings
-from melodask.settings.ratings import COSTS
+from melodask.io.formats.ratings import PAIR_COLUMNS, read_ratings
 from melodask.methods.scoring import ratings
+from melodask.settings.ratings import RATED_COSTS
 from melodask.store.ratings import FILE, VERSION
 from tests.support.helpers import rate_all
 from tests.support.paths import FIXTURES
 
-HEADER = ",".join([*PAIR, "rating", "rater"])
+HEADER = ",".join([*PAIR_COLUMNS, "rating", "rater"])
 
 
 def said(run):
     rows = run.table("ratings").dropna(subset="rating")
-    return set(rows[["rater", *PAIR, "rating"]].itertuples(index=False, name=None))
+    return set(rows[["rater", *PAIR_COLUMNS, "rating"]].itertuples(index=False, name=None))
 
 
 @pytest.fixture
@@ -53,10 +53,13 @@ def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(performed,
     for (_, name, start), rows in drawn.groupby(["query", "seed_recording", "seed_start"]):
         (seed,) = seeds["seed"][(seeds["recording"] == name) & (seeds["start"] == start)]
         assert rows.query("cost == 'pair'")["start"].tolist() == [seeds["start"][seed]]
-        for cost in COSTS:
+        for cost in RATED_COSTS:
             best = matches[matches["seed"] == seed].nsmallest(3, f"refined_{cost}")
             own = rows[rows["cost"] == cost].sort_values("rank")
-            assert own[list(PAIR[3:])].values.tolist() == best[list(PAIR[3:])].values.tolist()
+            assert (
+                own[list(PAIR_COLUMNS[3:])].values.tolist()
+                == best[list(PAIR_COLUMNS[3:])].values.tolist()
+            )
             assert np.allclose(own["distance"], best[f"refined_{cost}"])
 
 
@@ -134,7 +137,7 @@ def test_grouped_digits_and_marks_for_no_rating_are_understood(tmp_path, start):
 def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated, tmp_path, caplog):
     table = rated.table("ratings")
     table.to_csv(tmp_path / "old.csv", index=False)
-    row = table.index[table.duplicated(list(PAIR))][0]
+    row = table.index[table.duplicated(list(PAIR_COLUMNS))][0]
     table.loc[row, "rating"] = new = (table.loc[row, "rating"] + 1) % 3
     table.to_csv(tmp_path / "new.csv", index=False)
     assert [
@@ -202,7 +205,17 @@ def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
         for rank, own in enumerate(ranks, 1)
         for rater, vote in zip("ABC", own or [""], strict=False)
     ]
-    columns = ["sample", "query", "category", "cost", "rank", *PAIR, "distance", "rater", "rating"]
+    columns = [
+        "sample",
+        "query",
+        "category",
+        "cost",
+        "rank",
+        *PAIR_COLUMNS,
+        "distance",
+        "rater",
+        "rating",
+    ]
     pandas.DataFrame(rows, columns=columns).to_csv(tmp_path / "r.csv", index=False)
     scores = melodask.evaluate_ratings(tmp_path / "r.csv")
     assert scores.table["absolute"][0] == pytest.approx(((1 / 2 + 2 / 3) / 2 + (1 + 2 / 3) / 2) / 2)
@@ -216,7 +229,7 @@ def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
 
 def test_the_papers_ratings_give_its_table(data, call, tmp_path):
     scores = melodask.evaluate_ratings(data / "ratings", plot=tmp_path / "figure.png")
-    assert scores.table[list(COSTS)].round(2).values.tolist() == [
+    assert scores.table[list(RATED_COSTS)].round(2).values.tolist() == [
         [0.92, 0.92, 0.91, 0.89],
         [0.68, 0.73, 0.73, 0.66],
         [0.35, 0.34, 0.35, 0.35],

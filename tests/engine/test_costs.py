@@ -8,13 +8,13 @@ import pytest
 import melodask
 from melodask.engine.progress import pace
 from melodask.engine.progress.dashboard import render
+from melodask.engine.progress.tally import Tally
 from melodask.settings import make_settings
 from melodask.stages.plan import Plan
 from melodask.stages.refine import tasks
-from melodask.stages.refine import tasks as refine_tasks
 from melodask.stages.search.plan import block_seeds
 from melodask.stages.seeds.tasks import melody_of
-from melodask.stages.unit import Unit, UnitStates
+from melodask.stages.unit import Unit
 from melodask.store.ledger import Failure, read_ledger
 from melodask.store.schema import kind_of
 from melodask.store.units import Record, UnitStore
@@ -83,7 +83,7 @@ def test_after_a_recording_is_added_only_new_matches_are_refined(finished, mine,
         return real(versions, seeds, *others, **options)
 
     real = tasks.refine
-    monkeypatch.setattr(refine_tasks, "refine", refine)
+    monkeypatch.setattr(tasks, "refine", refine)
     inputs = store.require(block.refine).inputs
     reused = tasks.refine_matches(store, Unit("refine", inputs, "", earlier=earlier.refine))
     new = (matches["seed"] < matches["seed"].max() - 7) & (matches["recording"] == "r4")
@@ -92,18 +92,22 @@ def test_after_a_recording_is_added_only_new_matches_are_refined(finished, mine,
     assert all((reused.columns[cost] == own).all() for cost, own in whole.columns.items())
 
 
-def test_the_pace_leaves_out_the_wait_for_workers(tmp_path, monkeypatch):
+def test_the_pace_leaves_out_the_wait_for_workers(monkeypatch):
     clock = SimpleNamespace(monotonic=lambda: clock.now, now=0)
     monkeypatch.setattr(pace, "time", clock)
     units = [Unit("search", {"number": number}, "", weight=2) for number in range(10)]
-    job = pace.Pace(Plan(None, None, units), units, UnitStates(UnitStore(tmp_path)))
+    records = {}
+    states = SimpleNamespace(finished=records.get, failed={})
+    job, tally = pace.Pace(units), Tally(Plan(None, None, states, units), units)
     clock.now = 500
     job.note_cores(1)
     assert job.seconds_left is None
     for unit in units[:4]:
         clock.now += 10
-        job.finish(unit, Record(unit.name, {}, {"pruning": {"means": 750, "dtw": 250}}, 0, ""))
+        records[unit.name] = Record(unit.name, {}, {"pruning": {"means": 750, "dtw": 250}}, 0, "")
+        job.finish(unit, records[unit.name])
+        tally.count(unit)
     assert (job.seconds_left, job.pairs_a_second) == (60, 100)
-    page = render("<run>", job, [Failure(stage="pitch", unit="<id>", error="<cause>")])
+    page = render("<run>", job, tally, [Failure(stage="pitch", unit="<id>", error="<cause>")])
     assert all(shown in page for shown in ("0:01:00", "4 of 10", "75.0", "&lt;id&gt;"))
     assert not any(markup in page for markup in ("<run>", "<id>", "<cause>"))

@@ -44,15 +44,16 @@ def breaking_search(monkeypatch, error, tries, times=1000):
     def run(root, unit):
         from unittest import mock
 
-        from melodask.engine.execution import worker as tasks
+        from melodask.engine.execution import worker
+        from melodask.stages.search import tasks
 
         if unit.label != SHARD:
-            return tasks.run_unit(root, unit)
+            return worker.run_unit(root, unit)
         with tries.open("a") as file:
             file.write("x")
-        broken = {"search": mock.Mock(side_effect=error)} if tries.stat().st_size <= times else {}
-        with mock.patch.dict(tasks._TASKS, broken), mock.patch.object(tasks, "time"):
-            return tasks.run_unit(root, unit)
+        task = mock.Mock(side_effect=error) if tries.stat().st_size <= times else tasks.search_shard
+        with mock.patch.object(tasks, "search_shard", task), mock.patch.object(worker, "time"):
+            return worker.run_unit(root, unit)
 
     monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
 

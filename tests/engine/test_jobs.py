@@ -22,7 +22,7 @@ def test_results_do_not_depend_on_the_shards(finished, mine, clean, seeds, candi
 
 
 def test_a_long_recording_is_split(finished, mine, clean, monkeypatch):
-    monkeypatch.setattr("melodask.stages.plan.PAIRS_IN_A_SEEDS_PART", 1e6)
+    monkeypatch.setattr("melodask.stages.seeds.plan.PAIRS_IN_A_SEEDS_PART", 1e6)
     run = mine(finished / "music", finished / "other")
     assert len(UnitStore(run.path).names("seeds_part")) >= 8
     assert_same_results(run, clean)

@@ -6,7 +6,7 @@ Every number is a multiple of a power of two, so sums are exact and ties are tru
 import numpy as np
 import pytest
 
-from melodask.kernels.growing import Gains, Standard, grow, trim
+from melodask.kernels.growing import Gains, TrimRules, grow, trim
 from tests.support import naive, samples
 
 KINDS = ["varied", "few notes", "held", "silent"]
@@ -68,7 +68,7 @@ def test_trimming_matches_its_twin(kind, size):
         query, target, path, shift = melody_and_copy(rng, kind, size)
         start, gains = int(rng.integers(0, size // 2 + 1)), random_gains(rng)
         choices = [0, 1.5, 3], [0, 16], [0, 0.5, 2], [0, 500]
-        standard = Standard._make(float(rng.choice(values)) for values in choices)
+        standard = TrimRules._make(float(rng.choice(values)) for values in choices)
         expected = naive.trim(
             query.T.tolist(), target.T.tolist(), start, path[start:], shift, gains, standard
         )

@@ -19,7 +19,7 @@ def apply_operations(x_values, y_values, out):
         lanes.wrapped_gap(x, y),
         lanes.minimum(x, y),
         lanes.maximum(x, y),
-        lanes.cheaper(x, y),
+        lanes.min_cost(x, y),
         lanes.plus_square(x, y),
     )
     for row, result in enumerate(results):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.levels import fill_levels, levels_a_cent, short_limit, squares_limit
+from melodask.kernels.levels import fill_levels, levels_per_cent, short_limit, squares_limit
 from melodask.methods.mining.comparison import CandidateSet
 from melodask.methods.mining.windows import CandidateContour, versions
 from tests.support import naive, samples
@@ -16,7 +16,7 @@ def test_levels_round_and_clip():
     assert list(levels) == [0, 3, -1000, 32766, -32766]
 
 
-@pytest.mark.parametrize("scale", [0.5, 2.0, levels_a_cent(90), levels_a_cent(360)])
+@pytest.mark.parametrize("scale", [0.5, 2.0, levels_per_cent(90), levels_per_cent(360)])
 def test_levels_match_their_twin(scale):
     cents = np.float32(np.random.default_rng(0).integers(-40_000, 40_000, 500) / 4)  # with halves
     levels = np.empty(len(cents), np.int16)
@@ -26,7 +26,7 @@ def test_levels_match_their_twin(scale):
 
 @pytest.mark.parametrize("window", [8, 90, 360])
 def test_limits_match_their_twins(window):
-    scale = levels_a_cent(window)
+    scale = levels_per_cent(window)
     for limit in [0.0, np.inf, *10 ** np.random.default_rng(window).uniform(-2, 9, 100)]:
         squares = squares_limit(limit, scale, window)
         assert squares == naive.squares_limit(limit, scale, window)
@@ -36,7 +36,7 @@ def test_limits_match_their_twins(window):
 def test_rounding_to_levels_never_prunes_a_pair_on_its_limit():
     """A gap of just over 255 levels can round to 256, the least gap that has a cost."""
     geometry = samples.geometry({"distance.band": 0, "distance.scalings": [1]})
-    level = 1 / levels_a_cent(90)
+    level = 1 / levels_per_cent(90)
     searched = CandidateSet(
         [CandidateContour(np.full(100, 600 + 0.49 * level), np.arange(1))], geometry
     )

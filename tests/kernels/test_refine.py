@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.refine import COSTS, Rules, refined_distances
+from melodask.kernels.refine import COSTS, RefineRules, refined_distances
 from tests.support import naive, samples
 from tests.support.cascade import SIZES
 
@@ -20,7 +20,7 @@ def test_refinement(window, band, steps, numbers):
     rng = np.random.default_rng(6)
     firsts = samples.wander(rng, 19 * window).reshape(19, window).astype(np.float32)
     seconds = np.float32(firsts + rng.normal(0, 90, firsts.shape))
-    by_cost = refined_distances(firsts, seconds, Rules(np.array(steps), band, *numbers))
+    by_cost = refined_distances(firsts, seconds, RefineRules(np.array(steps), band, *numbers))
     for name, distances in zip(COSTS, by_cost, strict=True):
         expected = naive.dtw(firsts, seconds, band, steps, naive.costs(*numbers)[name])
         assert distances == pytest.approx(expected, rel=1e-4)

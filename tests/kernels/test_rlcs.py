@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.rlcs import Roughness, rough_matches
+from melodask.kernels.rlcs import RlcsRules, rough_matches
 from tests.support import naive
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_rough_matches(seed):
-    rng, rules = np.random.default_rng(seed), Roughness(300.0, balance=0.3)
+    rng, rules = np.random.default_rng(seed), RlcsRules(300.0, balance=0.3)
     reference = np.float32(rng.uniform(0, 1000, 60))
     query = np.float32(np.delete(reference[20:32], 4) + rng.normal(0, 90, 11))
     windows = np.array([(start, min(start + 17, 60)) for start in range(60)])

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.stairs import climb
+from melodask.kernels.stairs import fit_staircase
 from tests.support import naive
 
 
@@ -20,6 +20,6 @@ def test_no_staircase_is_cheaper(size, note_count, grain_cents):
             for most, count in ((600, size), (600, note_count), (50, note_count))
         )
         prices = rng.choice([0.0, 50.0, 250.0]), rng.choice([100.0, 200.0, np.inf])
-        path = climb(pitch, notes, note_prices, *prices)
+        path = fit_staircase(pitch, notes, note_prices, *prices)
         lists = pitch.tolist(), notes.tolist(), note_prices.tolist()
         assert tuple(path) in naive.cheapest_staircases(*lists, *prices)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.subsequence import Batches, Prices, padded, scan
+from melodask.kernels.subsequence import PhraseBatches, Prices, pad_track, scan
 from tests.support import naive
 from tests.support.samples import wander
 
@@ -19,7 +19,7 @@ def random_track(rng, size):
 def test_the_scan_finds_the_best_path_to_every_sample(rows, size):
     rng = np.random.default_rng(size)
     query, values = random_track(rng, rows), random_track(rng, size)
-    costs, starts = scan(query, padded(values), PRICES)
+    costs, starts = scan(query, pad_track(values), PRICES)
     expected = np.array(naive.scan(query, values, PRICES))
     np.testing.assert_allclose(costs, expected[:, 0], rtol=1e-4)
     np.testing.assert_array_equal(starts, expected[:, 1])
@@ -32,4 +32,4 @@ def test_whole_phrases_of_any_lengths_share_the_lanes():
         [random_track(rng, size) for size in [1, *rng.integers(1, 30, 20)]],
     )
     expected = [naive.whole_phrases(query, phrase, PRICES) for phrase in phrases]
-    np.testing.assert_allclose(Batches(phrases).distances(query, PRICES), expected, rtol=1e-4)
+    np.testing.assert_allclose(PhraseBatches(phrases).distances(query, PRICES), expected, rtol=1e-4)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.trends import Line, like_trends, trend_matches
+from melodask.kernels.trends import TrendLine, trend_matches, trend_similarity
 from tests.support import naive
 
 KINDS = ["varied", "few notes", "held", "rising", "silent"]
@@ -28,7 +28,7 @@ def random_melody(rng, kind, size):
 
 def as_line(melody):
     points = np.float64([point for _, point in melody if point is not None])
-    return Line(
+    return TrendLine(
         pitch=np.float32([pitch for pitch, _ in melody]),
         points_before=np.cumsum([0, *(point is not None for _, point in melody)]),
         point_cents=points,
@@ -49,7 +49,7 @@ def test_rho_matches_its_twin(query_kind, reference_kind):
     for size in [1, 2, 3, 12] * 10:
         query, reference = (random_melody(rng, kind, size) for kind in (query_kind, reference_kind))
         (first, after), (start, end) = random_part(rng, size), random_part(rng, size)
-        rho = like_trends(as_line(query), first, after, as_line(reference), start, end)
+        rho = trend_similarity(as_line(query), first, after, as_line(reference), start, end)
         assert rho == pytest.approx(naive.like_trends(query[first:after], reference[start:end]))
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import melodask
 from melodask import InputError, SettingsError
-from melodask.melody.notation import svara_pattern, written
+from melodask.melody.notation import spell_svaras, svara_pattern
 from melodask.plotting.charts import make_chart
 from tests.support import concert, repertoire, sounds
 from tests.support.concert import ODD_ID, TONE_HZ, loudest_hz, planted_in
@@ -116,12 +116,12 @@ def test_typed_svaras_are_found_exactly_where_they_are(tradition):
     for _ in range(200):
         notes, wanted = rng.choice([-1, 1, 2, 11, 13], 6).tolist(), rng.choice([-1, 1, 13], 2)
         pattern = svara_pattern(
-            written(wanted, tradition).replace(" ", rng.choice(["", ", "])), tradition
+            spell_svaras(wanted, tradition).replace(" ", rng.choice(["", ", "])), tradition
         )
         # A svara with no mark may be in any octave.
         fits = [[n == w or (w == 1 and n % 12 == w) for n in notes] for w in wanted]
         expected = any(a and b for a, b in zip(fits[0], fits[1][1:], strict=False))
-        assert bool(re.search(pattern, written(notes, tradition))) == expected
+        assert bool(re.search(pattern, spell_svaras(notes, tradition))) == expected
 
 
 def test_svaras_as_musicians_type_them():

@@ -1,9 +1,13 @@
+from types import SimpleNamespace
+
 import pytest
 
 from melodask import InputError, SettingsError
 from melodask.io.collection.source import load_job, parse_assignment
 from melodask.settings import ClusterSettings, Settings, make_settings, setting_fields
-from melodask.stages.unit import extractor_of, reads_setting
+from melodask.stages.pitch.extractor_key import extractor_key
+from melodask.stages.registry import JOB_STAGES, first_stage_reading
+from melodask.stages.unit import method_key
 from tests.support import samples
 from tests.support.paths import JOBS
 from tools.make_settings_page import PAGE, render
@@ -106,12 +110,21 @@ def test_the_example_jobs_load(example, tmp_path):
     assert (settings == Settings(pitch={"extractor": "melodia"})) == (example.name == "paper.yaml")
 
 
+def _keys_named_by(stage):
+    all_changed = SimpleNamespace(dotted=lambda: dict.fromkeys(setting_fields(), "changed"))
+    return method_key(stage, all_changed)["settings"]
+
+
 def test_every_setting_that_shapes_a_stored_result_is_in_a_fingerprint():
-    unread = {key for key in setting_fields() if not any(reads_setting(s, key) for s in JOB_STAGES)}
+    extractor = {f"pitch.{key}" for key in extractor_key(Settings().pitch)["settings"]}
+    changed = [extractor, *(_keys_named_by(stage) for stage in JOB_STAGES)]
+    unread = {key for key in setting_fields() if not any(key in named for named in changed)}
     shards = {"search.seeds_per_shard", "search.candidates_per_shard"}
     cluster = {f"cluster.{key}" for key in ClusterSettings.model_fields}
-    extractor = {f"pitch.{key}" for key in extractor_of(Settings())["extractor"]["settings"]}
-    assert unread == {"tradition", "refine.cost", *shards, *cluster, *extractor}
+    # These choose files, whose content is in a fingerprint.
+    choosing = {"input.prefer", "input.tier", "input.encoding", "tani.model"}
+    assert unread == {"tradition", "refine.cost", *shards, *cluster, *choosing}
+    assert all(map(first_stage_reading, choosing | extractor))
 
 
 def test_the_settings_page_is_current():

@@ -12,7 +12,7 @@ from melodask import InputError, SettingsError
 from melodask.io.formats.pitch import PitchTrack, parse_pitch
 from melodask.methods.scoring.pitch import score_pitch
 from melodask.settings import InputSettings, make_settings
-from melodask.settings.extractors import EXTRACTORS
+from melodask.settings.extractors import EXTRACTORS, MELODIA, NETWORK
 from melodask.stages.candidates.pitch_warning import doubt_pitch
 from tests.support import sounds
 from tests.support.helpers import kinds, stamps, written_since
@@ -47,7 +47,7 @@ def test_an_earlier_run_keeps_melodia_and_says_so_once(rerun, caplog):
 
 @sounds.needs_essentia
 def test_a_query_of_an_earlier_run_is_heard_by_melodia_where_that_is_installed(monkeypatch):
-    reader = melodask.open_run(EARLIER / "run")._archive()
+    reader = melodask.open_run(EARLIER / "run")._reader()
     assert reader.pitch_settings.extractor == "melodia"
     monkeypatch.setitem(EXTRACTORS, "melodia", EXTRACTORS["melodia"]._replace(needs="no_essentia"))
     assert reader.pitch_settings.extractor == "network"
@@ -216,15 +216,15 @@ FRAMES = np.arange(len(LONG))
 )
 def test_unreliable_pitch_is_described_with_what_to_try(hertz, said, remedy):
     track = PitchTrack(FRAMES / 100, hertz, "hz")
-    assert said in doubt_pitch(track, 200, [], "network")
-    assert remedy in doubt_pitch(track, 200, [], "network")
-    assert "Try pitch.extractor=network" in doubt_pitch(track, 200, [], "melodia")
+    assert said in doubt_pitch(track, 200, [], NETWORK)
+    assert remedy in doubt_pitch(track, 200, [], NETWORK)
+    assert "Try pitch.extractor=network" in doubt_pitch(track, 200, [], MELODIA)
 
 
 def test_sound_pitch_and_the_silence_of_a_solo_are_not_doubted():
-    assert doubt_pitch(PitchTrack(FRAMES / 100, LONG, "hz"), 200, [], "network") is None
+    assert doubt_pitch(PitchTrack(FRAMES / 100, LONG, "hz"), 200, [], NETWORK) is None
     brief = PitchTrack(FRAMES / 100, LONG * (FRAMES < 1200), "hz")
-    assert doubt_pitch(brief, 200, [(15, 50)], "network") is None
+    assert doubt_pitch(brief, 200, [(15, 50)], NETWORK) is None
 
 
 def test_a_job_warns_of_unreliable_pitch_and_keeps_the_warning(mine, tmp_path, caplog):

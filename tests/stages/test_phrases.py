@@ -10,7 +10,7 @@ import melodask
 from benchmarks.support.marked_phrases import scoring
 from melodask import IncompleteRunError
 from melodask.kernels.growing import Gains, grow
-from melodask.melody.notation import written
+from melodask.melody.notation import spell_svaras
 from melodask.methods.phrases.network import Links, communities
 from melodask.methods.scoring.phrases import discovery_scores
 from tests.support import repertoire, samples
@@ -63,7 +63,7 @@ def test_a_group_has_its_spelling_counts_and_representative(grouped):
     groups, phrases = run.table("groups"), run.table("phrases")
     first = groups.iloc[0]
     assert first["group"] == 1 == groups_by_label(run, planted)["stairs"][0]
-    assert first["svaras"] == written(NOTES, "carnatic") == "S G2 M1 P N2 S' D1 P"
+    assert first["svaras"] == spell_svaras(NOTES, "carnatic") == "S G2 M1 P N2 S' D1 P"
     assert list(first[["occurrences", "recordings", "artists", "ragas"]]) == [5, 3, 2, 1]
     assert groups["score"].is_monotonic_decreasing
     assert list(groups["occurrences"]) == list(phrases.groupby("group").size())

@@ -49,7 +49,7 @@ def test_audio_is_mined_with_its_tonic_and_without_its_solo(concert):
     contour = run.table("contours")
     assert not contour["time"].between(8.01, 21.99).any()
     later = contour[contour["time"] > 22]
-    sung = np.interp(later["time"] - 14, np.arange(1600) * sounds.HOP, sounds.glide(16))
+    sung = np.interp(later["time"] - 14, np.arange(1600) * sounds.HOP_SECONDS, sounds.glide(16))
     assert np.median(np.abs(later["cents"] - 1200 * np.log2(sung / row.tonic_hz))) < 10
     assert len(run.table("matches"))
 

@@ -70,11 +70,11 @@ class Search:
         self.tracks = make_tracks(2, np.max(self.offsets) + window, windows, shape)
         for track, offsets in enumerate(self.offsets):
             self.tracks.cents[track] = samples.wander(rng, self.tracks.cents.shape[1]) / 4
-            fill_levels(self.tracks.cents[track], shape.levels_a_cent, self.tracks.levels[track])
+            fill_levels(self.tracks.cents[track], shape.levels_per_cent, self.tracks.levels[track])
             cut_tubes(np.array(offsets), shape.tube, self.tracks, track)
         cents = np.float32([samples.wander(rng, shape.width) / 4 for _ in range(3 * 2)])
         levels, outlines = np.empty(cents.shape, np.int16), query_outlines(len(cents), shape)
-        fill_levels(cents.ravel(), shape.levels_a_cent, levels.ravel())
+        fill_levels(cents.ravel(), shape.levels_per_cent, levels.ravel())
         outline_queries(levels, shape, outlines)
         limits = np.float32([30, 60, 90]) ** 2 * window
         barred = np.array([[0, 0], *np.sort(rng.integers(0, windows + 1, (2, 2)))])
@@ -95,4 +95,4 @@ class Search:
     def limit(self, query):
         """This method returns the query's limit in squared levels."""
         limit = self.queries.limits[query]
-        return squares_limit(limit, self.shape.levels_a_cent, self.shape.window)
+        return squares_limit(limit, self.shape.levels_per_cent, self.shape.window)

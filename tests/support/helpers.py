@@ -13,7 +13,7 @@ import pandas
 import pytest
 
 from melodask.analyses.ratings import save_rating
-from melodask.io.formats.ratings import PAIR
+from melodask.io.formats.ratings import PAIR_COLUMNS
 from melodask.store.schema import KINDS
 from tests.support import samples
 
@@ -71,7 +71,7 @@ def kinds(units):
 
 def rate_all(run, rater):
     """Give each pair of the run's samples an arbitrary rating."""
-    for pair in run.table("ratings")[list(PAIR)].drop_duplicates().itertuples(index=False):
+    for pair in run.table("ratings")[list(PAIR_COLUMNS)].drop_duplicates().itertuples(index=False):
         save_rating(run.path, rater, tuple(pair), int(pair.start * 1000) % 3)
 
 

@@ -10,7 +10,7 @@ from melodask.audio.extractors.interface import run_extractor
 from melodask.settings import PitchSettings
 from melodask.settings.extractors import EXTRACTORS
 
-HOP = 0.01
+HOP_SECONDS = 0.01
 VOICE = [1 / harmonic for harmonic in range(1, 9)]
 # Each file name has its codec, its rate in Hz and its layout of channels.
 FORMATS = {
@@ -34,14 +34,14 @@ needs_essentia = pytest.mark.skipif(
 
 def glide(seconds, tonic_hz=200):
     """This function returns a melody with no rest and no repeat, in Hz every HOP seconds."""
-    times = np.arange(round(seconds / HOP)) * HOP
+    times = np.arange(round(seconds / HOP_SECONDS)) * HOP_SECONDS
     cents = 600 + 350 * np.sin(1.3 * times) + 120 * np.sin(7.9 * times + np.sin(times))
     return tonic_hz * 2 ** (cents / 1200)
 
 
 def sing(hertz, tonic_hz=None):
     """This function returns a melody's sound, over a drone if a tonic is given."""
-    samples = sound.voice(hertz, HOP, VOICE)
+    samples = sound.voice(hertz, HOP_SECONDS, VOICE)
     return 0.1 * (samples + 0.2 * sound.drone(tonic_hz, len(samples)) if tonic_hz else samples)
 
 
@@ -66,5 +66,5 @@ def analyse(parts, extractor="network", on_block=lambda: None, **settings):
 def cents_off(analysis, melody):
     """The result is the distance in cents of each frame of an analysis from the sung melody."""
     seconds = np.arange(len(analysis.hertz)) * analysis.hop_seconds
-    melody_hz = np.interp(seconds, np.arange(len(melody)) * HOP, melody)
+    melody_hz = np.interp(seconds, np.arange(len(melody)) * HOP_SECONDS, melody)
     return np.abs(1200 * np.log2(np.maximum(analysis.hertz, 1) / melody_hz))

@@ -33,7 +33,7 @@ DISTANCES = """
     import hashlib, numpy as np
     from melodask.methods.mining.comparison import CandidateSet
     from melodask.methods.mining.windows import versions
-    from tests import samples
+    from tests.support import samples
 
     geometry = samples.geometry()
     melody = samples.melody(np.random.default_rng(0), geometry, 100)

@@ -13,6 +13,7 @@ from distributed import Client
 from playwright.sync_api import expect
 
 import melodask
+from melodask.stages.registry import JOB_STAGES
 from tests.support.helpers import (
     MELODASK,
     SHARD_OPTIONS,

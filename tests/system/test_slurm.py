@@ -85,14 +85,14 @@ class Job:
         (folder / "hooks").mkdir(exist_ok=True)
         (folder / "hooks/holding.py").write_text(
             "import os, time\n"
-            "from melodask.pipeline import tasks\n"
-            "search = tasks._TASKS['search']\n"
+            "from melodask.stages.search import tasks\n"
+            "search = tasks.search_shard\n"
             "def held(store, unit):\n"
             f"    while os.path.exists({str(self.hold)!r}) and len(store.names('search')) > 3:\n"
             "        time.sleep(0.1)\n"
             "    return search(store, unit)\n"
             "def dask_setup(worker):\n"
-            "    tasks._TASKS['search'] = held\n"
+            "    tasks.search_shard = held\n"
         )
 
     def write(self, **cluster):

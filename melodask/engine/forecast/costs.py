@@ -10,7 +10,7 @@ from melodask.engine.forecast.survey import Survey, survey_collection
 from melodask.engine.status import FailureReport
 from melodask.io.collection.source import Job
 from melodask.melody.geometry import Geometry
-from melodask.methods.mining.trial import Costs, try_sample
+from melodask.methods.mining.trial import Costs, estimate_costs
 from melodask.settings import Settings
 from melodask.stages import weights
 from melodask.stages.inputs import check_tani_model
@@ -55,7 +55,9 @@ def forecast_job(job: Job) -> Forecast:
     check_tani_model(job.settings)
     survey = survey_collection(job)
     sizes = [size.candidates for size in survey.sizes]
-    costs = try_sample(survey.sample, sizes, [size.disjoint for size in survey.sizes], job.settings)
+    costs = estimate_costs(
+        survey.sample, sizes, [size.disjoint for size in survey.sizes], job.settings
+    )
     blocks, shards = _cut(costs.seeds, sizes, job.settings)
     stages = _stages(survey, costs, blocks, shards, job.settings)
     core_hours = sum(stage["core_hours"] for stage in stages.values())
@@ -130,9 +132,9 @@ def _stages(
     return {
         "pitch": stage(count, 0, reading + _START_SECONDS),
         "candidates": stage(count, 0, 0),
-        "seeds": stage(count + parts, sum(own_pairs), costs.finding),
-        "search": stage(2 * blocks + shards, pairs, costs.searching + 2 * one_pass),
-        "refine": stage(blocks, 0, costs.refining + one_pass),
+        "seeds": stage(count + parts, sum(own_pairs), costs.seeds_seconds),
+        "search": stage(2 * blocks + shards, pairs, costs.search_seconds + 2 * one_pass),
+        "refine": stage(blocks, 0, costs.refine_seconds + one_pass),
         "phrases": stage(*_phrases(survey) if settings.phrases.enabled else (0, 0, 0)),
     }
 

@@ -14,11 +14,11 @@ from melodask.errors import InputError, MelodaskError
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.catalog import Filter
 from melodask.explorer.views.request import asked, asked_filter, asked_page, catalog
-from melodask.io.text.cells import folded, number_in
-from melodask.melody.notation import svara_names, written
+from melodask.io.text.cells import fold_name, number_in
+from melodask.melody.notation import spell_svaras, svara_names
 from melodask.melody.smoothing import RATE_HZ
 from melodask.melody.svaras import find_held
-from melodask.methods.nyas.rule import by_rule
+from melodask.methods.nyas.rule import find_nyas
 from melodask.results.excerpts import Span
 
 pages = flask.Blueprint("recordings", __name__)
@@ -29,9 +29,9 @@ _ROWS_ON_A_PAGE, _SILENT = 100, -32_768
 def listing() -> str:
     rows, wanted = catalog().recordings, asked_filter()
     rows = rows[catalog().passing(rows, wanted)]
-    if words := folded(asked("name")):
+    if words := fold_name(asked("name")):
         names = rows["recording"] + " " + rows["title"].fillna("")
-        rows = rows[np.array([words in folded(name) for name in names], bool)]
+        rows = rows[np.array([words in fold_name(name) for name in names], bool)]
     page = asked_page(rows.astype(object).where(rows.notna(), None), _ROWS_ON_A_PAGE)
     return flask.render_template("recordings.html", page=page, wanted=wanted)
 
@@ -50,7 +50,7 @@ def timeline() -> dict[str, Any]:
     name, tradition = reader.recording(asked("id")), reader.settings.tradition
     cents = catalog().excerpts.contour(name)
     whole = np.nan_to_num(cents.round(), nan=_SILENT).astype("<i2")
-    nyas = zip(*(column.tolist() for column in by_rule(cents, find_held(cents))), strict=True)
+    nyas = zip(*(column.tolist() for column in find_nyas(cents, find_held(cents))), strict=True)
     return {
         "seconds": reader.duration(name),
         "rate": RATE_HZ,
@@ -60,7 +60,7 @@ def timeline() -> dict[str, Any]:
         "scale": catalog().excerpts.scale(name),
         "phrases": _phrases(name),
         "nyas": [
-            [start / RATE_HZ, end / RATE_HZ, written([round(svara / 100)], tradition)]
+            [start / RATE_HZ, end / RATE_HZ, spell_svaras([round(svara / 100)], tradition)]
             for start, end, svara in nyas
         ],
         "solos": reader.store.require(reader.entries[name].units["candidates"]).facts.get(

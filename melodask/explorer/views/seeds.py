@@ -7,7 +7,7 @@ import flask
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.views.request import asked, asked_filter, asked_page, catalog
 from melodask.results.excerpts import Span
-from melodask.settings.ratings import CATEGORIES, COSTS
+from melodask.settings.ratings import CATEGORIES, RATED_COSTS
 
 pages = flask.Blueprint("seeds", __name__)
 _UNREFINED = "search"
@@ -40,7 +40,7 @@ def one(number: int) -> str:
         seeds.iloc[(number - 1) ^ 1],
         catalog().matches(number),
     )
-    costs = [*COSTS, _UNREFINED] if matches["refined_rank"].notna().all() else [_UNREFINED]
+    costs = [*RATED_COSTS, _UNREFINED] if matches["refined_rank"].notna().all() else [_UNREFINED]
     cost = asked("cost") or (catalog().reader.settings.refine.cost if costs[1:] else _UNREFINED)
     if cost not in costs:
         flask.abort(404, f"This run has no cost {cost!r}: choose from {', '.join(costs)}.")

@@ -14,7 +14,7 @@ from melodask.engine.clusters.cores import usable_cores
 from melodask.errors import InputError
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.views.request import asked, asked_page, catalog
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 
 pages = flask.Blueprint("typical", __name__)
 _RIVALS = 3
@@ -65,7 +65,7 @@ def listing() -> str:
     if motifs is None:
         return flask.render_template("typical.html", typical_process=typical_process, page=None)
     counts = {name: int((motifs["raga"] == name).sum()) for name in ragas.values()}
-    raga = ragas.get(folded(asked("raga"))) or max(counts, key=lambda name: counts[name] > 0)
+    raga = ragas.get(fold_name(asked("raga"))) or max(counts, key=lambda name: counts[name] > 0)
     page, shown = asked_page(motifs[motifs["raga"] == raga]), []
     for _, motif in page.rows.iterrows():
         presence = {name: motif[f"presence_{name}"] for name in ragas.values()}

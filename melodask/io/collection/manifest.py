@@ -89,7 +89,7 @@ def _parse_row(row: dict[str, str], manifest: Path, line: int) -> Recording:
         name: value for name, value in row.items() if name and name not in _RESERVED_COLUMNS
     }
     pitch, audio = (
-        locate(manifest.parent, row[column]) if row.get(column) else None
+        locate_file(manifest.parent, row[column]) if row.get(column) else None
         for column in _FILE_COLUMNS
     )
     tonic_cell = row.get("tonic_hz", "")
@@ -102,11 +102,11 @@ def _parse_row(row: dict[str, str], manifest: Path, line: int) -> Recording:
             "from 1 to 20,000 Hz; an empty cell has it estimated"
         )
     # A `tani` column that names no file is only the user's note.
-    tani_file = locate(manifest.parent, row["tani"]) if "." in row.get("tani", "") else None
+    tani_file = locate_file(manifest.parent, row["tani"]) if "." in row.get("tani", "") else None
     return Recording(row["id"], pitch, audio, tonic_hz, metadata, problem, tani_file)
 
 
-def locate(folder: Path, written: str) -> Path:
+def locate_file(folder: Path, written: str) -> Path:
     """This function finds a file, even if its path was typed on Windows or has a Mac's accents."""
     with_slashes = written.replace("\\", "/")
     spellings = [written, *(unicodedata.normalize(form, with_slashes) for form in ("NFC", "NFD"))]

@@ -9,7 +9,7 @@ from typing import Any
 from melodask.errors import InputError
 from melodask.io.collection.names import as_text
 from melodask.io.formats.arrays import load_json
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 from melodask.io.text.reading import read_text
 
 _log = logging.getLogger(__name__)
@@ -72,7 +72,7 @@ class FolderLayouts:
                 metadata = {"raga": ragas.get(raga_id, raga_id), "artist": artist, "title": title}
                 return metadata | {"concert": album, "mbid": mbid}
         parent, grandparent = as_text(path.parent.name), as_text(path.parent.parent.name)
-        if " by " in grandparent and folded(stem).endswith(folded(parent)):
+        if " by " in grandparent and fold_name(stem).endswith(fold_name(parent)):
             concert, _, artist = grandparent.rpartition(" by ")
             return {"artist": artist, "title": parent, "concert": concert}
         return {"title": stem}
@@ -116,4 +116,4 @@ def _without_title_folder(parts: list[str]) -> list[str]:
 
 
 def _path_key(parts: list[str]) -> str:
-    return folded("/".join(parts[-4:]))
+    return fold_name("/".join(parts[-4:]))

@@ -14,7 +14,7 @@ from melodask.errors import InputError
 from melodask.io.collection.names import read_name
 from melodask.io.collection.recording import Recording
 from melodask.io.intervals import Interval
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 
 
 class Candidate(NamedTuple):
@@ -38,7 +38,9 @@ def candidates_for(
         if recording.file and recording.file.is_relative_to(table.parent)
     ]
     return {
-        index: Candidate(recordings[index], folded(recordings[index].id), folded(file_stems[index]))
+        index: Candidate(
+            recordings[index], fold_name(recordings[index].id), fold_name(file_stems[index])
+        )
         for index in nearby or range(len(recordings))
     }
 
@@ -53,7 +55,7 @@ def match_tonics(
     by_name = {_folded_stem(name): tonic_hz for name, tonic_hz in tonics_hz.items()}
     matched = {}
     for index, (recording, folded_id, folded_stem) in candidates.items():
-        names = (folded_id, folded_stem, folded(recording.metadata.get("artist", "")))
+        names = (folded_id, folded_stem, fold_name(recording.metadata.get("artist", "")))
         choices_hz = [by_name[name] for name in names if name and name in by_name][:1]
         if not choices_hz and recording.tonic_hz is None:
             choices_hz = [
@@ -87,4 +89,4 @@ def match_intervals(
 
 def _folded_stem(cell: str) -> str:
     """This function lets a table call a recording by its file's name, endings and all."""
-    return folded(read_name(cell).stem)
+    return fold_name(read_name(cell).stem)

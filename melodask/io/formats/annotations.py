@@ -11,7 +11,7 @@ from melodask.io.formats.file_format import Content
 from melodask.io.formats.limits import check_intervals
 from melodask.io.formats.registry import find_format
 from melodask.io.intervals import Interval
-from melodask.io.text.cells import folded
+from melodask.io.text.cells import fold_name
 from melodask.io.text.reading import check_size, read_bytes, unpack
 
 _LARGEST_BYTES = 2**26
@@ -49,7 +49,9 @@ def in_tier(intervals: Sequence[Interval], tier: str | None, path: Path) -> list
     tiers = tiers_of(intervals)
     if tier is None or not tiers:
         return list(intervals)
-    chosen = [tier] if tier in tiers else [name for name in tiers if folded(name) == folded(tier)]
+    chosen = (
+        [tier] if tier in tiers else [name for name in tiers if fold_name(name) == fold_name(tier)]
+    )
     if not chosen:
         raise InputError(f"{path}: input.tier is {tier!r}, but its tiers are {', '.join(tiers)}")
     return [interval for interval in intervals if interval.tier in chosen]
@@ -60,13 +62,13 @@ def named_solos(intervals: Iterable[Interval]) -> list[Interval]:
     return [
         interval
         for interval in intervals
-        if (_TANI.fullmatch(folded(interval.label)) or _TANI.fullmatch(folded(interval.tier)))
-        and not _NOT_TANI.fullmatch(folded(interval.label))
+        if (_TANI.fullmatch(fold_name(interval.label)) or _TANI.fullmatch(fold_name(interval.tier)))
+        and not _NOT_TANI.fullmatch(fold_name(interval.label))
     ]
 
 
 def listed_solos(intervals: Sequence[Interval]) -> list[Interval]:
     """This function returns the solos in a file of solos, which may label the rest too."""
     return named_solos(intervals) or [
-        interval for interval in intervals if not _NOT_TANI.fullmatch(folded(interval.label))
+        interval for interval in intervals if not _NOT_TANI.fullmatch(fold_name(interval.label))
     ]

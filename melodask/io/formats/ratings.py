@@ -11,17 +11,17 @@ from typing import Any
 import pandas
 
 from melodask.errors import InputError
-from melodask.io.text.cells import folded, normalise_characters, number_in
+from melodask.io.text.cells import fold_name, normalise_characters, number_in
 from melodask.io.text.delimited import ROWS_ABOVE_HEADER, Row, read_rows
 from melodask.io.text.reading import read_text
-from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
+from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
 
 GRADES = ("bad", "ok", "good")  # by rating
-PAIR = ("seed_recording", "seed_start", "seed_end", "recording", "start", "end")
-PLACE = ("sample", "query", "category", "cost", "rank", "distance")
+PAIR_COLUMNS = ("seed_recording", "seed_start", "seed_end", "recording", "start", "end")
+SAMPLE_COLUMNS = ("sample", "query", "category", "cost", "rank", "distance")
 COLUMNS = {
     **{"sample": "Int64", "query": "Int64", "category": "str", "cost": "str", "rank": "Int64"},
-    **{name: "str" if name.endswith("recording") else "float64" for name in PAIR},
+    **{name: "str" if name.endswith("recording") else "float64" for name in PAIR_COLUMNS},
     **{"distance": "float64", "rater": "str", "rating": "Int64", "saved": "str"},
 }
 _FORMULA_ESCAPE = re.compile(r"^'(?=[=+\-@])")  # what our CSV puts before a would-be formula
@@ -38,16 +38,16 @@ def as_frame(rows: Any) -> pandas.DataFrame:
 def read_ratings(path: Path) -> pandas.DataFrame:
     """This function reads ratings as `melodask ratings export` writes them, indexed by line.
 
-    Only the columns of `PAIR` must be filled in.
+    Only the columns of `PAIR_COLUMNS` must be filled in.
     """
     rows = read_rows(read_text(path), path)
     for index, (_, cells) in enumerate(rows[:ROWS_ABOVE_HEADER]):
-        header = [folded(cell).replace(" ", "_") for cell in cells]
-        if {*PAIR, "rating"} <= set(header):
+        header = [fold_name(cell).replace(" ", "_") for cell in cells]
+        if {*PAIR_COLUMNS, "rating"} <= set(header):
             body = [row for row in rows[index + 1 :] if row[1] != cells]
             break
     else:
-        raise InputError(f"{path}: needs the columns {', '.join(PAIR)} and rating")
+        raise InputError(f"{path}: needs the columns {', '.join(PAIR_COLUMNS)} and rating")
     if repeated := [name for name in COLUMNS if header.count(name) > 1]:
         raise InputError(f"{path}: has two columns named {repeated[0]}")
     if not body:
@@ -70,7 +70,7 @@ def _parse_row(header: list[str], row: Row, path: Path) -> dict[str, Any]:
                 problem = f"line {line} has {cell!r} for its {name}, which should be {expected}"
                 raise InputError(f"{path}: {problem}") from None
     is_sampled = any(name in values for name in ("query", "category", "cost"))
-    for name in (*PAIR, *(PLACE[1:] if is_sampled else ())):
+    for name in (*PAIR_COLUMNS, *(SAMPLE_COLUMNS[1:] if is_sampled else ())):
         if name not in values:
             raise InputError(f"{path}: line {line} has no {name}")
     if values["seed_start"] >= values["seed_end"] or values["start"] >= values["end"]:
@@ -79,14 +79,14 @@ def _parse_row(header: list[str], row: Row, path: Path) -> dict[str, Any]:
 
 
 def _parse_cell(name: str, cell: str) -> Any:
-    number, word = number_in(_THOUSANDS.sub("", normalise_characters(cell))), folded(cell)
+    number, word = number_in(_THOUSANDS.sub("", normalise_characters(cell))), fold_name(cell)
     if name == "rating":
         grade = GRADES.index(word) if word in GRADES else number
         if grade not in range(len(GRADES)):
             raise ValueError("0, 1 or 2")
         return int(grade or 0)
     if name in ("category", "cost"):
-        choices = CATEGORIES if name == "category" else (SEED_PAIR, *COSTS)
+        choices = CATEGORIES if name == "category" else (SEED_PAIR, *RATED_COSTS)
         for choice in choices:
             if choice.lower() == word:
                 return choice
@@ -97,9 +97,9 @@ def _parse_cell(name: str, cell: str) -> Any:
         return _FORMULA_ESCAPE.sub("", cell)
     if COLUMNS[name] == "Int64" and (number is None or number % 1 or not 0 <= number < 2**31):
         raise ValueError("a whole number from 0")
-    if number is None or not 0 <= number < (1e6 if name in PAIR else 1e39):
+    if number is None or not 0 <= number < (1e6 if name in PAIR_COLUMNS else 1e39):
         raise ValueError("a number from 0")
-    return round(number, 3) if name in PAIR else number
+    return round(number, 3) if name in PAIR_COLUMNS else number
 
 
 def _parse_timestamp(cell: str) -> str | None:
@@ -128,7 +128,7 @@ def read_papers_ratings(folder: Path) -> pandas.DataFrame:
         raise InputError(f"{folder / 'ratings.tsv'}: has the rating {min(wrong):g}, not 0, 1 or 2")
 
     def rows() -> Iterator[dict[str, Any]]:
-        ranks = [(cost, rank) for cost in COSTS for rank in range(1, _PAPERS_TOP + 1)]
+        ranks = [(cost, rank) for cost in RATED_COSTS for rank in range(1, _PAPERS_TOP + 1)]
         for column in range(len(ratings[0])):
             query = {"sample": 1, "query": column + 1, "category": CATEGORIES[column % 3]}
             for row, (cost, rank) in enumerate([(SEED_PAIR, 0), *ranks], 1):
@@ -145,6 +145,6 @@ def _read_grid(path: Path) -> list[list[float]]:
         if None in numbers or (grid and len(numbers) != len(grid[0])):
             raise InputError(f"{path}: line {line} should have a number for each query")
         grid.append([number or 0 for number in numbers])
-    if len(grid) != (expected := 2 + len(COSTS) * _PAPERS_TOP):
+    if len(grid) != (expected := 2 + len(RATED_COSTS) * _PAPERS_TOP):
         raise InputError(f"{path}: has {len(grid)} rows, and the paper's tables have {expected}")
     return grid

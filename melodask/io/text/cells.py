@@ -56,10 +56,10 @@ def normalise_characters(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2212", "-")
 
 
-def folded(name: str) -> str:
+def fold_name(name: str) -> str:
     """This function returns a name without its case, its accents or its punctuation.
 
-    >>> folded("Tani_Āvartana (2)")
+    >>> fold_name("Tani_Āvartana (2)")
     'tani avartana 2'
     """
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))

@@ -40,7 +40,7 @@ _PLAUSIBLE = re.compile(
 
 
 @contextlib.contextmanager
-def opened(path: Path, largest_bytes: int) -> Iterator[BinaryIO]:
+def open_input(path: Path, largest_bytes: int) -> Iterator[BinaryIO]:
     """This function opens an ordinary file for reading, and turns any failure into InputError."""
     try:
         status = path.stat()
@@ -65,7 +65,7 @@ def check_size(size: int, path: Path, largest_bytes: int) -> None:
 
 def digest_file(path: Path, *, is_audio: bool) -> str:
     """This function returns the SHA-256 of a file's bytes, in hexadecimal."""
-    with opened(path, LARGEST_AUDIO_BYTES if is_audio else LARGEST_FILE_BYTES) as file:
+    with open_input(path, LARGEST_AUDIO_BYTES if is_audio else LARGEST_FILE_BYTES) as file:
         digest = hashlib.sha256()
         while part := file.read(2**20):
             digest.update(part)
@@ -74,7 +74,7 @@ def digest_file(path: Path, *, is_audio: bool) -> str:
 
 def read_bytes(path: Path) -> bytes:
     """This function returns a file's bytes as they are stored."""
-    with opened(path, LARGEST_FILE_BYTES) as file:
+    with open_input(path, LARGEST_FILE_BYTES) as file:
         return file.read()
 
 
@@ -85,7 +85,7 @@ def read_text(path: Path, code_page: str | None = None) -> str:
 
 def read_head(path: Path, count: int) -> bytes:
     """This function returns a file's first bytes, unpacked."""
-    with opened(path, LARGEST_AUDIO_BYTES) as file:
+    with open_input(path, LARGEST_AUDIO_BYTES) as file:
         return _read_unpacked(file, count, path)
 
 

@@ -13,14 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.picking import distinct
-from melodask.kernels.rlcs import Roughness, rough_matches
-from melodask.melody.saddles import hermite_smoothed, turns
+from melodask.kernels.picking import distinct_stretches
+from melodask.kernels.rlcs import RlcsRules, rough_matches
+from melodask.melody.saddles import hermite_curve, turns
 from melodask.melody.smoothing import Cents
 from melodask.methods.matching.hits import Example, Hit, Taken, is_free
 from melodask.methods.matching.search import Search
 
-_FIRST_PASS, _SECOND_PASS = Roughness(300.0), Roughness(200.0)
+_FIRST_PASS, _SECOND_PASS = RlcsRules(300.0), RlcsRules(200.0)
 _WINDOW_IN_QUERIES, _MIN_SCORE = 1.5, 0.45
 _MIN_SADDLES = 3  # a query with fewer also uses its two ends
 _GROUP_OVERLAP = 0.5  # the share that a sequence has in common with its group's best
@@ -54,7 +54,7 @@ def find(search: Search) -> list[Hit]:
 
 def make_outline(cents: Cents) -> Outline:
     """This function smooths a contour, and finds its saddle points."""
-    curve = hermite_smoothed(cents)
+    curve = hermite_curve(cents)
     return Outline(curve, turns(curve))
 
 
@@ -93,7 +93,7 @@ def _regions(
     order = order[is_free(starts, ends, taken.get(name, ()))[order]]
     scores, starts, ends, offsets = scores[order], starts[order], ends[order], offsets[order]
     regions, reach = [], _MAX_STRETCH * max(len(motif.curve) for motif in motifs)
-    for best in distinct(starts, ends, size, _GROUP_OVERLAP).tolist():
+    for best in distinct_stretches(starts, ends, size, _GROUP_OVERLAP).tolist():
         shared = np.minimum(ends, ends[best]) - np.maximum(starts, starts[best])
         group = shared > _GROUP_OVERLAP * np.maximum(ends - starts, ends[best] - starts[best])
         middle = (starts[best] + ends[best]) // 2

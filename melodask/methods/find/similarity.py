@@ -9,7 +9,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from melodask.melody.phrases import TETRACHORD_CENTS, PackedPhrases, Source, offsets
+from melodask.melody.phrases import (
+    TETRACHORD_CENTS,
+    PackedPhrases,
+    PhraseCutter,
+    normalisation_offsets,
+)
 from melodask.melody.smoothing import Cents
 from melodask.melody.svaras import find_held
 from melodask.methods.matching.cache import ContourCache
@@ -39,7 +44,7 @@ def _find_example(search: Search, example: Example) -> list[Hit]:
     if not hits:
         return []
     held = search.cache.held(example.recording) if example.recording else None
-    source = Source(example.cents, held or find_held(example.cents), settings.hold_seconds)
+    source = PhraseCutter(example.cents, held or find_held(example.cents), settings.hold_seconds)
     queries = PackedPhrases.of(
         [source.phrase(example.start, example.end) + shift for shift in shifts]
     )
@@ -47,12 +52,12 @@ def _find_example(search: Search, example: Example) -> list[Hit]:
     distances = weighted_distances(queries, hit_phrases, settings)
     best = distances.argmin(axis=0)
     rises = hit_phrases.means - queries.means[best]
-    hit_shifts = shifts[best] + offsets(rises, settings.normalisation)
+    hit_shifts = shifts[best] + normalisation_offsets(rises, settings.normalisation)
     rows = zip(hits, distances.min(axis=0).tolist(), hit_shifts.tolist(), strict=True)
     return [hit._replace(distance=distance, shift=shift) for hit, distance, shift in rows]
 
 
 def _phrase_of(hit: Hit, cache: ContourCache, settings: SimilaritySettings) -> Cents:
     held = None if settings.hold_seconds is None else cache.held(hit.recording)
-    source = Source(cache.contour(hit.recording), held, settings.hold_seconds)
+    source = PhraseCutter(cache.contour(hit.recording), held, settings.hold_seconds)
     return source.phrase(hit.start, hit.end)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from melodask.melody.smoothing import Cents
-from melodask.melody.svaras import Held, find_held
+from melodask.melody.svaras import HeldSvaras, find_held
 
 Derived = TypeVar("Derived")
 
@@ -27,6 +27,6 @@ class ContourCache:
         result: Derived = self._derived[key]
         return result
 
-    def held(self, recording: str) -> Held:
+    def held(self, recording: str) -> HeldSvaras:
         """This method returns the stretches in which the recording stays on one svara."""
         return self.derived(find_held, recording)

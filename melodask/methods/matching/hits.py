@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.smoothing import Cents, Positions, bridged, voiced_part
+from melodask.melody.smoothing import Cents, Positions, bridge_gaps, voiced_part
 
 _MIN_SHARE_LEFT = 2 / 3  # of a hit, once its neighbours have taken their samples
 _NOTE_SAMPLES, _DROPOUT_SAMPLES, _SAME_NOTE_CENTS = 15, 20, 100
@@ -64,7 +64,7 @@ def is_free(
     return free
 
 
-def sustained(hit: Hit, cents: Cents, example: Example, share: float) -> Hit:
+def extend_last_note(hit: Hit, cents: Cents, example: Example, share: float) -> Hit:
     """This function extends a hit by as much as its last note goes on longer than the example's.
 
     The hit grows by at most `share` of its length.
@@ -81,7 +81,7 @@ def _note_continuation(cents: Cents, end: int, max_samples: int) -> int:
     if np.isnan(last).all():
         return 0
     note_cents = np.median(last[~np.isnan(last)])
-    gaps = bridged(cents[end - 1 : end + max_samples], _DROPOUT_SAMPLES)[1:] - note_cents
+    gaps = bridge_gaps(cents[end - 1 : end + max_samples], _DROPOUT_SAMPLES)[1:] - note_cents
     return int(np.argmin(np.append(np.abs(gaps) < _SAME_NOTE_CENTS, False)))
 
 

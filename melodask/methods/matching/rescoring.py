@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats
-from melodask.kernels.subsequence import Batches
+from melodask.kernels.subsequence import PhraseBatches
 from melodask.methods.matching.shortlist import Pattern, TrackHit
 from melodask.methods.recipes import Recipe
 from melodask.methods.tracks import Track
@@ -61,7 +61,7 @@ class _HitPhrases:
     ) -> None:
         self._patterns, self._shifts, self._recipe = patterns, shifts, recipe
         self._lengths = np.array([pattern.length for pattern in patterns])
-        self._batches = Batches(list(map(Pattern.values, patterns, shifts)))
+        self._batches = PhraseBatches(list(map(Pattern.values, patterns, shifts)))
 
     def distances(self, query: Pattern, shift: float) -> Floats:
         """This method returns each phrase's distance from the query, by DTW from end to end."""
@@ -101,7 +101,7 @@ class _HitPhrases:
                 if (context := pattern.context(side, size))
             }
             if query_context and contexts and recipe.context_exponent:
-                batches = Batches(list(contexts.values()))
+                batches = PhraseBatches(list(contexts.values()))
                 distances = batches.distances(query_context.values(0), recipe.prices)
                 usual = np.median(distances) + _NEGLIGIBLE_CENTS
                 side_factors[list(contexts)] = (distances + _NEGLIGIBLE_CENTS) / usual

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from melodask.methods.matching.hits import Example, Hit, sustained
+from melodask.methods.matching.hits import Example, Hit, extend_last_note
 from melodask.methods.matching.rescoring import rescore
 from melodask.methods.matching.search import Search
 from melodask.methods.matching.shortlist import realign, sample_example, shortlist
@@ -67,6 +67,6 @@ def scan_recordings(
         cents = search.cache.contour(track_hit.recording)
         if not np.isnan(cents[start:end]).all():
             if recipe.max_extension:
-                hit = sustained(hit, cents, example, recipe.max_extension)
+                hit = extend_last_note(hit, cents, example, recipe.max_extension)
             hits.append(hit)
     return hits

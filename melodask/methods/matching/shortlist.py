@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats
-from melodask.kernels.picking import dips, distinct
-from melodask.kernels.subsequence import padded, scan
+from melodask.kernels.picking import distinct_stretches, local_minima
+from melodask.kernels.subsequence import pad_track, scan
 from melodask.methods.matching.hits import Example, Taken, is_free
 from melodask.methods.recipes import Layout, Recipe
 from melodask.methods.tracks import Track, make_track
@@ -95,7 +95,7 @@ def shortlist(
         is_voiced = voiced_so_far[afters] - voiced_so_far[firsts] >= 1
         is_allowed = is_voiced & is_free(starts, ends, taken.get(name, ()))
         order = np.flatnonzero(is_allowed)[np.argsort(scores[is_allowed], kind="stable")]
-        order = order[distinct(starts[order], ends[order], size, _SAME_HIT_OVERLAP)]
+        order = order[distinct_stretches(starts[order], ends[order], size, _SAME_HIT_OVERLAP)]
         columns = (column[order].tolist() for column in (scores, firsts, afters, hit_shifts))
         hits += [TrackHit(score, name, *rest) for score, *rest in zip(*columns, strict=True)]
         hits = sorted(hits)[:size]
@@ -121,7 +121,7 @@ def realign(
         values = tracks[hit.recording].values
         parts.append(values[:, max(hit.start - 1, 0) : hit.end + 1].copy())
         parts[-1][0] -= hit.shift
-    joined = padded(np.concatenate(parts, axis=1))
+    joined = pad_track(np.concatenate(parts, axis=1))
     ends = np.cumsum([part.shape[1] for part in parts])[:, None] - [1, 2, 3]
     retunings = _RETUNING_CENTS if retune else (0,)
 
@@ -147,5 +147,7 @@ def _local_minima(
     query = pattern.values(shift)
     costs, starts = scan(query, track.values, recipe.prices)
     costs /= query.shape[1]
-    minima = dips(costs, starts, track.edges, pattern.length, float(recipe.duration_price), limit)
+    minima = local_minima(
+        costs, starts, track.edges, pattern.length, float(recipe.duration_price), limit
+    )
     return *minima, np.full(len(minima[0]), float(shift))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from melodask.kernels.choice import Pairs, choose, make_board, make_workspace
+from melodask.kernels.choice import Pairs, choose_nearest, make_window_states, make_workspace
 from melodask.kernels.lanes import SHORT_WIDTH
 from melodask.kernels.levels import fill_levels
 from melodask.kernels.options import Floats, Indices
@@ -39,7 +39,7 @@ class CandidateSet:
         self._shape, self._pairings = kernel_shape(geometry), np.array(geometry.pairings)
         self._tracks = lay_out(melodies, geometry)
         self._keys = self._key(self.owners, self.positions)
-        self._block, self._board = make_block(self._shape), make_board(self._keys, min_gap)
+        self._block, self._board = make_block(self._shape), make_window_states(self._keys, min_gap)
         self._work = make_workspace(len(self._pairings) * len(self.positions), self._shape)
         groups = -(-self._tracks.tube_counts.max() // SHORT_WIDTH)
         bytes_per_query = 4 * len(self._pairings) * groups
@@ -76,7 +76,7 @@ class CandidateSet:
         sieve(tile, *candidates, self._block, self._survivors, counts)
         done = 0
         while done < len(tile.limits):
-            done, rows = choose(
+            done, rows = choose_nearest(
                 tile, done, *candidates, self._survivors, self._board, self._work, out, counts
             )
             yield Pairs._make(column[:rows].copy() for column in out)
@@ -93,7 +93,7 @@ class CandidateSet:
         cents = np.zeros((queries.size // shape.window, shape.width), np.float32)
         cents[:, : shape.window] = queries.reshape(-1, shape.window)
         levels, outlines = np.empty(cents.shape, np.int16), query_outlines(len(cents), shape)
-        fill_levels(cents.ravel(), shape.levels_a_cent, levels.ravel())
+        fill_levels(cents.ravel(), shape.levels_per_cent, levels.ravel())
         outline_queries(levels, shape, outlines)
         limits = np.minimum(limits, _NO_LIMIT).astype(np.float32)
         excluded = np.ascontiguousarray(excluded)

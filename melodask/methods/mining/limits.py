@@ -43,7 +43,9 @@ def estimate_limits(
     `candidates` is the number in all the melodies, which should come in no musical order.
     """
     kept_matches = _safe_rank(rules.matches * _SAMPLED_SHARE, _EARLY_DEVIATIONS)
-    sample_rules = rules._replace(geometry=rules.geometry.scout, matches=kept_matches)
+    sample_rules = rules._replace(
+        geometry=rules.geometry.with_widest_pairings, matches=kept_matches
+    )
     limits, hits = np.full(len(seeds.positions), np.inf, np.float32), join_hits([])
     expected = 0.0
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.refine import COSTS, Rules, refined_distances
+from melodask.kernels.refine import COSTS, RefineRules, refined_distances
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.windows import CandidateContour, versions_at
 from melodask.settings import RefineSettings
@@ -19,9 +19,9 @@ from melodask.settings import RefineSettings
 _MATCHES_AT_ONCE = 8192
 
 
-def rules_of(settings: RefineSettings, steps: Sequence[tuple[int, int]], band: int) -> Rules:
+def rules_of(settings: RefineSettings, steps: Sequence[tuple[int, int]], band: int) -> RefineRules:
     """This function returns the refinement's settings in the form that the kernel takes."""
-    return Rules(
+    return RefineRules(
         steps=np.array(steps, np.int64),
         band=band,
         tolerance=settings.tolerance_cents,

@@ -82,7 +82,7 @@ def estimate_limit(melody: CandidateContour, rules: SeedRules) -> float:
     windows with two pairings. That search stops early once half of the candidates are gone: from
     there on, limits rise fast.
     """
-    geometry = rules.geometry.scout
+    geometry = rules.geometry.with_widest_pairings
     half, pairs_left = len(melody.starts) / 2, rules.pairs
     trial_limit, limit = geometry.window * _FIRST_RMS_CENTS**2, math.inf
     while pairs_left and len(melody.starts) > half and _has_a_pair(melody, geometry):

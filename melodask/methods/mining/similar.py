@@ -9,7 +9,12 @@ import numpy as np
 
 from melodask.kernels.options import Floats, Indices
 from melodask.kernels.refine import COSTS, refined_distances
-from melodask.melody.phrases import PackedPhrases, Source, offsets, weights
+from melodask.melody.phrases import (
+    PackedPhrases,
+    PhraseCutter,
+    complexity_weights,
+    normalisation_offsets,
+)
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import find_held
 from melodask.methods.mining.refinement import rules_of
@@ -24,7 +29,7 @@ def cut_windows(
 ) -> list[Cents]:
     """This function cuts the time that each window covers from the smooth contour, as a phrase."""
     hold_seconds = settings.similarity.hold_seconds
-    source = Source(cents, None if hold_seconds is None else find_held(cents), hold_seconds)
+    source = PhraseCutter(cents, None if hold_seconds is None else find_held(cents), hold_seconds)
     edges = frames[positions], frames[positions + settings.window_samples - 1] + 1
     starts, ends = np.round(np.array(edges) * RATE_HZ / settings.contour.rate_hz).astype(int)
     phrases = map(source.phrase, starts.tolist(), ends.tolist())
@@ -47,7 +52,7 @@ def refine_phrases(
     measure = settings.similarity
     lengths = np.maximum(seed_phrases.lengths[seed_rows], match_phrases.lengths[match_rows])
     rises = match_phrases.means[match_rows] - seed_phrases.means[seed_rows]
-    shifts = offsets(rises, measure.normalisation)
+    shifts = normalisation_offsets(rises, measure.normalisation)
     out = np.empty((len(COSTS), len(lengths)), np.float32)
     for length in np.unique(lengths).tolist():
         band, rows = math.floor(exact(measure.band) * length), np.flatnonzero(lengths == length)
@@ -58,7 +63,9 @@ def refine_phrases(
             shifted = seed_cents + np.float32(shifts[pairs, None])
             out[:, pairs] = refined_distances(shifted, match_cents, rules) / length
     seed_complexities = seed_phrases.complexities(measure.complexity)[seed_rows]
-    out *= weights(seed_complexities, match_phrases.complexities(measure.complexity)[match_rows])
+    out *= complexity_weights(
+        seed_complexities, match_phrases.complexities(measure.complexity)[match_rows]
+    )
     return out
 
 

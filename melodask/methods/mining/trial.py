@@ -31,9 +31,9 @@ class Costs(NamedTuple):
     """The costs are the expected number of seeds, and each stage's time in seconds of one core."""
 
     seeds: int
-    finding: float
-    searching: float
-    refining: float
+    seeds_seconds: float
+    search_seconds: float
+    refine_seconds: float
 
 
 def count_disjoint(melody: CandidateContour, geometry: Geometry) -> int:
@@ -45,7 +45,7 @@ def count_disjoint(melody: CandidateContour, geometry: Geometry) -> int:
     return count
 
 
-def try_sample(
+def estimate_costs(
     sample: Sequence[CandidateContour],
     sizes: Sequence[int],
     disjoint: Sequence[int],

@@ -61,7 +61,7 @@ def lay_out(melodies: Sequence[CandidateContour], geometry: Geometry) -> Tracks:
     tracks = make_tracks(len(geometry.scalings), samples, windows, shape)
     for track, (cents, offsets) in joined.items():
         tracks.cents[track, : len(cents)] = cents
-        fill_levels(cents, shape.levels_a_cent, tracks.levels[track])
+        fill_levels(cents, shape.levels_per_cent, tracks.levels[track])
         cut_tubes(offsets, shape.tube, tracks, track)
     return tracks
 

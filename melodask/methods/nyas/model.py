@@ -15,7 +15,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.melody.smoothing import Cents, Positions, spans_of
-from melodask.melody.svaras import Held
+from melodask.melody.svaras import HeldSvaras
 from melodask.methods.nyas.segments import Numbers, Segments
 
 _MAX_EXAMPLES = 10_000  # an SVM's time grows with their square
@@ -24,14 +24,14 @@ _FEATURE_COUNTS = {"local": 3, "contextual": 15, "both": 18}
 Flags = NDArray[np.bool_]
 
 
-class Labelled(NamedTuple):
+class LabelledContour(NamedTuple):
     """This class holds the part of a recording that its nyas labels cover."""
 
     cents: Cents
-    held: Held
+    held: HeldSvaras
     is_nyas: Flags  # by sample
 
-    def truth(self, segments: Segments) -> Flags:
+    def segment_labels(self, segments: Segments) -> Flags:
         """This method labels each segment as nyas if most of its samples are."""
         nyas_so_far = np.concatenate([[0], np.cumsum(self.is_nyas)])
         nyas_samples = nyas_so_far[segments.ends] - nyas_so_far[segments.starts]
@@ -43,12 +43,12 @@ class Labelled(NamedTuple):
         return spans_of(self.is_nyas)
 
 
-def can_teach(is_nyas: Flags) -> bool:
+def has_both_classes(is_nyas: Flags) -> bool:
     """This function says whether both classes have enough examples to train on."""
     return bool(min(is_nyas.sum(), (~is_nyas).sum()) >= NEIGHBOURS)
 
 
-def sample(is_nyas: Flags, count: int = _MAX_EXAMPLES) -> Positions:
+def stratified_sample(is_nyas: Flags, count: int = _MAX_EXAMPLES) -> Positions:
     """This function picks about `count` rows, with both classes in their proportions.
 
     It picks the same rows each time.
@@ -87,7 +87,7 @@ class NyasModel(BaseModel):
     def _check_examples(self) -> Self:
         widths = [len(row) for row in self.examples]
         fits = widths == [_FEATURE_COUNTS[self.features]] * len(self.is_nyas)
-        if not (fits and can_teach(np.array(self.is_nyas, bool))):
+        if not (fits and has_both_classes(np.array(self.is_nyas, bool))):
             raise ValueError("its examples are incomplete")
         return self
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.smoothing import RATE_HZ, Cents, bridged
-from melodask.melody.svaras import BREATH_SAMPLES, Held, find_svaras
+from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps
+from melodask.melody.svaras import BREATH_SAMPLES, HeldSvaras, find_svaras
 from melodask.methods.nyas.segments import Segments
 
 _MIN_SECONDS, _MIN_SECONDS_BEFORE_BREATH = 0.75, 0.5
@@ -18,9 +18,9 @@ _SHORTEST_SECONDS = 0.15  # of the nyas that the paper's musician marked
 _STEADY_CENTS = 50  # half of a nyas is this near its svara, which a wide gamaka is not
 
 
-def by_rule(cents: Cents, held: Held) -> Held:
+def find_nyas(cents: Cents, held: HeldSvaras) -> HeldSvaras:
     """This function returns the steady svaras that are long, or fairly long before a breath."""
-    pitch, ornament_samples = bridged(cents, BREATH_SAMPLES), round(_ORNAMENT_SECONDS * RATE_HZ)
+    pitch, ornament_samples = bridge_gaps(cents, BREATH_SAMPLES), round(_ORNAMENT_SECONDS * RATE_HZ)
     stretches: list[tuple[int, int, float]] = []
     for start, end, svara in _join_across_ornaments(pitch, held, ornament_samples):
         reach = end + ornament_samples
@@ -33,7 +33,7 @@ def by_rule(cents: Cents, held: Held) -> Held:
 
 
 def _join_across_ornaments(
-    pitch: Cents, held: Held, ornament_samples: int
+    pitch: Cents, held: HeldSvaras, ornament_samples: int
 ) -> list[tuple[int, int, float]]:
     """This function joins each stretch that outlasts an ornament to a near one on its svara."""
     joined: list[tuple[int, int, float]] = []
@@ -46,7 +46,7 @@ def _join_across_ornaments(
     return joined
 
 
-def fused(segments: Segments, is_nyas: NDArray[np.bool_]) -> Held:
+def join_segments(segments: Segments, is_nyas: NDArray[np.bool_]) -> HeldSvaras:
     """This function joins the nyas segments that touch, up to where another svara is held.
 
     It drops what is then too short to be a nyas.
@@ -69,6 +69,6 @@ def fused(segments: Segments, is_nyas: NDArray[np.bool_]) -> Held:
     return nyas
 
 
-def _as_held(rows: list[tuple[int, int, float]]) -> Held:
+def _as_held(rows: list[tuple[int, int, float]]) -> HeldSvaras:
     starts, ends, svaras = np.array(rows, np.float64).reshape(-1, 3).T
-    return Held(starts.astype(np.int64), ends.astype(np.int64), svaras)
+    return HeldSvaras(starts.astype(np.int64), ends.astype(np.int64), svaras)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.smoothing import RATE_HZ, Cents, Positions, bridged, spans_of
-from melodask.melody.svaras import BREATH_SAMPLES, Held
+from melodask.melody.smoothing import RATE_HZ, Cents, Positions, bridge_gaps, spans_of
+from melodask.melody.svaras import BREATH_SAMPLES, HeldSvaras
 
 SEGMENTATIONS = ("svaras", "linear")
 FEATURE_SETS = ("local", "contextual", "both")
@@ -52,13 +52,13 @@ class Segments(NamedTuple):
         return numbers, starts[numbers], ends[numbers]
 
 
-def segment(cents: Cents, held: Held, segmentation: str) -> Segments:
+def segment(cents: Cents, held: HeldSvaras, segmentation: str) -> Segments:
     """This function cuts a contour at its held svaras ("svaras") or into lines ("linear")."""
-    pitch = bridged(cents, BREATH_SAMPLES)
+    pitch = bridge_gaps(cents, BREATH_SAMPLES)
     return _segment_by_svaras(pitch, held) if segmentation == "svaras" else _segment_by_lines(pitch)
 
 
-def _segment_by_svaras(pitch: Cents, held: Held) -> Segments:
+def _segment_by_svaras(pitch: Cents, held: HeldSvaras) -> Segments:
     edges = np.unique(np.concatenate([*spans_of(~np.isnan(pitch)), held.starts, held.ends]))
     is_sung = ~np.isnan(pitch[edges[:-1]])
     starts, ends = edges[:-1][is_sung], edges[1:][is_sung]

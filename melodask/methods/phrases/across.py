@@ -20,7 +20,7 @@ _FALSE_SHARE, _MAX_DECOYS = 0.2, 1000
 _MIN_ASYMMETRY = 0.7  # the ratio to itself backwards: a palindrome is no decoy
 
 
-class Index:
+class FamilyIndex:
     """The index holds the central phrase of every family, and the recording of each."""
 
     def __init__(
@@ -49,7 +49,7 @@ class Index:
             links.append(Links(np.full(len(near), row), neighbours[near], ratios[near]))
         return Links.joined(links)
 
-    def trial(self, rows: Indices) -> tuple[Floats, Floats]:
+    def real_and_decoy_ratios(self, rows: Indices) -> tuple[Floats, Floats]:
         """This method returns the least ratio of some of these families, forwards and backwards.
 
         It compares shapes alone, with no discount for alignments.

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodask.kernels.growing import SAME_PATH, Gains, Standard, grow, trim
+from melodask.kernels.growing import SAME_PATH, Gains, TrimRules, grow, trim
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.picking import dips, distinct
+from melodask.kernels.picking import distinct_stretches, local_minima
 from melodask.kernels.subsequence import Prices, scan
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.methods.phrases.tuning import Tuning
@@ -114,9 +114,11 @@ def _find_anchors(
         costs, origins = scan(window, other.values, prices)
         costs[rate_ratio * first : rate_ratio * (first + 2 * _WINDOW)] = np.inf
         costs /= _WINDOW
-        starts, ends, scores = dips(costs, origins, edges, _WINDOW, _LENGTH_PRICE, _ANCHOR_LIMIT)
+        starts, ends, scores = local_minima(
+            costs, origins, edges, _WINDOW, _LENGTH_PRICE, _ANCHOR_LIMIT
+        )
         order = scores.argsort(kind="stable")
-        best = order[distinct(starts[order], ends[order], count, 0.3)]
+        best = order[distinct_stretches(starts[order], ends[order], count, 0.3)]
         matches.append(np.array([np.full(len(best), first), starts[best], ends[best]]))
     firsts, starts, ends = np.concatenate(matches, axis=1)
     rises = _mean_pitches(other, starts, ends) - _mean_pitches(track, firsts, firsts + _WINDOW)
@@ -154,7 +156,7 @@ def _grow_anchors(
     gain_per_second = tuning.match_reward * SAMPLES_PER_SECOND  # of perfect agreement
     lag_min_gain = tuning.lag_min_strength * gain_per_second
     rules = (tuning.trim_medians, tuning.trim_base_reward, tuning.lag_samples, lag_min_gain)
-    standard = Standard(*map(float, rules))
+    standard = TrimRules(*map(float, rules))
     spans, shifts, paths = grow(*channels, places, anchors[1], gains)
     offset = 0
     for (start, end), shift in zip(spans.tolist(), shifts.tolist(), strict=True):

@@ -60,7 +60,7 @@ def communities(
     return community, (totals / others).astype(np.float32)
 
 
-def leaders(community: Indices, scores: Floats) -> Indices:
+def best_members(community: Indices, scores: Floats) -> Indices:
     """This function returns the member with the highest score in each community, from 0 up.
 
     Of equal members, the first wins.

@@ -11,7 +11,7 @@ _FULL_SECONDS, _FULL_NOTES, _FULL_VARIETY = 3, 7, 4
 _DECAY = 0.6  # for each better group whose representative is in the same recording
 
 
-def worth(group: Indices, recording: Indices, tie: Floats) -> NDArray[np.float64]:
+def group_scores(group: Indices, recording: Indices, tie: Floats) -> NDArray[np.float64]:
     """This function scores each group, given the group, recording and tie of each occurrence.
 
     A new recording adds more than a repeat, and a close group counts more.
@@ -21,7 +21,7 @@ def worth(group: Indices, recording: Indices, tie: Floats) -> NDArray[np.float64
     return np.asarray(spread * np.sqrt(np.bincount(group, tie) / np.bincount(group)))
 
 
-def substance(seconds: float, semitones: Indices) -> float:
+def content_score(seconds: float, semitones: Indices) -> float:
     """This function scores a phrase from 0 to 1 by its duration, notes and distinct notes.
 
     A flick or a shake on two notes recurs everywhere, and says little.
@@ -34,10 +34,10 @@ def substance(seconds: float, semitones: Indices) -> float:
     return float(np.minimum(shares, 1).prod())
 
 
-def varied(scores: NDArray[np.float64], recordings: Indices) -> NDArray[np.float64]:
+def diversify(scores: NDArray[np.float64], recordings: Indices) -> NDArray[np.float64]:
     """This function lowers the scores, so that one recording does not fill the first page.
 
-    >>> varied(np.array([10.0, 9, 8]), np.array([0, 0, 1])).round(1)
+    >>> diversify(np.array([10.0, 9, 8]), np.array([0, 0, 1])).round(1)
     array([10. ,  7.1,  8. ])
     """
     order = np.lexsort((-scores, recordings))

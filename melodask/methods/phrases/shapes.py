@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.subsequence import Batches, Prices
-from melodask.melody.smoothing import RATE_HZ, Cents, bridged
+from melodask.kernels.subsequence import PhraseBatches, Prices
+from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps
 from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.recipes import NO_LIMIT
 
@@ -47,7 +47,7 @@ def shapes_of(cents: Cents, spans: Indices, tuning: Tuning, *, octaves: bool) ->
     """This function returns the shapes of these spans, each with its distance by chance."""
     resampled = np.empty((len(spans), SAMPLES), np.float32)
     for shape, (start, end) in zip(resampled, spans, strict=True):
-        totals = np.append(0, np.cumsum(bridged(cents[start:end]), dtype=np.float64))
+        totals = np.append(0, np.cumsum(bridge_gaps(cents[start:end]), dtype=np.float64))
         edges = np.interp(np.linspace(0, end - start, SAMPLES + 1), range(len(totals)), totals)
         shape[:] = np.rint(np.diff(edges) * SAMPLES / (end - start))
     seconds = (np.diff(spans).ravel() / RATE_HZ).astype(np.float32)
@@ -66,7 +66,7 @@ class Targets:
 
     def __init__(self, shapes: Shapes, tuning: Tuning, *, octaves: bool) -> None:
         self._shapes, self._duration_price = shapes, tuning.duration_price
-        self._batches = Batches(list(_channels(shapes.cents)))
+        self._batches = PhraseBatches(list(_channels(shapes.cents)))
         octave = 0.0 if octaves else float(NO_LIMIT)
         self._prices = Prices(
             _PITCH_CAP_CENTS, float(NO_LIMIT), octave, 0.0, 0.0, float(tuning.shape_warp_price)

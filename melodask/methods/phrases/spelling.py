@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from melodask.kernels.options import Indices
-from melodask.kernels.stairs import climb
+from melodask.kernels.stairs import fit_staircase
 from melodask.melody.smoothing import runs_of
 from melodask.methods.phrases.alignments import MultirateContour
 
@@ -35,6 +35,8 @@ def spell(melody: MultirateContour, spans: Indices) -> list[Indices]:
         levels = np.arange(phrase.min() // 100, phrase.max() // 100 + 2).astype(np.int64)
         cents = (100 * levels).astype(np.float32)
         sung = phrase[is_sung[first : last + 1]]
-        steps = climb(sung, cents, rarity_prices[levels % 12], _CHANGE_CENTS, _PITCH_CAP_CENTS)
+        steps = fit_staircase(
+            sung, cents, rarity_prices[levels % 12], _CHANGE_CENTS, _PITCH_CAP_CENTS
+        )
         spellings.append(levels[steps[runs_of(steps)[0]]])
     return spellings

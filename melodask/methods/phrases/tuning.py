@@ -55,4 +55,4 @@ class Tuning(NamedTuple):
     alignment_discount: float = 0.85  # the share of a distance that a strong alignment takes off
     threshold: float = 0.4  # of the distance by chance
     resolution: float = 0.3
-    wide_resolution: float = 0.1  # across recordings, where only the nearest are linked
+    across_resolution: float = 0.1  # across recordings, where only the nearest are linked

@@ -10,8 +10,8 @@ import numpy as np
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.phrases.alignments import Alignment, MultirateContour
 from melodask.methods.phrases.cutting import Landmarks, find_spans
-from melodask.methods.phrases.echoes import Echoes, find_recurrences, resolve
 from melodask.methods.phrases.network import Links, communities
+from melodask.methods.phrases.recurrences import Recurrences, find_recurrences, match_to_phrases
 from melodask.methods.phrases.shapes import Shapes, Targets, shapes_of
 from melodask.methods.phrases.tuning import Tuning
 
@@ -26,7 +26,7 @@ class RecordingPhrases(NamedTuple):
     shapes: Shapes
     family: Indices
     tie: Floats  # to the rest of its family, from 0 to 1
-    echoes: Echoes  # the recurrences in the companions
+    recurrences: Recurrences  # in the companions
 
 
 def find_phrases(
@@ -46,7 +46,7 @@ def find_phrases(
     shapes = shapes_of(cents, spans, tuning, octaves=octaves)
     recurrences = find_recurrences(spans, melodies, alignments)
     repeats = recurrences.where(np.flatnonzero(recurrences.melody == 0))
-    phrases, aligned_phrases, weights = resolve(repeats, spans)
+    phrases, aligned_phrases, weights = match_to_phrases(repeats, spans)
     targets, links = Targets(shapes, tuning, octaves=octaves), []
     for row in range(len(spans)):
         ratios, support = targets.ratios(shapes, row), np.zeros(len(spans), np.float32)

@@ -28,7 +28,7 @@ _LONGEST_TURN_SAMPLES = 60
 _LOWEST_CENTS, _REGISTER_BINS = -1200, 180  # of 20 cents
 
 
-def describe(cents: Cents, starts: Indices, spellings: Sequence[Indices]) -> dict[str, Floats]:
+def raga_features(cents: Cents, starts: Indices, spellings: Sequence[Indices]) -> dict[str, Floats]:
     """This function returns each kind of feature, with a row for the whole melody and each part.
 
     The `PARTS` parts follow the whole in order of time. `starts` and `spellings` are those of the

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.picking import dips, distinct
+from melodask.kernels.picking import distinct_stretches, local_minima
 from melodask.kernels.subsequence import Prices, scan
-from melodask.kernels.trends import Line, trend_matches
-from melodask.melody.saddles import hermite_smoothed, stationary_points
-from melodask.melody.smoothing import RATE_HZ, Cents, bridged
+from melodask.kernels.trends import TrendLine, trend_matches
+from melodask.melody.saddles import hermite_curve, stationary_points
+from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps
 from melodask.methods.recipes import NO_LIMIT, Layout
 from melodask.methods.tracks import Track, make_track
 
@@ -27,18 +27,18 @@ class TrendCurve(NamedTuple):
     """A trend curve is a melody drawn through its stationary points, at 25 Hz."""
 
     track: Track
-    line: Line
+    line: TrendLine
 
     @classmethod
     def of(cls, cents: Cents) -> TrendCurve:
         """This method makes the trend curve of a smooth contour."""
-        smooth = hermite_smoothed(bridged(cents, _BRIDGED_SAMPLES))
+        smooth = hermite_curve(bridge_gaps(cents, _BRIDGED_SAMPLES))
         track, points = make_track(smooth, _LAYOUT), stationary_points(smooth)
         pitch = np.where(track.voiced > 0.5, track.values[0, : len(track.voiced)], np.nan)
         ranks = np.append(points.searchsorted(track.edges[0]), len(points))
         levels = smooth[points].astype(np.float64)
         squares = np.cumsum(np.diff(levels, prepend=levels[:1]) ** 2)
-        return cls(track, Line(pitch.astype(np.float32), ranks, levels, squares))
+        return cls(track, TrendLine(pitch.astype(np.float32), ranks, levels, squares))
 
 
 class Matches(NamedTuple):
@@ -64,10 +64,12 @@ def spot(
     )
     costs /= length
     edges = np.arange(size) + np.arange(2)[:, None]
-    starts, ends, distances = dips(costs, origins, edges, length, _LENGTH_PRICE, MAX_DISTANCE)
+    starts, ends, distances = local_minima(
+        costs, origins, edges, length, _LENGTH_PRICE, MAX_DISTANCE
+    )
     order = np.flatnonzero((ends <= skipped.start) | (starts >= skipped.stop))
     order = order[np.argsort(distances[order], kind="stable")]
-    best = order[distinct(starts[order], ends[order], count, 0.2)]
+    best = order[distinct_stretches(starts[order], ends[order], count, 0.2)]
     windows = np.column_stack([starts[best], ends[best]])
     scores, _ = trend_matches(motif.line, part.start, part.stop, melody.line, windows, shortest)
     return Matches(windows, scores, distances[best])

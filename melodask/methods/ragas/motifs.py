@@ -138,7 +138,9 @@ def best_matches(
     return scores, float(matches.distances.min(initial=MAX_DISTANCE))
 
 
-def judge(presence: Floats, nearest: Floats, ragas: Indices) -> tuple[Floats, NDArray[np.bool_]]:
+def typicality(
+    presence: Floats, nearest: Floats, ragas: Indices
+) -> tuple[Floats, NDArray[np.bool_]]:
     """This function returns each motif's margin in its raga, and whether it is typical of it.
 
     `presence` and `nearest` are (motif, raga). The margin is a motif's presence in its raga less

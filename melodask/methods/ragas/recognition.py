@@ -21,7 +21,7 @@ _RIDGE = 0.1
 _USUAL_SHARPNESS, _PRIOR = 6.0, 2  # of confidences, for where few recordings can be left out
 
 
-def likeness(roots: Floats, scale: float) -> Floats:
+def hellinger_kernel(roots: Floats, scale: float) -> Floats:
     """This function returns a Gaussian kernel of the Hellinger distance between histograms.
 
     `roots` holds their square roots, one in each row.

@@ -16,8 +16,13 @@ import pandas
 
 from melodask.melody.classifiers import CLASSIFIERS
 from melodask.melody.smoothing import RATE_HZ, Positions
-from melodask.methods.nyas.model import Labelled, can_teach, fit_classifier, sample
-from melodask.methods.nyas.rule import by_rule, fused
+from melodask.methods.nyas.model import (
+    LabelledContour,
+    fit_classifier,
+    has_both_classes,
+    stratified_sample,
+)
+from melodask.methods.nyas.rule import find_nyas, join_segments
 from melodask.methods.nyas.segments import FEATURE_SETS, SEGMENTATIONS, Numbers, features, segment
 from melodask.methods.scoring import nyas_baselines
 from melodask.methods.scoring.significance import compare_with_best, mann_whitney
@@ -76,7 +81,7 @@ def _labelled_intervals(spans: Spans, start: int, end: int) -> tuple[Numbers, li
 
 
 def compare_methods(
-    recordings: Mapping[str, Labelled], training: Mapping[str, Sequence[str]], seed: int
+    recordings: Mapping[str, LabelledContour], training: Mapping[str, Sequence[str]], seed: int
 ) -> pandas.DataFrame:
     """This function returns each method's mean scores over the recordings in `training`.
 
@@ -94,12 +99,12 @@ def compare_methods(
 
 
 def _predictions(
-    recordings: Mapping[str, Labelled],
+    recordings: Mapping[str, LabelledContour],
     training: Mapping[str, Sequence[str]],
     generator: np.random.Generator,
 ) -> Iterator[tuple[Method, str, Spans]]:
     for name in training:
-        yield ("svaras", "", "rule"), name, by_rule(*recordings[name][:2])[:2]
+        yield ("svaras", "", "rule"), name, find_nyas(*recordings[name][:2])[:2]
     for segmentation in SEGMENTATIONS:
         yield from _trained_predictions(recordings, training, segmentation)
     for kind in nyas_baselines.RANDOM_BASELINES:
@@ -110,7 +115,9 @@ def _predictions(
 
 
 def _trained_predictions(
-    recordings: Mapping[str, Labelled], training: Mapping[str, Sequence[str]], segmentation: str
+    recordings: Mapping[str, LabelledContour],
+    training: Mapping[str, Sequence[str]],
+    segmentation: str,
 ) -> Iterator[tuple[Method, str, Spans]]:
     segments = {
         name: segment(recording.cents, recording.held, segmentation)
@@ -122,11 +129,13 @@ def _trained_predictions(
             name: nyas_baselines.dtw_inputs(segments[name], feature_set) for name in segments
         }
         for name, others in training.items():
-            truth = np.concatenate([recordings[other].truth(segments[other]) for other in others])
+            truth = np.concatenate(
+                [recordings[other].segment_labels(segments[other]) for other in others]
+            )
             known = np.concatenate([feature_sets[other][feature_set] for other in others])
-            rows = sample(truth)
+            rows = stratified_sample(truth)
             for classifier in (*CLASSIFIERS, "dtw-knn"):
-                if not can_teach(truth):
+                if not has_both_classes(truth):
                     is_nyas = np.zeros(len(dtw_inputs[name]), bool)
                 elif classifier in CLASSIFIERS:
                     model = fit_classifier(classifier, known[rows], truth[rows])
@@ -134,5 +143,5 @@ def _trained_predictions(
                 else:
                     known_inputs = [values for other in others for values in dtw_inputs[other]]
                     is_nyas = nyas_baselines.nearest_by_dtw(known_inputs, truth, dtw_inputs[name])
-                predicted = fused(segments[name], is_nyas)
+                predicted = join_segments(segments[name], is_nyas)
                 yield (segmentation, feature_set, classifier), name, predicted[:2]

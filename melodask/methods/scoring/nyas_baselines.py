@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodask.kernels.options import Floats
-from melodask.kernels.subsequence import CHANNELS, Batches
+from melodask.kernels.subsequence import CHANNELS, PhraseBatches
 from melodask.melody.classifiers import NEIGHBOURS
-from melodask.melody.smoothing import Positions, bridged, runs_of
-from melodask.methods.nyas.model import Flags, Labelled, sample
+from melodask.melody.smoothing import Positions, bridge_gaps, runs_of
+from melodask.methods.nyas.model import Flags, LabelledContour, stratified_sample
 from melodask.methods.nyas.segments import Segments
 from melodask.methods.recipes import Recipe
 
@@ -42,7 +42,8 @@ def dtw_inputs(segments: Segments, feature_set: str) -> list[Floats]:
         )
         blank = np.float32(np.nan if feature_set == "contextual" else 0)
         contours = [
-            bridged(np.concatenate([left, cents + blank, right])) for left, cents, right in around
+            bridge_gaps(np.concatenate([left, cents + blank, right]))
+            for left, cents, right in around
         ]
     other_channels = (0, CHANNELS - 1), (0, 0)
     return [np.pad(cents[None, ::_STEP] - cents.mean(), other_channels) for cents in contours]
@@ -50,8 +51,8 @@ def dtw_inputs(segments: Segments, feature_set: str) -> list[Floats]:
 
 def nearest_by_dtw(known: Sequence[Floats], is_nyas: Flags, unknown: Sequence[Floats]) -> Flags:
     """This function labels each unknown segment by a vote of its nearest known ones."""
-    rows, prices = sample(is_nyas, _MAX_EXAMPLES), Recipe().prices
-    batches, votes = Batches([known[row] for row in rows]), []
+    rows, prices = stratified_sample(is_nyas, _MAX_EXAMPLES), Recipe().prices
+    batches, votes = PhraseBatches([known[row] for row in rows]), []
     for shape in unknown:
         totals = batches.distances(shape, prices) * (batches.sizes + shape.shape[1])
         votes.append(is_nyas[rows[np.argsort(totals, kind="stable")[:NEIGHBOURS]]].sum())
@@ -59,7 +60,10 @@ def nearest_by_dtw(known: Sequence[Floats], is_nyas: Flags, unknown: Sequence[Fl
 
 
 def guess_at_random(
-    kind: str, test: Labelled, training: Sequence[Labelled], generator: np.random.Generator
+    kind: str,
+    test: LabelledContour,
+    training: Sequence[LabelledContour],
+    generator: np.random.Generator,
 ) -> tuple[Positions, Positions]:
     """This function returns random spans, which are nyas as often as in the training recordings."""
     runs, size = [runs_of(recording.is_nyas) for recording in training], len(test.cents)

@@ -14,7 +14,7 @@ import pandas
 from numpy.typing import NDArray
 
 from melodask.methods.scoring.significance import Numbers, holm, mann_whitney
-from melodask.settings.ratings import CATEGORIES, COSTS, SEED_PAIR
+from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
 
 _DEVIATIONS, _SIGNIFICANCE_LEVEL = 1.5, 0.05
 MIN_CENTS = 1  # copies of one file have a distance of 0, which has no logarithm
@@ -101,13 +101,13 @@ def summary(results: pandas.DataFrame, scores: pandas.DataFrame) -> pandas.DataF
     queries = results.groupby("category")["query"].nunique()
     means = scores.groupby(["category", "cost"])["average_precision"].mean().unstack()
     table = queries.to_frame("queries").assign(similar_pairs=pairs)
-    return table.join(means.reindex(columns=list(COSTS))).reset_index()
+    return table.join(means.reindex(columns=list(RATED_COSTS))).reset_index()
 
 
 def by_cell(scores: pandas.DataFrame) -> dict[tuple[str, str], Numbers]:
     """This function groups the average precisions by category and cost, in the paper's order."""
     cells = dict(iter(scores.groupby(["category", "cost"])["average_precision"]))
-    order = itertools.product(CATEGORIES, COSTS)
+    order = itertools.product(CATEGORIES, RATED_COSTS)
     return {cell: cells[cell].to_numpy(np.float64) for cell in order if cell in cells}
 
 
@@ -131,7 +131,7 @@ def curves(results: pandas.DataFrame) -> dict[str, RocCurve]:
     from sklearn.metrics import roc_curve  # slow to import
 
     by_cost = {}
-    for cost in (SEED_PAIR, *COSTS):
+    for cost in (SEED_PAIR, *RATED_COSTS):
         rows = results[results["cost"] == cost]
         if rows["similar"].nunique() == 2:
             by_cost[cost] = RocCurve(*roc_curve(rows["similar"], -rows["distance"])[:2])

@@ -15,7 +15,7 @@ import pandas
 from numpy.typing import NDArray
 
 from melodask.errors import InputError
-from melodask.melody.phrases import PackedPhrases, Source, weights
+from melodask.melody.phrases import PackedPhrases, PhraseCutter, complexity_weights
 from melodask.methods.matching.cache import ContourCache
 from melodask.methods.matching.hits import Hit
 from melodask.methods.scoring.significance import Numbers, compare_all_pairs, wilcoxon
@@ -128,7 +128,9 @@ def score_variants(
     queries = np.flatnonzero((categories >= 0) & (np.bincount(categories + 1)[categories + 1] > 1))
     for hold in (None, *holds):
         names = {stretch.recording for stretch in stretches}
-        sources = {name: Source(cache.contour(name), cache.held(name), hold) for name in names}
+        sources = {
+            name: PhraseCutter(cache.contour(name), cache.held(name), hold) for name in names
+        }
         phrases = PackedPhrases.of(
             [sources[stretch.recording].phrase(stretch.start, stretch.end) for stretch in stretches]
         )
@@ -145,7 +147,7 @@ def score_variants(
                 for (row, unweighted), (kind, values) in itertools.product(
                     by_row, complexities.items()
                 ):
-                    weighted = np.delete(unweighted * weights(values[row], values), row)
+                    weighted = np.delete(unweighted * complexity_weights(values[row], values), row)
                     is_relevant = np.delete(categories == categories[row], row)
                     precisions[kind].append(average_precision(weighted, is_relevant))
             for kind, scores in precisions.items():

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from melodask.melody.notation import written
+from melodask.melody.notation import spell_svaras
 from melodask.melody.smoothing import RATE_HZ
 from melodask.results.reader import RunReader
 from melodask.results.spellings import stored_spellings
@@ -59,7 +59,7 @@ def groups(reader: RunReader) -> Parts:
     parts = (
         {
             "group": np.arange(len(rows["score"])) + 1,
-            "svaras": [written(semitones, tradition) for semitones in stored_spellings(rows)],
+            "svaras": [spell_svaras(semitones, tradition) for semitones in stored_spellings(rows)],
             "occurrences": np.bincount(rows["group"]),
             **{column: _count_distinct(rows, values) for column, values in names.items()},
             **_stretches(reader, rows, rows["is_representative"]),

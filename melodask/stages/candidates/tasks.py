@@ -10,9 +10,9 @@ from melodask.audio.tani import find_solos, read_model
 from melodask.io.formats.pitch import PitchTrack
 from melodask.io.text.reading import digest_file
 from melodask.melody.candidates import find_candidates
-from melodask.melody.contour import Contour, make_contour, within
+from melodask.melody.contour import Contour, in_spans, make_contour
 from melodask.melody.smoothing import RATE_HZ
-from melodask.melody.svaras import find_held, surplus
+from melodask.melody.svaras import excess_held_samples, find_held
 from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
 from melodask.results.contours import NOMINAL_TONIC_HZ, smooth_track, stored_timbre, stored_track
 from melodask.settings import Settings
@@ -69,7 +69,9 @@ def candidates_of(
     if settings.contour.hold_seconds is not None:
         held = find_held(smooth_track(track, tonic_hz, solos, settings))
         places = contour.frames * RATE_HZ / settings.contour.rate_hz
-        kept = np.flatnonzero(~surplus(held, places, settings.contour.hold_seconds * RATE_HZ))
+        kept = np.flatnonzero(
+            ~excess_held_samples(held, places, settings.contour.hold_seconds * RATE_HZ)
+        )
         contour = Contour(contour.cents[kept], contour.frames[kept])
     starts = find_candidates(contour, settings, kept)
     is_candidate = np.zeros(len(contour.cents), bool)
@@ -107,7 +109,7 @@ def _tonic(
     drone_hz: float | None,
     settings: Settings,
 ) -> _Tonic:
-    is_sung = (track.pitch > settings.contour.min_pitch_hz) & ~within(track.seconds, solos)
+    is_sung = (track.pitch > settings.contour.min_pitch_hz) & ~in_spans(track.seconds, solos)
     if track.unit == "cents" or not is_sung.any():
         return _Tonic(given, "given" if given else None)
     hertz = np.where(is_sung, track.pitch, np.nan)

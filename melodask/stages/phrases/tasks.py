@@ -12,11 +12,11 @@ from melodask.kernels.options import Indices
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.phrases import ranking
-from melodask.methods.phrases.across import Index, choose_threshold
+from melodask.methods.phrases.across import FamilyIndex, choose_threshold
 from melodask.methods.phrases.alignments import MultirateContour, align
 from melodask.methods.phrases.cutting import Landmarks
-from melodask.methods.phrases.echoes import Echoes, resolve
-from melodask.methods.phrases.network import Links, communities, leaders
+from melodask.methods.phrases.network import Links, best_members, communities
+from melodask.methods.phrases.recurrences import Recurrences, match_to_phrases
 from melodask.methods.phrases.shapes import SAMPLES, Shapes, shapes_of
 from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
@@ -49,7 +49,7 @@ class Families(NamedTuple):
     def read(cls, store: UnitStore, cuts: Sequence[str]) -> Families:
         centres, shapes = [], []
         for rows in map(store.read, cuts):
-            centres.append(leaders(rows["family"], rows["tie"]))
+            centres.append(best_members(rows["family"], rows["tie"]))
             seconds = ((rows["end"] - rows["start"]) / RATE_HZ).astype(np.float32)
             own = Shapes(rows["shape"].reshape(-1, SAMPLES), seconds, rows["chance"])
             shapes.append(own.take(centres[-1]))
@@ -113,7 +113,7 @@ def cut_phrases(store: UnitStore, unit: Unit[CutsInputs]) -> Result[NoFacts]:
         "chance": phrases.shapes.chance,
         "shape": phrases.shapes.cents.ravel(),
         **spelling_columns(spelt),
-        **{f"echo_{name}": column for name, column in phrases.echoes._asdict().items()},
+        **{f"echo_{name}": column for name, column in phrases.recurrences._asdict().items()},
     }
     return Result(columns, {})
 
@@ -122,9 +122,11 @@ def link_families(store: UnitStore, unit: Unit[LinksInputs]) -> Result[NoFacts]:
     cuts, (first, after) = unit.inputs["cuts"], unit.inputs["block"]
     families = Families.read(store, cuts)
     rows = np.arange(families.first_of(first), families.first_of(after))
-    index = Index(families.shapes, families.owners, Tuning(), octaves=unit.settings.phrases.octaves)
+    index = FamilyIndex(
+        families.shapes, families.owners, Tuning(), octaves=unit.settings.phrases.octaves
+    )
     links = index.links(rows, _echo_links(store, cuts, range(first, after), families))
-    real, decoy = index.trial(rows)
+    real, decoy = index.real_and_decoy_ratios(rows)
     return Result(links._asdict() | {"real": real, "decoy": decoy}, {})
 
 
@@ -132,11 +134,11 @@ def _echo_links(store: UnitStore, cuts: Sequence[str], block: range, families: F
     numbers, found = {store.inputs(name, PHRASE_CUTS)["of"]: k for k, name in enumerate(cuts)}, []
     for number in block:
         ours = store.read(cuts[number])
-        echoes = Echoes._make(ours[f"echo_{name}"] for name in Echoes._fields)
+        echoes = Recurrences._make(ours[f"echo_{name}"] for name in Recurrences._fields)
         for melody, name in enumerate(store.inputs(cuts[number], PHRASE_CUTS)["companions"], 1):
             theirs = store.read(cuts[numbers[name]])
             spans = np.column_stack([theirs["start"], theirs["end"]])
-            here, there, weights = resolve(
+            here, there, weights = match_to_phrases(
                 echoes.where(np.flatnonzero(echoes.melody == melody)), spans
             )
             first = families.first_of(number) + ours["family"][here]
@@ -159,17 +161,17 @@ def group_phrases(store: UnitStore, unit: Unit[GroupsInputs]) -> Result[GroupsFa
     )
     rows, spelt = _all_phrases(store, unit.inputs["cuts"])
     count, links = int(rows["family"].max(initial=-1)) + 1, stored_links(store, blocks)
-    community, family_tie = communities(count, links, threshold, Tuning().wide_resolution)
+    community, family_tie = communities(count, links, threshold, Tuning().across_resolution)
     group, tie = community[rows["family"]], np.maximum(rows["tie"], family_tie[rows["family"]])
     kept = np.flatnonzero(np.bincount(group)[group] > 1)
     group = np.unique(group[kept], return_inverse=True)[1]
     sizes = np.bincount(rows["family"])[rows["family"]]
     centrality = (family_tie[rows["family"]] + 0.05) * np.sqrt(sizes) + rows["tie"] / 100
-    heads = kept[leaders(group, centrality[kept])]
+    heads = kept[best_members(group, centrality[kept])]
     seconds = (rows["end"] - rows["start"]) / RATE_HZ
-    scores = ranking.worth(group, rows["recording"][kept], tie[kept])
-    scores *= [ranking.substance(seconds[head], spelt[head]) for head in heads]
-    scores = ranking.varied(scores, rows["recording"][heads])
+    scores = ranking.group_scores(group, rows["recording"][kept], tie[kept])
+    scores *= [ranking.content_score(seconds[head], spelt[head]) for head in heads]
+    scores = ranking.diversify(scores, rows["recording"][heads])
     by_score = np.lexsort((heads, -scores))
     ranks = np.argsort(by_score)[group]
     order = np.argsort(ranks, kind="stable")

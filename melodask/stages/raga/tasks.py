@@ -9,7 +9,7 @@ from scipy import sparse
 
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.ragas import recognition
-from melodask.methods.ragas.features import PARTS, SCALES, SHARED_PHRASES_WEIGHT, describe
+from melodask.methods.ragas.features import PARTS, SCALES, SHARED_PHRASES_WEIGHT, raga_features
 from melodask.methods.ragas.recognition import UNKNOWN
 from melodask.results.contours import stored_smooth
 from melodask.results.spellings import stored_spellings
@@ -29,7 +29,7 @@ def describe_recording(store: UnitStore, unit: Unit[RagaFeaturesInputs]) -> Resu
     if unit.inputs["cuts"]:
         rows = store.read(unit.inputs["cuts"])
         starts, spelt = rows["start"], stored_spellings(rows)
-    features = describe(stored_smooth(store, unit.inputs["of"]), starts, spelt)
+    features = raga_features(stored_smooth(store, unit.inputs["of"]), starts, spelt)
     return Result(
         {kind: np.rint(_UNIT * np.sqrt(own)).ravel() for kind, own in features.items()}, {}
     )
@@ -71,7 +71,7 @@ def _likenesses(
         for kind, (scale, weight) in SCALES.items():
             if grouped or kind != "spellings":
                 stored = [store.read(name)[kind].reshape(PARTS + 1, -1)[rows] for name in names]
-                yield kind, weight, recognition.likeness(np.vstack(stored) / _UNIT, scale)
+                yield kind, weight, recognition.hellinger_kernel(np.vstack(stored) / _UNIT, scale)
         if grouped:
             shared = (
                 _shared_phrases(store, grouped, names).repeat(len(rows), 0).repeat(len(rows), 1)

@@ -14,7 +14,7 @@ def test_refinement_gives_the_public_distance(mine, finished, steps):
     settings = {"refine.measure": "similarity", "similarity.steps": steps}
     run = mine(finished / "music", finished / "run", settings | {"similarity.hold_seconds": None})
     assert kinds(written_since(finished / "run", before)) == {"refine"}
-    seeds, cache = run.table("seeds").set_index("seed"), run._archive().library
+    seeds, cache = run.table("seeds").set_index("seed"), run._reader().cache
 
     def phrase(row):
         frames = np.round(np.array([row.start, row.end]) * 45)

@@ -14,7 +14,7 @@ _HALF_TRUST_STRENGTH, _MIN_STRENGTH = 2.8, 1
 _MIN_OVERLAP, _FULL_OVERLAP = 0.48, 0.68
 
 
-class Echoes(NamedTuple):
+class Recurrences(NamedTuple):
     """This table has a row for each recurrence. A run stores its fields as the columns `echo_*`."""
 
     phrase: Indices
@@ -24,14 +24,14 @@ class Echoes(NamedTuple):
     cover: Floats  # the share of the phrase that is aligned
     trust: Floats
 
-    def where(self, rows: Indices) -> Echoes:
+    def where(self, rows: Indices) -> Recurrences:
         """This method returns the given rows."""
-        return Echoes._make(column[rows] for column in self)
+        return Recurrences._make(column[rows] for column in self)
 
 
 def find_recurrences(
     spans: Indices, melodies: Sequence[MultirateContour], alignments: Sequence[Alignment]
-) -> Echoes:
+) -> Recurrences:
     """This function returns the recurrences of the first melody's phrases, given their spans."""
     starts = melodies[0].track_samples(spans[:, 0])
     ends = melodies[0].track_samples(spans[:, 1] - 1) + 1
@@ -47,11 +47,11 @@ def find_recurrences(
             if (cover := len(path) / (ends[row] - starts[row])) > _MIN_OVERLAP:
                 start, end = edges[0, path[0]], edges[1, path[-1]]
                 rows.append((row, alignment.melody, start, end, cover, trust))
-    columns = np.array(rows, np.float64).reshape(-1, len(Echoes._fields)).T
-    return Echoes(*columns[:4].astype(np.int64), *columns[4:].astype(np.float32))
+    columns = np.array(rows, np.float64).reshape(-1, len(Recurrences._fields)).T
+    return Recurrences(*columns[:4].astype(np.int64), *columns[4:].astype(np.float32))
 
 
-def resolve(recurrences: Echoes, spans: Indices) -> tuple[Indices, Indices, Floats]:
+def match_to_phrases(recurrences: Recurrences, spans: Indices) -> tuple[Indices, Indices, Floats]:
     """This function matches the recurrences in one melody with that melody's phrases, `spans`.
 
     It returns the phrases that recur, the phrases that they recur as, and weights of up to 1.
