@@ -78,10 +78,6 @@ class Clip:
             ``.wav`` for 16-bit PCM, or ``.mp3`` for 80 kbit/s. Missing folders are made,
             and an existing file is replaced.
 
-        Returns
-        -------
-        None
-
         Raises
         ------
         SettingsError

@@ -34,7 +34,7 @@ def recordings():
 def sung(mine, tmp_path_factory):
     folder = tmp_path_factory.mktemp("ragas")
     planted = repertoire.write(folder / "music", recordings(), between=(2, 4))
-    return mine(folder / "music", folder / "run", {"phrases.enabled": True}), planted
+    return mine(folder / "music", folder / "run"), planted
 
 
 @pytest.fixture

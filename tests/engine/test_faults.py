@@ -20,6 +20,7 @@ from tests.support.helpers import (
     SMALL_SHARDS,
     assert_same_results,
     before_each_unit,
+    failing_units,
     stamps,
     started,
     wait_for,
@@ -88,7 +89,9 @@ def test_a_lasting_error_is_recorded_and_retry_does_only_what_it_held_up(
     later = [store.require(name) for name in set(store.names("search_limits")) - blocks]
     assert all(block.inputs["round"] > 0 for block in later)
     held_up = ["refine", "search", "search_merge"]
-    assert redone == sorted(held_up + len(later) * ["search_limits", *held_up])
+    assert redone == sorted(
+        [*held_up, *len(later) * ["search_limits", *held_up], "phrases_companions"]
+    )
     assert_same_results(run, clean)
 
 
@@ -119,6 +122,19 @@ def test_a_full_disk_stops_the_job_and_retry_ends_it(
             mine(*unsearched, TWO_BLOCKS)
     assert "quota" in melodask.open_run(unsearched[1]).status()["failures"][0]["error"]
     assert_same_results(melodask.retry_run(unsearched[1], scheduler=scheduler), clean)
+
+
+@pytest.mark.parametrize("kind", ["phrases_companions", "phrases_cuts", "phrases_links", "phrases"])
+def test_a_failure_in_the_phrases_stage_is_mended_by_a_retry(
+    finished, mine, clean, monkeypatch, scheduler, kind
+):
+    with monkeypatch.context() as patch:
+        failing_units(patch, kind, ValueError("oops"), finished / "tries")
+        run = mine(finished / "music", finished / "other", {"cluster.retries": 0})
+    assert {failure["stage"] for failure in run.status()["failures"]} == {"phrases"}
+    with pytest.raises(IncompleteRunError, match="phrases stage"):
+        run.table("groups")
+    assert_same_results(melodask.retry_run(run.path, scheduler=scheduler), clean)
 
 
 def test_every_unit_runs_twice_at_once(finished, mine, clean, monkeypatch):

@@ -10,6 +10,7 @@ from melodask.store.units import Result, UnitStore
 from tests.support import samples
 from tests.support.helpers import assert_same_results, kinds, stamps, written_since
 
+PHRASES = ("phrases_companions", "phrases_cuts", "phrases_links", "phrases")
 SEARCH = {"search_limits", "search", "search_merge"}
 
 
@@ -70,9 +71,9 @@ def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished):
     [
         ({"refine.cost": "steep", "search.seeds_per_shard": 3}, set()),
         ({"refine.tolerance_cents": 50}, {"refine"}),
-        ({"search.matches": 3}, {*SEARCH, "refine"}),
-        ({"distance.band": 0.2}, {"seeds", *SEARCH, "refine"}),
-        ({"candidates.moving_share": 0.9}, {"candidates", "seeds", *SEARCH, "refine"}),
+        ({"search.matches": 3}, {*SEARCH, "refine", "phrases_companions"}),
+        ({"distance.band": 0.2}, {"seeds", *SEARCH, "refine", "phrases_companions"}),
+        ({"candidates.moving_share": 0.9}, {"candidates", "seeds", *SEARCH, "refine", *PHRASES}),
     ],
 )
 def test_a_changed_setting_redoes_only_later_stages(finished, mine, clean, change, redone, capsys):

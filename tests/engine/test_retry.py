@@ -118,3 +118,13 @@ def test_it_mends_a_stored_run(retry, tmp_path, version):
     for table in ("matches", "annotations"):
         expected = pandas.read_parquet(stored / f"{table}.parquet")
         pandas.testing.assert_frame_equal(run.table(table)[expected.columns], expected)
+
+
+def test_the_job_of_a_released_run_plans_its_stored_units_and_no_others(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "melodask.stages.seeds.plan.PAIRS_IN_A_SEEDS_PART", 50_000
+    )  # as it was made
+    root = shutil.copytree(FIXTURES / "format-4/run", tmp_path / "run")
+    before, units = stamps(root), read_ledger(root).units
+    melodask.retry_run(root, scheduler="not an address", progress=False)
+    assert (stamps(root), read_ledger(root).units) == (before, units)

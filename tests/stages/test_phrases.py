@@ -17,7 +17,6 @@ from tests.support import repertoire, samples
 from tests.support.helpers import before_each_unit, kinds, stamps, written_since
 from tests.support.repertoire import TODI, overlapping, phrase
 
-ON = {"phrases.enabled": True}
 NOTES = [0, 3, 5, 7, 10, 12, 8, 7]
 STAIRS = np.convolve(100 * np.repeat(NOTES, 35), np.ones(5) / 5, "valid")
 SHORT, LONG, RARE = (phrase(name, TODI, s) for name, s in (("a", 1.8), ("b", 9), ("c", 4)))
@@ -33,7 +32,7 @@ RECORDINGS = [
 def grouped(mine, tmp_path_factory):
     folder = tmp_path_factory.mktemp("grouped")
     planted = repertoire.write(folder / "music", RECORDINGS)
-    return folder, mine(folder / "music", folder / "run", ON), planted
+    return folder, mine(folder / "music", folder / "run"), planted
 
 
 @pytest.fixture
@@ -79,27 +78,27 @@ def test_a_group_has_its_spelling_counts_and_representative(grouped):
 def test_phrases_with_no_breath_around_them_end_where_their_alignments_do(mine, tmp_path):
     phrases = [("long", LONG), ("rare", RARE)] * 3
     planted = repertoire.write(tmp_path / "music", [("one", TODI, phrases, {})], breaths=False)
-    found = groups_by_label(mine(tmp_path / "music", tmp_path / "run", ON), planted)
+    found = groups_by_label(mine(tmp_path / "music", tmp_path / "run"), planted)
     assert [(len(own), len(set(own))) for own in found.values()] == [(3, 1), (3, 1)]
 
 
 def test_an_option_joins_octaves_and_redoes_only_phrases(grouped, copied, mine):
     before = stamps(copied[1])
-    found = groups_by_label(mine(*copied, ON | {"phrases.octaves": True}), grouped[2])
+    found = groups_by_label(mine(*copied, {"phrases.octaves": True}), grouped[2])
     assert found["high"] == found["rare"][:1]
     assert kinds(written_since(copied[1], before)) == {"phrases_cuts", "phrases_links", "phrases"}
 
 
 def test_a_threshold_redoes_only_the_groups(grouped, copied, mine):
     before = stamps(copied[1])
-    run = mine(*copied, ON | {"phrases.threshold": 0.001})
+    run = mine(*copied, {"phrases.threshold": 0.001})
     assert kinds(written_since(run.path, before)) == {"phrases"}
     assert run.table("groups")["recordings"].max() == 1
 
 
 def test_blocks_of_links_change_nothing(grouped, copied, mine, monkeypatch):
     monkeypatch.setattr("melodask.stages.phrases.plan.SECONDS_IN_A_BLOCK", 1)
-    run = mine(*copied, ON)
+    run = mine(*copied)
     assert run.status()["stages"]["phrases"]["done"] == 8
     pandas.testing.assert_frame_equal(run.table("phrases"), grouped[1].table("phrases"))
 
@@ -117,7 +116,7 @@ def test_a_failed_unit_holds_up_the_groups_until_a_retry(
         shutil.rmtree(folder)
     with monkeypatch.context() as patch:
         before_each_unit(patch, fail)
-        run = mine(*copied, ON)
+        run = mine(*copied)
     assert run.status()["stages"]["phrases"] == {"done": 3, "failed": 1, "pending": 2}
     assert len(run.table("matches"))
     with pytest.raises(IncompleteRunError, match="needs the phrases stage"):
@@ -129,15 +128,16 @@ def test_a_failed_unit_holds_up_the_groups_until_a_retry(
 
 
 def test_a_job_until_refine_is_complete_without_phrases(finished, mine):
-    run = mine(finished / "music", finished / "run", ON, until="refine")
+    run = mine(finished / "music", finished / "new", until="refine")
     assert run.status()["complete"]
     with pytest.raises(IncompleteRunError, match="needs the phrases stage"):
         run.table("phrases")
 
 
-def test_a_run_with_the_stage_off_says_so(clean):
+def test_a_run_with_the_stage_off_says_so(finished, mine):
+    run = mine(finished / "music", finished / "new", {"phrases.enabled": False})
     with pytest.raises(IncompleteRunError, match=r"phrases\.enabled"):
-        clean.table("phrases")
+        run.table("phrases")
 
 
 def test_silence_a_drone_and_a_blip_have_no_phrases(tmp_path, mine):
@@ -145,7 +145,7 @@ def test_silence_a_drone_and_a_blip_have_no_phrases(tmp_path, mine):
         (tmp_path / f"{name}.tsv").write_text(
             "".join(f"{k / 100}\t{hertz}\n" for k in range(frames))
         )
-    run = mine(samples.write_manifest(tmp_path, "abcd"), tmp_path / "run", ON)
+    run = mine(samples.write_manifest(tmp_path, "abcd"), tmp_path / "run")
     assert run.status()["complete"]
     assert run.table("phrases").empty
     assert run.table("groups").empty

@@ -6,7 +6,7 @@ import pandas
 from tests.support import repertoire, sounds
 from tests.support.repertoire import HINDOLAM, MOHANAM, phrase
 
-SETTINGS = {"phrases.enabled": True, "seeds.pairs": 8}
+SETTINGS = {"seeds.pairs": 8}
 MARKUP = "<img src=x onerror=document.title=1></script>\"'$^$"
 ODD_ID = "=../a/b?c#d&e %2F ā"
 TONE_HZ = 1000  # the audio of `heard` is a tone that rises from this by 10 Hz a second

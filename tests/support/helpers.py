@@ -29,11 +29,11 @@ def command(*arguments, **options):
     )
 
 
-def assert_same_results(one, other):
-    for table in ("seeds", "matches"):
-        ours = one.table(table)
-        assert len(ours)
-        pandas.testing.assert_frame_equal(ours, other.table(table), check_exact=True)
+def assert_same_results(run, expected):
+    for name in ("seeds", "matches", "phrases", "groups"):
+        table = run.table(name)
+        assert len(table), name
+        pandas.testing.assert_frame_equal(table, expected.table(name), check_exact=True)
 
 
 def installing(folder):
@@ -105,6 +105,28 @@ def before_each_unit(monkeypatch, fault):
 
         fault(root, unit)
         run_unit(root, unit)
+
+    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
+
+
+def failing_units(monkeypatch, kind, error, tries, times=1000):
+    """This makes the first tries at a kind of unit raise. Each try adds a byte to `tries`."""
+
+    def run(root, unit):
+        from unittest import mock
+
+        from melodask.engine.execution import worker
+        from melodask.stages.registry import STAGES
+
+        if unit.kind != kind:
+            return worker.run_unit(root, unit)
+        with tries.open("a") as file:
+            file.write("x")
+        if tries.stat().st_size > times:
+            return worker.run_unit(root, unit)
+        task = STAGES[unit.stage].tasks[kind].replace(":", ".")
+        with mock.patch(task, side_effect=error), mock.patch.object(worker, "time"):
+            return worker.run_unit(root, unit)
 
     monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
 

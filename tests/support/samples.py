@@ -6,13 +6,9 @@ from melodask.melody.geometry import Geometry
 from melodask.methods.mining.windows import CandidateContour
 from melodask.settings import make_settings
 
-# Short windows and no phrases keep whole jobs quick.
-SMALL = {
-    "candidates.window_seconds": 0.5,
-    "seeds.pairs": 4,
-    "search.matches": 10,
-    "phrases.enabled": False,
-}
+# Short windows keep whole jobs quick.
+SMALL = {"candidates.window_seconds": 0.5, "seeds.pairs": 4, "search.matches": 10}
+_REFRAIN_STARTS = (360, 630)  # in samples at 45 Hz
 
 GEOMETRIES = {
     "short": {"candidates.window_seconds": 0.5},
@@ -47,7 +43,11 @@ def melody(rng, shape, windows):
 
 def write_pitch(path, seed, seconds=20, tonic_hz=150):
     rng = np.random.default_rng(seed)
-    hertz = tonic_hz * 2 ** (wander(rng, seconds * 45).repeat(2) / 1200)
+    cents = wander(rng, seconds * 45)
+    refrain = wander(np.random.default_rng(999), 60).repeat(2)  # so that there are phrase groups
+    for start in (start for start in _REFRAIN_STARTS if start + len(refrain) <= len(cents)):
+        cents[start : start + len(refrain)] = refrain + rng.normal(0, 12, len(refrain))
+    hertz = tonic_hz * 2 ** (cents.repeat(2) / 1200)
     hertz[300:380] = 0
     np.savetxt(
         path, np.column_stack([np.arange(len(hertz)) / 90, hertz]), fmt="%.4f", delimiter="\t"

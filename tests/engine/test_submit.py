@@ -1,0 +1,41 @@
+"""This test starts a driver as a script that an earlier release left in SLURM's queue does."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pandas
+import pytest
+
+import melodask
+from melodask.store.folder import writing
+from melodask.store.request import read_submission, write_submission
+from tests.support.paths import FIXTURES
+
+# Every release so far has given this to sbatch.
+QUEUED_SCRIPT = """\
+{python} -P -m melodask.cli.batch {run} &
+driver=$!
+trap 'kill -USR1 $driver' USR1
+trap 'kill -TERM $driver' TERM
+until wait $driver; status=$?; [ -z "$(jobs -rp)" ]; do :; done
+exit $status
+"""
+
+
+@pytest.mark.slow
+def test_a_queued_script_of_an_earlier_release_finishes_its_job(tmp_path):
+    root = shutil.copytree(FIXTURES / "format-4/run", tmp_path / "run")
+    shutil.rmtree(root / "refine")
+    submission = read_submission(FIXTURES / "format-4/submitted")
+    with writing(root):
+        write_submission(root, submission.model_copy(update={"is_retry": True, "outcome": ""}))
+    script = QUEUED_SCRIPT.format(python=shlex.quote(sys.executable), run=shlex.quote(str(root)))
+    variables = os.environ | {"SLURM_JOB_ID": submission.job_id}
+    subprocess.run(["bash", "-c", script], env=variables, timeout=200, check=False)
+    # The stored run has one recording whose file is missing.
+    assert read_submission(root).outcome == "finished, but 1 failed"
+    expected = pandas.read_parquet(FIXTURES / "format-4/matches.parquet")
+    pandas.testing.assert_frame_equal(melodask.open_run(root).table("matches"), expected)

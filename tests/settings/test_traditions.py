@@ -1,0 +1,22 @@
+"""This test checks that one declaration is all that a tradition needs."""
+
+import pytest
+
+from melodask import Query, SettingsError
+from melodask.melody.notation import spell_svaras
+from melodask.settings import make_settings
+from melodask.settings.traditions import HINDUSTANI, TRADITIONS
+from tests.support import planted
+
+
+def test_a_new_tradition_has_its_defaults_its_letters_and_a_search(planted_run, monkeypatch):
+    with pytest.raises(SettingsError, match="should be 'carnatic' or 'hindustani'"):
+        make_settings({"tradition": "makam"})
+    makam = HINDUSTANI._replace(
+        name="makam", defaults={"contour.rate_hz": 50}, svara_names=tuple("abcdefghijkl")
+    )
+    monkeypatch.setitem(TRADITIONS, "makam", makam)
+    assert make_settings({"tradition": "Makam"}).contour.rate_hz == 50
+    assert spell_svaras([0, 14], "makam") == "a c'"
+    best = planted_run.find(Query(*planted.QUERY[:3]), top=5, settings={"tradition": "makam"})
+    assert (best["start"] - planted.SAME.start).abs().min() < 0.3
