@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 
 def listed(names: Iterable[str]) -> str:
-    """This joins the names as alternatives.
+    """This function joins the names as alternatives.
 
     >>> listed(["a"]), listed(["a", "b", "c"])
     ('a', 'a, b or c')
     """
-    *first, last = names
-    return f"{', '.join(first)} or {last}" if first else last
+    *all_but_last, last = names
+    return f"{', '.join(all_but_last)} or {last}" if all_but_last else last

@@ -1,4 +1,7 @@
-"""The settings of a job: one typed model, from which docs/settings.md is made."""
+"""This package defines and checks a job's settings.
+
+They form one typed model, from which docs/reference/settings.md is made.
+"""
 
 from melodask.settings.cluster import ClusterSettings
 from melodask.settings.fields import flatten

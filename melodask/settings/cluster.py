@@ -1,4 +1,4 @@
-"""The `cluster` section: where the work runs. Nothing in it changes a result."""
+"""This module defines the `cluster` section: where the work runs. It changes no result."""
 
 from __future__ import annotations
 
@@ -10,35 +10,35 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from melodask.settings.fields import AnyCase, Section, Whole
 
-_MEGABYTES = {"m": 1, "g": 1024, "t": 1024**2}
-_SECONDS = {"m": 60, "h": 3600, "d": 86400}
-_FOR_ANY_KIND = ("kind", "retries", "dashboard", "scratch")
+_MEGABYTES_BY_UNIT = {"m": 1, "g": 1024, "t": 1024**2}
+_SECONDS_BY_UNIT = {"m": 60, "h": 3600, "d": 86400}
+_KEYS_FOR_ANY_KIND = ("kind", "retries", "dashboard", "scratch")
 _KIND_OF_KEY = {"workers": "local", "address": "existing", "credentials": "existing"}
 
 
 def kind_using(key: str) -> str | None:
-    """This returns the one kind of cluster that uses a key, or None if every kind does.
+    """This function returns the one kind of cluster that uses a key, or None if all do.
 
     >>> [kind_using(key) for key in ("workers", "cores", "retries")]
     ['local', 'slurm', None]
     """
-    return None if key in _FOR_ANY_KIND else _KIND_OF_KEY.get(key, "slurm")
+    return None if key in _KEYS_FOR_ANY_KIND else _KIND_OF_KEY.get(key, "slurm")
 
 
 def seconds_of(walltime: str) -> int:
-    """A time as sbatch reads it, or a number with m, h or d.
+    """This function parses a time as sbatch reads it, or a number with m, h or d.
 
     >>> [seconds_of(time) for time in ("90", "1:30", "1:30:00", "1-12", "1-0:30", "2 h")]
     [5400, 90, 5400, 129600, 88200, 7200]
     """
-    if short := re.fullmatch(r"(\d+) ?(m|min|minutes?|h|hours?|d|days?)", walltime.lower()):
-        return int(short[1]) * _SECONDS[short[2][0]]
+    if with_unit := re.fullmatch(r"(\d+) ?(m|min|minutes?|h|hours?|d|days?)", walltime.lower()):
+        return int(with_unit[1]) * _SECONDS_BY_UNIT[with_unit[2][0]]
     if not re.fullmatch(r"(\d+-)?\d+(:\d+){0,2}", walltime):
         raise ValueError("should be a time such as 12:00:00, 2-00:00:00 or 90m")
     days, _, clock = walltime.rpartition("-")
     parts = [int(part) for part in clock.split(":")]
-    units = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
-    return int(days or 0) * 86400 + sum(map(math.prod, zip(parts, units, strict=False)))
+    part_seconds = (3600, 60, 1) if days or len(parts) == 3 else (60, 1)
+    return int(days or 0) * 86400 + sum(map(math.prod, zip(parts, part_seconds, strict=False)))
 
 
 def _as_text(value: object) -> object:
@@ -54,11 +54,11 @@ def _as_walltime(value: object) -> str:
 
 
 def _as_memory(value: object) -> str:
-    """In sbatch's spelling, which has no fractions."""
+    """This function returns a size in sbatch's spelling, which has no fractions."""
     size = re.fullmatch(r"(\d+(?:\.\d+)?) ?([mgt])(?:i?b)?", str(value).strip().lower())
     if size is None or not float(size[1]):
         raise ValueError("should be a size with its unit, such as 16G or 500M")
-    megabytes = math.ceil(float(size[1]) * _MEGABYTES[size[2]])
+    megabytes = math.ceil(float(size[1]) * _MEGABYTES_BY_UNIT[size[2]])
     return f"{megabytes}M" if megabytes % 1024 else f"{megabytes // 1024}G"
 
 
@@ -73,6 +73,8 @@ _Lines = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
 
 
 class ClusterSettings(Section):
+    """These settings say where the workers run, and what is requested for them."""
+
     kind: Annotated[Literal["local", "existing", "slurm"], AnyCase] | None = Field(
         None,
         description="`local`, `existing` (a running scheduler) or `slurm`. "
@@ -133,7 +135,7 @@ class ClusterSettings(Section):
 
     @property
     def deciding_key(self) -> str | None:
-        """This key decides the kind of cluster. With none, the cluster is local."""
+        """This property is the key that decides the kind of cluster. With none, it is local."""
         if self.kind or self.address:
             return "kind" if self.kind else "address"
         # A stored job has every key, so one that is at its default can decide nothing.
@@ -146,7 +148,7 @@ class ClusterSettings(Section):
 
     @field_validator("dashboard")
     @classmethod
-    def _has_a_host(cls, address: str) -> str:
+    def _add_host(cls, address: str) -> str:
         # To Dask, an address with no host means every interface.
         parts = re.fullmatch(r"(?:([\w.-]*):)?(\d{1,5})", address)
         if parts is None or int(parts[2]) > 65535:
@@ -155,21 +157,21 @@ class ClusterSettings(Section):
 
     @field_validator("setup", "options")
     @classmethod
-    def _hold_no_null(cls, lines: tuple[str, ...]) -> tuple[str, ...]:
+    def _refuse_null(cls, lines: tuple[str, ...]) -> tuple[str, ...]:
         if any("\0" in line for line in lines):
             raise ValueError("cannot hold a null character")
         return lines
 
     @field_validator("options")
     @classmethod
-    def _are_options(cls, options: tuple[str, ...]) -> tuple[str, ...]:
+    def _check_options(cls, options: tuple[str, ...]) -> tuple[str, ...]:
         # sbatch would take any other word for the script to run.
         if not all(re.match(r"--[a-z][a-z-]*(=|$)", option) for option in options):
             raise ValueError("each should be one option, as --NAME or --NAME=VALUE")
         return options
 
     @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
+    def _check_consistency(self) -> Self:
         if self.kind == "existing" and not self.address:
             raise ValueError("cluster.kind 'existing' needs cluster.address")
         if self.jobs and self.max_jobs:

@@ -19,7 +19,7 @@ class PitchExtractor(NamedTuple):
 
     @property
     def is_installed(self) -> bool:
-        """This is false if the package that the extractor needs is missing."""
+        """This property is false if the package that the extractor needs is missing."""
         return self.needs is None or importlib.util.find_spec(self.needs) is not None
 
 

@@ -1,4 +1,4 @@
-"""From keys and values as people type them to checked settings, or to a helpful complaint."""
+"""This module turns keys and values, as people type them, into settings or a helpful error."""
 
 from __future__ import annotations
 
@@ -20,37 +20,43 @@ EARLIER_SETTINGS = {"pitch.extractor": UNNAMED_EXTRACTOR.name}
 
 
 def setting_fields() -> dict[str, FieldInfo]:
-    """Every setting, by its dotted key."""
+    """This function returns the field of every setting, by its dotted key."""
     fields: dict[str, FieldInfo] = {}
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, Section):
-            inner = type(field.default).model_fields
-            fields |= {f"{name}.{key}": value for key, value in inner.items()}
+            section_fields = type(field.default).model_fields
+            fields |= {f"{name}.{key}": value for key, value in section_fields.items()}
         else:
             fields[name] = field
     return fields
 
 
 def check_keys(values: Mapping[Any, Any], *, also: tuple[str, ...] = ()) -> None:
-    """Refuse an unknown key, and name the nearest valid one; `also` holds further ones to offer."""
+    """This function refuses an unknown key, and names the nearest valid one.
+
+    `also` holds further keys to suggest.
+    """
     known = setting_fields()
     sections = {key.partition(".")[0] for key in known}
     for key, value in flatten(values):
         # A section whose lines are all commented out has no value.
         if key not in known and not (key in sections and value is None):
-            inside = [valid for valid in known if valid.startswith(f"{key}.")]
-            nearest = _nearest_key(key, inside or [*known, *also])
+            section_keys = [known_key for known_key in known if known_key.startswith(f"{key}.")]
+            nearest = _nearest_key(key, section_keys or [*known, *also])
             raise SettingsError(f"unknown setting '{key}': did you mean '{nearest}'?")
 
 
 def make_settings(*layers: Mapping[Any, Any]) -> Settings:
-    """Check nested or dotted settings. A later layer wins, and any wins over the tradition."""
+    """This function checks layers of nested or dotted settings, and merges them.
+
+    A later layer wins, and any layer wins over the tradition's defaults.
+    """
     known = setting_fields()
     nested: dict[str, Any] = {}
     for layer in layers:
         check_keys(layer)
-    told = {key: value for layer in layers for key, value in flatten(layer)}
-    for layer in (defaults_of(told.get("tradition")), *layers):
+    given = {key: value for layer in layers for key, value in flatten(layer)}
+    for layer in (defaults_of(given.get("tradition")), *layers):
         for key, value in flatten(layer):
             if key in known:
                 section, _, name = key.rpartition(".")
@@ -58,32 +64,32 @@ def make_settings(*layers: Mapping[Any, Any]) -> Settings:
     try:
         return Settings.model_validate(nested)
     except ValidationError as error:
-        raise SettingsError("; ".join(_complaints(error, known))) from None
+        raise SettingsError("; ".join(_error_messages(error, known))) from None
 
 
 def stored_settings(
     stored: Mapping[str, Any], changes: Mapping[Any, Any] | None = None
 ) -> Settings:
-    """The result has the settings of a stored job, which may lack the keys of a later release."""
+    """This function returns a stored job's settings, which may lack a later release's keys."""
     return make_settings(EARLIER_SETTINGS, stored, changes or {})
 
 
 def _nearest_key(key: str, known: list[str]) -> str:
-    def likeness(valid: str) -> float:
-        whole = difflib.SequenceMatcher(None, key, valid).ratio()
+    def similarity(known_key: str) -> float:
+        whole_key_ratio = difflib.SequenceMatcher(None, key, known_key).ratio()
         # A right name under a wrong section is nearer than its spelling suggests.
-        ends = key.rpartition(".")[2], valid.rpartition(".")[2]
-        return whole + difflib.SequenceMatcher(None, *ends).ratio()
+        last_parts = key.rpartition(".")[2], known_key.rpartition(".")[2]
+        return whole_key_ratio + difflib.SequenceMatcher(None, *last_parts).ratio()
 
-    return max(known, key=likeness)
+    return max(known, key=similarity)
 
 
-def _complaints(error: ValidationError, known: Mapping[str, FieldInfo]) -> Iterator[str]:
-    said = set()
+def _error_messages(error: ValidationError, known: Mapping[str, FieldInfo]) -> Iterator[str]:
+    reported_keys = set()
     for problem in error.errors():
         key = ".".join(str(part) for part in problem["loc"][:2])
         cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
         cause = cause.replace("tuple", "list").replace("Tuple", "the list")
-        if key not in said:
-            said.add(key)
+        if key not in reported_keys:
+            reported_keys.add(key)
             yield f"{key} = {problem['input']!r}: {cause}" if key in known else cause

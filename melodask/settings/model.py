@@ -1,4 +1,4 @@
-"""The settings of the method, and the model that holds every section."""
+"""This module defines the settings of the method, and the model that holds every section."""
 
 from __future__ import annotations
 
@@ -23,16 +23,18 @@ Stride = Annotated[Whole, Field(ge=0, le=4)]
 
 
 def exact(number: float) -> Fraction:
-    """The number as it was typed, so that 1.1 * 90 is 99 and not a little more."""
+    """This function returns a number as it was typed, so that 1.1 * 90 is 99 and no more."""
     return Fraction(repr(number)).limit_denominator(1_000_000)
 
 
 def nearest_whole(number: Fraction) -> int:
-    """Round with halves going up."""
+    """This function rounds to a whole number, with halves going up."""
     return math.floor(number + Fraction(1, 2))
 
 
 class InputSettings(Section):
+    """These settings say which of the user's files to read, and how."""
+
     hop: Number | None = Field(
         None,
         gt=0,
@@ -75,7 +77,7 @@ class InputSettings(Section):
 
     @field_validator("columns")
     @classmethod
-    def _name_one_pitch(cls, roles: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    def _check_roles(cls, roles: tuple[str, ...] | None) -> tuple[str, ...] | None:
         named = [role for role in roles or () if role != "skip"]
         if roles is not None and ("pitch" not in named or len(set(named)) < len(named)):
             raise ValueError("should name pitch, and nothing but skip twice")
@@ -83,7 +85,7 @@ class InputSettings(Section):
 
     @field_validator("encoding")
     @classmethod
-    def _is_known(cls, name: str | None) -> str | None:
+    def _check_encoding(cls, name: str | None) -> str | None:
         try:
             b"a".decode(name or "ascii", "replace")
         except LookupError:
@@ -92,6 +94,8 @@ class InputSettings(Section):
 
 
 class PitchSettings(Section):
+    """These settings say how pitch is extracted from audio."""
+
     extractor: Annotated[str, one_of(EXTRACTORS)] = Field(
         DEFAULT_EXTRACTOR.name,
         description=f"How audio becomes pitch: {listed(map('`{}`'.format, EXTRACTORS))}. A run "
@@ -112,25 +116,31 @@ class PitchSettings(Section):
     )
 
     @model_validator(mode="after")
-    def _suits_the_extractor(self) -> Self:
+    def _check_suits_extractor(self) -> Self:
         if self.highest_hz < 2 * self.lowest_hz:
             raise ValueError("pitch.highest_hz should be at least an octave above pitch.lowest_hz")
         for key in self.model_dump(exclude_defaults=True, exclude={"extractor"}):
             if key not in EXTRACTORS[self.extractor].reads:
-                readers = listed(name for name in EXTRACTORS if key in EXTRACTORS[name].reads)
+                extractor_names = listed(
+                    name for name in EXTRACTORS if key in EXTRACTORS[name].reads
+                )
                 raise ValueError(
-                    f"pitch.{key} needs pitch.extractor={readers}, not {self.extractor}"
+                    f"pitch.{key} needs pitch.extractor={extractor_names}, not {self.extractor}"
                 )
         return self
 
 
 class TonicSettings(Section):
+    """These settings say what happens to a given tonic that looks wrong."""
+
     correct_octave: bool = Field(
         False, description="Move a given tonic that looks an octave off, instead of only warning."
     )
 
 
 class TaniSettings(Section):
+    """These settings say how percussion solos are detected, and whether they are left out."""
+
     remove: bool = Field(True, description="Leave out percussion solos, given or detected.")
     model: str | None = Field(
         None, description="A model file from `melodask calibrate tani`. Unset: the built-in one."
@@ -141,6 +151,8 @@ class TaniSettings(Section):
 
 
 class ContourSettings(Section):
+    """These settings say how a pitch track becomes an evenly sampled contour."""
+
     rate_hz: Number = Field(45, ge=10, le=250, description="Samples a second.")
     min_pitch_hz: Number = Field(
         60, ge=0, le=1000, description="Pitch at or below this counts as silence."
@@ -154,6 +166,8 @@ class ContourSettings(Section):
 
 
 class CandidateSettings(Section):
+    """These settings say which windows of a contour are searched."""
+
     window_seconds: Number = Field(2, ge=0.5, le=8, description="The length of a pattern.")
     max_pause_seconds: Number = Field(
         0.5, ge=0, le=3600, description="Drop a window that spans more silence than this."
@@ -171,6 +185,8 @@ class CandidateSettings(Section):
 
 
 class DistanceSettings(Section):
+    """These settings say how two windows are compared, and when they overlap."""
+
     band: Number = Field(
         0.1, ge=0, le=1, description="How far DTW may warp, as a share of the window."
     )
@@ -195,11 +211,11 @@ class DistanceSettings(Section):
 
     @field_validator("scalings")
     @classmethod
-    def _in_order(cls, scalings: tuple[float, ...]) -> tuple[float, ...]:
+    def _sort_scalings(cls, scalings: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(sorted(set(scalings)))
 
     @model_validator(mode="after")
-    def _pairings_use_scalings(self) -> Self:
+    def _check_pairings(self) -> Self:
         for scaling in (scaling for pairing in self.pairings or () for scaling in pairing):
             if scaling not in self.scalings:
                 raise ValueError(f"distance.pairings uses {scaling}, which distance.scalings lacks")
@@ -207,6 +223,8 @@ class DistanceSettings(Section):
 
 
 class SeedSettings(Section):
+    """These settings limit the closest pairs that are taken from each recording."""
+
     pairs: Whole = Field(25, ge=1, le=100_000, description="The most pairs from one recording.")
     max_distance: Number | None = Field(
         None, ge=0, description="Take no pair whose `distance` is above this. Unset: no limit."
@@ -214,6 +232,8 @@ class SeedSettings(Section):
 
 
 class SearchSettings(Section):
+    """These settings say which matches a seed gets, and how the search is cut into shards."""
+
     matches: Whole = Field(200, ge=1, le=100_000, description="The most matches for one seed.")
     other_recordings_only: bool = Field(
         False, description="Leave a seed's own recording out of its search."
@@ -229,6 +249,8 @@ class SearchSettings(Section):
 
 
 class SimilaritySettings(Section):
+    """These settings define the distance between two phrases of any length."""
+
     normalisation: Annotated[Literal["tonic", "mean", "tetrachord"], AnyCase] = Field(
         "tetrachord",
         description="Compare phrases above the `tonic`, about their `mean`, or moved by a "
@@ -255,6 +277,8 @@ class SimilaritySettings(Section):
 
 
 class RefineSettings(Section):
+    """These settings say how the matches are compared again, to rank them better."""
+
     measure: Annotated[Literal["windows", "similarity"], AnyCase] = Field(
         "windows",
         description="Compare the search's `windows` again, with `refine.steps`; or the same "
@@ -278,7 +302,7 @@ class RefineSettings(Section):
     steep_offset: Number = Field(74.70, ge=0, le=1e9, description="The offset in that formula.")
 
     @model_validator(mode="after")
-    def _is_defined_everywhere(self) -> Self:
+    def _check_steps_and_shift(self) -> Self:
         if (1, 1) not in self.steps or (0, 0) in self.steps:
             raise ValueError("refine.steps must hold [1, 1], and cannot hold [0, 0]")
         if self.steep_shift_cents > self.steep_above_cents:
@@ -287,6 +311,8 @@ class RefineSettings(Section):
 
 
 class PhraseSettings(Section):
+    """These settings say how repeats are grouped into whole phrases."""
+
     enabled: bool = Field(True, description="Group the repeats into whole phrases.")
     octaves: bool = Field(False, description="Join occurrences that are an octave apart.")
     usual_seconds: Number = Field(
@@ -306,7 +332,10 @@ class PhraseSettings(Section):
 
 
 class Settings(Section):
-    """Every setting of a job. The search's defaults are the method of Gulati and others (2014)."""
+    """This model holds every setting of a job.
+
+    The search's defaults are the method of Gulati and others (2014).
+    """
 
     tradition: Annotated[str, one_of(TRADITIONS)] = Field(
         CARNATIC.name,
@@ -331,11 +360,11 @@ class Settings(Section):
         return nearest_whole(exact(self.candidates.window_seconds) * exact(self.contour.rate_hz))
 
     def dotted(self) -> dict[str, Any]:
-        """Every setting by its dotted key, as JSON values."""
+        """This method returns every setting by its dotted key, as JSON values."""
         return dict(flatten(self.model_dump(mode="json")))
 
     @model_validator(mode="after")
-    def _window_is_long_enough(self) -> Self:
+    def _check_window_length(self) -> Self:
         if self.window_samples < SHORTEST_WINDOW:
             raise ValueError(
                 f"candidates.window_seconds at contour.rate_hz is {self.window_samples} samples, "

@@ -1,4 +1,4 @@
-"""This module declares each tradition of music. The manual's method page gives the reasons."""
+"""This module declares each tradition of music. docs/background/method.md gives the reasons."""
 
 from __future__ import annotations
 
@@ -48,6 +48,6 @@ TRADITIONS = {tradition.name: tradition for tradition in (CARNATIC, HINDUSTANI)}
 
 
 def defaults_of(name: object) -> Mapping[str, object]:
-    """This returns the settings that a tradition changes. An unknown name changes none."""
+    """This function returns the settings that a tradition changes: none, for an unknown name."""
     tradition = TRADITIONS.get(str(name).lower())
     return tradition.defaults if tradition else {}
