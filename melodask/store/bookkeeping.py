@@ -1,4 +1,7 @@
-"""The small files of a run's bookkeeping: each has a checksum, and is replaced whole."""
+"""This module reads and writes a run's small bookkeeping files, such as its ledger.
+
+Each file has a checksum, and is replaced whole.
+"""
 
 from __future__ import annotations
 
@@ -8,21 +11,22 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from melodask.io.files import open_replacement
-from melodask.store.sealed import group_metadata, seal, unseal
+from melodask.store.sealed import group_metadata, seal, verified_attributes
 from melodask.store.units import SCRATCH
 
-Note = TypeVar("Note", bound=BaseModel)
+Model = TypeVar("Model", bound=BaseModel)
 
 
-def read_note(file: Path, model: type[Note]) -> Note | None:
-    """None if it is missing or damaged."""
+def read_bookkeeping(file: Path, model: type[Model]) -> Model | None:
+    """This function returns a file's content, or None if the file is missing or damaged."""
     try:
-        attributes = unseal(file.read_bytes())
+        attributes = verified_attributes(file.read_bytes())
     except FileNotFoundError:
         return None
     return None if attributes is None else model.model_validate(attributes)
 
 
-def write_note(root: Path, file: Path, note: BaseModel) -> None:
-    with open_replacement(root / file, scratch=root / SCRATCH) as opened:
-        opened.write(seal(group_metadata(note.model_dump())))
+def write_bookkeeping(root: Path, file: Path, content: BaseModel) -> None:
+    """This function replaces a file atomically. Its path is relative to the run's folder."""
+    with open_replacement(root / file, scratch=root / SCRATCH) as stream:
+        stream.write(seal(group_metadata(content.model_dump())))

@@ -1,4 +1,4 @@
-"""A run's folder: telling it from any other, creating it, and admitting one writer at a time."""
+"""This module recognises a run's folder, creates it, and admits one writer at a time."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from melodask.errors import IncompleteRunError, RunError
 from melodask.io.files import PARTIAL_PREFIX, is_out_of_room, open_replacement
 from melodask.store.schema import FORMAT_VERSION, KINDS
-from melodask.store.sealed import METADATA, group_metadata, seal, unseal
+from melodask.store.sealed import METADATA, group_metadata, seal, verified_attributes
 from melodask.store.units import SCRATCH, UnitStore
 
 _FORMAT = "melodask-run"
@@ -33,11 +33,12 @@ class NoRoomError(IncompleteRunError):
 
 
 def is_run(root: Path) -> bool:
+    """This function tells whether a folder is a run, even one whose top metadata is damaged."""
     return root.is_dir() and (_format_version(root) is not None or _holds_units(root))
 
 
 def check_is_run(root: Path) -> None:
-    """Raise unless the folder is a run that this version can read."""
+    """This function raises `RunError` unless the folder is a run that this version can read."""
     if not root.is_dir():
         raise RunError(f"{root}: {'is not a folder' if root.exists() else 'no such run'}")
     if not is_run(root):
@@ -52,10 +53,13 @@ def check_is_run(root: Path) -> None:
 
 @contextlib.contextmanager
 def writing(root: Path, *, patience_seconds: float = 1) -> Iterator[UnitStore]:
-    """Create or open a run, as its only writer. The system frees the lock when a process dies."""
+    """This function creates or opens a run, as its only writer.
+
+    The system frees the lock when a process dies.
+    """
     lock = FileLock(root / _LOCK)
     try:
-        _claim(root)
+        _create_or_check_run(root)
         lock.acquire(timeout=patience_seconds)
     except Timeout:
         raise RunError(f"{root}: another job is writing this run") from None
@@ -78,7 +82,7 @@ def writing(root: Path, *, patience_seconds: float = 1) -> Iterator[UnitStore]:
         lock.release()
 
 
-def _claim(root: Path) -> None:
+def _create_or_check_run(root: Path) -> None:
     if root.exists() and not root.is_dir():
         raise RunError(f"{root}: is a file; choose a new or empty folder for the run")
     root.mkdir(parents=True, exist_ok=True)
@@ -97,14 +101,14 @@ def _format_version(root: Path) -> int | None:
 
 
 def _holds_units(root: Path) -> bool:
-    """Tells a run whose top file is damaged from a stranger's folder."""
+    """This function tells a run whose top file is damaged from an unrelated folder."""
     store = UnitStore(root)
     return any(store.record(name) for kind in ("pitch", "audio") for name in store.names(kind))
 
 
 def _attributes(group: Path) -> dict[str, Any] | None:
     try:
-        return unseal((group / METADATA).read_bytes())
+        return verified_attributes((group / METADATA).read_bytes())
     except (FileNotFoundError, IsADirectoryError):
         return None
 
@@ -122,5 +126,5 @@ def _empty_scratch(root: Path) -> None:
     if scratch.exists():
         scratch.rename(scratch.with_name(f"{scratch.name}-{uuid.uuid4().hex}"))
     scratch.mkdir()
-    for old in scratch.parent.glob(f"{scratch.name}-*"):
-        shutil.rmtree(old, ignore_errors=True)
+    for old_scratch in scratch.parent.glob(f"{scratch.name}-*"):
+        shutil.rmtree(old_scratch, ignore_errors=True)

@@ -1,4 +1,4 @@
-"""The ledger: what the last job on a run asked for, and which units make up its results.
+"""This module keeps the ledger: what a run's last job asked for, and the units of its results.
 
 It serves readers. A job works out what is left from the units' own records, so a lost ledger
 costs no work.
@@ -11,19 +11,23 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from melodask.store.bookkeeping import read_note, write_note
+from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
 from melodask.store.sealed import METADATA
 
 _FILE = Path("plan", METADATA)
 
 
 class InputFile(BaseModel):
+    """An input file is identified by the digest of its content."""
+
     path: str
     stamp: list[int]  # size and times: while they stay the same, the digest is not made again
     sha256: str
 
 
 class RecordingEntry(BaseModel):
+    """An entry holds what the job was given for one recording, and the names of its units."""
+
     id: str
     tonic_hz: float | None  # as given
     metadata: dict[str, str]
@@ -34,16 +38,22 @@ class RecordingEntry(BaseModel):
 
 
 class Duplicates(BaseModel):
+    """These are the warnings about recordings that repeat another one."""
+
     among: str = ""  # a digest of the recordings that were compared
     notes: dict[str, list[str]] = {}  # by id
 
 
 class BlockEntry(BaseModel):
+    """An entry names the units that hold one block's matches and their refined distances."""
+
     matches: str
     refine: str
 
 
 class Failure(BaseModel):
+    """A failure says why a unit, or a recording that got no unit, has no result."""
+
     stage: str
     unit: str  # for people: a recording's id, or a shard's label
     error: str
@@ -54,6 +64,8 @@ class Failure(BaseModel):
 
 
 class Ledger(BaseModel):
+    """A ledger lists the settings, recordings, units and failures of a run's last job."""
+
     source: str
     settings: dict[str, Any]
     until: str  # the last stage that the job was to compute
@@ -68,18 +80,19 @@ class Ledger(BaseModel):
 
 
 def read_ledger(root: Path) -> Ledger | None:
-    """None if it is missing or damaged."""
-    return read_note(root / _FILE, Ledger)
+    """This function returns a run's ledger, or None if it is missing or damaged."""
+    return read_bookkeeping(root / _FILE, Ledger)
 
 
 def ledger_stamp(root: Path) -> tuple[int, int] | None:
-    """Changes whenever the ledger is written."""
+    """This function returns a value that changes whenever the ledger is written."""
     try:
-        facts = (root / _FILE).stat()
+        file_status = (root / _FILE).stat()
     except OSError:
         return None
-    return facts.st_ino, facts.st_mtime_ns
+    return file_status.st_ino, file_status.st_mtime_ns
 
 
 def write_ledger(root: Path, ledger: Ledger) -> None:
-    write_note(root, _FILE, ledger)
+    """This function replaces a run's ledger atomically."""
+    write_bookkeeping(root, _FILE, ledger)

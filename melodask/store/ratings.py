@@ -1,4 +1,4 @@
-"""Listeners' ratings, and the samples that they were drawn for, in one SQLite file.
+"""This module keeps listeners' ratings, and the samples drawn for them, in one SQLite file.
 
 No job touches the file, and no row is ever changed or deleted. A rating belongs to two stretches of
 time, and not to the numbers of a seed and a match, which the next job may change.
@@ -16,54 +16,58 @@ from melodask.errors import RunError
 from melodask.io.formats.ratings import PAIR_COLUMNS, SAMPLE_COLUMNS
 
 FILE, VERSION = "ratings.sqlite", 1
-_PAIR = ", ".join(
-    f'"{n}" {"TEXT" if n.endswith("recording") else "REAL"} NOT NULL' for n in PAIR_COLUMNS
+_PAIR_DEFINITIONS = ", ".join(
+    f'"{name}" {"TEXT" if name.endswith("recording") else "REAL"} NOT NULL' for name in PAIR_COLUMNS
 )
 _TABLES = (
     "drawn (sample INTEGER NOT NULL, query INTEGER NOT NULL, category TEXT NOT NULL, "
-    f"cost TEXT NOT NULL, rank INTEGER NOT NULL, distance REAL NOT NULL, {_PAIR}, "
+    f"cost TEXT NOT NULL, rank INTEGER NOT NULL, distance REAL NOT NULL, {_PAIR_DEFINITIONS}, "
     "PRIMARY KEY (sample, query, cost, rank))",
-    f"rated (id INTEGER PRIMARY KEY, rater TEXT NOT NULL, {_PAIR}, "
+    f"rated (id INTEGER PRIMARY KEY, rater TEXT NOT NULL, {_PAIR_DEFINITIONS}, "
     "rating INTEGER NOT NULL CHECK (rating BETWEEN 0 AND 2), saved TEXT NOT NULL)",
 )
 _COLUMNS = {
     "drawn": (*SAMPLE_COLUMNS, *PAIR_COLUMNS),
     "rated": ("rater", *PAIR_COLUMNS, "rating", "saved"),
 }
-_PATIENCE_SECONDS = 20
+_TIMEOUT_SECONDS = 20
 
 Row = dict[str, Any]
 
 
 def pair_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
+    """This function returns the values that identify a row's two stretches of time."""
     return tuple(row[name] for name in PAIR_COLUMNS)
 
 
 class Ratings:
-    """Within one transaction."""
+    """This class reads and adds ratings and samples, within one transaction."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
     def drawn(self, sample: int | None = None) -> list[Row]:
+        """This method returns the pairs that were drawn for one sample, or for all."""
         where = "WHERE ?1 IS NULL OR sample = ?1 ORDER BY sample, query, rowid"
         return self._select("drawn", where, sample)
 
     def last_sample(self) -> int:
-        """0 if there is none."""
+        """This method returns the number of the latest sample, or 0 if there is none."""
         return int(self._connection.execute("SELECT MAX(sample) FROM drawn").fetchone()[0] or 0)
 
     def raters(self) -> list[str]:
+        """This method returns the names of all who have rated, in order."""
         return sorted(
             name for (name,) in self._connection.execute("SELECT DISTINCT rater FROM rated")
         )
 
     def rated(self, rater: str | None = None) -> list[Row]:
-        """Each rater's last word on each pair."""
+        """This method returns each rater's latest rating of each pair."""
         rows = self._select("rated", "WHERE ?1 IS NULL OR rater = ?1 ORDER BY id", rater)
         return list({(row["rater"], pair_of(row)): row for row in rows}.values())
 
     def add(self, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
+        """This method appends rows to the table `drawn` or `rated`."""
         names = _COLUMNS[table]
         self._connection.executemany(
             f"INSERT INTO {table} ({_quoted(names)}) VALUES ({', '.join('?' * len(names))})",
@@ -78,7 +82,10 @@ class Ratings:
 
 @contextlib.contextmanager
 def open_ratings(root: Path, *, write: bool = False) -> Iterator[Ratings]:
-    """What is added is on the disk when the block ends, and is dropped whole if it fails."""
+    """This function opens a run's ratings for one transaction.
+
+    What is added is on the disk when the block ends, and is dropped whole if the block fails.
+    """
     path = root / FILE
     try:
         with contextlib.closing(_begin(path, write)) as connection:
@@ -90,8 +97,8 @@ def open_ratings(root: Path, *, write: bool = False) -> Iterator[Ratings]:
 
 def _begin(path: Path, write: bool) -> sqlite3.Connection:
     with contextlib.ExitStack() as on_failure:
-        where = path if write or path.exists() else ":memory:"
-        connection = sqlite3.connect(where, _PATIENCE_SECONDS, isolation_level=None)
+        database = path if write or path.exists() else ":memory:"
+        connection = sqlite3.connect(database, _TIMEOUT_SECONDS, isolation_level=None)
         on_failure.callback(connection.close)
         connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
         (version,) = connection.execute("PRAGMA user_version").fetchone()

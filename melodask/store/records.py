@@ -14,7 +14,7 @@ Solos = list[tuple[float, float]]  # the start and end of each percussion solo, 
 
 
 class MethodKey(TypedDict):
-    """This is what all the units of a stage share: its version, and its changed settings."""
+    """A method key is what all units of a stage share: its version, and its changed settings."""
 
     version: int
     settings: dict[str, Any]
@@ -43,23 +43,31 @@ class PruningFacts(TypedDict):
 
 
 class PitchInputs(StageInputs):
+    """These inputs identify one recording's pitch file."""
+
     sha256: str  # of the file
     id: str
 
 
 class PitchFacts(TypedDict):
+    """These facts describe a pitch track that was read from a file."""
+
     unit: Literal["hz", "cents"]
     duration: float
     warnings: NotRequired[list[str]]
 
 
 class AudioInputs(StageInputs):
+    """These inputs identify one recording's audio, and the extractor of its pitch."""
+
     sha256: str  # of the file
     copy: int  # how many earlier recordings have the same bytes
     extractor: NotRequired[MethodKey]  # with all the `pitch` settings
 
 
 class AudioUnitFacts(TypedDict):
+    """These facts describe the pitch, timbre and drone that were extracted from audio."""
+
     hop_seconds: float
     features: Sequence[str]
     duration: float
@@ -68,10 +76,14 @@ class AudioUnitFacts(TypedDict):
 
 
 class AnnotationFacts(TypedDict):
+    """These facts hold the texts that the columns of an annotations unit refer to."""
+
     texts: list[str]
 
 
 class CandidatesInputs(StageInputs):
+    """These inputs decide one recording's contour and candidates."""
+
     pitch: str  # a pitch or audio unit
     tonic_hz: float | None  # as given
     solos: NotRequired[Solos]  # as given
@@ -79,6 +91,8 @@ class CandidatesInputs(StageInputs):
 
 
 class CandidatesFacts(TypedDict):
+    """These facts give a recording's number of candidates, its tonic and its solos."""
+
     candidates: int
     tonic_hz: NotRequired[float | None]
     tonic_source: NotRequired[str | None]
@@ -87,20 +101,28 @@ class CandidatesFacts(TypedDict):
 
 
 class SeedsInputs(StageInputs):
+    """These inputs name the recording whose closest pairs are sought."""
+
     of: str  # a candidates unit
 
 
 class SeedsPartInputs(SeedsInputs):
+    """These inputs select one part of the search for a long recording's closest pairs."""
+
     limit: str
     part: int  # from 0
     parts: int
 
 
 class SeedsFacts(PruningFacts):
+    """These facts say where a recording's seeds start in its contour."""
+
     positions: list[int]  # two for each pair
 
 
 class BlockInputs(StageInputs):
+    """These inputs give a block's seeds, and the recordings in which they are searched."""
+
     round: int
     seeds: list[tuple[str, list[int]]]  # each candidates unit, with its seeds' positions
     recordings: list[str]  # candidates units
@@ -108,7 +130,10 @@ class BlockInputs(StageInputs):
 
 
 class ShardInputs(StageInputs):
-    """A block's merge has the same inputs, with all the recordings."""
+    """These inputs select the recordings that one shard searches for a block's seeds.
+
+    A block's merge has the same inputs, with all the recordings.
+    """
 
     block: str  # the unit of the block's limits
     skipped_rows: list[int]  # its seeds that are no longer wanted
@@ -116,54 +141,76 @@ class ShardInputs(StageInputs):
 
 
 class MergeFacts(TypedDict):
+    """These facts say which of a block's seeds lack matches, and where the seeds come from."""
+
     short_rows: list[int]  # the seeds that need another round
     seed_recordings: list[int]
 
 
 class RefineInputs(StageInputs):
+    """These inputs name the matches whose distances are refined."""
+
     matches: str  # a merge
 
 
 class CompanionsInputs(StageInputs):
+    """These inputs name the recordings and the matches from which companions are chosen."""
+
     recordings: list[str]  # candidates units
     matches: list[str]  # merges
 
 
 class CutsInputs(StageInputs):
+    """These inputs name the recording that is cut into phrases, and its companions."""
+
     of: str  # a candidates unit
     companions: list[str]  # candidates units
 
 
 class LinksInputs(StageInputs):
+    """These inputs select the recordings whose families one unit links to the others'."""
+
     cuts: list[str]
     block: tuple[int, int]  # the range of those whose families it links to all others
 
 
 class GroupsInputs(StageInputs):
+    """These inputs name the phrases and the links from which the groups are made."""
+
     cuts: list[str]
     links: list[str]
 
 
 class GroupsFacts(TypedDict):
+    """These facts give the threshold under which families were linked."""
+
     threshold: float
 
 
 class MotifsInputs(StageInputs):
+    """These inputs give one raga's one-liners, and the shortest motif to seek in them."""
+
     lines: list[tuple[str, int, int]]  # a candidates or clip unit, and a start and an end in it
     shortest_seconds: float
 
 
 class PresenceInputs(StageInputs):
+    """These inputs name a recording, and the motifs that are sought in it."""
+
     of: str  # a candidates unit
     motifs: list[str]
 
 
 class RagaFeaturesInputs(StageInputs):
+    """These inputs name the recording that is described for the raga classifier."""
+
     of: str  # a candidates unit
     cuts: str | None  # its phrases, if the run has that stage
 
 
 class ClassifierInputs(StageInputs):
+    """These inputs give the raga classifier each recording's features, label and folds."""
+
     features: list[str]
     phrases: str | None  # the unit of the groups, if the run has that stage
     ragas: list[int]  # of each recording, or -1 if it is unknown
@@ -171,4 +218,6 @@ class ClassifierInputs(StageInputs):
 
 
 class TrialsFacts(TypedDict):
+    """These facts name the sets of features that the classifier was tried with."""
+
     features: list[str]

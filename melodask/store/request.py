@@ -1,4 +1,4 @@
-"""What was last asked of a run, and the SLURM job that it was handed to.
+"""This module keeps what was last asked of a run, and the SLURM job that it was handed to.
 
 Both are written before any work, so that a retry or a new driver needs no job file.
 """
@@ -10,17 +10,20 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from melodask.store.bookkeeping import read_note, write_note
+from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
 from melodask.store.sealed import digest_of
 
 _REQUEST, _SUBMISSION = Path("plan", "request.json"), Path("plan", "submission.json")
 
 
 def is_cluster_key(key: str) -> bool:
+    """This function tells whether a dotted key belongs to the `cluster` section."""
     return key.partition(".")[0] == "cluster"
 
 
 class Request(BaseModel):
+    """A request holds all that is needed to repeat a job."""
+
     source: str
     settings: dict[str, Any]
     until: str
@@ -28,12 +31,14 @@ class Request(BaseModel):
 
     @property
     def digest(self) -> str:
-        """Of all that decides which units are wanted."""
+        """This property is a digest of all that decides which units are wanted."""
         settings = {key: value for key, value in self.settings.items() if not is_cluster_key(key)}
         return digest_of([self.source, settings, self.until])
 
 
 class Submission(BaseModel):
+    """A submission describes a job whose driver was put in SLURM's queue."""
+
     job_id: str = ""  # of the latest driver
     is_retry: bool
     folder: str  # where the set-up lines run
@@ -45,20 +50,25 @@ class Submission(BaseModel):
 
 
 def read_request(root: Path) -> Request | None:
-    return read_note(root / _REQUEST, Request)
+    """This function returns a run's last request, or None if it is missing or damaged."""
+    return read_bookkeeping(root / _REQUEST, Request)
 
 
 def write_request(root: Path, request: Request) -> None:
-    write_note(root, _REQUEST, request)
+    """This function replaces a run's request atomically."""
+    write_bookkeeping(root, _REQUEST, request)
 
 
 def read_submission(root: Path) -> Submission | None:
-    return read_note(root / _SUBMISSION, Submission)
+    """This function returns a run's submission, or None if it is missing or damaged."""
+    return read_bookkeeping(root / _SUBMISSION, Submission)
 
 
 def write_submission(root: Path, submission: Submission) -> None:
-    write_note(root, _SUBMISSION, submission)
+    """This function replaces a run's submission atomically."""
+    write_bookkeeping(root, _SUBMISSION, submission)
 
 
 def remove_submission(root: Path) -> None:
+    """This function deletes a run's submission, if it has one."""
     (root / _SUBMISSION).unlink(missing_ok=True)

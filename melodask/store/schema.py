@@ -18,6 +18,8 @@ Facts = TypeVar("Facts")
 
 
 class Column(NamedTuple):
+    """A column is one named and typed series of values in a unit."""
+
     name: str
     dtype: str
     meaning: str
@@ -255,5 +257,5 @@ RAGA_TRIALS: Kind[records.ClassifierInputs, records.TrialsFacts] = _declare(
 
 
 def kind_of(unit_name: str) -> str:
-    """This returns the kind of a unit, whose name is KIND-FINGERPRINT."""
+    """This function returns the kind of a unit, whose name is KIND-FINGERPRINT."""
     return unit_name.partition("-")[0]

@@ -1,4 +1,4 @@
-"""Reading and writing units of work.
+"""This module reads and writes units of work.
 
 A unit is written in a scratch folder and renamed into place with its completion record, so it
 is either there whole or not at all, and writing it twice is harmless.
@@ -28,7 +28,7 @@ from melodask.errors import IncompleteRunError
 from melodask.io.files import open_durable, sync_folder
 from melodask.store.records import PruningFacts
 from melodask.store.schema import KINDS, Facts, Inputs, Kind, kind_of
-from melodask.store.sealed import METADATA, digest_of, seal, unseal
+from melodask.store.sealed import METADATA, digest_of, seal, verified_attributes
 
 SCRATCH = Path("plan", "scratch")
 _CHUNK = "c.0.0"
@@ -55,16 +55,18 @@ class Record(NamedTuple):
     chunk_sha256: str
 
     def inputs_as(self, kind: Kind[Inputs, Any]) -> Inputs:
+        """This method returns the inputs with the type of a kind, which must be the unit's."""
         self._check_is(kind)
         return cast(Inputs, self.inputs)
 
     def facts_as(self, kind: Kind[Any, Facts]) -> Facts:
+        """This method returns the facts with the type of a kind, which must be the unit's."""
         self._check_is(kind)
         return cast(Facts, self.facts)
 
     @property
     def pruning(self) -> dict[str, int]:
-        """These are the pairs that left the cascade at each step, in a unit of any kind."""
+        """This property counts the pairs that left the cascade at each step, for any kind."""
         return cast(PruningFacts, self.facts).get("pruning", {})
 
     def _check_is(self, kind: str) -> None:
@@ -73,26 +75,32 @@ class Record(NamedTuple):
 
 
 def unit_name(kind: str, inputs: Mapping[str, Any]) -> str:
-    """Units are named by what they are made from, so no user's text becomes a path."""
+    """This function names a unit after its inputs, so that no user's text becomes a path."""
     return f"{kind}-{digest_of([kind, inputs])[:32]}"
 
 
 class UnitStore:
+    """A unit store reads and writes the units in one run's folder, by their names."""
+
     def __init__(self, root: Path) -> None:
         self.root = root
 
     def names(self, kind: str) -> list[str]:
+        """This method lists the stored units of a kind, without checking that they are whole."""
         names = (f"{kind}-{folder.name}" for folder in (self.root / kind).glob("*"))
         return sorted(name for name in names if _NAME.fullmatch(name))
 
     def refresh(self, kinds: Iterable[str]) -> None:
-        """NFS remembers that a name was missing until its folder is opened again."""
+        """This method reopens the kinds' folders. Until then NFS may think a new unit missing."""
         for kind in kinds:
             with contextlib.suppress(OSError):
                 os.scandir(self.root / kind).close()
 
     def record(self, name: str) -> Record | None:
-        """The record of a finished unit. The chunk's size is checked, but it is not read."""
+        """This method returns the record of a finished unit, or else None.
+
+        The chunk's size is checked, but the chunk is not read.
+        """
         folder = self._folder(name)
         try:
             record = _parse_record((folder / METADATA).read_bytes(), name)
@@ -103,35 +111,38 @@ class UnitStore:
         return record
 
     def is_intact(self, name: str) -> bool:
-        """Whether the unit is finished, and every byte of it is as written."""
-        return self._verified(name) is not None
+        """This method tells whether a unit is finished, and every byte of it is as written."""
+        return self._read_verified(name) is not None
 
     def read(self, name: str) -> Table:
-        verified = self._verified(name)
+        """This method returns a unit's columns, and raises an error unless it is intact."""
+        verified = self._read_verified(name)
         if verified is None:
-            raise self.damaged(name)
+            raise self._damage_error(name)
         return _decode(kind_of(name), *verified)
 
     def require(self, name: str) -> Record:
+        """This method returns the record of a unit that must be finished."""
         record = self.record(name)
         if record is None:
-            raise self.damaged(name)
+            raise self._damage_error(name)
         return record
 
     def inputs(self, name: str, kind: Kind[Inputs, Any]) -> Inputs:
-        """This returns the inputs of a unit that must be finished."""
+        """This method returns the inputs of a unit that must be finished."""
         return self.require(name).inputs_as(kind)
 
     def facts(self, name: str, kind: Kind[Any, Facts]) -> Facts:
-        """This returns the facts of a unit that must be finished."""
+        """This method returns the facts of a unit that must be finished."""
         return self.require(name).facts_as(kind)
 
-    def damaged(self, name: str) -> IncompleteRunError:
+    def _damage_error(self, name: str) -> IncompleteRunError:
         return IncompleteRunError(
             f"{self._folder(name)} is missing or damaged: `melodask retry` mends it"
         )
 
     def write(self, kind: str, inputs: Mapping[str, Any], result: Result[Any]) -> None:
+        """This method stores a result atomically, under the name that its inputs give it."""
         name = unit_name(kind, inputs)
         metadata, chunk = _encode(kind, result.columns)
         digest = hashlib.sha256(chunk).hexdigest()
@@ -152,17 +163,17 @@ class UnitStore:
     def _move_into_place(self, partial: Path, name: str) -> None:
         folder = self._folder(name)
         if folder.exists() and not self.is_intact(name):
-            with contextlib.suppress(FileNotFoundError):  # a twin of this task moved it first
+            with contextlib.suppress(FileNotFoundError):  # a copy of this task moved it first
                 folder.rename(partial.with_suffix(".damaged"))  # goes with the scratch folder
         try:
             partial.rename(folder)
         except OSError:
-            if not self.is_intact(name):  # otherwise a twin of this task was faster
+            if not self.is_intact(name):  # otherwise a copy of this task was faster
                 raise
         sync_folder(folder.parent)
 
-    def _verified(self, name: str) -> tuple[bytes, bytes] | None:
-        """The unit's metadata and chunk, if both are as written."""
+    def _read_verified(self, name: str) -> tuple[bytes, bytes] | None:
+        """This method returns a unit's metadata and chunk, if both are as written."""
         folder = self._folder(name)
         try:
             metadata = (folder / METADATA).read_bytes()
@@ -181,14 +192,14 @@ class UnitStore:
 
 
 def _parse_record(content: bytes, name: str) -> Record | None:
-    attributes = unseal(content)
+    attributes = verified_attributes(content)
     if attributes is None or attributes.get("unit") != name:
         return None
     return Record._make(attributes[field] for field in Record._fields)
 
 
 def _decode(kind: str, metadata: bytes, chunk: bytes) -> Table:
-    """Undo `_encode` by hand. Zarr takes longer to open a small array than this takes in all."""
+    """This function undoes `_encode` without Zarr, which takes longer just to open an array."""
     columns = KINDS[kind].columns
     lengths = json.loads(metadata)["attributes"].get("lengths", [None] * len(columns))
     content = blosc.decompress(chunk[:-_CRC_BYTES]) if chunk else b""
@@ -206,8 +217,8 @@ def _encode(kind: str, columns: Mapping[str, ArrayLike]) -> tuple[dict[str, Any]
     values = [np.asarray(columns[column.name], column.dtype) for column in declared]
     lengths = list(map(len, values))
     rows = np.full((len(values), max(lengths)), np.nan)
-    for row, own in zip(rows, values, strict=True):
-        row[: len(own)] = own
+    for row, column_values in zip(rows, values, strict=True):
+        row[: len(column_values)] = column_values
     attributes: dict[str, Any] = {"columns": [column.name for column in declared]}
     if len(set(lengths)) > 1:
         attributes["lengths"] = lengths
