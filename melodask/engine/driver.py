@@ -29,7 +29,7 @@ def drive(
     reporter: Reporter,
     on_dashboard: Callable[[str], None] = lambda _: None,
 ) -> None:
-    """This takes a job as far as it can go. The caller holds the run's lock."""
+    """This function takes a job as far as it can go. The caller holds the run's lock."""
     states = UnitStates(store)
     with LazyCluster(choice, store.root, reporter.say) as cluster:
         driver = _Driver(start, states, reporter, on_dashboard)
@@ -43,6 +43,8 @@ def drive(
 
 
 class _Driver(Observer):
+    """A driver plans a job, and keeps its ledger and its dashboard page up to date."""
+
     _plan: Plan  # the latest
     _tally: Tally  # of the graph that is running
 
@@ -57,15 +59,15 @@ class _Driver(Observer):
         self._reporter, self._on_dashboard = reporter, on_dashboard
         self._warnings = RecordingWarnings(states, start.earlier)
         self._dashboard: Dashboard | None = None
-        self._is_first_plan, self._saved_failures = True, 0
+        self._is_first_plan, self._saved_failure_count = True, 0
 
     def plan(self) -> list[AnyUnit]:
-        """This plans afresh, tells the user and the ledger, and returns the wanted units."""
+        """This method plans afresh, tells the user and the ledger, and returns the wanted units."""
         self._plan = make_plan(self._start.job, self._start.inputs, self._states)
         if self._is_first_plan:
             self._describe_start()
             self._is_first_plan = False
-        self._warnings.give(self._plan)
+        self._warnings.log_new(self._plan)
         self.save_ledger()
         stages = stages_until(self._start.request.until)
         return [unit for unit in self._plan.units if unit.stage in stages]
@@ -83,25 +85,27 @@ class _Driver(Observer):
 
     def update(self, pace: Pace) -> None:
         failures = self._states.failed.values()
-        if len(failures) > self._saved_failures:
+        if len(failures) > self._saved_failure_count:
             self.save_ledger()
         if self._dashboard:
             self._dashboard.show(pace, self._tally, [*self._plan.refused, *failures])
 
     def save_ledger(self) -> None:
         write_ledger(self._states.store.root, self._ledger())
-        self._saved_failures = len(self._states.failed)
+        self._saved_failure_count = len(self._states.failed)
 
     def close_dashboard(self) -> None:
         if self._dashboard:
             self._dashboard.close()
 
     def _describe_start(self) -> None:
-        earlier = self._start.earlier
-        for change in describe_changes(earlier, self._ledger()) if earlier else ():
+        earlier_ledger = self._start.earlier
+        for change in describe_changes(earlier_ledger, self._ledger()) if earlier_ledger else ():
             self._reporter.say(change)
-        if finished := sum(bool(self._states.finished(unit.name)) for unit in self._plan.units):
-            self._reporter.say(f"Keeping {finished:,} finished units of work.")
+        if finished_count := sum(
+            bool(self._states.finished(unit.name)) for unit in self._plan.units
+        ):
+            self._reporter.say(f"Keeping {finished_count:,} finished units of work.")
 
     def _ledger(self) -> Ledger:
         return self._plan.ledger(self._start.request, self._warnings.duplicates)

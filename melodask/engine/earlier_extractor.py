@@ -1,4 +1,4 @@
-"""A run that is older than `pitch.extractor` keeps Melodia, until its job names another."""
+"""This module keeps Melodia in a run older than `pitch.extractor`, until a job names another."""
 
 from __future__ import annotations
 
@@ -23,10 +23,12 @@ _HOW_TO_SWITCH = (
 
 
 def with_earlier_extractor(job: Job, root: Path) -> tuple[Job, bool]:
-    """The result is the job to do in the folder `root`, and whether that run keeps Melodia."""
+    """This function returns the job to do in `root`, and whether that run keeps Melodia."""
     request = read_request(root) if root.is_dir() else None
-    is_settled = request is not None and "pitch.extractor" in request.settings
-    if not (request.keeps_melodia if request and is_settled else _has_only_melodia(root)):
+    request_has_extractor = request is not None and "pitch.extractor" in request.settings
+    if not (
+        request.keeps_melodia if request and request_has_extractor else _has_only_melodia(root)
+    ):
         return job, False
     if "extractor" in job.settings.pitch.model_fields_set:
         return job, job.settings.pitch.extractor == UNNAMED_EXTRACTOR.name
@@ -34,7 +36,7 @@ def with_earlier_extractor(job: Job, root: Path) -> tuple[Job, bool]:
         pitch = make_settings(job.settings.dotted(), EARLIER_SETTINGS).pitch
     except SettingsError as error:
         raise SettingsError(f"{root}: has its pitch from Melodia, and {error}") from None
-    if not is_settled:
+    if not request_has_extractor:
         _log.warning("%s: keeps its pitch from Melodia. %s", root, _HOW_TO_SWITCH)
     return dataclasses.replace(job, settings=job.settings.model_copy(update={"pitch": pitch})), True
 

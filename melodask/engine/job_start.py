@@ -1,4 +1,4 @@
-"""What the driver starts from: the collection as it is now, or as the run's last job saw it."""
+"""This module gathers a driver's inputs, from the source as it is now or from the ledger."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 
 class JobStart(NamedTuple):
-    """This is all that a driver starts from."""
+    """A job start holds the request and the inputs from which a driver plans."""
 
     request: Request
     job: Job
@@ -31,6 +31,10 @@ class JobStart(NamedTuple):
 
 
 def start_from_source(request: Request, job: Job | None, store: UnitStore) -> JobStart:
+    """This function digests a source's files, and stores its annotations in the run.
+
+    If `job` is None, it is loaded from the request.
+    """
     job = job or load_job(Path(request.source), EARLIER_SETTINGS | request.settings)
     earlier = read_ledger(store.root)
     files = digest_files(job.recordings, earlier)
@@ -41,25 +45,32 @@ def start_from_source(request: Request, job: Job | None, store: UnitStore) -> Jo
 
 
 def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
-    """The recordings of the ledger. Only those that lack a result are looked up at the source."""
+    """This function takes the recordings from the ledger, as the run's last job saw them.
+
+    Only those that lack a result are looked up at the source.
+    """
     ledger = read_ledger(store.root)
     if ledger is None or ledger.request not in ("", request.digest):  # it was never planned
         return start_from_source(request, None, store)
     settings = stored_settings(request.settings)
-    lacking = {entry.id for entry in ledger.recordings if not _is_whole(entry, store)}
-    found = _looked_up(lacking, Path(request.source), settings)
-    now = digest_files(list(found.values()), ledger)
-    reasons = {failure.recording: failure.error for failure in ledger.failures}
+    incomplete_ids = {
+        entry.id for entry in ledger.recordings if not _has_intact_units(entry, store)
+    }
+    at_source = _recordings_at_source(incomplete_ids, Path(request.source), settings)
+    current_files = digest_files(list(at_source.values()), ledger)
+    errors = {failure.recording: failure.error for failure in ledger.failures}
     recordings, files, annotations = [], dict[str, InputFile | str](), dict[str, str]()
     for entry in ledger.recordings:
         # A recording whose file has gone keeps what the run still has of it.
-        if entry.id in found and (isinstance(now[entry.id], InputFile) or not entry.file):
-            recordings.append(found[entry.id])
-            files[entry.id] = now[entry.id]
+        if entry.id in at_source and (
+            isinstance(current_files[entry.id], InputFile) or not entry.file
+        ):
+            recordings.append(at_source[entry.id])
+            files[entry.id] = current_files[entry.id]
             annotations |= store_annotations(recordings[-1:], store)
         else:
-            recordings.append(_as_planned(entry))
-            files[entry.id] = entry.file or reasons[entry.id]
+            recordings.append(_recording_of_entry(entry))
+            files[entry.id] = entry.file or errors[entry.id]
             if "annotations" in entry.units:
                 annotations[entry.id] = entry.units["annotations"]
     job = Job(Path(request.source), recordings, settings, None)
@@ -68,23 +79,24 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     )
 
 
-def _is_whole(entry: RecordingEntry, store: UnitStore) -> bool:
-    own = [entry.units.get(stage) for stage in ("pitch", "candidates")]
-    own += [entry.units["annotations"]] if "annotations" in entry.units else []
-    return all(name and store.is_intact(name) for name in own)
+def _has_intact_units(entry: RecordingEntry, store: UnitStore) -> bool:
+    unit_names = [entry.units.get(stage) for stage in ("pitch", "candidates")]
+    unit_names += [entry.units["annotations"]] if "annotations" in entry.units else []
+    return all(name and store.is_intact(name) for name in unit_names)
 
 
-def _looked_up(ids: set[str], source: Path, settings: Settings) -> dict[str, Recording]:
+def _recordings_at_source(ids: set[str], source: Path, settings: Settings) -> dict[str, Recording]:
     if not ids:
         return {}
     try:
-        return {one.id: one for one in read_collection(source, settings.input) if one.id in ids}
+        recordings = read_collection(source, settings.input)
+        return {recording.id: recording for recording in recordings if recording.id in ids}
     except InputError as error:
         _log.warning("%s, so recordings stay as the last job saw them", error)
         return {}
 
 
-def _as_planned(entry: RecordingEntry) -> Recording:
+def _recording_of_entry(entry: RecordingEntry) -> Recording:
     is_pitch = entry.file and kind_of(entry.units["pitch"]) == "pitch"
     return Recording(
         entry.id,

@@ -19,7 +19,7 @@ from melodask.io.collection.source import Job
 def execute_job(
     job: Job, out: str | os.PathLike[str] | None, until: str | None, options: WorkerOptions
 ) -> Path:
-    """This runs or resumes a job, and returns the folder of its run."""
+    """This function runs or resumes a job, and returns the folder of its run."""
     request, job, root = new_request(job, out, until)
     choice = choose_cluster(job.settings.cluster, options)
     choice.warn_of_unused(job.settings.cluster.model_fields_set)
@@ -30,7 +30,7 @@ def execute_job(
 
 
 def retry_job(root: Path, changes: Mapping[str, Any], options: WorkerOptions) -> None:
-    """This repeats a run's last job, with `changes` to its cluster settings."""
+    """This function repeats a run's last job, with `changes` to its cluster settings."""
     request, settings = stored_request(root, changes)
     choice = choose_cluster(settings.cluster, options)
     choice.warn_of_unused(cluster_keys_in(changes))

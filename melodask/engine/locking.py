@@ -14,7 +14,7 @@ from melodask.store.units import UnitStore
 
 @contextlib.contextmanager
 def locked_for_job(root: Path, request: Request) -> Iterator[UnitStore]:
-    """This locks a run for a new job, whose request replaces that of the last one."""
+    """This function locks a run for a new job, whose request replaces that of the last job."""
     with writing(root) as store:
         refuse_if_queued(root)
         remove_submission(root)
@@ -24,7 +24,7 @@ def locked_for_job(root: Path, request: Request) -> Iterator[UnitStore]:
 
 @contextlib.contextmanager
 def locked_for_additions(root: Path) -> Iterator[UnitStore]:
-    """This locks a run for units that belong to no job, and so that no retry would compute."""
+    """This function locks a run for units that belong to no job, which no retry computes."""
     try:
         with writing(root) as store:
             refuse_if_queued(root)

@@ -14,11 +14,11 @@ from melodask.results.reader import RunReader
 from melodask.stages.unit import AnyUnit, UnitStates
 from melodask.store.ledger import Failure
 
-_MOST_NAMED = 3
+_MOST_FAILURES_NAMED = 3
 
 
 def compute_on_request(reader: RunReader, units: Sequence[AnyUnit], options: WorkerOptions) -> None:
-    """This computes the units that the run lacks, and raises an error if any of them fails.
+    """This function computes the units that the run lacks, and raises an error if any fails.
 
     If none is missing, it takes no lock and starts no cluster.
     """
@@ -37,10 +37,10 @@ def compute_on_request(reader: RunReader, units: Sequence[AnyUnit], options: Wor
 
 
 def describe_failures(failures: Sequence[Failure]) -> str:
-    """This names the first few failed units, each with its cause and its host."""
-    named = [
+    """This function names the first few failed units, each with its cause and its host."""
+    descriptions = [
         f"{failure.unit} failed{f' on {failure.host}' if failure.host else ''}: {failure.error}"
-        for failure in sorted(failures, key=lambda failure: failure.unit)[:_MOST_NAMED]
+        for failure in sorted(failures, key=lambda failure: failure.unit)[:_MOST_FAILURES_NAMED]
     ]
-    others = len(failures) - len(named)
-    return "; ".join(named + [f"{others} more failed"] * bool(others))
+    unnamed_count = len(failures) - len(descriptions)
+    return "; ".join(descriptions + [f"{unnamed_count} more failed"] * bool(unnamed_count))

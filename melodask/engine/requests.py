@@ -1,4 +1,4 @@
-"""Check what a command asks for, and put it in a form that a later command can repeat."""
+"""This module checks what a command asks for, and puts it in a form that can be repeated."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from melodask.store.request import Request, is_cluster_key, read_request
 def new_request(
     job: Job, out: str | os.PathLike[str] | None, until: str | None
 ) -> tuple[Request, Job, Path]:
-    """This returns the request, the job as its run will do it, and the folder of that run."""
+    """This function returns the request, the job as its run will do it, and the run's folder."""
     if until is not None and until not in JOB_STAGES:
         raise SettingsError(f"unknown stage '{until}': choose from {', '.join(JOB_STAGES)}")
     folder = job.out if out is None else Path(out)
@@ -31,7 +31,7 @@ def new_request(
     job, keeps_melodia = with_earlier_extractor(job, folder)
     request = Request(
         source=str(job.source.absolute()),
-        settings=_from_anywhere(job.settings),
+        settings=_with_absolute_paths(job.settings),
         until=until or JOB_STAGES[-1],
         keeps_melodia=keeps_melodia,
     )
@@ -39,7 +39,10 @@ def new_request(
 
 
 def stored_request(root: Path, changes: Mapping[str, Any]) -> tuple[Request, Settings]:
-    """That of a run's last job, on a cluster that may be changed."""
+    """This function returns the request and the settings of a run's last job.
+
+    `changes` may hold only cluster settings.
+    """
     check_keys(changes)
     for key, _ in flatten(changes):
         if not is_cluster_key(key):
@@ -56,15 +59,15 @@ def stored_request(root: Path, changes: Mapping[str, Any]) -> tuple[Request, Set
         request = Request(source=ledger.source, settings=ledger.settings, until=ledger.until)
     settings = stored_settings(request.settings, changes)
     # With the keys of a later release, it would pass for a new request, and need its source.
-    kept = {
+    request_settings = {
         key: value
-        for key, value in _from_anywhere(settings).items()
+        for key, value in _with_absolute_paths(settings).items()
         if key in request.settings or is_cluster_key(key)
     }
-    return request.model_copy(update={"settings": kept}), settings
+    return request.model_copy(update={"settings": request_settings}), settings
 
 
-def _from_anywhere(settings: Settings) -> dict[str, Any]:
+def _with_absolute_paths(settings: Settings) -> dict[str, Any]:
     values = settings.dotted()
-    paths = (key for key in PATH_SETTINGS if values[key])
-    return values | {key: str(Path(values[key]).expanduser().absolute()) for key in paths}
+    path_keys = (key for key in PATH_SETTINGS if values[key])
+    return values | {key: str(Path(values[key]).expanduser().absolute()) for key in path_keys}

@@ -1,4 +1,4 @@
-"""Put a job's driver in SLURM's queue, and be that driver."""
+"""This module puts a job's driver in SLURM's queue, and runs that driver when it starts."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ from melodask.store.units import UnitStore
 
 _MOST_IDLE_DRIVERS = 5
 _NOTICE_SECONDS = 120  # before the wall time, or a sixth of a shorter one
-_SECONDS_FOR_THE_LOCK = 120  # `submit` may still hold it
+_LOCK_TIMEOUT_SECONDS = 120  # `submit` may still hold it
 
 
 class OutOfTime(KeyboardInterrupt):
@@ -54,7 +54,7 @@ def submit_driver(
     settings: Mapping[str, Any],
     until: str | None,
 ) -> JobReport:
-    """This checks a job, or the retry of a run, and puts its driver in SLURM's queue."""
+    """This function checks a job, or the retry of a run, and queues its driver on SLURM."""
     is_retry = is_run(source)
     if is_retry:
         if out is not None or until is not None:
@@ -89,39 +89,45 @@ def submit_driver(
 
 
 def drive_submitted(root: Path) -> bool:
-    """What the driver's job runs. Returns False if a recording or shard failed."""
+    """This function runs in the driver's job. It returns False if a recording or shard failed."""
     reporter, job_id = Reporter(quiet=False), os.environ["SLURM_JOB_ID"]
     reporter.say(f"Job {job_id} started on {socket.gethostname()} at {time.strftime('%F %T')}.")
-    with writing(root, patience_seconds=_SECONDS_FOR_THE_LOCK) as store:
+    with writing(root, patience_seconds=_LOCK_TIMEOUT_SECONDS) as store:
         submission = read_submission(root)
         if submission is None or submission.job_id != job_id:
             raise RunError(f"{root}: has been given to another job since")
         request, settings = stored_request(root, {})
         submission.outcome, units_before = "", _count_units(store)
         try:
-            failures = _drive(request, submission, store, settings.cluster, reporter)
+            failure_count = _drive_and_count_failures(
+                request, submission, store, settings.cluster, reporter
+            )
         except OutOfTime:
             is_idle = _count_units(store) == units_before
             submission.idle_drivers = submission.idle_drivers + 1 if is_idle else 0
-            _hand_over(submission, settings.cluster, root)
+            _enqueue_next_driver(submission, settings.cluster, root)
             reporter.say(f"Out of wall time: job {submission.job_id} carries on.")
             return True
         except BaseException as error:
-            _end(submission, root, _outcome_of(error))
+            _record_outcome(submission, root, _outcome_of(error))
             raise
-        _end(submission, root, f"finished, but {failures} failed" if failures else "finished")
+        _record_outcome(
+            submission,
+            root,
+            f"finished, but {failure_count} failed" if failure_count else "finished",
+        )
         reporter.say(f"Job {job_id} {submission.outcome}.")
-        return not failures
+        return not failure_count
 
 
-def _drive(
+def _drive_and_count_failures(
     request: Request,
     submission: Submission,
     store: UnitStore,
     cluster: ClusterSettings,
     reporter: Reporter,
 ) -> int:
-    def note_dashboard(link: str) -> None:
+    def save_dashboard_link(link: str) -> None:
         submission.dashboard = link
         write_submission(store.root, submission)
 
@@ -131,12 +137,12 @@ def _drive(
         if submission.is_retry
         else start_from_source(request, None, store)
     )
-    drive(start, store, choose_cluster(cluster, WorkerOptions()), reporter, note_dashboard)
+    drive(start, store, choose_cluster(cluster, WorkerOptions()), reporter, save_dashboard_link)
     ledger = read_ledger(store.root)
     return len(ledger.failures) if ledger else 0
 
 
-def _hand_over(submission: Submission, cluster: ClusterSettings, root: Path) -> None:
+def _enqueue_next_driver(submission: Submission, cluster: ClusterSettings, root: Path) -> None:
     try:
         if submission.idle_drivers >= _MOST_IDLE_DRIVERS:
             raise RunError(
@@ -145,12 +151,12 @@ def _hand_over(submission: Submission, cluster: ClusterSettings, root: Path) -> 
             )
         _enqueue(submission, cluster, root, f"--dependency=afterany:{submission.job_id}")
     except MelodaskError as error:
-        _end(submission, root, _outcome_of(error))
+        _record_outcome(submission, root, _outcome_of(error))
         raise
 
 
 def _enqueue(submission: Submission, cluster: ClusterSettings, root: Path, *options: str) -> None:
-    notice = min(_NOTICE_SECONDS, max(slurm.driver_seconds(cluster), 60) // 6)
+    notice_seconds = min(_NOTICE_SECONDS, max(slurm.driver_seconds(cluster), 60) // 6)
     lines = [
         f"{slurm.python_command('melodask.cli.batch', root)} &",
         "driver=$!",
@@ -163,7 +169,7 @@ def _enqueue(submission: Submission, cluster: ClusterSettings, root: Path, *opti
         "exit $status",
     ]
     submission.job_id = slurm.submit(
-        [*slurm.driver_request(cluster), f"--signal=B:USR1@{notice}", *options],
+        [*slurm.driver_request(cluster), f"--signal=B:USR1@{notice_seconds}", *options],
         slurm.script(cluster, Path(submission.folder), lines),
         name=slurm.driver_name(root),
         logs=root / slurm.LOGS,
@@ -176,7 +182,7 @@ def _enqueue(submission: Submission, cluster: ClusterSettings, root: Path, *opti
         raise
 
 
-def _end(submission: Submission, root: Path, outcome: str) -> None:
+def _record_outcome(submission: Submission, root: Path, outcome: str) -> None:
     submission.outcome = outcome
     with contextlib.suppress(OSError):  # a full disk must not hide the error that says so
         write_submission(root, submission)

@@ -1,4 +1,4 @@
-"""This module gives a study its run: the user's own, or a temporary one that workers can see."""
+"""This module opens the run for a study: the user's, or a temporary one that workers can see."""
 
 from __future__ import annotations
 
@@ -30,9 +30,10 @@ def open_or_run(
     until: str = "candidates",
     defaults: Mapping[str, Any] | None = None,
 ) -> Iterator[RunReader]:
-    """This opens a run as it is, or takes any other source to a stage in a temporary run.
+    """This function opens a run as it is, or mines any other source into a temporary run.
 
-    The user's `settings` win over the `defaults` that the study needs.
+    That job stops after the stage `until`. The user's `settings` win over the `defaults` that
+    the study needs.
     """
     source = Path(source)
     if (source / METADATA).exists():
@@ -60,7 +61,7 @@ def open_or_run(
 
 @contextlib.contextmanager
 def _temporary_folder(job: Job, choice: ClusterChoice) -> Iterator[Path]:
-    refusals = []
+    reasons = []
     for parent in _possible_parents(job, choice):
         try:
             # It is hidden, so that no walk of a collection's folder takes it for music.
@@ -68,21 +69,24 @@ def _temporary_folder(job: Job, choice: ClusterChoice) -> Iterator[Path]:
                 prefix=".melodask-", dir=parent, ignore_cleanup_errors=True
             )
         except OSError as error:
-            refusals.append(f"{parent} cannot be written: {error.strerror}")
+            reasons.append(f"{parent} cannot be written: {error.strerror}")
             continue
-        with folder as name:
-            if choice.kind != "existing" or _workers_see(name, choice.settings):
-                yield Path(name)
+        with folder as path:
+            if choice.kind != "existing" or _workers_see(path, choice.settings):
+                yield Path(path)
                 return
-        refusals.append(f"the workers do not see {parent}")
+        reasons.append(f"the workers do not see {parent}")
     raise SettingsError(
-        f"there is no place for a temporary run ({'; '.join(refusals)}): "
+        f"there is no place for a temporary run ({'; '.join(reasons)}): "
         "name one with cluster.scratch"
     )
 
 
 def _possible_parents(job: Job, choice: ClusterChoice) -> list[Path]:
-    """Other nodes do not see this machine's temporary folder, but they must see the source."""
+    """This function lists the folders that could hold a temporary run, best first.
+
+    Other nodes do not see this machine's temporary folder, but they must see the source.
+    """
     if choice.settings.scratch:
         return [Path(choice.settings.scratch).expanduser().absolute()]
     source, local = job.source.absolute(), Path(tempfile.gettempdir())

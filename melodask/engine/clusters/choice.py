@@ -13,7 +13,6 @@ from melodask.settings.cluster import kind_using
 
 _log = logging.getLogger(__name__)
 
-
 _HOW_TO_USE_SLURM = ". To use SLURM, set cluster.kind=slurm"
 _PLACES = {"local": "this machine", "existing": "an existing scheduler", "slurm": "SLURM"}
 
@@ -37,10 +36,11 @@ class ClusterChoice(NamedTuple):
         return self.settings.chosen_kind
 
     def describe(self) -> str:
+        """This method returns a sentence that says where the work runs, and why."""
         return f"Running on {_PLACES[self.kind]}, because {self.reason}."
 
     def warn_of_unused(self, given_keys: Iterable[str]) -> None:
-        """This names the keys that the user gave, but that belong to another kind of cluster."""
+        """This method warns of given keys that belong to another kind of cluster."""
         unused: dict[str, list[str]] = defaultdict(list)
         for key in sorted(given_keys):
             kind = kind_using(key)
@@ -59,7 +59,7 @@ class ClusterChoice(NamedTuple):
 
 
 def choose_cluster(cluster: ClusterSettings, options: WorkerOptions) -> ClusterChoice:
-    """This applies the options `workers` and `scheduler`, which win over the settings."""
+    """This function applies the options `workers` and `scheduler`, which win over settings."""
     workers, scheduler = options.workers, options.scheduler
     if workers is not None and workers < 1:
         raise SettingsError(f"workers = {workers}: should be at least 1")
@@ -79,6 +79,6 @@ def choose_cluster(cluster: ClusterSettings, options: WorkerOptions) -> ClusterC
 
 
 def cluster_keys_in(settings: Mapping[str, Any]) -> list[str]:
-    """This returns the names of the cluster's keys among nested or dotted settings."""
+    """This function returns the names of the cluster's keys among nested or dotted settings."""
     keys = (key.partition(".") for key, _ in flatten(settings))
     return [name for section, _, name in keys if section == "cluster" and name]

@@ -1,4 +1,4 @@
-"""Reach the cluster that the settings describe."""
+"""This module connects to the cluster that the settings describe."""
 
 from __future__ import annotations
 
@@ -23,19 +23,23 @@ _log = logging.getLogger(__name__)
 
 
 class Connection(NamedTuple):
+    """A connection is a Dask client, with a way to adjust the number of its workers."""
+
     client: Client
-    tend: Callable[[Backlog], None] = lambda _: None  # keeps up the workers; call it often
+    # It keeps enough worker jobs in SLURM's queue, so call it often.
+    scale_workers: Callable[[Backlog], None] = lambda _: None
 
 
 @contextlib.contextmanager
 def connect(
     cluster: ClusterSettings, root: Path, say: Callable[[str], None]
 ) -> Iterator[Connection]:
+    """This function starts or reaches a cluster, and afterwards stops what it started."""
     if cluster.chosen_kind == "slurm":
         from melodask.engine.clusters.worker_jobs import worker_jobs  # slow to import
 
-        with worker_jobs(cluster, root, say) as (client, tend):
-            yield Connection(client, tend)
+        with worker_jobs(cluster, root, say) as (client, scale_workers):
+            yield Connection(client, scale_workers)
     else:
         is_local = cluster.chosen_kind == "local"
         with local_client(cluster) if is_local else existing_client(cluster) as client:
@@ -43,7 +47,7 @@ def connect(
 
 
 class LazyCluster(contextlib.ExitStack):
-    """This connects when it is first needed, so a command with nothing to do starts no worker."""
+    """A lazy cluster connects when first needed, so a command with no work starts no worker."""
 
     def __init__(self, choice: ClusterChoice, root: Path, say: Callable[[str], None]) -> None:
         super().__init__()
@@ -56,6 +60,7 @@ class LazyCluster(contextlib.ExitStack):
 
 
 def existing_client(cluster: ClusterSettings) -> Client:
+    """This function connects to a running scheduler, and warns if a remote one has no TLS."""
     address = str(cluster.address)
     security = read_credentials(Path(cluster.credentials)) if cluster.credentials else None
     if security and "://" not in address:

@@ -11,7 +11,7 @@ _ALLOCATION_VARIABLES = ("SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK")
 
 
 def usable_cores() -> int:
-    """This returns the least of the CPU affinity, the control group's quota and the allocation."""
+    """This function returns the least of the CPU affinity, cgroup quota and SLURM allocation."""
     cores: int = dask.system.cpu_count()
     for variable in _ALLOCATION_VARIABLES:
         if (allocated := os.environ.get(variable, "")).isdecimal() and int(allocated):

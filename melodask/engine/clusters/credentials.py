@@ -1,4 +1,4 @@
-"""One TLS certificate and key, shared by a cluster's scheduler, workers and client."""
+"""This module handles the TLS certificate and key that scheduler, workers and client share."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ _CERTIFICATE, _KEY = "cert.pem", "key.pem"
 
 
 def read_credentials(folder: Path) -> Security:
+    """This function loads a folder's certificate and key, unless other users can read the key."""
     certificate, key = (folder.expanduser().absolute() / name for name in (_CERTIFICATE, _KEY))
     try:
         ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_cert_chain(certificate, key, password="")
@@ -28,7 +29,9 @@ def read_credentials(folder: Path) -> Security:
     if _is_open_to_others(key) and _is_open_to_others(key.parent):
         raise SettingsError(f"{key}: other users can read it, and so run code as you: chmod 600 it")
     # Dask takes a path with a line break in it for the file's text.
-    public, private = (p.read_text() if "\n" in str(p) else str(p) for p in (certificate, key))
+    public, private = (
+        path.read_text() if "\n" in str(path) else str(path) for path in (certificate, key)
+    )
     files = {"tls_ca_file": public}
     for role in ("client", "scheduler", "worker"):
         files |= {f"tls_{role}_cert": public, f"tls_{role}_key": private}
@@ -37,14 +40,17 @@ def read_credentials(folder: Path) -> Security:
 
 @contextlib.contextmanager
 def own_credentials(root: Path) -> Iterator[Security]:
-    """New ones in the run, for as long as the block lasts. An earlier job's workers lack them."""
-    folder, made = root / FOLDER, Security.temporary()
+    """This function keeps new credentials in the run, for as long as the block lasts.
+
+    An earlier job's workers lack them.
+    """
+    folder, generated = root / FOLDER, Security.temporary()
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(mode=0o700)
     try:
         if _is_open_to_others(folder):
             raise RunError(f"{root}: its file system cannot keep a key private: put it elsewhere")
-        for name, text in ((_CERTIFICATE, made.tls_ca_file), (_KEY, made.tls_client_key)):
+        for name, text in ((_CERTIFICATE, generated.tls_ca_file), (_KEY, generated.tls_client_key)):
             (folder / name).touch(mode=0o600)
             (folder / name).write_text(text)
         yield read_credentials(folder)

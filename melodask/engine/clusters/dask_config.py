@@ -1,4 +1,4 @@
-"""Dask's configuration for the schedulers and workers that melodask starts."""
+"""This module holds Dask's configuration for the schedulers and workers that melodask starts."""
 
 DASK_CONFIG = {
     # The sampling profiler and the event loop's watchdog cost time that small machines notice.
@@ -8,6 +8,6 @@ DASK_CONFIG = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
     # Tasks are long, so one that waits behind another could better go to the next free core.
     "distributed.scheduler.worker-saturation": 1.0,
-    # After its second death a task comes back to the driver, which runs it apart.
+    # After its second death a task comes back to the driver, which runs it in isolation.
     "distributed.scheduler.allowed-failures": 1,
 }

@@ -1,4 +1,4 @@
-"""Keep the wanted number of worker jobs in the queue.
+"""This module keeps the wanted number of worker jobs in SLURM's queue.
 
 It goes by the queue, and not by the workers that Dask sees: Dask never misses a job that ends
 before its workers join.
@@ -17,21 +17,24 @@ from melodask.engine.progress.pace import Backlog
 from melodask.errors import RunError
 from melodask.settings import ClusterSettings
 
-_SECONDS_BETWEEN_LOOKS = 5
+_SECONDS_BETWEEN_POLLS = 5
 _WORK_SECONDS_FOR_A_CORE = 60  # less is not worth a wait in the queue
 _SECONDS_BEFORE_SHRINKING = 60  # the next stage may want the jobs that the last one left idle
 _SECONDS_AFTER_A_REJECTION = 60
-_LEAST_FRUITLESS_JOBS = 5
+_LEAST_JOBS_WITHOUT_PROGRESS = 5
 
 
-class Jobs(Protocol):
+class WorkerJobs(Protocol):
+    """These are a cluster's worker jobs, by their SLURM ids."""
+
     def resize(self, size: int, *, without: Collection[str]) -> tuple[set[str], list[str]]: ...
 
     def busy_jobs(self) -> set[str]: ...
 
 
 def wanted_jobs(settings: ClusterSettings, backlog: Backlog) -> int:
-    """
+    """This function returns how many worker jobs a backlog is worth, within the settings.
+
     >>> adaptive = ClusterSettings(cores=8, max_jobs=10)
     >>> [wanted_jobs(adaptive, Backlog(units, 90 * units)) for units in (1, 20, 5000)]
     [1, 3, 10]
@@ -43,62 +46,80 @@ def wanted_jobs(settings: ClusterSettings, backlog: Backlog) -> int:
 
 
 class Keeper:
+    """This class replaces worker jobs that end, and adapts their number to the backlog."""
+
     def __init__(
-        self, jobs: Jobs, settings: ClusterSettings, root: Path, say: Callable[[str], None]
+        self, jobs: WorkerJobs, settings: ClusterSettings, root: Path, say: Callable[[str], None]
     ) -> None:
         self._jobs, self._settings, self._root, self._say = jobs, settings, root, say
-        self._ids: set[str] = set()
-        self._looked = self._rejected = -math.inf
-        self._all_needed = time.monotonic()
-        self._backlog, self._fruitless = Backlog(0, 0), 0
-        self._said = ""
+        self._job_ids: set[str] = set()
+        self._last_poll_time = self._last_rejection_time = -math.inf
+        self._last_time_without_surplus = time.monotonic()
+        self._backlog, self._jobs_without_progress = Backlog(0, 0), 0
+        self._last_message = ""
 
     def tend(self, backlog: Backlog) -> None:
+        """This method polls the queue if that is due, and then adds or cancels worker jobs.
+
+        It raises `RunError` if job after job ends with no work done.
+        """
         now = time.monotonic()
-        if now - self._looked < _SECONDS_BETWEEN_LOOKS:
+        if now - self._last_poll_time < _SECONDS_BETWEEN_POLLS:
             return
-        self._looked = now
+        self._last_poll_time = now
         try:
             queue = {job.id: job for job in slurm.queued(slurm.worker_name(self._root))}
         except slurm.SlurmError as error:  # the workers go on while the controller is down
-            self._tell(f"SLURM does not answer: {error}")
+            self._say_if_new(f"SLURM does not answer: {error}")
             return
-        queue = {i: job for i, job in queue.items() if i in self._ids and job.state != "COMPLETING"}
-        ended, size = self._ids - queue.keys(), wanted_jobs(self._settings, backlog)
+        queue = {
+            job_id: job
+            for job_id, job in queue.items()
+            if job_id in self._job_ids and job.state != "COMPLETING"
+        }
+        ended, wanted_count = self._job_ids - queue.keys(), wanted_jobs(self._settings, backlog)
         if ended:
             self._say(f"Worker jobs that ended: {', '.join(sorted(ended))}.")
-        self._fruitless = (self._fruitless if backlog == self._backlog else 0) + len(ended)
+        if backlog != self._backlog:
+            self._jobs_without_progress = 0
+        self._jobs_without_progress += len(ended)
         self._backlog = backlog
-        self._check_is_fruitful(size)
-        surplus = self._surplus(queue, size, now)
-        if queue and now - self._rejected < _SECONDS_AFTER_A_REJECTION:
-            size = 0
-        self._ids, rejections = self._jobs.resize(size, without=ended | surplus)
+        self._check_progress(wanted_count)
+        surplus = self._surplus_jobs(queue, wanted_count, now)
+        if queue and now - self._last_rejection_time < _SECONDS_AFTER_A_REJECTION:
+            wanted_count = 0
+        self._job_ids, rejections = self._jobs.resize(wanted_count, without=ended | surplus)
         if rejections:
-            self._rejected = now
-            self._fruitless += not self._ids
-            self._tell(f"SLURM rejects a worker job: {rejections[0]}")
+            self._last_rejection_time = now
+            self._jobs_without_progress += not self._job_ids
+            self._say_if_new(f"SLURM rejects a worker job: {rejections[0]}")
         elif queue and all(job.state == "PENDING" for job in queue.values()):
             reasons = ", ".join(sorted({job.reason for job in queue.values()}))
-            self._tell(f"The worker jobs wait in the queue: {reasons}.")
+            self._say_if_new(f"The worker jobs wait in the queue: {reasons}.")
 
-    def _surplus(self, queue: Mapping[str, slurm.Queued], size: int, now: float) -> set[str]:
-        if len(queue) <= size:
-            self._all_needed = now
-        if now - self._all_needed < _SECONDS_BEFORE_SHRINKING:
+    def _surplus_jobs(
+        self, queue: Mapping[str, slurm.Queued], wanted_count: int, now: float
+    ) -> set[str]:
+        if len(queue) <= wanted_count:
+            self._last_time_without_surplus = now
+        if now - self._last_time_without_surplus < _SECONDS_BEFORE_SHRINKING:
             return set()
-        idle = sorted(queue.keys() - self._jobs.busy_jobs(), key=lambda i: bool(queue[i].node))
-        return set(idle[: len(queue) - size])
+        idle = sorted(
+            queue.keys() - self._jobs.busy_jobs(), key=lambda job_id: bool(queue[job_id].node)
+        )
+        return set(idle[: len(queue) - wanted_count])
 
-    def _check_is_fruitful(self, size: int) -> None:
-        if self._fruitless >= max(_LEAST_FRUITLESS_JOBS, 2 * size) and not self._jobs.busy_jobs():
+    def _check_progress(self, wanted_count: int) -> None:
+        limit = max(_LEAST_JOBS_WITHOUT_PROGRESS, 2 * wanted_count)
+        if self._jobs_without_progress >= limit and not self._jobs.busy_jobs():
             raise RunError(
-                f"{self._fruitless} worker jobs in a row ended with no work done. {self._why()}"
+                f"{self._jobs_without_progress} worker jobs in a row ended with no work done. "
+                f"{self._describe_cause()}"
             )
 
-    def _why(self) -> str:
-        if self._rejected >= self._looked - 2 * _SECONDS_BETWEEN_LOOKS:
-            return self._said
+    def _describe_cause(self) -> str:
+        if self._last_rejection_time >= self._last_poll_time - 2 * _SECONDS_BETWEEN_POLLS:
+            return self._last_message
         logs = list((self._root / slurm.LOGS).glob("worker-*"))
         if not logs:
             return "They left no log: can the nodes write to the run's folder?"
@@ -106,7 +127,7 @@ class Keeper:
         last_lines = newest.read_text(errors="replace").splitlines()[-5:]
         return "\n  ".join([f"{newest} ends with:", *last_lines])
 
-    def _tell(self, message: str) -> None:
-        if message != self._said:
-            self._said = message
+    def _say_if_new(self, message: str) -> None:
+        if message != self._last_message:
+            self._last_message = message
             self._say(message)

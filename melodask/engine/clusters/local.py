@@ -1,4 +1,4 @@
-"""A cluster of processes that only this machine can reach."""
+"""This module starts a cluster of processes that only this machine can reach."""
 
 from __future__ import annotations
 
@@ -28,13 +28,14 @@ _LOCAL_CONFIG = DASK_CONFIG | {"distributed.scheduler.worker-ttl": None}
 
 @contextlib.contextmanager
 def local_client(settings: ClusterSettings) -> Iterator[Client]:
+    """This function starts local workers, and yields their client until the block ends."""
     with contextlib.ExitStack() as stack:
         stack.enter_context(dask.config.set(_LOCAL_CONFIG))
         stack.enter_context(_main_module_hidden())
         # Dask sets these for its workers in our own process, such as one thread for BLAS.
-        names = dask.config.get("distributed.nanny.pre-spawn-environ")
-        stack.enter_context(_environment_restored(names))
-        with _interrupts_held(), warnings.catch_warnings():
+        variable_names = dask.config.get("distributed.nanny.pre-spawn-environ")
+        stack.enter_context(_environment_restored(variable_names))
+        with _interrupts_deferred(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port .* is already in use")  # any free one will do
             cluster = LocalCluster(
                 n_workers=settings.workers or usable_cores(),
@@ -52,7 +53,7 @@ def local_client(settings: ClusterSettings) -> Iterator[Client]:
 
 
 def _close(cluster: LocalCluster) -> None:
-    """Kill the workers: a kernel cannot be interrupted, and a unit's writing is atomic."""
+    """This function kills the workers: a kernel cannot be interrupted, and writes are atomic."""
 
     async def kill_workers() -> None:
         nannies = cluster.workers.values()
@@ -60,23 +61,23 @@ def _close(cluster: LocalCluster) -> None:
             *(nanny.close(timeout=0.2) for nanny in nannies), return_exceptions=True
         )
 
-    with _interrupts_held():
+    with _interrupts_deferred():
         cluster.sync(kill_workers)
         cluster.close()
 
 
 @contextlib.contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Put off Ctrl-C until the block ends, and make the processes started in it deaf to it.
+def _interrupts_deferred() -> Iterator[None]:
+    """This function defers Ctrl-C until the block ends. Processes started in it ignore Ctrl-C.
 
     A terminal sends it to all of them, but only the driver can stop the job in order.
     """
     if threading.current_thread() is not threading.main_thread() or sys.platform == "win32":
         yield
         return
-    held = []
+    received_signals = []
     handlers = {
-        number: signal.signal(number, lambda number, _: held.append(number))
+        number: signal.signal(number, lambda number, _: received_signals.append(number))
         for number in (signal.SIGINT, signal.SIGTERM)
     }
     _start_resource_tracker()  # starting it later would undo the mask
@@ -87,12 +88,15 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         for number, handler in handlers.items():
             signal.signal(number, handler)
-        if held:
-            signal.raise_signal(held[0])
+        if received_signals:
+            signal.raise_signal(received_signals[0])
 
 
 def _start_resource_tracker() -> None:
-    """It frees a killed worker's semaphores; that is as planned, and needs no warning."""
+    """This function starts the tracker that frees a killed worker's semaphores.
+
+    That is as planned, so the tracker's warnings are turned off.
+    """
     with _environment_restored(["PYTHONWARNINGS"]):
         os.environ["PYTHONWARNINGS"] = "ignore"
         resource_tracker.ensure_running()
@@ -100,7 +104,10 @@ def _start_resource_tracker() -> None:
 
 @contextlib.contextmanager
 def _main_module_hidden() -> Iterator[None]:
-    """Keep workers from running the user's script again, so that it needs no `__main__` guard."""
+    """This function keeps workers from rerunning the user's script.
+
+    So the script needs no `__main__` guard.
+    """
     main = sys.modules["__main__"]
     spec, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
     try:
@@ -111,11 +118,11 @@ def _main_module_hidden() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _environment_restored(names: Iterable[str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in names}
+    saved_values = {name: os.environ.get(name) for name in names}
     try:
         yield
     finally:
-        for name, value in before.items():
+        for name, value in saved_values.items():
             os.environ.pop(name, None)
             if value is not None:
                 os.environ[name] = value

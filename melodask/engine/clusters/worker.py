@@ -1,4 +1,6 @@
-"""What a worker job runs: `python -m melodask.engine.clusters.worker RUN ADDRESS CORES`.
+"""This module is what a worker job runs.
+
+Its command is `python -m melodask.engine.clusters.worker RUN ADDRESS CORES`.
 
 The kernels release the GIL, so threads share a process with its libraries and compiled code. Each
 has few, because the Python between the kernels runs one thread at a time.
@@ -24,16 +26,17 @@ _MOST_THREADS = 2
 
 
 def threads_of_processes(cores: int) -> list[int]:
-    """
+    """This function shares a job's cores among processes, and returns each one's threads.
+
     >>> threads_of_processes(1), threads_of_processes(2), threads_of_processes(5)
     ([1], [2], [2, 2, 1])
     """
-    count = -(-cores // _MOST_THREADS)
-    return [len(range(first, cores, count)) for first in range(count)]
+    process_count = -(-cores // _MOST_THREADS)
+    return [len(range(first, cores, process_count)) for first in range(process_count)]
 
 
 async def _serve(root: str, scheduler: str, cores: str, interface: str = "") -> None:
-    """Ends when any process has lost the scheduler, so that the job is replaced whole."""
+    """This function works until any process loses the scheduler, so the job is replaced whole."""
     host = get_ip_interface(interface) if interface else get_ip(get_address_host(scheduler))
     nannies = [
         Nanny(
@@ -52,8 +55,8 @@ async def _serve(root: str, scheduler: str, cores: str, interface: str = "") -> 
         for number, threads in enumerate(threads_of_processes(int(cores)))
     ]
     await asyncio.gather(*nannies)
-    endings = [asyncio.create_task(nanny.finished()) for nanny in nannies]
-    await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
+    nanny_exits = [asyncio.create_task(nanny.finished()) for nanny in nannies]
+    await asyncio.wait(nanny_exits, return_when=asyncio.FIRST_COMPLETED)
     await asyncio.gather(*(nanny.close(timeout=1) for nanny in nannies), return_exceptions=True)
 
 

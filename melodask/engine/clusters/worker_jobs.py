@@ -1,4 +1,4 @@
-"""A scheduler in this process, with workers in SLURM jobs, through dask-jobqueue."""
+"""This module runs a scheduler here, and its workers in SLURM jobs, through dask-jobqueue."""
 
 from __future__ import annotations
 
@@ -36,6 +36,10 @@ _SECONDS_TO_LEAVE_THE_QUEUE = 8
 def worker_jobs(
     settings: ClusterSettings, root: Path, say: Callable[[str], None]
 ) -> Iterator[tuple[Client, Callable[[Backlog], None]]]:
+    """This function starts the scheduler, and yields its client and a function that scales it.
+
+    The worker jobs are cancelled when the block ends.
+    """
     slurm.check(slurm.worker_request(settings), "the workers' jobs")
     slurm.cancel_workers(root)  # those of a driver that was killed
     with contextlib.ExitStack() as stack:
@@ -43,12 +47,12 @@ def worker_jobs(
         security = stack.enter_context(own_credentials(root))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port .* is already in use")
-            cluster = _Cluster(
+            cluster = _WorkerCluster(
                 settings=settings,
                 root=root,
                 security=security,
                 scheduler_options={
-                    "host": _own_address(settings.interface),
+                    "host": _scheduler_host(settings.interface),
                     "port": 0,
                     "dashboard_address": settings.dashboard,
                 },
@@ -60,7 +64,7 @@ def worker_jobs(
         yield client, Keeper(cluster, settings, root, say).tend
 
 
-def _own_address(interface: str | None) -> str:
+def _scheduler_host(interface: str | None) -> str:
     try:
         return str(
             get_ip_interface(interface) if interface else socket.gethostbyname(socket.gethostname())
@@ -71,8 +75,11 @@ def _own_address(interface: str | None) -> str:
         ) from None
 
 
-class _Job(SLURMJob):
-    """dask-jobqueue's own script quotes nothing, and a rejection would be lost in its log."""
+class _WorkerJob(SLURMJob):
+    """A worker job writes and submits its script itself.
+
+    dask-jobqueue's own script quotes nothing, and a rejection would be lost in its log.
+    """
 
     def __init__(self, *args: Any, settings: ClusterSettings, root: Path, **options: Any) -> None:
         super().__init__(*args, cores=settings.cores, memory="1GB", processes=1, **options)
@@ -106,8 +113,8 @@ class _Job(SLURMJob):
         self.status = Status.closed
 
 
-class _Cluster(SLURMCluster):
-    job_cls = _Job
+class _WorkerCluster(SLURMCluster):
+    job_cls = _WorkerJob
 
     def __init__(self, *, root: Path, **options: Any) -> None:
         self._root, self._numbers = root, itertools.count()
@@ -117,26 +124,30 @@ class _Cluster(SLURMCluster):
         return f"job-{next(self._numbers)}"
 
     def _get_worker_security(self, _: object) -> None:
-        """Workers read the run's credentials, so no copy is written for them."""
+        """This method writes no copy of the credentials, since workers read the run's."""
 
     def resize(self, size: int, *, without: Collection[str]) -> tuple[set[str], list[str]]:
-        """Drop some jobs and add others up to `size`. Returns all ids, and any rejections."""
+        """This method drops the jobs in `without`, and adds others up to `size`.
+
+        It returns the ids of all the jobs, and the reasons for any rejections.
+        """
         return self.sync(self._resize, size, without)  # type: ignore[no-any-return]
 
     async def _resize(self, size: int, without: Collection[str]) -> tuple[set[str], list[str]]:
-        dropped = [n for n, job in self.workers.items() if job.job_id in (None, *without)]
+        dropped = [name for name, job in self.workers.items() if job.job_id in (None, *without)]
         await self.scale_down(dropped)
         self.scale(jobs=max(size, len(self.worker_spec)))
         await self
         jobs = self.workers.values()
-        return {j.job_id for j in jobs if j.job_id}, [j.rejection for j in jobs if j.rejection]
+        job_ids = {job.job_id for job in jobs if job.job_id}
+        return job_ids, [job.rejection for job in jobs if job.rejection]
 
     def busy_jobs(self) -> set[str]:
-        workers = list(self.scheduler.workers.values())
-        return {str(one.name).partition("-")[0] for one in workers if one.processing}
+        worker_states = list(self.scheduler.workers.values())
+        return {str(state.name).partition("-")[0] for state in worker_states if state.processing}
 
     def cancel_all(self) -> None:
-        """By name, which takes one call and also finds a job whose id was lost."""
+        """This method cancels by name, which takes one call and finds a job whose id was lost."""
         self.sync(self._correct_state)  # lets a submission that is under way end
         try:
             slurm.cancel_workers(self._root)

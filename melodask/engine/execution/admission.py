@@ -1,4 +1,4 @@
-"""Keep work from a worker that has another melodask, or does not see the run.
+"""This module keeps work from a worker that has another melodask, or does not see the run.
 
 What runs on the worker is a closure, which travels as its code. So it works with any melodask or
 none, and a task is unpacked only where it has been admitted.
@@ -19,25 +19,31 @@ _log = logging.getLogger(__name__)
 
 
 def guarded_call(root: Path) -> Callable[..., None]:
-    """Calls a pickled function, or raises `ConnectionRefusedError` on an unfit worker."""
-    objection = _objection(root)
+    """This function returns the callable through which a worker runs each pickled task.
 
-    def call(work: bytes, *_label_and_needs: object) -> None:
+    On an unfit worker, that callable raises `ConnectionRefusedError` instead.
+    """
+    refusal_reason = _make_worker_check(root)
+
+    def call(packed_task: bytes, *_label_and_needs: object) -> None:
         import pickle
         import zlib
 
-        if cause := objection():
+        if cause := refusal_reason():
             raise ConnectionRefusedError(cause)
-        pickle.loads(zlib.decompress(work))()
+        pickle.loads(zlib.decompress(packed_task))()
 
     return call
 
 
 def refuse_unfit_workers(client: Client, root: Path) -> None:
-    """Retire them. If all are unfit the fault is more likely here, so they are left running."""
-    answers = client.run(_objection(root), on_error="ignore")
-    unfit = {worker: cause for worker, cause in answers.items() if cause}
-    if unfit and len(unfit) == len(answers):
+    """This function retires the workers that have another melodask, or do not see the run.
+
+    If all are unfit the fault is more likely here, so it leaves them running and raises an error.
+    """
+    reasons = client.run(_make_worker_check(root), on_error="ignore")
+    unfit = {worker: cause for worker, cause in reasons.items() if cause}
+    if unfit and len(unfit) == len(reasons):
         worker, cause = min(unfit.items())
         raise SettingsError(f"every worker is refused: {worker} {cause}")
     for worker, cause in unfit.items():
@@ -46,18 +52,18 @@ def refuse_unfit_workers(client: Client, root: Path) -> None:
         client.retire_workers(list(unfit), close_workers=True)
 
 
-def _objection(root: Path) -> Callable[[], str | None]:
-    wanted, folder = this_build(), str(root)
+def _make_worker_check(root: Path) -> Callable[[], str | None]:
+    driver_build, folder = this_build(), str(root)
 
-    def objection() -> str | None:
+    def refusal_reason() -> str | None:
         import os
 
         try:
             from melodask.engine.execution.build import this_build
         except ImportError as error:
-            return f"has no melodask, or an older version than {wanted}: {error}"
-        if this_build() != wanted:
-            return f"runs another version, {this_build()}, and the job runs {wanted}"
+            return f"has no melodask, or an older version than {driver_build}: {error}"
+        if this_build() != driver_build:
+            return f"runs another version, {this_build()}, and the job runs {driver_build}"
         return None if os.path.isdir(folder) else f"does not see the run's folder, {folder}"
 
-    return objection
+    return refusal_reason

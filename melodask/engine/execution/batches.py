@@ -1,4 +1,4 @@
-"""Share work that stores nothing, such as a file of queries, among Dask workers."""
+"""This module shares work that stores nothing, such as a file of queries, among Dask workers."""
 
 from __future__ import annotations
 
@@ -27,18 +27,18 @@ def map_batches(
     cluster: ClusterSettings,
     root: Path,
 ) -> Iterator[tuple[Item, Outcome | str]]:
-    """Each item with its outcome, or with the reason for having none, in any order."""
+    """This function yields each item with its outcome, or the reason for none, in any order."""
     if not items:
         return
-    size = math.ceil(len(items) / _MOST_BATCHES)
-    batches = [items[first : first + size] for first in range(0, len(items), size)]
+    batch_size = math.ceil(len(items) / _MOST_BATCHES)
+    batches = [items[first : first + batch_size] for first in range(0, len(items), batch_size)]
     if cluster.chosen_kind == "local":
-        count = min(cluster.workers or usable_cores(), len(batches))
-        cluster = cluster.model_copy(update={"workers": count})
+        worker_count = min(cluster.workers or usable_cores(), len(batches))
+        cluster = cluster.model_copy(update={"workers": worker_count})
     with connect(cluster, root, lambda line: print(line, file=sys.stderr)) as (client, _):
         refuse_unfit_workers(client, root)
-        shared = client.submit(_same, [work], pure=False)
-        futures = {client.submit(_call, shared, batch, pure=False): batch for batch in batches}
+        work_future = client.submit(_identity, [work], pure=False)
+        futures = {client.submit(_call, work_future, batch, pure=False): batch for batch in batches}
         for future in counted(as_completed(futures, loop=client.loop), "queries", len(batches)):
             try:
                 outcomes = future.result()
@@ -47,7 +47,7 @@ def map_batches(
             yield from zip(futures[future], outcomes, strict=True)
 
 
-def _same(value: Item) -> Item:
+def _identity(value: Item) -> Item:
     return value
 
 

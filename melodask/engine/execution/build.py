@@ -1,4 +1,4 @@
-"""What tells this melodask from any other, also between releases."""
+"""This module tells this build of melodask from any other, also between releases."""
 
 import hashlib
 from pathlib import Path
@@ -14,8 +14,9 @@ def _digest_of_source() -> str:
 
 
 # Taken at import: an upgrade changes the files under a worker that still runs the old code.
-_SOURCE = _digest_of_source()
+_SOURCE_DIGEST = _digest_of_source()
 
 
 def this_build() -> str:
-    return f"melodask {melodask.__version__} (source {_SOURCE})"
+    """This function returns the version, with a digest of the source as it was at import."""
+    return f"melodask {melodask.__version__} (source {_SOURCE_DIGEST})"

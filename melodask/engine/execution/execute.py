@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 
 from melodask.engine.clusters.connection import Connection, LazyCluster
 from melodask.engine.execution.failures import Cause, FailureLog
-from melodask.engine.execution.graph import CONNECTION_LOST, Ending, Graphs
+from melodask.engine.execution.graph import CONNECTION_LOST, Graphs, UnitOutcome
 from melodask.engine.progress.pace import Pace
 from melodask.engine.progress.reporter import Reporter
 from melodask.errors import IncompleteRunError, RunError
@@ -31,13 +31,13 @@ class Observer:
     """An observer is told how the work goes, beyond the progress bars. This one ignores it."""
 
     def graph_started(self, units: Sequence[AnyUnit], connection: Connection) -> None:
-        """This is called before the units are sent to the workers."""
+        """This method is called before the units are sent to the workers."""
 
     def unit_ended(self, unit: AnyUnit) -> None:
-        """This is called once a unit is finished, or has failed for good."""
+        """This method is called once a unit is finished, or has failed for good."""
 
     def update(self, pace: Pace) -> None:
-        """This is called about once a second while a graph runs."""
+        """This method is called about once a second while a graph runs."""
 
 
 def execute(
@@ -47,17 +47,17 @@ def execute(
     reporter: Reporter,
     observer: Observer | None = None,
 ) -> None:
-    """This computes the units that the run lacks, and leaves their failures in `states`.
+    """This function computes the units that the run lacks, and leaves failures in `states`.
 
     The caller holds the run's lock. A failed unit holds up only those that need it, but a full
     disk raises `NoRoomError` at once.
     """
     executor = _Executor(states, cluster, reporter, observer or Observer())
-    while units := _runnable(plan(), states):
+    while units := _runnable_units(plan(), states):
         executor.run_graph(units)
 
 
-def _runnable(planned: Sequence[AnyUnit], states: UnitStates) -> list[AnyUnit]:
+def _runnable_units(planned: Sequence[AnyUnit], states: UnitStates) -> list[AnyUnit]:
     units, blocked = {}, set(states.failed)
     for unit in planned:
         if not states.finished(unit.name):
@@ -69,6 +69,8 @@ def _runnable(planned: Sequence[AnyUnit], states: UnitStates) -> list[AnyUnit]:
 
 
 class _Executor:
+    """An executor runs one graph after another, and keeps count of faults across them."""
+
     def __init__(
         self, states: UnitStates, cluster: LazyCluster, reporter: Reporter, observer: Observer
     ) -> None:
@@ -89,26 +91,26 @@ class _Executor:
             self._reporter.say("Compiling the kernels. This happens once for an install.")
         self._observer.graph_started(units, self._cluster.connection)
         graphs, pace = self._graphs, Pace(units)
-        had_fault, updated = False, 0.0
+        had_fault, last_update_time = False, 0.0
         with self._reporter.showing(units, pace):
-            for endings in graphs.submit(units, self._failures.to_isolate):
-                had_fault |= any(fault for _, fault in endings)
-                self._note(endings, pace)
-                if time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES:
+            for outcomes in graphs.submit(units, self._failures.to_isolate):
+                had_fault |= any(fault for _, fault in outcomes)
+                self._record_outcomes(outcomes, pace)
+                if time.monotonic() - last_update_time > _SECONDS_BETWEEN_UPDATES:
                     self._update(pace)
-                    updated = time.monotonic()
+                    last_update_time = time.monotonic()
         # Otherwise the same units would be planned for ever.
         if not had_fault and not any(self._states.finished(unit.name) for unit in units):
             root = self._states.store.root
             raise RunError(f"{root}: the workers do not write to this machine's folder")
 
-    def _note(self, endings: Sequence[Ending], pace: Pace) -> None:
-        self._states.store.refresh({unit.kind for unit, _ in endings})
-        for unit, fault in endings:
+    def _record_outcomes(self, outcomes: Sequence[UnitOutcome], pace: Pace) -> None:
+        self._states.store.refresh({unit.kind for unit, _ in outcomes})
+        for unit, fault in outcomes:
             record = self._states.finished(unit.name)
             if record or not fault:
                 pace.finish(unit, record)
-            elif not self._failures.note(fault):
+            elif not self._failures.record(fault):
                 continue
             elif fault.cause is Cause.NO_ROOM:  # Every other unit would fail too, slowly.
                 raise NoRoomError(self._states.store.root)
@@ -121,7 +123,7 @@ class _Executor:
         connection = self._cluster.connection
         try:
             pace.note_cores(sum(connection.client.nthreads().values()))
-        except (OSError, AttributeError):  # the last while it reconnects
+        except (OSError, AttributeError):  # The client raises the latter while it reconnects.
             raise IncompleteRunError(CONNECTION_LOST) from None
         self._observer.update(pace)
-        connection.tend(pace.backlog)
+        connection.scale_workers(pace.backlog)

@@ -28,7 +28,7 @@ class Fault(NamedTuple):
 
 
 class UnitFailedError(Exception):
-    """This carries a `Fault` to the driver, through every task that needed the unit."""
+    """This error carries a `Fault` to the driver, through every task that needed the unit."""
 
     @property
     def fault(self) -> Fault:
@@ -36,7 +36,7 @@ class UnitFailedError(Exception):
 
 
 def failure_of(unit: AnyUnit, error: str, *, host: str = "", traceback: str = "") -> Failure:
-    """This describes a unit's failure, as the ledger stores it."""
+    """This function describes a unit's failure, as the ledger stores it."""
     return Failure(
         stage=unit.stage,
         unit=unit.label,
@@ -57,8 +57,8 @@ class FailureLog:
         # Each of these runs in a process of its own, so that a crash takes no other unit along.
         self.to_isolate: set[str] = set()
 
-    def note(self, fault: Fault) -> bool:
-        """The result is true if the unit has failed for good."""
+    def record(self, fault: Fault) -> bool:
+        """This method counts a fault, and tells whether the unit has now failed for good."""
         name, cause = fault.failure.name, fault.cause
         if cause is Cause.REFUSAL:
             return False

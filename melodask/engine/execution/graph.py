@@ -1,4 +1,4 @@
-"""Run units as Dask graphs."""
+"""This module runs units as Dask graphs, and reports each unit as it ends."""
 
 from __future__ import annotations
 
@@ -24,22 +24,24 @@ from melodask.stages.unit import AnyUnit
 
 CONNECTION_LOST = "the connection to the Dask scheduler was lost: `melodask retry` goes on"
 _SECONDS_BETWEEN_REPORTS = 0.5
-# Dask's advice, to move data out of the graph, is no use to a user: ours holds only names.
+# Dask's advice, to move data out of the graph, is no use to a user: the graph has only names.
 _NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 
-Ending = tuple[AnyUnit, Fault | None]
+UnitOutcome = tuple[AnyUnit, Fault | None]  # The fault is None if the unit's task succeeded.
 
 
 class Graphs:
-    """The graphs of one job on one scheduler."""
+    """This class submits the graphs of one job to one scheduler."""
 
     def __init__(self, client: Client, root: Path, retries: int) -> None:
         self._client, self._root, self._retries = client, root, retries
         # The dashboard counts a task only while its future is held.
         self._futures: list[Future[None]] = []
 
-    def submit(self, units: Sequence[AnyUnit], isolated: Collection[str]) -> Iterator[list[Ending]]:
-        """Start the units, those in `isolated` each in a process of its own.
+    def submit(
+        self, units: Sequence[AnyUnit], isolated: Collection[str]
+    ) -> Iterator[list[UnitOutcome]]:
+        """This method starts the units, those in `isolated` each in a process of its own.
 
         The iterator gives those that have ended since it was last asked, and never waits long. A
         unit that waited on a fault is left out.
@@ -47,7 +49,7 @@ class Graphs:
         refuse_unfit_workers(self._client, self._root)
         # No key is used twice: Dask would give its old result, though the unit has gone since.
         token = uuid.uuid4().hex[:8]
-        keys = {unit.name: f"{_task_name(unit)}-{k}{token}" for k, unit in enumerate(units)}
+        keys = {unit.name: f"{_task_name(unit)}-{index}{token}" for index, unit in enumerate(units)}
         call, graph = guarded_call(self._root), {}
         for unit in units:
             work = functools.partial(run_unit, self._root, unit)
@@ -65,28 +67,33 @@ class Graphs:
         ended: queue.SimpleQueue[Future[None]] = queue.SimpleQueue()
         for future in futures:
             future.add_done_callback(ended.put)
-        return self._endings(ended, {keys[unit.name]: unit for unit in units})
+        return self._outcomes(ended, {keys[unit.name]: unit for unit in units})
 
-    def _endings(
+    def _outcomes(
         self, ended: queue.SimpleQueue[Future[None]], waiting: dict[str, AnyUnit]
-    ) -> Iterator[list[Ending]]:
+    ) -> Iterator[list[UnitOutcome]]:
         while waiting:
             futures = []
             with contextlib.suppress(queue.Empty):
                 futures.append(ended.get(timeout=_SECONDS_BETWEEN_REPORTS))
             futures += [ended.get() for _ in range(ended.qsize())]
-            endings = [e for f in futures if (e := _ending(f, waiting.pop(str(f.key))))]
-            if any(fault and fault.cause is Cause.REFUSAL for _, fault in endings):
+            outcomes = [
+                outcome
+                for future in futures
+                if (outcome := _outcome_of(future, waiting.pop(str(future.key))))
+            ]
+            if any(fault and fault.cause is Cause.REFUSAL for _, fault in outcomes):
                 refuse_unfit_workers(self._client, self._root)
-            yield endings
+            yield outcomes
 
 
 def _task_name(unit: AnyUnit) -> str:
-    """The dashboard draws a bar for each."""
+    """This function returns the name under which the dashboard draws a bar for the unit."""
     return unit.kind if unit.kind.startswith(unit.stage) else f"{unit.stage}_{unit.kind}"
 
 
-def _ending(future: Future[None], unit: AnyUnit) -> Ending | None:
+def _outcome_of(future: Future[None], unit: AnyUnit) -> UnitOutcome | None:
+    """This function returns how a unit's task ended, or None if a unit that it needs failed."""
     if future.status == "cancelled":
         raise IncompleteRunError(CONNECTION_LOST)
     if future.status != "error":  # it is "lost" if its worker has died since, but the unit stays

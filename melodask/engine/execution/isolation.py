@@ -1,4 +1,4 @@
-"""Run a unit in a process of its own, where a crash can be seen and harms nothing else."""
+"""This module runs a unit in a process of its own, where a crash is seen and harms no other."""
 
 from __future__ import annotations
 
@@ -15,28 +15,32 @@ import cloudpickle
 from melodask.engine.execution.failures import UnitFailedError, failure_of
 from melodask.stages.unit import AnyUnit
 
-_CHILD = [sys.executable, "-P", "-X", "faulthandler", "-c", f"import {__name__} as m; m.serve()"]
+_CHILD_CODE = f"import {__name__} as m; m.serve()"
+_CHILD_COMMAND = [sys.executable, "-P", "-X", "faulthandler", "-c", _CHILD_CODE]
 
 
 def run_isolated(work: Callable[[], None], unit: AnyUnit) -> None:
-    done = subprocess.run(
-        _CHILD,
+    """This function calls `work` in a child process, and raises `UnitFailedError` if it fails."""
+    child = subprocess.run(
+        _CHILD_COMMAND,
         input=cloudpickle.dumps(work),
         capture_output=True,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
     )
-    if done.returncode:
-        how = signal.strsignal(-done.returncode) if done.returncode < 0 else None
-        cause = f"it crashed its process, or ran out of memory ({how or f'exit {done.returncode}'})"
-        traceback = done.stderr.decode(errors="replace").partition("\nExtension modules:")[0]
+    if child.returncode:
+        signal_name = signal.strsignal(-child.returncode) if child.returncode < 0 else None
+        exit_reason = signal_name or f"exit {child.returncode}"
+        cause = f"it crashed its process, or ran out of memory ({exit_reason})"
+        traceback = child.stderr.decode(errors="replace").partition("\nExtension modules:")[0]
         raise UnitFailedError(
             failure_of(unit, cause, host=socket.gethostname(), traceback=traceback)
         )
-    if done.stdout:
-        raise pickle.loads(done.stdout)
+    if child.stdout:
+        raise pickle.loads(child.stdout)
 
 
 def serve() -> None:
+    """This function is the child: it runs the work from stdin, and replies with any failure."""
     with os.fdopen(os.dup(1), "wb") as reply:
         os.dup2(2, 1)  # whatever the work prints must not pass for the reply
         try:

@@ -1,4 +1,4 @@
-"""This module is what a worker does with a unit. It gets names, and reads arrays from the store."""
+"""This module computes a unit on a worker, which gets names and reads arrays from the store."""
 
 from __future__ import annotations
 
@@ -21,11 +21,11 @@ from melodask.store.units import Result, UnitStore
 
 _SECONDS_TO_RECOVER = 1  # for a file system in trouble, since Dask retries at once
 # Two threads that import Numba or SciPy by different routes could each get half of it.
-_IMPORTING = threading.Lock()
+_IMPORT_LOCK = threading.Lock()
 
 
 def run_unit(root: Path, unit: AnyUnit) -> None:
-    """This computes and stores a unit, or raises `UnitFailedError`."""
+    """This function computes and stores a unit, or raises `UnitFailedError`."""
     try:
         store = UnitStore(root)
         if not store.is_intact(unit.name):  # Dask may run a task twice.
@@ -42,14 +42,14 @@ def run_unit(root: Path, unit: AnyUnit) -> None:
 
 def _compute(store: UnitStore, unit: AnyUnit) -> Result[Any]:
     stage = STAGES[unit.stage]
-    with _IMPORTING:
+    with _IMPORT_LOCK:
         task = pkgutil.resolve_name(stage.tasks[unit.kind])
         warm_up = stage.warm_up and pkgutil.resolve_name(stage.warm_up)
     if warm_up:
         warm_up()
-    with counting() as exits:
+    with counting() as pruning:
         columns, facts = task(store, unit)
-    return Result(columns, {**facts, **PruningFacts(pruning=dict(exits))} if exits else facts)
+    return Result(columns, {**facts, **PruningFacts(pruning=dict(pruning))} if pruning else facts)
 
 
 def _cause_of(error: Exception) -> Cause:

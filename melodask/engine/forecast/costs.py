@@ -1,4 +1,4 @@
-"""What a job will cost, and what to ask SLURM for."""
+"""This module estimates what a job will cost, and what to ask SLURM for."""
 
 from __future__ import annotations
 
@@ -20,19 +20,24 @@ from melodask.stages.seeds.plan import seeds_parts
 
 _READ_SECONDS = 0.003  # one unit, from the store
 _START_SECONDS = 5  # the driver and a worker
-_GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8  # docs/performance.md has the measurements
+# docs/background/performance.md has the measurements.
+_GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8
 _BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
 _PHRASE_BYTES_A_SECOND = 50
-_HOURS_AIMED_AT, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
+_TARGET_HOURS, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
 
 
 class StageCost(TypedDict):
+    """A stage's cost is its expected units, pairs of windows and processor time."""
+
     units: int
     pairs: int
     core_hours: float
 
 
 class Forecast(TypedDict):
+    """A forecast holds a job's expected size and cost, and cluster settings to suit it."""
+
     recordings: int
     hours: float
     candidates: int
@@ -49,19 +54,20 @@ class Forecast(TypedDict):
 
 
 def forecast_job(job: Job) -> Forecast:
-    """This checks a job's recordings, and estimates a fresh run from a trial on a sample."""
+    """This function checks a job's recordings, and estimates a fresh run by a small trial."""
     cluster = job.settings.cluster
     choose_cluster(cluster, WorkerOptions()).warn_of_unused(cluster.model_fields_set)
     check_tani_model(job.settings)
     survey = survey_collection(job)
-    sizes = [size.candidates for size in survey.sizes]
+    candidate_counts = [size.candidates for size in survey.sizes]
     costs = estimate_costs(
-        survey.sample, sizes, [size.disjoint for size in survey.sizes], job.settings
+        survey.sample, candidate_counts, [size.disjoint for size in survey.sizes], job.settings
     )
-    blocks, shards = _cut(costs.seeds, sizes, job.settings)
-    stages = _stages(survey, costs, blocks, shards, job.settings)
+    blocks, shards = _count_blocks_and_shards(costs.seeds, candidate_counts, job.settings)
+    stages = _stage_costs(survey, costs, blocks, shards, job.settings)
     core_hours = sum(stage["core_hours"] for stage in stages.values())
-    units, seconds = sum(s["units"] for s in stages.values()), sum(s.seconds for s in survey.sizes)
+    units = sum(stage["units"] for stage in stages.values())
+    seconds = sum(size.seconds for size in survey.sizes)
     memory_gb = _GB_A_CORE_WITH_AUDIO if survey.has_audio else _GB_A_CORE
     disk_bytes = (
         sum(size.frames for size in survey.sizes) * _BYTES_A_FRAME
@@ -71,9 +77,9 @@ def forecast_job(job: Job) -> Forecast:
         + units * _BYTES_A_UNIT
     )
     return Forecast(
-        recordings=len(sizes),
+        recordings=len(candidate_counts),
         hours=seconds / 3600,
-        candidates=sum(sizes),
+        candidates=sum(candidate_counts),
         seeds=costs.seeds,
         pairs=sum(stage["pairs"] for stage in stages.values()),
         shards=shards,
@@ -88,14 +94,14 @@ def forecast_job(job: Job) -> Forecast:
 
 
 def suggest_request(core_hours: float, memory_gb: float) -> dict[str, Any]:
-    """Enough cores to finish in about an hour, with time and memory to spare.
+    """This function asks for cores to finish in about an hour, with time and memory to spare.
 
     >>> suggest_request(40, 0.5)
     {'kind': 'slurm', 'cores': 16, 'memory': '13G', 'walltime': '03:00:00', 'max_jobs': 3}
     """
-    wanted = min(max(math.ceil(core_hours / _HOURS_AIMED_AT), _LEAST_CORES), _MOST_CORES)
-    cores = min(wanted, _CORES_A_JOB)
-    jobs = math.ceil(wanted / cores)
+    total_cores = min(max(math.ceil(core_hours / _TARGET_HOURS), _LEAST_CORES), _MOST_CORES)
+    cores = min(total_cores, _CORES_A_JOB)
+    jobs = math.ceil(total_cores / cores)
     hours = min(math.ceil(3 * core_hours / (cores * jobs)) or 1, 24)
     return {
         "kind": "slurm",
@@ -106,43 +112,52 @@ def suggest_request(core_hours: float, memory_gb: float) -> dict[str, Any]:
     }
 
 
-def _cut(seeds: int, sizes: list[int], settings: Settings) -> tuple[int, int]:
-    """The numbers of blocks and of shards."""
+def _count_blocks_and_shards(
+    seeds: int, candidate_counts: list[int], settings: Settings
+) -> tuple[int, int]:
     if not seeds:
         return 0, 0
-    in_block = min(seeds_per_block(settings), seeds)
-    in_shard = candidates_per_shard(in_block, seeds, sum(sizes), settings)
-    blocks = math.ceil(seeds / in_block)
-    return blocks, blocks * min(math.ceil(sum(sizes) / in_shard), len(sizes))
+    block_seeds = min(seeds_per_block(settings), seeds)
+    shard_candidates = candidates_per_shard(block_seeds, seeds, sum(candidate_counts), settings)
+    blocks = math.ceil(seeds / block_seeds)
+    return blocks, blocks * min(
+        math.ceil(sum(candidate_counts) / shard_candidates), len(candidate_counts)
+    )
 
 
-def _stages(
+def _stage_costs(
     survey: Survey, costs: Costs, blocks: int, shards: int, settings: Settings
 ) -> dict[str, StageCost]:
     def stage(units: int, pairs: float, seconds: float) -> StageCost:
         hours = (seconds + units * weights.UNIT) / 3600
         return StageCost(units=units, pairs=round(pairs), core_hours=hours)
 
-    count, pairings = len(survey.sizes), len(Geometry.of(settings).pairings)
-    own_pairs = [size.candidates**2 / 2 * pairings for size in survey.sizes]
-    parts = sum(parts + 1 for parts in map(seeds_parts, own_pairs) if parts > 1)
+    recordings, pairings = len(survey.sizes), len(Geometry.of(settings).pairings)
+    pairs_by_recording = [size.candidates**2 / 2 * pairings for size in survey.sizes]
+    parts = sum(parts + 1 for parts in map(seeds_parts, pairs_by_recording) if parts > 1)
     pairs = costs.seeds * sum(size.candidates for size in survey.sizes) * pairings
-    reading = sum(size.reading_seconds for size in survey.sizes)
-    one_pass = blocks * count * _READ_SECONDS  # each block reads every recording
+    reading_seconds = sum(size.reading_seconds for size in survey.sizes)
+    pass_seconds = blocks * recordings * _READ_SECONDS  # each block reads every recording
     return {
-        "pitch": stage(count, 0, reading + _START_SECONDS),
-        "candidates": stage(count, 0, 0),
-        "seeds": stage(count + parts, sum(own_pairs), costs.seeds_seconds),
-        "search": stage(2 * blocks + shards, pairs, costs.search_seconds + 2 * one_pass),
-        "refine": stage(blocks, 0, costs.refine_seconds + one_pass),
-        "phrases": stage(*_phrases(survey) if settings.phrases.enabled else (0, 0, 0)),
+        "pitch": stage(recordings, 0, reading_seconds + _START_SECONDS),
+        "candidates": stage(recordings, 0, 0),
+        "seeds": stage(recordings + parts, sum(pairs_by_recording), costs.seeds_seconds),
+        "search": stage(2 * blocks + shards, pairs, costs.search_seconds + 2 * pass_seconds),
+        "refine": stage(blocks, 0, costs.refine_seconds + pass_seconds),
+        "phrases": stage(*_phrases_cost(survey) if settings.phrases.enabled else (0, 0, 0)),
     }
 
 
-def _phrases(survey: Survey) -> tuple[int, float, float]:
-    """Units, pairs and seconds. This stage has no trial: its time comes from the lengths alone."""
+def _phrases_cost(survey: Survey) -> tuple[int, float, float]:
+    """This function returns the units, pairs and seconds of the phrases stage.
+
+    The stage has no trial: its time comes from the recordings' lengths alone.
+    """
     lengths = [size.seconds for size in survey.sizes]
-    company = max(COMPANY_SECONDS, LEAST_COMPANIONS * sum(lengths) / max(len(lengths), 1))
-    cutting = sum(weights.of_cutting(own, min(company, sum(lengths) - own)) for own in lengths)
+    companion_seconds = max(COMPANY_SECONDS, LEAST_COMPANIONS * sum(lengths) / max(len(lengths), 1))
+    cutting_seconds = sum(
+        weights.of_cutting(length, min(companion_seconds, sum(lengths) - length))
+        for length in lengths
+    )
     units = len(lengths) + math.ceil(sum(lengths) / SECONDS_IN_A_BLOCK) + 2
-    return units, 0, cutting + weights.of_linking(sum(lengths))
+    return units, 0, cutting_seconds + weights.of_linking(sum(lengths))

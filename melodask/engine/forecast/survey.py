@@ -1,4 +1,7 @@
-"""Read a collection without a run: every pitch file whole, and of audio its length and excerpts."""
+"""This module measures a collection without a run.
+
+It reads every pitch file whole, and of audio only its length and some excerpts.
+"""
 
 from __future__ import annotations
 
@@ -25,11 +28,11 @@ from melodask.stages.candidates.tasks import candidates_of
 from melodask.stages.seeds.tasks import melody_of
 
 _MOST_SAMPLED_CANDIDATES = 600_000
-_EXCERPTS = 6
+_MOST_EXCERPTS = 6
 
 
-class Size(NamedTuple):
-    """Of one recording. For audio, all but `seconds` is scaled from the excerpts."""
+class RecordingSize(NamedTuple):
+    """A size describes one recording. For audio, all but `seconds` is scaled from excerpts."""
 
     seconds: float
     frames: float
@@ -40,30 +43,33 @@ class Size(NamedTuple):
 
 @dataclass
 class Survey:
-    sizes: list[Size] = field(default_factory=list)
+    """A survey holds each recording's size or failure, and a sample of contours for a trial."""
+
+    sizes: list[RecordingSize] = field(default_factory=list)
     sample: list[CandidateContour] = field(default_factory=list)
     failures: list[FailureReport] = field(default_factory=list)
     has_audio: bool = False
 
-    def fail(self, recording: Recording, error: object) -> None:
+    def add_failure(self, recording: Recording, error: object) -> None:
         self.failures.append(FailureReport(stage="pitch", unit=recording.id, error=str(error)))
 
-    def offer(self, melody: CandidateContour) -> None:
-        if sum(len(own.starts) for own in self.sample) < _MOST_SAMPLED_CANDIDATES:
-            self.sample.append(melody)
+    def add_to_sample(self, contour: CandidateContour) -> None:
+        if sum(len(sampled.starts) for sampled in self.sample) < _MOST_SAMPLED_CANDIDATES:
+            self.sample.append(contour)
 
 
 def survey_collection(job: Job) -> Survey:
-    survey, heard = Survey(), []
+    """This function measures a job's recordings, in a shuffled but repeatable order."""
+    survey, audio_recordings = Survey(), []
     for recording in random.Random(0).sample(job.recordings, len(job.recordings)):
         if recording.problem or recording.file is None:
-            survey.fail(recording, recording.problem)
+            survey.add_failure(recording, recording.problem)
         elif recording.pitch_file:
             _read_pitch_file(recording, job.settings, survey)
         else:
-            heard.append(recording)
-    if heard:
-        _read_audio(heard, job.settings, survey)
+            audio_recordings.append(recording)
+    if audio_recordings:
+        _read_audio(audio_recordings, job.settings, survey)
     survey.failures.sort(key=lambda failure: failure["unit"])
     return survey
 
@@ -75,56 +81,65 @@ def _read_pitch_file(recording: Recording, settings: Settings, survey: Survey) -
         content = read_bytes(recording.pitch_file)
         track = parse_pitch(content, recording.pitch_file, settings.input)[0]
     except InputError as error:
-        survey.fail(recording, error)
+        survey.add_failure(recording, error)
         return
     solos = recording.solos if recording.solos and settings.tani.remove else []
-    melody = _melody(track, solos, None, recording, settings)
-    counts = len(melody.starts), count_disjoint(melody, Geometry.of(settings))
-    spent = time.process_time() - started
-    survey.sizes.append(Size(float(track.seconds[-1]), len(track.seconds), *counts, spent))
-    survey.offer(melody)
+    contour = _candidate_contour(track, solos, None, recording, settings)
+    counts = len(contour.starts), count_disjoint(contour, Geometry.of(settings))
+    cpu_seconds = time.process_time() - started
+    survey.sizes.append(
+        RecordingSize(float(track.seconds[-1]), len(track.seconds), *counts, cpu_seconds)
+    )
+    survey.add_to_sample(contour)
 
 
 def _read_audio(recordings: list[Recording], settings: Settings, survey: Survey) -> None:
-    def length(recording: Recording) -> float | None:
+    def measure_length(recording: Recording) -> float | None:
         assert recording.file is not None
         try:
             return measure_audio(recording.file)
         except InputError as error:
-            survey.fail(recording, error)
+            survey.add_failure(recording, error)
             return None
 
     pool = ThreadPoolExecutor(min(usable_cores(), 4))  # it may be a shared login node
     try:
-        measured = zip(recordings, pool.map(length, recordings), strict=True)
+        measured = zip(recordings, pool.map(measure_length, recordings), strict=True)
         lengths = [(recording, seconds) for recording, seconds in measured if seconds is not None]
     finally:
         pool.shutdown(cancel_futures=True)
-    heard = frames = candidates = disjoint = spent = 0.0
-    for recording, seconds in lengths[:_EXCERPTS]:
+    excerpt_seconds = frames = candidates = disjoint = total_cpu_seconds = 0.0
+    for recording, seconds in lengths[:_MOST_EXCERPTS]:
         assert recording.file is not None
         try:
-            found, cpu_seconds = analyse_excerpt(recording.file, settings.pitch)
+            analysis, cpu_seconds = analyse_excerpt(recording.file, settings.pitch)
         except InputError as error:
-            survey.fail(recording, error)
+            survey.add_failure(recording, error)
             lengths.remove((recording, seconds))
             continue
-        melody = _melody(
-            track_of_audio(found.hertz, found.hop_seconds), [], found.drone_hz, recording, settings
+        contour = _candidate_contour(
+            track_of_audio(analysis.hertz, analysis.hop_seconds),
+            [],
+            analysis.drone_hz,
+            recording,
+            settings,
         )
-        heard, spent = heard + len(found.hertz) * found.hop_seconds, spent + cpu_seconds
-        frames += len(found.hertz)
-        candidates += len(melody.starts)
-        disjoint += count_disjoint(melody, Geometry.of(settings))
-        survey.offer(melody)
-    for _, seconds in lengths if heard else ():
-        share = seconds / heard
-        counts = round(candidates * share), round(disjoint * share)
-        survey.sizes.append(Size(seconds, frames * share, *counts, 1 + spent * share))
+        excerpt_seconds += len(analysis.hertz) * analysis.hop_seconds
+        total_cpu_seconds += cpu_seconds
+        frames += len(analysis.hertz)
+        candidates += len(contour.starts)
+        disjoint += count_disjoint(contour, Geometry.of(settings))
+        survey.add_to_sample(contour)
+    for _, seconds in lengths if excerpt_seconds else ():
+        scale = seconds / excerpt_seconds
+        counts = round(candidates * scale), round(disjoint * scale)
+        survey.sizes.append(
+            RecordingSize(seconds, frames * scale, *counts, 1 + total_cpu_seconds * scale)
+        )
         survey.has_audio = True
 
 
-def _melody(
+def _candidate_contour(
     track: PitchTrack,
     solos: list[tuple[float, float]],
     drone_hz: float | None,

@@ -1,4 +1,4 @@
-"""Tell the user how a job differs from the last one on the same run, before any work."""
+"""This module tells the user, before any work, how a job differs from the run's last one."""
 
 from __future__ import annotations
 
@@ -14,14 +14,16 @@ from melodask.store.schema import AUDIO, kind_of
 
 
 def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
+    """This function yields a line for each changed setting, and one for changed recordings."""
     earlier_settings = EARLIER_SETTINGS | before.settings
     for key, value in after.settings.items():
-        earlier = earlier_settings.get(key, value)
-        if earlier == value or is_cluster_key(key) or _same_file(key, earlier, value):
+        old_value = earlier_settings.get(key, value)
+        if old_value == value or is_cluster_key(key) or _same_file(key, old_value, value):
             continue
         if effect := _effect_of(key, after):
-            yield f"{key} changes from {json.dumps(earlier)} to {json.dumps(value)}: this {effect}."
-    old, new = (
+            old_text, new_text = json.dumps(old_value), json.dumps(value)
+            yield f"{key} changes from {old_text} to {new_text}: this {effect}."
+    old_recordings, new_recordings = (
         {
             entry.id: (entry.tonic_hz, entry.solos, entry.file and entry.file.sha256)
             for entry in ledger.recordings
@@ -29,17 +31,20 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
         for ledger in (before, after)
     )
     counts = {
-        "added": len(new.keys() - old.keys()),
-        "removed": len(old.keys() - new.keys()),
-        "changed": sum(old[name] != new[name] for name in old.keys() & new.keys()),
+        "added": len(new_recordings.keys() - old_recordings.keys()),
+        "removed": len(old_recordings.keys() - new_recordings.keys()),
+        "changed": sum(
+            old_recordings[recording_id] != new_recordings[recording_id]
+            for recording_id in old_recordings.keys() & new_recordings.keys()
+        ),
     }
     if any(counts.values()):
-        listed = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
-        yield f"Recordings since the last job: {listed}."
+        summary = ", ".join(f"{count} {change}" for change, count in counts.items() if count)
+        yield f"Recordings since the last job: {summary}."
 
 
 def _effect_of(key: str, ledger: Ledger) -> str | None:
-    """The result says what a change of this setting does, or is None if no input uses it."""
+    """This function says what changing a setting does, or returns None if no input uses it."""
     stage = first_stage_reading(key)
     if stage is None:
         return "recomputes nothing"
@@ -52,7 +57,7 @@ def _effect_of(key: str, ledger: Ledger) -> str | None:
 
 
 def _same_file(key: str, *paths: str | None) -> bool:
-    """A retry spells a path in full."""
+    """This function tells whether a path setting still names one file: a retry spells it out."""
     if key not in PATH_SETTINGS:
         return False
     return len({path and os.path.abspath(os.path.expanduser(path)) for path in paths}) == 1

@@ -1,4 +1,4 @@
-"""The job's own page in Dask's dashboard.
+"""This module adds the job's page to Dask's dashboard.
 
 The driver renders it and hands it to the scheduler. What runs there is a closure, which travels as
 its code, so the scheduler needs no melodask.
@@ -17,7 +17,7 @@ import jinja2
 from distributed import Client
 
 from melodask.engine.progress.pace import Pace
-from melodask.engine.progress.reporter import clock
+from melodask.engine.progress.reporter import format_duration
 from melodask.engine.progress.tally import Tally
 from melodask.io.collection.names import as_text
 from melodask.methods.mining.pruning import STEPS
@@ -30,9 +30,11 @@ _TEMPLATES = jinja2.Environment(
 
 
 class Dashboard:
+    """A dashboard publishes one job's page on the scheduler, until it is closed."""
+
     def __init__(self, client: Client, root: Path) -> None:
         self._client, self._run = client, as_text(str(root))
-        self._publish = _publisher(_TEMPLATES.get_template("page.html").render())
+        self._publish = _make_publisher(_TEMPLATES.get_template("page.html").render())
         self.link = urljoin(client.dashboard_link, "melodask")
 
     def show(self, pace: Pace, tally: Tally, failures: Sequence[Failure]) -> None:
@@ -48,8 +50,9 @@ class Dashboard:
 
 
 def render(run: str, pace: Pace, tally: Tally, failures: Sequence[Failure]) -> str:
-    left = pace.seconds_left
-    shares = {
+    """This function returns the HTML that shows one job's progress and failures."""
+    seconds_left = pace.seconds_left
+    pruning_shares = {
         stage: {step: tally.pruning[stage][step] / total for step in STEPS} if total else {}
         for stage in ("seeds", "search")
         for total in [tally.pruning[stage].total()]
@@ -58,19 +61,19 @@ def render(run: str, pace: Pace, tally: Tally, failures: Sequence[Failure]) -> s
         run=run,
         pace=pace,
         stages=tally.stages,
-        left="unknown" if left is None else clock(left),
-        later=[
+        time_left="unknown" if seconds_left is None else format_duration(seconds_left),
+        later_stages=[
             name for name, stage in tally.stages.items() if not (stage.is_planned or stage.units)
         ],
         steps=STEPS,
-        shares=shares,
+        pruning_shares=pruning_shares,
         failures=failures[:_MOST_FAILURES_SHOWN],
         failure_count=len(failures),
         now=time.strftime("%H:%M:%S %Z"),
     )
 
 
-def _publisher(page: str) -> Callable[..., None]:
+def _make_publisher(page: str) -> Callable[..., None]:
     def publish(run: str, html: str | None, dask_scheduler: Any) -> None:
         if not hasattr(dask_scheduler, "melodask_jobs"):
             from tornado.web import RequestHandler
@@ -78,12 +81,12 @@ def _publisher(page: str) -> Callable[..., None]:
             jobs: dict[str, str] = {}
             dask_scheduler.melodask_jobs = jobs
 
-            class Page(RequestHandler):
-                def get(self, part: str | None) -> None:
+            class JobPage(RequestHandler):
+                def get(self, jobs_suffix: str | None) -> None:
                     body = "".join(jobs.values()) or "<p>No job is running.</p>"
-                    self.write(body if part else page.replace("<!-- jobs -->", body))
+                    self.write(body if jobs_suffix else page.replace("<!-- jobs -->", body))
 
-            dask_scheduler.http_application.add_handlers(".*", [(r".*/melodask(/jobs)?", Page)])
+            dask_scheduler.http_application.add_handlers(".*", [(r".*/melodask(/jobs)?", JobPage)])
             from distributed.dashboard.scheduler import template_variables
 
             template_variables(dask_scheduler)["pages"].insert(0, "melodask")

@@ -22,7 +22,7 @@ class StageProgress:
 
 
 class Tally:
-    """A tally starts from a plan of which the units in `running` are still to end."""
+    """A tally counts a plan's units by stage. Those in `running` are counted as they end."""
 
     def __init__(self, plan: Plan, running: Sequence[AnyUnit]) -> None:
         self._states = plan.states
@@ -39,7 +39,7 @@ class Tally:
         self.stages["pitch"].failed += len(plan.refused)
 
     def count(self, unit: AnyUnit) -> None:
-        """This counts a unit if it has failed or is finished."""
+        """This method counts a unit if it has failed or is finished."""
         if unit.name in self._states.failed:
             self.stages[unit.stage].failed += 1
         elif record := self._states.finished(unit.name):

@@ -1,4 +1,4 @@
-"""Warn, once in a job and before its costly stages, of recordings that look wrong."""
+"""This module warns of recordings that look wrong, once in a job, before its costly stages."""
 
 from __future__ import annotations
 
@@ -17,50 +17,56 @@ from melodask.store.sealed import digest_of
 
 _log = logging.getLogger(__name__)
 _MOST_SHOWN = 50
-_CROWDS = "so each will fill the other's matches"
+_EFFECT_OF_DUPLICATES = "so each will fill the other's matches"
 
 
 class RecordingWarnings:
+    """This class finds duplicate recordings, and logs each recording's warnings once."""
+
     def __init__(self, states: UnitStates, earlier: Ledger | None) -> None:
         self._states = states
-        self._said: set[str] = set()
-        self._earlier = earlier.duplicates if earlier else Duplicates()
+        self._seen_warnings: set[str] = set()
+        self._earlier_duplicates = earlier.duplicates if earlier else Duplicates()
         self.duplicates = Duplicates()
 
-    def give(self, plan: Plan) -> None:
+    def log_new(self, plan: Plan) -> None:
+        """This method logs the warnings about a plan's recordings that it has not logged yet."""
         if not plan.unplanned["seeds"] and not self.duplicates.among:
-            self._compare(plan.mined, plan)
+            self._update_duplicates(plan.mined, plan)
         for warning in self._warnings(plan):
-            if warning not in self._said:
-                self._said.add(warning)
-                if len(self._said) <= _MOST_SHOWN:
+            if warning not in self._seen_warnings:
+                self._seen_warnings.add(warning)
+                if len(self._seen_warnings) <= _MOST_SHOWN:
                     _log.warning("%s", warning)
-                elif len(self._said) == _MOST_SHOWN + 1:
+                elif len(self._seen_warnings) == _MOST_SHOWN + 1:
                     _log.warning("there are more warnings: the recordings table has them all")
 
     def _warnings(self, plan: Plan) -> Iterator[str]:
         facts = [recording_facts(entry, self._states.finished) for entry in plan.recordings]
-        estimated = sum(own.tonic_source == "estimated" for own in facts)
-        if estimated and self.duplicates.among:
+        estimated_count = sum(recording.tonic_source == "estimated" for recording in facts)
+        if estimated_count and self.duplicates.among:
             yield (
-                f"recordings with no tonic: {estimated}. Theirs are estimated from the melody, "
+                f"recordings with no tonic: {estimated_count}. "
+                "Theirs are estimated from the melody, "
                 "which is wrong about one time in five: check them in the recordings table"
             )
-        for entry, own in zip(plan.recordings, facts, strict=True):
-            for warning in own.warnings + self.duplicates.notes.get(entry.id, []):
+        for entry, entry_facts in zip(plan.recordings, facts, strict=True):
+            for warning in entry_facts.warnings + self.duplicates.notes.get(entry.id, []):
                 yield f"{entry.file.path if entry.file else entry.id}: {warning}"
 
-    def _compare(self, entries: Sequence[RecordingEntry], plan: Plan) -> None:
-        among = digest_of([(entry.id, entry.units["candidates"]) for entry in entries])
-        if self._earlier.among == among:
-            self.duplicates = self._earlier
+    def _update_duplicates(self, entries: Sequence[RecordingEntry], plan: Plan) -> None:
+        digest = digest_of([(entry.id, entry.units["candidates"]) for entry in entries])
+        if self._earlier_duplicates.among == digest:
+            self.duplicates = self._earlier_duplicates
             return
-        notes, originals = defaultdict(list), dict[str, RecordingEntry]()
+        warnings_by_id, originals = defaultdict(list), dict[str, RecordingEntry]()
         for entry in entries:
             assert entry.file is not None
             original = originals.setdefault(entry.file.sha256, entry)
             if original is not entry:
-                notes[entry.id].append(f"is a duplicate of {original.id}, {_CROWDS}")
+                warnings_by_id[entry.id].append(
+                    f"is a duplicate of {original.id}, {_EFFECT_OF_DUPLICATES}"
+                )
         distinct = list(originals.values())
 
         @functools.lru_cache(maxsize=128)
@@ -70,8 +76,8 @@ class RecordingWarnings:
 
         rate_hz = plan.job.settings.contour.rate_hz
         for first, second, share in find_duplicates(len(distinct), contour_of, rate_hz):
-            notes[distinct[second].id].append(
+            warnings_by_id[distinct[second].id].append(
                 f"looks like a duplicate of {distinct[first].id} ({share:.0%} of the shorter "
-                f"melody is the same), {_CROWDS}"
+                f"melody is the same), {_EFFECT_OF_DUPLICATES}"
             )
-        self.duplicates = Duplicates(among=among, notes=notes)
+        self.duplicates = Duplicates(among=digest, notes=warnings_by_id)
