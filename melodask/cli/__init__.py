@@ -1,1 +1,4 @@
-"""This package parses the commands and prints their results, over the public functions."""
+"""This package parses the commands, calls the public functions, and prints their results.
+
+A command's docstring is its help text, so it is an imperative.
+"""

@@ -1,4 +1,7 @@
-"""The commands. Heavy modules are imported only once a command needs them."""
+"""This module assembles the command line, and has the commands for jobs, exports and files.
+
+Heavy modules are imported only once a command needs them.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +17,18 @@ from typing import Annotated
 import typer
 
 import melodask
-from melodask.cli import calibrate, evaluate, exploring, printing, ragas, ratings, searching
+from melodask.cli import (
+    calibrate,
+    evaluate,
+    exits,
+    exploring,
+    ragas,
+    ratings,
+    reports,
+    searching,
+    tables,
+)
 from melodask.cli.options import (
-    SOME_FAILED,
     AsJson,
     Assignments,
     Out,
@@ -46,20 +58,20 @@ app.add_typer(calibrate.app, name="calibrate")
 app.add_typer(evaluate.app, name="evaluate")
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
+def _show_version(is_requested: bool) -> None:
+    if is_requested:
         print(f"melodask {melodask.__version__}")
         raise typer.Exit
 
 
 @app.callback()
-def _options(
+def _global_options(
     _: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Typer needs a function to hang `--version` on."""
+    """This function exists only because Typer needs one to declare `--version`."""
 
 
 @app.command()
@@ -68,10 +80,10 @@ def demo(
     workers: Workers = None,
 ) -> None:
     """Mine a synthetic collection with planted phrases."""
-    with printing.stopping_cleanly():
+    with exits.stopping_cleanly():
         report = melodask.run_demo(out, workers=workers)
-    if not printing.show_demo(report, out):
-        raise typer.Exit(SOME_FAILED)
+    if not reports.show_demo(report, out):
+        raise typer.Exit(exits.SOME_FAILED)
 
 
 @app.command()
@@ -84,12 +96,12 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Mine a collection. The same command again resumes."""
-    with printing.stopping_cleanly():
+    with exits.stopping_cleanly():
         settings = parse_settings(assignments)
         result = melodask.run_job(
             source, out, settings=settings, until=until, workers=workers, scheduler=scheduler
         )
-    _finish(result)
+    _exit_with_outcome(result)
 
 
 @app.command()
@@ -99,8 +111,8 @@ def plan(source: Source, assignments: Assignments = None, as_json: AsJson = Fals
     if as_json:
         print(json.dumps(forecast, indent=2))
     else:
-        printing.show_forecast(forecast)
-    raise typer.Exit(SOME_FAILED if forecast["failures"] else 0)
+        reports.show_forecast(forecast)
+    raise typer.Exit(exits.SOME_FAILED if forecast["failures"] else 0)
 
 
 @app.command()
@@ -119,7 +131,7 @@ def submit(
     if as_json:
         print(json.dumps(report, indent=2))
     else:
-        printing.show_submitted(report)
+        reports.show_submitted(report)
 
 
 @app.command()
@@ -135,7 +147,7 @@ def status(
     if as_json:
         print(json.dumps(state, indent=2))
     else:
-        printing.show_status(state, tracebacks=tracebacks)
+        reports.show_status(state, tracebacks=tracebacks)
 
 
 @app.command()
@@ -146,16 +158,16 @@ def retry(
     scheduler: Scheduler = None,
 ) -> None:
     """Compute what failed, is missing or is damaged."""
-    with printing.stopping_cleanly():
+    with exits.stopping_cleanly():
         settings = parse_settings(assignments)
         result = melodask.retry_run(folder, settings=settings, workers=workers, scheduler=scheduler)
-    _finish(result)
+    _exit_with_outcome(result)
 
 
-def _finish(result: melodask.Run) -> None:
+def _exit_with_outcome(result: melodask.Run) -> None:
     state = result.status()
-    printing.show_outcome(state, result.path)
-    raise typer.Exit(SOME_FAILED if state["failures"] else 0)
+    reports.show_outcome(state, result.path)
+    raise typer.Exit(exits.SOME_FAILED if state["failures"] else 0)
 
 
 @app.command()
@@ -214,15 +226,16 @@ def inspect(
     if as_json:
         print(json.dumps(report, indent=2))
     else:
-        printing.show_fields({name: value for name, value in report.items() if name != "warnings"})
+        tables.show_fields({name: value for name, value in report.items() if name != "warnings"})
 
 
 def main() -> None:
+    """This function runs the command that the process's arguments name."""
     # Collecting garbage slows the imports and the exit, which make little of it.
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as SLURM and `kill` send
     if isinstance(sys.stdout, io.TextIOWrapper):  # ids may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
-    with printing.reporting_errors():
+    with exits.reporting_errors():
         app(prog_name="melodask")

@@ -1,4 +1,4 @@
-"""The `calibrate` commands."""
+"""This module has the `calibrate` commands."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 import melodask
-from melodask.cli import printing
-from melodask.cli.options import SOME_FAILED, Assignments, Studied, Workers, parse_settings
+from melodask.cli import exits, reports
+from melodask.cli.options import Assignments, StudySource, Workers, parse_settings
 
 app = typer.Typer(help="Fit settings, or the tani model, to your own music.", no_args_is_help=True)
 
@@ -20,19 +20,19 @@ Plot = Annotated[Path, typer.Option(metavar="PATH", help="The plot: .png, .pdf o
 
 @app.command()
 def rate(
-    source: Studied,
+    source: StudySource,
     plot: Plot = Path("rate.png"),
     assignments: Assignments = None,
     workers: Workers = None,
 ) -> None:
     """Suggest contour.rate_hz, from the autocorrelation of the pitch."""
     study = functools.partial(melodask.calibrate_rate, source, plot=plot)
-    _carry_out(study, plot, assignments, workers)
+    _run_calibration(study, plot, assignments, workers)
 
 
 @app.command()
 def flatness(
-    source: Studied,
+    source: StudySource,
     labels: Annotated[
         Path | None,
         typer.Option(
@@ -47,27 +47,30 @@ def flatness(
 ) -> None:
     """Suggest the flatness rule's window and threshold, from labelled regions."""
     study = functools.partial(melodask.calibrate_flatness, source, labels, plot=plot)
-    _carry_out(study, plot, assignments, workers)
+    _run_calibration(study, plot, assignments, workers)
 
 
 @app.command()
 def tani(
-    source: Studied,
+    source: StudySource,
     to: Annotated[Path, typer.Option(metavar="PATH", help="The model.")] = Path("tani-model.json"),
     assignments: Assignments = None,
     workers: Workers = None,
 ) -> None:
     """Train a model of percussion solos on labelled audio, and compare classifiers."""
-    _carry_out(functools.partial(melodask.calibrate_tani, source, to), to, assignments, workers)
+    _run_calibration(
+        functools.partial(melodask.calibrate_tani, source, to), to, assignments, workers
+    )
 
 
-def _carry_out(
+def _run_calibration(
     study: Callable[..., Any],
-    written: Path,
+    output_path: Path,
     assignments: list[str] | None,
     workers: int | None,
 ) -> None:
-    with printing.stopping_cleanly():
+    """This function runs a calibration, prints it, and exits with its status."""
+    with exits.stopping_cleanly():
         calibration = study(settings=parse_settings(assignments), workers=workers)
-    printing.show_calibration(calibration, written)
-    raise typer.Exit(SOME_FAILED if calibration.failures else 0)
+    reports.show_calibration(calibration, output_path)
+    raise typer.Exit(exits.SOME_FAILED if calibration.failures else 0)

@@ -1,4 +1,4 @@
-"""The `evaluate` commands."""
+"""This module has the `evaluate` commands."""
 
 from __future__ import annotations
 
@@ -10,12 +10,11 @@ from typing import Annotated, Any
 import typer
 
 import melodask
-from melodask.cli import printing
+from melodask.cli import exits, reports, tables
 from melodask.cli.options import (
-    SOME_FAILED,
     Assignments,
     Seed,
-    Studied,
+    StudySource,
     TableFormat,
     Workers,
     parse_settings,
@@ -34,7 +33,7 @@ Labels = Annotated[
 
 @app.command()
 def pitch(
-    source: Studied,
+    source: StudySource,
     reference: Annotated[
         Path | None,
         typer.Option(
@@ -49,12 +48,12 @@ def pitch(
 ) -> None:
     """Score the pitch from audio against reference tracks. --set pitch.extractor chooses which."""
     study = functools.partial(melodask.evaluate_pitch, source, reference)
-    _carry_out(study, table_format, assignments, workers)
+    _run_evaluation(study, table_format, assignments, workers)
 
 
 @app.command()
 def similarity(
-    source: Studied,
+    source: StudySource,
     labels: Labels = None,
     hold: Annotated[
         list[float] | None,
@@ -73,12 +72,12 @@ def similarity(
     """Compare the variants of the similarity measure, by mean average precision."""
     options: dict[str, Any] = {"hold_seconds": hold or (), "noise": noise, "seed": seed}
     study = functools.partial(melodask.evaluate_similarity, source, labels, **options)
-    _carry_out(study, table_format, assignments, workers)
+    _run_evaluation(study, table_format, assignments, workers)
 
 
 @app.command()
 def spotting(
-    source: Studied,
+    source: StudySource,
     labels: Labels = None,
     method: Annotated[
         list[str] | None,
@@ -91,12 +90,12 @@ def spotting(
     """Score methods of `find`, by precision, recall and F2 at 10."""
     options: dict[str, Any] = {"methods": method} if method else {}
     study = functools.partial(melodask.evaluate_spotting, source, labels, **options)
-    _carry_out(study, table_format, assignments, workers)
+    _run_evaluation(study, table_format, assignments, workers)
 
 
 @app.command()
 def nyas(
-    source: Studied,
+    source: StudySource,
     labels: Labels = None,
     seed: Seed = 0,
     table_format: TableFormat = "table",
@@ -105,12 +104,12 @@ def nyas(
 ) -> None:
     """Compare ways of finding nyas, by boundary and label F-scores."""
     study = functools.partial(melodask.evaluate_nyas, source, labels, seed=seed)
-    _carry_out(study, table_format, assignments, workers)
+    _run_evaluation(study, table_format, assignments, workers)
 
 
 @app.command()
 def phrases(
-    source: Studied,
+    source: StudySource,
     labels: Labels = None,
     table_format: TableFormat = "table",
     assignments: Assignments = None,
@@ -118,20 +117,19 @@ def phrases(
 ) -> None:
     """Score the phrase groups, by F1 and purity."""
     study = functools.partial(melodask.evaluate_phrases, source, labels)
-    _carry_out(study, table_format, assignments, workers)
+    _run_evaluation(study, table_format, assignments, workers)
 
 
 @app.command()
 def raga(
-    source: Studied,
+    source: StudySource,
     table_format: TableFormat = "table",
     assignments: Assignments = None,
     workers: Workers = None,
 ) -> None:
     """Score raga prediction, leaving out one title at a time."""
-    _carry_out(
-        functools.partial(melodask.evaluate_raga, source), table_format, assignments, workers
-    )
+    study = functools.partial(melodask.evaluate_raga, source)
+    _run_evaluation(study, table_format, assignments, workers)
 
 
 @app.command()
@@ -155,18 +153,19 @@ def ratings(
     table_format: TableFormat = "table",
 ) -> None:
     """Score seeds and matches by listeners' ratings: mean average precision for each cost."""
-    show = printing.table_printer(table_format)
+    show = tables.table_printer(table_format)
     scores = melodask.evaluate_ratings(source, rater=rater, sample=sample, plot=plot)
     show(scores.tests if tests else scores.table)
     if not tests and table_format.lower() != "csv":
-        printing.show_rating_notes(scores)
+        reports.show_rating_notes(scores)
 
 
-def _carry_out(
+def _run_evaluation(
     study: Callable[..., Any], table_format: str, assignments: list[str] | None, workers: int | None
 ) -> None:
-    show = printing.table_printer(table_format)
-    with printing.stopping_cleanly():
+    """This function runs an evaluation, prints its table, and exits with its status."""
+    show = tables.table_printer(table_format)
+    with exits.stopping_cleanly():
         evaluation = study(settings=parse_settings(assignments), workers=workers)
     show(evaluation.table)
-    raise typer.Exit(SOME_FAILED if evaluation.failures else 0)
+    raise typer.Exit(exits.SOME_FAILED if evaluation.failures else 0)

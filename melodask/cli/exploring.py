@@ -1,4 +1,4 @@
-"""The commands that make pages: `explore` and `report`."""
+"""This module has the commands that make pages: `explore` and `report`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The arguments and exit statuses that several commands share."""
+"""This module declares the arguments and options that several commands share."""
 
 from __future__ import annotations
 
@@ -10,8 +10,6 @@ import typer
 from melodask.stages.registry import JOB_STAGES
 from melodask.wording import listed
 
-SOME_FAILED, WRONG_INPUT = 1, 2
-
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
 Source = Annotated[
     Path,
@@ -19,7 +17,7 @@ Source = Annotated[
         metavar="SOURCE", help="A folder of recordings, a manifest (CSV), or a job file (YAML)."
     ),
 ]
-Studied = Annotated[
+StudySource = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A run, or anything that `run` takes.")
 ]
 TableFormat = Annotated[str, typer.Option("--format", metavar="F", help="table or csv.")]
@@ -42,6 +40,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
 def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
+    """This function turns each `--set KEY=VALUE` into a setting, by dotted key."""
     from melodask.io.collection.source import parse_assignment
 
     return dict(map(parse_assignment, assignments or ()))

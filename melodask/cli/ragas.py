@@ -1,4 +1,4 @@
-"""The commands that ask a run about its ragas: `typical` and `raga`."""
+"""This module has the commands that ask a run about its ragas: `typical` and `raga`."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import melodask
-from melodask.cli import printing
+from melodask.cli import exits, tables
 from melodask.cli.options import RunFolder, Scheduler, TableFormat, Workers
 
 app = typer.Typer()
@@ -42,8 +42,8 @@ def typical(
     scheduler: Scheduler = None,
 ) -> None:
     """List the motifs that are typical of each raga."""
-    show, run = printing.table_printer(table_format), melodask.open_run(folder)
-    with printing.stopping_cleanly():
+    show, run = tables.table_printer(table_format), melodask.open_run(folder)
+    with exits.stopping_cleanly():
         table = run.typical(
             lines=lines,
             clips=clips,
@@ -63,13 +63,13 @@ def raga(
     scheduler: Scheduler = None,
 ) -> None:
     """Predict the raga of each recording that has none."""
-    show, run = printing.table_printer(table_format), melodask.open_run(folder)
-    with printing.stopping_cleanly():
+    show, run = tables.table_printer(table_format), melodask.open_run(folder)
+    with exits.stopping_cleanly():
         table = run.raga(workers=workers, scheduler=scheduler)
     if table_format.lower() == "csv":
         return show(table)
     show(table.drop(columns="phrases"))
-    return printing.show_lists(
+    return tables.show_lists(
         {
             f"{row.recording} sounds like {row.predicted} at": row.phrases
             for row in table.itertuples()

@@ -1,4 +1,4 @@
-"""The `ratings` commands."""
+"""This module has the `ratings` commands."""
 
 from __future__ import annotations
 
@@ -28,11 +28,11 @@ def draw(
     ] = False,
 ) -> None:
     """Choose the pairs that the explorer presents for rating."""
-    drawn = melodask.open_run(folder).draw_sample(pairs=pairs, top=top, seed=seed, again=again)
-    distinct = drawn.drop_duplicates(["query", "recording", "start", "end"])
+    sample = melodask.open_run(folder).draw_sample(pairs=pairs, top=top, seed=seed, again=again)
+    distinct_pairs = sample.drop_duplicates(["query", "recording", "start", "end"])
     print(
-        f"Drew sample {drawn['sample'].iloc[0]}: {drawn['query'].nunique()} seeds, with "
-        f"{len(distinct):,} pairs to rate.\n"
+        f"Drew sample {sample['sample'].iloc[0]}: {sample['query'].nunique()} seeds, with "
+        f"{len(distinct_pairs):,} pairs to rate.\n"
         f"Next: melodask explore {shlex.quote(str(folder))}, and choose Rate."
     )
 

@@ -1,4 +1,4 @@
-"""The commands that ask a run about its melodies: `find` and `nyas`."""
+"""This module has the commands that ask a run about its melodies: `find` and `nyas`."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ from typing import Annotated, Any
 import typer
 
 import melodask
-from melodask.cli import printing
+from melodask.cli import exits, tables
 from melodask.cli.options import (
-    SOME_FAILED,
     Assignments,
     RunFolder,
     Scheduler,
@@ -90,9 +89,11 @@ def find(
     scheduler: Scheduler = None,
 ) -> None:
     """Find the other occurrences of a phrase."""
-    show, settings = printing.table_printer(table_format), parse_settings(assignments)
-    told = {"normalisation": normalisation, "complexity": complexity, "steps": steps}
-    settings |= {f"similarity.{key}": value for key, value in told.items() if value is not None}
+    show, settings = tables.table_printer(table_format), parse_settings(assignments)
+    similarity = {"normalisation": normalisation, "complexity": complexity, "steps": steps}
+    settings |= {
+        f"similarity.{key}": value for key, value in similarity.items() if value is not None
+    }
     settings |= {} if hold is None else {"similarity.hold_seconds": hold or None}
     options: dict[str, Any] = {
         "top": top,
@@ -113,11 +114,11 @@ def find(
     if queries is None:
         show(run.find(examples, **options))
         return
-    found = run.find_all(
+    findings = run.find_all(
         queries, together=together, workers=workers, scheduler=scheduler, **options
     )
-    show(found.table)
-    raise typer.Exit(SOME_FAILED if found.failures else 0)
+    show(findings.table)
+    raise typer.Exit(exits.SOME_FAILED if findings.failures else 0)
 
 
 def _examples(
@@ -125,20 +126,23 @@ def _examples(
     starts: list[float],
     ends: list[float],
     files: list[Path],
-    tonics: list[float],
+    tonics_hz: list[float],
 ) -> list[melodask.Query]:
-    if len(tonics) not in ((0, 1, len(files)) if files else (0,)):
+    """This function pairs up the repeated options of `find`, into the examples of one query."""
+    if len(tonics_hz) not in ((0, 1, len(files)) if files else (0,)):
         raise SettingsError("--tonic goes with --query: give one for all the files, or one each")
-    own_tonics = [tonics[k % len(tonics)] if tonics else None for k in range(len(files))]
+    file_tonics_hz = [
+        tonics_hz[number % len(tonics_hz)] if tonics_hz else None for number in range(len(files))
+    ]
     if len(files) == 1 and not recordings and max(len(starts), len(ends)) == 1:
-        start, end = (own[0] if own else None for own in (starts, ends))
-        return [melodask.Query(start=start, end=end, file=files[0], tonic_hz=own_tonics[0])]
+        start, end = (times[0] if times else None for times in (starts, ends))
+        return [melodask.Query(start=start, end=end, file=files[0], tonic_hz=file_tonics_hz[0])]
     names = recordings * len(starts) if len(recordings) == 1 and starts else recordings
     if not len(names) == len(starts) == len(ends):
         raise SettingsError("each stretch needs a --recording, a --start and an --end")
-    clips = zip(files, own_tonics, strict=True)
-    stretches = [melodask.Query(*own) for own in zip(names, starts, ends, strict=True)]
-    return stretches + [melodask.Query(file=file, tonic_hz=tonic) for file, tonic in clips]
+    clips = zip(files, file_tonics_hz, strict=True)
+    stretches = [melodask.Query(*stretch) for stretch in zip(names, starts, ends, strict=True)]
+    return stretches + [melodask.Query(file=file, tonic_hz=tonic_hz) for file, tonic_hz in clips]
 
 
 @app.command()
@@ -172,16 +176,20 @@ def nyas(
     table_format: TableFormat = "table",
 ) -> None:
     """List the svaras on which the melody rests."""
-    show, run = printing.table_printer(table_format), melodask.open_run(folder)
-    told = {"classifier": classifier, "features": features, "segmentation": segmentation}
-    chosen: dict[str, Any] = {option: value.lower() for option, value in told.items() if value}
-    is_trained = train or labels is not None
-    if is_trained and model:
+    show, run = tables.table_printer(table_format), melodask.open_run(folder)
+    given = {"classifier": classifier, "features": features, "segmentation": segmentation}
+    training_options: dict[str, Any] = {
+        option: value.lower() for option, value in given.items() if value
+    }
+    should_train = train or labels is not None
+    if should_train and model:
         raise SettingsError("--model is trained already, and cannot go with --train or --labels")
-    if not is_trained and (chosen or save_model):
-        raise SettingsError(f"--{next(iter(chosen), 'save-model')} needs --train or --labels")
+    if not should_train and (training_options or save_model):
+        raise SettingsError(
+            f"--{next(iter(training_options), 'save-model')} needs --train or --labels"
+        )
     with tempfile.TemporaryDirectory(prefix="melodask-") as scratch:
-        if is_trained:
+        if should_train:
             model = save_model or Path(scratch, "model.json")
-            melodask.train_nyas(folder, model, labels, **chosen)
+            melodask.train_nyas(folder, model, labels, **training_options)
         show(run.nyas(model=model, recordings=recording or (), plot=plot))

@@ -1,0 +1,85 @@
+"""This module lays out tables, fields and lists for a terminal."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from melodask.errors import SettingsError
+
+if TYPE_CHECKING:
+    import pandas
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def table_printer(table_format: str) -> Callable[[pandas.DataFrame], None]:
+    """This function returns the function that prints a DataFrame in a format.
+
+    Call it before the work, so that a wrong format costs no time.
+    """
+    printers = {"table": _show_frame, "csv": _write_csv}
+    if table_format.lower() not in printers:
+        raise SettingsError(f"unknown format '{table_format}': choose from {', '.join(printers)}")
+    return printers[table_format.lower()]
+
+
+def _show_frame(frame: pandas.DataFrame) -> None:
+    def format_cell(cell: object) -> str:
+        if not isinstance(cell, float):
+            return "" if cell is None else str(cell)
+        return "" if math.isnan(cell) else f"{cell:.1e}" if 0 < cell < 0.001 else f"{cell:.3f}"
+
+    show_table(
+        list(frame.columns), [list(map(format_cell, row)) for row in frame.itertuples(False)]
+    )
+
+
+def _write_csv(frame: pandas.DataFrame) -> None:
+    from melodask.io.formats.export import write_table
+    from melodask.results.tables.parts import parts_of
+
+    write_table(*parts_of(frame), sys.stdout.buffer, "csv")
+    sys.stdout.flush()
+
+
+def show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """This function prints aligned columns, with those of numbers aligned to the right.
+
+    Rich's own tables take seconds for a few thousand rows.
+    """
+    from rich.cells import cell_len
+
+    columns = []
+    for name, *cells in zip(header, *rows, strict=True):
+        is_number = all(set(cell) <= set("0123456789.,-") for cell in cells)
+        cells = [_CONTROL_CHARACTERS.sub(" ", cell) for cell in (name, *cells)]
+        width = max(map(cell_len, cells))
+        padded = ((" " * (width - cell_len(cell)), cell) for cell in cells)
+        columns.append(
+            [padding + cell if is_number else cell + padding for padding, cell in padded]
+        )
+    print("\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True)))
+
+
+def show_fields(fields: Mapping[str, Any]) -> None:
+    """This function prints a line for each field that has a value."""
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            value = [f"{key} {inner}" for key, inner in value.items()]
+        if value not in (None, []):
+            print(f"{name + ':':<16}{', '.join(value) if isinstance(value, list) else value}")
+
+
+def show_lists(lists: Mapping[str, str]) -> None:
+    """This function prints each heading, and below it the items of its text.
+
+    The items end in seconds, and have semicolons between them.
+    """
+    for heading, items in lists.items():
+        if items:
+            lines = [f"{heading}:", *(f"  {item}" for item in re.split(r"(?<=\d s); ", items))]
+            print("", *(_CONTROL_CHARACTERS.sub(" ", line) for line in lines), sep="\n")
