@@ -1,4 +1,4 @@
-"""Find the nyas in a run, and read the labels and models that teach how."""
+"""This module finds the nyas in a run, and reads the models and the labels for that."""
 
 from __future__ import annotations
 
@@ -40,26 +40,28 @@ def nyas_table(
     recordings: Iterable[str],
     plot: str | os.PathLike[str] | None,
 ) -> pandas.DataFrame:
-    names, cache = reader.select(recordings), reader.cache
+    """This function returns the table of `Run.nyas`, by the model or else by the rule."""
+    selected, cache = reader.select(recordings), reader.cache
     if plot is not None:
         from melodask.plotting import plots
 
         plots.check_plot_path(plot)
-        if len(names) > 1:
+        if len(selected) > 1:
             raise SettingsError("a plot shows one recording: name it")
-    detect, rows = find_nyas if model is None else _detector(Path(model)), []
-    for name in names:
-        found = detect(cache.contour(name), cache.held(name))
+    detect, rows = find_nyas if model is None else _load_detector(Path(model)), []
+    for recording in selected:
+        nyas = detect(cache.contour(recording), cache.held(recording))
         rows += [
-            (name, start / RATE_HZ, end / RATE_HZ, svara_name(cents), round(cents))
-            for start, end, cents in zip(*(column.tolist() for column in found), strict=True)
+            (recording, start / RATE_HZ, end / RATE_HZ, svara_name(cents), round(cents))
+            for start, end, cents in zip(*(column.tolist() for column in nyas), strict=True)
         ]
         if plot is not None:
-            plots.save(plots.plot_nyas(cache.contour(name), found), Path(plot))
+            plots.save(plots.plot_nyas(cache.contour(recording), nyas), Path(plot))
     return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _detector(path: Path) -> Callable[[Cents, HeldSvaras], HeldSvaras]:
+def _load_detector(path: Path) -> Callable[[Cents, HeldSvaras], HeldSvaras]:
+    """This function reads a model, and returns a function that finds a contour's nyas with it."""
     from melodask.methods.nyas.model import NyasModel  # scikit-learn is slow to import
 
     try:
@@ -72,37 +74,46 @@ def _detector(path: Path) -> Callable[[Cents, HeldSvaras], HeldSvaras]:
 
     def detect(cents: Cents, held: HeldSvaras) -> HeldSvaras:
         segments = segment(cents, held, model.segmentation)
-        own = features(segments)[model.features]
-        return join_segments(segments, classifier.predict(own) if len(own) else np.zeros(0, bool))
+        inputs = features(segments)[model.features]
+        is_nyas = classifier.predict(inputs) if len(inputs) else np.zeros(0, bool)
+        return join_segments(segments, is_nyas)
 
     return detect
 
 
 def labelled_recordings(reader: RunReader, labels: Path | None) -> dict[str, LabelledContour]:
-    """From a file, or else from the annotations whose file, tier or label says nyas."""
+    """This function returns the labelled part of each recording's contour, by recording.
+
+    The labels come from a file, or else from the annotations whose file, tier or label says nyas.
+    """
     from melodask.methods.nyas.model import LabelledContour
 
-    def says_nyas(one: Interval, file: str) -> bool:
-        return "nyas" in fold_name(f"{one.label} {one.tier} {file}")
+    def mentions_nyas(interval: Interval, file: str) -> bool:
+        return "nyas" in fold_name(f"{interval.label} {interval.tier} {file}")
 
-    marks: dict[str, list[Interval]] = defaultdict(list)
-    for one in labelled_stretches(reader, labels, says_nyas):
-        marks[one.recording].append(one)
-    found = {}
-    for name, own in marks.items():
-        cents, spans = reader.cache.contour(name), np.array([one[:2] for one in own])
+    by_recording: dict[str, list[Interval]] = defaultdict(list)
+    for interval in labelled_stretches(reader, labels, mentions_nyas):
+        by_recording[interval.recording].append(interval)
+    contours = {}
+    for recording, intervals in by_recording.items():
+        cents, spans = (
+            reader.cache.contour(recording),
+            np.array([interval[:2] for interval in intervals]),
+        )
         spans, is_nyas = np.round(spans * RATE_HZ).astype(int), np.zeros(len(cents), bool)
-        for one, (start, end) in zip(own, spans, strict=True):
-            is_nyas[start:end] |= fold_name(one.label).replace(" ", "") not in _NOT_NYAS
+        for interval, (start, end) in zip(intervals, spans, strict=True):
+            is_nyas[start:end] |= fold_name(interval.label).replace(" ", "") not in _NOT_NYAS
         first, after = max(spans.min() - _MARGIN_SAMPLES, 0), spans.max() + _MARGIN_SAMPLES
         if np.isnan(cents[first:after][is_nyas[first:after]]).all():
-            _log.warning("%s: has no pitch in any nyas that is marked, so it was left out", name)
+            _log.warning(
+                "%s: has no pitch in any nyas that is marked, so it was left out", recording
+            )
             continue
         # A held svara may span a short gap, so the part must not start or end in one.
-        sung = np.flatnonzero(~np.isnan(cents[first:after])) + first
-        part = slice(sung[0], sung[-1] + 1)
-        held = reader.cache.held(name).within(part.start, part.stop)
-        found[name] = LabelledContour(cents[part], held, is_nyas[part])
-    if not found:
+        voiced = np.flatnonzero(~np.isnan(cents[first:after])) + first
+        part = slice(voiced[0], voiced[-1] + 1)
+        held = reader.cache.held(recording).within(part.start, part.stop)
+        contours[recording] = LabelledContour(cents[part], held, is_nyas[part])
+    if not contours:
         raise InputError(f"{labels or reader.name}: marks no nyas")
-    return found
+    return contours

@@ -1,4 +1,4 @@
-"""What a user searches for: a stretch of a recording, a file, or the rows of a table."""
+"""This module defines a query, and cuts its example from a recording or from a file."""
 
 from __future__ import annotations
 
@@ -23,8 +23,8 @@ from melodask.results.reader import RunReader, check_span
 from melodask.settings import InputSettings, PitchSettings, Settings
 
 _log = logging.getLogger(__name__)
-_LEAST_VOICED_SECONDS, _LONGEST_SECONDS = 0.2, 60
-_TONICS_HZ = (30, 1000)
+_MIN_VOICED_SECONDS, _LONGEST_SECONDS = 0.2, 60
+_TONIC_RANGE_HZ = (30, 1000)
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,12 @@ class Query:
     recording
         The id of one of the run's recordings.
     start, end
-        The stretch, in seconds. Of a file, they choose a part.
+        The stretch, in seconds. A recording needs both. A file is by default taken whole.
     file
-        An audio clip or a pitch file.
+        An audio clip or a pitch file, in place of a recording.
     tonic_hz
-        The file's tonic. Without it the file is matched at any pitch, unless it is in cents.
+        The file's tonic, from 30 to 1000 Hz. Without it the file is matched at any pitch, unless it
+        is in cents.
 
     Examples
     --------
@@ -61,40 +62,49 @@ class Query:
             raise SettingsError("a stretch of a recording needs a start and an end")
         if self.tonic_hz is not None and self.file is None:
             raise SettingsError("a tonic goes with a file: a recording has its own")
-        if self.tonic_hz is not None and not _TONICS_HZ[0] <= self.tonic_hz <= _TONICS_HZ[1]:
+        if (
+            self.tonic_hz is not None
+            and not _TONIC_RANGE_HZ[0] <= self.tonic_hz <= _TONIC_RANGE_HZ[1]
+        ):
             raise SettingsError(f"a tonic of {self.tonic_hz:g} Hz is not between 30 and 1000")
 
 
 def example_of(query: Query, reader: RunReader, settings: Settings) -> tuple[Example, bool]:
-    """With whether its tonic is known."""
+    """This function returns the query's example, and whether its tonic is known."""
     if query.file is None:
-        name = reader.recording(str(query.recording))
-        cents, duration = reader.cache.contour(name), reader.duration(name)
-        return _cut(query, cents, duration, name)._replace(recording=name), True
+        recording = reader.recording(str(query.recording))
+        cents, duration = reader.cache.contour(recording), reader.duration(recording)
+        return _cut_example(query, cents, duration, recording)._replace(recording=recording), True
     track = _read_track(Path(query.file), settings.input, reader.pitch_settings)
     cents = smooth_track(track, query.tonic_hz or NOMINAL_TONIC_HZ, [], settings)
-    example = _cut(query, cents, float(track.seconds[-1]), os.fspath(query.file))
+    example = _cut_example(query, cents, float(track.seconds[-1]), os.fspath(query.file))
     return example, query.tonic_hz is not None or track.unit == "cents"
 
 
-def _cut(query: Query, cents: Cents, duration: float, name: str) -> Example:
-    start, end = query.start or 0, duration if query.end is None else query.end
-    check_span(name, start, end, duration)
+def _cut_example(query: Query, cents: Cents, duration_seconds: float, name: str) -> Example:
+    """This function checks the query's stretch of a contour, and trims its silent ends."""
+    start, end = query.start or 0, duration_seconds if query.end is None else query.end
+    check_span(name, start, end, duration_seconds)
     first, where = round(start * RATE_HZ), f"{name}: {start:g} to {end:g} s"
-    own = cents[first : len(cents) if query.end is None else round(end * RATE_HZ)]
-    voiced, sung = np.count_nonzero(~np.isnan(own)) / RATE_HZ, voiced_part(own)
-    if not voiced:
-        solo = "" if query.file else ", or is in a percussion solo"
-        raise InputError(f"{where} is silent: it has no pitch{solo}")
-    if voiced < _LEAST_VOICED_SECONDS:
-        fault = "too short" if math.isclose(voiced, end - start, abs_tol=0.05) else "nearly silent"
-        raise InputError(f"{where} is {fault}: it has only {voiced:g} s of pitch")
-    if sung.stop - sung.start > _LONGEST_SECONDS * RATE_HZ:
+    stretch = cents[first : len(cents) if query.end is None else round(end * RATE_HZ)]
+    voiced_seconds, voiced = np.count_nonzero(~np.isnan(stretch)) / RATE_HZ, voiced_part(stretch)
+    if not voiced_seconds:
+        solo_hint = "" if query.file else ", or is in a percussion solo"
+        raise InputError(f"{where} is silent: it has no pitch{solo_hint}")
+    if voiced_seconds < _MIN_VOICED_SECONDS:
+        fault = (
+            "too short"
+            if math.isclose(voiced_seconds, end - start, abs_tol=0.05)
+            else "nearly silent"
+        )
+        raise InputError(f"{where} is {fault}: it has only {voiced_seconds:g} s of pitch")
+    if voiced.stop - voiced.start > _LONGEST_SECONDS * RATE_HZ:
         raise InputError(f"{where} is too long: choose up to {_LONGEST_SECONDS} s of it")
-    return Example(cents, first + sung.start, first + sung.stop)
+    return Example(cents, first + voiced.start, first + voiced.stop)
 
 
 def _read_track(path: Path, settings: InputSettings, pitch: PitchSettings) -> PitchTrack:
+    """This function reads a pitch file, or extracts the pitch of an audio clip."""
     role = read_name(path.name).role
     if role not in ("audio", "part", "pitch", "cleaned"):
         role = judge_content(path)

@@ -18,23 +18,25 @@ _log = logging.getLogger(__name__)
 
 
 def raga_table(reader: RunReader, options: WorkerOptions) -> pandas.DataFrame:
-    """This returns the predictions, after computing whatever the run lacks for them."""
+    """This function returns the predictions, after computing whatever the run lacks for them."""
     recordings = recordings_with_melody(reader)
     ragas = reader.ragas("predicting ragas", recordings)
-    unknown = [name for name in recordings if not reader.folded_metadata(name, "raga")]
-    shares = np.zeros((0, len(ragas)))
-    if unknown:
+    unlabelled = [name for name in recordings if not reader.folded_metadata(name, "raga")]
+    confidences = np.zeros((0, len(ragas)))
+    if unlabelled:
         units = plan_raga(reader, RAGA_ANSWERS, recordings, list(ragas))
         compute_on_request(reader, units, options)
-        shares = reader.store.read(units[-1].name)["confidence"].reshape(len(unknown), -1)
+        confidences = reader.store.read(units[-1].name)["confidence"].reshape(len(unlabelled), -1)
     else:
         _log.warning("no recording lacks a raga; `melodask evaluate raga` scores the predictions")
-    order, keys = np.argsort(-shares, axis=1, kind="stable"), np.array(list(ragas))
+    order, folded_ragas = np.argsort(-confidences, axis=1, kind="stable"), np.array(list(ragas))
     columns = {
-        "recording": unknown,
-        "predicted": [ragas[key] for key in keys[order[:, 0]]],
-        "confidence": shares.max(axis=1).round(3),
-        "second": [ragas[key] for key in keys[order[:, 1]]],
-        "phrases": supporting_phrases(reader, dict(zip(unknown, keys[order[:, 0]], strict=True))),
+        "recording": unlabelled,
+        "predicted": [ragas[key] for key in folded_ragas[order[:, 0]]],
+        "confidence": confidences.max(axis=1).round(3),
+        "second": [ragas[key] for key in folded_ragas[order[:, 1]]],
+        "phrases": supporting_phrases(
+            reader, dict(zip(unlabelled, folded_ragas[order[:, 0]], strict=True))
+        ),
     }
     return pandas.DataFrame(columns).astype({key: str for key in columns if key != "confidence"})

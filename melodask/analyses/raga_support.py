@@ -1,4 +1,4 @@
-"""The phrases that speak for a predicted raga."""
+"""This module finds the phrases that support a predicted raga."""
 
 from __future__ import annotations
 
@@ -15,61 +15,63 @@ from melodask.results.spellings import stored_spellings
 from melodask.stages.phrases.tasks import stored_links
 from melodask.store.schema import PHRASE_GROUPS
 
-_SHOWN, _VOTERS, _FARTHEST = 3, 5, 0.8
-_LEAST_NOTES = 4
+_PHRASES_SHOWN, _NEIGHBOURS, _MAX_LINK_RATIO = 3, 5, 0.8
+_FULL_WEIGHT_NOTES = 4  # A phrase with fewer notes counts for less.
 
 
 def supporting_phrases(reader: RunReader, predicted: Mapping[str, str]) -> list[str]:
-    """For each recording, in words: its phrases whose nearest likes are most in that raga."""
+    """This function describes, for each recording, the phrases that best support its raga.
+
+    Those are the phrases whose nearest neighbours are most clearly in the `predicted` raga.
+    """
     groups = reader.groups_unit
     if not groups or not predicted:
         return [""] * len(predicted)
     inputs = reader.store.inputs(groups, PHRASE_GROUPS)
+    cuts_by_recording = zip(reader.entries, inputs["cuts"], strict=True)
     families = pandas.concat(
-        [_families(reader, *own) for own in zip(reader.entries, inputs["cuts"], strict=True)],
+        [_families(reader, recording, cuts) for recording, cuts in cuts_by_recording],
         ignore_index=True,
     )
-    links = stored_links(reader.store, inputs["links"]).under(_FARTHEST)
-    ours, theirs = np.append(links.first, links.second), np.append(links.second, links.first)
-    pairs = pandas.DataFrame({"ours": ours, "theirs": theirs, "ratio": np.tile(links.ratio, 2)})
-    pairs["wanted"] = families["recording"].map(predicted).to_numpy()[ours]
-    pairs["raga"] = families["raga"].to_numpy()[theirs]
-    pairs = pairs[pairs["wanted"].notna() & (pairs["raga"] != "")].sort_values(
-        "ratio", kind="stable"
+    links = stored_links(reader.store, inputs["links"]).under(_MAX_LINK_RATIO)
+    # Each link counts in both directions.
+    family, neighbour = np.append(links.first, links.second), np.append(links.second, links.first)
+    pairs = pandas.DataFrame(
+        {"family": family, "neighbour": neighbour, "ratio": np.tile(links.ratio, 2)}
     )
-    pairs = pairs.groupby("ours").head(_VOTERS).copy()
-    is_for = pairs["raga"] == pairs["wanted"]
-    pairs["votes"] = (
-        ((1 - pairs["ratio"]) * np.where(is_for, 1, -1)).groupby(pairs["ours"]).transform("sum")
-    )
+    pairs["predicted"] = families["recording"].map(predicted).to_numpy()[family]
+    pairs["raga"] = families["raga"].to_numpy()[neighbour]
+    pairs = pairs[pairs["predicted"].notna() & (pairs["raga"] != "")]
+    pairs = pairs.sort_values("ratio", kind="stable").groupby("family").head(_NEIGHBOURS).copy()
+    agrees = pairs["raga"] == pairs["predicted"]
+    votes = (1 - pairs["ratio"]) * np.where(agrees, 1, -1)
+    pairs["votes"] = votes.groupby(pairs["family"]).transform("sum")
     best = (
-        pairs[is_for & (pairs["votes"] > 0)]
-        .drop_duplicates("ours")
-        .join(families.drop(columns="raga"), "ours")
+        pairs[agrees & (pairs["votes"] > 0)]
+        .drop_duplicates("family")
+        .join(families.drop(columns="raga"), "family")
     )
-    best = best.assign(merit=best["votes"] * np.minimum(best["notes"] / _LEAST_NOTES, 1))
-    said: dict[str, list[str]] = {name: [] for name in predicted}
-    for row in (
-        best.sort_values("merit", ascending=False).groupby("recording").head(_SHOWN).itertuples()
-    ):
-        other, svaras = (
-            families.loc[row.theirs],
-            spell_svaras(row.semitones, reader.settings.tradition),
+    best = best.assign(score=best["votes"] * np.minimum(best["notes"] / _FULL_WEIGHT_NOTES, 1))
+    best = best.sort_values("score", ascending=False).groupby("recording").head(_PHRASES_SHOWN)
+    descriptions: dict[str, list[str]] = {recording: [] for recording in predicted}
+    for row in best.itertuples():
+        nearest = families.loc[row.neighbour]
+        svaras = spell_svaras(row.semitones, reader.settings.tradition)
+        descriptions[row.recording].append(
+            f"{row.time} ({svaras}) as in {nearest['recording']} {nearest['time']}"
         )
-        said[row.recording].append(
-            f"{row.time} ({svaras}) as in {other['recording']} {other['time']}"
-        )
-    return ["; ".join(own) for own in said.values()]
+    return ["; ".join(phrases) for phrases in descriptions.values()]
 
 
 def _families(reader: RunReader, recording: str, cuts: str) -> pandas.DataFrame:
+    """This function returns a row for the central phrase of each of a recording's families."""
     rows = reader.store.read(cuts)
-    centres, spelt = best_members(rows["family"], rows["tie"]), stored_spellings(rows)
-    spans = np.column_stack([rows["start"], rows["end"]])[centres] / RATE_HZ
+    centres, spellings = best_members(rows["family"], rows["tie"]), stored_spellings(rows)
+    spans_seconds = np.column_stack([rows["start"], rows["end"]])[centres] / RATE_HZ
     columns = {
-        "time": [f"{start:.2f}-{end:.2f} s" for start, end in spans],
+        "time": [f"{start:.2f}-{end:.2f} s" for start, end in spans_seconds],
         "notes": rows["notes"][centres],
-        "semitones": [spelt[row] for row in centres],
+        "semitones": [spellings[row] for row in centres],
     }
     return pandas.DataFrame(columns).assign(
         recording=recording, raga=reader.folded_metadata(recording, "raga")

@@ -1,4 +1,4 @@
-"""Draw the pairs that a listener is to rate, and keep and list their ratings."""
+"""This module draws the pairs that listeners are to rate, and saves their ratings."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import pandas
 
 from melodask.errors import InputError, SettingsError
 from melodask.io.formats.ratings import PAIR_COLUMNS, as_frame, timestamp
-from melodask.methods.scoring import ratings as judgements
+from melodask.methods.scoring import ratings as rating_scoring
 from melodask.results.reader import RunReader
 from melodask.results.tables.matches import MatchTable
 from melodask.results.tables.reading import read_table
@@ -26,55 +26,63 @@ _LONGEST_NAME = 80
 
 
 def seed_pairs(seeds: pandas.DataFrame) -> pandas.DataFrame:
-    """A row for each pair: its first seed, the times of its `partner`, and its category."""
+    """This function returns a row for each pair: its first seed, its partner and its category."""
     first, second = (seeds[side::2].reset_index(drop=True) for side in (0, 1))
     pairs = first.join(second[["seed", "start", "end"]].add_prefix("partner_"))
-    return pairs.assign(category=judgements.categories_of(pairs["rms_cents"].to_numpy()))
+    return pairs.assign(category=rating_scoring.categories_of(pairs["rms_cents"].to_numpy()))
 
 
 def draw_sample(
     reader: RunReader, pairs: int, top: int, seed: int, *, again: bool
 ) -> pandas.DataFrame:
-    """This chooses and stores the pairs that listeners are to rate, and returns them."""
+    """This function chooses and stores the pairs that listeners are to rate, and returns them."""
     reader.require("seeds", "search", "refine", purpose="a sample")
     seeds = read_table(reader, "seeds").to_pandas()
     if min(pairs, top) < 1 or seed < 0:
         raise SettingsError("pairs and top should be at least 1, and seed at least 0")
-    root, known = reader.store.root, seed_pairs(seeds)
+    root, all_pairs = reader.store.root, seed_pairs(seeds)
     with open_ratings(root) as ratings:
-        _check_first(ratings, reader, again)
+        _refuse_second_sample(ratings, reader, again)
     rng = np.random.default_rng(seed)
-    chosen = known.iloc[judgements.draw(known["category"].to_numpy(str), pairs, rng)]
+    chosen = all_pairs.iloc[rating_scoring.draw(all_pairs["category"].to_numpy(str), pairs, rng)]
     if chosen.empty:
         raise InputError(f"{reader.name}: has no seed pairs to draw from")
     if len(chosen) < pairs:
-        counts = ", ".join(f"{(chosen['category'] == own).sum()} of {own}" for own in CATEGORIES)
+        counts = ", ".join(
+            f"{(chosen['category'] == category).sum()} of {category}" for category in CATEGORIES
+        )
         _log.warning("the run has too few seed pairs for %d, so the sample has %s", pairs, counts)
     parts = MatchTable(reader, refined=True).of_seeds(chosen["seed"]).parts
-    matches = {n: own for part in parts for n, own in part.to_pandas().groupby("seed")}
+    matches = {
+        number: seed_matches
+        for part in parts
+        for number, seed_matches in part.to_pandas().groupby("seed")
+    }
     rows = [
         {"query": query, "category": pair.category} | row
         for query, pair in enumerate(chosen.itertuples(), 1)
-        for row in _results(pair, matches.get(pair.seed), top)
+        for row in _result_rows(pair, matches.get(pair.seed), top)
     ]
     with open_ratings(root, write=True) as ratings:
-        _check_first(ratings, reader, again)
+        _refuse_second_sample(ratings, reader, again)
         sample = ratings.last_sample() + 1
         ratings.add("drawn", ({"sample": sample} | row for row in rows))
         return as_frame(ratings.drawn(sample)).drop(columns=["rater", "rating", "saved"])
 
 
-def _check_first(ratings: Ratings, reader: RunReader, again: bool) -> None:
+def _refuse_second_sample(ratings: Ratings, reader: RunReader, again: bool) -> None:
     if ratings.last_sample() and not again:
         raise SettingsError(
             f"{reader.name}: has a sample already: --again draws another, and keeps every rating"
         )
 
 
-def _results(pair: Any, matches: pandas.DataFrame | None, top: int) -> Iterator[Row]:
-    def row(cost: str, rank: int, distance: float, *other: Any) -> Row:
-        times = zip(PAIR_COLUMNS, (pair.recording, pair.start, pair.end, *other), strict=True)
-        return {"cost": cost, "rank": rank, "distance": float(f"{distance:.7g}"), **dict(times)}
+def _result_rows(pair: Any, matches: pandas.DataFrame | None, top: int) -> Iterator[Row]:
+    """This function yields a query's rows: its seed pair, then each cost's best matches."""
+
+    def row(cost: str, rank: int, distance: float, *stretch: Any) -> Row:
+        stretches = zip(PAIR_COLUMNS, (pair.recording, pair.start, pair.end, *stretch), strict=True)
+        return {"cost": cost, "rank": rank, "distance": float(f"{distance:.7g}"), **dict(stretches)}
 
     yield row(SEED_PAIR, 0, pair.distance, pair.recording, pair.partner_start, pair.partner_end)
     if matches is None:
@@ -82,23 +90,29 @@ def _results(pair: Any, matches: pandas.DataFrame | None, top: int) -> Iterator[
     for cost in RATED_COSTS:
         column = f"refined_{cost}"
         best = matches[np.isfinite(matches[column])].sort_values(column, kind="stable").head(top)
-        for rank, own in enumerate(best.itertuples(), 1):
-            yield row(cost, rank, getattr(own, column), own.recording, own.start, own.end)
+        for rank, match in enumerate(best.itertuples(), 1):
+            yield row(cost, rank, getattr(match, column), match.recording, match.start, match.end)
 
 
-def rater_named(name: str, known: Iterable[str]) -> str:
-    """As it was first spelt, whatever its case and spaces are now."""
+def rater_named(name: str, raters: Iterable[str]) -> str:
+    """This function returns a rater's name as it was first spelt, whatever its case and spaces."""
     name = " ".join(unicodedata.normalize("NFC", name).split())
     if not 0 < len(name) <= _LONGEST_NAME or "Cc" in map(unicodedata.category, name):
         raise InputError(f"a rater's name should be plain text of 1 to {_LONGEST_NAME} characters")
-    return next((own for own in known if own.casefold() == name.casefold()), name)
+    return next((rater for rater in raters if rater.casefold() == name.casefold()), name)
 
 
 def save_rating(root: Path, rater: str, pair: tuple[Any, ...], rating: int) -> None:
+    """This function stores one rating of a pair, which has the values of `PAIR_COLUMNS`."""
     with open_ratings(root, write=True) as ratings:
-        row = {"rater": rater_named(rater, ratings.raters()), "rating": rating, "saved": now()}
+        row = {
+            "rater": rater_named(rater, ratings.raters()),
+            "rating": rating,
+            "saved": current_timestamp(),
+        }
         ratings.add("rated", [row | dict(zip(PAIR_COLUMNS, pair, strict=True))])
 
 
-def now() -> str:
+def current_timestamp() -> str:
+    """This function returns the present time, as a rating's column `saved` holds it."""
     return timestamp(datetime.now(UTC))

@@ -1,4 +1,4 @@
-"""Add a file of ratings to a run."""
+"""This module adds a file of ratings to a run."""
 
 from __future__ import annotations
 
@@ -8,12 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from melodask.analyses.ratings import now, rater_named
+from melodask.analyses.ratings import current_timestamp, rater_named
 from melodask.errors import InputError
-from melodask.io.formats.ratings import (
-    PAIR_COLUMNS,
-    read_ratings,
-)
+from melodask.io.formats.ratings import PAIR_COLUMNS, read_ratings
 from melodask.results.reader import RunReader
 from melodask.store.ratings import Ratings, Row, open_ratings, pair_of
 
@@ -21,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 def import_ratings(reader: RunReader, path: Path, rater: str | None) -> int:
-    """All of the file, or none of it. Returns how many ratings were new or changed."""
+    """This function imports all of a file or none, and counts the new or changed ratings."""
     table = read_ratings(path).astype(object)
     rows: dict[int, Row] = table.where(table.notna(), None).to_dict("index")
     with open_ratings(reader.store.root, write=True) as ratings:
@@ -43,13 +40,15 @@ def import_ratings(reader: RunReader, path: Path, rater: str | None) -> int:
             except InputError as error:
                 raise InputError(f"{path}: line {line}: {error}") from None
         _import_samples(ratings, rows, path)
-        new = _newer(rows, stored, path)
-        ratings.add("rated", (row | {"saved": row["saved"] or now()} for row in new))
-    return len(new)
+        changed = _changed_rows(rows, stored, path)
+        ratings.add(
+            "rated", (row | {"saved": row["saved"] or current_timestamp()} for row in changed)
+        )
+    return len(changed)
 
 
 def _import_samples(ratings: Ratings, rows: dict[int, Row], path: Path) -> None:
-    """A sample that the run lacks is added, so that a colleague can rate the same pairs."""
+    """This function adds each sample that the run lacks, so a colleague can rate the same pairs."""
 
     def contents(sample: Iterable[Row]) -> set[tuple[Any, ...]]:
         return {(row["query"], row["cost"], row["rank"], *pair_of(row)) for row in sample}
@@ -62,27 +61,34 @@ def _import_samples(ratings: Ratings, rows: dict[int, Row], path: Path) -> None:
                 raise InputError(
                     f"{path}: line {line} has the query, cost and rank of another pair"
                 )
-    known = [contents(ratings.drawn(number + 1)) for number in range(ratings.last_sample())]
+    stored_samples = [
+        contents(ratings.drawn(number + 1)) for number in range(ratings.last_sample())
+    ]
     for _, sample in sorted(samples.items()):
-        if not any(contents(sample.values()) <= own for own in known):
-            known.append(contents(sample.values()))
-            ratings.add("drawn", (row | {"sample": len(known)} for row in sample.values()))
+        if not any(contents(sample.values()) <= stored for stored in stored_samples):
+            stored_samples.append(contents(sample.values()))
+            ratings.add("drawn", (row | {"sample": len(stored_samples)} for row in sample.values()))
 
 
-def _newer(rows: dict[int, Row], stored: list[Row], path: Path) -> list[Row]:
-    """A pair may have several rows, since costs agree. An edit to any one of them counts."""
+def _changed_rows(rows: dict[int, Row], stored: list[Row], path: Path) -> list[Row]:
+    """This function returns the rows whose ratings are new, or replace stored ones.
+
+    A pair may have several rows, since costs agree. An edit to any one of them counts.
+    """
     latest = {(row["rater"], pair_of(row)): row for row in stored}
-    new: dict[tuple[Any, ...], tuple[int, Row]] = {}
+    changed: dict[tuple[Any, ...], tuple[int, Row]] = {}
     outdated = set()
     for line, row in rows.items():
-        old = latest.get(key := (row["rater"], pair_of(row)))
-        if row["rating"] is None or (old and old["rating"] == row["rating"]):
+        previous = latest.get(key := (row["rater"], pair_of(row)))
+        if row["rating"] is None or (previous and previous["rating"] == row["rating"]):
             continue
-        if old and row["saved"] and row["saved"] < old["saved"]:
+        if previous and row["saved"] and row["saved"] < previous["saved"]:
             outdated.add(key)
-        elif new.setdefault(key, (line, row))[1]["rating"] != row["rating"]:
-            raise InputError(f"{path}: lines {new[key][0]} and {line} rate one pair differently")
+        elif changed.setdefault(key, (line, row))[1]["rating"] != row["rating"]:
+            raise InputError(
+                f"{path}: lines {changed[key][0]} and {line} rate one pair differently"
+            )
     if outdated:
         _log.warning("%s: %d ratings were left out: the run has later ones", path, len(outdated))
     # An edit is made now, whatever its row says: the same row unedited must not undo it.
-    return [row | {"saved": None} if key in latest else row for key, (_, row) in new.items()]
+    return [row | {"saved": None} if key in latest else row for key, (_, row) in changed.items()]

@@ -1,4 +1,4 @@
-"""The motifs that are typical of each raga in a run."""
+"""This module lists the motifs that are typical of each raga in a run."""
 
 from __future__ import annotations
 
@@ -36,41 +36,42 @@ def typical_table(
     shortest_seconds: float,
     unfiltered: bool,
 ) -> pandas.DataFrame:
-    """This returns the typical motifs, after computing whatever the run lacks for them."""
+    """This function returns the typical motifs, after computing whatever the run lacks for them."""
     if not 0.5 <= shortest_seconds <= 15:
         raise SettingsError(f"shortest_seconds = {shortest_seconds:g}: should be from 0.5 to 15")
     ragas = reader.ragas("typical motifs")
-    found = _one_liners(reader, ragas, lines, clips, options)
-    plan = plan_typical(reader, found, shortest_seconds)
+    lines_by_raga = _one_liners(reader, ragas, lines, clips, options)
+    plan = plan_typical(reader, lines_by_raga, shortest_seconds)
     compute_on_request(reader, plan.units, options)
-    return _table(reader, ragas, found, plan, unfiltered=unfiltered)
+    return _motif_table(reader, ragas, lines_by_raga, plan, unfiltered=unfiltered)
 
 
 def stored_typical(reader: RunReader) -> pandas.DataFrame | None:
-    """This returns the typical motifs with the default options, if that work has been done."""
+    """This function returns the typical motifs for the default options, or None if not stored."""
     ragas = reader.ragas("typical motifs")
     if not reader.store.names(TYPICAL_PRESENCE):
         return None
-    found = _one_liners(reader, ragas, None, None, WorkerOptions())
-    plan = plan_typical(reader, found, _SHORTEST_SECONDS)
+    lines_by_raga = _one_liners(reader, ragas, None, None, WorkerOptions())
+    plan = plan_typical(reader, lines_by_raga, _SHORTEST_SECONDS)
     is_done = all(reader.store.record(unit.name) for unit in plan.units)
-    return _table(reader, ragas, found, plan, unfiltered=False) if is_done else None
+    return _motif_table(reader, ragas, lines_by_raga, plan, unfiltered=False) if is_done else None
 
 
-def _table(
+def _motif_table(
     reader: RunReader,
     ragas: dict[str, str],
-    found: dict[str, list[OneLiner]],
+    lines_by_raga: dict[str, list[OneLiner]],
     plan: TypicalPlan,
     *,
     unfiltered: bool,
 ) -> pandas.DataFrame:
-    motifs = _motifs(reader, list(found.values()), [unit.name for unit in plan.motifs])
-    table = _judged(reader, motifs, plan.presences, ragas)
-    for raga in (own for own in found if not table["typical"][table["raga"] == ragas[own]].any()):
-        _log.warning(
-            "%s has no typical motif among its %d one-liners", ragas[raga], len(found[raga])
-        )
+    motifs = _read_motifs(reader, list(lines_by_raga.values()), [unit.name for unit in plan.motifs])
+    table = _add_typicality(reader, motifs, plan.presences, ragas)
+    for raga, raga_lines in lines_by_raga.items():
+        if not table["typical"][table["raga"] == ragas[raga]].any():
+            _log.warning(
+                "%s has no typical motif among its %d one-liners", ragas[raga], len(raga_lines)
+            )
     if not unfiltered:
         table = table[table["typical"]].drop(columns="typical")
     return table.sort_values(["raga", "score"], ascending=[True, False], ignore_index=True)
@@ -83,57 +84,60 @@ def _one_liners(
     clips: str | os.PathLike[str] | None,
     options: WorkerOptions,
 ) -> dict[str, list[OneLiner]]:
-    """Of each raga that has two."""
-    chosen = [] if clips is None else one_liners.from_clips(reader, Path(clips), options)
+    """This function returns the one-liners of each raga that has at least two."""
+    all_lines = [] if clips is None else one_liners.from_clips(reader, Path(clips), options)
     if clips is None or lines is not None:
-        chosen += one_liners.from_run(
+        all_lines += one_liners.from_run(
             reader, lines if isinstance(lines, str | None) else Path(lines)
         )
-    found = one_liners.by_raga(chosen)
-    for raga in found.keys() - ragas.keys():
+    lines_by_raga = one_liners.by_raga(all_lines)
+    for raga in lines_by_raga.keys() - ragas.keys():
         _log.warning("the run has no recording in %s to check its one-liners against", raga)
-    enough = {raga: found[raga] for raga in ragas if len(found.get(raga, ())) > 1}
-    if not enough:
+    usable = {raga: lines_by_raga[raga] for raga in ragas if len(lines_by_raga.get(raga, ())) > 1}
+    if not usable:
         source = f" from {clips or lines}" if clips or lines else ""
         raise InputError(f"{reader.name}: no raga has two one-liners{source}, to share a motif")
-    for raga in sorted(ragas.keys() - enough.keys()):
+    for raga in sorted(ragas.keys() - usable.keys()):
         _log.warning("%s has under two one-liners, so it gets no motifs", ragas[raga])
-    return enough
+    return usable
 
 
-def _motifs(
+def _read_motifs(
     reader: RunReader, lines: Sequence[Sequence[OneLiner]], units: Sequence[str]
 ) -> pandas.DataFrame:
+    """This function reads the motifs of each raga, given its lines and its unit."""
     rows = []
-    for own, stored in zip(lines, map(reader.store.read, units), strict=True):
-        for line, start, end, count in zip(
-            *(stored[c] for c in ("line", "start", "end", "lines")), strict=True
-        ):
-            rows.append(
-                (own[line].raga, own[line].recording, start / RATE_HZ, end / RATE_HZ, count)
-            )
+    for raga_lines, stored in zip(lines, map(reader.store.read, units), strict=True):
+        columns = (stored[column] for column in ("line", "start", "end", "lines"))
+        for line_number, start, end, line_count in zip(*columns, strict=True):
+            line = raga_lines[line_number]
+            rows.append((line.raga, line.recording, start / RATE_HZ, end / RATE_HZ, line_count))
     return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _judged(
+def _add_typicality(
     reader: RunReader,
     motifs: pandas.DataFrame,
     presences: dict[str, Unit[PresenceInputs]],
     ragas: dict[str, str],
 ) -> pandas.DataFrame:
-    numbers = {raga: number for number, raga in enumerate(ragas)}
-    best = np.zeros((len(ragas), len(motifs), TOP_MATCHES), np.float32)
-    nearest = np.full(best.shape[:2], np.inf, np.float32)
-    for name, unit in presences.items():
-        rows, raga = reader.store.read(unit.name), numbers[reader.folded_metadata(name, "raga")]
-        both = np.hstack([best[raga], rows["scores"].reshape(-1, TOP_MATCHES)])
-        best[raga] = np.sort(both, axis=1)[:, -TOP_MATCHES:]
+    """This function adds each motif's score, whether it is typical, and its presence by raga."""
+    raga_numbers = {raga: number for number, raga in enumerate(ragas)}
+    best_scores = np.zeros((len(ragas), len(motifs), TOP_MATCHES), np.float32)
+    nearest = np.full(best_scores.shape[:2], np.inf, np.float32)
+    for recording, unit in presences.items():
+        rows, raga = (
+            reader.store.read(unit.name),
+            raga_numbers[reader.folded_metadata(recording, "raga")],
+        )
+        merged = np.hstack([best_scores[raga], rows["scores"].reshape(-1, TOP_MATCHES)])
+        best_scores[raga] = np.sort(merged, axis=1)[:, -TOP_MATCHES:]
         nearest[raga] = np.minimum(nearest[raga], rows["distance"])
-    presence = best.mean(axis=2).T
-    leads, is_typical = typicality(
-        presence, nearest.T, motifs["raga"].map(numbers).to_numpy(np.int64)
+    presence = best_scores.mean(axis=2).T
+    margins, is_typical = typicality(
+        presence, nearest.T, motifs["raga"].map(raga_numbers).to_numpy(np.int64)
     )
     table = motifs.assign(raga=motifs["raga"].map(ragas), typical=is_typical)
-    table.insert(4, "score", np.float64(leads).round(3))
-    names = [f"presence_{name}" for name in ragas.values()]
-    return table.join(pandas.DataFrame(np.float64(presence).round(3), columns=names))
+    table.insert(4, "score", np.float64(margins).round(3))
+    columns = [f"presence_{name}" for name in ragas.values()]
+    return table.join(pandas.DataFrame(np.float64(presence).round(3), columns=columns))

@@ -1,1 +1,1 @@
-"""This package is the public face of runs and jobs: checked functions with documented arguments."""
+"""This package holds the public functions for runs, jobs, single files and similarity."""

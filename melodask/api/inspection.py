@@ -1,4 +1,4 @@
-"""Say how one file is read, as a job would read it."""
+"""This module reports how a job would read one file."""
 
 from __future__ import annotations
 
@@ -27,14 +27,14 @@ Report = dict[str, Any]
 def inspect_file(
     path: str | os.PathLike[str], *, settings: Mapping[str, Any] | None = None
 ) -> Report:
-    """This says how a job would read one file.
+    """This function reports how a job would read one file.
 
     Parameters
     ----------
     path
-        A pitch, tonic, annotation, metadata or audio file.
+        A pitch, tonic, annotation, segment, metadata or audio file.
     settings
-        Settings by dotted or nested key, of which those of `input` count.
+        Settings by dotted or nested key. Only those of the section `input` have an effect.
 
     Returns
     -------
@@ -44,39 +44,39 @@ def inspect_file(
     Raises
     ------
     InputError
-        Where a job would fail on the file.
+        If the file cannot be read.
 
     Examples
     --------
     >>> melodask.inspect_file("phrases.csv")["kind"]
     'annotation'
     """
-    file, told = Path(path), make_settings(settings or {}).input
+    file, input_settings = Path(path), make_settings(settings or {}).input
     role = read_name(file.name).role
     if role in ("unknown", "other"):
         role = judge_content(file)
-    readers = {
-        "audio": _audio,
-        "part": _audio,
-        "pitch": _pitch,
-        "cleaned": _pitch,
-        "tonic": _tonic,
-        "annotation": _annotation,
-        "tani": _solos,
-        "metadata": _metadata,
+    inspectors = {
+        "audio": _inspect_audio,
+        "part": _inspect_audio,
+        "pitch": _inspect_pitch,
+        "cleaned": _inspect_pitch,
+        "tonic": _inspect_tonic,
+        "annotation": _inspect_annotation,
+        "tani": _inspect_solos,
+        "metadata": _inspect_metadata,
     }
-    report = readers[role](file, told)
+    report = inspectors[role](file, input_settings)
     return report | {"warnings": report.get("warnings", [])}
 
 
-def _audio(path: Path, _: InputSettings) -> Report:
+def _inspect_audio(path: Path, _: InputSettings) -> Report:
     from melodask.audio.reading import decode_audio
 
     facts = decode_audio(path)._asdict()
     return {"kind": "audio", "duration": round(facts.pop("seconds"), 3), **facts}
 
 
-def _pitch(path: Path, settings: InputSettings) -> Report:
+def _inspect_pitch(path: Path, settings: InputSettings) -> Report:
     track, form, columns, warnings = parse_pitch(read_bytes(path), path, settings)
     voiced = track.pitch[~np.isnan(track.pitch)]
     return {
@@ -93,26 +93,26 @@ def _pitch(path: Path, settings: InputSettings) -> Report:
     }
 
 
-def _tonic(path: Path, settings: InputSettings) -> Report:
+def _inspect_tonic(path: Path, settings: InputSettings) -> Report:
     tonics = parse_tonics(read_text(path, settings.encoding), path, warn=True)
     name, tonic_hz = next(iter(tonics.items()))
     return {"kind": "tonic", "tonic_hz": tonic_hz, "count": len(tonics), "first_name": name or None}
 
 
-def _annotation(path: Path, settings: InputSettings) -> Report:
+def _inspect_annotation(path: Path, settings: InputSettings) -> Report:
     intervals = read_annotations(path, settings.encoding)
     tiers = tiers_of(intervals)
-    report = _described(in_tier(intervals, settings.tier, path)) | {"tiers": tiers}
+    report = _describe_intervals(in_tier(intervals, settings.tier, path)) | {"tiers": tiers}
     if len(tiers) > 1 and settings.tier is None:
         report["warnings"] = [f"all its {len(tiers)} tiers are read: input.tier chooses one"]
     return report
 
 
-def _solos(path: Path, settings: InputSettings) -> Report:
-    return _described(read_solos(path, settings))
+def _inspect_solos(path: Path, settings: InputSettings) -> Report:
+    return _describe_intervals(read_solos(path, settings))
 
 
-def _described(intervals: list[Interval]) -> Report:
+def _describe_intervals(intervals: list[Interval]) -> Report:
     first = intervals[0] if intervals else None
     return {
         "kind": "annotation",
@@ -123,7 +123,7 @@ def _described(intervals: list[Interval]) -> Report:
     }
 
 
-def _metadata(path: Path, settings: InputSettings) -> Report:
+def _inspect_metadata(path: Path, settings: InputSettings) -> Report:
     fields = read_metadata(path, settings.encoding)
     if not fields:
         raise InputError(f"{path}: its JSON holds no pitch, tonic, raga, artist or title")

@@ -28,7 +28,7 @@ def run_job(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
-    """This mines a collection into a run, or carries on from what the run already has.
+    """This function mines a collection into a run, or carries on from what the run already has.
 
     A script that calls it needs no `__main__` guard.
 
@@ -37,16 +37,17 @@ def run_job(
     source
         A job file, a manifest, a folder of recordings, or one recording.
     out
-        The run's folder. By default it is the job file's `out`.
+        The run's folder. It may be left out only if the source is a job file that has `out`.
     settings
         Settings by dotted or nested key. They win over the job file.
     until
-        The last stage to compute. By default all are.
+        The last stage to compute: `pitch`, `candidates`, `seeds`, `search`, `refine` or `phrases`.
+        By default all are computed.
     workers
         The number of local worker processes. With neither this nor `scheduler`, the `cluster`
         settings decide, and by default there is one for each usable core.
     scheduler
-        The address of a running Dask scheduler.
+        The address of a running Dask scheduler. It cannot go with `workers`.
     progress
         Whether to show progress on standard error.
 
@@ -84,7 +85,9 @@ def retry_run(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
-    """This computes what failed, is missing or is damaged in a run's last job, and what follows.
+    """This function computes what failed, is missing or is damaged in a run's last job.
+
+    It also computes the later work that depends on that.
 
     Parameters
     ----------
@@ -117,14 +120,14 @@ def submit_job(
     settings: Mapping[str, Any] | None = None,
     until: str | None = None,
 ) -> JobReport:
-    """This hands a job to SLURM, driver and all, and returns at once.
+    """This function hands a job to SLURM, driver and all, and returns at once.
 
     Parameters
     ----------
     source
         Anything that `run_job` takes, or a run, to retry it.
     out, settings, until
-        As for `run_job`.
+        As for `run_job`. A retry takes no `out` or `until`, and only `cluster` settings.
 
     Returns
     -------
@@ -149,7 +152,9 @@ def submit_job(
 def plan_job(
     source: str | os.PathLike[str], *, settings: Mapping[str, Any] | None = None
 ) -> Forecast:
-    """This checks a job, and estimates a fresh run from a trial on a sample. It writes nothing.
+    """This function checks a job, and estimates the cost of a fresh run from a trial on a sample.
+
+    It creates no run.
 
     Parameters
     ----------
@@ -168,8 +173,7 @@ def plan_job(
     >>> melodask.plan_job("runs/demo/collection/job.yaml")["recordings"]
     6
     """
-    from melodask.engine.forecast.costs import (
-        forecast_job,  # Its trial needs Numba; a driver does not.
-    )
+    # The forecast's trial needs Numba, which a driver must not load.
+    from melodask.engine.forecast.costs import forecast_job
 
     return forecast_job(load_job(Path(source), settings or {}))

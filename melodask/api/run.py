@@ -28,7 +28,9 @@ if TYPE_CHECKING:
 
 
 def open_run(path: str | os.PathLike[str]) -> Run:
-    """This opens a run, during or after its job. It writes nothing, and needs none of the inputs.
+    """This function opens a run, during or after its job.
+
+    It writes nothing, and needs none of the input files.
 
     Parameters
     ----------
@@ -43,7 +45,7 @@ def open_run(path: str | os.PathLike[str]) -> Run:
     Raises
     ------
     RunError
-        If the folder is not a run, or is that of a later release.
+        If the folder is not a run, or has a format that only a later release reads.
 
     Examples
     --------
@@ -67,26 +69,26 @@ class Run:
 
     @property
     def path(self) -> Path:
-        """This is the run's folder."""
+        """This property is the run's folder, as an absolute path."""
         return self._store.root
 
     @property
     def settings(self) -> dict[str, Any]:
-        """These are all the settings of the last job, by dotted key."""
+        """This property has all the settings of the last job, by dotted key."""
         return current_ledger(self.path).settings
 
     def status(self) -> Status:
-        """This reads the run's progress and failures, as `melodask status --json` prints them.
+        """This method returns the run's progress and failures, as `melodask status --json` does.
 
         Returns
         -------
         dict
             `complete` is true if every stage is done, nothing failed, and no driver is in the
-            queue. Each of the `stages` counts its units as `done`, `failed` and `pending`; the last
-            is a lower limit while the stage waits for earlier results. Each of the `failures` has
+            queue. Each of the `stages` counts its units as `done`, `failed` and `pending`. While a
+            stage waits for earlier results, `pending` is a lower limit. Each of the `failures` has
             `stage`, `unit` and `error`, and from a worker also `host` and `traceback`. A submitted
-            run has the `job` of `submit_job`, whose `state` is SLURM's, `ENDED`, or `UNKNOWN` where
-            SLURM does not answer.
+            run also has `job`, as `submit_job` returns it. Its `state` is SLURM's own, or `ENDED`,
+            or `UNKNOWN` where SLURM does not answer.
 
         Examples
         --------
@@ -96,12 +98,13 @@ class Run:
         return read_status(self._store)
 
     def table(self, name: str) -> pandas.DataFrame:
-        """This returns one of the run's tables.
+        """This method returns one of the run's tables.
 
         Parameters
         ----------
         name
-            `recordings`, `seeds`, `matches`, `phrases`, `groups`, or another of the manual's.
+            `recordings`, `pitch`, `contours`, `tani`, `annotations`, `seeds`, `matches`, `phrases`,
+            `groups`, `pruning` or `ratings`.
 
         Returns
         -------
@@ -131,7 +134,7 @@ class Run:
         recording: str | None = None,
         top: int | None = None,
     ) -> None:
-        """This writes a table as rows, as labels or as clips of sound.
+        """This method writes a table as rows, as labels or as clips of sound.
 
         Parameters
         ----------
@@ -142,10 +145,11 @@ class Run:
             tracks of several recordings.
         format
             `csv` or `parquet`; for labels `audacity`, `svl`, `textgrid` or `eaf`; for clips `wav`
-            or `mp3`. By default the path's suffix decides, or else it is CSV. One recording's
-            `pitch` in `csv` or `svl` is a track that Tony and Sonic Visualiser open.
+            or `mp3`. By default a suffix of .parquet, .pq, .svl, .textgrid or .eaf decides, and
+            anything else gets CSV. One recording's `pitch` in `csv` or `svl` is a track that Tony
+            and Sonic Visualiser open.
         recording
-            The one recording whose rows are kept.
+            The id of the only recording whose rows are kept.
         top
             The last rank of matches, seed pairs or groups that is kept.
 
@@ -172,7 +176,7 @@ class Run:
         artists: Iterable[str] = (),
         settings: Mapping[str, Any] | None = None,
     ) -> pandas.DataFrame:
-        """This finds the other occurrences of a phrase.
+        """This method finds the other occurrences of a phrase.
 
         The first search reads the contours, and this object keeps them for the next.
 
@@ -181,22 +185,24 @@ class Run:
         query
             A `Query`, or several examples of one phrase.
         top
-            The number of results.
+            The most results to return, from 1 to 10,000.
         method
             `phrase`, `similarity`, `rlcs` or `dtw`. By default it is `phrase`, or `similarity` if
-            `settings` changes that section.
+            `settings` has a key of that section.
         octaves
-            Whether other octaves match. By default they do only with `phrase`, in Hindustani music.
+            Whether other octaves match. By default they do with `phrase` in Hindustani music. With
+            `similarity` they always do, unless its normalisation is `tonic`.
         transpositions
-            Further pitches at which to look, in cents above the query.
+            Further pitches at which to look, in cents above the query, from -3600 to 3600.
         any_pitch
-            Whether to look at every transposition.
+            Whether to look at every transposition by semitones.
         same_recording
             Whether to search only the query's own recording.
         recordings, ragas, artists
-            Limits on what is searched. They combine, and an empty one lets everything through.
+            Limits on what is searched. A recording must meet every limit that is not empty.
         settings
-            Changes to `tradition`, or to the sections `similarity`, `input` and `cluster`.
+            Changes to `tradition`, or to the sections `similarity` and `input`. Changes to
+            `cluster` matter only to `find_all`.
 
         Returns
         -------
@@ -212,7 +218,7 @@ class Run:
         >>> run.find(query, top=3)["rank"].tolist()
         [1, 2, 3]
         """
-        from melodask.analyses.find import as_table, check_options, find_motif
+        from melodask.analyses.find import check_options, find_hits, hits_table
 
         reader = self._reader().require_contours()
         options = check_options(
@@ -229,7 +235,7 @@ class Run:
             settings=settings,
         )
         examples = query if isinstance(query, Sequence) else [query]
-        return as_table({1: find_motif(reader, examples, options)})
+        return hits_table({1: find_hits(reader, examples, options)})
 
     def find_all(
         self,
@@ -249,7 +255,7 @@ class Run:
         artists: Iterable[str] = (),
         settings: Mapping[str, Any] | None = None,
     ) -> Findings:
-        """This answers many queries on Dask. One that fails stops no other.
+        """This method answers many queries on Dask. A query that fails stops no other.
 
         Parameters
         ----------
@@ -258,7 +264,7 @@ class Run:
         together
             Whether a file's rows that have the same label are examples of one phrase.
         workers, scheduler
-            As for `run_job`.
+            As for `run_job`, but a search starts no SLURM jobs.
         top, method, octaves, transpositions, any_pitch, same_recording, recordings, ragas, artists
             As for `find`.
         settings
@@ -267,14 +273,19 @@ class Run:
         Returns
         -------
         Findings
-            The results, and the reason for each query that has none.
+            The results, and the error message of each query that failed.
+
+        Raises
+        ------
+        InputError
+            If every query fails.
 
         Examples
         --------
         >>> melodask.open_run("runs/demo").find_all("phrases.csv", together=True).failures
         {}
         """
-        from melodask.analyses.find import check_options, find_motifs, read_motifs
+        from melodask.analyses.find import answer_queries, check_options, read_queries
 
         reader = self._reader().require_contours()
         options = check_options(
@@ -290,11 +301,11 @@ class Run:
             artists=artists,
             settings=settings,
         )
-        motifs = read_motifs(queries, reader, options, together)
-        choice = choose_cluster(options.settings.cluster, WorkerOptions(workers, scheduler))
-        choice.warn_of_unused(cluster_keys_in(settings or {}))
-        source = f"{os.fspath(queries)}: " if isinstance(queries, str | os.PathLike) else ""
-        return find_motifs(reader, motifs, options, choice, source)
+        examples_by_query = read_queries(queries, reader, options, together)
+        cluster = choose_cluster(options.settings.cluster, WorkerOptions(workers, scheduler))
+        cluster.warn_of_unused(cluster_keys_in(settings or {}))
+        message_prefix = f"{os.fspath(queries)}: " if isinstance(queries, str | os.PathLike) else ""
+        return answer_queries(reader, examples_by_query, options, cluster, message_prefix)
 
     def nyas(
         self,
@@ -303,16 +314,16 @@ class Run:
         recordings: Iterable[str] = (),
         plot: str | os.PathLike[str] | None = None,
     ) -> pandas.DataFrame:
-        """This finds the nyas, which are the svaras on which the melody rests.
+        """This method finds the nyas, which are the svaras on which the melody rests.
 
         Parameters
         ----------
         model
             A file from `train_nyas`. By default a rule is used, which needs no training.
         recordings
-            The recordings to look at. By default all are.
+            The ids of the recordings to look at. By default it is all of them.
         plot
-            A path for a figure of one recording's nyas: .png, .pdf or .svg.
+            A path for a figure of the nyas: .png, .pdf or .svg. It needs exactly one recording.
 
         Returns
         -------
@@ -339,19 +350,22 @@ class Run:
         scheduler: str | None = None,
         progress: bool = True,
     ) -> pandas.DataFrame:
-        """This finds the motifs that are typical of each raga, and stores that work in the run.
+        """This method finds each raga's typical motifs, and stores that work in the run.
 
         Parameters
         ----------
         lines
             Where the one-liners come from: `sections`, `openings`, `phrases`, or a file of
-            recording, start and end. By default it is sections, or else openings and phrases.
+            recording, start and end in seconds. By default they are the sections, and a raga with
+            fewer than two of those also gets its openings and phrases.
         clips
-            A manifest or folder of recordings that are one-liners, with their ragas.
+            A manifest or folder of recordings that are one-liners, with their ragas. They replace
+            the run's own one-liners, unless `lines` is given too.
         shortest_seconds
             The least length of a motif, from 0.5 to 15.
         unfiltered
-            Whether also to list the motifs that are not typical.
+            Whether also to list the motifs that are not typical. A column `typical` then says which
+            are.
         workers, scheduler, progress
             As for `run_job`.
 
@@ -359,7 +373,8 @@ class Run:
         -------
         DataFrame
             `raga`, `recording`, `start` and `end` in seconds, `score`, the number of `lines` that
-            share the motif, and its presence in each raga.
+            share the motif, and a column `presence_RAGA` for each raga. The score is the motif's
+            presence in its own raga, less its greatest presence in any other.
 
         Examples
         --------
@@ -380,7 +395,7 @@ class Run:
     def raga(
         self, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True
     ) -> pandas.DataFrame:
-        """This predicts the raga of each recording that has none, from those that have one.
+        """This method predicts the raga of each recording that has none, from those that have one.
 
         It stores that work in the run.
 
@@ -393,7 +408,7 @@ class Run:
         -------
         DataFrame
             `recording`, the `predicted` raga, its `confidence` from 0 to 1, the `second` likeliest,
-            and the `phrases` that speak for the first.
+            and a text that names the `phrases` that support the prediction.
 
         Examples
         --------
@@ -406,15 +421,15 @@ class Run:
         return raga_table(self._reader().require_contours(), options)
 
     def plot(self, stretches: Any, *, aligned: bool = False) -> Figure:
-        """This draws contours on a grid of svaras.
+        """This method draws contours on a grid of svaras.
 
         Parameters
         ----------
         stretches
-            A table with `recording`, `start` and `end` in seconds; or its rows, or such tuples, or
-            one of them.
+            A table with `recording`, and `start` and `end` in seconds. It may also be a list of
+            such rows or of tuples in that order, or a single row or tuple.
         aligned
-            Whether to warp each in time and octave onto the first.
+            Whether to warp each contour in time, and move it by octaves, to fit the first.
 
         Returns
         -------
@@ -434,7 +449,7 @@ class Run:
         return plot_chart(self._excerpts().chart(spans, aligned=aligned), names)
 
     def plot_seeds(self) -> Figure:
-        """This draws the distances of the seed pairs, with the categories of a sample for rating.
+        """This method draws the seed pairs' distances, with the categories that are used in rating.
 
         Returns
         -------
@@ -450,7 +465,7 @@ class Run:
         return plot_seeds(self.table("seeds")["rms_cents"].to_numpy()[::2])
 
     def listen(self, stretches: Any, *, synthesise: bool = False) -> Clip:
-        """This joins the sound of some stretches, up to 10 minutes in all.
+        """This method joins the sound of some stretches, up to 10 minutes in all.
 
         Parameters
         ----------
@@ -462,7 +477,7 @@ class Run:
         Returns
         -------
         Clip
-            The stretches in turn. A notebook shows it as a player.
+            The stretches in turn, with pauses between them. A notebook shows it as a player.
 
         Examples
         --------
@@ -483,23 +498,24 @@ class Run:
     def draw_sample(
         self, *, pairs: int = 200, top: int = 10, seed: int = 0, again: bool = False
     ) -> pandas.DataFrame:
-        """This chooses and stores the pairs that listeners are to rate. No rating is ever lost.
+        """This method chooses and stores the pairs that listeners are to rate.
 
         Parameters
         ----------
         pairs
-            The number of seed pairs, which the three categories share.
+            The number of seed pairs, drawn equally from the three categories. A category that has
+            too few gives all that it has.
         top
             The number of each seed's matches under each cost.
         seed
-            The seed from which the pairs are drawn.
+            The seed of the random generator that draws the pairs.
         again
-            Whether to draw a new sample for a run that has one.
+            Whether to draw a new sample for a run that has one. Every rating is kept.
 
         Returns
         -------
         DataFrame
-            The sample, with a row for each result of each query.
+            The sample, with a row for each seed pair and for each of its matches under each cost.
 
         Examples
         --------
@@ -512,7 +528,7 @@ class Run:
         return draw_sample(self._reader().require_contours(), pairs, top, seed, again=again)
 
     def import_ratings(self, path: str | os.PathLike[str], *, rater: str | None = None) -> int:
-        """This adds all the ratings in a file to the run, or none of them.
+        """This method adds all the ratings in a file to the run, or none of them.
 
         Parameters
         ----------
@@ -536,7 +552,7 @@ class Run:
         return import_ratings(self._reader().require_contours(), Path(path), rater)
 
     def _reader(self) -> RunReader:
-        """The reader, with the contours that it has read, is kept until a job changes the run."""
+        """This method returns a reader, which keeps its contours until a job changes the run."""
         ledger = current_ledger(self.path)
         if self._last_reader is None or self._last_reader.ledger != ledger:
             self._last_reader = RunReader(self._store, ledger)

@@ -24,21 +24,22 @@ from melodask.settings import ContourSettings, SimilaritySettings, make_settings
 
 
 def smooth_contour(seconds: ArrayLike, hertz: ArrayLike, *, tonic_hz: float) -> Cents:
-    """This turns a pitch track into a smooth contour, which the other steps take.
+    """This function turns a pitch track into a smooth contour, which the other steps take.
 
     Parameters
     ----------
     seconds
-        The rising times of the frames.
+        The times of the frames, in rising order.
     hertz
-        The pitch of each frame, with 0 or NaN where it is unvoiced.
+        The pitch of each frame in Hz, with 0 or NaN where it is unvoiced. A pitch at or below the
+        default of `contour.min_pitch_hz` counts as unvoiced too.
     tonic_hz
-        The tonic.
+        The tonic, in Hz.
 
     Returns
     -------
     ndarray
-        Cents above the tonic at 100 Hz from time 0, with NaN in silence.
+        Cents above the tonic, at 100 samples a second from time 0, with NaN in silence.
 
     Examples
     --------
@@ -57,12 +58,12 @@ def smooth_contour(seconds: ArrayLike, hertz: ArrayLike, *, tonic_hz: float) -> 
 
 
 def find_svaras(cents: ArrayLike) -> NDArray[np.float64]:
-    """This finds the svaras of a contour, as the peaks of its histogram folded into one octave.
+    """This function finds a contour's svaras: the peaks of its histogram, folded into one octave.
 
     Parameters
     ----------
     cents
-        A contour, with NaN in silence.
+        A contour in cents above the tonic, with NaN in silence.
 
     Returns
     -------
@@ -74,39 +75,40 @@ def find_svaras(cents: ArrayLike) -> NDArray[np.float64]:
     >>> melodask.find_svaras([0, 1200, 700, -500]).tolist()
     [0.0, 700.0]
     """
-    return svaras.find_svaras(_contour(cents))
+    return svaras.find_svaras(_checked_contour(cents))
 
 
 def truncate_svaras(cents: ArrayLike, seconds: float, *, scale: ArrayLike | None = None) -> Cents:
-    """This makes each held svara level, and cuts it short.
+    """This function makes each held svara level, and cuts it short.
 
     Parameters
     ----------
     cents
         A smooth contour.
     seconds
-        The longest that a held svara may stay.
+        The length to which a longer held svara is cut, from 0.05 to 60.
     scale
-        The svaras, from `find_svaras`. For a short phrase, give those of its whole recording.
+        The svaras, from `find_svaras`. By default they are found in `cents` itself, so for a short
+        phrase give those of its whole recording.
 
     Returns
     -------
     ndarray
-        The shorter contour, in cents at 100 Hz.
+        The shorter contour, in cents at 100 samples a second.
 
     Examples
     --------
     >>> len(melodask.truncate_svaras([700] * 300, 1))
     100
     """
-    longest = _settings({"hold_seconds": seconds}).hold_seconds or math.inf
-    known = None if scale is None else np.unique(np.asarray(scale, np.float64) % 1200)
-    contour = _contour(cents)
-    return truncate_held(contour, svaras.find_held(contour, known), longest)[0]
+    hold_seconds = _checked_settings({"hold_seconds": seconds}).hold_seconds or math.inf
+    folded_scale = None if scale is None else np.unique(np.asarray(scale, np.float64) % 1200)
+    contour = _checked_contour(cents)
+    return truncate_held(contour, svaras.find_held(contour, folded_scale), hold_seconds)[0]
 
 
 def pitch_offset(first: ArrayLike, second: ArrayLike, normalisation: str) -> float:
-    """This returns what normalisation adds to the first of two phrases.
+    """This function returns what normalisation adds to the first of two phrases.
 
     Parameters
     ----------
@@ -125,20 +127,20 @@ def pitch_offset(first: ArrayLike, second: ArrayLike, normalisation: str) -> flo
     >>> melodask.pitch_offset([0, 100], [690, 790], "tetrachord")
     700.0
     """
-    means = _pair(first, second).means
-    chosen = _settings({"normalisation": normalisation}).normalisation
-    return float(normalisation_offsets(means[1:] - means[:1], chosen)[0])
+    means = _packed_pair(first, second).means
+    checked_normalisation = _checked_settings({"normalisation": normalisation}).normalisation
+    return float(normalisation_offsets(means[1:] - means[:1], checked_normalisation)[0])
 
 
 def complexity_weight(first: ArrayLike, second: ArrayLike, complexity: str) -> float:
-    """This returns the factor by which unlike complexity lengthens a distance.
+    """This function returns the factor by which unlike complexity lengthens a distance.
 
     Parameters
     ----------
     first, second
         Two phrases, as slices of smooth contours.
     complexity
-        `movement`, or the number of `saddles`.
+        `movement`; `saddles`, for the number of saddle points; or `none`, which gives 1.
 
     Returns
     -------
@@ -150,8 +152,9 @@ def complexity_weight(first: ArrayLike, second: ArrayLike, complexity: str) -> f
     >>> melodask.complexity_weight([0, 100, 0], [700, 800, 700], "movement")
     1.0
     """
-    own = _pair(first, second).complexities(_settings({"complexity": complexity}).complexity)
-    return float(complexity_weights(own[:1], own[1:])[0])
+    phrases = _packed_pair(first, second)
+    complexities = phrases.complexities(_checked_settings({"complexity": complexity}).complexity)
+    return float(complexity_weights(complexities[:1], complexities[1:])[0])
 
 
 def phrase_distance(
@@ -163,49 +166,56 @@ def phrase_distance(
     steps: str = "carnatic",
     band: float = 0.1,
 ) -> float:
-    """This returns the DTW distance of two phrases, once both have the longer length.
+    """This function returns the DTW distance of two phrases.
 
-    Silent ends are dropped, and gaps are bridged.
+    Silent ends are dropped, gaps are bridged, and the shorter phrase is stretched to the length of
+    the longer. Held svaras are not cut: `truncate_svaras` does that.
 
     Parameters
     ----------
     first, second
         Two phrases, as slices of smooth contours.
     normalisation, complexity, steps, band
-        As the settings of the section `similarity`.
+        As the settings of the section `similarity`, but with the defaults of this signature.
 
     Returns
     -------
     float
-        The distance, in cents a sample.
+        The distance in cents for each sample of the longer phrase, times the complexity weight.
 
     Examples
     --------
     >>> melodask.phrase_distance([0, 200], [700, 800, 900], normalisation="tetrachord")
     0.0
     """
-    told = {"normalisation": normalisation, "complexity": complexity, "steps": steps, "band": band}
-    ours, theirs = (PackedPhrases.of([_phrase(own)]) for own in (first, second))
-    return float(weighted_distances(ours, theirs, _settings(told))[0, 0])
+    options = {
+        "normalisation": normalisation,
+        "complexity": complexity,
+        "steps": steps,
+        "band": band,
+    }
+    query, other = (PackedPhrases.of([_checked_phrase(cents)]) for cents in (first, second))
+    return float(weighted_distances(query, other, _checked_settings(options))[0, 0])
 
 
-def _settings(values: Mapping[str, Any]) -> SimilaritySettings:
+def _checked_settings(values: Mapping[str, Any]) -> SimilaritySettings:
     return make_settings({"similarity": values}).similarity
 
 
-def _contour(cents: ArrayLike) -> Cents:
+def _checked_contour(cents: ArrayLike) -> Cents:
     contour = np.asarray(cents, np.float32)
     if contour.ndim != 1 or np.isinf(contour).any():
         raise InputError("a contour should be one row of cents, with NaN in silence")
     return contour
 
 
-def _phrase(cents: ArrayLike) -> Cents:
-    contour = _contour(cents)
+def _checked_phrase(cents: ArrayLike) -> Cents:
+    """This function checks a phrase, drops its silent ends, and bridges its gaps."""
+    contour = _checked_contour(cents)
     if np.isnan(contour).all():
         raise InputError("a phrase is empty or silent")
     return bridge_gaps(contour[voiced_part(contour)])
 
 
-def _pair(first: ArrayLike, second: ArrayLike) -> PackedPhrases:
-    return PackedPhrases.of([_phrase(first), _phrase(second)])
+def _packed_pair(first: ArrayLike, second: ArrayLike) -> PackedPhrases:
+    return PackedPhrases.of([_checked_phrase(first), _checked_phrase(second)])

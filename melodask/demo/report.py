@@ -1,4 +1,4 @@
-"""Run the demo, and score it against what was planted."""
+"""This module runs the demo, and scores it against what was planted."""
 
 from __future__ import annotations
 
@@ -41,7 +41,8 @@ class DemoReport:
     run
         The demo's run.
     phrases
-        A DataFrame with a row for each phrase: `raga`, `phrase`, `planted` and `found`.
+        A DataFrame with a row for each `raga` and `phrase`, and the counts of its occurrences that
+        were `planted` and `found`.
     """
 
     run: Run
@@ -49,19 +50,19 @@ class DemoReport:
 
     @property
     def planted(self) -> int:
-        """This is the number of planted occurrences."""
+        """This property is the number of planted occurrences."""
         return int(self.phrases["planted"].sum())
 
     @property
     def found(self) -> int:
-        """This is the number of those that were found again."""
+        """This property is the number of planted occurrences that were found again."""
         return int(self.phrases["found"].sum())
 
 
 def run_demo(
     out: str | os.PathLike[str], *, workers: int | None = None, progress: bool = True
 ) -> DemoReport:
-    """This synthesises a small collection with planted phrases, mines it, and scores the run.
+    """This function synthesises a collection with planted phrases, mines it, and scores the run.
 
     Parameters
     ----------
@@ -95,36 +96,47 @@ def run_demo(
 def score(
     planted: Sequence[PlantedOccurrence], seeds: pandas.DataFrame, matches: pandas.DataFrame
 ) -> pandas.DataFrame:
-    """Count the occurrences of each phrase that its closest seed leads to.
+    """This function counts the occurrences of each phrase that its closest seed leads to.
 
     Of a phrase planted n times, that seed and its first n - 1 matches are looked at, so every
     wrong match among them costs an occurrence.
     """
     rows = []
-    for raga, phrase in sorted({(one.raga, one.phrase) for one in planted}):
-        occurrences = [one for one in planted if (one.raga, one.phrase) == (raga, phrase)]
-        on_phrase = np.any([_lies_in(seeds, one) for one in occurrences], axis=0)
-        best = seeds[on_phrase].nsmallest(1, "distance")
-        first = matches[matches["seed"].isin(best["seed"]) & (matches["rank"] < len(occurrences))]
-        found = sum(_lies_in(best, one).any() or _lies_in(first, one).any() for one in occurrences)
-        rows.append((raga, phrase, len(occurrences), int(found)))
+    for raga, phrase in sorted({(occurrence.raga, occurrence.phrase) for occurrence in planted}):
+        occurrences = [
+            occurrence
+            for occurrence in planted
+            if (occurrence.raga, occurrence.phrase) == (raga, phrase)
+        ]
+        on_phrase = np.any([_lies_in(seeds, occurrence) for occurrence in occurrences], axis=0)
+        best_seed = seeds[on_phrase].nsmallest(1, "distance")
+        top_matches = matches[
+            matches["seed"].isin(best_seed["seed"]) & (matches["rank"] < len(occurrences))
+        ]
+        found_count = sum(
+            _lies_in(best_seed, occurrence).any() or _lies_in(top_matches, occurrence).any()
+            for occurrence in occurrences
+        )
+        rows.append((raga, phrase, len(occurrences), int(found_count)))
     return pandas.DataFrame(rows, columns=["raga", "phrase", "planted", "found"])
 
 
 def _lies_in(windows: pandas.DataFrame, occurrence: PlantedOccurrence) -> NDArray[np.bool_]:
-    """Whether two thirds of each window are inside the occurrence."""
-    shared = windows["end"].clip(upper=occurrence.end) - windows["start"].clip(occurrence.start)
-    mostly = shared >= (windows["end"] - windows["start"]) * 2 / 3
-    return np.asarray(mostly & (windows["recording"] == occurrence.recording), bool)
+    """This function says whether two thirds of each window are inside the occurrence."""
+    overlap_seconds = windows["end"].clip(upper=occurrence.end) - windows["start"].clip(
+        occurrence.start
+    )
+    is_mostly_inside = overlap_seconds >= (windows["end"] - windows["start"]) * 2 / 3
+    return np.asarray(is_mostly_inside & (windows["recording"] == occurrence.recording), bool)
 
 
 def _write_collection(performances: Sequence[Performance], folder: Path) -> None:
-    """The collection is audio, with no tonics."""
+    """This function writes the demo's audio, its job file, and a manifest with no tonics."""
     folder.mkdir(exist_ok=True)
     rows = ["id,audio,raga"]
-    for one in performances:
-        rows.append(f"{one.id},{one.id}.wav,{one.raga}")
-        _write_once(folder / f"{one.id}.wav", functools.partial(_as_wav, one))
+    for performance in performances:
+        rows.append(f"{performance.id},{performance.id}.wav,{performance.raga}")
+        _write_once(folder / f"{performance.id}.wav", functools.partial(_as_wav, performance))
     _write_once(folder / "manifest.csv", "\n".join([*rows, ""]).encode)
     _write_once(folder / "job.yaml", _JOB.encode)
 

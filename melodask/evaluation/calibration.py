@@ -1,4 +1,7 @@
-"""The paper's parameter studies and its tani classifier, on the user's own collection."""
+"""This module runs the paper's parameter studies and trains its tani classifier.
+
+Both are done on the user's own collection.
+"""
 
 from __future__ import annotations
 
@@ -16,12 +19,15 @@ from melodask.audio.timbre import SEGMENT_SECONDS
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
-from melodask.evaluation.calibration_inputs import flat_and_moving, labelled_timbre, pitches
+from melodask.evaluation.calibration_inputs import (
+    flat_and_moving_samples,
+    labelled_timbre,
+    pitch_tracks,
+)
+from melodask.evaluation.common import PathLike
 from melodask.io.files import output_file
 from melodask.methods.scoring import flatness, rate
 from melodask.plotting import plots
-
-PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ def calibrate_rate(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Calibration:
-    """This suggests `contour.rate_hz`, from the autocorrelation of the pitch.
+    """This function suggests `contour.rate_hz`, from the autocorrelation of the pitch.
 
     Parameters
     ----------
@@ -61,12 +67,13 @@ def calibrate_rate(
     plot
         A path for the figure: .png, .pdf or .svg.
     settings, workers, scheduler, progress
-        As for `run_job`. A run keeps its own settings.
+        As for `run_job`. A run has its own settings, so it refuses `settings`.
 
     Returns
     -------
     Calibration
-        Its table has the autocorrelation's quartiles at each lag, in milliseconds.
+        Its table has a row for each `lag_ms`, with the autocorrelation's `lower_quartile`, `median`
+        and `upper_quartile`.
 
     Examples
     --------
@@ -76,11 +83,11 @@ def calibrate_rate(
     plots.check_plot_path(plot)
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
-        counts = np.sum([rate.count_correlations(*pitch) for pitch in pitches(reader)], axis=0)
+        counts = np.sum([rate.count_correlations(*track) for track in pitch_tracks(reader)], axis=0)
     if not counts.any():
         raise InputError(f"{source}: has no 2 s of voiced pitch")
-    names = ["lower_quartile", "median", "upper_quartile"]
-    table = pandas.DataFrame(rate.quartiles(counts), columns=names)
+    columns = ["lower_quartile", "median", "upper_quartile"]
+    table = pandas.DataFrame(rate.quartiles(counts), columns=columns)
     table.insert(0, "lag_ms", table.index * 1000 / rate.FRAME_RATE_HZ)
     lag = rate.longest_lag(table["lower_quartile"].to_numpy())
     if plot is not None:
@@ -99,25 +106,26 @@ def calibrate_flatness(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Calibration:
-    """This suggests the window and the threshold that tell held notes from movement.
+    """This function suggests the window and the threshold that tell held notes from movement.
 
     Parameters
     ----------
     source
         A run, which is studied as it is, or anything that `run_job` takes.
     labels
-        A table of recording, start, end, and the label `flat` or `non-flat`, in seconds.
-        By default the recordings' own annotations are used.
+        A file with each region's recording, start and end in seconds, and the label `flat` or
+        `non-flat`. By default the recordings' own annotations are used.
     plot
         A path for the figure: .png, .pdf or .svg.
     settings, workers, scheduler, progress
-        As for `run_job`. A run keeps its own settings.
+        As for `run_job`. A run has its own settings, so it refuses `settings`.
 
     Returns
     -------
     Calibration
-        Its table has the knee of each window's ROC curve: the window in seconds, and the threshold
-        in cents.
+        Its table has the knee of each window's ROC curve: `window_seconds`, `threshold_cents`,
+        `false_positive_rate`, `true_positive_rate`, and the `area` under the curve. The row with
+        the greatest area is suggested.
 
     Examples
     --------
@@ -127,7 +135,7 @@ def calibrate_flatness(
     plots.check_plot_path(plot)
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
-        contours = flat_and_moving(reader, Path(labels) if labels else None)
+        contours = flat_and_moving_samples(reader, Path(labels) if labels else None)
         curves = flatness.roc_curves(contours, reader.settings.contour.rate_hz)
     if curves is None:
         raise InputError(f"{labels or source}: needs voiced regions labelled 'flat' and 'non-flat'")
@@ -151,7 +159,7 @@ def calibrate_tani(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Calibration:
-    """This compares classifiers of percussion solos on labelled audio, and writes a model.
+    """This function compares classifiers of percussion solos on labelled audio, and writes a model.
 
     A recording is labelled by its segment file, or by a folder named `tani` or `non-tani`.
 
@@ -160,23 +168,25 @@ def calibrate_tani(
     source
         A run, which is studied as it is, or anything that `run_job` takes.
     to
-        The path of the model for `tani.model`. It is the better of the two networks.
+        The path to write the model to, for the setting `tani.model`. Of the two neural networks
+        that are compared, the model is the one that is more accurate after smoothing.
     settings, workers, scheduler, progress
-        As for `run_job`. A run keeps its own settings.
+        As for `run_job`. A run has its own settings, so it refuses `settings`.
 
     Returns
     -------
     Calibration
-        Its table has each classifier's accuracy, from 0 to 1.
+        Its table has each `classifier`, with shares from 0 to 1: its `accuracy`, its `smoothed`
+        accuracy, and `solo_found` and `singing_lost` after smoothing.
 
     Examples
     --------
     >>> study = melodask.calibrate_tani("labelled", "tani.json")  # doctest: +SKIP
     >>> melodask.run_job("concerts", "runs/mine", settings=study.settings)  # doctest: +SKIP
     """
-    needed = {"input.prefer": "audio", "tani.remove": False}
+    defaults = {"input.prefer": "audio", "tani.remove": False}
     options = WorkerOptions(workers, scheduler, progress)
-    with open_or_run(source, settings, options, defaults=needed) as reader:
+    with open_or_run(source, settings, options, defaults=defaults) as reader:
         reader.require_contours()
         timbres, labels = labelled_timbre(reader)
     is_solo = np.concatenate([np.zeros(0, bool), *labels])
@@ -185,8 +195,13 @@ def calibrate_tani(
             f"{source}: needs at least {2 * FOLDS * SEGMENT_SECONDS} s each of audio labelled as "
             "solo and as not: by segment files, or by folders named tani and non-tani"
         )
-    timbre, owners = np.concatenate(timbres), np.repeat(range(len(labels)), list(map(len, labels)))
-    scores = compare_classifiers(timbre, is_solo, owners, reader.settings.tani.shortest_seconds)
+    timbre, recording_numbers = (
+        np.concatenate(timbres),
+        np.repeat(range(len(labels)), list(map(len, labels))),
+    )
+    scores = compare_classifiers(
+        timbre, is_solo, recording_numbers, reader.settings.tani.shortest_seconds
+    )
     networks = (score for score in scores if score.classifier in NETWORKS)
     best = max(networks, key=lambda score: (score.smoothed, score.accuracy)).classifier
     model = train_model(timbre, is_solo, NETWORKS[best])

@@ -1,4 +1,4 @@
-"""What the calibrations study: the pitch, contours, timbre and labels in a run."""
+"""This module reads what the calibrations study: a run's pitch, contours, timbre and labels."""
 
 from __future__ import annotations
 
@@ -29,8 +29,11 @@ _IS_SOLO = {"tani": True, "nontani": False, "notani": False, "nottani": False}
 Regions = dict[tuple[str, bool], list[tuple[float, float]]]  # by recording, and whether flat
 
 
-def pitches(reader: RunReader) -> Iterator[tuple[Floats, Floats]]:
-    """Seconds and cents at full resolution, with NaN in silence and in solos."""
+def pitch_tracks(reader: RunReader) -> Iterator[tuple[Floats, Floats]]:
+    """This function yields each recording's seconds and cents, at full resolution.
+
+    The cents are NaN in silence and in solos.
+    """
     for entry in reader.entries.values():
         track = stored_track(reader.store, entry.units["pitch"])
         solos = reader.candidates_facts(entry.id).get("solos", ())
@@ -39,22 +42,25 @@ def pitches(reader: RunReader) -> Iterator[tuple[Floats, Floats]]:
         yield track.seconds, 1200 * np.log2(np.where(is_sung, hertz, np.nan))
 
 
-def flat_and_moving(
+def flat_and_moving_samples(
     reader: RunReader, labels: Path | None
 ) -> Iterator[tuple[Floats, Flags, Flags]]:
-    """Each labelled contour. Where only held notes are marked, the rest of it moves."""
-    regions = _given_regions(reader, labels) if labels else _own_regions(reader)
+    """This function yields each labelled contour, with its flat and its moving samples.
+
+    If only held notes are labelled, all other samples count as moving.
+    """
+    regions = _regions_from_file(reader, labels) if labels else _regions_from_annotations(reader)
     has_moving = any(not is_flat for _, is_flat in regions)
     for entry in reader.entries.values():
         spans = [regions.get((entry.id, is_flat), []) for is_flat in (True, False)]
         if any(spans) and len((contour := reader.store.read(entry.units["candidates"]))["cents"]):
             seconds = contour["frame"] / reader.settings.contour.rate_hz
-            flat, moving = (in_spans(seconds, own) for own in spans)
+            flat, moving = (in_spans(seconds, kind_spans) for kind_spans in spans)
             yield contour["cents"], flat, moving if has_moving else ~flat
 
 
 def labelled_timbre(reader: RunReader) -> tuple[list[Floats], list[Flags]]:
-    """For each labelled recording: its segments' features, and which of them are solos."""
+    """This function returns each labelled recording's segment features, and which are solos."""
     timbres, labels = [], []
     for entry in reader.entries.values():
         if kind_of(entry.units["pitch"]) != AUDIO:
@@ -67,33 +73,34 @@ def labelled_timbre(reader: RunReader) -> tuple[list[Floats], list[Flags]]:
     return timbres, labels
 
 
-def _given_regions(reader: RunReader, path: Path) -> Regions:
+def _regions_from_file(reader: RunReader, path: Path) -> Regions:
     regions = defaultdict(list)
-    for start, end, label, _, name in read_stretches(path, reader, reader.settings.input):
-        if _plain(label) not in _IS_FLAT:
+    for start, end, label, _, recording in read_stretches(path, reader, reader.settings.input):
+        if _fold_label(label) not in _IS_FLAT:
             raise InputError(f"{path}: has the label {label!r}, which is not flat or non-flat")
         try:
-            regions[reader.recording(name), _IS_FLAT[_plain(label)]].append((start, end))
+            regions[reader.recording(recording), _IS_FLAT[_fold_label(label)]].append((start, end))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
     return regions
 
 
-def _own_regions(reader: RunReader) -> Regions:
+def _regions_from_annotations(reader: RunReader) -> Regions:
     regions: Regions = defaultdict(list)
     for row in read_table(reader, "annotations").to_pandas().fillna("").itertuples():
-        is_flat = ".flatsegnyas" in row.file.lower() or _IS_FLAT.get(_plain(row.label))
+        is_flat = ".flatsegnyas" in row.file.lower() or _IS_FLAT.get(_fold_label(row.label))
         if is_flat is not None:
             regions[row.recording, is_flat].append((row.start, row.end))
     return regions
 
 
 def _labelled_solos(entry: RecordingEntry) -> list[tuple[float, float]] | None:
+    """This function returns the solos that a segment file or a folder's name gives, or None."""
     if entry.solos is not None:
         return entry.solos
-    is_solo = _IS_SOLO.get(_plain(Path(entry.audio or "").parent.name))
+    is_solo = _IS_SOLO.get(_fold_label(Path(entry.audio or "").parent.name))
     return None if is_solo is None else [(0, np.inf)] * is_solo
 
 
-def _plain(label: str) -> str:
+def _fold_label(label: str) -> str:
     return fold_name(label).replace(" ", "")

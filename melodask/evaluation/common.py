@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 
 import pandas
 
 from melodask.errors import SettingsError
+
+PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -16,9 +19,10 @@ class Evaluation:
     Attributes
     ----------
     table
-        The scores, as a DataFrame with a row for each method or recording.
+        The scores, as a DataFrame. Each function describes its rows and columns.
     failures
-        The number of recordings that could not be read, and were left out.
+        The number of recordings that were left out because they, or their reference pitch, could
+        not be read.
     """
 
     table: pandas.DataFrame
@@ -26,6 +30,6 @@ class Evaluation:
 
 
 def check_seed(seed: int) -> None:
-    """This refuses a seed that NumPy's generators do not take."""
+    """This function refuses a seed that NumPy's generators do not take."""
     if seed < 0:
         raise SettingsError(f"seed = {seed}: should not be negative")

@@ -1,9 +1,8 @@
-"""Train nyas detection on a user's labels, and evaluate it on them."""
+"""This module trains nyas detection on a user's labels, and evaluates it on them."""
 
 from __future__ import annotations
 
 import logging
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,14 +13,13 @@ from melodask.analyses.nyas import labelled_recordings
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError, SettingsError
-from melodask.evaluation.common import Evaluation, check_seed
+from melodask.evaluation.common import Evaluation, PathLike, check_seed
 from melodask.io.files import output_file
 from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.methods.nyas import segments
 from melodask.methods.nyas.model import NyasModel, has_both_classes, stratified_sample
 
 _log = logging.getLogger(__name__)
-PathLike = str | os.PathLike[str]
 
 
 def train_nyas(
@@ -37,17 +35,17 @@ def train_nyas(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> None:
-    """This trains nyas detection on labels, and writes a model for `Run.nyas`.
+    """This function trains nyas detection on labels, and writes a model for `Run.nyas`.
 
     Parameters
     ----------
     source
         A run, which is studied as it is, or anything that `run_job` takes.
     to
-        The path of the model, which is JSON.
+        The path to write the model to, as JSON.
     labels
-        A table of each nyas's recording, start and end, in seconds.
-        By default the recordings' own annotations are used.
+        A file with each nyas's recording, and its start and end in seconds. By default they are the
+        recordings' own annotations whose label, tier or file name says nyas.
     classifier
         `svm`, `logistic`, `knn`, `tree` or `bayes`.
     features
@@ -55,33 +53,37 @@ def train_nyas(
     segmentation
         `svaras`, or `linear` for piecewise-linear segments.
     settings, workers, scheduler, progress
-        As for `run_job`. A run keeps its own settings.
+        As for `run_job`. A run has its own settings, so it refuses `settings`.
 
     Examples
     --------
     >>> melodask.train_nyas("runs/demo", "model.json", "nyas.csv")
     >>> nyas = melodask.open_run("runs/demo").nyas(model="model.json")
     """
-    told = {"classifier": classifier, "features": features, "segmentation": segmentation}
-    known = (CLASSIFIERS, segments.FEATURE_SETS, segments.SEGMENTATIONS)
-    for (option, value), choices in zip(told.items(), known, strict=True):
+    options = {"classifier": classifier, "features": features, "segmentation": segmentation}
+    allowed = (CLASSIFIERS, segments.FEATURE_SETS, segments.SEGMENTATIONS)
+    for (option, value), choices in zip(options.items(), allowed, strict=True):
         if value not in choices:
             raise SettingsError(f"unknown {option} '{value}': choose from {', '.join(choices)}")
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
         labelled = labelled_recordings(reader, Path(labels) if labels else None).values()
-    cut = [segments.segment(own.cents, own.held, segmentation) for own in labelled]
-    examples = np.concatenate([segments.features(own)[features] for own in cut])
+    segmented = [
+        segments.segment(contour.cents, contour.held, segmentation) for contour in labelled
+    ]
+    examples = np.concatenate([segments.features(parts)[features] for parts in segmented])
     is_nyas = np.concatenate(
-        [own.segment_labels(parts) for own, parts in zip(labelled, cut, strict=True)]
+        [contour.segment_labels(parts) for contour, parts in zip(labelled, segmented, strict=True)]
     )
     if not has_both_classes(is_nyas):
         raise InputError(
             f"{labels or source}: needs {NEIGHBOURS} or more nyas, and as many other segments"
         )
     rows = stratified_sample(is_nyas)
-    taught = {"examples": examples[rows].round(4).tolist(), "is_nyas": is_nyas[rows].tolist()}
-    model = NyasModel.model_validate({"kind": "melodask nyas model", "version": 1} | told | taught)
+    training_set = {"examples": examples[rows].round(4).tolist(), "is_nyas": is_nyas[rows].tolist()}
+    model = NyasModel.model_validate(
+        {"kind": "melodask nyas model", "version": 1} | options | training_set
+    )
     with output_file(Path(to)) as file:
         file.write(model.model_dump_json().encode())
 
@@ -96,7 +98,7 @@ def evaluate_nyas(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Evaluation:
-    """This scores the rule for nyas, each classifier and the baselines.
+    """This function scores the rule for nyas, each classifier and the baselines.
 
     Each recording is tested with what was learnt from those of other artists and other ragas.
 
@@ -105,17 +107,18 @@ def evaluate_nyas(
     source
         A run, which is studied as it is, or anything that `run_job` takes.
     labels
-        A table of each nyas's recording, start and end, in seconds.
-        By default the recordings' own annotations are used.
+        A file with each nyas's recording, and its start and end in seconds. By default they are the
+        recordings' own annotations whose label, tier or file name says nyas.
     seed
         The seed of the random baselines.
     settings, workers, scheduler, progress
-        As for `run_job`. A run keeps its own settings.
+        As for `run_job`. A run has its own settings, so it refuses `settings`.
 
     Returns
     -------
     Evaluation
-        Its table has the boundary and label F-scores of each method, from 0 to 1.
+        Its table has a row for each method, with the F-scores `boundary_f` and `label_f` from 0
+        to 1. `boundary_p` and `label_p` are p-values against the best method.
 
     Examples
     --------
@@ -128,14 +131,14 @@ def evaluate_nyas(
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
         labelled = labelled_recordings(reader, Path(labels) if labels else None)
-    groups = {
+    artist_and_raga = {
         name: [reader.folded_metadata(name, key) for key in ("artist", "raga")] for name in labelled
     }
-    if unknown := [name for name, own in groups.items() if not all(own)]:
+    if incomplete := [name for name, values in artist_and_raga.items() if not all(values)]:
         _log.warning(
-            "a fold may share an artist or a raga, as these lack one: %s", ", ".join(unknown)
+            "a fold may share an artist or a raga, as these lack one: %s", ", ".join(incomplete)
         )
-    training = {name: others for name, others in folds(groups).items() if others}
+    training = {name: others for name, others in folds(artist_and_raga).items() if others}
     if not training:
         raise InputError(
             f"{labels or source}: needs labels for two recordings that differ in artist and in raga"

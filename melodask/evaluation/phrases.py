@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,12 +11,10 @@ import pandas
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
-from melodask.evaluation.common import Evaluation
+from melodask.evaluation.common import Evaluation, PathLike
 from melodask.methods.scoring.phrases import discovery_scores
 from melodask.results.annotations import is_phrase, labelled_stretches
 from melodask.results.tables.reading import read_table
-
-PathLike = str | os.PathLike[str]
 
 
 def evaluate_phrases(
@@ -29,7 +26,7 @@ def evaluate_phrases(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Evaluation:
-    """This scores the phrase groups by precision, recall, F1 and purity.
+    """This function scores the phrase groups by precision, recall, F1 and purity.
 
     Every phrase of the labelled recordings should be marked. A run needs its phrases stage.
 
@@ -38,15 +35,17 @@ def evaluate_phrases(
     source
         A run, which is studied as it is, or anything that `run_job` takes.
     labels
-        A table of each phrase's recording, start, end and label, in seconds.
+        A file with each phrase's recording, start and end in seconds, and label.
         By default the recordings' own annotations are used.
     settings, workers, scheduler, progress
-        As for `run_job`. A run keeps its own settings.
+        As for `run_job`. A run has its own settings, so it refuses `settings`.
 
     Returns
     -------
     Evaluation
-        Its table has scores from 0 to 1, for all marked recordings together and for each.
+        Its table has `precision`, `recall`, `f1` and `purity` from 0 to 1, and counts the phrases
+        `found` and the marked ones that are `repeated`. The first row has no `recording`, and is
+        for all marked recordings together. A row for each follows.
 
     Examples
     --------
@@ -57,11 +56,13 @@ def evaluate_phrases(
     options = WorkerOptions(workers, scheduler, progress)
     with open_or_run(source, settings, options, until="phrases") as reader:
         reader.require_contours()
-        rows = labelled_stretches(reader, Path(labels) if labels else None, is_phrase)
-        found = read_table(reader, "phrases").to_pandas()
+        intervals = labelled_stretches(reader, Path(labels) if labels else None, is_phrase)
+        discovered = read_table(reader, "phrases").to_pandas()
     columns = ["recording", "start", "end", "label"]
-    marks = pandas.DataFrame([row._asdict() for row in rows if row.label], columns=columns)
-    marks = marks.drop_duplicates()
-    if not marks.duplicated(["recording", "label"]).any():
+    annotated = pandas.DataFrame(
+        [interval._asdict() for interval in intervals if interval.label], columns=columns
+    )
+    annotated = annotated.drop_duplicates()
+    if not annotated.duplicated(["recording", "label"]).any():
         raise InputError(f"{labels or source}: marks no phrase twice in one recording")
-    return Evaluation(discovery_scores(found, marks), reader.failures)
+    return Evaluation(discovery_scores(discovered, annotated), reader.failures)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,35 +12,37 @@ from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.on_request import compute_on_request
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
-from melodask.evaluation.common import Evaluation
+from melodask.evaluation.common import Evaluation, PathLike
 from melodask.stages.raga.plan import folds_by_title, plan_raga, recordings_with_melody
 from melodask.store.schema import RAGA_TRIALS
 
 
 def evaluate_raga(
-    source: str | os.PathLike[str],
+    source: PathLike,
     *,
     settings: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Evaluation:
-    """This measures the share of ragas that are predicted rightly.
+    """This function measures the share of ragas that are predicted correctly.
 
-    The recordings of one title are left out together. The work is stored in a run.
+    The recordings of one title are left out of training together. If the source is a run, the work
+    is stored in it.
 
     Parameters
     ----------
     source
         A run, which is studied as it is, or anything that `run_job` takes.
     settings, workers, scheduler, progress
-        As for `run_job`. A run keeps its own settings.
+        As for `run_job`. A run has its own settings, so it refuses `settings`.
 
     Returns
     -------
     Evaluation
         Its table has a row for all features together, and for each kind alone. For `accuracy`,
-        titles that differ only in numbers are one; for `accuracy_by_exact_title` they are not.
+        titles that differ only in digits and spaces count as the same title; for
+        `accuracy_by_exact_title` they do not. Both are from 0 to 1.
 
     Examples
     --------
@@ -62,8 +63,8 @@ def evaluate_raga(
         compute_on_request(reader, units, options)
         record = reader.store.require(units[-1].name)
         predicted = reader.store.read(record.unit)["predicted"].reshape(-1, 2, len(recordings))
-    is_right = predicted == record.inputs_as(RAGA_TRIALS)["ragas"]
-    accuracies = np.where(can_fold, is_right.mean(axis=2), np.nan)
+    is_correct = predicted == record.inputs_as(RAGA_TRIALS)["ragas"]
+    accuracies = np.where(can_fold, is_correct.mean(axis=2), np.nan)
     table = pandas.DataFrame(accuracies, columns=["accuracy", "accuracy_by_exact_title"])
     table.insert(0, "features", record.facts_as(RAGA_TRIALS)["features"])
     table = table.assign(recordings=len(recordings)).iloc[np.roll(table.index, 1)]

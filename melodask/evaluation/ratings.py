@@ -1,9 +1,8 @@
-"""`melodask evaluate ratings`."""
+"""This module scores a run's seeds and matches by listeners' ratings."""
 
 from __future__ import annotations
 
 import logging
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 
 from melodask.analyses.ratings import rater_named
 from melodask.errors import InputError
+from melodask.evaluation.common import PathLike
 from melodask.io.formats.ratings import read_papers_ratings, read_ratings
 from melodask.methods.scoring import ratings
 from melodask.plotting import plots
@@ -23,16 +23,18 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class RatingScores:
-    """These scores say what listeners made of a run's seeds and matches.
+    """These scores say how listeners rated a run's seeds and matches.
 
     Attributes
     ----------
     table
-        The mean average precision, by category and cost.
+        A row for each `category`: its number of `queries`, its share of `similar_pairs`, and a
+        column of mean average precision for each cost.
     tests
-        The Mann-Whitney tests between the cells of that table.
+        The Mann-Whitney tests between those average precisions, with Holm's correction.
     areas
-        The area under the ROC curve of the seed `pair`, and of each cost.
+        The area under the ROC curve of the seed pairs, under the key `pair`, and of each cost. A
+        key is missing if its results were all rated similar, or all different.
     figure
         A Matplotlib figure of those curves, with box plots of average precision.
     """
@@ -44,13 +46,13 @@ class RatingScores:
 
 
 def evaluate_ratings(
-    source: str | os.PathLike[str],
+    source: PathLike,
     *,
     rater: str | None = None,
     sample: int | None = None,
-    plot: str | os.PathLike[str] | None = None,
+    plot: PathLike | None = None,
 ) -> RatingScores:
-    """This scores seeds and matches by listeners' ratings.
+    """This function scores seeds and matches by listeners' ratings.
 
     Only the queries that have every result rated count.
 
@@ -59,7 +61,8 @@ def evaluate_ratings(
     source
         A run, a file from `melodask ratings export`, or a folder of the paper's tables.
     rater
-        The one listener who counts. By default the majority does.
+        The only listener whose ratings count. By default a result is similar if at least half of
+        its raters gave it 1 or 2.
     sample
         The sample's number, from 1. By default it is the last.
     plot
@@ -77,17 +80,17 @@ def evaluate_ratings(
     True
     """
     plots.check_plot_path(plot)
-    results = ratings.verdicts(_chosen(Path(source), rater, sample))
-    waiting = results["query"][results["similar"].isna()].unique()
-    count, results = results["query"].nunique(), results[~results["query"].isin(waiting)]
+    results = ratings.verdicts(_read_sample(Path(source), rater, sample))
+    unfinished = results["query"][results["similar"].isna()].unique()
+    query_count, results = results["query"].nunique(), results[~results["query"].isin(unfinished)]
     if results.empty:
         raise InputError(
-            f"{source}: none of its {count} queries has all its pairs rated yet: "
+            f"{source}: none of its {query_count} queries has all its pairs rated yet: "
             "rate them in `melodask explore`"
         )
-    if len(waiting):
+    if len(unfinished):
         _log.warning(
-            "%d of %d queries were left out: they are not fully rated", len(waiting), count
+            "%d of %d queries were left out: they are not fully rated", len(unfinished), query_count
         )
     scores, curves = ratings.precisions(results), ratings.curves(results)
     figure = plots.plot_ratings(curves, ratings.by_cell(scores))
@@ -99,7 +102,8 @@ def evaluate_ratings(
     )
 
 
-def _chosen(source: Path, rater: str | None, sample: int | None) -> pandas.DataFrame:
+def _read_sample(source: Path, rater: str | None, sample: int | None) -> pandas.DataFrame:
+    """This function reads the rows of one sample, and blanks the ratings of any other rater."""
     if is_run(source):
         table = ratings_table(source)
     elif not source.is_dir():

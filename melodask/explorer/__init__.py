@@ -1,1 +1,1 @@
-"""The pages that show a run: a local server, and a report in one file."""
+"""This package shows a run as pages: from a local server, or as a report in one file."""

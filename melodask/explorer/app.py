@@ -1,4 +1,4 @@
-"""The web application, and what it refuses."""
+"""This module builds the web application, and refuses requests from other sites."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException
 
 from melodask.api.run import Run
 from melodask.errors import MelodaskError, RunError
-from melodask.explorer.cards import TEMPLATE_NAMES
+from melodask.explorer.cards import TEMPLATE_GLOBALS
 from melodask.explorer.catalog import Catalog
 from melodask.explorer.views import groups, overview, rating, recordings, seeds, typical
 from melodask.store.ledger import ledger_stamp
@@ -27,8 +27,8 @@ _HEADERS = {
 _LARGEST_FORM_BYTES = 10_000
 
 
-class _Latest:
-    """The catalog, read again when a job has changed the run."""
+class _CatalogCache:
+    """This class holds the run's catalog, and reads it again when a job has changed the run."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._lock, self._stamp = run, threading.Lock(), ledger_stamp(run.path)
@@ -46,45 +46,48 @@ class _Latest:
 
 
 def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
-    app, latest = flask.Flask(__name__), _Latest(run)
+    """This function returns the explorer's Flask application for a run."""
+    app, catalog_cache = flask.Flask(__name__), _CatalogCache(run)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_FORM_BYTES
     app.extensions["typical_process"] = typical_process
-    app.jinja_env.globals.update(TEMPLATE_NAMES, run_name=run.path.name)
+    app.jinja_env.globals.update(TEMPLATE_GLOBALS, run_name=run.path.name)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     for view in (groups, recordings, seeds, typical, rating, overview):
         app.register_blueprint(view.pages)
 
     @app.before_request
-    def prepare() -> flask.Response | None:
-        if refusal := _refusal(flask.request):
+    def check_request_and_get_catalog() -> flask.Response | None:
+        if refusal := _refusal_reason(flask.request):
             return flask.Response(f"{refusal}\n", 403, mimetype="text/plain")
-        flask.g.catalog = latest.catalog()
+        flask.g.catalog = catalog_cache.catalog()
         return None
 
     @app.after_request
-    def protect(response: flask.Response) -> flask.Response:
+    def add_security_headers(response: flask.Response) -> flask.Response:
         for name, value in _HEADERS.items():
             response.headers.setdefault(name, value)
         return response
 
-    app.register_error_handler(MelodaskError, _explain)
-    app.register_error_handler(HTTPException, _explain)
+    app.register_error_handler(MelodaskError, _error_page)
+    app.register_error_handler(HTTPException, _error_page)
     return app
 
 
-def _refusal(request: flask.Request) -> str | None:
+def _refusal_reason(request: flask.Request) -> str | None:
+    """This function returns the reason to refuse a request, or None if it is allowed."""
     host, header = request.headers.get("Host", ""), request.headers.get
     if host.lower().rsplit(":", 1)[0] not in _HOSTS:
         return "The explorer answers only at 127.0.0.1 and localhost."
     if request.method not in ("GET", "HEAD"):
-        is_ours = header("Origin") == f"http://{host}"
+        is_allowed = header("Origin") == f"http://{host}"
     else:  # another site may link here, but not load sounds or start searches
-        is_ours = header("Sec-Fetch-Site", "none") in ("none", "same-origin")
-        is_ours |= header("Sec-Fetch-Dest") == "document"
-    return None if is_ours else "The explorer takes this only from its own pages."
+        is_allowed = header("Sec-Fetch-Site", "none") in ("none", "same-origin")
+        is_allowed |= header("Sec-Fetch-Dest") == "document"
+    return None if is_allowed else "The explorer takes this only from its own pages."
 
 
-def _explain(error: Exception) -> tuple[str, int]:
+def _error_page(error: Exception) -> tuple[str, int]:
+    """This function returns the page and the HTTP status for an error."""
     if isinstance(error, HTTPException):
         message, status = error.description, error.code or 500
     elif isinstance(error, RunError):  # a stage that the run lacks is no fault of the address

@@ -1,4 +1,4 @@
-"""What the pages show of a run, read once so that no page has to wait for it."""
+"""This module reads what the pages show of a run once, so that no page has to wait for it."""
 
 from __future__ import annotations
 
@@ -27,23 +27,27 @@ from melodask.results.tables.reading import check_table, read_table
 from melodask.settings.traditions import TRADITIONS
 from melodask.store.schema import TYPICAL_PRESENCE
 
-_KEPT_ANSWERS, _RESULTS = 64, 11  # with the query, they fill a grid of 2, 3 or 4 columns
+_CACHE_SIZE = 64
+_SEARCH_RESULTS = 11  # With the query, they fill a grid of 2, 3 or 4 columns.
 
 
 class Filter(NamedTuple):
-    """An empty field lets everything through."""
+    """A filter limits a page to some recordings. An empty field lets everything through."""
 
     raga: str = ""
     artist: str = ""
     recording: str = ""
 
     def limits(self) -> dict[str, Any]:
-        """As `Run.find` takes them."""
+        """This method returns the fields as the keywords that `Run.find` takes."""
         return {f"{key}s": [value] if value else [] for key, value in self._asdict().items()}
 
 
 class Catalog:
-    """A unit is never changed, so this stays true while a later job runs."""
+    """A catalog keeps a run's tables for the pages, and answers their questions.
+
+    A unit is never changed, so a catalog stays true while a later job runs.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run, self.reader = run, RunReader.open(run.path).require_contours()
@@ -51,14 +55,16 @@ class Catalog:
         self.tradition = TRADITIONS[self.reader.settings.tradition]
         self._tables: dict[str, pandas.DataFrame | IncompleteRunError] = {}
         self._typical: tuple[int, pandas.DataFrame | None] = (-1, None)
-        self._one_search = threading.Lock()
-        self.found = functools.lru_cache(_KEPT_ANSWERS)(self._found)
-        self._within = functools.lru_cache(_KEPT_ANSWERS)(self._recordings_within)
+        self._search_lock = threading.Lock()
+        self.search = functools.lru_cache(_CACHE_SIZE)(self._search)
+        self._cached_recordings_within = functools.lru_cache(_CACHE_SIZE)(self._recordings_within)
 
     def load(self) -> Catalog:
-        """Read now what would otherwise be read when it is first asked for."""
-        parts = ("status", "recordings", "choices", "pairs", "seed_figure", "_matches")
-        readers: list[Callable[[], object]] = [functools.partial(getattr, self, p) for p in parts]
+        """This method reads now what would otherwise be read when it is first asked for."""
+        properties = ("status", "recordings", "choices", "pairs", "seed_figure", "_matches")
+        readers: list[Callable[[], object]] = [
+            functools.partial(getattr, self, attribute) for attribute in properties
+        ]
         readers += [
             functools.partial(self.table, name) for name in ("phrases", "groups", "pruning")
         ]
@@ -68,6 +74,7 @@ class Catalog:
         return self
 
     def table(self, name: str) -> pandas.DataFrame:
+        """This method returns a table, and keeps it, or its error, for the next call."""
         if name not in self._tables:
             try:
                 self._tables[name] = read_table(self.reader, name).to_pandas()
@@ -84,75 +91,93 @@ class Catalog:
 
     @functools.cached_property
     def recordings(self) -> pandas.DataFrame:
-        """By id."""
+        """This property is the table of recordings, indexed by id."""
         return self.table("recordings").set_index("recording", drop=False).rename_axis(None)
 
     @functools.cached_property
     def choices(self) -> dict[str, dict[str, str]]:
-        """For each field of a `Filter`: its values, with their names for people."""
-        spelt = {key: self.reader.spellings(key).values() for key in ("raga", "artist")}
-        choices = {key: {name: name for name in names} for key, names in spelt.items()}
+        """This property maps each field of a `Filter` to its values, and those to their labels."""
+        spellings = {key: self.reader.spellings(key).values() for key in ("raga", "artist")}
+        choices = {key: {name: name for name in names} for key, names in spellings.items()}
         return choices | {"recording": {name: self.full_name(name) for name in self.reader.entries}}
 
     def choice(self, field: str, typed: str) -> str | None:
-        """Among `choices`, however it is spelt."""
-        alike = (own for own in self.choices[field] if fold_name(own) == fold_name(typed))
-        return typed if typed in self.choices[field] or not typed else next(alike, None)
+        """This method returns the one of `choices` that was typed, however it is spelt, or None."""
+        matching = (value for value in self.choices[field] if fold_name(value) == fold_name(typed))
+        return typed if typed in self.choices[field] or not typed else next(matching, None)
 
     @functools.cached_property
     def warnings(self) -> dict[str, str]:
-        """By recording. Ours is the last column, whatever a manifest's own are called."""
+        """This property has the warnings, by recording.
+
+        They are the table's last column, whatever a manifest's own columns are called.
+        """
         return dict(self.recordings.iloc[:, -1].dropna())
 
     def title(self, recording: str) -> str:
+        """This method returns a recording's title, or else its id."""
         return self.reader.entries[recording].metadata.get("title", "").strip() or recording
 
     def full_name(self, recording: str) -> str:
+        """This method returns a recording's title with its id, or else the id alone."""
         title = self.title(recording)
         return recording if title == recording else f"{title} ({recording})"
 
-    def about(self, recording: str) -> list[str]:
+    def details(self, recording: str) -> list[str]:
+        """This method returns a recording's raga and artist, as far as they are known."""
         metadata = self.reader.entries[recording].metadata
         return [metadata[key] for key in ("raga", "artist") if metadata.get(key)]
 
-    def passing(self, rows: pandas.DataFrame, wanted: Filter) -> NDArray[np.bool_]:
-        if not any(wanted):
+    def passes_filter(self, rows: pandas.DataFrame, filters: Filter) -> NDArray[np.bool_]:
+        """This method says whether the recording of each row passes the filter."""
+        if not any(filters):
             return np.ones(len(rows), bool)
-        return np.asarray(rows["recording"].isin(self._within(wanted)), bool)
+        return np.asarray(rows["recording"].isin(self._cached_recordings_within(filters)), bool)
 
-    def _recordings_within(self, wanted: Filter) -> list[str]:
-        """An unknown name is an error, but limits that no recording meets are not."""
-        each = [self.reader.select(**{key: own}) for key, own in wanted.limits().items() if own]
-        return list(set(each[0]).intersection(*each))
+    def _recordings_within(self, filters: Filter) -> list[str]:
+        """This method returns the recordings that pass the filter.
 
-    def groups(self, wanted: Filter, svaras: str = "") -> pandas.DataFrame:
+        An unknown name is an error, but limits that no recording meets are not.
+        """
+        selections = [
+            self.reader.select(**{key: names}) for key, names in filters.limits().items() if names
+        ]
+        return list(set(selections[0]).intersection(*selections))
+
+    def groups(self, filters: Filter, svaras: str = "") -> pandas.DataFrame:
+        """This method returns the groups that occur within the filter, and contain `svaras`."""
         groups = self.table("groups")
-        if any(wanted):
+        if any(filters):
             phrases = self.table("phrases")
-            sung = phrases["group"][self.passing(phrases, wanted)]
-            groups = groups[groups["group"].isin(sung)]
+            passing_groups = phrases["group"][self.passes_filter(phrases, filters)]
+            groups = groups[groups["group"].isin(passing_groups)]
         if pattern := svara_pattern(svaras, self.reader.settings.tradition):
             groups = groups[groups["svaras"].str.contains(pattern)]
         return groups
 
-    def occurrences(self, group: int, wanted: Filter) -> pandas.DataFrame:
-        """The representative first, and the closest of each recording before any second one."""
+    def occurrences(self, group: int, filters: Filter) -> pandas.DataFrame:
+        """This method returns a group's phrases within the filter, with the representative first.
+
+        The closest phrase of each recording comes before any second one.
+        """
         phrases = self.table("phrases")
         rows = phrases.iloc[slice(*phrases["group"].searchsorted([group, group + 1]))]
-        rows = rows[self.passing(rows, wanted)]
+        rows = rows[self.passes_filter(rows, filters)]
         rows = rows.sort_values(["representative", "closeness"], ascending=False, kind="stable")
         return rows.iloc[rows["recording"].duplicated().to_numpy().argsort(kind="stable")]
 
     @functools.cached_property
     def pairs(self) -> pandas.DataFrame:
-        """The closest first."""
+        """This property is the table of seed pairs, with the closest first."""
         return seed_pairs(self.table("seeds")).sort_values("distance", kind="stable")
 
     @functools.cached_property
     def seed_figure(self) -> bytes:
+        """This property is the histogram of the seed pairs' distances, as SVG."""
         return plots.render(plots.plot_seeds(self.pairs["rms_cents"].to_numpy()), "svg")
 
     def matches(self, seed: int) -> pandas.DataFrame:
+        """This method returns one seed's matches."""
         schema, parts = self._matches.of_seeds([seed])
         return next(parts, schema.empty_table()).to_pandas()
 
@@ -162,16 +187,19 @@ class Catalog:
         return MatchTable(self.reader, refined=is_refined(self.reader))
 
     def typical(self) -> pandas.DataFrame | None:
-        """None until `melodask typical` has run, which may be while this is open."""
-        units = len(self.reader.store.names(TYPICAL_PRESENCE))
-        if self._typical[1] is None and self._typical[0] != units:
-            self._typical = units, stored_typical(self.reader)
+        """This method returns the typical motifs, or None until `melodask typical` has run.
+
+        That may happen while the explorer is open.
+        """
+        unit_count = len(self.reader.store.names(TYPICAL_PRESENCE))
+        if self._typical[1] is None and self._typical[0] != unit_count:
+            self._typical = unit_count, stored_typical(self.reader)
         return self._typical[1]
 
-    def _found(self, span: Span, wanted: Filter) -> pandas.DataFrame:
-        from melodask.analyses.find import as_table, check_options, find_motif
+    def _search(self, span: Span, filters: Filter) -> pandas.DataFrame:
+        from melodask.analyses.find import check_options, find_hits, hits_table
         from melodask.analyses.queries import Query
 
-        wish = check_options(self.reader, top=_RESULTS, **wanted.limits())
-        with self._one_search:  # or each would read every contour
-            return as_table({1: find_motif(self.reader, [Query(*span)], wish)})
+        options = check_options(self.reader, top=_SEARCH_RESULTS, **filters.limits())
+        with self._search_lock:  # Searches at the same time would each read every contour.
+            return hits_table({1: find_hits(self.reader, [Query(*span)], options)})

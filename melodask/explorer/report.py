@@ -1,4 +1,4 @@
-"""The top phrase groups as one HTML file, which needs nothing else."""
+"""This module writes the top phrase groups as one HTML file, which needs nothing else."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from markupsafe import Markup
 from melodask.api.run import open_run
 from melodask.audio.clips import as_data_url
 from melodask.errors import SettingsError
-from melodask.explorer.cards import TEMPLATE_NAMES, make_cards, span_of
+from melodask.explorer.cards import TEMPLATE_GLOBALS, make_cards, span_of
 from melodask.explorer.catalog import Catalog, Filter
 from melodask.io.files import output_file
 
@@ -29,27 +29,27 @@ def write_report(
     raga: str | None = None,
     synthesise: bool = False,
 ) -> Path:
-    """This writes the top phrase groups, with their sound, as one HTML file.
+    """This function writes the top phrase groups, with their sound, as one HTML file.
 
     Parameters
     ----------
     run
         The run's folder.
     to
-        The file. By default it is `report.html` in the run.
+        The path to write to. By default it is `report.html` in the run.
     top
-        The number of groups.
+        The most groups to show.
     occurrences
-        The most occurrences of each group.
+        The most occurrences to show of each group.
     raga
-        The one raga whose phrases are shown.
+        The only raga whose phrases are shown.
     synthesise
-        Whether to include none of the recordings' own audio.
+        Whether to play every contour over a drone, and so include none of the recordings' audio.
 
     Returns
     -------
     Path
-        The file.
+        The path of the file that was written.
 
     Examples
     --------
@@ -58,31 +58,31 @@ def write_report(
     """
     if min(top, occurrences) < 1:
         raise SettingsError("top and occurrences should be at least 1")
-    catalog, wanted, shown = Catalog(open_run(run)), Filter(raga=raga or ""), []
-    groups = catalog.groups(wanted)
+    catalog, filters, listed_groups = Catalog(open_run(run)), Filter(raga=raga or ""), []
+    groups = catalog.groups(filters)
     for group in groups.head(top).itertuples():
-        rows = catalog.occurrences(group.group, wanted).head(occurrences)
+        rows = catalog.occurrences(group.group, filters).head(occurrences)
         cards = make_cards(catalog, list(map(span_of, rows.itertuples())), group.svaras)
         for card in cards:
-            card.sound = as_data_url(catalog.excerpts.sound(card.span, synthesise=synthesise))
+            card.sound_url = as_data_url(catalog.excerpts.sound(card.span, synthesise=synthesise))
             card.is_synthesised = synthesise or not catalog.excerpts.has_audio(card.span.recording)
             card.address = ""
-        shown.append((group, cards))
-    own = {
+        listed_groups.append((group, cards))
+    static_files = {
         name: (_FOLDER / "static" / name).read_text("utf-8") for name in ("style.css", "player.js")
     }
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER / "templates"), autoescape=True, trim_blocks=True
     )
-    templates.globals.update(TEMPLATE_NAMES)
+    templates.globals.update(TEMPLATE_GLOBALS)
     page = templates.get_template("report.html").render(
         name=catalog.run.path.name,
         raga=raga,
         recordings=len(catalog.reader.entries),
         total=len(groups),
-        shown=shown,
-        files={name: Markup(text) for name, text in own.items()},
-        digests={name: _digest(text) for name, text in own.items()},
+        listed_groups=listed_groups,
+        files={name: Markup(text) for name, text in static_files.items()},
+        digests={name: _digest(text) for name, text in static_files.items()},
     )
     path = Path(run, "report.html") if to is None else Path(to)
     with output_file(path) as file:
@@ -91,5 +91,5 @@ def write_report(
 
 
 def _digest(text: str) -> str:
-    """As a content security policy names the script or style that it allows."""
+    """This function returns the hash by which a content security policy allows this text."""
     return f"sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}"

@@ -1,4 +1,4 @@
-"""Serve the explorer to this machine alone."""
+"""This module serves the explorer, to this machine alone."""
 
 from __future__ import annotations
 
@@ -17,23 +17,25 @@ from melodask.errors import SettingsError
 from melodask.explorer.app import make_app
 from melodask.explorer.views.typical import TypicalProcess
 
-_HOST, _USUAL_PORT = "127.0.0.1", 8765
+_HOST, _DEFAULT_PORT = "127.0.0.1", 8765
 
 
-class _Quiet(WSGIRequestHandler):
+class _QuietRequestHandler(WSGIRequestHandler):
     def log_request(self, *_: object) -> None:
-        """A line for every sound would bury the warnings."""
+        """This method logs nothing, since a line for every sound would bury the warnings."""
 
 
 def explore(run: str | os.PathLike[str], *, port: int | None = None, browser: bool = False) -> None:
-    """This serves the explorer on 127.0.0.1, until it is interrupted.
+    """This function serves the explorer on 127.0.0.1, until it is interrupted.
+
+    It prints the address on standard output.
 
     Parameters
     ----------
     run
         The run's folder.
     port
-        The port. By default it is 8765, or a free one.
+        The port. By default it is 8765, or any free port if that is taken.
     browser
         Whether to open a browser.
 
@@ -52,15 +54,20 @@ def explore(run: str | os.PathLike[str], *, port: int | None = None, browser: bo
 
 @contextlib.contextmanager
 def serving(run: str | os.PathLike[str], port: int | None) -> Iterator[str]:
-    """Gives the address."""
-    opened = open_run(run)
+    """This function serves the explorer from a thread within its block, and yields the address."""
+    opened_run = open_run(run)
     with (
         _listen(port) as listener,
-        contextlib.closing(TypicalProcess(opened.path)) as typical_process,
+        contextlib.closing(TypicalProcess(opened_run.path)) as typical_process,
     ):
-        app, port = make_app(opened, typical_process), listener.getsockname()[1]
+        app, port = make_app(opened_run, typical_process), listener.getsockname()[1]
         server = make_server(
-            _HOST, port, app, threaded=True, request_handler=_Quiet, fd=listener.fileno()
+            _HOST,
+            port,
+            app,
+            threaded=True,
+            request_handler=_QuietRequestHandler,
+            fd=listener.fileno(),
         )
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         try:
@@ -72,7 +79,7 @@ def serving(run: str | os.PathLike[str], port: int | None) -> Iterator[str]:
 def _listen(port: int | None) -> socket.socket:
     if port is None:
         with contextlib.suppress(OSError):
-            return socket.create_server((_HOST, _USUAL_PORT))
+            return socket.create_server((_HOST, _DEFAULT_PORT))
     try:
         return socket.create_server((_HOST, port or 0))
     except (OSError, OverflowError) as error:

@@ -1,29 +1,30 @@
-// One sound at a time, for every `.play` button. While it plays, its button gets `played` events.
+// This script plays the sound of each `.play` button, one at a time.
+// While a sound plays, its button gets `played` events.
 "use strict";
 
 const player = (() => {
   const PAUSE_MS = 500;
   const audio = new Audio();
-  let button = null, waiting = [], timer = 0;
+  let button = null, queue = [], timer = 0;
 
   function stop() {
     clearTimeout(timer);
     audio.pause();
-    const last = button;
-    [button, waiting] = [null, []];
-    last?.setAttribute("aria-pressed", "false");
-    last?.dispatchEvent(new CustomEvent("played", { detail: null }));
+    const stoppedButton = button;
+    [button, queue] = [null, []];
+    stoppedButton?.setAttribute("aria-pressed", "false");
+    stoppedButton?.dispatchEvent(new CustomEvent("played", { detail: null }));
   }
 
   function play([first, ...rest]) {
     stop();
     if (!first) return;
-    [button, waiting] = [first, rest];
+    [button, queue] = [first, rest];
     const notice = document.getElementById("unheard");
     notice.hidden = true;
     first.setAttribute("aria-pressed", "true");
     audio.src = first.dataset.sound;
-    audio.play().then(follow, (error) => {
+    audio.play().then(moveCursor, (error) => {
       if (error.name === "AbortError") return; // another sound took over
       stop();
       notice.textContent = "That sound could not be loaded. Is the explorer still running?";
@@ -31,7 +32,7 @@ const player = (() => {
     });
   }
 
-  function follow() {
+  function moveCursor() {
     if (!button || audio.paused) return;
     const card = button.closest("[data-cursor]");
     if (card) {
@@ -42,11 +43,11 @@ const player = (() => {
       for (const end of ["x1", "x2"]) card.querySelector(".cursor").setAttribute(end, x);
     }
     button.dispatchEvent(new CustomEvent("played", { detail: audio.currentTime }));
-    requestAnimationFrame(follow);
+    requestAnimationFrame(moveCursor);
   }
 
   audio.addEventListener("ended", () => {
-    const rest = waiting;
+    const rest = queue;
     stop();
     timer = rest.length ? setTimeout(() => {
       rest[0].scrollIntoView({ block: "nearest" });
@@ -55,9 +56,9 @@ const player = (() => {
   });
 
   document.addEventListener("click", ({ target }) => {
-    const one = target.closest(".play"), all = target.closest(".play-all");
-    if (one) play(one === button ? [] : [one]);
-    if (all) play([...all.closest("section").querySelectorAll(".play")]);
+    const playButton = target.closest(".play"), playAllButton = target.closest(".play-all");
+    if (playButton) play(playButton === button ? [] : [playButton]);
+    if (playAllButton) play([...playAllButton.closest("section").querySelectorAll(".play")]);
   });
   document.addEventListener("keydown", ({ key }) => key === "Escape" && stop());
   addEventListener("pagehide", stop);

@@ -1,29 +1,29 @@
-// A recording's page: moving about its time line, playing it, and searching for a stretch.
+// This script runs a recording's page: it moves about the time line, plays it, and searches it.
 "use strict";
 
 (async () => {
-  const LEAST_VIEW = 1, LONGEST_PLAY = 120, LEAST_DRAG_PIXELS = 6, MOST_LISTED = 60;
+  const MIN_VIEW_SECONDS = 1, MAX_PLAY_SECONDS = 120, MIN_DRAG_PIXELS = 6, MAX_LISTED_PHRASES = 60;
   const byId = (id) => document.getElementById(id);
-  const [canvas, whole, form, playButton] = ["timeline", "whole", "search", "play-view"].map(byId);
+  const [canvas, overviewCanvas, form, playButton] = ["timeline", "whole", "search", "play-view"].map(byId);
   const { id, start, end } = form.elements;
   const reply = await fetch(`/recording/timeline?${new URLSearchParams({ id: id.value })}`);
   if (!reply.headers.get("Content-Type").includes("json")) {
     byId("searching").textContent = "This recording's contour is damaged: `melodask retry` mends it.";
     return;
   }
-  const line = new Timeline(canvas, whole, await reply.json()), { seconds } = line.data;
-  let searches = 0, addressTimer = 0, playedFrom = 0;
+  const timeline = new Timeline(canvas, overviewCanvas, await reply.json()), { seconds } = timeline.data;
+  let searchCount = 0, addressTimer = 0, playedFrom = 0;
 
   const fields = () => new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
-  const address = () => `?${fields()}&from=${line.from.toFixed(2)}&to=${line.to.toFixed(2)}`;
+  const address = () => `?${fields()}&from=${timeline.from.toFixed(2)}&to=${timeline.to.toFixed(2)}`;
   const secondsIn = (text) => text.replace(",", ".").split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
 
   function show(from, width) {
-    width = Math.min(Math.max(width, LEAST_VIEW), seconds);
-    line.from = Math.min(Math.max(from, 0), seconds - width);
-    line.to = line.from + width;
-    line.draw();
-    line.drawWhole();
+    width = Math.min(Math.max(width, MIN_VIEW_SECONDS), seconds);
+    timeline.from = Math.min(Math.max(from, 0), seconds - width);
+    timeline.to = timeline.from + width;
+    timeline.draw();
+    timeline.drawOverview();
     clearTimeout(addressTimer); // browsers limit how often an address may change
     addressTimer = setTimeout(() => {
       history.replaceState(null, "", address());
@@ -32,46 +32,46 @@
   }
 
   function listPhrases() {
-    const items = line.inView(line.data.phrases).slice(0, MOST_LISTED).map(([at, , group, svaras]) => {
+    const items = timeline.inView(timeline.data.phrases).slice(0, MAX_LISTED_PHRASES).map(([phraseStart, , group, svaras]) => {
       const item = document.createElement("li"), link = document.createElement("a");
       Object.assign(link, { href: `/group/${group}`, textContent: `Group ${group}` });
-      item.append(`${clock(at)} `, link, ` ${svaras}`);
+      item.append(`${clock(phraseStart)} `, link, ` ${svaras}`);
       return item;
     });
     byId("in-view").replaceChildren(...items);
   }
 
-  const width = () => line.to - line.from;
-  const pan = (share) => show(line.from + share * width(), width());
-  function zoom(factor, around = line.from + width() / 2) {
-    factor = Math.max(factor, LEAST_VIEW / width());
-    show(around - (around - line.from) * factor, width() * factor);
+  const width = () => timeline.to - timeline.from;
+  const pan = (share) => show(timeline.from + share * width(), width());
+  function zoom(factor, around = timeline.from + width() / 2) {
+    factor = Math.max(factor, MIN_VIEW_SECONDS / width());
+    show(around - (around - timeline.from) * factor, width() * factor);
   }
 
-  // Marks the stretch in the form, and fetches its likes. With none, it clears the last search.
+  // This function selects the form's stretch, and fetches its results. With none, it clears them.
   async function search() {
-    const turn = ++searches, span = [start.value, end.value].map(secondsIn);
-    line.selection = span[0] < span[1] ? span : null;
-    if (line.selection && !line.inView([span]).length) show(span[0] - width() / 3, width());
-    line.draw();
+    const searchNumber = ++searchCount, span = [start.value, end.value].map(secondsIn);
+    timeline.selection = span[0] < span[1] ? span : null;
+    if (timeline.selection && !timeline.inView([span]).length) show(span[0] - width() / 3, width());
+    timeline.draw();
     player.stop();
     byId("found").replaceChildren();
     byId("searching").textContent = start.value && "Searching. The first search also reads the collection.";
     if (!start.value) return;
-    const found = await fetch(`/recording/found?${fields()}`).then((own) => own.text(), () => null);
-    if (turn !== searches) return;
-    byId("searching").textContent = found ? "" : "The explorer does not answer.";
-    byId("found").innerHTML = found ?? ""; // the server has escaped every name in it
+    const resultsHtml = await fetch(`/recording/found?${fields()}`).then((response) => response.text(), () => null);
+    if (searchNumber !== searchCount) return;
+    byId("searching").textContent = resultsHtml ? "" : "The explorer does not answer.";
+    byId("found").innerHTML = resultsHtml ?? ""; // the server has escaped every name in it
   }
 
   function restore() {
-    const asked = new URLSearchParams(location.search);
-    for (const name of ["start", "end", "within"]) form.elements[name].value = asked.get(name) ?? "";
-    const [from, to, first, last] = ["from", "to", "start", "end"].map((name) => secondsIn(asked.get(name) ?? "?"));
-    const usual = canvas.clientWidth / 40;
+    const parameters = new URLSearchParams(location.search);
+    for (const name of ["start", "end", "within"]) form.elements[name].value = parameters.get(name) ?? "";
+    const [from, to, first, last] = ["from", "to", "start", "end"].map((name) => secondsIn(parameters.get(name) ?? "?"));
+    const defaultWidth = canvas.clientWidth / 40;
     if (from < to) show(from, to - from);
-    else if (first < last) show((first + last) / 2 - Math.max(usual / 2, last - first), Math.max(usual, 2 * (last - first)));
-    else show(line.cents.findIndex((value) => value !== line.data.silent) / line.data.rate - 1, usual);
+    else if (first < last) show((first + last) / 2 - Math.max(defaultWidth / 2, last - first), Math.max(defaultWidth, 2 * (last - first)));
+    else show(timeline.cents.findIndex((value) => value !== timeline.data.silent) / timeline.data.rate - 1, defaultWidth);
     search();
   }
 
@@ -83,36 +83,36 @@
     if (innerHeight > 2 * canvas.clientHeight) playButton.scrollIntoView({ behavior: "smooth" });
   });
 
-  let grabbed = null; // where a drag began, in pixels
-  const phraseAt = ({ offsetX, offsetY }) => offsetY < Timeline.LANE && line.data.phrases.find(
-    ([first, last]) => first <= line.secondsAt(offsetX) && line.secondsAt(offsetX) < last);
-  const dragged = (event) => [grabbed, event.offsetX].map((x) => line.secondsAt(x)).sort((a, b) => a - b);
+  let dragStartX = null; // where a drag began, in pixels
+  const phraseAt = ({ offsetX, offsetY }) => offsetY < Timeline.LANE && timeline.data.phrases.find(
+    ([first, last]) => first <= timeline.secondsAt(offsetX) && timeline.secondsAt(offsetX) < last);
+  const draggedSpan = (event) => [dragStartX, event.offsetX].map((x) => timeline.secondsAt(x)).sort((a, b) => a - b);
   canvas.addEventListener("pointerdown", (event) => {
     if (event.button) return;
-    grabbed = event.offsetX;
+    dragStartX = event.offsetX;
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener("pointermove", (event) => {
     const phrase = phraseAt(event);
     canvas.style.cursor = phrase ? "pointer" : "";
     canvas.title = phrase ? `Group ${phrase[2]}: ${phrase[3]}` : "";
-    if (grabbed === null || Math.abs(event.offsetX - grabbed) < LEAST_DRAG_PIXELS) return;
-    line.selection = dragged(event);
-    line.draw();
+    if (dragStartX === null || Math.abs(event.offsetX - dragStartX) < MIN_DRAG_PIXELS) return;
+    timeline.selection = draggedSpan(event);
+    timeline.draw();
   });
-  canvas.addEventListener("pointercancel", () => { grabbed = null; });
+  canvas.addEventListener("pointercancel", () => { dragStartX = null; });
   canvas.addEventListener("pointerup", (event) => {
-    if (grabbed === null) return;
-    if (Math.abs(event.offsetX - grabbed) >= LEAST_DRAG_PIXELS) {
-      [start.value, end.value] = dragged(event).map((own) => own.toFixed(2));
+    if (dragStartX === null) return;
+    if (Math.abs(event.offsetX - dragStartX) >= MIN_DRAG_PIXELS) {
+      [start.value, end.value] = draggedSpan(event).map((time) => time.toFixed(2));
       form.requestSubmit();
     } else if (phraseAt(event)) {
       location.assign(`/group/${phraseAt(event)[2]}`);
     }
-    grabbed = null;
+    dragStartX = null;
   });
   canvas.addEventListener("wheel", (event) => {
-    if (event.ctrlKey || event.metaKey) zoom(Math.exp(Math.sign(event.deltaY) / 6), line.secondsAt(event.offsetX));
+    if (event.ctrlKey || event.metaKey) zoom(Math.exp(Math.sign(event.deltaY) / 6), timeline.secondsAt(event.offsetX));
     else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) pan(event.deltaX / canvas.clientWidth);
     else return;
     event.preventDefault();
@@ -129,8 +129,8 @@
     action();
   });
   for (const name of ["pointerdown", "pointermove"]) {
-    whole.addEventListener(name, ({ buttons, offsetX }) => {
-      if (buttons === 1) show(offsetX / whole.clientWidth * seconds - width() / 2, width());
+    overviewCanvas.addEventListener(name, ({ buttons, offsetX }) => {
+      if (buttons === 1) show(offsetX / overviewCanvas.clientWidth * seconds - width() / 2, width());
     });
   }
   for (const button of document.querySelectorAll("[data-zoom], [data-pan]")) {
@@ -140,17 +140,17 @@
 
   // This runs before the player's own listener, which is on the document.
   playButton.addEventListener("click", () => {
-    playedFrom = line.from;
-    const span = { start: playedFrom.toFixed(3), end: Math.min(line.to, playedFrom + LONGEST_PLAY).toFixed(3) };
+    playedFrom = timeline.from;
+    const span = { start: playedFrom.toFixed(3), end: Math.min(timeline.to, playedFrom + MAX_PLAY_SECONDS).toFixed(3) };
     const synthesise = Number(byId("synthesise")?.checked ?? false);
     playButton.dataset.sound = `/sound?${new URLSearchParams({ id: id.value, ...span, synthesise })}`;
   });
   playButton.addEventListener("played", ({ detail }) => {
-    line.cursor = detail === null ? null : playedFrom + detail;
-    line.draw();
+    timeline.cursor = detail === null ? null : playedFrom + detail;
+    timeline.draw();
   });
 
   addEventListener("popstate", restore);
-  addEventListener("resize", () => show(line.from, width()));
+  addEventListener("resize", () => show(timeline.from, width()));
   restore();
 })();

@@ -1,1 +1,1 @@
-"""One module for each entry of the menu."""
+"""This package has the explorer's routes, with a module for each entry of the menu."""

@@ -1,4 +1,4 @@
-"""The run as a whole: its stages, seed distances, pruning and failures."""
+"""This module serves the overview of a run: its stages, seed distances, pruning and failures."""
 
 from __future__ import annotations
 
@@ -13,32 +13,34 @@ pages = flask.Blueprint("overview", __name__)
 
 
 @pages.get("/overview")
-def summary() -> str:
+def show_overview() -> str:
+    """This function renders the overview."""
     recordings = catalog().recordings
     counts = {
         "recording": len(catalog().reader.entries),
         "candidate": int(recordings["candidates"].sum()),
-        **{name: len(_rows(f"{name}s")) for name in ("seed", "group")},
+        **{name: len(_table_or_empty(f"{name}s")) for name in ("seed", "group")},
     }
     return flask.render_template(
         "overview.html",
         hours=recordings["duration"].sum() / 3600,
         counts=counts,
         status=catalog().status,
-        pruning=list(_rows("pruning").itertuples()),
+        pruning=list(_table_or_empty("pruning").itertuples()),
         steps=STEPS,
-        warned=catalog().warnings,
+        warnings=catalog().warnings,
     )
 
 
 @pages.get("/overview/seeds.svg")
-def seed_distances() -> flask.Response:
+def send_seed_figure() -> flask.Response:
+    """This function sends the histogram of the seed pairs' distances."""
     # Matplotlib styles each element in place, which the pages' own policy forbids.
     policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
     return flask.Response(catalog().seed_figure, mimetype="image/svg+xml", headers=policy)
 
 
-def _rows(table: str) -> pandas.DataFrame:
+def _table_or_empty(table: str) -> pandas.DataFrame:
     try:
         return catalog().table(table)
     except IncompleteRunError:

@@ -1,4 +1,4 @@
-"""The recordings; one on its time line; its sound; and the search for a stretch of it."""
+"""This module serves the recordings: their list, time lines, sound, and the search in them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,12 @@ from melodask.audio.clips import as_wav
 from melodask.errors import InputError, MelodaskError
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.catalog import Filter
-from melodask.explorer.views.request import asked, asked_filter, asked_page, catalog
+from melodask.explorer.views.request import (
+    catalog,
+    query_parameter,
+    requested_filter,
+    requested_page,
+)
 from melodask.io.text.cells import fold_name, number_in
 from melodask.melody.notation import spell_svaras, svara_names
 from melodask.melody.smoothing import RATE_HZ
@@ -26,87 +31,98 @@ _ROWS_ON_A_PAGE, _SILENT = 100, -32_768
 
 
 @pages.get("/recordings")
-def listing() -> str:
-    rows, wanted = catalog().recordings, asked_filter()
-    rows = rows[catalog().passing(rows, wanted)]
-    if words := fold_name(asked("name")):
+def list_recordings() -> str:
+    """This function renders a page of the recordings that pass the filter."""
+    rows, filters = catalog().recordings, requested_filter()
+    rows = rows[catalog().passes_filter(rows, filters)]
+    if words := fold_name(query_parameter("name")):
         names = rows["recording"] + " " + rows["title"].fillna("")
         rows = rows[np.array([words in fold_name(name) for name in names], bool)]
-    page = asked_page(rows.astype(object).where(rows.notna(), None), _ROWS_ON_A_PAGE)
-    return flask.render_template("recordings.html", page=page, wanted=wanted)
+    page = requested_page(rows.astype(object).where(rows.notna(), None), _ROWS_ON_A_PAGE)
+    return flask.render_template("recordings.html", page=page, filters=filters)
 
 
 @pages.get("/recording")
-def one() -> str:
-    name = catalog().reader.recording(asked("id"))
+def show_recording() -> str:
+    """This function renders one recording's page."""
+    name = catalog().reader.recording(query_parameter("id"))
     row = catalog().recordings.loc[name]
     facts = row.astype(object).where(row.notna(), None)
     return flask.render_template("recording.html", name=name, facts=facts)
 
 
 @pages.get("/recording/timeline")
-def timeline() -> dict[str, Any]:
+def send_timeline() -> dict[str, Any]:
+    """This function returns what a recording's time line draws, as JSON."""
     reader = catalog().reader
-    name, tradition = reader.recording(asked("id")), reader.settings.tradition
-    cents = catalog().excerpts.contour(name)
-    whole = np.nan_to_num(cents.round(), nan=_SILENT).astype("<i2")
+    recording, tradition = reader.recording(query_parameter("id")), reader.settings.tradition
+    cents = catalog().excerpts.contour(recording)
+    whole_cents = np.nan_to_num(cents.round(), nan=_SILENT).astype("<i2")
     nyas = zip(*(column.tolist() for column in find_nyas(cents, find_held(cents))), strict=True)
     return {
-        "seconds": reader.duration(name),
+        "seconds": reader.duration(recording),
         "rate": RATE_HZ,
-        "cents": base64.b64encode(whole.tobytes()).decode(),
+        "cents": base64.b64encode(whole_cents.tobytes()).decode(),
         "silent": _SILENT,
         "names": svara_names(tradition),
-        "scale": catalog().excerpts.scale(name),
-        "phrases": _phrases(name),
+        "scale": catalog().excerpts.scale(recording),
+        "phrases": _phrases(recording),
         "nyas": [
             [start / RATE_HZ, end / RATE_HZ, spell_svaras([round(svara / 100)], tradition)]
             for start, end, svara in nyas
         ],
-        "solos": reader.store.require(reader.entries[name].units["candidates"]).facts.get(
+        "solos": reader.store.require(reader.entries[recording].units["candidates"]).facts.get(
             "solos", []
         ),
     }
 
 
 def _phrases(recording: str) -> list[list[Any]]:
+    """This function returns the start, end, group and svaras of each of a recording's phrases."""
     try:
         phrases, groups = catalog().table("phrases"), catalog().table("groups")
     except MelodaskError:
         return []
-    own = phrases[phrases["recording"] == recording].sort_values("start")
-    own = own.assign(svaras=groups["svaras"].iloc[own["group"] - 1].to_numpy())
-    return list(own[["start", "end", "group", "svaras"]].to_numpy().tolist())
+    rows = phrases[phrases["recording"] == recording].sort_values("start")
+    rows = rows.assign(svaras=groups["svaras"].iloc[rows["group"] - 1].to_numpy())
+    return list(rows[["start", "end", "group", "svaras"]].to_numpy().tolist())
 
 
 @pages.get("/recording/found")
-def found() -> str:
-    """A part of the recording's page, which fetches it: a search may take seconds."""
+def show_search_results() -> str:
+    """This function renders the results of a search, as a part of the recording's page.
+
+    That page fetches it, because a search may take seconds.
+    """
     try:
-        span = catalog().excerpts.checked(_asked_span())
+        span = catalog().excerpts.checked(_requested_span())
         raga = catalog().reader.entries[span.recording].metadata.get("raga", "")
         limits = {"raga": Filter(raga=raga), "recording": Filter(recording=span.recording)}
-        rows = list(catalog().found(span, limits.get(asked("within"), Filter())).itertuples())
+        rows = list(
+            catalog().search(span, limits.get(query_parameter("within"), Filter())).itertuples()
+        )
     except MelodaskError as error:
-        return flask.render_template("found.html", problem=str(error))
+        return flask.render_template("search_results.html", problem=str(error))
     query, *cards = make_cards(catalog(), [span, *map(span_of, rows)])
     return flask.render_template(
-        "found.html", query=query, results=list(zip(rows, cards, strict=True))
+        "search_results.html", query=query, results=list(zip(rows, cards, strict=True))
     )
 
 
 @pages.get("/sound")
-def sound() -> flask.Response:
-    return send_sound(_asked_span(), synthesise=asked("synthesise") == "1")
+def send_requested_sound() -> flask.Response:
+    """This function sends the sound of the stretch that the address gives."""
+    return send_sound(_requested_span(), synthesise=query_parameter("synthesise") == "1")
 
 
 def send_sound(span: Span, *, synthesise: bool = False) -> flask.Response:
+    """This function returns a response with a span's sound, as WAV."""
     content = as_wav(catalog().excerpts.sound(span, synthesise=synthesise))
     return flask.send_file(io.BytesIO(content), "audio/wav")
 
 
-def _asked_span() -> Span:
-    start, end = number_in(asked("start")), number_in(asked("end"))
+def _requested_span() -> Span:
+    start, end = number_in(query_parameter("start")), number_in(query_parameter("end"))
     if start is None or end is None:
         raise InputError("a start and an end should be in seconds, such as 62.5 or 1:02.5")
-    return Span(asked("id"), start, end)
+    return Span(query_parameter("id"), start, end)

@@ -1,4 +1,4 @@
-"""What an address asks for."""
+"""This module reads what the current request asks for: a parameter, a filter or a page."""
 
 from __future__ import annotations
 
@@ -15,30 +15,37 @@ CARDS_ON_A_PAGE = 12
 
 
 class TablePage(NamedTuple):
+    """A page has some rows of a table, with its own number and that of the last page."""
+
     rows: pandas.DataFrame
     number: int
     last: int
     total: int  # of rows
 
     def address(self, number: int) -> str:
+        """This method returns the current address, with another page's number."""
         fields = flask.request.args.to_dict() | {"page": number if number > 1 else None}
         return address(flask.request.path, **fields)
 
 
 def catalog() -> Catalog:
-    found: Catalog = flask.g.catalog
-    return found
+    """This function returns the catalog that answers the current request."""
+    current: Catalog = flask.g.catalog
+    return current
 
 
-def asked(name: str) -> str:
+def query_parameter(name: str) -> str:
+    """This function returns a parameter of the address's query, or an empty text."""
     return flask.request.args.get(name, "")
 
 
-def asked_filter() -> Filter:
-    return Filter._make(map(asked, Filter._fields))
+def requested_filter() -> Filter:
+    """This function returns the filter that the address gives."""
+    return Filter._make(map(query_parameter, Filter._fields))
 
 
-def asked_page(rows: pandas.DataFrame, size: int = CARDS_ON_A_PAGE) -> TablePage:
-    count = max(math.ceil(len(rows) / size), 1)
-    number = min(max(flask.request.args.get("page", 1, type=int), 1), count)
-    return TablePage(rows.iloc[(number - 1) * size : number * size], number, count, len(rows))
+def requested_page(rows: pandas.DataFrame, size: int = CARDS_ON_A_PAGE) -> TablePage:
+    """This function returns the page that the address names, or the nearest that exists."""
+    page_count = max(math.ceil(len(rows) / size), 1)
+    number = min(max(flask.request.args.get("page", 1, type=int), 1), page_count)
+    return TablePage(rows.iloc[(number - 1) * size : number * size], number, page_count, len(rows))

@@ -1,4 +1,4 @@
-"""Each raga's typical motifs."""
+"""This module serves each raga's typical motifs, and starts the work of finding them."""
 
 from __future__ import annotations
 
@@ -13,15 +13,15 @@ from werkzeug import Response
 from melodask.engine.clusters.cores import usable_cores
 from melodask.errors import InputError
 from melodask.explorer.cards import make_cards, span_of
-from melodask.explorer.views.request import asked, asked_page, catalog
+from melodask.explorer.views.request import catalog, query_parameter, requested_page
 from melodask.io.text.cells import fold_name
 
 pages = flask.Blueprint("typical", __name__)
-_RIVALS = 3
+_OTHER_RAGAS_SHOWN = 3
 
 
 class TypicalProcess:
-    """`melodask typical`, in a process of its own, since it starts a cluster."""
+    """This class runs `melodask typical` in a process of its own, since that starts a cluster."""
 
     def __init__(self, root: Path) -> None:
         self._root, self._lock = root, threading.Lock()
@@ -29,6 +29,7 @@ class TypicalProcess:
         self.is_running, self.problem = False, ""
 
     def start(self) -> None:
+        """This method starts the command, unless it is running already."""
         command = [sys.executable, "-P", "-m", "melodask", "typical", str(self._root)]
         with self._lock:
             if not self.is_running:
@@ -40,22 +41,26 @@ class TypicalProcess:
                     errors="replace",
                 )
                 self.is_running, self.problem = True, ""
-                threading.Thread(target=self._follow, args=[self._process], daemon=True).start()
+                threading.Thread(
+                    target=self._wait_for_exit, args=[self._process], daemon=True
+                ).start()
 
     def close(self) -> None:
+        """This method stops the command, and waits for it to end."""
         if self._process:
             self._process.terminate()
             self._process.wait()
 
-    def _follow(self, process: subprocess.Popen[str]) -> None:
-        said = process.communicate()[1].splitlines()
+    def _wait_for_exit(self, process: subprocess.Popen[str]) -> None:
+        error_lines = process.communicate()[1].splitlines()
         if process.returncode:
-            self.problem = said[-1] if said else "It was stopped."
+            self.problem = error_lines[-1] if error_lines else "It was stopped."
         self.is_running = False
 
 
 @pages.get("/typical")
-def listing() -> str:
+def list_motifs() -> str:
+    """This function renders a page of one raga's typical motifs, or offers to find them."""
     typical_process = flask.current_app.extensions["typical_process"]
     try:
         ragas = catalog().reader.ragas("typical motifs")
@@ -65,17 +70,22 @@ def listing() -> str:
     if motifs is None:
         return flask.render_template("typical.html", typical_process=typical_process, page=None)
     counts = {name: int((motifs["raga"] == name).sum()) for name in ragas.values()}
-    raga = ragas.get(fold_name(asked("raga"))) or max(counts, key=lambda name: counts[name] > 0)
-    page, shown = asked_page(motifs[motifs["raga"] == raga]), []
+    raga = ragas.get(fold_name(query_parameter("raga"))) or max(
+        counts, key=lambda name: counts[name] > 0
+    )
+    page, listed_motifs = requested_page(motifs[motifs["raga"] == raga]), []
     for _, motif in page.rows.iterrows():
         presence = {name: motif[f"presence_{name}"] for name in ragas.values()}
-        rivals = sorted(presence.keys() - {raga}, key=lambda name: (-presence[name], name))
-        presence = {name: presence[name] for name in (raga, *rivals[:_RIVALS])}
-        shown.append((motif, presence, *make_cards(catalog(), [span_of(motif)])))
-    return flask.render_template("typical.html", page=page, shown=shown, counts=counts, raga=raga)
+        other_ragas = sorted(presence.keys() - {raga}, key=lambda name: (-presence[name], name))
+        presence = {name: presence[name] for name in (raga, *other_ragas[:_OTHER_RAGAS_SHOWN])}
+        listed_motifs.append((motif, presence, *make_cards(catalog(), [span_of(motif)])))
+    return flask.render_template(
+        "typical.html", page=page, listed_motifs=listed_motifs, counts=counts, raga=raga
+    )
 
 
 @pages.post("/typical")
 def find_motifs() -> Response:
+    """This function starts finding the typical motifs, and redirects to their page."""
     flask.current_app.extensions["typical_process"].start()
     return flask.redirect("/typical", 303)
