@@ -1,4 +1,4 @@
-"""What a job starts from, as digests: by them it knows what has changed."""
+"""This module digests a job's input files, so that the job knows what has changed."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _FILES_AT_ONCE = 4
 
 @dataclass
 class JobInputs:
-    """Each mapping is by recording id."""
+    """This class holds what a job starts from. Each mapping is by recording id."""
 
     files: dict[str, InputFile | str]  # or the reason why the recording cannot be mined
     annotations: dict[str, str]  # units, which are already stored
@@ -37,7 +37,7 @@ class JobInputs:
 
     @functools.cached_property
     def copies(self) -> dict[str, int]:
-        """How many earlier recordings have the same bytes."""
+        """This property counts, for each recording, the earlier ones with the same bytes."""
         copies, seen = {}, Counter[str]()
         for name, file in self.files.items():
             if isinstance(file, InputFile):
@@ -47,39 +47,52 @@ class JobInputs:
 
 
 def check_tani_model(settings: Settings) -> Path:
+    """This function returns the path of the job's tani model, and refuses an unreadable model."""
     path = Path(settings.tani.model).expanduser() if settings.tani.model else DEFAULT_MODEL
     read_model(path)
     return path.absolute()
 
 
 def digest_tani_model(settings: Settings) -> InputFile:
+    """This function returns the path and the digest of the job's tani model."""
     return _digest(check_tani_model(settings), {}, is_audio=False)
 
 
 def digest_files(
     recordings: Sequence[Recording], earlier: Ledger | None
 ) -> dict[str, InputFile | str]:
-    before = (entry.file for entry in earlier.recordings) if earlier else ()
-    known = {file.path: file for file in before if file}
+    """This function returns each recording's digested file, or the reason why it has none.
+
+    A file whose size and times are those in the `earlier` ledger is not read again.
+    """
+    earlier_files = (entry.file for entry in earlier.recordings) if earlier else ()
+    known = {file.path: file for file in earlier_files if file}
     with ThreadPoolExecutor(_FILES_AT_ONCE) as pool:
         try:
-            found = list(pool.map(lambda recording: _file_of(recording, known), recordings))
+            files = list(
+                pool.map(lambda recording: _digest_recording(recording, known), recordings)
+            )
         finally:
             pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole collection
-    return {recording.id: file for recording, file in zip(recordings, found, strict=True)}
+    return {recording.id: file for recording, file in zip(recordings, files, strict=True)}
 
 
 def check_unchanged(file: Path, sha256: str, planned_sha256: str) -> None:
-    """This raises an error if a task has read other bytes than its unit is named after."""
+    """This function raises an error if a task has read other bytes than its unit's name says."""
     if sha256 != planned_sha256:
         raise InputError(f"{file}: changed while the job was running")
 
 
 def store_annotations(recordings: Sequence[Recording], store: UnitStore) -> dict[str, str]:
-    return {r.id: _stored(r, store) for r in recordings if any(r.annotations.values())}
+    """This function stores the recordings' annotations, and returns their units by id.
+
+    The run thus keeps them when the files are gone.
+    """
+    annotated = (recording for recording in recordings if any(recording.annotations.values()))
+    return {recording.id: _write_annotations(recording, store) for recording in annotated}
 
 
-def _file_of(recording: Recording, known: dict[str, InputFile]) -> InputFile | str:
+def _digest_recording(recording: Recording, known: dict[str, InputFile]) -> InputFile | str:
     if recording.problem or recording.file is None:
         return str(recording.problem)
     try:
@@ -91,29 +104,30 @@ def _file_of(recording: Recording, known: dict[str, InputFile]) -> InputFile | s
 def _digest(path: Path, known: dict[str, InputFile], *, is_audio: bool) -> InputFile:
     stamp = []
     with contextlib.suppress(OSError):  # reading it gives the better message
-        facts = os.stat(path)
+        status = os.stat(path)
         # A file this fresh could change again with no change of its times.
-        if time.time_ns() - facts.st_ctime_ns > _SETTLED_NANOSECONDS:
-            stamp = [facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns]
+        if time.time_ns() - status.st_ctime_ns > _SETTLED_NANOSECONDS:
+            stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
     earlier = known.get(str(path))
     if earlier and stamp and earlier.stamp == stamp:
         return earlier
     return InputFile(path=str(path), stamp=stamp, sha256=digest_file(path, is_audio=is_audio))
 
 
-def _stored(recording: Recording, store: UnitStore) -> str:
-    """Put a recording's annotations in the run, so that it keeps them when the files are gone."""
+def _write_annotations(recording: Recording, store: UnitStore) -> str:
     rows = [
-        (one.start, one.end, one.label, one.tier, file)
+        (interval.start, interval.end, interval.label, interval.tier, file)
         for file, intervals in recording.annotations.items()
-        for one in intervals
+        for interval in intervals
     ]
     inputs = ContentInputs(sha256=digest_of(rows))
     name = unit_name(ANNOTATIONS, inputs)
     if not store.is_intact(name):
-        starts, ends, *words = zip(*rows, strict=True)
+        starts, ends, *text_columns = zip(*rows, strict=True)
         texts: dict[str, int] = {}
-        labels, tiers, files = ([texts.setdefault(w, len(texts)) for w in own] for own in words)
+        labels, tiers, files = (
+            [texts.setdefault(text, len(texts)) for text in column] for column in text_columns
+        )
         columns = {"start": starts, "end": ends, "label": labels, "tier": tiers, "file": files}
         store.write(ANNOTATIONS, inputs, Result(columns, AnnotationFacts(texts=list(texts))))
     return name

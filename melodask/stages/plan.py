@@ -45,20 +45,21 @@ class Plan:
 
     @property
     def settings(self) -> Settings:
+        """This property gives the job's settings."""
         return self.job.settings
 
     @property
     def mined(self) -> list[RecordingEntry]:
-        """These are the recordings whose candidates are finished."""
+        """This property lists the recordings whose candidates are finished."""
         return [entry for entry in self.recordings if "seeds" in entry.units]
 
     def add_for(self, entry: RecordingEntry, *units: AnyUnit) -> None:
-        """This adds a recording's units of one stage, of which the last holds the result."""
+        """This method adds a recording's units of one stage; the last holds the result."""
         self.units += units
         entry.units[units[-1].stage] = units[-1].name
 
     def ledger(self, request: Request, duplicates: Duplicates) -> Ledger:
-        """This returns what readers of the run need to know of the plan."""
+        """This method returns what readers of the run need to know of the plan."""
         failures = self.states.failed
         failed = [failures[unit.name] for unit in self.units if unit.name in failures]
         return Ledger(
@@ -80,7 +81,7 @@ class Plan:
 
 
 def make_plan(job: Job, inputs: JobInputs, states: UnitStates) -> Plan:
-    """This asks each stage of a job for its units."""
+    """This function asks each stage of a job for its units."""
     plan = Plan(job, inputs, states)
     for stage in STAGES.values():
         if stage.plan:

@@ -123,12 +123,12 @@ FORMER_LAST_STAGES = ("refine",)
 
 
 def stages_until(last: str) -> tuple[str, ...]:
-    """This returns the stages of a job that ends with `last`."""
+    """This function returns the stages of a job that ends with `last`."""
     return JOB_STAGES[: JOB_STAGES.index(last) + 1]
 
 
 def first_stage_reading(key: str) -> str | None:
-    """This returns the first stage of a job that a setting affects, if it affects any."""
+    """This function returns the first stage of a job that a setting affects, if there is one."""
     stages = (STAGES[name] for name in JOB_STAGES)
     readers = (stage for stage in stages if key.startswith(stage.reads + stage.reads_indirectly))
     return next((stage.name for stage in readers), None)

@@ -18,7 +18,7 @@ UnitInputs = TypeVar("UnitInputs", bound=StageInputs)
 
 
 def method_key(stage_name: str, settings: Settings) -> MethodKey:
-    """This returns the input that all the units of a stage share.
+    """This function returns the input that all the units of a stage share.
 
     It names only the settings that differ from their defaults, so that a release may add settings
     without renaming every stored unit.
@@ -49,15 +49,20 @@ class Unit(Generic[UnitInputs]):
 
     @functools.cached_property
     def name(self) -> str:
+        """This property gives the unit's name in the store: its kind and its fingerprint."""
         return unit_name(self.kind, self.inputs)
 
     @property
     def stage(self) -> str:
+        """This property names the stage that the unit belongs to."""
         return KINDS[self.kind].stage
 
     @property
     def settings(self) -> Settings:
-        """A task sees no setting that is missing from its name, so no result can go stale."""
+        """This property gives the task only the settings that are in the unit's fingerprint.
+
+        So no result can go stale.
+        """
         return make_settings(self.inputs["method"]["settings"])
 
 
@@ -65,7 +70,7 @@ AnyUnit = Unit[Any]
 
 
 class UnitStates:
-    """This knows which units are finished in the store, and which have failed in this command."""
+    """This class knows which units are finished in the store, and which failed in this command."""
 
     def __init__(self, store: UnitStore) -> None:
         self.store = store
@@ -73,21 +78,21 @@ class UnitStates:
         self._intact: dict[str, Record] = {}
 
     def finished(self, name: str) -> Record | None:
-        """This returns the record of a unit that is there and whole. Each is verified once."""
+        """This method returns the record of a unit that is stored whole. Each is verified once."""
         if name not in self._intact and self.store.is_intact(name):
             self._intact[name] = self.store.require(name)
         return self._intact.get(name)
 
     def is_blocked(self, unit: AnyUnit) -> bool:
-        """A unit is blocked if it has failed, or one that it needs has."""
+        """This method tells whether a unit has failed, or one that it needs has."""
         return not self.failed.keys().isdisjoint((unit.name, *unit.needs))
 
     def verify_again(self) -> None:
-        """This forgets which units are whole, after one of them was found damaged."""
+        """This method forgets which units are whole, after one of them was found damaged."""
         self._intact.clear()
 
     def stored(self, kind: Kind[UnitInputs, Any], method: MethodKey) -> dict[str, UnitInputs]:
-        """This returns the inputs of the finished units of a kind and method, from any job."""
+        """This method returns the inputs of any job's finished units of a kind and method."""
         names = self.store.names(kind)
         records = filter(
             None, (self._intact.get(name) or self.store.record(name) for name in names)

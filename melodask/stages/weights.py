@@ -1,4 +1,7 @@
-"""Rough seconds on one core, for progress and for sizing a cluster. No result depends on them."""
+"""This module estimates each unit's weight, which is roughly its seconds on one core.
+
+Weights serve to show progress and to size a cluster. No result depends on them.
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,7 @@ _LOSSY_BYTES_A_SECOND = 20_000
 
 
 def of_file(path: Path, size: int, *, is_audio: bool) -> float:
+    """This function returns the weight of getting the pitch from a file of `size` bytes."""
     if not is_audio:
         return UNIT + size * _PITCH_BYTE
     seconds = size / _BYTES_A_SECOND.get(path.suffix.lower(), _LOSSY_BYTES_A_SECOND)
@@ -19,17 +23,23 @@ def of_file(path: Path, size: int, *, is_audio: bool) -> float:
 
 
 def of_pairs(pairs: float) -> float:
+    """This function returns the weight of comparing so many pairs of windows."""
     return UNIT + pairs * _PAIR
 
 
-def of_cutting(seconds: float, company_seconds: float) -> float:
-    """Each second is compared with every other, and with those of the companions."""
-    return UNIT + (seconds + company_seconds) * (_READ_SECOND + seconds * _SECONDS_PAIR)
+def of_cutting(seconds: float, companion_seconds: float) -> float:
+    """This function returns the weight of cutting a recording into phrases.
+
+    Each second is compared with every other, and with those of the companions.
+    """
+    return UNIT + (seconds + companion_seconds) * (_READ_SECOND + seconds * _SECONDS_PAIR)
 
 
 def of_linking(seconds: float) -> float:
+    """This function returns the weight of linking the families in so many seconds of music."""
     return UNIT + seconds * _LINK_SECOND
 
 
 def of_refining(matches: int) -> float:
+    """This function returns the weight of refining so many matches."""
     return UNIT + matches * _MATCH

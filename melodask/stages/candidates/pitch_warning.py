@@ -1,4 +1,4 @@
-"""The warning that a recording's pitch looks unreliable, with what to try."""
+"""This module words the warning that a recording's pitch looks unreliable, with what to try."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ def doubt_pitch(
     solos: list[tuple[float, float]],
     extractor: PitchExtractor | None,
 ) -> str | None:
-    """The result is None if the pitch looks sound. A pitch file has no `extractor`."""
+    """This function returns the warning, or None if the pitch looks sound.
+
+    A pitch file has no `extractor`.
+    """
     if len(track.seconds) < 2:
         return None
     hertz = track.hertz(tonic_hz)

@@ -14,7 +14,7 @@ from melodask.store.schema import AUDIO, CANDIDATES, kind_of
 
 
 def plan_candidates(plan: Plan) -> None:
-    """This adds a unit for each recording, unless its pitch has failed and it needs that."""
+    """This function adds each recording's unit, unless it still needs a pitch that has failed."""
     method = method_key("candidates", plan.settings)
     for recording, entry in zip(plan.job.recordings, plan.recordings, strict=True):
         if pitch := entry.units.get("pitch"):

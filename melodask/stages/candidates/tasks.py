@@ -1,4 +1,4 @@
-"""This task turns a recording's pitch into its tonic, its contour and its candidates."""
+"""This module turns a recording's pitch into its tonic, its contour and its candidates."""
 
 from __future__ import annotations
 
@@ -33,14 +33,14 @@ class _Tonic(NamedTuple):
 
 
 def make_candidates(store: UnitStore, unit: Unit[CandidatesInputs]) -> Result[CandidatesFacts]:
-    """This leaves out the solos, finds the candidates, and warns if the pitch looks wrong."""
+    """This function leaves out the solos, finds the candidates, and warns of unreliable pitch."""
     settings, pitch = unit.settings, unit.inputs["pitch"]
     track, record = stored_track(store, pitch), store.require(pitch)
     drone_hz, extractor = None, None
     if kind_of(pitch) == AUDIO:
         drone_hz = record.facts_as(AUDIO)["drone_hz"]
         extractor = EXTRACTORS[pitch_settings_of(record.inputs_as(AUDIO)).extractor]
-    solos = _solos(store, unit) if settings.tani.remove else []
+    solos = _percussion_solos(store, unit) if settings.tani.remove else []
     result = candidates_of(track, solos, unit.inputs["tonic_hz"], drone_hz, settings)
     tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
     if warning := doubt_pitch(track, tonic_hz, solos, extractor):
@@ -55,8 +55,8 @@ def candidates_of(
     drone_hz: float | None,
     settings: Settings,
 ) -> Result[CandidatesFacts]:
-    """This computes a candidates unit from a pitch track, with no run."""
-    tonic = _tonic(track, solos, given_hz, drone_hz, settings)
+    """This function computes a candidates unit from a pitch track, with no run."""
+    tonic = _choose_tonic(track, solos, given_hz, drone_hz, settings)
     tonic_hz = tonic.hertz or NOMINAL_TONIC_HZ
     contour = make_contour(
         track.seconds,
@@ -68,9 +68,9 @@ def candidates_of(
     kept = None
     if settings.contour.hold_seconds is not None:
         held = find_held(smooth_track(track, tonic_hz, solos, settings))
-        places = contour.frames * RATE_HZ / settings.contour.rate_hz
+        smooth_frames = contour.frames * RATE_HZ / settings.contour.rate_hz
         kept = np.flatnonzero(
-            ~excess_held_samples(held, places, settings.contour.hold_seconds * RATE_HZ)
+            ~excess_held_samples(held, smooth_frames, settings.contour.hold_seconds * RATE_HZ)
         )
         contour = Contour(contour.cents[kept], contour.frames[kept])
     starts = find_candidates(contour, settings, kept)
@@ -90,40 +90,43 @@ def candidates_of(
     return Result(columns, facts)
 
 
-def _solos(store: UnitStore, unit: Unit[CandidatesInputs]) -> list[tuple[float, float]]:
+def _percussion_solos(store: UnitStore, unit: Unit[CandidatesInputs]) -> list[tuple[float, float]]:
+    """This function returns the percussion solos that were given, or else those detected."""
     if "model" not in unit.inputs:
         return list(unit.inputs.get("solos", ()))
     assert unit.file is not None
     model = read_model(unit.file)
     check_unchanged(unit.file, digest_file(unit.file, is_audio=False), unit.inputs["model"])
-    odds = model.log_odds(stored_timbre(store, unit.inputs["pitch"]))
-    solos = find_solos(odds, unit.settings.tani.shortest_seconds)
+    log_odds = model.log_odds(stored_timbre(store, unit.inputs["pitch"]))
+    solos = find_solos(log_odds, unit.settings.tani.shortest_seconds)
     duration = store.facts(unit.inputs["pitch"], AUDIO)["duration"]
     return [(start, min(end, duration)) for start, end in solos]
 
 
-def _tonic(
+def _choose_tonic(
     track: PitchTrack,
     solos: list[tuple[float, float]],
-    given: float | None,
+    given_hz: float | None,
     drone_hz: float | None,
     settings: Settings,
 ) -> _Tonic:
+    """This function checks the octave of a given tonic, or finds one from the drone or pitch."""
     is_sung = (track.pitch > settings.contour.min_pitch_hz) & ~in_spans(track.seconds, solos)
     if track.unit == "cents" or not is_sung.any():
-        return _Tonic(given, "given" if given else None)
+        return _Tonic(given_hz, "given" if given_hz else None)
     hertz = np.where(is_sung, track.pitch, np.nan)
-    if given is None and drone_hz:
+    if given_hz is None and drone_hz:
         return _Tonic(round(settle_octave(drone_hz, hertz), 2), "audio")
-    if given is None:
+    if given_hz is None:
         return _Tonic(round(estimate_tonic(track.seconds, hertz), 2), "estimated")
-    better = better_octave(given, hertz)
-    if better is None:
-        return _Tonic(given, "given")
+    better_hz = better_octave(given_hz, hertz)
+    if better_hz is None:
+        return _Tonic(given_hz, "given")
     if settings.tonic.correct_octave:
-        return _Tonic(better, "corrected")
+        return _Tonic(better_hz, "corrected")
+    direction = "low" if better_hz > given_hz else "high"
     warning = (
-        f"its tonic of {given:g} Hz looks an octave {'low' if better > given else 'high'}, so it "
-        f"may match nothing: tonic.correct_octave=true makes it {better:g} Hz"
+        f"its tonic of {given_hz:g} Hz looks an octave {direction}, so it "
+        f"may match nothing: tonic.correct_octave=true makes it {better_hz:g} Hz"
     )
-    return _Tonic(given, "given", warning)
+    return _Tonic(given_hz, "given", warning)

@@ -33,7 +33,7 @@ class PhraseSource(NamedTuple):
 
 
 def plan_phrases(plan: Plan) -> None:
-    """This adds the choice of companions, and once that is finished, the other units."""
+    """This function adds the choice of companions, and once that is finished, the other units."""
     if not plan.settings.phrases.enabled:
         return
     states = plan.states
@@ -76,7 +76,10 @@ def _companions_unit(
 def _grouping_units(
     sources: Sequence[PhraseSource], closest: Sequence[Sequence[int]], method: MethodKey
 ) -> list[AnyUnit]:
-    """The last unit holds the groups. It alone reads the threshold."""
+    """This function returns the units of cuts, of links, and last of the groups.
+
+    Only the last unit reads the threshold.
+    """
     settings = {
         key: value for key, value in method["settings"].items() if key != "phrases.threshold"
     }
@@ -111,6 +114,7 @@ def _cuts_unit(
 
 
 def _companions(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:
+    """This function yields the closest recordings, as many as a recording is aligned with."""
     seconds = 0.0
     for count, other in enumerate(closest):
         if count >= LEAST_COMPANIONS and seconds + other.seconds > COMPANY_SECONDS:
@@ -120,6 +124,7 @@ def _companions(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:
 
 
 def _blocks(sources: Sequence[PhraseSource]) -> Iterator[tuple[int, int]]:
+    """This function yields the range of recordings in each block of links."""
     first, seconds = 0, 0.0
     for after, source in enumerate(sources, 1):
         seconds += source.seconds

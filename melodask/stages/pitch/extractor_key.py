@@ -8,7 +8,7 @@ from melodask.store.records import AudioInputs, MethodKey
 
 
 def extractor_key(settings: PitchSettings) -> MethodKey | None:
-    """This returns the extractor's version with all its settings.
+    """This function returns the extractor's version with all its settings.
 
     The result is None for the units that are older than the choice, which so keep their names.
     """
@@ -19,7 +19,7 @@ def extractor_key(settings: PitchSettings) -> MethodKey | None:
 
 
 def pitch_settings_of(inputs: AudioInputs) -> PitchSettings:
-    """This returns the settings with which an audio unit is extracted."""
+    """This function returns the settings with which an audio unit is extracted."""
     if "extractor" in inputs:
         return PitchSettings.model_validate(inputs["extractor"]["settings"])
     return PitchSettings(extractor=UNNAMED_EXTRACTOR.name)

@@ -18,7 +18,7 @@ _AUDIO_METHOD = MethodKey(version=1, settings={})
 
 
 def plan_pitch(plan: Plan) -> None:
-    """This enters every recording in the plan, with its unit or the reason why it has none."""
+    """This function enters every recording in the plan, with its unit or why it has none."""
     method, annotations = method_key("pitch", plan.settings), plan.inputs.annotations
     for recording in plan.job.recordings:
         name, file = recording.id, plan.inputs.files[recording.id]

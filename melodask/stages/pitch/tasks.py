@@ -1,4 +1,4 @@
-"""These tasks turn a recording's file into its pitch at full resolution."""
+"""This module turns a recording's file into its pitch at full resolution."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from melodask.store.units import Result, UnitStore
 
 
 def read_pitch(_: UnitStore, unit: Unit[PitchInputs]) -> Result[PitchFacts]:
-    """This parses a pitch file."""
+    """This function parses a pitch file."""
     assert unit.file is not None
     content = read_bytes(unit.file)
     check_unchanged(unit.file, hashlib.sha256(content).hexdigest(), unit.inputs["sha256"])
@@ -28,7 +28,7 @@ def read_pitch(_: UnitStore, unit: Unit[PitchInputs]) -> Result[PitchFacts]:
 
 
 def extract_pitch(_: UnitStore, unit: Unit[AudioInputs]) -> Result[AudioUnitFacts]:
-    """This extracts the pitch, the timbre and the drone from an audio file."""
+    """This function extracts the pitch, the timbre and the drone from an audio file."""
     assert unit.file is not None
     audio, analysis = analyse_audio(unit.file, pitch_settings_of(unit.inputs))
     check_unchanged(unit.file, digest_file(unit.file, is_audio=True), unit.inputs["sha256"])

@@ -22,7 +22,7 @@ _LEAST_SAMPLES = 100
 
 
 def recordings_with_melody(reader: RunReader) -> list[str]:
-    """This returns the recordings that are long enough to describe, and warns of the others."""
+    """This function returns the recordings with enough melody, and warns of the others."""
     recordings = []
     for recording, entry in reader.entries.items():
         if len(reader.store.read(entry.units["candidates"])["frame"]) >= _LEAST_SAMPLES:
@@ -33,7 +33,7 @@ def recordings_with_melody(reader: RunReader) -> list[str]:
 
 
 def folds_by_title(reader: RunReader, recordings: Sequence[str]) -> list[list[int]]:
-    """This returns each recording's fold, by its title without digits and by its exact title.
+    """This function returns each recording's fold, by its title without digits and with them.
 
     A fold is left out of training as a whole. A recording with no title is a fold by itself.
     """
@@ -49,7 +49,7 @@ def plan_raga(
     recordings: Sequence[str],
     ragas: Sequence[str],
 ) -> list[AnyUnit]:
-    """This returns a unit for each recording's features, and last one of the kind `classifier`."""
+    """This function returns each recording's unit of features, and last a `classifier` unit."""
     method, groups, cuts = method_key("raga", reader.settings), reader.groups_unit, {}
     if groups:
         cut_names = reader.store.inputs(groups, PHRASE_GROUPS)["cuts"]

@@ -14,7 +14,7 @@ from melodask.store.schema import REFINE, SEARCH_MERGE
 
 
 def plan_refine(plan: Plan) -> None:
-    """This adds a unit for each block of the search, and enters the block in the plan."""
+    """This function adds a unit for each block of the search, and enters the block in the plan."""
     if plan.search_blocks is None:
         plan.unplanned["refine"] = 1
         return
@@ -34,7 +34,7 @@ def plan_refine(plan: Plan) -> None:
 def _earlier_refinements(
     states: UnitStates, method: MethodKey, recordings: Sequence[str]
 ) -> dict[str, str]:
-    """This returns, by block, the stored refinement whose collection was most like this one."""
+    """This function returns, by block, the stored refinement of the most similar collection."""
     refinements = []
     for name, inputs in states.stored(REFINE, method).items():
         if record := states.store.record(inputs["matches"]):

@@ -1,4 +1,4 @@
-"""The task that refines a block's matches."""
+"""This module refines a block's matches."""
 
 from __future__ import annotations
 
@@ -27,6 +27,10 @@ Comparison = Callable[[Indices, str, Table], Floats]  # of seeds with matches in
 
 
 def refine_matches(store: UnitStore, unit: Unit[RefineInputs]) -> Result[NoFacts]:
+    """This function computes the distance of each of a block's matches under every cost.
+
+    It copies the rows that an earlier refinement of the block already holds.
+    """
     settings = unit.settings
     matches = store.read(unit.inputs["matches"])
     recordings = store.inputs(unit.inputs["matches"], SEARCH_MERGE)["recordings"]
@@ -34,25 +38,32 @@ def refine_matches(store: UnitStore, unit: Unit[RefineInputs]) -> Result[NoFacts
     is_new = np.ones(distances.shape[1], bool)
     if unit.earlier:
         with contextlib.suppress(IncompleteRunError):  # it only saves time
-            ours, theirs = _rows_in_common(store, matches, recordings, unit.earlier)
-            known = store.read(unit.earlier)
-            distances[:, ours], is_new[ours] = [known[cost][theirs] for cost in COSTS], False
-    new = np.flatnonzero(is_new)
-    keys, seed_rows = np.unique(_seed_keys(matches)[new], return_inverse=True)
+            known_rows, earlier_rows = _rows_in_common(store, matches, recordings, unit.earlier)
+            earlier = store.read(unit.earlier)
+            distances[:, known_rows] = [earlier[cost][earlier_rows] for cost in COSTS]
+            is_new[known_rows] = False
+    new_rows = np.flatnonzero(is_new)
+    keys, seed_rows = np.unique(_seed_keys(matches)[new_rows], return_inverse=True)
     seeds = [(recordings[key >> 32], int(key & 0xFFFFFFFF)) for key in keys]
-    owners = matches["recording"][new]
+    match_recordings = matches["recording"][new_rows]
     is_similarity = settings.refine.measure == "similarity"
-    compare = (_by_similarity if is_similarity else _by_windows)(store, seeds, recordings, settings)
-    for number in np.unique(owners):
-        own = np.flatnonzero(owners == number)
-        rows = {column: matches[column][new[own]] for column in ("position", "pairing")}
-        distances[:, new[own]] = compare(seed_rows[own], recordings[number], rows)
+    make_comparison = _similarity_comparison if is_similarity else _window_comparison
+    compare = make_comparison(store, seeds, recordings, settings)
+    for number in np.unique(match_recordings):
+        in_recording = np.flatnonzero(match_recordings == number)
+        rows = {
+            column: matches[column][new_rows[in_recording]] for column in ("position", "pairing")
+        }
+        distances[:, new_rows[in_recording]] = compare(
+            seed_rows[in_recording], recordings[number], rows
+        )
     return Result(dict(zip(COSTS, distances, strict=True)), {})
 
 
-def _by_windows(
+def _window_comparison(
     store: UnitStore, seeds: Seeds, recordings: Sequence[str], settings: Settings
 ) -> Comparison:
+    """This function returns a comparison of the windows as the search saw them."""
     geometry = Geometry.of(settings)
     versions = load_seeds(store, seeds, recordings, geometry).versions
 
@@ -70,9 +81,10 @@ def _by_windows(
     return compare
 
 
-def _by_similarity(
+def _similarity_comparison(
     store: UnitStore, seeds: Seeds, _: Sequence[str], settings: Settings
 ) -> Comparison:
+    """This function returns a comparison of the smooth contours, by the similarity measure."""
     from melodask.methods.mining.similar import cut_windows, refine_phrases  # slow to import
 
     def phrases_at(recording: str, positions: Indices) -> list[Floats]:
@@ -81,37 +93,45 @@ def _by_similarity(
 
     seed_phrases = [
         phrase
-        for recording, own in itertools.groupby(seeds, key=lambda seed: seed[0])
-        for phrase in phrases_at(recording, np.array([position for _, position in own]))
+        for recording, recording_seeds in itertools.groupby(seeds, key=lambda seed: seed[0])
+        for phrase in phrases_at(recording, np.array([position for _, position in recording_seeds]))
     ]
 
     def compare(seed_rows: Indices, recording: str, rows: Table) -> Floats:
-        used, seed_rows = np.unique(seed_rows, return_inverse=True)
+        used_seeds, seed_rows = np.unique(seed_rows, return_inverse=True)
         positions, match_rows = np.unique(rows["position"], return_inverse=True)
-        ours, theirs = [seed_phrases[row] for row in used], phrases_at(recording, positions)
-        return refine_phrases(ours, theirs, seed_rows, match_rows, settings)
+        used_phrases = [seed_phrases[row] for row in used_seeds]
+        match_phrases = phrases_at(recording, positions)
+        return refine_phrases(used_phrases, match_phrases, seed_rows, match_rows, settings)
 
     return compare
 
 
 def _seed_keys(matches: Table) -> Indices:
+    """This function packs the recording and the position of each match's seed into one number."""
     keys: Indices = matches["seed_recording"] << 32 | matches["seed_position"]
     return keys
 
 
 def _rows_in_common(
-    store: UnitStore, matches: Table, recordings: Sequence[str], refined: str
+    store: UnitStore, matches: Table, recordings: Sequence[str], refinement: str
 ) -> tuple[Indices, Indices]:
-    """The rows of `matches`, and of an earlier refinement, with the same seed and window."""
-    merge = store.inputs(refined, REFINE)["matches"]
+    """This function pairs the rows of `matches` with those of an earlier refinement.
+
+    Two rows are a pair if they have the same seed and the same window.
+    """
+    merge = store.inputs(refinement, REFINE)["matches"]
     searched = store.inputs(merge, SEARCH_MERGE)["recordings"]
-    earlier, numbers = store.read(merge), {name: k for k, name in enumerate(recordings)}
+    earlier = store.read(merge)
+    numbers = {name: number for number, name in enumerate(recordings)}
     # A recording that has gone gets a number of its own, which no match has.
-    renumbered = np.array([numbers.get(n, ~k) for k, n in enumerate(searched)])
+    renumbered = np.array([numbers.get(name, ~number) for number, name in enumerate(searched)])
     for column in ("recording", "seed_recording"):
         earlier[column] = renumbered[earlier[column]]
     seeds = np.concatenate([_seed_keys(matches), _seed_keys(earlier)])
-    windows = np.concatenate([t["recording"] << 32 | t["position"] for t in (matches, earlier)])
-    order = np.lexsort((windows, seeds))  # stable, so of two equal rows ours is the first
-    twins = np.flatnonzero((np.diff(seeds[order]) == 0) & (np.diff(windows[order]) == 0))
-    return order[twins], order[twins + 1] - len(matches["position"])
+    windows = np.concatenate(
+        [rows["recording"] << 32 | rows["position"] for rows in (matches, earlier)]
+    )
+    order = np.lexsort((windows, seeds))  # stable, so of two equal rows the new one is first
+    repeats = np.flatnonzero((np.diff(seeds[order]) == 0) & (np.diff(windows[order]) == 0))
+    return order[repeats], order[repeats + 1] - len(matches["position"])

@@ -1,4 +1,4 @@
-"""Cut the search into blocks of seeds and shards of recordings, around what is stored already.
+"""This module cuts the search into blocks of seeds and shards of recordings, reusing stored ones.
 
 A shard states a fact that stays true whatever else changes: these are the hits of a block's seeds,
 within their limits, in these recordings. So an added recording needs shards only for itself and
@@ -34,12 +34,14 @@ Seed = tuple[str, int]  # a candidates unit, and a position in it
 
 
 class Collection(NamedTuple):
+    """A collection is what the search sees of the recordings: their sizes and their seeds."""
+
     sizes: dict[str, int]  # the candidates in each candidates unit, in order of recording id
     seeds: list[Seed]
 
 
 def plan_search(plan: Plan) -> None:
-    """This adds the blocks of seeds, once every recording's seeds are finished or blocked."""
+    """This function adds the blocks, once every recording's seeds are finished or blocked."""
     states = plan.states
     if not all(states.finished(unit.name) or states.is_blocked(unit) for unit in plan.units):
         plan.unplanned["search"] = 1
@@ -52,7 +54,7 @@ def plan_search(plan: Plan) -> None:
 
 
 def collection_of(plan: Plan) -> Collection:
-    """This returns the sizes and the seeds of the recordings, as far as they are finished."""
+    """This function returns the recordings' sizes and seeds, as far as they are finished."""
     collection = Collection(sizes={}, seeds=[])
     for entry in plan.mined:
         if candidates := plan.states.finished(entry.units["candidates"]):
@@ -64,28 +66,35 @@ def collection_of(plan: Plan) -> Collection:
 
 
 def block_seeds(inputs: BlockInputs) -> list[Seed]:
-    """The seeds of a block, by row."""
+    """This function returns the seeds of a block, by row."""
     return [(recording, start) for recording, starts in inputs["seeds"] for start in starts]
 
 
 def seeds_per_block(settings: Settings) -> int:
+    """This function returns the most seeds that a block may hold."""
     size = min(_MOST_SEEDS_IN_A_BLOCK, _MOST_MATCHES_IN_A_BLOCK // settings.search.matches)
     return settings.search.seeds_per_shard or size
 
 
 def _seeds_per_later_block(seeds: int) -> int:
-    """A later round has few seeds. In one block, they would leave all cores but one waiting."""
+    """This function splits the few seeds of a later round, so that they keep many cores busy."""
     blocks = min(max(seeds // _LEAST_SEEDS_IN_A_LATER_BLOCK, 1), _MOST_LATER_BLOCKS)
     return max(math.ceil(seeds / blocks), 1)
 
 
-def candidates_per_shard(in_block: int, seeds: int, candidates: int, settings: Settings) -> float:
+def candidates_per_shard(
+    seeds_in_block: int, seeds: int, candidates: int, settings: Settings
+) -> float:
+    """This function returns the most candidates that a shard of several recordings may hold.
+
+    Its block has `seeds_in_block` of the round's `seeds`, and the collection has `candidates`.
+    """
     pairings = len(Geometry.of(settings).pairings)
-    total = seeds * candidates * pairings
-    pairs = min(total / _FEW_SHARDS, _PAIRS_IN_A_SHARD)
-    pairs = max(pairs, _LEAST_PAIRS_IN_A_SHARD, total / _MOST_SHARDS)
-    fitting = max(pairs / pairings / in_block, _LEAST_CANDIDATES_IN_A_SHARD)
-    return settings.search.candidates_per_shard or fitting
+    total_pairs = seeds * candidates * pairings
+    shard_pairs = min(total_pairs / _FEW_SHARDS, _PAIRS_IN_A_SHARD)
+    shard_pairs = max(shard_pairs, _LEAST_PAIRS_IN_A_SHARD, total_pairs / _MOST_SHARDS)
+    shard_candidates = max(shard_pairs / pairings / seeds_in_block, _LEAST_CANDIDATES_IN_A_SHARD)
+    return settings.search.candidates_per_shard or shard_candidates
 
 
 class SearchPlanner:
@@ -105,39 +114,47 @@ class SearchPlanner:
         self.blocks: list[SearchBlock] = []
 
     def add_rounds(self, waiting: list[Seed], first_round: int = 0) -> bool:
-        """The result is true if every merge is finished, so that no seed is left short."""
+        """This method adds the rounds for the `waiting` seeds, as far as results allow.
+
+        The result is true if every merge is finished, so that no seed is left short.
+        """
         is_final = True
         for round_number in itertools.count(first_round):
-            short, is_waiting = set[Seed](), False
+            short_seeds, awaits_merge = set[Seed](), False
             for inputs, wanted in self._blocks(waiting, round_number):
                 merge = self._add_block(inputs, wanted, len(waiting))
                 if record := self.states.finished(merge.name):
                     seeds = block_seeds(inputs)
-                    short.update(seeds[row] for row in record.facts_as(SEARCH_MERGE)["short_rows"])
+                    short_seeds.update(
+                        seeds[row] for row in record.facts_as(SEARCH_MERGE)["short_rows"]
+                    )
                 else:
                     is_final = False
-                    is_waiting |= not self.states.is_blocked(merge)
-            waiting = [seed for seed in waiting if seed in short]
-            if not waiting or is_waiting:
+                    awaits_merge |= not self.states.is_blocked(merge)
+            waiting = [seed for seed in waiting if seed in short_seeds]
+            if not waiting or awaits_merge:
                 break
         return is_final
 
     def _blocks(
         self, seeds: Sequence[Seed], round_number: int
     ) -> list[tuple[BlockInputs, set[Seed]]]:
-        """The inputs of blocks that cover the seeds, each with the seeds wanted of it."""
-        left, blocks = set(seeds), []
+        """This method returns the inputs of blocks that cover the seeds, with each one's share.
+
+        A stored block may hold more seeds than are now wanted of it.
+        """
+        uncovered, blocks = set(seeds), []
         for inputs in self.stored_blocks:
             # Limits made for a collection of under half the size are too loose to be worth keeping.
             if inputs["round"] == round_number and 2 * inputs["candidates"] >= self.candidates:
-                wanted = left.intersection(block_seeds(inputs))
-                left -= wanted
+                wanted = uncovered.intersection(block_seeds(inputs))
+                uncovered -= wanted
                 blocks += [(inputs, wanted)] if wanted else []
-        new = [seed for seed in seeds if seed in left]
+        new_seeds = [seed for seed in seeds if seed in uncovered]
         size = seeds_per_block(self.settings)
         if round_number:
-            size = min(size, _seeds_per_later_block(len(new)))
-        for part in (new[first : first + size] for first in range(0, len(new), size)):
+            size = min(size, _seeds_per_later_block(len(new_seeds)))
+        for part in (new_seeds[first : first + size] for first in range(0, len(new_seeds), size)):
             by_recording = itertools.groupby(part, key=lambda seed: seed[0])
             inputs = {
                 "method": self.method,
@@ -151,14 +168,14 @@ class SearchPlanner:
         return sorted(blocks, key=lambda block: min(order[seed] for seed in block[1]))
 
     def _add_block(
-        self, inputs: BlockInputs, wanted: set[Seed], in_round: int
+        self, inputs: BlockInputs, wanted: set[Seed], seeds_in_round: int
     ) -> Unit[ShardInputs]:
-        """This adds a block's limits, shards and merge, and returns the merge."""
+        """This method adds a block's limits, shards and merge, and returns the merge."""
         label = f"block {len(self.blocks) + 1}"
         weight = self._weight(len(wanted), list(self.sizes))
         limits = Unit(SEARCH_LIMITS, inputs, f"{label}, limits", weight=weight * _LIMITS_WEIGHT)
         skipped = [row for row, seed in enumerate(block_seeds(inputs)) if seed not in wanted]
-        whole = ShardInputs(
+        merge_inputs = ShardInputs(
             method=self.method, block=limits.name, skipped_rows=skipped, recordings=list(self.sizes)
         )
         shards = [
@@ -169,12 +186,14 @@ class SearchPlanner:
                 needs=(limits.name,),
                 weight=self._weight(len(wanted), shard["recordings"]),
             )
-            for number, shard in enumerate(self._shards(whole, len(wanted), in_round), 1)
+            for number, shard in enumerate(
+                self._shards(merge_inputs, len(wanted), seeds_in_round), 1
+            )
         ]
         # The matches are the same however the shards were cut, so these are no part of the name.
         merge = Unit(
             SEARCH_MERGE,
-            whole,
+            merge_inputs,
             f"{label}, merge",
             needs=(limits.name, *(shard.name for shard in shards)),
             weight=weight * _MERGE_WEIGHT,
@@ -183,26 +202,27 @@ class SearchPlanner:
         self.blocks.append(SearchBlock(label, merge, len(wanted)))
         return merge
 
-    def _shards(self, whole: ShardInputs, seeds: int, in_round: int) -> Iterator[ShardInputs]:
-        """The inputs of shards that cover every recording."""
-        left, skipped = set(self.sizes), set(whole["skipped_rows"])
-        for inputs in self.stored_shards[whole["block"]]:
-            if skipped.issuperset(inputs["skipped_rows"]) and left.intersection(
-                inputs["recordings"]
-            ):
-                left.difference_update(inputs["recordings"])
+    def _shards(
+        self, merge_inputs: ShardInputs, seeds: int, seeds_in_round: int
+    ) -> Iterator[ShardInputs]:
+        """This method yields the inputs of shards that cover every recording, stored ones first."""
+        uncovered, skipped = set(self.sizes), set(merge_inputs["skipped_rows"])
+        for inputs in self.stored_shards[merge_inputs["block"]]:
+            has_wanted_seeds = skipped.issuperset(inputs["skipped_rows"])
+            if has_wanted_seeds and uncovered.intersection(inputs["recordings"]):
+                uncovered.difference_update(inputs["recordings"])
                 yield inputs
-        most = candidates_per_shard(seeds, in_round, self.candidates, self.settings)
+        max_size = candidates_per_shard(seeds, seeds_in_round, self.candidates, self.settings)
         group: list[str] = []
         size = 0
-        for name in (name for name in self.sizes if name in left):
-            if group and size + self.sizes[name] > most:
-                yield whole | {"recordings": group}
+        for name in (name for name in self.sizes if name in uncovered):
+            if group and size + self.sizes[name] > max_size:
+                yield merge_inputs | {"recordings": group}
                 group, size = [], 0
             group.append(name)
             size += self.sizes[name]
         if group:
-            yield whole | {"recordings": group}
+            yield merge_inputs | {"recordings": group}
 
     def _weight(self, seeds: int, recordings: Sequence[str]) -> float:
         candidates = sum(self.sizes.get(name, 0) for name in recordings)

@@ -1,4 +1,4 @@
-"""The tasks for a block of seeds: its limits, its shards and their merge."""
+"""This module searches for a block of seeds: first its limits, then its shards and their merge."""
 
 from __future__ import annotations
 
@@ -25,19 +25,23 @@ _MARGIN = 100  # for few matches, twice as many would often need a third round
 
 
 def estimate_search_limits(store: UnitStore, unit: Unit[BlockInputs]) -> Result[PruningFacts]:
-    rules, recordings = _rules(unit), unit.inputs["recordings"]
+    """This function estimates the distance up to which each seed of a block is searched."""
+    rules, recordings = _search_rules(unit), unit.inputs["recordings"]
     seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
     shuffled = sorted(enumerate(recordings), key=lambda entry: entry[1])  # the names are digests
     melodies = ((number, melody_of(store.read(name))) for number, name in shuffled)
     # Each round aims at more matches. In the end the sample runs out, and there is no limit.
     growth = 2 ** unit.inputs["round"]
-    wider = rules._replace(matches=(rules.matches + _MARGIN) * growth - _MARGIN)
-    return Result({"limit": estimate_limits(seeds, melodies, unit.inputs["candidates"], wider)}, {})
+    round_rules = rules._replace(matches=(rules.matches + _MARGIN) * growth - _MARGIN)
+    return Result(
+        {"limit": estimate_limits(seeds, melodies, unit.inputs["candidates"], round_rules)}, {}
+    )
 
 
 def search_shard(store: UnitStore, unit: Unit[ShardInputs]) -> Result[PruningFacts]:
-    rules, recordings = _rules(unit), unit.inputs["recordings"]
-    block, limits, wanted = _block(store, unit)
+    """This function finds the hits of a block's seeds, within their limits, in some recordings."""
+    rules, recordings = _search_rules(unit), unit.inputs["recordings"]
+    block, limits, wanted = _read_block(store, unit)
     rows = np.flatnonzero(wanted)
     seeds = load_seeds(store, [block[row] for row in rows], recordings, rules.geometry)
     frames = []
@@ -49,8 +53,8 @@ def search_shard(store: UnitStore, unit: Unit[ShardInputs]) -> Result[PruningFac
             yield number, melody_of(candidates)
 
     hits = search(seeds, limits[rows], melodies(), rules)
-    all_frames, firsts = np.concatenate(frames), np.cumsum([0, *map(len, frames)])
-    starts = firsts[hits.recording] + hits.position
+    all_frames, offsets = np.concatenate(frames), np.cumsum([0, *map(len, frames)])
+    starts = offsets[hits.recording] + hits.position
     times = {
         "start_frame": all_frames[starts],
         "end_frame": all_frames[starts + rules.geometry.window - 1] + 1,
@@ -59,35 +63,37 @@ def search_shard(store: UnitStore, unit: Unit[ShardInputs]) -> Result[PruningFac
 
 
 def merge_shards(store: UnitStore, unit: Unit[ShardInputs]) -> Result[MergeFacts]:
-    count = unit.settings.search.matches
-    block, limits, wanted = _block(store, unit)
+    """This function keeps each seed's best hits, and lists the seeds that need another round."""
+    wanted_matches = unit.settings.search.matches
+    block, limits, wanted = _read_block(store, unit)
     numbers = {name: number for number, name in enumerate(unit.inputs["recordings"])}
-    hits = _gather(store, [n for n in unit.needs if kind_of(n) == SEARCH_SHARD], numbers, wanted)
-    rows = best_rows(Hits(*(hits[column] for column in Hits._fields)), count)
-    found = np.bincount(hits["seed"][rows], minlength=len(block))
+    shards = [name for name in unit.needs if kind_of(name) == SEARCH_SHARD]
+    hits = _join_shards(store, shards, numbers, wanted)
+    rows = best_rows(Hits(*(hits[column] for column in Hits._fields)), wanted_matches)
+    match_counts = np.bincount(hits["seed"][rows], minlength=len(block))
     # Beyond a finite limit there may be more matches; the next round looks for them.
-    short = wanted & (found < count) & np.isfinite(limits)
-    rows = rows[~short[hits["seed"][rows]]]
+    is_short = wanted & (match_counts < wanted_matches) & np.isfinite(limits)
+    rows = rows[~is_short[hits["seed"][rows]]]
     matches = {column: values[rows] for column, values in hits.items()}
     seeds = np.array([(numbers.get(name, -1), start) for name, start in block])
     matches["seed_recording"], matches["seed_position"] = seeds[matches.pop("seed")].T
     facts: MergeFacts = {
-        "short_rows": np.flatnonzero(short).tolist(),
+        "short_rows": np.flatnonzero(is_short).tolist(),
         "seed_recordings": np.unique(matches["seed_recording"]).tolist(),
     }
     return Result(matches, facts)
 
 
-def _rules(unit: Unit[Any]) -> SearchRules:
+def _search_rules(unit: Unit[Any]) -> SearchRules:
     settings = unit.settings
     search = settings.search
     return SearchRules(Geometry.of(settings), search.matches, search.other_recordings_only)
 
 
-def _block(
+def _read_block(
     store: UnitStore, unit: Unit[ShardInputs]
 ) -> tuple[list[Seed], Floats, NDArray[np.bool_]]:
-    """The seeds of the unit's block, their limits, and which of them the unit is about."""
+    """This function returns the seeds of the unit's block, their limits, and which are wanted."""
     name = unit.inputs["block"]
     limits = store.read(name)["limit"]
     wanted = np.ones(len(limits), bool)
@@ -98,27 +104,35 @@ def _block(
 def load_seeds(
     store: UnitStore, seeds: Sequence[Seed], searched: Sequence[str], geometry: Geometry
 ) -> Seeds:
+    """This function reads the seeds' windows at every scaling.
+
+    Each seed's recording is numbered by its place in `searched`, or is -1 if it is not there.
+    """
     windows = [np.empty((0, len(geometry.scalings), geometry.window), np.float32)]
     for name, group in itertools.groupby(seeds, key=lambda seed: seed[0]):
         starts = np.array([start for _, start in group])
         windows.append(versions(CandidateContour(store.read(name)["cents"], starts), geometry))
     numbers = {name: number for number, name in enumerate(searched)}
-    own = np.array([numbers.get(name, -1) for name, _ in seeds], np.int64)
-    return Seeds(np.concatenate(windows), own, np.array([start for _, start in seeds], np.int64))
+    recordings = np.array([numbers.get(name, -1) for name, _ in seeds], np.int64)
+    positions = np.array([start for _, start in seeds], np.int64)
+    return Seeds(np.concatenate(windows), recordings, positions)
 
 
-def _gather(
+def _join_shards(
     store: UnitStore, shards: Sequence[str], numbers: dict[str, int], wanted: NDArray[np.bool_]
 ) -> Table:
-    """The shards' hits, for the wanted seeds and the recordings that are numbered, each once."""
-    left, parts = dict(numbers), []
+    """This function joins the shards' hits for the wanted seeds, renumbering their recordings.
+
+    It takes each recording in `numbers` from one shard only, and leaves out all others.
+    """
+    uncovered, parts = dict(numbers), []
     for name in shards:
         covered = store.inputs(name, SEARCH_SHARD)["recordings"]
-        renumbered: Indices = np.array([left.pop(recording, -1) for recording in covered])
+        renumbered: Indices = np.array([uncovered.pop(recording, -1) for recording in covered])
         hits = store.read(name)
         hits["recording"] = renumbered[hits["recording"]]
         keep = (hits["recording"] >= 0) & wanted[hits["seed"]]
         parts.append({column: values[keep] for column, values in hits.items()})
-    if left:
-        raise AssertionError(f"no shard covers {sorted(left)}")
+    if uncovered:
+        raise AssertionError(f"no shard covers {sorted(uncovered)}")
     return {column: np.concatenate([part[column] for part in parts]) for column in parts[0]}

@@ -16,7 +16,7 @@ _MOST_SEEDS_PARTS = 256
 
 
 def plan_seeds(plan: Plan) -> None:
-    """This adds the units of each recording whose candidates are finished."""
+    """This function adds the units of each recording whose candidates are finished."""
     method, pairings = method_key("seeds", plan.settings), len(Geometry.of(plan.settings).pairings)
     for entry in plan.recordings:
         candidates = entry.units.get("candidates")
@@ -31,12 +31,15 @@ def plan_seeds(plan: Plan) -> None:
 
 
 def seeds_parts(pairs: float) -> int:
-    """This returns the number of parts into which a recording with so many pairs is split."""
+    """This function returns the number of parts for a recording with so many pairs of windows."""
     return min(math.ceil(pairs / PAIRS_IN_A_SEEDS_PART), _MOST_SEEDS_PARTS)
 
 
 def _seeds_units(recording: str, inputs: SeedsInputs, pairs: float) -> list[AnyUnit]:
-    """The last unit holds the seeds. Its name does not depend on the split."""
+    """This function returns a recording's units, of which the last holds the seeds.
+
+    The name of that unit does not depend on the split.
+    """
     count, weight = seeds_parts(pairs), weights.of_pairs(pairs)
     if count <= 1:
         return [Unit(SEEDS, inputs, recording, weight=weight, recording=recording)]

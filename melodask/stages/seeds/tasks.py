@@ -1,4 +1,4 @@
-"""The tasks that find one recording's seeds."""
+"""This module finds one recording's seeds. A long recording first gets a limit and parts."""
 
 from __future__ import annotations
 
@@ -16,34 +16,38 @@ from melodask.store.units import Result, UnitStore
 
 
 def melody_of(candidates: Mapping[str, Any]) -> CandidateContour:
+    """This function returns the contour and the candidates' starts in a candidates unit."""
     return CandidateContour(candidates["cents"], np.flatnonzero(candidates["is_candidate"]))
 
 
 def estimate_seeds_limit(store: UnitStore, unit: Unit[SeedsInputs]) -> Result[PruningFacts]:
-    melody, rules = _seeds_problem(store, unit)
+    """This function estimates the limit of distance that the parts of a long recording share."""
+    melody, rules = _melody_and_rules(store, unit)
     return Result({"limit": [seeds.estimate_limit(melody, rules)]}, {})
 
 
 def find_close_pairs(store: UnitStore, unit: Unit[SeedsPartInputs]) -> Result[PruningFacts]:
-    melody, rules = _seeds_problem(store, unit)
+    """This function finds the closest pairs within that limit, in one part of the recording."""
+    melody, rules = _melody_and_rules(store, unit)
     limit = float(store.read(unit.inputs["limit"])["limit"][0])
     firsts = seeds.split_firsts(melody.starts, unit.inputs["part"], unit.inputs["parts"])
     return Result(seeds.close_pairs(melody, firsts, limit, rules.geometry)._asdict(), {})
 
 
 def choose_seeds(store: UnitStore, unit: Unit[SeedsInputs]) -> Result[SeedsFacts]:
-    melody, rules = _seeds_problem(store, unit)
-    known = None
+    """This function finds a recording's seed pairs, starting from those of its parts, if any."""
+    melody, rules = _melody_and_rules(store, unit)
+    known_pairs = None
     for name in unit.needs:
         if kind_of(name) == SEEDS_PART:
             part = seeds.WindowPairs(**store.read(name))
-            known = part if known is None else seeds.first_pairs([known, part])
-    pairs = seeds.find_seeds(melody, rules, known)
+            known_pairs = part if known_pairs is None else seeds.first_pairs([known_pairs, part])
+    pairs = seeds.find_seeds(melody, rules, known_pairs)
     positions = np.column_stack([pairs.first, pairs.second]).ravel().tolist()
     return Result(pairs._asdict(), {"positions": positions})
 
 
-def _seeds_problem(
+def _melody_and_rules(
     store: UnitStore, unit: Unit[SeedsInputs] | Unit[SeedsPartInputs]
 ) -> tuple[CandidateContour, seeds.SeedRules]:
     return melody_of(store.read(unit.inputs["of"])), seeds.SeedRules.of(unit.settings)

@@ -31,13 +31,14 @@ class TypicalPlan(NamedTuple):
 
     @property
     def units(self) -> list[AnyUnit]:
+        """This property lists all the units, each after those that it needs."""
         return [*self.motifs, *self.presences.values()]
 
 
 def plan_typical(
     reader: RunReader, lines: Mapping[str, Sequence[OneLiner]], shortest_seconds: float
 ) -> TypicalPlan:
-    """This returns the units for the one-liners in `lines`, which is by folded raga."""
+    """This function returns the units for the one-liners in `lines`, which is by folded raga."""
     method, spellings = method_key("typical", reader.settings), reader.spellings("raga")
     motifs = []
     for raga, raga_lines in lines.items():

@@ -1,4 +1,4 @@
-"""The tasks behind `melodask typical`."""
+"""This module holds the tasks behind `melodask typical`."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from melodask.store.units import Result, UnitStore
 
 
 def warm_up() -> None:
-    """This compiles the stage's kernels, unless the cache has them."""
+    """This function compiles the stage's kernels, unless the cache has them."""
     compile_kernels(_use_kernels, "typical")
 
 
@@ -28,31 +28,39 @@ def _use_kernels() -> None:
 
 
 def find_motifs(store: UnitStore, unit: Unit[MotifsInputs]) -> Result[NoFacts]:
+    """This function finds the motifs that one raga's one-liners share, with their contours."""
+
     @functools.lru_cache(1)  # a recording's lines come together
     def contour(name: str) -> Cents:
         is_clip = kind_of(name) == TYPICAL_CLIP
         return store.read(name)["cents"] if is_clip else stored_smooth(store, name)
 
     lines = [contour(name)[start:end].copy() for name, start, end in unit.inputs["lines"]]
-    found = motifs.find_motifs(lines, unit.inputs["shortest_seconds"])
-    offsets = [unit.inputs["lines"][one.line][1] for one in found]
-    rows = dict(zip(motifs.Motif._fields, np.reshape(found, (-1, 4)).T, strict=True))
-    cents = np.concatenate([[], *(lines[one.line][one.start : one.end] for one in found)])
+    shared_motifs = motifs.find_motifs(lines, unit.inputs["shortest_seconds"])
+    offsets = [unit.inputs["lines"][motif.line][1] for motif in shared_motifs]
+    rows = dict(zip(motifs.Motif._fields, np.reshape(shared_motifs, (-1, 4)).T, strict=True))
+    cents = np.concatenate(
+        [[], *(lines[motif.line][motif.start : motif.end] for motif in shared_motifs)]
+    )
     times = {time: rows[time] + offsets for time in ("start", "end")}
     return Result(rows | times | {"cents": cents}, {})
 
 
 def measure_presence(store: UnitStore, unit: Unit[PresenceInputs]) -> Result[NoFacts]:
+    """This function scores how well one recording matches each motif of every raga."""
     composition, scores, distances = TrendCurve.of(stored_smooth(store, unit.inputs["of"])), [], []
     for name in unit.inputs["motifs"]:
         rows, inputs = store.read(name), store.inputs(name, TYPICAL_MOTIFS)
         edges = itertools.pairwise(np.cumsum([0, *(rows["end"] - rows["start"])]))
         for row, (first, after) in enumerate(edges):
             skipped = slice(0, 0)
-            if inputs["lines"][rows["line"][row]][0] == unit.inputs["of"]:  # no proof of itself
+            motif_source, _, _ = inputs["lines"][rows["line"][row]]
+            if motif_source == unit.inputs["of"]:  # A motif must not match itself.
                 skipped = composition.track.place(rows["start"][row], rows["end"][row])
             motif = TrendCurve.of(rows["cents"][first:after])
-            best = motifs.best_matches(motif, composition, inputs["shortest_seconds"], skipped)
-            scores.append(best[0])
-            distances.append(best[1])
+            best_scores, least_distance = motifs.best_matches(
+                motif, composition, inputs["shortest_seconds"], skipped
+            )
+            scores.append(best_scores)
+            distances.append(least_distance)
     return Result({"scores": np.ravel(scores), "distance": distances}, {})
