@@ -1,4 +1,4 @@
-"""Stretches that a user has marked: in a table, or in the recordings' own annotations."""
+"""This module reads the stretches that a user has marked, in a table or in annotation files."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ from melodask.store.schema import ANNOTATIONS
 
 
 def read_stretches(path: Path, reader: RunReader, settings: InputSettings) -> list[Interval]:
-    """The rows of a table or annotation file. It need not name a run's only recording."""
+    """This function returns the rows of a table or an annotation file.
+
+    They need not name their recording if the run has only one.
+    """
     rows = in_tier(read_annotations(path, settings.encoding), settings.tier, path)
     if not rows:
         raise InputError(f"{path}: has no rows")
@@ -30,19 +33,26 @@ def read_stretches(path: Path, reader: RunReader, settings: InputSettings) -> li
     return rows
 
 
-def is_phrase(one: Interval, file: str) -> bool:
-    is_other = any(word in fold_name(f"{one.tier} {file}") for word in ("section", "nyas"))
-    return not is_other and not named_solos([one])
+def is_phrase(interval: Interval, file: str) -> bool:
+    """This function tells whether an annotation marks a phrase, not a section, nyas or solo."""
+    is_other = any(word in fold_name(f"{interval.tier} {file}") for word in ("section", "nyas"))
+    return not is_other and not named_solos([interval])
 
 
 def labelled_stretches(
     reader: RunReader, path: Path | None, is_wanted: Callable[[Interval, str], bool]
 ) -> list[Interval]:
-    """All checked. With no file: the annotations that are wanted, given each one's file name."""
+    """This function returns the rows of the file `path`, each checked against its recording.
+
+    With no file, it returns the run's own annotations that `is_wanted` accepts, given each one and
+    the name of its file.
+    """
     if path is None:
-        return [one for one, file in _annotations(reader) if is_wanted(one, file)]
+        return [
+            interval for interval, file in _stored_annotations(reader) if is_wanted(interval, file)
+        ]
     failed = {entry.id for entry in reader.ledger.recordings} - reader.entries.keys()
-    marks = []
+    stretches = []
     for number, row in enumerate(read_stretches(path, reader, reader.settings.input), 1):
         if row.recording not in failed:  # those have had their warning
             try:
@@ -50,16 +60,16 @@ def labelled_stretches(
                 check_span(name, row.start, row.end, reader.duration(name))
             except InputError as error:
                 raise InputError(f"{path}: row {number}: {error}") from None
-            marks.append(row._replace(recording=name))
-    return marks
+            stretches.append(row._replace(recording=name))
+    return stretches
 
 
-def _annotations(reader: RunReader) -> Iterator[tuple[Interval, str]]:
+def _stored_annotations(reader: RunReader) -> Iterator[tuple[Interval, str]]:
     for name, entry in reader.entries.items():
         if unit := entry.units.get("annotations"):
             rows, texts = reader.store.read(unit), reader.store.facts(unit, ANNOTATIONS)["texts"]
             columns = (rows[key].tolist() for key in ("start", "end", "label", "tier", "file"))
             for start, end, label, tier, file in zip(*columns, strict=True):
-                one = Interval(max(start, 0), end, texts[label], texts[tier], name)
-                if one.start < one.end:
-                    yield one, Path(texts[file]).name
+                interval = Interval(max(start, 0), end, texts[label], texts[tier], name)
+                if interval.start < interval.end:
+                    yield interval, Path(texts[file]).name

@@ -25,7 +25,7 @@ NOMINAL_TONIC_HZ = 200.0
 
 
 def stored_track(store: UnitStore, name: str) -> PitchTrack:
-    """This returns the pitch at full resolution, from a unit of the pitch stage."""
+    """This function returns the pitch at full resolution, from a unit of the pitch stage."""
     columns = store.read(name)
     if kind_of(name) == PITCH:
         return PitchTrack(**columns, unit=store.facts(name, PITCH)["unit"])
@@ -33,21 +33,21 @@ def stored_track(store: UnitStore, name: str) -> PitchTrack:
 
 
 def track_of_audio(hertz: NDArray[np.float32], hop_seconds: float) -> PitchTrack:
-    """This gives an extractor's frames their times."""
+    """This function gives an extractor's frames their times."""
     seconds = np.arange(len(hertz), dtype=np.float64) * hop_seconds
     return PitchTrack(seconds, hertz.astype(np.float64), "hz")
 
 
 def smooth_track(track: PitchTrack, tonic_hz: float, solos: Solos, settings: Settings) -> Cents:
-    """This returns a track's smooth contour, with its solos as silence."""
-    fine = settings.contour.model_copy(update={"rate_hz": RATE_HZ})
+    """This function returns a track's smooth contour, with its solos as silence."""
+    sampling = settings.contour.model_copy(update={"rate_hz": RATE_HZ})
     hertz = track.hertz(tonic_hz)
-    contour = make_contour(track.seconds, hertz, tonic_hz=tonic_hz, settings=fine, solos=solos)
+    contour = make_contour(track.seconds, hertz, tonic_hz=tonic_hz, settings=sampling, solos=solos)
     return smooth(contour, track.seconds[-1])
 
 
 def stored_smooth(store: UnitStore, candidates: str) -> Cents:
-    """This returns the smooth contour of a candidates unit's recording, with that unit's tonic."""
+    """This function returns the smooth contour for a candidates unit, with that unit's tonic."""
     record = store.require(candidates)
     inputs, facts = record.inputs_as(CANDIDATES), record.facts_as(CANDIDATES)
     return smooth_track(
@@ -59,7 +59,7 @@ def stored_smooth(store: UnitStore, candidates: str) -> Cents:
 
 
 def stored_timbre(store: UnitStore, name: str) -> NDArray[np.float64]:
-    """This returns an audio unit's timbre, with a row for each segment."""
+    """This function returns an audio unit's timbre, with a row for each segment."""
     features = store.facts(name, AUDIO)["features"]
     return store.read(name)["timbre"].astype(np.float64).reshape(-1, len(features))
 
@@ -67,7 +67,7 @@ def stored_timbre(store: UnitStore, name: str) -> NDArray[np.float64]:
 def tracks_in_hertz(
     store: UnitStore, entries: Iterable[RecordingEntry]
 ) -> Iterator[tuple[str, PitchTrack]]:
-    """This yields the id and the pitch of each recording that has one, solos included."""
+    """This function yields the id and the pitch of each recording that has one, solos included."""
     for entry in entries:
         if "pitch" not in entry.units or not store.record(entry.units["pitch"]):
             continue

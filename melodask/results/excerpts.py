@@ -1,4 +1,4 @@
-"""Stretches of a run's recordings, to see and to hear."""
+"""This module cuts stretches out of a run's recordings, to see and to hear."""
 
 from __future__ import annotations
 
@@ -29,19 +29,27 @@ _STEADY_CENTS, _LEAST_SHARE = 10, 0.015  # from one sample to the next; and of s
 
 
 class Span(NamedTuple):
+    """A span is a stretch of one recording."""
+
     recording: str
     start: float  # seconds
     end: float
 
 
 def spans_in(stretches: Any) -> list[Span]:
-    """From a table or its rows, from tuples of recording, start and end, or from one of those."""
+    """This function returns the spans in whatever a user gives as stretches.
+
+    That is a table, its rows, tuples of recording, start and end, or a single row or tuple.
+    """
     if isinstance(stretches, pandas.DataFrame):
         stretches = stretches.to_dict("records")
-    elif not isinstance(stretches, Iterable) or _is_one(stretches):
+    elif not isinstance(stretches, Iterable) or _is_single_stretch(stretches):
         stretches = [stretches]
     try:
-        spans = [Span(str(name), float(a), float(b)) for name, a, b in map(_fields, stretches)]
+        spans = [
+            Span(str(name), float(start), float(end))
+            for name, start, end in map(_fields, stretches)
+        ]
     except (AttributeError, KeyError, TypeError, ValueError):
         raise SettingsError("a stretch needs a recording, a start and an end") from None
     if not spans:
@@ -49,7 +57,7 @@ def spans_in(stretches: Any) -> list[Span]:
     return spans
 
 
-def _is_one(stretch: Any) -> bool:
+def _is_single_stretch(stretch: Any) -> bool:
     if isinstance(stretch, Mapping | pandas.Series) or hasattr(stretch, "recording"):
         return True
     return isinstance(stretch, Sequence) and bool(stretch) and isinstance(stretch[0], str)
@@ -63,44 +71,54 @@ def _fields(stretch: Any) -> Iterable[Any]:
 
 
 class Excerpts:
-    """It keeps only the latest contours, since a large collection's would fill the memory."""
+    """This class makes charts and sound from the stretches of a run.
+
+    It keeps only the latest contours, since a large collection's would fill the memory.
+    """
 
     def __init__(self, reader: RunReader) -> None:
         self.reader = reader
         self.contour = functools.lru_cache(_KEPT_CONTOURS)(reader.read_contour)
         self.scale = functools.cache(self._scale)
-        self._unheard: set[str] = set()
+        self._unreadable_audio: set[str] = set()
 
     def checked(self, span: Span) -> Span:
+        """This method returns a span with the run's id, and refuses one outside or too long."""
         name = self.reader.recording(span.recording)
         check_span(name, span.start, span.end, self.reader.duration(name))
         if span.end - span.start > LONGEST_SECONDS:
             raise InputError(f"{name}: choose up to {LONGEST_SECONDS} s of it")
         return span._replace(recording=name)
 
-    def chart(self, spans: Sequence[Span], spelt: str = "", *, aligned: bool = False) -> Chart:
-        """Its grid names the svaras of the first one's recording, and those that are `spelt`."""
+    def chart(self, spans: Sequence[Span], svaras: str = "", *, aligned: bool = False) -> Chart:
+        """This method returns a chart of the spans' contours.
+
+        Its grid names the svaras of the first span's recording, and those in `svaras`.
+        """
         spans = list(map(self.checked, spans))
         contours, tradition = list(map(self._cents, spans)), self.reader.settings.tradition
-        named = [svara_names(tradition).index(name.rstrip("'.")) for name in spelt.split()]
+        named = [svara_names(tradition).index(name.rstrip("'.")) for name in svaras.split()]
         scale = [*self.scale(spans[0].recording), *named]
         return make_chart(contours, scale, tradition, aligned=aligned)
 
     def has_audio(self, recording: str) -> bool:
+        """This method tells whether a recording has an audio file that has not failed to read."""
         audio = self.reader.entries[recording].audio
-        return audio is not None and recording not in self._unheard and Path(audio).is_file()
+        return (
+            audio is not None and recording not in self._unreadable_audio and Path(audio).is_file()
+        )
 
     def sound(self, span: Span, *, synthesise: bool = False) -> Samples:
-        """The recording's audio where it can be read, or else its contour over a drone."""
+        """This method returns a span's audio if it is readable, or its contour over a drone."""
         span = self.checked(span)
         name, entry = span.recording, self.reader.entries[span.recording]
         if entry.audio and not synthesise:
             try:
                 return fade_edges(read_excerpt(Path(entry.audio), span.start, span.end))
             except InputError as error:
-                if name not in self._unheard:
+                if name not in self._unreadable_audio:
                     _log.warning("%s, so the pitch of %s is synthesised", error, name)
-                self._unheard.add(name)
+                self._unreadable_audio.add(name)
         facts = self.reader.candidates_facts(name)
         tonic_hz = facts.get("tonic_hz", entry.tonic_hz) or NOMINAL_TONIC_HZ
         hertz = np.nan_to_num(tonic_hz * 2 ** (self._cents(span).astype(np.float64) / 1200))
@@ -108,15 +126,17 @@ class Excerpts:
 
     def _cents(self, span: Span) -> Cents:
         first, count = round(span.start * RATE_HZ), round((span.end - span.start) * RATE_HZ) or 1
-        own = self.contour(span.recording)[first : first + count]
-        return np.pad(own, (0, count - len(own)), constant_values=np.nan)
+        cents = self.contour(span.recording)[first : first + count]
+        return np.pad(cents, (0, count - len(cents)), constant_values=np.nan)
 
     def _scale(self, recording: str) -> list[int]:
-        """The semitones with a peak in its histogram, apart from those that it only slides over."""
+        """This method returns the semitones with a peak in the recording's histogram.
+
+        It leaves out those that the melody only slides over.
+        """
         cents = self.contour(recording)
-        steps = (
-            np.rint(cents[1:][np.abs(np.diff(cents)) < _STEADY_CENTS] / 100).astype(np.int64) % 12
-        )
-        is_sung = np.bincount(steps, minlength=12) > _LEAST_SHARE * len(steps)
+        steady_cents = cents[1:][np.abs(np.diff(cents)) < _STEADY_CENTS]
+        semitones = np.rint(steady_cents / 100).astype(np.int64) % 12
+        is_sung = np.bincount(semitones, minlength=12) > _LEAST_SHARE * len(semitones)
         peaks = {round(svara / 100) % 12 for svara in find_svaras(cents)}
-        return [step for step in sorted(peaks) if is_sung[step]]
+        return [semitone for semitone in sorted(peaks) if is_sung[semitone]]

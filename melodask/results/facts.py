@@ -12,7 +12,7 @@ from melodask.store.units import Record
 
 
 class RecordingFacts(NamedTuple):
-    """A fact is None, or empty, while its stage is unfinished."""
+    """These are a recording's facts. Each is None, or empty, while its stage is unfinished."""
 
     duration: float | None  # in seconds
     tonic_hz: float | None  # as given, until the candidates are finished
@@ -22,14 +22,14 @@ class RecordingFacts(NamedTuple):
 
 
 def pitch_facts(record: Record) -> PitchFacts | AudioUnitFacts:
-    """This returns the facts of a unit of the pitch stage, which is of either kind."""
+    """This function returns the facts of a unit of the pitch stage, which is of either kind."""
     return record.facts_as(AUDIO) if kind_of(record.unit) == AUDIO else record.facts_as(PITCH)
 
 
 def recording_facts(
     entry: RecordingEntry, record_of: Callable[[str], Record | None]
 ) -> RecordingFacts:
-    """This returns a recording's facts. `record_of` gives None for an unfinished unit."""
+    """This function returns a recording's facts. `record_of` gives None for an unfinished unit."""
     facts = RecordingFacts(None, entry.tonic_hz, "given" if entry.tonic_hz else None, None, [])
     if "pitch" in entry.units and (record := record_of(entry.units["pitch"])):
         pitch = pitch_facts(record)

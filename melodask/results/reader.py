@@ -33,7 +33,7 @@ _MOST_NAMED = 12
 
 
 def current_ledger(root: Path) -> Ledger:
-    """This returns a run's ledger, and warns if a later job is still to replace it."""
+    """This function returns a run's ledger, and warns if a later job is still to replace it."""
     ledger = read_ledger(root)
     if ledger is None:
         raise IncompleteRunError(
@@ -62,25 +62,30 @@ class RunReader:
 
     @classmethod
     def open(cls, root: Path, name: Path | None = None) -> Self:
-        """This opens the run in the folder `root`."""
+        """This method opens the run in the folder `root`."""
         check_is_run(root)
         root = root.resolve()
         return cls(UnitStore(root), current_ledger(root), name)
 
     @functools.cached_property
     def settings(self) -> Settings:
+        """This property gives the settings of the run's last job."""
         return stored_settings(self.ledger.settings)
 
     @property
     def pitch_settings(self) -> PitchSettings:
-        """Other audio is extracted as the run's was, unless this system lacks that extractor."""
+        """This property gives the settings for extracting other audio.
+
+        They are the run's, unless this system lacks that extractor.
+        """
         pitch = self.settings.pitch
         return pitch if EXTRACTORS[pitch.extractor].is_installed else PitchSettings()
 
     def require(self, *stages: str, purpose: str) -> None:
-        """This reads every byte of the stages, and raises `IncompleteRunError` unless all is well.
+        """This method raises `IncompleteRunError` unless the stages are finished and whole.
 
-        So no part of a bad table gets out. A run may also lack a stage by being older than it.
+        It reads every byte of them, so that no part of a bad table gets out. A run may also lack a
+        stage by being older than it.
         """
         ledger = self.ledger
         for stage in stages:
@@ -101,7 +106,7 @@ class RunReader:
                 )
 
     def require_contours(self) -> Self:
-        """This refuses a run with no contours, and warns once of each recording that failed."""
+        """This method refuses a run with no contours, and warns once of each failed recording."""
         if self.ledger.unplanned["seeds"]:
             raise IncompleteRunError(f"{self.name}: needs the candidates stage: run the job again")
         if not self._has_warned:
@@ -115,7 +120,7 @@ class RunReader:
 
     @property
     def groups_unit(self) -> str | None:
-        """This unit holds the phrase groups, if that stage was finished.
+        """This property names the unit of the phrase groups, if that stage was finished.
 
         Damage to it is an error when it is read.
         """
@@ -126,39 +131,47 @@ class RunReader:
         return units[-1] if is_finished else None
 
     def recording(self, name: str) -> str:
-        """This returns the id that a user means, as the run spells it."""
+        """This method returns the id that a user means, as the run spells it."""
         if name in self.entries:
             return name
         if any(entry.id == name for entry in self.ledger.recordings):
             raise InputError(f"the recording {name!r} failed: `melodask status` says why")
         # A CSV that we wrote has an apostrophe before an id that looks like a formula.
         wanted = fold_name(name.removeprefix("'"))
-        alike = [recording for recording in self.entries if fold_name(recording) == wanted]
-        if len(alike) == 1 and fold_name(name):
-            return alike[0]
+        same_when_folded = [
+            recording for recording in self.entries if fold_name(recording) == wanted
+        ]
+        if len(same_when_folded) == 1 and fold_name(name):
+            return same_when_folded[0]
         nearest = difflib.get_close_matches(name, self.entries, 1)
         hint = f": did you mean {nearest[0]!r}?" if nearest else ""
         raise InputError(f"unknown recording {name!r}{hint}")
 
     def duration(self, recording: str) -> float:
-        """This returns the recording's length in seconds."""
+        """This method returns the recording's length in seconds."""
         record = self.store.require(self.entries[recording].units["pitch"])
         return float(pitch_facts(record)["duration"])
 
     def candidates_facts(self, recording: str) -> CandidatesFacts:
-        """This returns the tonic and the solos with which the recording's contour was made."""
+        """This method returns the tonic and the solos with which a contour was made."""
         return self.store.facts(self.entries[recording].units["candidates"], CANDIDATES)
 
     def read_contour(self, recording: str) -> Cents:
-        """This reads the smooth contour afresh. `cache` keeps each one that it is asked for."""
+        """This method reads a smooth contour afresh. `cache` keeps those that it is asked for."""
         return stored_smooth(self.store, self.entries[recording].units["candidates"])
 
     def folded_metadata(self, recording: str, key: str) -> str:
-        """This returns a field such as the raga, without case or accents. It may be empty."""
+        """This method returns a field such as the raga, without case or accents.
+
+        The result is empty if the field is not known.
+        """
         return fold_name(self.entries[recording].metadata.get(key, ""))
 
     def spellings(self, key: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
-        """This returns the commonest spelling of each value of a field, in order of folded name."""
+        """This method returns the commonest spelling of each value of a field.
+
+        The keys are the folded values, in order.
+        """
         recordings = self.entries if recordings is None else recordings
         counts = Counter(self.entries[name].metadata.get(key, "").strip() for name in recordings)
         rarest_first = (value for value, _ in reversed(counts.most_common()))
@@ -166,12 +179,14 @@ class RunReader:
         return dict(sorted(commonest.items()))
 
     def ragas(self, purpose: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
-        """This returns the `spellings` of the ragas, and refuses fewer than two."""
+        """This method returns the `spellings` of the ragas, and refuses fewer than two."""
         ragas = self.spellings("raga", recordings)
         if len(ragas) < 2:
-            has = f"only the raga {next(iter(ragas.values()))!r}" if ragas else "no raga labels"
+            description = (
+                f"only the raga {next(iter(ragas.values()))!r}" if ragas else "no raga labels"
+            )
             raise InputError(
-                f"{self.name}: has {has}, and needs two ragas for {purpose}: "
+                f"{self.name}: has {description}, and needs two ragas for {purpose}: "
                 "fill in the manifest's column `raga`, and `melodask run` it again"
             )
         return ragas
@@ -179,7 +194,7 @@ class RunReader:
     def select(
         self, recordings: Iterable[str] = (), ragas: Iterable[str] = (), artists: Iterable[str] = ()
     ) -> list[str]:
-        """This returns the recordings that pass every limit that is given."""
+        """This method returns the recordings that pass every limit that is given."""
         named = {self.recording(name) for name in _as_list(recordings)}
         selected = [name for name in self.entries if name in named or not named]
         for key, values in (("raga", _as_list(ragas)), ("artist", _as_list(artists))):
@@ -197,7 +212,7 @@ class RunReader:
 
 
 def check_span(name: str, start: float, end: float, duration: float) -> None:
-    """This refuses a stretch, in seconds, that is empty or lies outside its recording."""
+    """This function refuses a stretch, in seconds, that is empty or lies outside its recording."""
     if not start < end:
         raise InputError(f"{name}: {start:g} to {end:g} s does not end after it starts")
     if start < 0 or start >= duration or end > duration + _SLACK_SECONDS:

@@ -13,11 +13,11 @@ Semitones = NDArray[np.int64]  # above the tonic, one for each svara of a phrase
 
 
 def spelling_columns(spellings: Sequence[Semitones]) -> Table:
-    """This returns the columns `notes` and `semitones`."""
+    """This function returns the columns `notes` and `semitones`."""
     notes = np.array(list(map(len, spellings)), np.int64)
     return {"notes": notes, "semitones": np.concatenate([notes[:0], *spellings])}
 
 
 def stored_spellings(rows: Table) -> list[Semitones]:
-    """This returns each spelling in a unit of cuts or of groups."""
+    """This function returns each spelling in a unit of cuts or of groups."""
     return np.split(rows["semitones"], np.cumsum(rows["notes"]))[:-1]

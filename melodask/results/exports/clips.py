@@ -1,4 +1,4 @@
-"""Cut a clip of sound for each row of a table."""
+"""This module cuts a clip of sound for each row of a table."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ _LONGEST_ID_BYTES = 100
 
 
 def export_clips(table: Parts, reader: RunReader, to: Destination, format: str) -> None:
-    """A file for each row, and the table itself as `clips.csv`, with a column that names them."""
+    """This function writes a file for each row, and the table itself as `clips.csv`.
+
+    That table gets a column that names the files.
+    """
     folder = Path(to) if isinstance(to, str | os.PathLike) else None
     if folder is None or folder.suffix.lower()[1:] in CLIP_FORMATS or folder.is_file():
         raise SettingsError("each row becomes a clip: name a folder for them with --to")
@@ -33,15 +36,15 @@ def export_clips(table: Parts, reader: RunReader, to: Destination, format: str) 
             )
     excerpts, rows, files = Excerpts(reader.require_contours()), whole.to_pylist(), {}
     stems = file_names(reader.entries, _LONGEST_ID_BYTES)
-    for place, row in sorted(enumerate(rows), key=lambda own: own[1]["recording"]):
+    for index, row in sorted(enumerate(rows), key=lambda numbered: numbered[1]["recording"]):
         recording, start = row["recording"], max(row["start"], 0)
         if recording in stems:
             end = min(row["end"], reader.duration(recording), start + LONGEST_SECONDS)
             if start < end:  # an annotation may be a point, or lie outside its recording
                 numbers = [f"{key}-{row[key]:04}" for key in _CLIP_NUMBERS if key in row]
-                files[place] = "_".join(
+                files[index] = "_".join(
                     [*numbers, stems[recording], f"{start:.3f}-{end:.3f}.{format}"]
                 )
-                Clip(excerpts.sound(Span(recording, start, end))).save(folder / files[place])
+                Clip(excerpts.sound(Span(recording, start, end))).save(folder / files[index])
     whole = whole.append_column("clip", pa.array(map(files.get, range(len(rows))), pa.string()))
     export_rows(Parts(whole.schema, iter([whole])), folder / "clips.csv", "csv")

@@ -21,19 +21,20 @@ _LONGEST_NAME_BYTES = 200
 
 
 def export_rows(table: Parts, to: Destination, format: str) -> None:
+    """This function writes a table as CSV or Parquet."""
     with _opened(to) as file:
         write_table(table.schema, table.parts, file, format)
 
 
 def is_folder(to: Destination) -> bool:
-    """A path names a folder if it is one, or if it has no suffix."""
+    """This function tells whether a destination is a folder, or a path with no suffix."""
     return _is_path(to) and (_path(to).is_dir() or not _path(to).suffix)
 
 
 def file_opener(
     ids: list[str], to: Destination, format: str, suffix: str
 ) -> Callable[[str], contextlib.AbstractContextManager[BinaryIO]]:
-    """The result opens a recording's file, in a format that holds only one recording."""
+    """This function returns an opener of each recording's file, for a format that holds one."""
     if is_folder(to):
         names = file_names(ids)
         return lambda recording: _opened(_path(to) / (names[recording] + suffix))
@@ -46,7 +47,10 @@ def file_opener(
 
 
 def file_names(ids: Iterable[str], most_bytes: int = _LONGEST_NAME_BYTES) -> dict[str, str]:
-    """An id is any text, and a file's name must be safe and distinct on any system."""
+    """This function gives each id a file name that is safe and distinct on any system.
+
+    An id may be any text.
+    """
     names: dict[str, str] = {}
     taken = set()
     for recording in ids:

@@ -20,7 +20,7 @@ from melodask.store.units import UnitStore
 
 
 def empty_labels(entries: Iterable[RecordingEntry], store: UnitStore) -> dict[str, Labels]:
-    """This returns labels with no stretches yet, by id, for the recordings that have not failed."""
+    """This function returns labels with no stretches, by id, for recordings that did not fail."""
     labels = {}
     for entry in entries:
         if duration := recording_facts(entry, store.record).duration:
@@ -31,7 +31,7 @@ def empty_labels(entries: Iterable[RecordingEntry], store: UnitStore) -> dict[st
 def export_labels(
     spec: TableSpec, table: Parts, recordings: dict[str, Labels], to: Destination, format: str
 ) -> None:
-    """This writes a file for each of the `recordings`, even one with no rows."""
+    """This function writes a file for each of the `recordings`, even one with no rows."""
     suffix, write = LABEL_FORMATS[format]
     open_file = file_opener(list(recordings), to, format, suffix)
     template = spec.label or ""

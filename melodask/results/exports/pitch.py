@@ -18,7 +18,10 @@ _log = logging.getLogger(__name__)
 def export_tracks(
     store: UnitStore, entries: Sequence[RecordingEntry], to: Destination, format: str
 ) -> bool:
-    """The result is false if nothing was written, because the tracks must go into one table."""
+    """This function writes each recording's pitch to a file, and returns whether it did so.
+
+    The result is false if nothing was written, because the tracks must go into one table.
+    """
     if format not in (*TRACK_FORMATS, "parquet"):
         raise SettingsError(f"pitch cannot be written as {format}: choose csv, svl or parquet")
     is_several = len(entries) > 1 and not is_folder(to)

@@ -20,8 +20,6 @@ from melodask.results.tables.reading import read_table
 from melodask.results.tables.registry import TABLES, table_named
 
 _ALIASES = {"praat": "textgrid", "elan": "eaf", "sv": "svl", "sonicvisualiser": "svl"}
-
-
 _BY_SUFFIX = {
     ".parquet": "parquet",
     ".pq": "parquet",
@@ -32,12 +30,10 @@ _BY_SUFFIX = {
 
 
 def choose_format(format: str | None, to: Destination) -> str:
+    """This function returns the format that is named, or else that of the suffix, or else CSV."""
     if format is None:
-        return (
-            _BY_SUFFIX.get(Path(to).suffix.lower(), "csv")
-            if isinstance(to, str | os.PathLike)
-            else "csv"
-        )
+        suffix = Path(to).suffix.lower() if isinstance(to, str | os.PathLike) else ""
+        return _BY_SUFFIX.get(suffix, "csv")
     plain = re.sub(r"[ _-]", "", format.lower())
     chosen, known = _ALIASES.get(plain, plain), (*FORMATS, *LABEL_FORMATS, *CLIP_FORMATS)
     if chosen not in known:
@@ -45,7 +41,8 @@ def choose_format(format: str | None, to: Destination) -> str:
     return chosen
 
 
-def selected(table: Parts, recording: str | None, top: int | None) -> Parts:
+def select_rows(table: Parts, recording: str | None, top: int | None) -> Parts:
+    """This function keeps the rows of one `recording` and of the ranks up to `top`, if given."""
     keep = pyarrow.compute.scalar(True)
     if recording is not None:
         if "recording" not in table.schema.names:
@@ -71,12 +68,12 @@ def export_table(
     recording: str | None,
     top: int | None,
 ) -> None:
-    """This writes a table, or its rows of one `recording` and of the ranks up to `top`."""
+    """This function writes a table, or its rows of one `recording` and of the ranks up to `top`."""
     format = choose_format(format, to)
     entries = [entry for entry in reader.ledger.recordings if recording in (None, entry.id)]
     if not entries:
         raise SettingsError(f"{reader.name}: has no recording {recording!r}")
-    spec, table = table_named(name), selected(read_table(reader, name), recording, top)
+    spec, table = table_named(name), select_rows(read_table(reader, name), recording, top)
     special_export = spec.special_export and pkgutil.resolve_name(spec.special_export)
     if special_export and special_export(reader.store, entries, to, format):
         return

@@ -1,4 +1,4 @@
-"""Read matches by their seeds' recording, from blocks that may cut the seeds in any way."""
+"""This module reads matches by their seeds' recording, however the blocks divide the seeds."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from melodask.store.units import Table, UnitStore
 
 
 class BlockReader:
-    """Asked in order of recording, it reads each block once and holds few at a time."""
+    """This class reads each block once and holds few at a time, if asked in order of recording."""
 
     def __init__(self, store: UnitStore, blocks: Sequence[BlockEntry], *, refined: bool) -> None:
         self._store, self._refined = store, refined
@@ -23,18 +23,24 @@ class BlockReader:
         self._held: dict[str, Table] = {}
         for block in blocks:
             record = store.require(block.matches)
-            self.recordings = record.inputs_as(SEARCH_MERGE)[
-                "recordings"
-            ]  # the same in every block
+            # Every block searches the same recordings.
+            self.recordings = record.inputs_as(SEARCH_MERGE)["recordings"]
             for number in record.facts_as(SEARCH_MERGE)["seed_recordings"]:
                 self._blocks_of[self.recordings[number]].append((block, number))
                 self._last_use[block.matches] = number
 
     def matches_of(self, recording: str) -> Table | None:
-        """The matches of the seeds in one candidates unit; each seed's are together, by rank."""
+        """This method returns the matches of the seeds in one candidates unit, if it has any.
+
+        Each seed's matches are together, by rank.
+        """
         parts = []
         for block, number in self._blocks_of[recording]:
-            self._held = {k: own for k, own in self._held.items() if self._last_use[k] >= number}
+            self._held = {
+                merge: held_rows
+                for merge, held_rows in self._held.items()
+                if self._last_use[merge] >= number
+            }
             rows = self._held.pop(block.matches, None) or self._read(block)
             begin, end = np.searchsorted(rows["seed_recording"], [number, number + 1])
             parts.append({column: values[begin:end] for column, values in rows.items()})

@@ -11,7 +11,7 @@ from melodask.store.ledger import RecordingEntry
 
 
 def pitch(reader: RunReader) -> Parts:
-    """This has a row for each frame of each recording's pitch, in Hz, with 0 in silence."""
+    """This function gives a row for each frame of each recording's pitch: Hz, or 0 in silence."""
     parts = (
         {
             "recording": [recording] * len(track.seconds),
@@ -24,7 +24,7 @@ def pitch(reader: RunReader) -> Parts:
 
 
 def contours(reader: RunReader) -> Parts:
-    """This has a row for each sample of the contours that were mined."""
+    """This function gives a row for each sample of the contours that were mined."""
 
     def part(entry: RecordingEntry) -> PartColumns:
         contour = reader.store.read(entry.units["candidates"])

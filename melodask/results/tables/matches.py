@@ -50,12 +50,15 @@ _TYPES = {
 
 
 def matches(reader: RunReader) -> Parts:
-    """This has a row for each match of each seed, by seed and rank."""
+    """This function gives a row for each match of each seed, by seed and rank."""
     return MatchTable(reader, refined=is_refined(reader)).whole()
 
 
 def is_refined(reader: RunReader) -> bool:
-    """This is false after `--until search`. A refinement that stopped half-way is an error."""
+    """This function tells whether the matches are refined; after `--until search` they are not.
+
+    A refinement that stopped half-way is an error.
+    """
     ledger = reader.ledger
     if ledger.blocks and ledger.until == "search":
         if all(map(reader.store.is_intact, ledger.units["refine"])):
@@ -67,7 +70,7 @@ def is_refined(reader: RunReader) -> bool:
 
 
 class MatchTable:
-    """This numbers the seeds once, and can then give the matches of any of them quickly."""
+    """This class numbers the seeds once, and can then give the matches of any of them quickly."""
 
     def __init__(self, reader: RunReader, *, refined: bool) -> None:
         self._reader, self._refined = reader, refined
@@ -75,10 +78,11 @@ class MatchTable:
         self._seeds = list(numbered_seeds(reader))
 
     def whole(self) -> Parts:
+        """This method gives the rows of all seeds."""
         return parts_from(_TYPES, self._parts(self._seeds))
 
     def of_seeds(self, numbers: Iterable[int]) -> Parts:
-        """This gives the rows of these seeds, and reads only the blocks that have them."""
+        """This method gives the rows of these seeds, and reads only the blocks that have them."""
         wanted = np.array(list(numbers), np.int64)
         recordings = [
             RecordingSeeds(entry, first, positions)

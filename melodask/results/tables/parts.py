@@ -25,17 +25,18 @@ class Parts(NamedTuple):
     parts: Iterator[pa.Table]
 
     def to_pandas(self) -> pandas.DataFrame:
+        """This method joins all the parts into one DataFrame."""
         return pa.concat_tables([self.schema.empty_table(), *self.parts]).to_pandas()
 
 
 def parts_from(types: Mapping[str, pa.DataType], parts: Iterable[PartColumns]) -> Parts:
-    """This builds each part when it is asked for. A column that a part lacks is empty there."""
+    """This function builds each part when it is asked for, with nulls in a column that it lacks."""
     schema = pa.schema(types)
     return Parts(schema, (_as_table(columns, schema) for columns in parts))
 
 
 def parts_of(frame: pandas.DataFrame) -> Parts:
-    """This turns a DataFrame into a table of one part."""
+    """This function turns a DataFrame into a table of one part."""
     table = pa.Table.from_pandas(frame, preserve_index=False)
     types = (TEXT if pa.types.is_large_string(kind) else kind for kind in table.schema.types)
     table = table.cast(pa.schema(zip(table.schema.names, types, strict=True)))
@@ -43,7 +44,7 @@ def parts_of(frame: pandas.DataFrame) -> Parts:
 
 
 def to_seconds(samples: NDArray[np.int64], rate_hz: float) -> NDArray[np.float64]:
-    """This turns samples into the tables' times, which are to the millisecond."""
+    """This function turns samples into the tables' times, which are to the millisecond."""
     return np.round(samples / rate_hz, 3)
 
 

@@ -35,7 +35,7 @@ _GROUPS = {
 
 
 def phrases(reader: RunReader) -> Parts:
-    """This has a row for each occurrence of each group."""
+    """This function gives a row for each occurrence of each group."""
     parts = (
         {
             "group": rows["group"] + 1,
@@ -49,7 +49,7 @@ def phrases(reader: RunReader) -> Parts:
 
 
 def groups(reader: RunReader) -> Parts:
-    """This has a row for each group, with its spelling, its counts and its representative."""
+    """This function gives a row for each group, with its spelling, counts and representative."""
     names = {
         "recordings": list(reader.entries),
         "artists": [reader.folded_metadata(recording, "artist") for recording in reader.entries],
@@ -71,7 +71,7 @@ def groups(reader: RunReader) -> Parts:
 
 
 def _stored_groups(reader: RunReader) -> Iterator[Table]:
-    """This yields the stage's last unit, which a run with no recordings lacks."""
+    """This function yields the stage's last unit, which a run with no recordings lacks."""
     return map(reader.store.read, reader.ledger.units["phrases"][-1:])
 
 
@@ -82,7 +82,7 @@ def _stretches(reader: RunReader, rows: Table, selection: slice | NDArray[np.boo
 
 
 def _count_distinct(rows: Table, names: list[str]) -> NDArray[np.int64]:
-    """This counts the names that each group's recordings have, apart from an empty one."""
+    """This function counts the names that each group's recordings have, but not an empty one."""
     codes = np.unique(["", *names], return_inverse=True)[1][1:][rows["recording"]]
     pairs = np.unique((rows["group"] << 32 | codes)[codes > 0])
     return np.bincount(pairs >> 32, minlength=len(rows["score"]))

@@ -13,7 +13,7 @@ from melodask.results.tables.parts import NUMBER, TEXT, WHOLE, PartColumns, Part
 
 
 def pruning(reader: RunReader) -> Parts:
-    """This counts the pairs that left the cascade at each step, in the stages that are finished."""
+    """This function counts the pairs that left the cascade at each step of each finished stage."""
 
     def parts() -> Iterator[PartColumns]:
         for stage in ("seeds", "search"):

@@ -15,14 +15,14 @@ _MOST_NAMED = 5
 
 
 def read_table(reader: RunReader, name: str) -> Parts:
-    """This returns a table, or raises `IncompleteRunError` before any of it is built."""
+    """This function returns a table, or raises `IncompleteRunError` before any of it is built."""
     check_table(reader, name)
     parts: Parts = pkgutil.resolve_name(table_named(name).build)(reader)
     return parts
 
 
 def check_table(reader: RunReader, name: str) -> None:
-    """This checks the stages that a table needs, and warns of the recordings that it lacks."""
+    """This function checks the stages that a table needs, and warns of recordings that it lacks."""
     needs = table_named(name).needs
     reader.require(*needs, purpose=f"'{name}'")
     left_out = [

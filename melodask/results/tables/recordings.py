@@ -25,7 +25,7 @@ _FIRST_COLUMNS = {
 
 
 def recordings(reader: RunReader) -> Parts:
-    """This has a row for each recording, failed or not, with the user's metadata."""
+    """This function gives a row for each recording, failed or not, with the user's metadata."""
     ledger, entries = reader.ledger, reader.ledger.recordings
     errors = {failure.recording: failure.error for failure in ledger.failures}
     facts = [recording_facts(entry, reader.store.record) for entry in entries]

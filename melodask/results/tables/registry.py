@@ -66,7 +66,7 @@ TABLES = {table.name: table for table in _DECLARED}
 
 
 def table_named(name: str) -> TableSpec:
-    """This returns a table's declaration, or raises an error that lists the choices."""
+    """This function returns a table's declaration, or raises an error that lists the choices."""
     if name not in TABLES:
         raise SettingsError(f"unknown table '{name}': choose from {', '.join(TABLES)}")
     return TABLES[name]

@@ -36,7 +36,7 @@ class RecordingSeeds(NamedTuple):
 
 
 def numbered_seeds(reader: RunReader) -> Iterator[RecordingSeeds]:
-    """This yields the seeds of each recording that was mined."""
+    """This function yields the seeds of each recording that was mined."""
     number = 1
     for entry in reader.entries.values():
         positions = reader.store.facts(entry.units["seeds"], SEEDS)["positions"]
@@ -45,13 +45,13 @@ def numbered_seeds(reader: RunReader) -> Iterator[RecordingSeeds]:
 
 
 def distance_columns(distances: NDArray[np.float32], window_samples: int) -> PartColumns:
-    """This gives the distances, and each as the root mean square of a sample's difference."""
+    """This function gives the distances, and each as the RMS difference of a sample, in cents."""
     rms = np.sqrt(distances.astype(np.float64) / window_samples)
     return {"distance": distances, "rms_cents": np.round(rms, 2)}
 
 
 def seeds(reader: RunReader) -> Parts:
-    """This has two rows for each seed pair."""
+    """This function gives two rows for each seed pair."""
     rate_hz, window = reader.settings.contour.rate_hz, Geometry.of(reader.settings).window
 
     def parts() -> Iterator[PartColumns]:

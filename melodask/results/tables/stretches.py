@@ -14,7 +14,7 @@ _TEXTS = ("label", "tier", "file")
 
 
 def tani(reader: RunReader) -> Parts:
-    """This has a row for each percussion solo that was left out."""
+    """This function gives a row for each percussion solo that was left out."""
 
     def parts() -> Iterator[PartColumns]:
         for recording, entry in reader.entries.items():
@@ -28,15 +28,13 @@ def tani(reader: RunReader) -> Parts:
 
 
 def annotation_rows(reader: RunReader) -> Parts:
-    """This has a row for each stretch in the annotation files that came with the recordings."""
+    """This function gives a row for each stretch in the recordings' annotation files."""
 
     def parts() -> Iterator[PartColumns]:
         for entry in reader.ledger.recordings:
             if unit := entry.units.get("annotations"):
-                rows, texts = (
-                    reader.store.read(unit),
-                    reader.store.facts(unit, ANNOTATIONS)["texts"],
-                )
+                rows = reader.store.read(unit)
+                texts = reader.store.facts(unit, ANNOTATIONS)["texts"]
                 yield {
                     "recording": [entry.id] * len(rows["start"]),
                     **{time: np.round(rows[time], 3) for time in ("start", "end")},
