@@ -19,13 +19,14 @@ import melodask
 from benchmarks.support.marked_phrases import read_marked_phrases, run_collection
 from melodask.io.collection.source import parse_assignment
 from melodask.melody.smoothing import RATE_HZ
+from melodask.results.reader import RunReader
 
 NOTE_SAMPLES = 10  # a svara that is touched for 0.1 s is sung
 
 
 def coverage(run: melodask.Run) -> pandas.DataFrame:
     """The result says whether a candidate starts in each marked phrase, and if one lies in it."""
-    reader, rows = run._reader(), []
+    reader, rows = RunReader.open(run.path).require_contours(), []
     rate_hz, window = reader.settings.contour.rate_hz, reader.settings.window_samples
     for phrase in read_marked_phrases("hindustani"):
         columns = reader.store.read(reader.entries[phrase.recording].units["candidates"])
@@ -39,7 +40,7 @@ def coverage(run: melodask.Run) -> pandas.DataFrame:
 
 def seed_shapes(run: melodask.Run) -> pandas.DataFrame:
     """The result has each seed's seconds, range and semitones dwelt on, from the uncut contour."""
-    contours, rows = run._reader().cache, []
+    contours, rows = RunReader.open(run.path).require_contours().cache, []
     for seed in run.table("seeds").itertuples():
         frames = slice(round(seed.start * RATE_HZ), round(seed.end * RATE_HZ))
         cents = contours.contour(seed.recording)[frames]
@@ -51,7 +52,8 @@ def seed_shapes(run: melodask.Run) -> pandas.DataFrame:
 
 def plot(run: melodask.Run, path: str) -> None:
     """This function saves a figure with a row of seeds for each recording."""
-    contours, seeds = run._reader().cache, run.table("seeds").groupby("recording")
+    contours = RunReader.open(run.path).require_contours().cache
+    seeds = run.table("seeds").groupby("recording")
     figure = Figure(figsize=(16, 1.5 * len(seeds)), layout="constrained")
     grid = figure.subplots(len(seeds), 9)
     for row, (recording, recording_seeds) in zip(grid, seeds, strict=True):

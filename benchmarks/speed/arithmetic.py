@@ -1,4 +1,4 @@
-"""Put the DTW kernel beside the speed at which this core can do its arithmetic alone.
+"""This benchmark compares the DTW kernel with the speed of its arithmetic alone on this core.
 
     python -m benchmarks.speed.arithmetic
 
@@ -26,8 +26,8 @@ _CHAINS, _ROUNDS, _BATCHES, _TRIES = 6, 2_000_000, 5000, 30
 
 
 @numba.njit(forceinline=True)
-def _cell(own: Lanes, other: Lanes, fixed: Lanes) -> Lanes:
-    return plus_square(min_cost(min_cost(own, fixed), other), wrapped_gap(own, other))
+def _cell(cost: Lanes, neighbour: Lanes, fixed: Lanes) -> Lanes:
+    return plus_square(min_cost(min_cost(cost, fixed), neighbour), wrapped_gap(cost, neighbour))
 
 
 @numba.njit
@@ -48,29 +48,32 @@ def _batches(values: np.ndarray, span: int, shape: Shape, batch: Batch) -> None:
         dtw_batch(values, values, span, shape, batch)
 
 
-def _quickest(*works: Callable[[], None]) -> np.ndarray:
-    """In turns, so that a slow spell of the machine meets them all."""
+def _least_seconds(*works: Callable[[], None]) -> np.ndarray:
+    """This function returns each work's least seconds. Turns share out the slow spells."""
     return np.min([[timed(work)[0] for work in works] for _ in range(_TRIES)], axis=0)
 
 
 def compare(title: str, dtype: type, span: int, shape: Shape) -> None:
+    """This function prints the kernel's cells a second, as a share of the arithmetic's limit."""
     values = np.random.default_rng(0).uniform(0, 1000, (1, 4096)).astype(dtype)
     batch, lanes = make_batch(shape, dtype), 64 // values.itemsize
     batch.track_starts[:] = np.arange(len(batch.track_starts)) * 100
     gaps = np.arange(shape.window + span - 1)[:, None] - np.arange(shape.window)
     cells = np.count_nonzero((-shape.band <= gaps) & (gaps < shape.band + span))
-    alone, kernel = _quickest(
+    arithmetic_seconds, kernel_seconds = _least_seconds(
         lambda: _arithmetic_alone(np.zeros(8 * lanes, dtype)),
         lambda: _batches(values, span, shape, batch),
     )
-    limit, reached = _CHAINS * _ROUNDS * lanes / alone, _BATCHES * cells * lanes / kernel
+    limit = _CHAINS * _ROUNDS * lanes / arithmetic_seconds
+    reached = _BATCHES * cells * lanes / kernel_seconds
     print(
-        f"{title}: {kernel / _BATCHES / lanes * 1e9:.0f} ns each; {reached / 1e9:.1f} G cells a "
-        f"second, {reached / limit:.0%} of {limit / 1e9:.1f} G"
+        f"{title}: {kernel_seconds / _BATCHES / lanes * 1e9:.0f} ns each; "
+        f"{reached / 1e9:.1f} G cells a second, {reached / limit:.0%} of {limit / 1e9:.1f} G"
     )
 
 
 def main() -> None:
+    """This function measures the kernel on tubes and on windows, on one core."""
     prepare()
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     shape = kernel_shape(Geometry.of(Settings()))

@@ -1,8 +1,8 @@
-"""Put awkward settings and collections beside the defaults: the time of a pair, and memory.
+"""This benchmark compares awkward settings and collections with the defaults, in time and memory.
 
     python -m benchmarks.speed.cliffs [CASE ...]
 
-Each case is a whole job on two workers. Needs Linux and ../shared.
+Each case is a whole job on two workers. It needs Linux and ../shared.
 """
 
 from __future__ import annotations
@@ -28,32 +28,34 @@ _THREE_HOURS = 3 * 3600 * _RATE_HZ
 _AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 
 
-def _carnatic(folder: Path) -> Path:
+def _write_carnatic(folder: Path) -> Path:
     return real.write_manifest(real.manifest_rows("carnatic"), folder)
 
 
-def _copies(folder: Path) -> Path:
-    """Every tenth recording, ten times."""
+def _write_copies(folder: Path) -> Path:
+    """This function writes a collection with every tenth recording, ten times."""
     rows = real.manifest_rows("carnatic")[::10]
     copies = (rows.assign(id=rows["id"] + f"-{copy}") for copy in range(10))
     return real.write_manifest(pandas.concat(copies), folder)
 
 
-def _joined(count: int) -> np.ndarray:
+def _joined_cents(count: int) -> np.ndarray:
     rows = real.manifest_rows("carnatic")[:count].itertuples()
     return np.concatenate([real.read_cents(row.pitch, row.tonic_hz, _RATE_HZ) for row in rows])
 
 
-def _long(folder: Path) -> Path:
-    return real.write_cents([_joined(60)[:_THREE_HOURS]], _RATE_HZ, folder)
+def _write_long_recording(folder: Path) -> Path:
+    return real.write_cents([_joined_cents(60)[:_THREE_HOURS]], _RATE_HZ, folder)
 
 
-def _looped(folder: Path) -> Path:
-    return real.write_cents([np.resize(_joined(1), _THREE_HOURS)], _RATE_HZ, folder)
+def _write_looped_recording(folder: Path) -> Path:
+    return real.write_cents([np.resize(_joined_cents(1), _THREE_HOURS)], _RATE_HZ, folder)
 
 
 class Case(NamedTuple):
-    write: Callable[[Path], Path] = _carnatic
+    """A case is a collection to write, with the settings and environment variables of its job."""
+
+    write: Callable[[Path], Path] = _write_carnatic
     settings: dict[str, Any] | None = None
     variables: dict[str, str] | None = None
 
@@ -65,13 +67,14 @@ CASES = {
     "4-seconds": Case(settings={"candidates.window_seconds": 4}),
     "flat-kept": Case(settings={"candidates.drop_flat": False}),
     "2000-matches": Case(settings={"search.matches": 2000}),
-    "duplicates": Case(_copies),
-    "3-hours": Case(_long),
-    "3-hours-looped": Case(_looped),
+    "duplicates": Case(_write_copies),
+    "3-hours": Case(_write_long_recording),
+    "3-hours-looped": Case(_write_looped_recording),
 }
 
 
 def time_case(name: str, folder: Path) -> None:
+    """This function runs a case, and prints the time of a pair and the largest worker's memory."""
     case, out = CASES[name], folder / "run"
     with mock.patch.dict(os.environ, case.variables or {}):
         if case.variables:
@@ -89,6 +92,7 @@ def time_case(name: str, folder: Path) -> None:
 
 
 def main() -> None:
+    """This function times the cases that are named, or all of them."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("cases", nargs="*", default=CASES, help=", ".join(CASES))
     names = parser.parse_args().cases

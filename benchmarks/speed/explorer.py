@@ -1,8 +1,10 @@
-"""How long each view takes in Chromium, at the paper's size: `python -m benchmarks.speed.explorer [RUN]`
+"""This benchmark times each of the explorer's views in Chromium, at the paper's size.
 
-Without a run, it generates that of `benchmarks.speed.paper_shape`, with a real pitch track looped in each
-recording, and with random phrase groups. That needs Linux, 8 GB of disk and ../shared. A run of
-your own gets a sample for rating, if it has none.
+    python -m benchmarks.speed.explorer [RUN]
+
+Without a run, it generates that of `benchmarks.speed.paper_shape`, with a real pitch track looped
+in each recording, and with random phrase groups. That needs Linux, 8 GB of disk and ../shared. A
+run of your own gets a sample for rating, if it has none.
 """
 
 from __future__ import annotations
@@ -32,15 +34,17 @@ GROUPS, OCCURRENCES = 150_000, 600_000  # nearly twice what `carnatic` has for e
 
 
 def generate(folder: Path) -> Path:
-    manifest, out = (
-        generated.write_collection(folder / "music", generated.RECORDINGS),
-        folder / "run",
-    )
-    real = min((oracle.SHARED / "data/sancaras/pitch").iterdir())
-    paper_shape.generate(
-        manifest, out, 1, parse_pitch(real.read_bytes(), real, InputSettings()).track
-    )
+    """This function generates a run of the paper's shape, and returns its folder."""
+    manifest = generated.write_collection(folder / "music", generated.RECORDINGS)
+    out, pitch_file = folder / "run", min((oracle.SHARED / "data/sancaras/pitch").iterdir())
+    track = parse_pitch(pitch_file.read_bytes(), pitch_file, InputSettings()).track
+    paper_shape.generate(manifest, out, 1, track)
     command_cost("run", manifest, "--out", out, "--until=refine")
+    _add_random_groups(out)
+    return out
+
+
+def _add_random_groups(out: Path) -> None:
     rng, seconds = np.random.default_rng(0), melodask.open_run(out).table("recordings")["duration"]
     sizes = 1 / np.arange(1, GROUPS + 1)
     group = np.arange(GROUPS).repeat(
@@ -63,10 +67,10 @@ def generate(folder: Path) -> Path:
     ledger = read_ledger(out)
     ledger.units["phrases"], ledger.unplanned["phrases"] = [unit_name("phrases", {})], 0
     write_ledger(out, ledger)
-    return out
 
 
 def views(run: melodask.Run) -> dict[str, str]:
+    """This function returns the address of each view to time, by its title."""
     longest = run.table("recordings").nlargest(1, "duration").iloc[0]
     print(f"the longest recording lasts {longest['duration'] / 60:.0f} minutes")
     return {
@@ -84,19 +88,21 @@ def views(run: melodask.Run) -> dict[str, str]:
 
 
 def load(page: Page, url: str) -> None:
+    """This function opens a page, and waits until its time line is drawn, if it has one."""
     assert page.goto(url).ok
     if page.query_selector("#timeline"):
         page.wait_for_function("() => document.getElementById('whole').width > 300")
 
 
 def measure(folder: Path) -> None:
+    """This function prints the time of each view and of two searches, and the peak memory."""
     run = melodask.open_run(folder)
     if run.table("ratings").empty:
         print(f"drawing a sample: {timed(run.draw_sample)[0]:.1f} s")
-    paths, first = views(run), run.table("groups").iloc[0]
+    paths, best_group = views(run), run.table("groups").iloc[0]
     with contextlib.ExitStack() as stack:
-        starting, base = timed(lambda: stack.enter_context(serving(folder, 0)).rstrip("/"))
-        print(f"starting: {starting:.1f} s")
+        start_seconds, base = timed(lambda: stack.enter_context(serving(folder, 0)).rstrip("/"))
+        print(f"starting: {start_seconds:.1f} s")
         chromium = stack.enter_context(sync_playwright()).chromium
         page = chromium.launch(executable_path=shutil.which("chromium")).new_page()
         baseline, _ = timed(lambda: load(page, f"{base}/static/icon.svg"))
@@ -106,9 +112,9 @@ def measure(folder: Path) -> None:
             print(f"{name}: {seconds:.2f} s, {seconds / baseline:.0f} times that", flush=True)
         for turn, name in enumerate(("the first search", "the next search")):
             span = {
-                "id": first["recording"],
-                "start": first["start"] + turn,
-                "end": first["start"] + turn + 3,
+                "id": best_group["recording"],
+                "start": best_group["start"] + turn,
+                "end": best_group["start"] + turn + 3,
             }
             url = base + address("/recording/found", **span)
             seconds, reply = timed(lambda url=url: page.request.get(url, timeout=0))
@@ -118,6 +124,7 @@ def measure(folder: Path) -> None:
 
 
 def main() -> None:
+    """This function measures the run that is named, or a generated one."""
     prepare()
     with tempfile.TemporaryDirectory() as folder:
         measure(Path(sys.argv[1]) if sys.argv[1:] else generate(Path(folder)))

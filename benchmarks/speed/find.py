@@ -1,6 +1,8 @@
-"""The time of a 3 s query over all the Indian recordings, beside a plain subsequence DTW in Numba.
+"""This benchmark times a 3 s query over all the Indian recordings.
 
-python -m benchmarks.speed.find
+    python -m benchmarks.speed.find
+
+The baseline is a plain subsequence DTW in Numba.
 """
 
 from __future__ import annotations
@@ -17,13 +19,14 @@ import numpy as np
 import melodask
 from benchmarks.support.real import join_indian
 from melodask.melody.smoothing import RATE_HZ
+from melodask.results.reader import RunReader
 
 QUERIES, SECONDS, STEP = 12, 3, 4
 
 
 @numba.njit
-def textbook(query: np.ndarray, track: np.ndarray) -> float:
-    """The least cost alone: no starts, and no ranking."""
+def textbook_dtw(query: np.ndarray, track: np.ndarray) -> float:
+    """This function returns the least cost of a subsequence DTW, with no starts or ranking."""
     column, best = np.full(len(query), np.inf), np.inf
     for value in track:
         corner = above = 0.0
@@ -35,24 +38,27 @@ def textbook(query: np.ndarray, track: np.ndarray) -> float:
 
 
 def timed(work: Callable[..., object], *arguments: object, **options: object) -> float:
+    """This function returns the seconds that a call takes."""
     start = time.perf_counter()
     work(*arguments, **options)
     return time.perf_counter() - start
 
 
 def main(folder: Path) -> None:
+    """This function prints the times of each way to search, beside the baseline's."""
     run = melodask.run_job(join_indian(folder / "music"), folder / "run", until="candidates")
     recordings, rng, queries = run.table("recordings"), np.random.default_rng(0), []
-    library = melodask.open_run(run.path)._reader().cache
+    cache = RunReader.open(run.path).require_contours().cache
     while len(queries) < QUERIES:
         name = recordings["recording"][rng.integers(len(recordings))]
-        start = int(rng.integers(len(library.contour(name)) // RATE_HZ - SECONDS))
-        if not np.isnan(library.contour(name)[start * RATE_HZ :][: SECONDS * RATE_HZ]).any():
+        start = int(rng.integers(len(cache.contour(name)) // RATE_HZ - SECONDS))
+        if not np.isnan(cache.contour(name)[start * RATE_HZ :][: SECONDS * RATE_HZ]).any():
             queries.append(melodask.Query(name, start, start + SECONDS))
-    track = np.concatenate([library.contour(name)[::STEP] for name in recordings["recording"]])
+    track = np.concatenate([cache.contour(name)[::STEP] for name in recordings["recording"]])
     track = track[~np.isnan(track)]
-    plain = min(timed(textbook, track[: SECONDS * RATE_HZ // STEP], track) for _ in range(3))
-    print(f"{recordings['duration'].sum() / 3600:.1f} hours; textbook DTW at 25 Hz: {plain:.2f} s")
+    baseline = min(timed(textbook_dtw, track[: SECONDS * RATE_HZ // STEP], track) for _ in range(3))
+    hours = recordings["duration"].sum() / 3600
+    print(f"{hours:.1f} hours; textbook DTW at 25 Hz: {baseline:.2f} s")
     trials = {
         "carnatic": {},
         "hindustani": {"settings": {"tradition": "hindustani"}},
@@ -63,10 +69,10 @@ def main(folder: Path) -> None:
     for name, options in trials.items():
         first = timed(run.find, queries[0], **options)
         times = [timed(run.find, query, **options) for query in queries]
-        middle = statistics.median(times)
+        median = statistics.median(times)
         print(
-            f"{name}: first {first:.1f} s, then median {middle:.2f} s ({middle / plain:.2f} of the "
-            f"textbook's), most {max(times):.2f} s"
+            f"{name}: first {first:.1f} s, then median {median:.2f} s ({median / baseline:.2f} of "
+            f"the textbook's), most {max(times):.2f} s"
         )
 
 

@@ -1,9 +1,9 @@
-"""Mine a collection of the paper's size: all its seeds, and the matches of a sample of them.
+"""This benchmark mines a collection of the paper's size: all seeds, and the matches of a sample.
 
     python -m benchmarks.speed.full_size
 
 A tenth of the collection goes first, and the real Indian collections for comparison. Only the whole
-job's time is an extrapolation. Needs Linux, 4 GB of disk and ../shared.
+job's time is an extrapolation. It needs Linux, 4 GB of disk and ../shared.
 """
 
 from __future__ import annotations
@@ -37,8 +37,7 @@ _WORKERS = 2
 
 
 def search_a_sample(music: Path, out: Path, seeds: int, settings: dict[str, Any]) -> JobCost:
-    """The rest of the job, as if the collection had only so many of its seeds."""
-
+    """This function runs the rest of the job, as if the collection had only so many seeds."""
     collection_of = search_plan.collection_of
 
     def sample_of(plan: Plan) -> search_plan.Collection:
@@ -52,22 +51,24 @@ def search_a_sample(music: Path, out: Path, seeds: int, settings: dict[str, Any]
         return job_cost(music, out, _WORKERS, settings=settings)
 
 
-def mine(title: str, music: Path, out: Path, seeds: int, matches: int = 200) -> None:
+def time_stages(title: str, music: Path, out: Path, seeds: int, matches: int = 200) -> None:
+    """This function runs a job a stage at a time, and prints the cost of each."""
     reading = job_cost(music, out, _WORKERS, until="candidates")
     finding = job_cost(music, out, _WORKERS, until="seeds")
     run = melodask.open_run(out)
-    recordings, found = run.table("recordings"), len(run.table("seeds"))
+    recordings, seed_count = run.table("recordings"), len(run.table("seeds"))
     candidates, settings = int(recordings["candidates"].sum()), Settings()
     block = search_plan.seeds_per_block(settings)
-    shard = search_plan.candidates_per_shard(block, found, candidates, settings)  # the whole job's
-    chosen = {"search.matches": matches, "search.candidates_per_shard": round(shard)}
-    searching = search_a_sample(music, out, seeds, chosen)
+    # The sample gets shards of the size that the whole job would have.
+    shard = search_plan.candidates_per_shard(block, seed_count, candidates, settings)
+    search_settings = {"search.matches": matches, "search.candidates_per_shard": round(shard)}
+    searching = search_a_sample(music, out, seeds, search_settings)
     table = run.table("matches")
     searched = table["seed"].nunique()
     pairs = count_pairs(run, searched)
     print(
         f"{title}: {len(recordings)} recordings, {recordings['duration'].sum() / 3600:.1f} hours, "
-        f"{candidates} candidates, {found} seeds; {matches} matches for {searched} of them"
+        f"{candidates} candidates, {seed_count} seeds; {matches} matches for {searched} of them"
     )
     for stage, cost in (("reading", reading), ("seeds", finding), ("search", searching)):
         line = f"  {stage:<8} {cost.seconds:.0f} s; largest worker {cost.peak_megabytes:.0f} MB"
@@ -76,23 +77,25 @@ def mine(title: str, music: Path, out: Path, seeds: int, matches: int = 200) -> 
             line += f"; {pruning_shares(run, stage)}"
         print(line)
     print(f"  tasks    {side_shares(reading.tasks + finding.tasks + searching.tasks, out)}")
-    print(f"  matches  {_closeness(table, candidates)}")
-    if searched < found:
-        seconds = reading.seconds + finding.seconds + searching.seconds * found / searched
+    print(f"  matches  {_describe_distances(table, candidates)}")
+    if searched < seed_count:
+        seconds = reading.seconds + finding.seconds + searching.seconds * seed_count / searched
         print(f"  EXTRAPOLATED to all seeds: {seconds / 3600:.2f} hours on {_WORKERS} workers")
     print(flush=True)
 
 
-def _closeness(matches: pandas.DataFrame, candidates: int) -> str:
-    """Near-duplicates would show as small distances at the first ranks."""
+def _describe_distances(matches: pandas.DataFrame, candidates: int) -> str:
+    """This function describes some ranks' distances; near-duplicates make the first ones small."""
     cents = np.sqrt(matches["distance"] / Settings().window_samples)
     medians = cents.groupby(matches["rank"]).median()
-    like_the_paper = max(round(200 * candidates / generated.CANDIDATES), 1)
-    ranks = sorted({1, like_the_paper, len(medians)} & set(medians.index))
+    # This rank takes the same share of the candidates as the paper's 200 matches do.
+    scaled_last_rank = max(round(200 * candidates / generated.CANDIDATES), 1)
+    ranks = sorted({1, scaled_last_rank, len(medians)} & set(medians.index))
     return ", ".join(f"rank {rank}: {medians[rank]:.0f} cents" for rank in ranks) + " (median RMS)"
 
 
 def main() -> None:
+    """This function mines the real collections, a tenth of the large one, and all of that."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=4000, help="how many to search")
     seeds = parser.parse_args().seeds
@@ -100,11 +103,11 @@ def main() -> None:
     prepare()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        mine("real", real.join_indian(folder / "indian"), folder / "real", seeds, matches=6)
+        time_stages("real", real.join_indian(folder / "indian"), folder / "real", seeds, matches=6)
         whole = real.write_cents(varied.recordings(), varied.RATE_HZ, folder / "varied")
         tenth = real.write_manifest(pandas.read_csv(whole / "manifest.csv")[::10], folder / "part")
-        mine("a tenth", tenth, folder / "tenth", seeds)
-        mine("the whole", whole, folder / "whole", seeds)
+        time_stages("a tenth", tenth, folder / "tenth", seeds)
+        time_stages("the whole", whole, folder / "whole", seeds)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
-"""Add 1% more recordings to a finished run, and put its tasks' time beside that of the first job.
+"""This benchmark adds 1% more recordings to a finished run, and times the tasks that this takes.
 
     python -m benchmarks.speed.growth
 
-The number of recordings is rounded up. Needs ../shared, or manifests of pitch files. With none,
-it takes two real collections and a tenth of the one that benchmarks.speed.full_size builds.
+The baseline is the first job. The number of recordings is rounded up. It needs ../shared, or
+manifests of pitch files. With none, it takes two real collections and a tenth of the one that
+`benchmarks.speed.full_size` builds.
 """
 
 from __future__ import annotations
@@ -25,18 +26,17 @@ _ADDED_SHARE = 0.01
 
 
 def time_growth(manifest: Path, folder: Path) -> None:
+    """This function prints the cost of the added recordings, and checks against a fresh run."""
     rows = pandas.read_csv(manifest, dtype=str)
     rows["pitch"] = [str(manifest.absolute().parent / path) for path in rows["pitch"]]
     added = rows["id"].sample(math.ceil(_ADDED_SHARE * len(rows)), random_state=0)
     growing, out = folder / "growing.csv", folder / "growing"
     rows.drop(added.index).to_csv(growing, index=False)
-    before = task_seconds(growing, out)
+    first_tasks = task_seconds(growing, out)
     rows.to_csv(growing, index=False)
-    after = task_seconds(growing, out)
-    grown, fresh = (
-        melodask.open_run(out),
-        melodask.run_job(growing, folder / "new", until="refine", progress=False),
-    )
+    second_tasks = task_seconds(growing, out)
+    grown = melodask.open_run(out)
+    fresh = melodask.run_job(growing, folder / "new", until="refine", progress=False)
     sizes = grown.table("recordings").set_index("recording")["candidates"]
     print(
         f"{manifest.parent.name}: adding {len(added)} of {len(rows)} recordings, with "
@@ -44,13 +44,14 @@ def time_growth(manifest: Path, folder: Path) -> None:
         f"{grown.table('seeds')['recording'].isin(added).mean():.1%} of the seeds"
     )
     for title, stage in (("search", "search"), ("all tasks", "")):
-        first, then = of_stage(before, stage), of_stage(after, stage)
-        print(f"  {title:<10} {then:.1f} s after {first:.1f} s: {then / first:.1%}")
+        first, second = of_stage(first_tasks, stage), of_stage(second_tasks, stage)
+        print(f"  {title:<10} {second:.1f} s after {first:.1f} s: {second / first:.1%}")
     is_same = grown.table("matches").equals(fresh.table("matches"))
     print(f"  matches    {'equal' if is_same else 'DIFFER FROM'} those of a fresh run", flush=True)
 
 
 def default_manifests(folder: Path) -> list[Path]:
+    """This function returns two real collections, and a third that it writes in `folder`."""
     tenth = itertools.islice(varied.recordings(), 0, None, 10)
     collections = [oracle.SHARED / "data" / name for name in ("makam", "carnatic")]
     collections.append(real.write_cents(tenth, varied.RATE_HZ, folder / "a tenth"))
@@ -58,6 +59,7 @@ def default_manifests(folder: Path) -> list[Path]:
 
 
 def main() -> None:
+    """This function grows the collections that are named, or the default ones."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("manifests", type=Path, nargs="*")
     manifests = parser.parse_args().manifests

@@ -1,9 +1,10 @@
-"""Take a job of the paper's shape through its graphs, reduction, refinement, status and export.
+"""This benchmark times a job of the paper's shape, with generated results for its search.
 
     python -m benchmarks.speed.paper_shape
 
-Contours, seeds, limits and shard results are generated; the rest is the product's own work. It
-ends with a projection to many cores. Needs Linux, 8 GB of disk and ../shared.
+Contours, seeds, limits and shard results are generated. The graphs, reduction, refinement, status
+and export are the product's own work. It ends with a projection to many cores. It needs Linux, 8 GB
+of disk and ../shared.
 """
 
 from __future__ import annotations
@@ -36,13 +37,16 @@ from melodask.store.units import UnitStore
 
 
 def submit_graph(manifest: Path, store: UnitStore) -> list[Unit]:
-    """Time all that a new driver does until the scheduler holds its graph. No worker takes it."""
+    """This function times all that a new driver does until the scheduler holds its graph.
+
+    No worker takes the graph. The result is its units.
+    """
     with loopback_cluster(0) as cluster, Client(cluster, set_as_default=False) as client:
         started = time.perf_counter()
         request, job, _ = new_request(load_job(manifest, {}), store.root, None)
-        work, outcomes = start_from_source(request, job, store), UnitStates(store)
-        plan = make_plan(job, work.inputs, outcomes)
-        units = [unit for unit in plan.units if not outcomes.finished(unit.name)]
+        start, states = start_from_source(request, job, store), UnitStates(store)
+        plan = make_plan(job, start.inputs, states)
+        units = [unit for unit in plan.units if not states.finished(unit.name)]
         graphs = Graphs(client, store.root, 0)
         graphs.submit(units, ())
         tasks = cluster.scheduler.tasks
@@ -57,6 +61,7 @@ def submit_graph(manifest: Path, store: UnitStore) -> list[Unit]:
 def generate(
     manifest: Path, out: Path, times: float, melody: PitchTrack | None = None
 ) -> StoreCosts:
+    """This function generates a run up to its shards, and returns the costs of its store."""
     with writing(out) as store:
         generator = generated.Generator(store, times, melody)
         for _ in ("candidates", "seeds", "search"):
@@ -65,11 +70,12 @@ def generate(
 
 
 def _measure_store(store: UnitStore, units: list[Unit]) -> StoreCosts:
-    """From the first block, which is then taken out again."""
+    """This function times the first block's merge and refinement, and then removes them again."""
     names = store.names("candidates")
     reading, _ = timed(lambda: [len(store.read(name)) for name in names])
     size = statistics.mean(store.require(name).chunk_bytes for name in names)
-    merge, refine = (next(u for u in units if u.kind == k) for k in ("search_merge", "refine"))
+    merge = next(unit for unit in units if unit.kind == "search_merge")
+    refine = next(unit for unit in units if unit.kind == "refine")
     use_every_kernel()
     merging, _ = timed(lambda: run_unit(store.root, merge))
     refining, _ = timed(lambda: run_unit(store.root, refine))
@@ -80,6 +86,7 @@ def _measure_store(store: UnitStore, units: list[Unit]) -> StoreCosts:
 
 
 def finish(manifest: Path, out: Path) -> None:
+    """This function times the commands that finish the job, report on it and export its matches."""
     commands = {
         "reduction and refinement": (
             "run",
@@ -97,7 +104,7 @@ def finish(manifest: Path, out: Path) -> None:
         cost = command_cost(*arguments)
         print(f"{title}: {cost.seconds:.1f} s; largest process {cost.peak_megabytes:.0f} MB")
     run, paths = melodask.open_run(out), list(out.rglob("*"))
-    sizes, files = run.table("recordings")["candidates"], [p for p in paths if p.is_file()]
+    sizes, files = run.table("recordings")["candidates"], [path for path in paths if path.is_file()]
     matches = pyarrow.parquet.read_metadata(out.with_name("matches.parquet")).num_rows
     print(
         f"{len(sizes)} recordings, {sizes.sum()} candidates, {len(run.table('seeds'))} seeds, "
@@ -108,6 +115,7 @@ def finish(manifest: Path, out: Path) -> None:
 
 
 def main() -> None:
+    """This function times the generated job, and projects a real one onto many cores."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(
         "--times", type=float, default=1, help="the size, as a share of the paper's"
@@ -121,12 +129,12 @@ def main() -> None:
         folder, recordings = Path(name), round(generated.RECORDINGS * options.times)
         manifest = generated.write_collection(folder / "music", recordings)
         print("contours, seeds, limits and shard results are GENERATED")
-        stored = generate(manifest, folder / "run", options.times)
+        store_costs = generate(manifest, folder / "run", options.times)
         finish(manifest, folder / "run")
-        mining = measure_mining(options.real, folder / "real")
-    print(f"{mining}\n{stored}")
+        mining_costs = measure_mining(options.real, folder / "real")
+    print(f"{mining_costs}\n{store_costs}")
     for times in (1, 10):
-        project(times, [2, 64, 256, 1000], mining, stored)
+        project(times, [2, 64, 256, 1000], mining_costs, store_costs)
 
 
 if __name__ == "__main__":

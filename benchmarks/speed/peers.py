@@ -1,10 +1,11 @@
-"""Give one search to melodask, the reference, dtaidistance and tslearn, on one core.
+"""This benchmark gives one search to melodask, the reference, dtaidistance and tslearn.
 
     pip install -e ".[peers]"
     python -m benchmarks.speed.peers
 
-Each gets the final limits. The two libraries also get their windows ready-made, and are timed in
-each of their ways, with and without LB_Keogh in NumPy before them. Needs Linux and ../shared.
+Each gets one core and the final limits. The two libraries also get their windows ready-made, and
+are timed in each of their ways, with and without LB_Keogh in NumPy before them. It needs Linux and
+../shared.
 """
 
 from __future__ import annotations
@@ -41,7 +42,10 @@ Distances = Callable[[np.ndarray, np.ndarray, float], np.ndarray]  # query, wind
 
 
 def dtaidistance_matrix(query: np.ndarray, windows: np.ndarray, limit: float) -> np.ndarray:
-    """One call into C, which abandons at the limit. Its window counts the diagonal."""
+    """This function makes one call into dtaidistance's C, which abandons at the limit.
+
+    That library's window counts the diagonal.
+    """
     block = (0, 1), (1, len(windows) + 1)
     options = {"window": _BAND + 1, "max_dist": math.sqrt(limit), "parallel": False}
     series = np.vstack([query, windows])
@@ -49,39 +53,44 @@ def dtaidistance_matrix(query: np.ndarray, windows: np.ndarray, limit: float) ->
 
 
 def dtaidistance_search(query: np.ndarray, windows: np.ndarray, limit: float) -> np.ndarray:
-    """Its own search, with its own LB_Keogh."""
+    """This function uses dtaidistance's own search, with its own LB_Keogh."""
     options = {"window": _BAND + 1, "use_c": True}
-    found = subsequence_search(query, windows, options, max_dist=math.sqrt(limit))
+    library_search = subsequence_search(query, windows, options, max_dist=math.sqrt(limit))
     distances = np.full(len(windows), np.inf)
-    for distance, row in found.align(k=len(windows)):
+    for distance, row in library_search.align(k=len(windows)):
         distances[row] = distance**2
     return distances
 
 
 def tslearn_matrix(query: np.ndarray, windows: np.ndarray, limit: float) -> np.ndarray:
+    """This function returns tslearn's distances. That library takes no limit."""
     return cdist_dtw(query[None], windows, "sakoe_chiba", sakoe_chiba_radius=_BAND)[0] ** 2
 
 
-class Library:
-    """A search around a library's distances."""
+class LibrarySearch:
+    """This class builds a search around another library's distances."""
 
     def __init__(self, melodies: list[CandidateContour]) -> None:
-        own = [versions(melody, _GEOMETRY) for melody in melodies]
-        self._windows = np.concatenate(own).transpose(1, 0, 2).astype(float, order="C")
+        by_recording = [versions(melody, _GEOMETRY) for melody in melodies]
+        self._windows = np.concatenate(by_recording).transpose(1, 0, 2).astype(float, order="C")
         self._envelopes = [_envelope(windows) for windows in self._windows]
-        self._places = [(k, start) for k, one in enumerate(melodies) for start in one.starts]
+        self._places = [
+            (number, start) for number, melody in enumerate(melodies) for start in melody.starts
+        ]
 
     def matches(
         self, distances: Distances, filtered: bool, seeds: Seeds, limits: list[float], count: int
     ) -> list[list[oracle.Entry]]:
+        """This method returns each seed's matches. If `filtered`, LB_Keogh goes first."""
         lists = []
-        for query, recording, position, limit in zip(*seeds, limits, strict=True):
+        for seed_versions, recording, position, limit in zip(*seeds, limits, strict=True):
             least = np.full(len(self._places), np.inf)
-            for ours, theirs in _GEOMETRY.pairings:
-                one, windows = query[ours].astype(float), self._windows[theirs]
-                rows = self._past_keogh(one, theirs, limit) if filtered else slice(None)
+            for seed_scaling, match_scaling in _GEOMETRY.pairings:
+                query = seed_versions[seed_scaling].astype(float)
+                windows = self._windows[match_scaling]
+                rows = self._past_keogh(query, match_scaling, limit) if filtered else slice(None)
                 if len(windows[rows]):
-                    least[rows] = np.minimum(least[rows], distances(one, windows[rows], limit))
+                    least[rows] = np.minimum(least[rows], distances(query, windows[rows], limit))
             hits = [(least[row], *self._places[row]) for row in np.flatnonzero(least <= limit)]
             lists.append(oracle.reference()._disjoint(hits, (recording, position), count))
         return lists
@@ -104,40 +113,45 @@ def _keogh(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarr
     return np.einsum("ij,ij->i", gaps, gaps)
 
 
-def our_matches(
+def melodask_matches(
     melodies: list[CandidateContour], seeds: Seeds, limits: list[float], count: int
 ) -> list[list[oracle.Entry]]:
+    """This function returns each seed's matches by melodask's search, in the reference's form."""
     hits = search(seeds, np.float32(limits), enumerate(melodies), SearchRules(_GEOMETRY, count))
     hits = hits.take(best_rows(hits, count))
-    lists = (hits.take(hits.seed == seed) for seed in range(len(limits)))
-    return [list(zip(h.distance.tolist(), h.recording, h.position, strict=True)) for h in lists]
+    by_seed = (hits.take(hits.seed == seed) for seed in range(len(limits)))
+    return [
+        list(zip(rows.distance.tolist(), rows.recording, rows.position, strict=True))
+        for rows in by_seed
+    ]
 
 
 def compare(music: Path, out: Path, seed_count: int) -> None:
+    """This function prints each search's time for a pair, and how well its matches agree."""
     table = melodask.run_job(music, out, until="seeds", progress=False).table("seeds")
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    by_id, table = (
-        oracle.reference().read_collection(music),
-        table.sample(seed_count, random_state=0),
-    )
+    by_id = oracle.reference().read_collection(music)
+    table = table.sample(seed_count, random_state=0)
     contours = list(by_id.values())
     melodies = [CandidateContour(contour.cents, contour.candidates) for contour in contours]
-    owners = np.array([list(by_id).index(name) for name in table["recording"]])
-    queries = list(zip(owners, oracle.positions(table, by_id), strict=True))
+    recordings = np.array([list(by_id).index(name) for name in table["recording"]])
+    queries = list(zip(recordings, oracle.positions(table, by_id), strict=True))
     windows = [
-        versions(CandidateContour(melodies[k].cents, np.array([at])), _GEOMETRY)
-        for k, at in queries
+        versions(CandidateContour(melodies[recording].cents, np.array([position])), _GEOMETRY)
+        for recording, position in queries
     ]
     seeds = Seeds(np.concatenate(windows), *np.array(queries).T)
     candidates = sum(len(melody.starts) for melody in melodies)
     count, pairs = round(candidates * _MATCHES_A_CANDIDATE), seed_count * candidates * 9
-    expected = our_matches(melodies, seeds, [math.inf] * seed_count, count)
-    limits = [oracle.final_limit(own, count) for own in expected]
+    expected = melodask_matches(melodies, seeds, [math.inf] * seed_count, count)
+    limits = [oracle.final_limit(entries, count) for entries in expected]
     oracle.reference().matches(contours, [], [])  # compiles its C, and makes its tracks
     tslearn_matrix(windows[0][0, 0], windows[0][0], 0)  # compiles
-    library = functools.partial(Library(melodies).matches, seeds=seeds, limits=limits, count=count)
+    library = functools.partial(
+        LibrarySearch(melodies).matches, seeds=seeds, limits=limits, count=count
+    )
     searches = {
-        "melodask": lambda: our_matches(melodies, seeds, limits, count),
+        "melodask": lambda: melodask_matches(melodies, seeds, limits, count),
         "reference": lambda: oracle.reference().matches(contours, queries, limits, count),
         "dtaidistance, matrix after LB_Keogh": lambda: library(dtaidistance_matrix, True),
         "dtaidistance, matrix": lambda: library(dtaidistance_matrix, False),
@@ -146,18 +160,20 @@ def compare(music: Path, out: Path, seed_count: int) -> None:
     }
     print(f"dtaidistance {version('dtaidistance')}, tslearn {version('tslearn')}")
     print(f"{seed_count} seeds, {candidates} candidates, {count} matches")
-    ours = 0.0
+    melodask_seconds = 0.0
     for name, run in searches.items():
-        seconds, found = timed(run)
-        ours, agreement = ours or seconds, oracle.compare(expected, found)
+        seconds, matches = timed(run)
+        melodask_seconds, agreement = melodask_seconds or seconds, oracle.compare(expected, matches)
         print(
-            f"{name:<36} {seconds / pairs * 1e9:7.1f} ns a pair, {seconds / ours:6.0f} times ours; "
+            f"{name:<36} {seconds / pairs * 1e9:7.1f} ns a pair, "
+            f"{seconds / melodask_seconds:6.0f} times ours; "
             f"agrees on {agreement.same} of {agreement.total}",
             flush=True,
         )
 
 
 def main() -> None:
+    """This function compares the searches on a sample of the Carnatic collection."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=64)
     parser.add_argument(

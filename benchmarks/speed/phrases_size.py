@@ -1,4 +1,6 @@
-"""The memory of the units that see a whole collection: `python -m benchmarks.speed.phrases_size RUN`
+"""This benchmark measures the memory of the units that see a whole collection.
+
+    python -m benchmarks.speed.phrases_size RUN
 
 The phrases and raga features of RUN, which needs `evaluate raga`, are copied with noise up to the
 paper's 1,764 recordings and 365 hours. One block of links is computed, and stands for all.
@@ -27,46 +29,58 @@ RAGAS = 100
 METHOD = {"method": {"settings": {}}}
 
 
-def _measured(root: Path, unit: Unit) -> tuple[float, float]:
+def _run_and_measure(root: Path, unit: Unit) -> tuple[float, float]:
+    """This function computes a unit, and returns its CPU seconds and the peak gigabytes."""
     started = time.process_time()
     run_unit(root, unit)
     return time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def measure(store: UnitStore, kind: str, **inputs: object) -> str:
+    """This function computes a unit in a new process, prints its cost, and returns its name."""
     unit = Unit(kind, METHOD | inputs, kind)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        seconds, gigabytes = process.submit(_measured, store.root, unit).result()
+        seconds, gigabytes = process.submit(_run_and_measure, store.root, unit).result()
     print(f"{kind}: {seconds:.0f} s, {gigabytes:.2f} GB", flush=True)
     return unit.name
 
 
-def put(store: UnitStore, kind: str, columns: dict, **inputs: object) -> str:
+def store_unit(store: UnitStore, kind: str, columns: dict, **inputs: object) -> str:
+    """This function stores columns as a unit, and returns its name."""
     store.write(kind, inputs, Result(columns, {}))
     return unit_name(kind, inputs)
 
 
 def copy_recordings(source: UnitStore, store: UnitStore) -> tuple[list[str], list[str], int]:
-    rng, real = np.random.default_rng(0), source.names("raga_features")
-    long = []
-    for name in real:
+    """This function stores noisy copies of the source's longest recordings.
+
+    It returns their units of cuts, their units of features, and the number of their families.
+    """
+    rng, feature_units = np.random.default_rng(0), source.names("raga_features")
+    longest = []
+    for name in feature_units:
         if cuts := source.require(name).inputs["cuts"]:
-            long.append((source.read(cuts)["end"].max(initial=0), name, cuts))
-    long.sort(reverse=True)  # the longest, as many as have the paper's mean length
-    means = np.cumsum([own[0] for own in long]) / np.arange(1, len(long) + 1) / 100
-    long = long[: max(int((means >= HOURS * 3600 / RECORDINGS).sum()), 1)]
+            longest.append((source.read(cuts)["end"].max(initial=0), name, cuts))
+    longest.sort(reverse=True)  # the longest, as many as have the paper's mean length
+    mean_seconds = (
+        np.cumsum([length for length, _, _ in longest]) / np.arange(1, len(longest) + 1) / 100
+    )
+    longest = longest[: max(int((mean_seconds >= HOURS * 3600 / RECORDINGS).sum()), 1)]
     cuts, features, families = [], [], 0
     for number in range(RECORDINGS):
-        _, described, cut = long[number % len(long)]
-        rows = source.read(cut)
+        _, features_unit, cuts_unit = longest[number % len(longest)]
+        rows = source.read(cuts_unit)
         rows["shape"] += np.rint(rng.normal(0, 40, len(rows["shape"]) // 4)).repeat(4)
         families += int(rows["family"].max()) + 1
-        cuts.append(put(store, "phrases_cuts", rows, of=number, companions=[]))
-        features.append(put(store, "raga_features", source.read(described), cuts=cuts[-1]))
+        cuts.append(store_unit(store, "phrases_cuts", rows, of=number, companions=[]))
+        features.append(
+            store_unit(store, "raga_features", source.read(features_unit), cuts=cuts[-1])
+        )
     return cuts, features, families
 
 
 def main() -> None:
+    """This function measures one block of links, the groups, and the raga trials."""
     with tempfile.TemporaryDirectory() as folder, writing(Path(folder)) as store:
         cuts, features, families = copy_recordings(UnitStore(Path(sys.argv[1])), store)
         blocks = HOURS * 3600 // SECONDS_IN_A_BLOCK
@@ -77,11 +91,14 @@ def main() -> None:
                 end: (rows[end] + block * (families // blocks)) % families
                 for end in ("first", "second")
             }
-            links.append(put(store, "phrases_links", rows | moved, block=block))
+            links.append(store_unit(store, "phrases_links", rows | moved, block=block))
         print(f"{families:,} families, {blocks} blocks, {blocks * len(rows['first']):,} links")
-        grouped = measure(store, "phrases", cuts=cuts, links=links)
-        ragas, folds = [k % RAGAS for k in range(RECORDINGS)], [list(range(RECORDINGS))] * 2
-        measure(store, "raga_trials", features=features, phrases=grouped, ragas=ragas, folds=folds)
+        groups_unit = measure(store, "phrases", cuts=cuts, links=links)
+        ragas = [number % RAGAS for number in range(RECORDINGS)]
+        folds = [list(range(RECORDINGS))] * 2
+        measure(
+            store, "raga_trials", features=features, phrases=groups_unit, ragas=ragas, folds=folds
+        )
 
 
 if __name__ == "__main__":

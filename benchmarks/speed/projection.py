@@ -1,4 +1,7 @@
-"""Project a large job's time: the real plan's units, with measured costs, laid out on cores."""
+"""This module projects a large job's time, by laying the real plan's units out on cores.
+
+The costs of the units come from measurements.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ _PAIRINGS = len(Geometry.of(_SETTINGS).pairings)
 
 
 class MiningCosts(NamedTuple):
-    """Seconds of a task for each pair that it is about, on real music."""
+    """These are the seconds of a task for each pair that it is about, on real music."""
 
     seeds: float
     limits: float
@@ -36,7 +39,7 @@ class MiningCosts(NamedTuple):
 
 
 class StoreCosts(NamedTuple):
-    """At the paper's shape."""
+    """These are the costs of reading, merging and refining, at the paper's shape."""
 
     read_seconds: float  # both for one recording's candidates
     read_bytes: float
@@ -45,6 +48,7 @@ class StoreCosts(NamedTuple):
 
 
 def measure_mining(manifest: Path, out: Path) -> MiningCosts:
+    """This function runs a real job, and returns its tasks' seconds for each pair."""
     seconds, run, store = task_seconds(manifest, out), melodask.open_run(out), UnitStore(out)
     sizes = run.table("recordings")["candidates"].astype(float)
     rounds = defaultdict(int)
@@ -60,20 +64,30 @@ def measure_mining(manifest: Path, out: Path) -> MiningCosts:
     )
 
 
-def project(times: int, core_counts: list[int], mining: MiningCosts, stored: StoreCosts) -> None:
+def project(
+    times: int, core_counts: list[int], mining: MiningCosts, store_costs: StoreCosts
+) -> None:
+    """This function prints the projected time of a job of `times` the paper's size."""
     counts = generated.recording_sizes(times)
-    sizes = {unit_name("candidates", {"number": k}): size for k, size in enumerate(counts)}
-    in_each = generated.spread(generated.SEEDS * times, len(sizes))
-    seeds = [(name, k) for name, count in zip(sizes, in_each, strict=True) for k in range(count)]
+    sizes = {
+        unit_name("candidates", {"number": number}): size for number, size in enumerate(counts)
+    }
+    seed_counts = generated.split_total(generated.SEEDS * times, len(sizes))
+    seeds = [
+        (name, start)
+        for name, count in zip(sizes, seed_counts, strict=True)
+        for start in range(count)
+    ]
     waiting = [seeds, seeds[:: round(1 / mining.short_share)]] if mining.short_share else [seeds]
     with tempfile.TemporaryDirectory() as empty:
         states = UnitStates(UnitStore(Path(empty)))
         planning, rounds = timed(
             lambda: [_round_units(sizes, states, *numbered) for numbered in enumerate(waiting)]
         )
-    costs = [_costs(units, sizes, mining, stored) for units in rounds]
-    core_seconds = sum(seconds for own in costs for seconds, _ in own.values())
-    read_bytes = sum(reads for own in costs for _, reads in own.values()) * stored.read_bytes
+    costs = [_costs(units, sizes, mining, store_costs) for units in rounds]
+    unit_costs = [cost for round_costs in costs for cost in round_costs.values()]
+    core_seconds = sum(seconds for seconds, _ in unit_costs)
+    read_bytes = sum(reads for _, reads in unit_costs) * store_costs.read_bytes
     graph = sum(len(zlib.compress(pickle.dumps(unit), 1)) for unit in rounds[0])
     finding = sum(size**2 / 2 for size in counts) * _PAIRINGS * mining.seeds
     longest = {
@@ -87,7 +101,10 @@ def project(times: int, core_counts: list[int], mining: MiningCosts, stored: Sto
         f"longest limits take {longest['search_limits']:.0f} s, shard {longest['search']:.0f} s"
     )
     for cores in core_counts:
-        wall = sum(_makespan(*one, cores) for one in zip(rounds, costs, strict=True))
+        wall = sum(
+            _makespan(units, round_costs, cores)
+            for units, round_costs in zip(rounds, costs, strict=True)
+        )
         print(
             f"  {cores:>5} cores: {wall / 60:.1f} min, {core_seconds / cores / wall:.0%} busy, "
             f"{read_bytes / wall / 1e6:.0f} MB/s",
@@ -98,6 +115,7 @@ def project(times: int, core_counts: list[int], mining: MiningCosts, stored: Sto
 def _round_units(
     sizes: dict[str, int], states: UnitStates, number: int, seeds: list[Seed]
 ) -> list[Unit]:
+    """This function plans one round of the search with its refinement, with no real job."""
     planner = SearchPlanner(sizes, _SETTINGS, states)
     planner.add_rounds(seeds, number)
     plan = Plan(SimpleNamespace(settings=_SETTINGS), None, states, planner.units)
@@ -107,9 +125,9 @@ def _round_units(
 
 
 def _costs(
-    units: list[Unit], sizes: dict[str, int], mining: MiningCosts, stored: StoreCosts
+    units: list[Unit], sizes: dict[str, int], mining: MiningCosts, store_costs: StoreCosts
 ) -> dict[str, tuple[float, int]]:
-    """Each unit's seconds, and the recordings that it reads."""
+    """This function returns each unit's seconds, and the number of recordings that it reads."""
     costs, seeds_of = {}, {}
     for unit in units:
         is_limits = unit.kind == "search_limits"
@@ -120,15 +138,15 @@ def _costs(
         seconds = {
             "search_limits": pairs * mining.limits,
             "search": pairs * mining.shard,
-            "search_merge": seeds * _SETTINGS.search.matches * stored.merge_seconds,
-            "refine": seeds * _SETTINGS.search.matches * stored.refine_seconds,
+            "search_merge": seeds * _SETTINGS.search.matches * store_costs.merge_seconds,
+            "refine": seeds * _SETTINGS.search.matches * store_costs.refine_seconds,
         }[unit.kind]
-        costs[unit.name] = seconds + len(read) * stored.read_seconds, len(read)
+        costs[unit.name] = seconds + len(read) * store_costs.read_seconds, len(read)
     return costs
 
 
 def _makespan(units: list[Unit], costs: dict[str, tuple[float, int]], cores: int) -> float:
-    """Kind by kind, each unit takes the core that is free first."""
+    """This function returns the wall time if, kind by kind, each unit takes the first free core."""
     order = list(dict.fromkeys(unit.kind for unit in units))
     free, ends = [0.0] * cores, {}
     for unit in sorted(units, key=lambda unit: order.index(unit.kind)):

@@ -1,8 +1,8 @@
-"""Time a whole job on one worker, on two, and on two threads of one.
+"""This benchmark times a whole job on one worker, on two, and on two threads of one.
 
     python -m benchmarks.speed.scaling
 
-Needs two idle cores and ../shared.
+It needs two idle cores and ../shared.
 """
 
 from __future__ import annotations
@@ -20,24 +20,28 @@ _TURNS = 3  # the machine's speed drifts, so each turn gives its own ratios
 
 
 def time_workers(manifest: Path, folder: Path) -> tuple[float, float, float]:
-    """Seconds on one worker, and the speed-ups of two workers and of two threads."""
-    one, two = (
+    """This function times the job in each of the three ways.
+
+    It returns the seconds on one worker, and the speed-ups of two workers and of two threads.
+    """
+    single, double = (
         command_cost(
             "run", manifest, "--out", folder / str(count), f"--workers={count}", "--until=refine"
         )
         for count in (1, 2)
     )
-    threaded, _ = timed(lambda: task_seconds(manifest, folder / "threads", 1, threads=2))
+    threaded_seconds, _ = timed(lambda: task_seconds(manifest, folder / "threads", 1, threads=2))
     print(
-        f"one worker {one.seconds:.1f} s ({one.cpu_seconds:.1f} s of CPU); "
-        f"two workers {two.seconds:.1f} s ({two.cpu_seconds:.1f} s of CPU, largest process "
-        f"{two.peak_megabytes:.0f} MB); two threads {threaded:.1f} s",
+        f"one worker {single.seconds:.1f} s ({single.cpu_seconds:.1f} s of CPU); "
+        f"two workers {double.seconds:.1f} s ({double.cpu_seconds:.1f} s of CPU, largest process "
+        f"{double.peak_megabytes:.0f} MB); two threads {threaded_seconds:.1f} s",
         flush=True,
     )
-    return one.seconds, one.seconds / two.seconds, one.seconds / threaded
+    return single.seconds, single.seconds / double.seconds, single.seconds / threaded_seconds
 
 
 def main() -> None:
+    """This function prints the medians of three turns."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     default = oracle.SHARED / "data/carnatic/manifest.csv"
     parser.add_argument("manifest", type=Path, nargs="?", default=default)
@@ -46,8 +50,11 @@ def main() -> None:
     prepare()
     with tempfile.TemporaryDirectory() as folder:
         turns = [time_workers(manifest, Path(folder) / str(turn)) for turn in range(_TURNS)]
-    one, two, threaded = map(statistics.median, zip(*turns, strict=True))
-    print(f"medians: {one:.1f} s; two workers {two:.2f} times as fast, two threads {threaded:.2f}")
+    seconds, workers_speedup, threads_speedup = map(statistics.median, zip(*turns, strict=True))
+    print(
+        f"medians: {seconds:.1f} s; two workers {workers_speedup:.2f} times as fast, "
+        f"two threads {threads_speedup:.2f}"
+    )
 
 
 if __name__ == "__main__":

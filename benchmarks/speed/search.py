@@ -1,10 +1,10 @@
-"""Time the seeds and search stages against the reference, on one core, and check the answers.
+"""This benchmark times the seeds and search stages against the reference, and checks the answers.
 
     python -m benchmarks.speed.search
 
-Ours is the wall time of the whole command with `--workers 1`, pinned to one core, with compiled
+Our time is the wall time of the whole command with `--workers 1`, pinned to one core, with compiled
 kernels cached: the median of three, each before a third of the reference's work. The reference runs
-on the same core, with its contours already in memory and our final limits for free. Needs Linux,
+on the same core, with its contours already in memory and our final limits for free. It needs Linux,
 a C compiler and ../shared.
 """
 
@@ -40,8 +40,8 @@ _ALL_CORES = os.sched_getaffinity(0)
 _ONE_CORE = {max(_ALL_CORES)}
 
 
-class Stage:
-    """One stage of a job, to be timed again and again."""
+class TimedStage:
+    """This class times one stage of a job again and again, each time from the same run."""
 
     def __init__(self, name: str, collection: Path, out: Path, *options: str) -> None:
         self._name, self._before, self._out = name, out.with_suffix(".before"), out
@@ -55,7 +55,10 @@ class Stage:
     def in_turns_with(
         self, reference: Callable[[list[Any]], list[Any]], work: list[Any]
     ) -> tuple[float, list[Any]]:
-        """The reference's seconds and answers. Turns share the machine's slow spells out."""
+        """This method returns the reference's seconds and answers, timing the stage in between.
+
+        Taking turns shares out the machine's slow spells.
+        """
         seconds, answers = 0.0, [None] * len(work)
         for turn in range(_TURNS):
             if turn:
@@ -66,6 +69,7 @@ class Stage:
 
     @property
     def seconds(self) -> float:
+        """This property gives the median of the stage's times."""
         return statistics.median(cost.seconds for cost in self.costs)
 
     def _time(self) -> None:
@@ -75,39 +79,60 @@ class Stage:
 
 
 def time_seeds(collection: Path, out: Path) -> None:
-    stage, contours = Stage("seeds", collection, out), _read_contours(collection)
+    """This function compares the seeds stage with the reference, in time and in answers."""
+    stage, contours = TimedStage("seeds", collection, out), _read_contours(collection)
     run, find = melodask.open_run(out), oracle.reference().seeds
-    ours, full = oracle.our_seeds(run.table("seeds"), contours), run.settings["seeds.pairs"]
-    work = list(zip(contours.values(), (oracle.final_limit(o, full) for o in ours), strict=True))
-    seconds, theirs = stage.in_turns_with(lambda part: [find(*one) for one in part], work)
-    _report(f"seeds, {collection.name}", stage, seconds, oracle.compare(ours, theirs), "measured")
+    run_seeds, wanted_pairs = (
+        oracle.our_seeds(run.table("seeds"), contours),
+        run.settings["seeds.pairs"],
+    )
+    limits = [oracle.final_limit(entries, wanted_pairs) for entries in run_seeds]
+    work = list(zip(contours.values(), limits, strict=True))
+    seconds, reference_seeds = stage.in_turns_with(
+        lambda part: [find(contour, limit) for contour, limit in part], work
+    )
+    _report(
+        f"seeds, {collection.name}",
+        stage,
+        seconds,
+        oracle.compare(run_seeds, reference_seeds),
+        "measured",
+    )
 
 
 def time_search(collection: Path, out: Path, every: int, matches: int) -> None:
-    stage = Stage("search", collection, out, f"--set=search.matches={matches}")
+    """This function compares the search stage with the reference, which gets every Nth seed."""
+    stage = TimedStage("search", collection, out, f"--set=search.matches={matches}")
     run, contours = melodask.open_run(out), _read_contours(collection)
-    seeds, everything = run.table("seeds"), list(contours.values())
-    queries, ours = oracle.our_matches(seeds[::every], run.table("matches"), contours)
-    work = list(zip(queries, (oracle.final_limit(one, matches) for one in ours), strict=True))
+    seeds, all_contours = run.table("seeds"), list(contours.values())
+    queries, run_matches = oracle.our_matches(seeds[::every], run.table("matches"), contours)
+    work = list(
+        zip(queries, (oracle.final_limit(entries, matches) for entries in run_matches), strict=True)
+    )
 
     def search(part: list[Any]) -> list[Any]:
-        asked, limits = [query for query, _ in part], [limit for _, limit in part]
-        return oracle.reference().matches(everything, asked, limits, matches)
+        part_queries, limits = [query for query, _ in part], [limit for _, limit in part]
+        return oracle.reference().matches(all_contours, part_queries, limits, matches)
 
     # Building the candidates' windows is paid once, however many seeds there are.
-    fixed, _ = timed(lambda: search([]))
-    seconds, theirs = stage.in_turns_with(search, work)
-    whole = fixed + (seconds - _TURNS * fixed) * len(seeds) / len(queries)
-    how = f"extrapolated from {len(queries)} of {len(seeds)} seeds" if every > 1 else "measured"
+    fixed_seconds, _ = timed(lambda: search([]))
+    seconds, reference_matches = stage.in_turns_with(search, work)
+    all_seeds_seconds = fixed_seconds + (seconds - _TURNS * fixed_seconds) * len(seeds) / len(
+        queries
+    )
+    basis = f"extrapolated from {len(queries)} of {len(seeds)} seeds" if every > 1 else "measured"
     title = f"search, {collection.name}, {matches} matches"
-    _report(title, stage, whole, oracle.compare(ours, theirs), how)
+    _report(title, stage, all_seeds_seconds, oracle.compare(run_matches, reference_matches), basis)
     pairs = count_pairs(run)["search"] / 1e9
-    print(f"  a pair     {stage.seconds / pairs:.2f} ns against {whole / pairs:.0f} ns")
+    print(f"  a pair     {stage.seconds / pairs:.2f} ns against {all_seeds_seconds / pairs:.0f} ns")
     print(f"  pruning    {pruning_shares(run, 'search')}", flush=True)
 
 
 def _read_contours(collection: Path) -> dict[str, Any]:
-    """With everything that the reference prepares once, so that none of it is timed."""
+    """This function returns the reference's contours, with all that it prepares only once.
+
+    So none of that is timed.
+    """
     reference = oracle.reference()
     contours = reference.read_collection(collection)
     for contour in contours.values():
@@ -117,14 +142,14 @@ def _read_contours(collection: Path) -> dict[str, Any]:
 
 
 def _report(
-    title: str, stage: Stage, reference: float, agreement: oracle.Agreement, how: str
+    title: str, stage: TimedStage, reference: float, agreement: oracle.Agreement, basis: str
 ) -> None:
     each = ", ".join(f"{cost.seconds:.1f}" for cost in stage.costs)
     peak = max(cost.peak_megabytes for cost in stage.costs)
     print(
         f"{title}: {reference / stage.seconds:.1f} times the reference\n"
         f"  melodask   {stage.seconds:.1f} s, of {each}; largest process {peak:.0f} MB\n"
-        f"  reference  {reference:.1f} s, {how}\n"
+        f"  reference  {reference:.1f} s, {basis}\n"
         f"  agreement  {agreement.same} of {agreement.total} ({agreement.share:.3%}); "
         f"distances within {agreement.worst_distance_error:.1e}",
         flush=True,
@@ -132,6 +157,7 @@ def _report(
 
 
 def main() -> None:
+    """This function times `--help`, the seeds stage, and a wide and a selective search."""
     data = oracle.SHARED / "data"
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=Path, default=data / "sancaras", metavar="FOLDER")
@@ -144,8 +170,8 @@ def main() -> None:
         sys.exit(f"skipped: {oracle.SHARED} holds no reference; set MELODASK_SHARED")
     logging.getLogger("melodask").setLevel(logging.ERROR)
     prepare()
-    helping = statistics.median(command_cost("--help").seconds for _ in range(5))
-    print(f"melodask --help: {helping:.2f} s")
+    help_seconds = statistics.median(command_cost("--help").seconds for _ in range(5))
+    print(f"melodask --help: {help_seconds:.2f} s")
     with tempfile.TemporaryDirectory() as folder:
         time_seeds(options.seeds, Path(folder, "seeds"))
         time_search(options.search, Path(folder, "search"), options.every, 200)

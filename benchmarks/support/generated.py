@@ -1,4 +1,4 @@
-"""A collection of the paper's shape, with generated results in place of the costly units.
+"""This module makes a collection of the paper's shape, with generated results for costly units.
 
 The arrays have the real sizes and mean nothing. Merges and refinements are left to the job.
 """
@@ -22,33 +22,46 @@ _SPREAD_OF_SIZES = 0.8  # of their logarithms, so that some recordings are split
 
 
 def write_collection(folder: Path, recordings: int) -> Path:
-    """The files only give each recording a digest."""
+    """This function writes a manifest, and tiny files that only give each recording a digest."""
     folder.mkdir(parents=True)
     for number in range(recordings):
         (folder / f"{number}.tsv").write_text(f"0\t{100 + number}\n1\t200\n")
-    rows = (f"{k:04},{k}.tsv,100,raga {k % 100},artist {k % 71}\n" for k in range(recordings))
+    rows = (
+        f"{number:04},{number}.tsv,100,raga {number % 100},artist {number % 71}\n"
+        for number in range(recordings)
+    )
     (folder / "manifest.csv").write_text("id,pitch,tonic_hz,raga,artist\n" + "".join(rows))
     return folder / "manifest.csv"
 
 
-def spread(total: int, count: int, *, deviation: float = 0) -> list[int]:
-    """So many whole numbers, with that sum."""
+def split_total(total: int, count: int, *, deviation: float = 0) -> list[int]:
+    """This function splits `total` at random into `count` whole numbers.
+
+    `deviation` is that of their logarithms.
+    """
     shares = np.cumsum(np.random.default_rng(0).lognormal(0, deviation, count))
     return np.diff(np.round(shares / shares[-1] * total), prepend=0).astype(int).tolist()
 
 
 def recording_sizes(times: float = 1) -> list[int]:
-    return spread(round(CANDIDATES * times), round(RECORDINGS * times), deviation=_SPREAD_OF_SIZES)
+    """This function returns each recording's candidates, at `times` the paper's size."""
+    return split_total(
+        round(CANDIDATES * times), round(RECORDINGS * times), deviation=_SPREAD_OF_SIZES
+    )
 
 
 class Generator:
+    """A generator stores made-up results for the units whose real work is costly.
+
+    With a `melody`, each recording's pitch is that track, looped to the recording's length.
+    """
+
     def __init__(self, store: UnitStore, times: float, melody: PitchTrack | None = None) -> None:
-        """With a `melody`, each recording's pitch is that, looped to its length."""
         self._store, self._random, self._melody = store, np.random.default_rng(0), melody
         self._settings = Settings()
         self._geometry = Geometry.of(self._settings)
         self._sizes = recording_sizes(times)
-        self._pairs = spread(round(SEEDS * times) // 2, len(self._sizes))
+        self._pairs = split_total(round(SEEDS * times) // 2, len(self._sizes))
         self._size_of: dict[str, int] = {}
         self._makers = {
             "pitch": self._pitch,
@@ -61,6 +74,7 @@ class Generator:
         }
 
     def write(self, units: list[Unit]) -> None:
+        """This method stores a result for each unit of a kind that it can generate."""
         for unit in units:
             if make := self._makers.get(unit.kind):
                 self._store.write(unit.kind, unit.inputs, make(unit))

@@ -1,4 +1,4 @@
-"""The collections with marked phrases, and which recordings settings may be chosen on."""
+"""This module reads the collections with marked phrases, and says which phrases are held out."""
 
 from __future__ import annotations
 
@@ -30,11 +30,13 @@ SPLIT = ("vanajaksha-ninne-kori", "157-janani")
 
 
 def is_chosen_on(phrase: Any) -> bool:
+    """This function tells whether settings may be chosen on a phrase. The others are held out."""
     is_even = zlib.crc32(phrase.label.encode()) % 2 == 0
     return phrase.recording in CHOSEN_ON or (phrase.recording in SPLIT and is_even)
 
 
 def scoring() -> ModuleType:
+    """This function imports the reference's scoring module from ../shared."""
     folder = str(oracle.SHARED.absolute() / "reference")
     if folder not in sys.path:
         sys.path.append(folder)
@@ -42,16 +44,19 @@ def scoring() -> ModuleType:
 
 
 def phrases_file(collection: str) -> Path:
+    """This function returns the path of a collection's marked phrases."""
     return oracle.SHARED.absolute() / "data" / collection / "phrases.csv"
 
 
 def read_marked_phrases(collection: str) -> list[Any]:
+    """This function returns a collection's marked phrases, as the scoring module reads them."""
     return scoring().read_phrases(phrases_file(collection))
 
 
 def run_collection(
     collection: str, folder: Path, until: str = "candidates", **settings: Any
 ) -> melodask.Run:
+    """This function runs a collection up to a stage, in its own tradition by default."""
     return melodask.run_job(
         phrases_file(collection).with_name("manifest.csv"),
         folder,

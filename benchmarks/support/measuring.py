@@ -1,4 +1,4 @@
-"""The cost of a command, and of a job's tasks."""
+"""This module measures the cost of a command, and of a job's tasks."""
 
 from __future__ import annotations
 
@@ -32,42 +32,49 @@ print(used.ru_utime + used.ru_stime, used.ru_maxrss)
 
 
 class Cost(NamedTuple):
+    """A cost is the time and the memory that one command took."""
+
     seconds: float
     cpu_seconds: float  # of all its processes
     peak_megabytes: float  # of the largest process
 
 
 class JobCost(NamedTuple):
+    """A job's cost is its time, the time of its tasks, and its workers' memory."""
+
     seconds: float
     tasks: Counter[str]  # their seconds, by their names in the dashboard
     peak_megabytes: float  # of the largest worker
 
 
 def prepare() -> None:
-    """Name the machine, and compile the kernels so that no timing includes that."""
+    """This function names the machine, and compiles the kernels so that no timing includes that."""
     print(f"{platform.platform()}, Python {platform.python_version()}", flush=True)
     warm_up = "from melodask.methods.mining.warm_up import compile_kernels; compile_kernels()"
     subprocess.run([sys.executable, "-c", warm_up], check=True)
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    """This function returns the seconds that `work` takes, and its result."""
     started = time.perf_counter()
     result = work()
     return time.perf_counter() - started, result
 
 
 def command_cost(*arguments: object) -> Cost:
+    """This function runs `melodask` with these arguments, and exits if that fails."""
     command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", "melodask"]
-    seconds, done = timed(
+    seconds, process = timed(
         lambda: subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True)
     )
-    if done.returncode:
-        sys.exit(done.stderr)
-    cpu_seconds, kilobytes = map(float, done.stdout.split())
+    if process.returncode:
+        sys.exit(process.stderr)
+    cpu_seconds, kilobytes = map(float, process.stdout.split())
     return Cost(seconds, cpu_seconds, kilobytes / 1024)
 
 
 def loopback_cluster(processes: int, threads: int = 1) -> LocalCluster:
+    """This function starts a Dask cluster that listens only on this machine."""
     with dask.config.set(DASK_CONFIG):
         return LocalCluster(
             n_workers=processes,
@@ -79,13 +86,17 @@ def loopback_cluster(processes: int, threads: int = 1) -> LocalCluster:
 
 
 def task_seconds(source: Path, out: Path, processes: int = 2, threads: int = 1) -> Counter[str]:
+    """This function runs a job as `job_cost` does, and returns only its tasks' seconds."""
     return job_cost(source, out, processes, threads).tasks
 
 
 def job_cost(
     source: Path, out: Path, processes: int = 2, threads: int = 1, **options: Any
 ) -> JobCost:
-    """Run a job on new workers, without its phrases. The options are those of `run_job`."""
+    """This function runs a job on new workers, by default without its phrases.
+
+    The options are those of `run_job`.
+    """
     with (
         loopback_cluster(processes, threads) as cluster,
         Client(cluster, set_as_default=False) as client,
@@ -101,17 +112,20 @@ def job_cost(
     tasks = Counter[str]()
     for task in stream.data:
         spans = (span for span in task["startstops"] if span["action"] == "compute")
-        tasks[task["key"].partition("-")[0]] += sum(s["stop"] - s["start"] for s in spans)
+        tasks[task["key"].partition("-")[0]] += sum(span["stop"] - span["start"] for span in spans)
     return JobCost(seconds, tasks, peak)
 
 
 def _peak_megabytes() -> float:
-    """Of this process alone: `getrusage` would count its parent's too."""
+    """This function measures this process alone: `getrusage` would count its parent too."""
     return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
 def count_pairs(run: melodask.Run, seeds: int | None = None) -> dict[str, float]:
-    """What comparing everything would take, for all the run's seeds or so many."""
+    """This function counts, by stage, the pairs that comparing everything would take.
+
+    The search is for all the run's seeds, or for so many `seeds`.
+    """
     sizes = run.table("recordings")["candidates"].astype(float)
     seeds = len(run.table("seeds")) if seeds is None else seeds
     pairings = len(Geometry.of(make_settings(run.settings)).pairings)
@@ -119,24 +133,35 @@ def count_pairs(run: melodask.Run, seeds: int | None = None) -> dict[str, float]
 
 
 def pruning_shares(run: melodask.Run, stage: str) -> str:
+    """This function describes the share of a stage's pairs that left the cascade at each step."""
     rows = run.table("pruning").query(f"stage == {stage!r}")
     return ", ".join(f"{row.step} {row.share:.3%}" for row in rows.itertuples())
 
 
 def side_shares(tasks: Counter[str], out: Path) -> str:
-    """The shares of a job's tasks that are not comparisons. The shards' reading is done again."""
+    """This function describes the shares of a job's tasks that are not comparisons.
+
+    It repeats the shards' reading, to time that alone.
+    """
     store = UnitStore(out)
-    read = [r for name in store.names("search") for r in store.require(name).inputs["recordings"]]
-    in_shards, _ = timed(lambda: [len(store.read(name)) for name in read])
+    recordings = [
+        recording
+        for name in store.names("search")
+        for recording in store.require(name).inputs["recordings"]
+    ]
+    shard_reading_seconds, _ = timed(lambda: [len(store.read(name)) for name in recordings])
     seconds = {
-        "reading": of_stage(tasks, "pitch") + of_stage(tasks, "candidates") + in_shards,
+        "reading": of_stage(tasks, "pitch") + of_stage(tasks, "candidates") + shard_reading_seconds,
         "limits": tasks["seeds_limit"] + tasks["search_limits"],
         "reduction": tasks["search_merge"],
         "refinement": tasks["refine"],
     }
     seconds["together"] = sum(seconds.values())
-    return ", ".join(f"{name} {own / tasks.total():.1%}" for name, own in seconds.items())
+    return ", ".join(
+        f"{name} {part_seconds / tasks.total():.1%}" for name, part_seconds in seconds.items()
+    )
 
 
-def of_stage(seconds: Counter[str], stage: str) -> float:
-    return sum(own for task, own in seconds.items() if task.startswith(stage))
+def of_stage(tasks: Counter[str], stage: str) -> float:
+    """This function sums the seconds of a stage's tasks."""
+    return sum(seconds for task, seconds in tasks.items() if task.startswith(stage))

@@ -1,4 +1,4 @@
-"""Put a run beside the reference implementation in ../shared. Tests and benchmarks both use it."""
+"""This module compares a run with the reference in ../shared. Tests and benchmarks both use it."""
 
 from __future__ import annotations
 
@@ -22,17 +22,21 @@ Entry = tuple[float, int, int]  # a distance, and two numbers that say which win
 
 
 class Agreement(NamedTuple):
+    """An agreement counts the entries that a run and the reference have in common."""
+
     same: int
     total: int
     worst_distance_error: float  # relative, between the entries of one rank
 
     @property
     def share(self) -> float:
+        """This property gives the share of entries that are the same."""
         return self.same / self.total
 
 
 @functools.cache
 def reference() -> ModuleType:
+    """This function loads the reference implementation as a module."""
     spec = importlib.util.spec_from_file_location("reference", SHARED / "reference/reference.py")
     module = sys.modules["reference"] = importlib.util.module_from_spec(spec)
     exec(compile(Path(spec.origin).read_text(), spec.origin, "exec"), vars(module))  # no .pyc
@@ -40,16 +44,16 @@ def reference() -> ModuleType:
 
 
 def positions(table: pandas.DataFrame, contours: Mapping[str, Any]) -> np.ndarray:
-    """Where each row's window starts in the reference's contour."""
-    found = np.empty(len(table), np.int64)
+    """This function returns where each row's window starts in the reference's contour."""
+    starts = np.empty(len(table), np.int64)
     frames = np.round(table["start"].to_numpy() * reference().RATE)
     for recording, rows in table.groupby("recording").indices.items():
-        found[rows] = np.searchsorted(contours[recording].frames, frames[rows])
-    return found
+        starts[rows] = np.searchsorted(contours[recording].frames, frames[rows])
+    return starts
 
 
 def our_seeds(seeds: pandas.DataFrame, contours: Mapping[str, Any]) -> list[list[Entry]]:
-    """For each recording, as the reference lists them."""
+    """This function returns each recording's seed pairs, in the form of the reference's lists."""
     lists: dict[str, list[Entry]] = {recording: [] for recording in contours}
     pairs = positions(seeds, contours).reshape(-1, 2).tolist()
     for row, pair in zip(seeds[::2].itertuples(), pairs, strict=True):
@@ -60,7 +64,7 @@ def our_seeds(seeds: pandas.DataFrame, contours: Mapping[str, Any]) -> list[list
 def our_matches(
     seeds: pandas.DataFrame, matches: pandas.DataFrame, contours: Mapping[str, Any]
 ) -> tuple[list[tuple[int, int]], list[list[Entry]]]:
-    """The seeds as the reference's queries, and the matches of each as it lists them."""
+    """This function returns the seeds as the reference's queries, and their matches in its form."""
     numbers = {recording: number for number, recording in enumerate(contours)}
     queries = list(zip(seeds["recording"].map(numbers), positions(seeds, contours), strict=True))
     matches = matches[matches["seed"].isin(seeds["seed"])]
@@ -70,17 +74,23 @@ def our_matches(
     return queries, list(lists.values())
 
 
-def final_limit(ours: Sequence[Entry], full: int) -> float:
-    return ours[-1][0] * _MARGIN if len(ours) == full else math.inf
+def final_limit(entries: Sequence[Entry], wanted_count: int) -> float:
+    """This function returns the limit for the reference: just over the last entry's distance.
+
+    There is no limit unless the entries reach the `wanted_count`.
+    """
+    return entries[-1][0] * _MARGIN if len(entries) == wanted_count else math.inf
 
 
-def compare(ours: Sequence[Sequence[Entry]], theirs: Sequence[Sequence[Entry]]) -> Agreement:
-    """Count the entries at the same place and the same rank."""
+def compare(
+    run_lists: Sequence[Sequence[Entry]], reference_lists: Sequence[Sequence[Entry]]
+) -> Agreement:
+    """This function counts the entries that are at the same place and the same rank."""
     same = total = 0
-    worst = 0.0
-    for mine, other in zip(ours, theirs, strict=True):
-        total += max(len(mine), len(other))
-        for a, b in zip(mine, other, strict=False):
-            same += a[1:] == b[1:]
-            worst = max(worst, abs(a[0] - b[0]) / max(b[0], 1))
-    return Agreement(same, total, worst)
+    worst_error = 0.0
+    for run_entries, reference_entries in zip(run_lists, reference_lists, strict=True):
+        total += max(len(run_entries), len(reference_entries))
+        for entry, expected in zip(run_entries, reference_entries, strict=False):
+            same += entry[1:] == expected[1:]
+            worst_error = max(worst_error, abs(entry[0] - expected[0]) / max(expected[0], 1))
+    return Agreement(same, total, worst_error)

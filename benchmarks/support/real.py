@@ -1,4 +1,4 @@
-"""The real collections in ../shared/data, and new collections made of their pitch."""
+"""This module reads the real collections in ../shared/data, and makes new ones of their pitch."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ TONIC_HZ = 200  # of what is written here
 
 
 def manifest_rows(name: str) -> pandas.DataFrame:
-    """The recordings with a tonic, with ids and paths that hold in any folder."""
+    """This function returns the recordings with a tonic, with ids and paths that hold anywhere."""
     folder = oracle.SHARED.absolute() / "data" / name
     rows = pandas.read_csv(folder / "manifest.csv", dtype={"id": str}).dropna(subset="tonic_hz")
     paths = [folder / path for path in rows["pitch"]]
@@ -23,21 +23,24 @@ def manifest_rows(name: str) -> pandas.DataFrame:
 
 
 def write_manifest(rows: pandas.DataFrame, folder: Path) -> Path:
+    """This function writes the rows as a folder's manifest, and returns the folder."""
     folder.mkdir(exist_ok=True)
     rows.to_csv(folder / "manifest.csv", index=False)
     return folder
 
 
 def indian_rows() -> pandas.DataFrame:
+    """This function returns the manifest rows of all the Indian collections."""
     return pandas.concat(map(manifest_rows, INDIAN))
 
 
 def join_indian(folder: Path) -> Path:
+    """This function writes one manifest of all the Indian collections, and returns its folder."""
     return write_manifest(indian_rows(), folder)
 
 
 def read_cents(path: Path, tonic_hz: float, rate_hz: float) -> np.ndarray:
-    """The nearest frames at a fixed rate, with NaN in silence."""
+    """This function returns a pitch file's nearest frames at a fixed rate, with NaN in silence."""
     seconds, hertz = np.loadtxt(path).T
     grid = np.arange(0, seconds[-1], 1 / rate_hz)
     hertz = hertz[np.searchsorted((seconds[1:] + seconds[:-1]) / 2, grid)]
@@ -45,7 +48,7 @@ def read_cents(path: Path, tonic_hz: float, rate_hz: float) -> np.ndarray:
 
 
 def write_cents(recordings: Iterable[np.ndarray], rate_hz: float, folder: Path) -> Path:
-    """A collection with a pitch file for each."""
+    """This function writes each recording's pitch file and a manifest, and returns the folder."""
     folder.mkdir()
     rows = []
     for number, cents in enumerate(recordings):

@@ -1,4 +1,4 @@
-"""A collection of the paper's size, from stretches of real pitch that are each changed anew.
+"""This module makes a collection of the paper's size, from real stretches that are each changed.
 
 A stretch gets its own tempo, which drifts within every window, its own tuning of each semitone and
 its own transposition, and half of them run backwards. The paper's collection has more candidates an
@@ -26,19 +26,22 @@ _SEMITONES = np.arange(-60, 61) * 100
 
 
 def recordings() -> Iterator[np.ndarray]:
-    """Cents at `RATE_HZ`, with NaN in silence."""
+    """This function yields each recording's cents at `RATE_HZ`, with NaN in silence."""
     random, stretches = np.random.default_rng(0), _real_stretches()
     liveliness = np.array([_count_candidates(stretch[::_FINER]) + 1.0 for stretch in stretches])
-    lacking = 0
+    missing_candidates = 0
     for size in generated.recording_sizes():
         samples = round(generated.HOURS * 3600 * RATE_HZ * size / generated.CANDIDATES)
-        weights = liveliness ** np.clip(1 + lacking / 50_000, 0, 3)
+        weights = liveliness ** np.clip(1 + missing_candidates / 50_000, 0, 3)
         parts: list[np.ndarray] = []
         while sum(map(len, parts)) < samples:
             drawn = random.choice(len(stretches), p=weights / weights.sum())
-            parts += [_changed(stretches[drawn], random), np.full(round(RATE_HZ * 0.6), np.nan)]
+            parts += [
+                _vary_stretch(stretches[drawn], random),
+                np.full(round(RATE_HZ * 0.6), np.nan),
+            ]
         cents = np.concatenate(parts)[:samples]
-        lacking += size - _count_candidates(cents)
+        missing_candidates += size - _count_candidates(cents)
         yield cents
 
 
@@ -50,12 +53,12 @@ def _real_stretches() -> list[np.ndarray]:
     return stretches
 
 
-def _changed(stretch: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def _vary_stretch(stretch: np.ndarray, random: np.random.Generator) -> np.ndarray:
     samples = np.arange(len(stretch))
     knots = samples[:: round(_DRIFT_SECONDS * RATE_HZ)]
     drift = np.interp(samples, knots, random.normal(0, _DRIFT, len(knots)))
-    places = np.cumsum(_FINER * np.exp(random.normal(0, _TEMPO) + drift)).astype(int)
-    cents = stretch[:: random.choice([1, -1])][places[places < len(stretch)]]
+    source_samples = np.cumsum(_FINER * np.exp(random.normal(0, _TEMPO) + drift)).astype(int)
+    cents = stretch[:: random.choice([1, -1])][source_samples[source_samples < len(stretch)]]
     tuning = _SEMITONES + random.uniform(-_RETUNING_CENTS, _RETUNING_CENTS, len(_SEMITONES))
     return np.interp(cents, _SEMITONES, tuning) + random.normal(0, _TRANSPOSITION_CENTS)
 
