@@ -1,4 +1,4 @@
-"""Write docs/settings.md from the settings model: `python -m tools.make_settings_page`."""
+"""Write the manual's page of settings from the settings model: `python -m tools.make_settings_page`."""
 
 from __future__ import annotations
 

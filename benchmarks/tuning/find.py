@@ -100,7 +100,7 @@ def main(tradition: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         recordings = []
         for collection in (name for name in TRADITIONS if TRADITIONS[name] == tradition):
-            reader = run_collection(collection, Path(folder, collection))._reader()
+            reader = RunReader.open(run_collection(collection, Path(folder, collection)).path)
             phrases = scoring().repeated(
                 list(filter(is_chosen_on, read_marked_phrases(collection)))
             )

@@ -19,6 +19,7 @@ from melodask.methods.phrases.alignments import MultirateContour, align
 from melodask.methods.phrases.cutting import Landmarks
 from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.phrases.within import find_phrases
+from melodask.results.reader import RunReader
 
 INITIAL_VALUES = {
     "gap_cue": 1,
@@ -78,7 +79,7 @@ def choose_tuning(trials: list[Trial]) -> Tuning:
 def main() -> None:
     """This function prints the tuning chosen on each recording and on both, with its scores."""
     with tempfile.TemporaryDirectory() as folder:
-        cache = run_collection("sancaras", Path(folder))._reader().cache
+        cache = RunReader.open(run_collection("sancaras", Path(folder)).path).cache
         names = sorted({phrase.recording for phrase in read_marked_phrases("sancaras")})
         trials = [Trial(name, cache) for name in names]
     for chosen_on in ([trials[0]], [trials[1]], trials):

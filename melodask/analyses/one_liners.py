@@ -147,8 +147,8 @@ def from_clips(reader: RunReader, source: Path, options: WorkerOptions) -> list[
     """
     lines, cluster = [], reader.settings.cluster
     defaults = {"tani.remove": False, "pitch": reader.pitch_settings.model_dump()}
-    if options.scheduler:
-        defaults["cluster"] = cluster.model_dump(include={"credentials", "scratch"})
+    shared_keys = {"scratch", "credentials"} if options.scheduler else {"scratch"}
+    defaults["cluster"] = cluster.model_dump(include=shared_keys, exclude_none=True)
     with open_or_run(source, None, options, defaults=defaults) as clips:
         clips.require_contours()
         for recording in clips.entries:

@@ -14,10 +14,10 @@ from melodask.engine.progress.pace import Pace
 from melodask.engine.progress.reporter import Reporter
 from melodask.engine.progress.tally import Tally
 from melodask.engine.progress.warnings import RecordingWarnings
+from melodask.errors import IncompleteRunError
 from melodask.stages.plan import Plan, make_plan
 from melodask.stages.registry import stages_until
 from melodask.stages.unit import AnyUnit, UnitStates
-from melodask.store.folder import NoRoomError
 from melodask.store.ledger import Ledger, write_ledger
 from melodask.store.units import UnitStore
 
@@ -35,7 +35,7 @@ def drive(
         driver = _Driver(start, states, reporter, on_dashboard)
         try:
             execute(driver.plan, states, cluster, reporter, driver)
-        except NoRoomError:
+        except IncompleteRunError:  # The ledger keeps the failures up to a full disk or lost link.
             driver.save_ledger()
             raise
         finally:

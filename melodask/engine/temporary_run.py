@@ -46,22 +46,30 @@ def open_or_run(
         try:
             execute_job(job, root, until, options)
             reader = RunReader.open(root, source)
-            failures = [
-                failure for failure in reader.ledger.failures if failure.stage not in INPUT_STAGES
-            ]
-            if failures:
-                raise IncompleteRunError(f"{source}: {describe_failures(failures)}")
+            _check_reached(reader, until)
             yield reader
-        except NoRoomError:
+        except NoRoomError as error:
+            if error.root.resolve() != root.resolve():  # The caller was writing another run.
+                raise
             raise IncompleteRunError(
                 f"{root.parent}: No space left on its disk, or in your quota, for a temporary "
                 "run: make room, or name another folder with cluster.scratch"
             ) from None
 
 
+def _check_reached(reader: RunReader, stage: str) -> None:
+    """This function names the failures that held up a stage, as no `status` can show them."""
+    failures = [failure for failure in reader.ledger.failures if failure.stage not in INPUT_STAGES]
+    if failures:
+        try:
+            reader.require(stage, purpose="the study")
+        except IncompleteRunError:
+            raise IncompleteRunError(f"{reader.name}: {describe_failures(failures)}") from None
+
+
 @contextlib.contextmanager
 def _temporary_folder(job: Job, choice: ClusterChoice) -> Iterator[Path]:
-    reasons = []
+    reasons, is_in_doubt = [], choice.kind == "existing" and not choice.settings.scratch
     for parent in _possible_parents(job, choice):
         try:
             # It is hidden, so that no walk of a collection's folder takes it for music.
@@ -72,7 +80,7 @@ def _temporary_folder(job: Job, choice: ClusterChoice) -> Iterator[Path]:
             reasons.append(f"{parent} cannot be written: {error.strerror}")
             continue
         with folder as path:
-            if choice.kind != "existing" or _workers_see(path, choice.settings):
+            if not is_in_doubt or _workers_see(path, choice.settings):
                 yield Path(path)
                 return
         reasons.append(f"the workers do not see {parent}")

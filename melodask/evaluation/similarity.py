@@ -95,7 +95,7 @@ def evaluate_similarity(
             scores = retrieval.score_variants(
                 [*marked, *noise_stretches], reader.cache, similarity, holds, threads.map
             )
-            precisions = dict(counted(scores, "variants", 3 + 9 * len(holds)))
+            precisions = dict(counted(scores, "variants", 3 + 9 * len(holds), quiet=not progress))
     return Evaluation(retrieval.summarise(precisions), reader.failures)
 
 
@@ -166,7 +166,8 @@ def evaluate_spotting(
 
         searches = [(options, trial) for options in method_options for trial in trials]
         with ThreadPoolExecutor(workers or usable_cores()) as threads:
-            rows = list(counted(threads.map(score, searches), "queries", len(searches)))
+            scored = threads.map(score, searches)
+            rows = list(counted(scored, "queries", len(searches), quiet=not progress))
     scores = pandas.DataFrame(rows, columns=["method", "examples", "precision", "recall", "f2"])
     by_method = scores.groupby(["method", "examples"], sort=False)
     return Evaluation(

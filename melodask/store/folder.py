@@ -30,6 +30,7 @@ class NoRoomError(IncompleteRunError):
             f"{root}: No space left on its disk, or in your quota. Finished work is kept: "
             f"make room, and carry on with {command}"
         )
+        self.root = root
 
 
 def is_run(root: Path) -> bool:

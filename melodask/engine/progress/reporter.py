@@ -90,9 +90,11 @@ class Reporter:
             self._last_line_time = now
 
 
-def counted(items: Iterable[Item], label: str, total: int) -> Iterator[Item]:
+def counted(
+    items: Iterable[Item], label: str, total: int, *, quiet: bool = False
+) -> Iterator[Item]:
     """This function yields the items, and shows how many of them have passed."""
-    console, last_line_time = Console(stderr=True, highlight=False), time.monotonic()
+    console, last_line_time = Console(stderr=True, quiet=quiet, highlight=False), time.monotonic()
     if console.is_terminal:
         yield from track(items, label, total, console=console, transient=True)
         return
