@@ -28,8 +28,8 @@ _INTRODUCTION = """\
 
 These names, imported from `melodask`, are public and keep working in later releases. Submodules are
 internal. Warnings go to the `melodask` logger. An argument is described where it first appears.
-Python's `help` shows all of a function's arguments and errors, with an example to try on the run that
-`melodask demo` makes.
+Python's `help` shows all of a function's arguments and errors, with an example to try on the run
+that `melodask demo` makes.
 """
 
 
@@ -60,7 +60,7 @@ def render() -> str:
     blocks, described = [_INTRODUCTION.strip()], set[tuple[str, str]]()
     for heading, listed in names.items():
         blocks.append(f"## {heading}")
-        for name, value in (pair for name in listed for pair in _with_members(name)):
+        for name, value in itertools.chain(*map(_with_members, listed)):
             blocks += _entry(name, value, described)
     return "\n\n".join(blocks) + "\n"
 

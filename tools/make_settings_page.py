@@ -1,4 +1,4 @@
-"""Write the manual's page of settings from the settings model: `python -m tools.make_settings_page`."""
+"""This program makes the manual's page of settings: `python -m tools.make_settings_page`."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ Give settings in a YAML job file, nested or with dotted keys in any letter case,
 job file's folder.
 
 A run does not remember settings for the next job: repeat them, or keep them in a job file. *Stage*
-is the first one that a change recomputes. [The method](../background/method.md) says how seconds become samples.
-A second default is that of `tradition: hindustani`.
+is the first one that a change recomputes. [The method](../background/method.md) says how seconds
+become samples. A second default is that of `tradition: hindustani`.
 
 | key | default | range | stage | meaning |
 | --- | --- | --- | --- | --- |

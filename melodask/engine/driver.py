@@ -35,8 +35,8 @@ def drive(
         driver = _Driver(start, states, reporter, on_dashboard)
         try:
             execute(driver.plan, states, cluster, reporter, driver)
-        except IncompleteRunError:  # The ledger keeps the failures up to a full disk or lost link.
-            driver.save_ledger()
+        except IncompleteRunError:  # The disk is full, or the connection is lost.
+            driver.save_new_failures()
             raise
         finally:
             driver.close_dashboard()
@@ -68,7 +68,7 @@ class _Driver(Observer):
             self._describe_start()
             self._is_first_plan = False
         self._warnings.log_new(self._plan)
-        self.save_ledger()
+        self._save_ledger()
         stages = stages_until(self._start.request.until)
         return [unit for unit in self._plan.units if unit.stage in stages]
 
@@ -84,13 +84,16 @@ class _Driver(Observer):
         self._tally.count(unit)
 
     def update(self, pace: Pace) -> None:
-        failures = self._states.failed.values()
-        if len(failures) > self._saved_failure_count:
-            self.save_ledger()
+        self.save_new_failures()
         if self._dashboard:
-            self._dashboard.show(pace, self._tally, [*self._plan.refused, *failures])
+            failures = [*self._plan.refused, *self._states.failed.values()]
+            self._dashboard.show(pace, self._tally, failures)
 
-    def save_ledger(self) -> None:
+    def save_new_failures(self) -> None:
+        if len(self._states.failed) > self._saved_failure_count:
+            self._save_ledger()
+
+    def _save_ledger(self) -> None:
         write_ledger(self._states.store.root, self._ledger())
         self._saved_failure_count = len(self._states.failed)
 
