@@ -1,3 +1,9 @@
+"""This module has the fixtures that several folders share.
+
+A session's fixture is built once in each process, so tests only read it. To change a run, a test
+takes a fixture that copies it.
+"""
+
 import functools
 import logging
 import shutil
@@ -11,7 +17,8 @@ from tests.support import concert, planted, samples
 
 
 @pytest.fixture(scope="session")
-def shared():
+def shared_folder():
+    """This fixture is the folder with the real data and the reference implementation."""
     if not (oracle.SHARED / "reference").is_dir():
         pytest.skip(f"needs the real data and the reference in {oracle.SHARED}")
     if not shutil.which("cc"):
@@ -20,7 +27,8 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def data():
+def real_data():
+    """This fixture is the folder of real recordings and their labels."""
     if not (oracle.SHARED / "data").is_dir():
         pytest.skip(f"needs the real data in {oracle.SHARED}")
     return oracle.SHARED / "data"
@@ -28,7 +36,7 @@ def data():
 
 @pytest.fixture(scope="session")
 def scheduler():
-    """One cluster for the many tests that are not about starting one."""
+    """This fixture is the address of a cluster, for the tests that are not about starting one."""
     from distributed import LocalCluster
 
     with LocalCluster(
@@ -43,8 +51,8 @@ def scheduler():
 
 
 @pytest.fixture(scope="session")
-def mine(scheduler):
-    """`run_job` with small settings, on the shared cluster."""
+def run_small_job(scheduler):
+    """This fixture is `run_job` with small settings, on the shared cluster."""
     run_job = functools.partial(melodask.run_job, scheduler=scheduler, progress=False)
 
     def run(source, out, settings=None, **options):
@@ -54,50 +62,55 @@ def mine(scheduler):
 
 
 @pytest.fixture(scope="session")
-def _finished(mine, tmp_path_factory):
+def _reference_folder(run_small_job, tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
-    mine(samples.write_collection(folder / "music"), folder / "run")
+    run_small_job(samples.write_collection(folder / "music"), folder / "run")
     return folder
 
 
 @pytest.fixture
-def finished(_finished, tmp_path):
-    """A private copy of a collection, in `music`, and of its finished run, in `run`."""
-    shutil.copytree(_finished, tmp_path, dirs_exist_ok=True)
+def finished_copy(_reference_folder, tmp_path):
+    """This fixture is a private folder with a collection in `music` and its run in `run`."""
+    shutil.copytree(_reference_folder, tmp_path, dirs_exist_ok=True)
     return tmp_path
 
 
 @pytest.fixture(scope="session")
-def clean(_finished):
-    """That run, for reading only."""
-    return melodask.open_run(_finished / "run")
+def reference_run(_reference_folder):
+    """This fixture is the run that `finished_copy` copies. It is for reading only."""
+    return melodask.open_run(_reference_folder / "run")
 
 
 @pytest.fixture(scope="session")
-def planted_run(mine, tmp_path_factory):
-    """The collection of `tests.support.planted`, up to its candidates. For reading only."""
+def planted_run(run_small_job, tmp_path_factory):
+    """This fixture is a read-only run of `tests.support.planted`, up to its candidates."""
     folder = tmp_path_factory.mktemp("planted")
-    return mine(planted.write_collection(folder / "music"), folder / "run", until="candidates")
+    return run_small_job(
+        planted.write_collection(folder / "music"), folder / "run", until="candidates"
+    )
 
 
 @pytest.fixture(scope="session")
-def _performed(mine, tmp_path_factory):
+def _concert_folder(run_small_job, tmp_path_factory):
     folder = tmp_path_factory.mktemp("concert")
     concert.write(folder / "music").to_csv(folder / "planted.csv", index=False)
-    mine(folder / "music", folder / "run", concert.SETTINGS)
+    run_small_job(folder / "music", folder / "run", concert.SETTINGS)
     return folder
 
 
 @pytest.fixture
-def performed(_performed, tmp_path):
-    """A private copy of the run of `tests.support.concert`. Its audio is shared, and for reading only."""
-    shutil.copytree(_performed, tmp_path, dirs_exist_ok=True)
+def concert_run(_concert_folder, tmp_path):
+    """This fixture is a private copy of the run of `tests.support.concert`.
+
+    Its audio is shared, and for reading only.
+    """
+    shutil.copytree(_concert_folder, tmp_path, dirs_exist_ok=True)
     return melodask.open_run(tmp_path / "run")
 
 
 @pytest.fixture
-def call(monkeypatch, capfd):
-    """Run a command in this process. Returns its exit status, output and errors."""
+def run_command(monkeypatch, capfd):
+    """This fixture runs a command in this process, and returns its status, output and errors."""
     monkeypatch.setattr("signal.signal", lambda *_: None)
 
     def run(*arguments):

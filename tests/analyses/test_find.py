@@ -78,14 +78,14 @@ def test_other_pitches(planted_run, method, options, moved):
         (["--in", "three", "--in", "one", "--raga", "kalyani"], {"one"}),
     ],
 )
-def test_limits(call, planted_run, limits, expected):
-    status, out, _ = call("find", planted_run.path, *STRETCH, *limits, "--format", "csv")
+def test_limits(run_command, planted_run, limits, expected):
+    status, out, _ = run_command("find", planted_run.path, *STRETCH, *limits, "--format", "csv")
     assert (status, set(read(out)["recording"])) == (0, expected)
 
 
-def test_the_similarity_options_choose_that_method(call, planted_run):
+def test_the_similarity_options_choose_that_method(run_command, planted_run):
     options = ("--normalisation", "tetrachord", "--hold", 0, "--complexity", "none", "--top", 6)
-    status, out, _ = call("find", planted_run.path, *STRETCH, *options, "--format", "csv")
+    status, out, _ = run_command("find", planted_run.path, *STRETCH, *options, "--format", "csv")
     assert (status, set(places(read(out)))) == (0, set(PLACES) - {QUERY})
     best, library = read(out).iloc[0], planted_run._reader().cache
     pair = (
@@ -116,7 +116,7 @@ def test_a_pitch_file_with_its_tonic_or_without(planted_run, tmp_path):
     assert unknown["distance"][0] < found["distance"][0] + 8  # it is 36 cents off a semitone
 
 
-def test_a_sung_clip(call, planted_run, tmp_path):
+def test_a_sung_clip(run_command, planted_run, tmp_path):
     cents = np.interp(np.arange(0, 240, 100 / 44100), range(240), planted.phrase())
     phase = 2 * np.pi * np.cumsum(170 * 2 ** (cents / 1200)) / 44100
     sound = np.pad(sum(np.sin(k * phase) / k for k in range(1, 8)), 10_000)
@@ -124,7 +124,7 @@ def test_a_sung_clip(call, planted_run, tmp_path):
         file.setparams((1, 2, 44100, 0, "NONE", ""))
         file.writeframes(np.int16(8000 * sound).tobytes())
     options = ("--query", tmp_path / "clip.wav", "--tonic", 170, "--top", 5, "--format", "csv")
-    status, out, _ = call("find", planted_run.path, *options)
+    status, out, _ = run_command("find", planted_run.path, *options)
     assert (status, set(places(read(out), 0.5))) == (0, {QUERY, SAME, FASTER, SLOW, ELSEWHERE})
 
 
@@ -142,11 +142,13 @@ def test_the_shortest_and_longest_queries(planted_run, tmp_path, method):
     assert [best["start"], best["end"]] == pytest.approx([25, 40], abs=0.3)
 
 
-def test_a_file_of_queries_gives_what_each_does_alone(call, planted_run, scheduler, tmp_path):
+def test_a_file_of_queries_gives_what_each_does_alone(
+    run_command, planted_run, scheduler, tmp_path
+):
     rows = "recording,start,end\none,5,7.4\none,15.5,17\nthree,20,22.4\nfour,1,2\n'=two,10,12\n"
     (tmp_path / "q.csv").write_text(rows)
     options = ("--queries", tmp_path / "q.csv", "--scheduler", scheduler, "--format", "csv")
-    status, out, errors = call("find", planted_run.path, *options)
+    status, out, errors = run_command("find", planted_run.path, *options)
     found = read(out).replace("'=two", "=two")
     assert (status, found["query"].unique().tolist()) == (1, [1, 3, 5])
     assert "q.csv: query 2: one: 15.5 to 17 s is silent" in errors
@@ -195,21 +197,21 @@ def test_rows_with_one_label_go_together(planted_run, scheduler, tmp_path):
         ("+ --set seeds.pairs=3", "settled by the run"),
     ],
 )
-def test_wrong_queries_say_what_is_wrong(call, planted_run, arguments, said):
+def test_wrong_queries_say_what_is_wrong(run_command, planted_run, arguments, said):
     arguments = arguments.replace("+", " ".join(map(str, STRETCH))).split()
-    status, out, errors = call("find", planted_run.path, *arguments)
+    status, out, errors = run_command("find", planted_run.path, *arguments)
     assert (status, out) == (2, "")
     assert said in errors
 
 
-def test_a_run_needs_its_candidates_and_is_read_again_when_it_changes(mine, finished):
-    music = finished / "music"
+def test_a_run_needs_its_candidates_and_is_read_again_when_it_changes(run_small_job, finished_copy):
+    music = finished_copy / "music"
     with pytest.raises(melodask.IncompleteRunError, match="needs the candidates stage"):
-        mine(music, finished / "early", until="pitch").find(Query("r0", 1, 3))
-    run = melodask.open_run(finished / "run")
+        run_small_job(music, finished_copy / "early", until="pitch").find(Query("r0", 1, 3))
+    run = melodask.open_run(finished_copy / "run")
     before = run.find(Query("r0", 1, 3), top=1)
     (music / "r1.tsv").write_bytes((music / "r0.tsv").read_bytes())
-    mine(music, run.path, until="candidates")
+    run_small_job(music, run.path, until="candidates")
     after = run.find(Query("r0", 1, 3), top=1)
     assert (after["recording"][0], after["start"][0]) == ("r1", 1)
     assert after["distance"][0] < before["distance"][0] / 5

@@ -29,10 +29,10 @@ def rows(held):
 
 
 @pytest.fixture(scope="module")
-def alaps(mine, tmp_path_factory):
+def alaps(run_small_job, tmp_path_factory):
     folder = tmp_path_factory.mktemp("alaps")
     manifest, labels = write_alaps(folder / "music", 4, 50)
-    return mine(manifest, folder / "run", until="candidates"), labels
+    return run_small_job(manifest, folder / "run", until="candidates"), labels
 
 
 def share_found(found, labels):
@@ -119,14 +119,16 @@ def test_the_rule():
     ]
 
 
-def test_nyas_needs_no_training(call, alaps, tmp_path):
+def test_nyas_needs_no_training(run_command, alaps, tmp_path):
     run, labels = alaps
-    status, out, _ = call("nyas", run.path, "--format", "csv")
+    status, out, _ = run_command("nyas", run.path, "--format", "csv")
     found = pandas.read_csv(io.StringIO(out))
     assert (status, list(found)) == (0, ["recording", "start", "end", "svara", "cents"])
     assert share_found(found, labels) > 0.85
     assert set(found[found["recording"] == "alap0"]["svara"]) <= set("SRGPD")
-    status, out, _ = call("nyas", run.path, "--recording", "alap1", "--plot", tmp_path / "n.png")
+    status, out, _ = run_command(
+        "nyas", run.path, "--recording", "alap1", "--plot", tmp_path / "n.png"
+    )
     assert (status, "alap0" in out, "alap1" in out) == (0, False, True)
     assert (tmp_path / "n.png").read_bytes().startswith(b"\x89PNG")
 
@@ -148,27 +150,32 @@ def test_training_follows_the_labels(alaps, tmp_path, classifier):
     assert lengths["long"].median() > lengths["all"].median()
 
 
-def test_a_model_is_kept_and_used_again(call, alaps, tmp_path):
+def test_a_model_is_kept_and_used_again(run_command, alaps, tmp_path):
     run, labels = alaps
     options = ("--labels", labels, "--features", "both", "--save-model", tmp_path / "m.json")
-    status, out, _ = call("nyas", run.path, *options, "--classifier", "tree", "--format", "csv")
+    status, out, _ = run_command(
+        "nyas", run.path, *options, "--classifier", "tree", "--format", "csv"
+    )
     assert status == 0
     assert share_found(pandas.read_csv(io.StringIO(out)), labels) > 0.6
-    assert call("nyas", run.path, "--model", tmp_path / "m.json", "--format", "csv")[:2] == (0, out)
+    assert run_command("nyas", run.path, "--model", tmp_path / "m.json", "--format", "csv")[:2] == (
+        0,
+        out,
+    )
 
 
 def test_a_stored_model_of_the_first_version_opens(alaps):
     assert share_found(alaps[0].nyas(model=STORED_MODEL), alaps[1]) > 0.5
 
 
-def test_annotation_files_teach_too(call, mine, tmp_path):
+def test_annotation_files_teach_too(run_command, run_small_job, tmp_path):
     _, labels = write_alaps(tmp_path / "music", 1, 50)
     marks = pandas.read_csv(labels)[["start", "end"]]
     marks.to_csv(tmp_path / "music" / "alap0.flatSegNyas", sep="\t", header=False, index=False)
     labels.rename(labels := tmp_path / "nyas.csv")
-    run = mine(tmp_path / "music", tmp_path / "run", until="candidates")
-    status, out, _ = call("nyas", run.path, "--train")
-    assert (status, out) == call("nyas", run.path, "--labels", labels)[:2]
+    run = run_small_job(tmp_path / "music", tmp_path / "run", until="candidates")
+    status, out, _ = run_command("nyas", run.path, "--train")
+    assert (status, out) == run_command("nyas", run.path, "--labels", labels)[:2]
     assert "alap0" in out
     with pytest.raises(melodask.InputError, match="differ in artist and in raga"):
         melodask.evaluate_nyas(run.path)
@@ -188,11 +195,11 @@ def test_annotation_files_teach_too(call, mine, tmp_path):
         ("--model", {"features": "both"}, "its examples are incomplete"),
     ],
 )
-def test_bad_labels_and_models(call, alaps, tmp_path, option, content, said):
+def test_bad_labels_and_models(run_command, alaps, tmp_path, option, content, said):
     if isinstance(content, dict):
         content = json.dumps(json.loads(STORED_MODEL.read_text()) | content)
     (tmp_path / "given.txt").write_text(content)
-    status, _, errors = call("nyas", alaps[0].path, option, tmp_path / "given.txt")
+    status, _, errors = run_command("nyas", alaps[0].path, option, tmp_path / "given.txt")
     assert (status, "given.txt" in errors, said in errors) == (2, True, True), errors
 
 
@@ -213,9 +220,11 @@ def test_f_scores():
 
 
 @pytest.mark.slow
-def test_evaluation_puts_the_methods_above_chance(call, alaps):
+def test_evaluation_puts_the_methods_above_chance(run_command, alaps):
     run, labels = alaps
-    status, out, _ = call("evaluate", "nyas", run.path, "--labels", labels, "--format", "csv")
+    status, out, _ = run_command(
+        "evaluate", "nyas", run.path, "--labels", labels, "--format", "csv"
+    )
     table = pandas.read_csv(io.StringIO(out))
     assert (status, len(table), set(table["recordings"])) == (0, 1 + 2 * 3 * 6 + 3, {4})
     scores = table.groupby("classifier")[["boundary_f", "label_f"]].max()

@@ -12,9 +12,9 @@ from melodask import InputError, SettingsError
 from melodask.kernels.trends import TrendLine, trend_matches, trend_similarity
 from melodask.methods.ragas import features, recognition
 from tests.support import repertoire
-from tests.support.helpers import kinds, stamps, written_since
 from tests.support.planted import write_pitch
 from tests.support.repertoire import HINDOLAM, MOHANAM, overlapping, phrase
+from tests.support.runs import kinds_of, write_times, written_since
 
 # The first two share a scale, so only their phrases tell them apart.
 SCALES = {"Bhūpāli": MOHANAM, "deskar": MOHANAM, "=hindolam": HINDOLAM}
@@ -31,10 +31,10 @@ def recordings():
 
 
 @pytest.fixture(scope="module")
-def sung(mine, tmp_path_factory):
+def sung(run_small_job, tmp_path_factory):
     folder = tmp_path_factory.mktemp("ragas")
     planted = repertoire.write(folder / "music", recordings(), between=(2, 4))
-    return mine(folder / "music", folder / "run"), planted
+    return run_small_job(folder / "music", folder / "run"), planted
 
 
 @pytest.fixture
@@ -60,14 +60,14 @@ def test_a_phrase_of_one_raga_is_typical_and_one_of_all_is_not(sung, where, line
     assert set(shared[shared["label"] == "common"]["raga"]) == set(SCALES)
 
 
-def test_one_liners_come_from_a_file_or_from_sections(sung, where, tmp_path, mine):
+def test_one_liners_come_from_a_file_or_from_sections(sung, where, tmp_path, run_small_job):
     run, planted = sung
     planted.to_csv(tmp_path / "lines.csv", index=False)
     from_file = run.typical(lines=tmp_path / "lines.csv", **where)
     assert_only_own_phrases(from_file, planted)
     music = shutil.copytree(run.path.parent / "music", tmp_path / "music")
     planted.assign(label="Pallavi").to_csv(music / "sections.csv", index=False)
-    marked = mine(music, tmp_path / "run", until="candidates")
+    marked = run_small_job(music, tmp_path / "run", until="candidates")
     pandas.testing.assert_frame_equal(marked.typical(**where), from_file)
 
 
@@ -83,21 +83,24 @@ def test_one_liners_come_from_clips(sung, where, tmp_path):
 
 def test_the_work_is_stored_and_only_what_is_damaged_is_redone(sung, where):
     run = sung[0]
-    table, before = run.typical(**where), stamps(run.path)
+    table, before = run.typical(**where), write_times(run.path)
     assert run.typical(scheduler="not an address").equals(table)
     for chunk in run.path.glob("typical_motifs/*/c.0.0"):
         chunk.write_bytes(chunk.read_bytes()[::-1])
     assert run.typical(**where).equals(table)
-    assert kinds(written_since(run.path, before)) == {"typical_motifs"}
+    assert kinds_of(written_since(run.path, before)) == {"typical_motifs"}
     assert run.status()["complete"]
 
 
-def test_what_is_missing_is_named(sung, clean, mine, tmp_path, call):
+def test_what_is_missing_is_named(sung, reference_run, run_small_job, tmp_path, run_command):
     repertoire.write(tmp_path / "music", [("one", MOHANAM, [], {})])
-    bare = mine(tmp_path / "music", tmp_path / "run", until="candidates")
+    bare = run_small_job(tmp_path / "music", tmp_path / "run", until="candidates")
     for command in (["typical"], ["raga"], ["evaluate", "raga"]):
-        for run, said in ((bare, "has no raga labels"), (clean, "has only the raga 'kalyani'")):
-            status, out, err = call(*command, run.path)
+        for run, said in (
+            (bare, "has no raga labels"),
+            (reference_run, "has only the raga 'kalyani'"),
+        ):
+            status, out, err = run_command(*command, run.path)
             assert (status, out, said in err) == (2, "", True)
     with pytest.raises(InputError, match="has no raga labels"):  # before it looks for the clips
         bare.typical(clips=tmp_path / "absent")
@@ -107,9 +110,9 @@ def test_what_is_missing_is_named(sung, clean, mine, tmp_path, call):
         sung[0].typical(lines="openigs")
 
 
-def test_unlabelled_recordings_get_a_raga_and_its_phrases(sung, call, scheduler):
+def test_unlabelled_recordings_get_a_raga_and_its_phrases(sung, run_command, scheduler):
     run, planted = sung
-    status, out, _ = call("raga", run.path, "--format", "csv", "--scheduler", scheduler)
+    status, out, _ = run_command("raga", run.path, "--format", "csv", "--scheduler", scheduler)
     table = pandas.read_csv(io.StringIO(out))
     assert status == 0
     assert list(table["recording"]) == ["r03", "r13", "r23"]
@@ -117,7 +120,7 @@ def test_unlabelled_recordings_get_a_raga_and_its_phrases(sung, call, scheduler)
     assert table["confidence"].between(0.5, 1).all()
     spans = table["phrases"].str.extract(r"^(?P<start>[\d.]+)-(?P<end>[\d.]+) s").astype(float)
     assert list(overlapping(spans.join(table["recording"]), planted)["label"]) == list(SCALES)
-    assert "r13 sounds like deskar at:\n  " in call("raga", run.path)[1]
+    assert "r13 sounds like deskar at:\n  " in run_command("raga", run.path)[1]
 
 
 def test_evaluation_leaves_out_titles_and_reports_each_feature(sung, where):
@@ -131,12 +134,12 @@ def test_evaluation_leaves_out_titles_and_reports_each_feature(sung, where):
     assert list(table.loc["all"]) == [1, 1, 9]
 
 
-def test_a_raga_with_one_title_cannot_be_learnt_from_itself(sung, where, mine, tmp_path):
+def test_a_raga_with_one_title_cannot_be_learnt_from_itself(sung, where, run_small_job, tmp_path):
     music = shutil.copytree(sung[0].path.parent / "music", tmp_path / "music")
     manifest = pandas.read_csv(music / "manifest.csv")
     manifest.loc[manifest["raga"] == "deskar", "title"] = ["Bandish 1", "bandish02", "BANDISH 3"]
     manifest.to_csv(music / "manifest.csv", index=False)
-    run = mine(music, tmp_path / "run", until="candidates")
+    run = run_small_job(music, tmp_path / "run", until="candidates")
     scores = melodask.evaluate_raga(run.path, **where).table.iloc[0]
     assert scores["accuracy"] <= 6 / 9 < scores["accuracy_by_exact_title"]
 

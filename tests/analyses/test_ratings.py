@@ -16,8 +16,8 @@ from melodask.io.formats.ratings import PAIR_COLUMNS, read_ratings
 from melodask.methods.scoring import ratings
 from melodask.settings.ratings import RATED_COSTS
 from melodask.store.ratings import FILE, VERSION
-from tests.support.helpers import rate_all
 from tests.support.paths import FIXTURES
+from tests.support.ratings import rate_all
 
 HEADER = ",".join([*PAIR_COLUMNS, "rating", "rater"])
 
@@ -28,10 +28,10 @@ def said(run):
 
 
 @pytest.fixture
-def rated(performed):
-    performed.draw_sample(pairs=6, top=3)
-    rate_all(performed, "=Āsha, R")
-    return performed
+def rated(concert_run):
+    concert_run.draw_sample(pairs=6, top=3)
+    rate_all(concert_run, "=Āsha, R")
+    return concert_run
 
 
 def test_categories_lie_either_side_of_one_and_a_half_deviations():
@@ -45,10 +45,10 @@ def test_categories_lie_either_side_of_one_and_a_half_deviations():
         assert set(ratings.categories_of(np.array(alike))) == {"S2"}
 
 
-def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(performed, caplog):
-    drawn = performed.draw_sample(top=3)
+def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(concert_run, caplog):
+    drawn = concert_run.draw_sample(top=3)
     assert "too few seed pairs for 200" in caplog.text
-    seeds, matches = performed.table("seeds"), performed.table("matches")
+    seeds, matches = concert_run.table("seeds"), concert_run.table("matches")
     assert drawn["query"].nunique() == len(seeds) // 2
     for (_, name, start), rows in drawn.groupby(["query", "seed_recording", "seed_start"]):
         (seed,) = seeds["seed"][(seeds["recording"] == name) & (seeds["start"] == start)]
@@ -63,18 +63,20 @@ def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(performed,
             assert np.allclose(own["distance"], best[f"refined_{cost}"])
 
 
-def test_a_sample_needs_refinement(finished, mine):
-    run = mine(finished / "music", finished / "short", until="search")
+def test_a_sample_needs_refinement(finished_copy, run_small_job):
+    run = run_small_job(finished_copy / "music", finished_copy / "short", until="search")
     with pytest.raises(IncompleteRunError, match="a sample needs the refine stage"):
         run.draw_sample()
 
 
-def test_ratings_survive_new_settings_a_lost_recording_and_a_new_sample(rated, mine, tmp_path):
+def test_ratings_survive_new_settings_a_lost_recording_and_a_new_sample(
+    rated, run_small_job, tmp_path
+):
     before, scores = said(rated), melodask.evaluate_ratings(rated.path).table
     manifest = pandas.read_csv(tmp_path / "music/manifest.csv")
     manifest[manifest["id"] != "heard"].to_csv(tmp_path / "music/manifest.csv", index=False)
     shutil.rmtree(rated.path / "plan")
-    run = mine(tmp_path / "music", rated.path, {"candidates.window_seconds": 0.6})
+    run = run_small_job(tmp_path / "music", rated.path, {"candidates.window_seconds": 0.6})
     with pytest.raises(SettingsError, match="--again"):
         run.draw_sample()
     assert set(run.draw_sample(pairs=3, again=True)["sample"]) == {2}
@@ -87,13 +89,13 @@ def test_ratings_survive_new_settings_a_lost_recording_and_a_new_sample(rated, m
     assert run.import_ratings(tmp_path / "all.csv") == 0
 
 
-def test_raters_at_once_lose_nothing_and_the_last_word_counts(performed):
+def test_raters_at_once_lose_nothing_and_the_last_word_counts(concert_run):
     pairs = [("heard", 1.0, 2.0, "third", float(k), k + 1.0) for k in range(10)]
     with ThreadPoolExecutor(4) as threads:
-        jobs = [(performed.path, name, pair, 1) for pair in pairs for name in ("Asha", "Bala")]
+        jobs = [(concert_run.path, name, pair, 1) for pair in pairs for name in ("Asha", "Bala")]
         list(threads.map(lambda job: save_rating(*job), jobs))
-    save_rating(performed.path, " ASHA ", pairs[0], 2)
-    assert said(performed) == {
+    save_rating(concert_run.path, " ASHA ", pairs[0], 2)
+    assert said(concert_run) == {
         (name, *pair, 2 if (name, pair) == ("Asha", pairs[0]) else 1) for _, name, pair, _ in jobs
     }
 
@@ -107,8 +109,8 @@ SAVED = {
 
 
 @pytest.mark.parametrize("form", [*SAVED, "with decimal commas"])
-def test_an_export_imports_whole_into_another_copy(rated, call, tmp_path, form):
-    status, text, _ = call("ratings", "export", rated.path)
+def test_an_export_imports_whole_into_another_copy(rated, run_command, tmp_path, form):
+    status, text, _ = run_command("ratings", "export", rated.path)
     assert (status, '"\'=Āsha, R"' in text) == (0, True)
     expected, path = rated.table("ratings"), tmp_path / "sent.csv"
     if form in SAVED:
@@ -119,7 +121,7 @@ def test_an_export_imports_whole_into_another_copy(rated, call, tmp_path, form):
         )
     scores = melodask.evaluate_ratings(rated.path).table
     (rated.path / FILE).unlink()
-    assert call("ratings", "import", rated.path, path)[1].endswith(f"{len(said(rated))}.\n")
+    assert run_command("ratings", "import", rated.path, path)[1].endswith(f"{len(said(rated))}.\n")
     assert rated.import_ratings(path) == 0
     pandas.testing.assert_frame_equal(rated.table("ratings"), expected)
     pandas.testing.assert_frame_equal(melodask.evaluate_ratings(path).table, scores)
@@ -161,16 +163,16 @@ def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated, tmp
         ("heard,5,6,third,5,6,0,A", "lines 2 and 3 rate one pair differently"),
     ],
 )
-def test_a_wrong_row_is_named_and_nothing_is_imported(performed, tmp_path, row, message):
+def test_a_wrong_row_is_named_and_nothing_is_imported(concert_run, tmp_path, row, message):
     (tmp_path / "r.csv").write_text(f"{HEADER}\nheard,5,6,third,5,6,good,A\n{row}\n")
     with pytest.raises(InputError, match=f"r.csv: .*{message}"):
-        performed.import_ratings(tmp_path / "r.csv")
-    assert performed.table("ratings").empty
+        concert_run.import_ratings(tmp_path / "r.csv")
+    assert concert_run.table("ratings").empty
 
 
-def test_reading_writes_nothing_and_a_damaged_or_newer_file_is_left_alone(performed):
-    path, pair = performed.path / FILE, ("heard", 1, 2, "third", 1, 2)
-    assert performed.table("ratings").empty
+def test_reading_writes_nothing_and_a_damaged_or_newer_file_is_left_alone(concert_run):
+    path, pair = concert_run.path / FILE, ("heard", 1, 2, "third", 1, 2)
+    assert concert_run.table("ratings").empty
     assert not path.exists()
     with sqlite3.connect(path) as connection:
         connection.execute(f"PRAGMA user_version = {VERSION + 1}")
@@ -178,7 +180,7 @@ def test_reading_writes_nothing_and_a_damaged_or_newer_file_is_left_alone(perfor
     for content, message in ((path.read_bytes(), "newer melodask"), (b"x" * 999, "not a database")):
         path.write_bytes(content)
         with pytest.raises(RunError, match=message):
-            save_rating(performed.path, "A", pair, 1)
+            save_rating(concert_run.path, "A", pair, 1)
         assert path.read_bytes() == content
 
 
@@ -227,8 +229,8 @@ def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
         melodask.evaluate_ratings(tmp_path / "r.csv", rater="D")
 
 
-def test_the_papers_ratings_give_its_table(data, call, tmp_path):
-    scores = melodask.evaluate_ratings(data / "ratings", plot=tmp_path / "figure.png")
+def test_the_papers_ratings_give_its_table(real_data, run_command, tmp_path):
+    scores = melodask.evaluate_ratings(real_data / "ratings", plot=tmp_path / "figure.png")
     assert scores.table[list(RATED_COSTS)].round(2).values.tolist() == [
         [0.92, 0.92, 0.91, 0.89],
         [0.68, 0.73, 0.73, 0.66],
@@ -238,13 +240,13 @@ def test_the_papers_ratings_give_its_table(data, call, tmp_path):
     assert scores.tests["p_holm"].min() == pytest.approx(66 * scores.tests["p"].min())
     assert scores.areas["pair"] > scores.areas["absolute"] > 0.5
     assert (tmp_path / "figure.png").stat().st_size
-    assert "0.735" in call("evaluate", "ratings", data / "ratings")[1]
+    assert "0.735" in run_command("evaluate", "ratings", real_data / "ratings")[1]
 
 
-def test_evaluation_says_what_is_missing(performed, tmp_path):
-    for source, message in ((performed.path, "has no sample"), (tmp_path, "is not a run")):
+def test_evaluation_says_what_is_missing(concert_run, tmp_path):
+    for source, message in ((concert_run.path, "has no sample"), (tmp_path, "is not a run")):
         with pytest.raises(InputError, match=message):
             melodask.evaluate_ratings(source)
-    performed.draw_sample()
+    concert_run.draw_sample()
     with pytest.raises(InputError, match="all its pairs rated"):
-        melodask.evaluate_ratings(performed.path)
+        melodask.evaluate_ratings(concert_run.path)

@@ -38,9 +38,9 @@ def test_a_function_types_and_documents_each_argument_and_has_an_example(name):
     assert "examples" in sections
 
 
-def test_a_misspelt_option_is_refused_even_where_a_run_needs_no_workers(clean):
+def test_a_misspelt_option_is_refused_even_where_a_run_needs_no_workers(reference_run):
     with pytest.raises(TypeError, match="wrokers"):
-        melodask.calibrate_rate(clean.path, wrokers=3)
+        melodask.calibrate_rate(reference_run.path, wrokers=3)
 
 
 def test_the_api_page_is_current():

@@ -11,7 +11,8 @@ import melodask
 from melodask.demo.report import score
 from melodask.demo.synthesis import synthesise
 from tests.support import samples
-from tests.support.helpers import SMALL_OPTIONS, assert_demo_succeeded, assert_same_results, command
+from tests.support.processes import SMALL_OPTIONS, assert_demo_succeeded, run_in_subprocess
+from tests.support.runs import assert_same_results
 
 
 @pytest.mark.parametrize(
@@ -37,32 +38,34 @@ from tests.support.helpers import SMALL_OPTIONS, assert_demo_succeeded, assert_s
         ("export run seeds --to music/r0.tsv/x", "cannot be written"),
     ],
 )
-def test_a_mistake_gets_one_line_and_status_2(finished, call, monkeypatch, arguments, message):
-    monkeypatch.chdir(finished)
-    status, output, errors = call(*arguments.split())
+def test_a_mistake_gets_one_line_and_status_2(
+    finished_copy, run_command, monkeypatch, arguments, message
+):
+    monkeypatch.chdir(finished_copy)
+    status, output, errors = run_command(*arguments.split())
     assert (status, output) == (2, "")
     assert re.fullmatch(f"error: .*{message}.*\n", errors)
-    assert not (finished / "new").exists()
+    assert not (finished_copy / "new").exists()
 
 
-def test_a_failed_recording_gives_status_1_and_the_rest(finished, call):
-    samples.write_manifest(finished / "music", ["r0", "r1", "r2", "r3", "[red]gone"])
-    status, output, errors = call(
-        "run", finished / "music", "--out", finished / "run", *SMALL_OPTIONS
+def test_a_failed_recording_gives_status_1_and_the_rest(finished_copy, run_command):
+    samples.write_manifest(finished_copy / "music", ["r0", "r1", "r2", "r3", "[red]gone"])
+    status, output, errors = run_command(
+        "run", finished_copy / "music", "--out", finished_copy / "run", *SMALL_OPTIONS
     )
     assert (status, output) == (1, "")
     assert re.search(r"failed: \[red\]gone \(pitch\): .*gone.tsv: no such file", errors)
-    assert "[red]gone" in call("status", finished / "run")[1]
-    report = json.loads(call("status", finished / "run", "--json")[1])
+    assert "[red]gone" in run_command("status", finished_copy / "run")[1]
+    report = json.loads(run_command("status", finished_copy / "run", "--json")[1])
     assert not report["complete"]
     assert [failure["unit"] for failure in report["failures"]] == ["[red]gone"]
-    status, output, errors = call("export", finished / "run", "seeds")
+    status, output, errors = run_command("export", finished_copy / "run", "seeds")
     assert (status, len(output.splitlines())) == (0, 33)
     assert errors.count("warning: ") == 1
 
 
 @pytest.mark.slow
-def test_a_script_with_no_main_guard_and_three_workers(finished, clean):
+def test_a_script_with_no_main_guard_and_three_workers(finished_copy, reference_run):
     script = f"""
 import os, melodask
 for name in ("MKL_NUM_THREADS", "__DASK_PARENT_PID"):  # left by the tests' own cluster
@@ -71,12 +74,12 @@ before = dict(os.environ)
 melodask.run_job("music", "other", settings={samples.SMALL}, workers=3, progress=False)
 print(before.items() - os.environ.items(), os.environ.get("MKL_NUM_THREADS"))
 """
-    (finished / "script.py").write_text(script)
+    (finished_copy / "script.py").write_text(script)
     done = subprocess.run(
-        [sys.executable, "script.py"], cwd=finished, capture_output=True, text=True
+        [sys.executable, "script.py"], cwd=finished_copy, capture_output=True, text=True
     )
     assert (done.stdout, done.stderr) == ("set() None\n", "")
-    assert_same_results(melodask.open_run(finished / "other"), clean)
+    assert_same_results(melodask.open_run(finished_copy / "other"), reference_run)
 
 
 def test_help_imports_nothing_heavy():
@@ -91,7 +94,7 @@ def test_the_driver_does_not_import_numba():
 
 @pytest.mark.slow
 def test_the_demo_finds_what_it_planted_and_its_score_can_fail(tmp_path):
-    done = command("demo", cwd=tmp_path)
+    done = run_in_subprocess("demo", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert_demo_succeeded(done.stdout)
     assert re.search(r"Dashboard: http://127\.0\.0\.1:\d+/status", done.stderr)
@@ -104,13 +107,13 @@ def test_the_demo_finds_what_it_planted_and_its_score_can_fail(tmp_path):
 
     job = run.path / "collection/job.yaml"
     job.write_text(job.read_text().replace("matches: 20", "matches: 1"))
-    done = command("demo", cwd=tmp_path)
+    done = run_in_subprocess("demo", cwd=tmp_path)
     assert done.returncode == 1
     assert "error: the demo found under 90% of what it planted" in done.stderr
 
     broken = next((run.path / "collection").glob("*.wav"))
     broken.write_bytes(b"")
-    done = command("demo", cwd=tmp_path)
+    done = run_in_subprocess("demo", cwd=tmp_path)
     assert done.returncode == 1
     assert f"{broken.name}: is empty" in done.stderr
     assert "Next:" not in done.stdout

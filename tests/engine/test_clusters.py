@@ -14,8 +14,8 @@ from melodask.engine.progress.pace import Backlog
 from melodask.io.collection.source import load_job
 from melodask.settings import ClusterSettings, make_settings
 from tests.support import samples
-from tests.support.helpers import stamps
 from tests.support.paths import DEPLOY, FIXTURES
+from tests.support.runs import write_times
 
 MUCH, LITTLE = Backlog(1000, 1e6), Backlog(1, 1)
 
@@ -92,10 +92,12 @@ def test_the_examples_load(tmp_path, name, kind):
     assert load_job(tmp_path / f"deploy/{name}.yaml", {}).settings.cluster.chosen_kind == kind
 
 
-def test_a_changed_cluster_computes_nothing(finished, mine):
-    before = stamps(finished / "run")
-    mine(finished / "music", finished / "run", {"cluster.retries": 5, "cluster.cores": 64})
-    assert stamps(finished / "run") == before
+def test_a_changed_cluster_computes_nothing(finished_copy, run_small_job):
+    before = write_times(finished_copy / "run")
+    run_small_job(
+        finished_copy / "music", finished_copy / "run", {"cluster.retries": 5, "cluster.cores": 64}
+    )
+    assert write_times(finished_copy / "run") == before
 
 
 @pytest.mark.parametrize(
@@ -108,13 +110,15 @@ def test_a_changed_cluster_computes_nothing(finished, mine):
         ("retry music", "not a"),
     ],
 )
-def test_a_mistake_is_explained_and_writes_nothing(finished, call, monkeypatch, arguments, said):
-    monkeypatch.chdir(finished)
+def test_a_mistake_is_explained_and_writes_nothing(
+    finished_copy, run_command, monkeypatch, arguments, said
+):
+    monkeypatch.chdir(finished_copy)
     monkeypatch.setenv("PATH", "")
-    before = sorted(finished.rglob("*"))
-    status, _, errors = call(*arguments.split())
+    before = sorted(finished_copy.rglob("*"))
+    status, _, errors = run_command(*arguments.split())
     assert (status, said in errors) == (2, True), errors
-    assert sorted(finished.rglob("*")) == before
+    assert sorted(finished_copy.rglob("*")) == before
 
 
 def test_credentials_are_new_private_and_gone_afterwards(tmp_path):

@@ -19,24 +19,26 @@ from melodask.store.ledger import Failure, read_ledger
 from melodask.store.schema import kind_of
 from melodask.store.units import Record, UnitStore
 from tests.support import samples, sounds
-from tests.support.helpers import SMALL_OPTIONS
+from tests.support.processes import SMALL_OPTIONS
 
 
-def test_a_plan_counts_what_a_run_finds_and_writes_nothing(finished, clean, call):
-    before = sorted(finished.rglob("*"))
-    status, printed, _ = call("plan", finished / "music", "--json", *SMALL_OPTIONS)
-    forecast, recordings = json.loads(printed), clean.table("recordings")
-    assert (status, sorted(finished.rglob("*"))) == (0, before)
+def test_a_plan_counts_what_a_run_finds_and_writes_nothing(
+    finished_copy, reference_run, run_command
+):
+    before = sorted(finished_copy.rglob("*"))
+    status, printed, _ = run_command("plan", finished_copy / "music", "--json", *SMALL_OPTIONS)
+    forecast, recordings = json.loads(printed), reference_run.table("recordings")
+    assert (status, sorted(finished_copy.rglob("*"))) == (0, before)
     assert forecast["recordings"] == len(recordings)
     assert forecast["candidates"] == recordings["candidates"].sum()
-    assert forecast["seeds"] == len(clean.table("seeds"))
+    assert forecast["seeds"] == len(reference_run.table("seeds"))
     assert forecast["hours"] == pytest.approx(recordings["duration"].sum() / 3600, rel=1e-3)
     assert forecast["core_hours"] > 0
     assert make_settings({"cluster": forecast["cluster"]}).cluster.chosen_kind == "slurm"
 
 
-def test_a_plan_names_what_cannot_be_read_and_sizes_audio(finished, call):
-    music = finished / "music"
+def test_a_plan_names_what_cannot_be_read_and_sizes_audio(finished_copy, run_command):
+    music = finished_copy / "music"
     (music / "manifest.csv").unlink()
     (music / "words.wav").write_text("not audio")
     sounds.write(music / "sung.wav", sounds.sing(sounds.glide(3), 200))
@@ -51,8 +53,8 @@ def test_a_plan_of_silence_has_no_search(tmp_path):
     assert [forecast[key] for key in ("recordings", "seeds", "pairs", "shards")] == [1, 0, 0, 0]
 
 
-def test_every_pair_of_a_shard_leaves_the_cascade_once(clean):
-    store, units = UnitStore(clean.path), read_ledger(clean.path).units["search"]
+def test_every_pair_of_a_shard_leaves_the_cascade_once(reference_run):
+    store, units = UnitStore(reference_run.path), read_ledger(reference_run.path).units["search"]
     records = [store.require(name) for name in units]
     for shard in (record for record in records if kind_of(record.unit) == "search"):
         starts = {name: melody_of(store.read(name)).starts for name in shard.inputs["recordings"]}
@@ -63,19 +65,25 @@ def test_every_pair_of_a_shard_leaves_the_cascade_once(clean):
         )
         assert sum(shard.facts["pruning"].values()) == allowed * 9
         assert min(shard.facts["pruning"].values()) >= 0
-    table = clean.table("pruning")
+    table = reference_run.table("pruning")
     counted = sum(sum(record.facts.get("pruning", {}).values()) for record in records)
     assert table.groupby("stage")["pairs"].sum()["search"] == counted > 0
     assert list(table.groupby("stage")["share"].sum()) == pytest.approx([1, 1])
 
 
-def test_after_a_recording_is_added_only_new_matches_are_refined(finished, mine, monkeypatch):
-    music, out, store = finished / "music", finished / "run", UnitStore(finished / "run")
+def test_after_a_recording_is_added_only_new_matches_are_refined(
+    finished_copy, run_small_job, monkeypatch
+):
+    music, out, store = (
+        finished_copy / "music",
+        finished_copy / "run",
+        UnitStore(finished_copy / "run"),
+    )
     every = {"search.matches": 1000}  # so that no seed goes into a second block
-    mine(music, out, every)
+    run_small_job(music, out, every)
     (earlier,) = read_ledger(out).blocks
     samples.write_collection(music, count=5)
-    matches = mine(music, out, every).table("matches")
+    matches = run_small_job(music, out, every).table("matches")
     block, rows = read_ledger(out).blocks[0], []
 
     def refine(versions, seeds, *others, **options):

@@ -16,27 +16,21 @@ import melodask
 from melodask import IncompleteRunError, SettingsError
 from melodask.store.units import UnitStore
 from tests.support import samples
-from tests.support.helpers import (
-    SMALL_SHARDS,
-    assert_same_results,
-    before_each_unit,
-    failing_units,
-    stamps,
-    started,
-    wait_for,
-    written_since,
-)
+from tests.support.faults import before_each_unit, make_units_fail
+from tests.support.processes import running_process, wait_for
+from tests.support.runs import assert_same_results, write_times, written_since
+from tests.support.samples import SMALL_SHARDS
 
 TWO_BLOCKS = {"search.seeds_per_shard": 16}
 SHARD = "block 2, shard 1"
 
 
 @pytest.fixture
-def unsearched(finished):
+def unsearched(finished_copy):
     """The run of `finished`, as it was before its search."""
     for kind in ("search_limits", "search", "search_merge", "refine"):
-        shutil.rmtree(finished / "run" / kind)
-    return finished / "music", finished / "run"
+        shutil.rmtree(finished_copy / "run" / kind)
+    return finished_copy / "music", finished_copy / "run"
 
 
 def breaking_search(monkeypatch, error, tries, times=1000):
@@ -59,31 +53,33 @@ def breaking_search(monkeypatch, error, tries, times=1000):
     monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
 
 
-def test_a_passing_error_is_retried(unsearched, mine, clean, monkeypatch, tmp_path):
+def test_a_passing_error_is_retried(
+    unsearched, run_small_job, reference_run, monkeypatch, tmp_path
+):
     breaking_search(monkeypatch, OSError(errno.ESTALE, "Stale"), tmp_path / "tries", times=2)
-    run = mine(*unsearched, TWO_BLOCKS)
+    run = run_small_job(*unsearched, TWO_BLOCKS)
     assert (tmp_path / "tries").read_text() == "xxx"
     assert run.status()["complete"]
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
 def test_a_lasting_error_is_recorded_and_retry_does_only_what_it_held_up(
-    unsearched, mine, clean, monkeypatch, tmp_path, call, scheduler
+    unsearched, run_small_job, reference_run, monkeypatch, tmp_path, run_command, scheduler
 ):
     with monkeypatch.context() as patch:
         breaking_search(patch, ZeroDivisionError("oops"), tmp_path / "tries")
-        run = mine(*unsearched, TWO_BLOCKS | {"cluster.retries": 3})
+        run = run_small_job(*unsearched, TWO_BLOCKS | {"cluster.retries": 3})
     assert (tmp_path / "tries").read_text() == "xxxx"
-    (failure,) = json.loads(call("status", run.path, "--json")[1])["failures"]
+    (failure,) = json.loads(run_command("status", run.path, "--json")[1])["failures"]
     assert (failure["unit"], failure["error"]) == (SHARD, "ZeroDivisionError('oops')")
     assert failure["host"] == socket.gethostname()
     assert "in run_unit" in failure["traceback"]
-    assert f"oops') [on {failure['host']}]" in call("status", run.path)[1]
-    assert "in run_unit" in call("status", run.path, "--tracebacks")[1]
-    assert call("export", run.path, "matches")[:2] == (1, "")
-    before, store = stamps(run.path), UnitStore(run.path)
+    assert f"oops') [on {failure['host']}]" in run_command("status", run.path)[1]
+    assert "in run_unit" in run_command("status", run.path, "--tracebacks")[1]
+    assert run_command("export", run.path, "matches")[:2] == (1, "")
+    before, store = write_times(run.path), UnitStore(run.path)
     blocks = set(store.names("search_limits"))
-    assert call("retry", run.path, "--scheduler", scheduler)[0] == 0
+    assert run_command("retry", run.path, "--scheduler", scheduler)[0] == 0
     redone = sorted(unit.parent.name for unit in written_since(run.path, before))
     # Seeds that the block leaves short could not be planned before.
     later = [store.require(name) for name in set(store.names("search_limits")) - blocks]
@@ -92,11 +88,11 @@ def test_a_lasting_error_is_recorded_and_retry_does_only_what_it_held_up(
     assert redone == sorted(
         [*held_up, *len(later) * ["search_limits", *held_up], "phrases_companions"]
     )
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
 def test_a_failed_block_does_not_hold_up_the_next_round_of_others(
-    unsearched, mine, clean, monkeypatch, tmp_path
+    unsearched, run_small_job, reference_run, monkeypatch, tmp_path
 ):
     def too_tight(root, unit):
         from melodask.store.units import Result, UnitStore
@@ -105,39 +101,41 @@ def test_a_failed_block_does_not_hold_up_the_next_round_of_others(
             UnitStore(root).write(unit.kind, unit.inputs, Result({"limit": [0] * 16}, {}))
 
     before_each_unit(monkeypatch, too_tight)
-    mine(*unsearched, TWO_BLOCKS)
+    run_small_job(*unsearched, TWO_BLOCKS)
     store = UnitStore(unsearched[1])
     for kind in ("search", "search_merge", "refine"):
         shutil.rmtree(store.root / kind)
     breaking_search(monkeypatch, ValueError(), tmp_path / "tries")
-    assert mine(*unsearched, TWO_BLOCKS).status()["stages"]["refine"]["done"] == 2
+    assert run_small_job(*unsearched, TWO_BLOCKS).status()["stages"]["refine"]["done"] == 2
 
 
 def test_a_full_disk_stops_the_job_and_retry_ends_it(
-    unsearched, mine, clean, monkeypatch, tmp_path, scheduler
+    unsearched, run_small_job, reference_run, monkeypatch, tmp_path, scheduler
 ):
     with monkeypatch.context() as patch:
         breaking_search(patch, OSError(errno.EDQUOT, "Disk quota exceeded"), tmp_path / "tries")
         with pytest.raises(IncompleteRunError, match=r"No space left.*quota"):
-            mine(*unsearched, TWO_BLOCKS)
+            run_small_job(*unsearched, TWO_BLOCKS)
     assert "quota" in melodask.open_run(unsearched[1]).status()["failures"][0]["error"]
-    assert_same_results(melodask.retry_run(unsearched[1], scheduler=scheduler), clean)
+    assert_same_results(melodask.retry_run(unsearched[1], scheduler=scheduler), reference_run)
 
 
 @pytest.mark.parametrize("kind", ["phrases_companions", "phrases_cuts", "phrases_links", "phrases"])
 def test_a_failure_in_the_phrases_stage_is_mended_by_a_retry(
-    finished, mine, clean, monkeypatch, scheduler, kind
+    finished_copy, run_small_job, reference_run, monkeypatch, scheduler, kind
 ):
     with monkeypatch.context() as patch:
-        failing_units(patch, kind, ValueError("oops"), finished / "tries")
-        run = mine(finished / "music", finished / "other", {"cluster.retries": 0})
+        make_units_fail(patch, kind, ValueError("oops"), finished_copy / "tries")
+        run = run_small_job(
+            finished_copy / "music", finished_copy / "other", {"cluster.retries": 0}
+        )
     assert {failure["stage"] for failure in run.status()["failures"]} == {"phrases"}
     with pytest.raises(IncompleteRunError, match="phrases stage"):
         run.table("groups")
-    assert_same_results(melodask.retry_run(run.path, scheduler=scheduler), clean)
+    assert_same_results(melodask.retry_run(run.path, scheduler=scheduler), reference_run)
 
 
-def test_every_unit_runs_twice_at_once(finished, mine, clean, monkeypatch):
+def test_every_unit_runs_twice_at_once(finished_copy, run_small_job, reference_run, monkeypatch):
     def twice(root, unit):
         import threading
         from concurrent.futures import ThreadPoolExecutor
@@ -157,13 +155,15 @@ def test_every_unit_runs_twice_at_once(finished, mine, clean, monkeypatch):
             list(pool.map(run_unit, [root] * 2, [unit] * 2))
 
     monkeypatch.setattr("melodask.engine.execution.graph.run_unit", twice)
-    run = mine(finished / "music", finished / "other", {"cluster.retries": 0})
+    run = run_small_job(finished_copy / "music", finished_copy / "other", {"cluster.retries": 0})
     assert run.status()["complete"]
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
 @pytest.mark.slow
-def test_a_unit_that_crashes_its_process_fails_alone(unsearched, clean, monkeypatch, scheduler):
+def test_a_unit_that_crashes_its_process_fails_alone(
+    unsearched, reference_run, monkeypatch, scheduler
+):
     def crash(_, unit):
         import ctypes
         import resource
@@ -181,10 +181,12 @@ def test_a_unit_that_crashes_its_process_fails_alone(unsearched, clean, monkeypa
     assert "Segmentation fault" in failure["error"]
     assert "in crash" in failure["traceback"]
     assert run.status()["stages"]["refine"]["done"] == 1
-    assert_same_results(melodask.retry_run(run.path, scheduler=scheduler), clean)
+    assert_same_results(melodask.retry_run(run.path, scheduler=scheduler), reference_run)
 
 
-def test_a_chunk_damaged_during_the_job_is_mended_at_once(unsearched, mine, clean, monkeypatch):
+def test_a_chunk_damaged_during_the_job_is_mended_at_once(
+    unsearched, run_small_job, reference_run, monkeypatch
+):
     def damage(root, unit):
         if unit.kind == "refine" and not (root.parent / "damaged").exists():
             (root.parent / "damaged").touch()
@@ -192,14 +194,16 @@ def test_a_chunk_damaged_during_the_job_is_mended_at_once(unsearched, mine, clea
                 chunk.write_bytes(chunk.read_bytes()[::-1])
 
     before_each_unit(monkeypatch, damage)
-    run = mine(*unsearched)
+    run = run_small_job(*unsearched)
     assert (run.path.parent / "damaged").exists()
     assert run.status()["complete"]
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
 @pytest.mark.slow
-def test_workers_of_another_version_are_refused(unsearched, clean, tmp_path, caplog, monkeypatch):
+def test_workers_of_another_version_are_refused(
+    unsearched, reference_run, tmp_path, caplog, monkeypatch
+):
     other = tmp_path / "other"
     shutil.copytree(Path(melodask.__file__).parent, other / "melodask")
     with (other / "melodask/engine/execution/worker.py").open("a") as source:
@@ -214,12 +218,14 @@ def test_workers_of_another_version_are_refused(unsearched, clean, tmp_path, cap
             settings = samples.SMALL | SMALL_SHARDS | {"cluster.address": address}
             return melodask.run_job(*unsearched, settings=settings, progress=False)
 
-        with started(worker, env=os.environ | {"PYTHONPATH": str(other)}, cwd=other) as stranger:
+        with running_process(
+            worker, env=os.environ | {"PYTHONPATH": str(other)}, cwd=other
+        ) as stranger:
             wait_for(lambda: workers)
             with pytest.raises(SettingsError, match=r"every worker is refused.*another version"):
                 job()
             assert stranger.poll() is None
-            with started(worker):
+            with running_process(worker):
                 wait_for(lambda: len(workers) == 2)
                 _as_if_it_joined_late(monkeypatch)
                 run = job()
@@ -227,7 +233,7 @@ def test_workers_of_another_version_are_refused(unsearched, clean, tmp_path, cap
     assert "is refused: it runs another version" in caplog.text
     assert not (tmp_path / "ran").exists()
     assert run.status()["complete"]
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
 def _as_if_it_joined_late(monkeypatch):

@@ -8,29 +8,36 @@ import melodask
 from melodask import IncompleteRunError
 from melodask.store.units import Result, UnitStore
 from tests.support import samples
-from tests.support.helpers import assert_same_results, kinds, stamps, written_since
+from tests.support.runs import assert_same_results, kinds_of, write_times, written_since
 
 PHRASES = ("phrases_companions", "phrases_cuts", "phrases_links", "phrases")
 SEARCH = {"search_limits", "search", "search_merge"}
 
 
 @pytest.mark.parametrize(("seeds", "candidates"), [(5, 1), (11, 1800)])
-def test_results_do_not_depend_on_the_shards(finished, mine, clean, seeds, candidates):
+def test_results_do_not_depend_on_the_shards(
+    finished_copy, run_small_job, reference_run, seeds, candidates
+):
     sizes = {"search.seeds_per_shard": seeds, "search.candidates_per_shard": candidates}
-    run = mine(finished / "music", finished / "other", sizes)
-    assert run.status()["stages"]["search"]["done"] > clean.status()["stages"]["search"]["done"]
-    assert_same_results(run, clean)
+    run = run_small_job(finished_copy / "music", finished_copy / "other", sizes)
+    assert (
+        run.status()["stages"]["search"]["done"]
+        > reference_run.status()["stages"]["search"]["done"]
+    )
+    assert_same_results(run, reference_run)
 
 
-def test_a_long_recording_is_split(finished, mine, clean, monkeypatch):
+def test_a_long_recording_is_split(finished_copy, run_small_job, reference_run, monkeypatch):
     monkeypatch.setattr("melodask.stages.seeds.plan.PAIRS_IN_A_SEEDS_PART", 1e6)
-    run = mine(finished / "music", finished / "other")
+    run = run_small_job(finished_copy / "music", finished_copy / "other")
     assert len(UnitStore(run.path).names("seeds_part")) >= 8
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
-def test_seeds_left_short_by_their_limits_are_searched_again(finished, mine, clean):
-    store = UnitStore(finished / "run")
+def test_seeds_left_short_by_their_limits_are_searched_again(
+    finished_copy, run_small_job, reference_run
+):
+    store = UnitStore(finished_copy / "run")
     first = next(n for n in store.names("search_limits") if not store.require(n).inputs["round"])
     inputs, limits = store.require(first).inputs, store.read(first)["limit"]
     for kind in (*SEARCH, "refine"):
@@ -38,32 +45,34 @@ def test_seeds_left_short_by_their_limits_are_searched_again(finished, mine, cle
             shutil.rmtree(unit)
     limits[::3] = 0
     store.write("search_limits", inputs, Result({"limit": limits}, {}))
-    assert_same_results(mine(finished / "music", store.root), clean)
+    assert_same_results(run_small_job(finished_copy / "music", store.root), reference_run)
     assert max(store.require(name).inputs["round"] for name in store.names("search_limits")) > 0
 
 
-def test_stage_by_stage_equals_one_go(finished, mine, clean):
-    music, out = finished / "music", finished / "other"
+def test_stage_by_stage_equals_one_go(finished_copy, run_small_job, reference_run):
+    music, out = finished_copy / "music", finished_copy / "other"
     for stage in ("pitch", "candidates", "seeds"):
-        run = mine(music, out, until=stage)
+        run = run_small_job(music, out, until=stage)
         status = run.status()
         assert status["stages"][stage] == {"done": 4, "failed": 0, "pending": 0}
         assert status["stages"]["search"]["done"] == 0 < status["stages"]["search"]["pending"]
         assert not status["complete"]
         with pytest.raises(IncompleteRunError):
             run.table("matches")
-    matches = mine(music, out, until="search").table("matches")
+    matches = run_small_job(music, out, until="search").table("matches")
     assert matches["refined_rank"].isna().all()
-    assert matches["distance"].equals(clean.table("matches")["distance"])
-    assert mine(music, out).status()["complete"]
-    assert_same_results(run, clean)
+    assert matches["distance"].equals(reference_run.table("matches")["distance"])
+    assert run_small_job(music, out).status()["complete"]
+    assert_same_results(run, reference_run)
 
 
-def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished):
-    before = stamps(finished / "run")
+def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished_copy):
+    before = write_times(finished_copy / "run")
     options = {"settings": samples.SMALL, "scheduler": "not an address", "until": "seeds"}
-    assert melodask.run_job(finished / "music", finished / "run", **options).status()["complete"]
-    assert stamps(finished / "run") == before
+    assert melodask.run_job(finished_copy / "music", finished_copy / "run", **options).status()[
+        "complete"
+    ]
+    assert write_times(finished_copy / "run") == before
 
 
 @pytest.mark.parametrize(
@@ -76,66 +85,80 @@ def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished):
         ({"candidates.moving_share": 0.9}, {"candidates", "seeds", *SEARCH, "refine", *PHRASES}),
     ],
 )
-def test_a_changed_setting_redoes_only_later_stages(finished, mine, clean, change, redone, capsys):
-    before = stamps(finished / "run")
-    run = mine(finished / "music", finished / "run", change, progress=True)
+def test_a_changed_setting_redoes_only_later_stages(
+    finished_copy, run_small_job, reference_run, change, redone, capsys
+):
+    before = write_times(finished_copy / "run")
+    run = run_small_job(finished_copy / "music", finished_copy / "run", change, progress=True)
     said_first = capsys.readouterr().err.partition("Keeping")[0]
     assert all(f"{key} changes from" in said_first for key in change)
-    assert kinds(written_since(run.path, before)) == redone
-    assert not run.table("matches").equals(clean.table("matches"))
-    assert_same_results(run, mine(finished / "music", finished / "fresh", change))
+    assert kinds_of(written_since(run.path, before)) == redone
+    assert not run.table("matches").equals(reference_run.table("matches"))
+    assert_same_results(
+        run, run_small_job(finished_copy / "music", finished_copy / "fresh", change)
+    )
 
 
-def test_an_added_recording_is_the_only_one_searched_for_old_seeds(finished, mine):
-    store, before = UnitStore(finished / "run"), stamps(finished / "run")
+def test_an_added_recording_is_the_only_one_searched_for_old_seeds(finished_copy, run_small_job):
+    store, before = UnitStore(finished_copy / "run"), write_times(finished_copy / "run")
     old_blocks = store.names("search_limits")
-    samples.write_pitch(finished / "music/r1b.tsv", 9)
-    run = mine(
-        samples.write_manifest(finished / "music", ["r0", "r1", "r1b", "r2", "r3"]), store.root
+    samples.write_pitch(finished_copy / "music/r1b.tsv", 9)
+    run = run_small_job(
+        samples.write_manifest(finished_copy / "music", ["r0", "r1", "r1b", "r2", "r3"]), store.root
     )
     new = written_since(store.root, before)
     assert sum(unit.parent.name in ("pitch", "candidates", "seeds") for unit in new) == 3
     shards = [store.require(f"search-{u.name}").inputs for u in new if u.parent.name == "search"]
     assert {len(shard["recordings"]) for shard in shards if shard["block"] in old_blocks} == {1}
-    assert_same_results(run, mine(finished / "music", finished / "fresh"))
+    assert_same_results(run, run_small_job(finished_copy / "music", finished_copy / "fresh"))
 
 
-def test_any_history_of_edits_equals_a_fresh_run(finished, mine, clean):
-    music, sizes = finished / "music", {"search.seeds_per_shard": 12}
+def test_any_history_of_edits_equals_a_fresh_run(finished_copy, run_small_job, reference_run):
+    music, sizes = finished_copy / "music", {"search.seeds_per_shard": 12}
     samples.write_pitch(music / "r4.tsv", 4)
     history = [["r0", "r2", "r3"], ["r0", "r3", "r4"], ["r0", "r1", "r2", "r3", "r4"]]
     for step, ids in enumerate(history):
         samples.write_pitch(music / "r0.tsv", 10 * (step % 2))
-        run = mine(samples.write_manifest(music, ids), finished / "run", sizes)
-        assert_same_results(run, mine(music, finished / f"fresh-{step}"))
-    run = mine(samples.write_manifest(music, ["r0", "r1", "r2", "r3"]), finished / "run")
-    assert_same_results(run, clean)
+        run = run_small_job(samples.write_manifest(music, ids), finished_copy / "run", sizes)
+        assert_same_results(run, run_small_job(music, finished_copy / f"fresh-{step}"))
+    run = run_small_job(
+        samples.write_manifest(music, ["r0", "r1", "r2", "r3"]), finished_copy / "run"
+    )
+    assert_same_results(run, reference_run)
 
 
 @pytest.mark.parametrize("kind", ["candidates", "seeds", *sorted(SEARCH), "refine"])
-def test_a_damaged_unit_is_never_exported_and_is_mended(finished, mine, clean, kind):
-    chunk = min((finished / "run" / kind).glob("*/c.0.0"))
+def test_a_damaged_unit_is_never_exported_and_is_mended(
+    finished_copy, run_small_job, reference_run, kind
+):
+    chunk = min((finished_copy / "run" / kind).glob("*/c.0.0"))
     content = chunk.read_bytes()
     chunk.write_bytes(content[:20] + bytes([content[20] ^ 4]) + content[21:])
     with pytest.raises(IncompleteRunError, match="damaged"):
-        melodask.open_run(finished / "run").export("matches", finished / "matches.csv")
-    assert not (finished / "matches.csv").exists()
+        melodask.open_run(finished_copy / "run").export("matches", finished_copy / "matches.csv")
+    assert not (finished_copy / "matches.csv").exists()
     chunk.unlink()
-    assert not melodask.open_run(finished / "run").status()["complete"]
-    before = stamps(finished / "run")
-    assert_same_results(mine(finished / "music", finished / "run"), clean)
-    assert written_since(finished / "run", before) == [chunk.parent]
+    assert not melodask.open_run(finished_copy / "run").status()["complete"]
+    before = write_times(finished_copy / "run")
+    assert_same_results(
+        run_small_job(finished_copy / "music", finished_copy / "run"), reference_run
+    )
+    assert written_since(finished_copy / "run", before) == [chunk.parent]
 
 
 @pytest.mark.parametrize("file", ["zarr.json", "plan/zarr.json", "seeds/zarr.json"])
-def test_damaged_bookkeeping_costs_no_work(finished, mine, clean, file):
-    before = stamps(finished / "run")
-    (finished / "run" / file).write_text("{")
-    assert_same_results(mine(finished / "music", finished / "run"), clean)
-    assert stamps(finished / "run") == before
+def test_damaged_bookkeeping_costs_no_work(finished_copy, run_small_job, reference_run, file):
+    before = write_times(finished_copy / "run")
+    (finished_copy / "run" / file).write_text("{")
+    assert_same_results(
+        run_small_job(finished_copy / "music", finished_copy / "run"), reference_run
+    )
+    assert write_times(finished_copy / "run") == before
 
 
-def test_a_failed_shard_blocks_only_its_own_block(finished, mine, clean, monkeypatch):
+def test_a_failed_shard_blocks_only_its_own_block(
+    finished_copy, run_small_job, reference_run, monkeypatch
+):
     from melodask.engine.execution import worker
 
     def fail_one(root, unit):
@@ -143,30 +166,36 @@ def test_a_failed_shard_blocks_only_its_own_block(finished, mine, clean, monkeyp
             raise worker.UnitFailedError(worker.failure_of(unit, "the node is on fire"))
         worker.run_unit(root, unit)
 
-    music, out, sizes = finished / "music", finished / "other", {"search.seeds_per_shard": 16}
+    music, out, sizes = (
+        finished_copy / "music",
+        finished_copy / "other",
+        {"search.seeds_per_shard": 16},
+    )
     with monkeypatch.context() as patch:
         patch.setattr("melodask.engine.execution.graph.run_unit", fail_one)
-        run = mine(music, out, sizes)
+        run = run_small_job(music, out, sizes)
     failure = {"stage": "search", "unit": "block 2, shard 1", "error": "the node is on fire"}
     assert run.status()["failures"] == [failure]
     assert run.status()["stages"]["refine"] == {"done": 1, "failed": 0, "pending": 1}
     with pytest.raises(IncompleteRunError):
         run.table("matches")
-    assert mine(music, out, sizes).status()["complete"]
-    assert_same_results(run, clean)
+    assert run_small_job(music, out, sizes).status()["complete"]
+    assert_same_results(run, reference_run)
 
 
-def test_a_moved_run_opens_without_its_inputs(finished, clean):
-    shutil.rmtree(finished / "music")
-    assert_same_results(melodask.open_run((finished / "run").rename(finished / "moved")), clean)
+def test_a_moved_run_opens_without_its_inputs(finished_copy, reference_run):
+    shutil.rmtree(finished_copy / "music")
+    assert_same_results(
+        melodask.open_run((finished_copy / "run").rename(finished_copy / "moved")), reference_run
+    )
 
 
-def test_bad_recordings_fail_alone(finished, mine, clean, caplog):
-    music = finished / "music"
+def test_bad_recordings_fail_alone(finished_copy, run_small_job, reference_run, caplog):
+    music = finished_copy / "music"
     (music / "words.tsv").write_text("not a pitch track")
     with (music / "manifest.csv").open("a") as manifest:
         manifest.write("gone,gone.tsv,150\nwords,words.tsv,150\ntoneless,r0.tsv,C#\n")
-    run = mine(music, finished / "run")
+    run = run_small_job(music, finished_copy / "run")
     errors = {failure["unit"]: failure["error"] for failure in run.status()["failures"]}
     assert errors.keys() == {"gone", "words", "toneless"}
     assert "gone.tsv: no such file" in errors["gone"]
@@ -175,40 +204,44 @@ def test_bad_recordings_fail_alone(finished, mine, clean, caplog):
     assert run.status()["stages"]["pitch"] == {"done": 4, "failed": 3, "pending": 0}
     recordings = run.table("recordings").set_index("recording")
     assert set(recordings.index[recordings["status"] == "failed"]) == errors.keys()
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
     assert "lacks the recordings that failed (3)" in caplog.text
 
 
 @pytest.mark.parametrize("hertz", [0, 200])
-def test_a_collection_with_no_candidates_is_normal(tmp_path, mine, hertz):
+def test_a_collection_with_no_candidates_is_normal(tmp_path, run_small_job, hertz):
     (tmp_path / "a.tsv").write_text("".join(f"{k / 100}\t{hertz}\n" for k in range(900)))
-    run = mine(samples.write_manifest(tmp_path, ["a"]), tmp_path / "run")
+    run = run_small_job(samples.write_manifest(tmp_path, ["a"]), tmp_path / "run")
     assert run.status()["complete"]
     assert run.table("recordings")[["status", "candidates"]].values.tolist() == [["ok", 0]]
     assert run.table("seeds").empty
     assert run.table("matches").empty
 
 
-def test_a_collection_of_one_has_fewer_matches_than_asked(tmp_path, mine):
+def test_a_collection_of_one_has_fewer_matches_than_asked(tmp_path, run_small_job):
     manifest = samples.write_collection(tmp_path / "music", 1, seconds=8)
-    counts = mine(manifest, tmp_path / "run", {"search.matches": 200}).table("matches")["seed"]
+    counts = run_small_job(manifest, tmp_path / "run", {"search.matches": 200}).table("matches")[
+        "seed"
+    ]
     assert 4 < counts.value_counts().min() <= counts.value_counts().max() < 16
-    alone = mine(manifest, tmp_path / "run", {"search.other_recordings_only": True})
+    alone = run_small_job(manifest, tmp_path / "run", {"search.other_recordings_only": True})
     assert alone.status()["complete"]
     assert alone.table("matches").empty
 
 
-def test_seed_and_search_options_reach_the_results(finished, mine, clean):
-    limit = float(clean.table("seeds")["distance"].median())
+def test_seed_and_search_options_reach_the_results(finished_copy, run_small_job, reference_run):
+    limit = float(reference_run.table("seeds")["distance"].median())
     options = {"seeds.max_distance": limit, "search.other_recordings_only": True}
-    run = mine(finished / "music", finished / "run", options)
+    run = run_small_job(finished_copy / "music", finished_copy / "run", options)
     seeds, matches = run.table("seeds").set_index("seed"), run.table("matches")
-    assert list(seeds["distance"]) == [d for d in clean.table("seeds")["distance"] if d <= limit]
+    assert list(seeds["distance"]) == [
+        d for d in reference_run.table("seeds")["distance"] if d <= limit
+    ]
     assert len(matches) == 10 * len(seeds)
     assert (matches["recording"] != matches["seed"].map(seeds["recording"])).all()
 
 
-def test_ids_never_become_paths(tmp_path, mine):
+def test_ids_never_become_paths(tmp_path, run_small_job):
     ids = [
         "../../escape",
         str(tmp_path / "absolute"),
@@ -222,7 +255,7 @@ def test_ids_never_become_paths(tmp_path, mine):
     samples.write_pitch(tmp_path / "one.tsv", 0, seconds=3)
     rows = "".join(f"{name},one.tsv,150\n" for name in ids)
     (tmp_path / "manifest.csv").write_text("id,pitch,tonic_hz\n" + rows, encoding="utf-8")
-    run = mine(tmp_path, tmp_path / "deep/er/run")
+    run = run_small_job(tmp_path, tmp_path / "deep/er/run")
     assert set(run.table("matches")["recording"]) == set(ids)
     outside = {path.name for path in tmp_path.rglob("*") if run.path not in path.parents}
     assert outside == {"one.tsv", "manifest.csv", "deep", "er", "run"}

@@ -12,8 +12,9 @@ from melodask import IncompleteRunError, RunError
 from melodask.engine.clusters import slurm
 from melodask.store.folder import writing
 from melodask.store.request import Submission, read_submission, write_submission
-from tests.support.helpers import count_units, failing_units, stamps, written_since
+from tests.support.faults import make_units_fail
 from tests.support.paths import FIXTURES
+from tests.support.runs import count_units, write_times, written_since
 
 FIRST_KINDS = {"typical": "typical_motifs", "raga": "raga_features"}
 pytestmark = pytest.mark.parametrize("command", FIRST_KINDS)
@@ -40,7 +41,7 @@ def assert_is_the_stored_answer(table, command):
 
 def test_a_passing_error_is_retried(ask, command, monkeypatch, tmp_path):
     stale = OSError(errno.ESTALE, "Stale file handle")
-    failing_units(monkeypatch, FIRST_KINDS[command], stale, tmp_path / "tries", times=2)
+    make_units_fail(monkeypatch, FIRST_KINDS[command], stale, tmp_path / "tries", times=2)
     assert_is_the_stored_answer(ask(), command)
 
 
@@ -50,11 +51,11 @@ def test_a_lasting_error_is_named_and_the_work_before_it_is_kept(
     last_kind = {"typical": "typical_presence", "raga": "raga_answers"}[command]
     named = rf"failed on {socket.gethostname()}: ValueError\('oops'\).*same command"
     with monkeypatch.context() as patch:
-        failing_units(patch, last_kind, ValueError("oops"), tmp_path / "tries")
+        make_units_fail(patch, last_kind, ValueError("oops"), tmp_path / "tries")
         with pytest.raises(IncompleteRunError, match=named):
             ask()
     assert count_units(run.path, FIRST_KINDS[command])
-    before = stamps(run.path)
+    before = write_times(run.path)
     assert_is_the_stored_answer(ask(), command)
     assert {unit.parent.name for unit in written_since(run.path, before)} == {last_kind}
 
@@ -62,7 +63,7 @@ def test_a_lasting_error_is_named_and_the_work_before_it_is_kept(
 def test_a_full_disk_stops_it(ask, command, monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         full = OSError(errno.EDQUOT, "Disk quota exceeded")
-        failing_units(patch, FIRST_KINDS[command], full, tmp_path / "tries")
+        make_units_fail(patch, FIRST_KINDS[command], full, tmp_path / "tries")
         with pytest.raises(IncompleteRunError, match=r"No space left.*the same command"):
             ask()
 
@@ -78,10 +79,10 @@ def test_a_queued_job_keeps_its_run(run, ask, command, monkeypatch):
         write_submission(run.path, Submission(job_id="7", is_retry=False, **place))
     queue = [slurm.Queued("7", "PENDING", "", "Priority")]
     monkeypatch.setattr(slurm, "queued", lambda *_, **__: queue)
-    before = stamps(run.path)
+    before = write_times(run.path)
     with pytest.raises(RunError, match="scancel 7"):
         ask()
-    assert stamps(run.path) == before
+    assert write_times(run.path) == before
 
     queue.clear()
     assert_is_the_stored_answer(ask(), command)

@@ -13,8 +13,8 @@ from melodask.store.ledger import read_ledger
 from melodask.store.request import read_request, write_request
 from melodask.store.schema import FORMAT_VERSION
 from tests.support import samples
-from tests.support.helpers import assert_same_results, stamps, written_since
 from tests.support.paths import FIXTURES
+from tests.support.runs import assert_same_results, write_times, written_since
 
 DAMAGE = {
     "deleted": Path.unlink,
@@ -31,65 +31,69 @@ def retry(scheduler):
 
 
 @pytest.fixture
-def own(finished, mine):
+def own(finished_copy, run_small_job):
     """A run whose job names this test's copy of the music."""
-    return mine(finished / "music", finished / "run")
+    return run_small_job(finished_copy / "music", finished_copy / "run")
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
 @pytest.mark.parametrize("file", ["c.0.0", "zarr.json"])
-def test_it_mends_a_moved_run_whose_inputs_are_gone(finished, own, retry, clean, damage, file):
-    shutil.rmtree(finished / "music")
-    moved = own.path.rename(finished / "moved")
+def test_it_mends_a_moved_run_whose_inputs_are_gone(
+    finished_copy, own, retry, reference_run, damage, file
+):
+    shutil.rmtree(finished_copy / "music")
+    moved = own.path.rename(finished_copy / "moved")
     kinds = ("candidates", "seeds", "search_limits", "search", "search_merge", "refine")
     files = [min((moved / kind).glob(f"*/{file}")) for kind in kinds]
     for one in files:
         DAMAGE[damage](one)
     with pytest.raises(IncompleteRunError, match="melodask retry"):
         melodask.open_run(moved).table("matches")
-    before = stamps(moved)
+    before = write_times(moved)
     run = retry(moved)
     assert set(written_since(moved, before)) == {one.parent for one in files}
     assert run.status()["complete"]
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
 def test_a_damaged_pitch_comes_from_its_file_and_without_that_costs_no_match(
-    finished, own, retry, clean, caplog
+    finished_copy, own, retry, reference_run, caplog
 ):
     chunk = min(own.path.glob("pitch/*/c.0.0"))
     chunk.unlink()
     assert retry(own.path).status()["complete"]
     chunk.unlink()
-    shutil.rmtree(finished / "music")
+    shutil.rmtree(finished_copy / "music")
     (failure,) = retry(own.path).status()["failures"]
     assert "no such file" in failure["error"]
-    assert_same_results(own, clean)
+    assert_same_results(own, reference_run)
     assert "lacks the recordings" not in caplog.text
 
 
-def test_it_reads_mended_recordings_again_and_nothing_else(finished, mine, retry, clean):
-    music = finished / "music"
+def test_it_reads_mended_recordings_again_and_nothing_else(
+    finished_copy, run_small_job, retry, reference_run
+):
+    music = finished_copy / "music"
     manifest = (music / "manifest.csv").read_text()
     (music / "manifest.csv").write_text(manifest.replace("r1.tsv,150", "r1.tsv,C#"))
     (music / "r2.tsv").rename(music / "away.tsv")
     (music / "r3.tsv").write_text("broken")
-    run = mine(music, finished / "new")
+    run = run_small_job(music, finished_copy / "new")
     assert len(retry(run.path).status()["failures"]) == 3
     (music / "manifest.csv").write_text(manifest + "added,r0.tsv,150\n")
     (music / "away.tsv").rename(music / "r2.tsv")
     samples.write_pitch(music / "r3.tsv", 3)
     samples.write_pitch(music / "r0.tsv", 99)
     assert retry(run.path).status()["complete"]
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
 @pytest.mark.parametrize("file", ["zarr.json", "plan/zarr.json", "plan/request.json"])
-def test_it_mends_the_bookkeeping(own, retry, clean, file):
-    before = stamps(own.path)
+def test_it_mends_the_bookkeeping(own, retry, reference_run, file):
+    before = write_times(own.path)
     (own.path / file).write_text("{")
-    assert_same_results(retry(own.path), clean)
-    assert stamps(own.path) == before
+    assert_same_results(retry(own.path), reference_run)
+    assert write_times(own.path) == before
 
 
 def test_it_takes_up_a_job_that_never_started(own, retry, caplog):
@@ -101,9 +105,9 @@ def test_it_takes_up_a_job_that_never_started(own, retry, caplog):
     assert retry(own.path).table("matches")["rank"].max() == 3
 
 
-def test_it_stops_where_the_job_was_to_stop(finished, mine, call):
-    run = mine(finished / "music", finished / "new", until="candidates")
-    status, _, errors = call("retry", run.path, "--set", "cluster.workers=1")
+def test_it_stops_where_the_job_was_to_stop(finished_copy, run_small_job, run_command):
+    run = run_small_job(finished_copy / "music", finished_copy / "new", until="candidates")
+    status, _, errors = run_command("retry", run.path, "--set", "cluster.workers=1")
     assert (status, errors.splitlines()[-1]) == (0, "Done up to the candidates stage.")
     assert read_ledger(run.path).settings["cluster.workers"] == 1
 
@@ -125,6 +129,6 @@ def test_the_job_of_a_released_run_plans_its_stored_units_and_no_others(tmp_path
         "melodask.stages.seeds.plan.PAIRS_IN_A_SEEDS_PART", 50_000
     )  # as it was made
     root = shutil.copytree(FIXTURES / "format-4/run", tmp_path / "run")
-    before, units = stamps(root), read_ledger(root).units
+    before, units = write_times(root), read_ledger(root).units
     melodask.retry_run(root, scheduler="not an address", progress=False)
-    assert (stamps(root), read_ledger(root).units) == (before, units)
+    assert (write_times(root), read_ledger(root).units) == (before, units)

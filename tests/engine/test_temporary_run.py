@@ -12,7 +12,7 @@ from melodask.engine import temporary_run
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
 from tests.support import samples
-from tests.support.helpers import failing_units
+from tests.support.faults import make_units_fail
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def test_only_local_work_uses_the_systems_folder(music, monkeypatch, kind, paren
 def test_a_fault_is_named_with_no_advice_to_retry(
     music, scheduler, monkeypatch, tmp_path, kind, error, message
 ):
-    failing_units(monkeypatch, kind, error, tmp_path / "tries")
+    make_units_fail(monkeypatch, kind, error, tmp_path / "tries")
     with pytest.raises(IncompleteRunError, match=message) as raised:
         melodask.evaluate_phrases(music, scheduler=scheduler, progress=False)
     assert "retry" not in str(raised.value).replace(str(tmp_path), "")

@@ -39,7 +39,7 @@ def test_the_area_is_that_of_scikit_learn():
 
 
 @pytest.fixture
-def labelled(tmp_path, mine):
+def labelled(tmp_path, run_small_job):
     """Every other second is held, with a tremor of 7 cents; the rest swings by 100."""
     (tmp_path / "music").mkdir()
     write_melody(
@@ -47,10 +47,10 @@ def labelled(tmp_path, mine):
     )
     rows = (f"a;{k},1;{k},9;{['Flat', 'non-flat'][k % 2]}\n" for k in range(20))
     (tmp_path / "labels.csv").write_text("Recording;Start;End;Label\n" + "".join(rows))
-    return mine(tmp_path / "music", tmp_path / "run", until="candidates").path
+    return run_small_job(tmp_path / "music", tmp_path / "run", until="candidates").path
 
 
-def test_the_flatness_threshold_lies_between_the_two_kinds(labelled, tmp_path, mine):
+def test_the_flatness_threshold_lies_between_the_two_kinds(labelled, tmp_path, run_small_job):
     study = melodask.calibrate_flatness(labelled, tmp_path / "labels.csv")
     assert 10 < study.settings["candidates.movement_cents"] < 90
     assert study.settings["candidates.movement_seconds"] <= 0.2
@@ -59,16 +59,18 @@ def test_the_flatness_threshold_lies_between_the_two_kinds(labelled, tmp_path, m
         melodask.calibrate_flatness(labelled)
     held = "".join(f"{k}\t{k + 1}\n" for k in range(0, 20, 2))
     (tmp_path / "music/a.flatSegNyas").write_text(held)
-    mine(tmp_path / "music", labelled, study.settings, until="candidates")
+    run_small_job(tmp_path / "music", labelled, study.settings, until="candidates")
     assert melodask.calibrate_flatness(labelled).table["area"].max() > 0.95
 
 
-def test_each_study_draws_its_plot_and_names_its_settings(labelled, tmp_path, call, monkeypatch):
+def test_each_study_draws_its_plot_and_names_its_settings(
+    labelled, tmp_path, run_command, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
-    status, output, _ = call("calibrate", "rate", labelled)
+    status, output, _ = run_command("calibrate", "rate", labelled)
     assert (status, "contour.rate_hz=" in output) == (0, True)
     assert (tmp_path / "rate.png").read_bytes().startswith(b"\x89PNG")
-    status, output, _ = call(
+    status, output, _ = run_command(
         "calibrate", "flatness", labelled, "--labels=labels.csv", "--plot=a.pdf"
     )
     assert (status, "candidates.movement_cents=" in output) == (0, True)
@@ -87,7 +89,7 @@ def test_wrong_labels_and_options_are_named(labelled, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, mine):
+def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, run_small_job):
     """The labels are the wrong way round, so the built-in model cannot pass for it."""
     music = tmp_path / "music"
     for folder in ("tani", "non-tani"):
@@ -97,7 +99,7 @@ def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, mine):
     song = sounds.sing(sounds.glide(12, 170), 170)
     sounds.write(music / "c.wav", np.concatenate([sounds.drum(12, 170, seed=1), song]))
     (music / "c.tani").write_text("12 24")
-    run = mine(music, tmp_path / "run", until="candidates")
+    run = run_small_job(music, tmp_path / "run", until="candidates")
     study = melodask.calibrate_tani(run.path, tmp_path / "model.json")
     scores = study.table.set_index("classifier")
     assert list(scores.index[:5]) == ["tree", "knn", "naive_bayes", "logistic", "svm"]
@@ -105,5 +107,5 @@ def test_a_model_learns_the_users_labels_and_a_job_uses_it(tmp_path, mine):
     assert scores["smoothed"][5:].max() > 0.9
     (music / "c.tani").unlink()
     settings = study.settings | {"tani.shortest_seconds": 4}
-    solos = mine(music, run.path, settings, until="candidates").table("tani")
+    solos = run_small_job(music, run.path, settings, until="candidates").table("tani")
     assert solos.to_numpy()[:, :3].tolist() == [["a", 0, 12], ["c", 12, 24]]

@@ -9,13 +9,15 @@ import melodask
 from tests.support.planted import FIFTH, OCTAVE, QUERY, SAME
 
 
-def test_evaluation_favours_the_normalisation_that_the_phrases_need(call, planted_run, tmp_path):
+def test_evaluation_favours_the_normalisation_that_the_phrases_need(
+    run_command, planted_run, tmp_path
+):
     rows = [(*place[:3], "a") for place in (QUERY, SAME, OCTAVE, FIFTH)]
     rows.append(("three", 40, 42.4, "a"))
     table = pandas.DataFrame(rows, columns=["recording", "start", "end", "label"])
     table.to_csv(tmp_path / "marks.csv", index=False)
     options = ("--labels", tmp_path / "marks.csv", "--hold", 0.3, "--hold", 2, "--format", "csv")
-    status, out, _ = call("evaluate", "similarity", planted_run.path, *options)
+    status, out, _ = run_command("evaluate", "similarity", planted_run.path, *options)
     scores = pandas.read_csv(io.StringIO(out))
     plain = scores[scores["hold_seconds"].isna()].set_index("normalisation")["map"]
     assert (status, len(scores)) == (0, 21)

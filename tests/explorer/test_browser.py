@@ -10,7 +10,7 @@ import melodask
 from melodask.explorer.cards import address
 from melodask.explorer.server import serving
 from tests.support.concert import MARKUP, ODD_ID, planted_in
-from tests.support.helpers import chromium, wait_for
+from tests.support.processes import chromium, wait_for
 
 pytestmark = pytest.mark.browser
 PATIENCE_MS = 120_000  # a first search compiles its kernels
@@ -25,10 +25,10 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, performed):
+def page(browser, concert_run):
     """Any error on its console fails the test, and so does a request to another place."""
     faults = []
-    with serving(performed.path, 0) as base, browser.new_context(base_url=base) as context:
+    with serving(concert_run.path, 0) as base, browser.new_context(base_url=base) as context:
         page = context.new_page()
         page.on("console", lambda said: said.type == "error" and faults.append(said.text))
         page.on("pageerror", faults.append)
@@ -82,8 +82,8 @@ def test_browse_filter_play_and_reload(page):
     expect(page.locator("[aria-pressed=true]")).to_have_count(0)
 
 
-def test_a_drag_finds_the_other_occurrences_and_has_an_address(page, performed):
-    stairs = planted_in(performed, "stairs")
+def test_a_drag_finds_the_other_occurrences_and_has_an_address(page, concert_run):
+    stairs = planted_in(concert_run, "stairs")
     query = stairs[stairs["recording"] == ODD_ID].iloc[0]
     page.goto(address("/recording", id=ODD_ID, **{"from": query.start - 1, "to": query.start + 9}))
     assert in_view(page) == pytest.approx((query.start - 1, query.start + 9), abs=0.01)
@@ -139,9 +139,9 @@ def test_by_keyboard_alone(page):
     expect(page.locator("#found")).to_contain_text("is silent", timeout=PATIENCE_MS)
 
 
-def test_rate_by_keyboard_reload_and_change_ones_mind(page, performed):
+def test_rate_by_keyboard_reload_and_change_ones_mind(page, concert_run):
     def ratings():
-        rows = performed.table("ratings").dropna(subset="rating").sort_values("saved")
+        rows = concert_run.table("ratings").dropna(subset="rating").sort_values("saved")
         return rows.drop_duplicates("saved")[["rater", "rating"]].values.tolist()
 
     page.goto("/rate")
@@ -173,15 +173,15 @@ def test_rate_by_keyboard_reload_and_change_ones_mind(page, performed):
         with page.expect_navigation():
             page.keyboard.press("0")
     expect(page.get_by_role("heading")).to_have_text("Every pair is rated")
-    assert melodask.evaluate_ratings(performed.path).table["queries"].sum() > 0
+    assert melodask.evaluate_ratings(concert_run.path).table["queries"].sum() > 0
 
 
-def test_typical_motifs_are_found_on_request_and_every_view_fits_a_phone(page, performed):
+def test_typical_motifs_are_found_on_request_and_every_view_fits_a_phone(page, concert_run):
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto("/typical")
     page.get_by_role("button", name="Find the typical motifs").click()
     expect(page.locator("article").first).to_be_visible(timeout=PATIENCE_MS)
-    performed.draw_sample(pairs=2)
+    concert_run.draw_sample(pairs=2)
     views = ["/", "/group/1", "/recordings", address("/recording", id=ODD_ID), "/seeds", "/seed/1"]
     for view in (*views, "/typical", "/rate", "/rate?rater=A", "/overview"):
         assert page.goto(view).ok
@@ -190,8 +190,8 @@ def test_typical_motifs_are_found_on_request_and_every_view_fits_a_phone(page, p
     expect(page.locator(".problem").first).to_contain_text(f"lost {MARKUP}")
 
 
-def test_a_report_plays_from_its_one_file(page, performed, tmp_path):
-    page.goto(melodask.write_report(performed.path, tmp_path / "sent.html", top=2).as_uri())
+def test_a_report_plays_from_its_one_file(page, concert_run, tmp_path):
+    page.goto(melodask.write_report(concert_run.path, tmp_path / "sent.html", top=2).as_uri())
     card = page.locator("article").filter(has_text=MARKUP).first
     card.get_by_role("button").click()
     assert_plays(card)

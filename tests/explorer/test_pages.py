@@ -17,8 +17,8 @@ from melodask.explorer.cards import address
 from melodask.explorer.views.typical import TypicalProcess
 from melodask.store.schema import FORMAT_VERSION
 from tests.support.concert import MARKUP, ODD_ID, planted_in
-from tests.support.helpers import MELODASK, started
 from tests.support.paths import FIXTURES
+from tests.support.processes import MELODASK, running_process
 
 OURS = {"Origin": "http://localhost"}
 MENU = ["/", "/recordings", "/seeds", "/typical", "/rate", "/overview"]
@@ -31,8 +31,8 @@ def client_of(run):
 
 
 @pytest.fixture
-def client(performed):
-    return client_of(performed)
+def client(concert_run):
+    return client_of(concert_run)
 
 
 def groups_on(page):
@@ -58,9 +58,9 @@ def crawl(client):
     return texts
 
 
-def test_every_link_leads_somewhere_and_names_stay_text(performed, scheduler):
-    performed.typical(scheduler=scheduler, progress=False)
-    everything = "".join(crawl(client_of(performed)))
+def test_every_link_leads_somewhere_and_names_stay_text(concert_run, scheduler):
+    concert_run.typical(scheduler=scheduler, progress=False)
+    everything = "".join(crawl(client_of(concert_run)))
     assert "<img src=x" not in everything
     assert MARKUP in html.unescape(everything)
     assert "Typical motifs of" in everything
@@ -76,20 +76,20 @@ def test_a_stored_run_of_each_format_can_be_explored(version, tmp_path):
     assert sorted(tmp_path.rglob("*")) == before
 
 
-def test_a_run_shows_what_it_has_and_more_when_its_job_goes_on(finished, mine):
-    run = mine(finished / "music", finished / "new", until="candidates")
+def test_a_run_shows_what_it_has_and_more_when_its_job_goes_on(finished_copy, run_small_job):
+    run = run_small_job(finished_copy / "music", finished_copy / "new", until="candidates")
     client = client_of(run)
     crawl(client)
     assert "needs the seeds stage" in client.get("/seeds").text
     assert "needs two ragas" in client.get("/typical").text
     assert client.get("/recording/timeline?id=r0").json["phrases"] == []
-    mine(finished / "music", run.path, until="search")
+    run_small_job(finished_copy / "music", run.path, until="search")
     assert "before refinement" in client.get("/seed/1").text
     assert client.post("/rate/sample", data={"pairs": 3}, headers=OURS).status_code == 409
 
 
-def test_filters_keep_exactly_the_groups_that_are_sung_there(performed, client):
-    phrases = performed.table("phrases")
+def test_filters_keep_exactly_the_groups_that_are_sung_there(concert_run, client):
+    phrases = concert_run.table("phrases")
     for wanted, recordings in (
         ({"raga": "MOHANAM"}, ["heard", ODD_ID]),
         ({"artist": "Bala"}, ["fourth"]),
@@ -100,24 +100,24 @@ def test_filters_keep_exactly_the_groups_that_are_sung_there(performed, client):
         expected = sorted(set(phrases["group"][phrases["recording"].isin(recordings)]))
         assert groups_on(client.get(address("/", **wanted))) == expected[:12]
     (stairs,) = groups_on(client.get(address("/", svaras="srgpd s'")))
-    assert performed.table("groups")["occurrences"][stairs - 1] == 6
+    assert concert_run.table("groups")["occurrences"][stairs - 1] == 6
     assert client.get(address(f"/group/{stairs}", artist="Asha")).text.count('class="play"') == 3
     assert "is not a svara" in client.get("/?svaras=(").text
     assert "unknown raga" in client.get("/?raga=todi").text
 
 
-def test_the_time_line_has_phrases_nyas_and_solos(performed, client):
+def test_the_time_line_has_phrases_nyas_and_solos(concert_run, client):
     line = client.get("/recording/timeline?id=heard").json
-    own = performed.table("phrases").query("recording == 'heard'").sort_values("start")
+    own = concert_run.table("phrases").query("recording == 'heard'").sort_values("start")
     assert [row[:3] for row in line["phrases"]] == own[["start", "end", "group"]].values.tolist()
     assert line["solos"] == [[0.5, 1.5]]
-    held = planted_in(performed, "nyas").iloc[0]
+    held = planted_in(concert_run, "nyas").iloc[0]
     assert any(abs(start - held.start) < 0.1 and name == "P" for start, _, name in line["nyas"])
 
 
 @pytest.mark.parametrize("cost", ["squared", "steep", "search"])
-def test_a_seeds_matches_are_ranked_by_the_cost_asked_for(performed, client, cost):
-    matches = performed.table("matches")
+def test_a_seeds_matches_are_ranked_by_the_cost_asked_for(concert_run, client, cost):
+    matches = concert_run.table("matches")
     for seed in (1, 20, matches["seed"].max()):
         own = matches[matches["seed"] == seed]
         own = own.sort_values("distance" if cost == "search" else f"refined_{cost}", kind="stable")
@@ -166,12 +166,12 @@ def test_a_wrong_address_gets_a_message(client, link):
         {"Origin": "http://other.example", "Host": "other.example"},
     ],
 )
-def test_no_other_site_can_write(performed, client, headers):
+def test_no_other_site_can_write(concert_run, client, headers):
     for link in ("/rate/sample", "/rate", "/typical"):
         assert client.post(link, data={"pairs": 3}, headers=headers).status_code == 403
-    assert performed.table("ratings").empty
+    assert concert_run.table("ratings").empty
     assert client.post("/rate/sample", data={"pairs": 3}, headers=OURS).status_code == 303
-    assert len(performed.table("ratings"))
+    assert len(concert_run.table("ratings"))
 
 
 def test_no_other_site_can_read(client):
@@ -182,8 +182,8 @@ def test_no_other_site_can_read(client):
         assert client.get("/sound?id=heard&start=1&end=2", headers=headers).status_code == status
 
 
-def test_each_rater_gets_every_pair_once_blind_and_in_an_order_of_their_own(performed, client):
-    drawn = performed.draw_sample(pairs=3, top=3)
+def test_each_rater_gets_every_pair_once_blind_and_in_an_order_of_their_own(concert_run, client):
+    drawn = concert_run.draw_sample(pairs=3, top=3)
     count = len(drawn.drop_duplicates(["seed_recording", "seed_start", "recording", "start"]))
     orders = []
     for rater in ("Asha", "Bala", "ASHA"):
@@ -197,29 +197,29 @@ def test_each_rater_gets_every_pair_once_blind_and_in_an_order_of_their_own(perf
     assert set(orders[0]) == set(orders[1])
 
 
-def test_a_report_holds_its_sounds_and_no_path(performed, call, tmp_path):
-    assert call("report", performed.path, "--top", 2, "--occurrences", 3)[0] == 0
-    text = (performed.path / "report.html").read_text()
-    expected = performed.table("groups")["occurrences"].head(2).clip(upper=3).sum()
+def test_a_report_holds_its_sounds_and_no_path(concert_run, run_command, tmp_path):
+    assert run_command("report", concert_run.path, "--top", 2, "--occurrences", 3)[0] == 0
+    text = (concert_run.path / "report.html").read_text()
+    expected = concert_run.table("groups")["occurrences"].head(2).clip(upper=3).sum()
     assert text.count('data-sound="data:audio/mpeg') == expected
     assert not re.search(r'(src|href)="(?!data:)|<img|' + re.escape(str(tmp_path)), text)
     other = melodask.write_report(
-        performed.path, tmp_path / "r.html", raga="mohanam", synthesise=True
+        concert_run.path, tmp_path / "r.html", raga="mohanam", synthesise=True
     )
     text = other.read_text()
     assert text.count("· synthesised") == text.count("data-sound=") > 0
     assert "third" not in re.sub(r'"data:[^"]*"', "", text)
-    assert call("report", performed.path, "--raga", "todi")[0] == 2
+    assert run_command("report", concert_run.path, "--raga", "todi")[0] == 2
 
 
 @pytest.mark.slow
-def test_the_command_listens_on_this_machine_alone_and_stops_cleanly(performed, call):
+def test_the_command_listens_on_this_machine_alone_and_stops_cleanly(concert_run, run_command):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        status, _, errors = call("explore", performed.path, "--port", port)
+        status, _, errors = run_command("explore", concert_run.path, "--port", port)
         assert (status, "already in use" in errors) == (2, True)
-    arguments = [*MELODASK, "explore", performed.path, "--port", port]
-    with started(arguments, stdout=subprocess.PIPE, text=True) as server:
+    arguments = [*MELODASK, "explore", concert_run.path, "--port", port]
+    with running_process(arguments, stdout=subprocess.PIPE, text=True) as server:
         link = server.stdout.readline().strip()
         assert link == f"http://127.0.0.1:{port}/"
         assert {own.laddr.ip for own in psutil.Process(server.pid).net_connections()} == {

@@ -15,25 +15,27 @@ from tests.support import concert, repertoire, sounds
 from tests.support.concert import ODD_ID, TONE_HZ, loudest_hz, planted_in
 
 
-def test_real_audio_is_played_from_the_right_time(performed):
-    clip = performed.listen(("heard", 20, 20.5))
+def test_real_audio_is_played_from_the_right_time(concert_run):
+    clip = concert_run.listen(("heard", 20, 20.5))
     assert len(clip.samples) == clip.rate_hz // 2
     assert loudest_hz(clip.samples) == pytest.approx(TONE_HZ + 202.5, abs=3)
 
 
 @pytest.mark.parametrize(("recording", "tonic_hz"), [("heard", 140), (ODD_ID, 145)])
-def test_a_contour_is_sung_at_its_own_pitch_over_a_drone(performed, recording, tonic_hz):
-    held = planted_in(performed, "nyas").set_index("recording").loc[recording]
+def test_a_contour_is_sung_at_its_own_pitch_over_a_drone(concert_run, recording, tonic_hz):
+    held = planted_in(concert_run, "nyas").set_index("recording").loc[recording]
     options = {"synthesise": recording == "heard"}
-    sung = performed.listen((recording, held.start, held.end), **options).samples
+    sung = concert_run.listen((recording, held.start, held.end), **options).samples
     assert loudest_hz(sung) == pytest.approx(tonic_hz * 2 ** (7 / 12), abs=2)
-    breath = performed.listen((recording, held.end + 0.05, held.end + 0.25), **options).samples
+    breath = concert_run.listen((recording, held.end + 0.05, held.end + 0.25), **options).samples
     assert min(abs(loudest_hz(breath) / tonic_hz - own) for own in (0.5, 0.75, 1, 2)) < 0.04
     assert 0.3 < np.abs(sung).max() <= 1
 
 
-def test_audio_that_has_gone_is_synthesised_with_one_warning(performed, mine, tmp_path, caplog):
-    run = mine(tmp_path / "music", performed.path, concert.SETTINGS)
+def test_audio_that_has_gone_is_synthesised_with_one_warning(
+    concert_run, run_small_job, tmp_path, caplog
+):
+    run = run_small_job(tmp_path / "music", concert_run.path, concert.SETTINGS)
     expected = run.listen(("heard", 5, 6), synthesise=True).samples
     (tmp_path / "music/tone.wav").unlink()
     for _ in range(2):
@@ -41,11 +43,11 @@ def test_audio_that_has_gone_is_synthesised_with_one_warning(performed, mine, tm
     assert caplog.text.count("tone.wav: no such file") == 1
 
 
-def test_stretches_may_be_given_in_any_usual_form(performed):
-    table = performed.table("phrases").head(2)
+def test_stretches_may_be_given_in_any_usual_form(concert_run):
+    table = concert_run.table("phrases").head(2)
     first, row = table.iloc[0], next(table.itertuples())
     plain = first.recording, first.start, first.end
-    expected = performed.listen(plain).samples
+    expected = concert_run.listen(plain).samples
     for one in (
         first,
         row,
@@ -56,8 +58,8 @@ def test_stretches_may_be_given_in_any_usual_form(performed):
         dict(first),
         melodask.Query(*plain),
     ):
-        assert np.array_equal(performed.listen(one).samples, expected)
-    seconds = len(performed.listen(table).samples) / 44_100
+        assert np.array_equal(concert_run.listen(one).samples, expected)
+    seconds = len(concert_run.listen(table).samples) / 44_100
     assert seconds == pytest.approx((table["end"] - table["start"]).sum() + 0.6, abs=0.01)
 
 
@@ -74,24 +76,24 @@ def test_stretches_may_be_given_in_any_usual_form(performed):
         ([], "is empty"),
     ],
 )
-def test_a_wrong_stretch_is_explained(performed, stretch, message):
-    for show in (performed.plot, performed.listen):
+def test_a_wrong_stretch_is_explained(concert_run, stretch, message):
+    for show in (concert_run.plot, concert_run.listen):
         with pytest.raises((InputError, SettingsError), match=message):
             show(stretch)
 
 
-def test_a_plot_names_the_svaras_and_takes_any_id(performed, tmp_path):
-    stairs = planted_in(performed, "stairs")
-    figure = performed.plot(stairs, aligned=True)
+def test_a_plot_names_the_svaras_and_takes_any_id(concert_run, tmp_path):
+    stairs = planted_in(concert_run, "stairs")
+    figure = concert_run.plot(stairs, aligned=True)
     (axes,) = figure.axes
     named = {label.get_text(): label.get_position()[1] for label in axes.get_yticklabels()}
     assert named == {"S": 0, "R2": 200, "G3": 400, "P": 700, "D2": 900, "S'": 1200}
     assert len({round(line.get_xdata()[-1], 6) for line in axes.lines}) == 1
-    assert len({line.get_xdata()[-1] for line in performed.plot(stairs).axes[0].lines}) > 1
+    assert len({line.get_xdata()[-1] for line in concert_run.plot(stairs).axes[0].lines}) > 1
     assert figure._repr_png_().startswith(b"\x89PNG")
-    assert performed.plot(("heard", 0.6, 0.601), aligned=True)._repr_png_()  # in the solo
-    counts = [int(text.get_text().split()[1]) for text in performed.plot_seeds().axes[0].texts]
-    assert sum(counts) == len(performed.table("seeds")) // 2
+    assert concert_run.plot(("heard", 0.6, 0.601), aligned=True)._repr_png_()  # in the solo
+    counts = [int(text.get_text().split()[1]) for text in concert_run.plot_seeds().axes[0].texts]
+    assert sum(counts) == len(concert_run.table("seeds")) // 2
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -135,21 +137,21 @@ def test_svaras_as_musicians_type_them():
 
 
 @pytest.mark.parametrize("clip_format", ["wav", "mp3"])
-def test_export_cuts_a_clip_for_each_row(performed, call, tmp_path, clip_format):
+def test_export_cuts_a_clip_for_each_row(concert_run, run_command, tmp_path, clip_format):
     folder = tmp_path / "deep/clips"
     options = ("--format", clip_format, "--top", 1, "--to", folder)
-    assert call("export", performed.path, "phrases", *options)[0] == 0
+    assert run_command("export", concert_run.path, "phrases", *options)[0] == 0
     index = pandas.read_csv(folder / "clips.csv")
     assert set(index["group"]) == {1}
-    assert len(index) == len(performed.table("phrases").query("group == 1")) > 1
+    assert len(index) == len(concert_run.table("phrases").query("group == 1")) > 1
     assert {path.name for path in folder.parent.rglob("*.*")} == {"clips.csv", *index["clip"]}
     for row in index.itertuples():
         samples, _ = sounds.read(folder / row.clip)
-        expected = performed.listen(row).samples
+        expected = concert_run.listen(row).samples
         assert np.corrcoef(samples[: len(expected)], expected)[0, 1] > 0.98
 
 
-def test_clips_need_a_folder_and_stretches(performed, tmp_path, monkeypatch):
+def test_clips_need_a_folder_and_stretches(concert_run, tmp_path, monkeypatch):
     for name, to, message in (
         ("groups", io.BytesIO(), "name a folder"),
         ("groups", tmp_path / "one.wav", "name a folder"),
@@ -158,5 +160,5 @@ def test_clips_need_a_folder_and_stretches(performed, tmp_path, monkeypatch):
     ):
         monkeypatch.setattr("melodask.results.exports.clips._MOST_CLIPS", 50)
         with pytest.raises(SettingsError, match=message):
-            performed.export(name, to, format="wav")
+            concert_run.export(name, to, format="wav")
     assert not (tmp_path / "clips").exists()

@@ -12,7 +12,7 @@ from tests.support import naive
 WINDOW, BAND = 23, 2
 
 
-def test_columns_follow_the_interface(clean):
+def test_columns_follow_the_interface(reference_run):
     starts = {
         "recordings": "recording status duration tonic_hz tonic_source candidates raga",
         "contours": "recording time cents",
@@ -20,11 +20,11 @@ def test_columns_follow_the_interface(clean):
         "matches": "seed rank recording start end distance refined_rank refined_distance",
     }
     for table, names in starts.items():
-        assert list(clean.table(table).columns[: len(names.split())]) == names.split()
+        assert list(reference_run.table(table).columns[: len(names.split())]) == names.split()
 
 
-def test_numbering_and_order(clean):
-    seeds, matches = clean.table("seeds"), clean.table("matches")
+def test_numbering_and_order(reference_run):
+    seeds, matches = reference_run.table("seeds"), reference_run.table("matches")
     assert list(seeds["seed"]) == list(range(1, 33))
     assert list(seeds["pair"]) == [1, 1, 2, 2, 3, 3, 4, 4] * 4
     assert (seeds["end"] - seeds["start"]).min() == pytest.approx(WINDOW / 45, abs=1e-3)
@@ -36,9 +36,12 @@ def test_numbering_and_order(clean):
     assert matches["refined_distance"].equals(matches["refined_absolute"])
 
 
-def test_every_distance_follows_from_the_tables_alone(clean):
-    contours = dict(list(clean.table("contours").groupby("recording")))
-    seeds, matches = clean.table("seeds").set_index("seed"), clean.table("matches")[::3]
+def test_every_distance_follows_from_the_tables_alone(reference_run):
+    contours = dict(list(reference_run.table("contours").groupby("recording")))
+    seeds, matches = (
+        reference_run.table("seeds").set_index("seed"),
+        reference_run.table("matches")[::3],
+    )
 
     def window(row, scaling):
         contour = contours[row.recording]
@@ -59,21 +62,24 @@ def test_every_distance_follows_from_the_tables_alone(clean):
 
 
 @pytest.mark.parametrize("table", ["contours", "seeds", "matches"])
-def test_exports_hold_the_table(clean, table, tmp_path, monkeypatch):
+def test_exports_hold_the_table(reference_run, table, tmp_path, monkeypatch):
     monkeypatch.setattr("melodask.io.formats.export._ROWS_AT_ONCE", 100)
-    clean.export(table, tmp_path / "new/table.parquet")
-    clean.export(table, tmp_path / "table.csv")
-    expected = clean.table(table)
+    reference_run.export(table, tmp_path / "new/table.parquet")
+    reference_run.export(table, tmp_path / "table.csv")
+    expected = reference_run.table(table)
     pandas.testing.assert_frame_equal(pandas.read_parquet(tmp_path / "new/table.parquet"), expected)
     read = pandas.read_csv(tmp_path / "table.csv", dtype=expected.dtypes.to_dict())
     pandas.testing.assert_frame_equal(read, expected)
 
 
-def test_text_stays_text_in_a_spreadsheet(finished, mine):
-    (finished / "music/manifest.csv").write_text(
+def test_text_stays_text_in_a_spreadsheet(finished_copy, run_small_job):
+    (finished_copy / "music/manifest.csv").write_text(
         'id,pitch,tonic_hz,title,duration,@note\n=1+1,r0.tsv,150,"-a, ""b""\nc",-3.5,+x\n'
     )
-    run, out = mine(finished / "music", finished / "run", until="candidates"), io.BytesIO()
+    run, out = (
+        run_small_job(finished_copy / "music", finished_copy / "run", until="candidates"),
+        io.BytesIO(),
+    )
     run.export("recordings", out)
     (row,) = csv.DictReader(io.StringIO(out.getvalue().decode()))
     assert (row["recording"], row["title"], row["'@note"]) == ("'=1+1", '\'-a, "b"\nc', "'+x")
@@ -81,21 +87,21 @@ def test_text_stays_text_in_a_spreadsheet(finished, mine):
     assert run.table("recordings")["recording"][0] == "=1+1"
 
 
-def test_wrong_requests_name_the_choices(clean, tmp_path):
+def test_wrong_requests_name_the_choices(reference_run, tmp_path):
     with pytest.raises(
         SettingsError, match="recordings, pitch, contours, tani, annotations, seeds, matches"
     ):
-        clean.table("seed")
+        reference_run.table("seed")
     with pytest.raises(SettingsError, match="csv, parquet"):
-        clean.export("seeds", tmp_path / "x", format="xlsx")
+        reference_run.export("seeds", tmp_path / "x", format="xlsx")
     with pytest.raises(SettingsError, match="is a folder"):
-        clean.export("seeds", tmp_path)
+        reference_run.export("seeds", tmp_path)
 
 
 @pytest.mark.parametrize("name", ["seeds", "matches", "contours"])
-def test_a_csv_of_a_later_recording_holds_its_rows_and_nothing_else(clean, tmp_path, name):
-    clean.export(name, tmp_path / "own.csv", recording="r3")
-    whole, lines = clean.table(name), (tmp_path / "own.csv").read_text().splitlines()
-    clean.export(name, tmp_path / "all.csv")
+def test_a_csv_of_a_later_recording_holds_its_rows_and_nothing_else(reference_run, tmp_path, name):
+    reference_run.export(name, tmp_path / "own.csv", recording="r3")
+    whole, lines = reference_run.table(name), (tmp_path / "own.csv").read_text().splitlines()
+    reference_run.export(name, tmp_path / "all.csv")
     assert len(lines) - 1 == (whole["recording"] == "r3").sum() > 0
     assert set(lines) < set((tmp_path / "all.csv").read_text().splitlines())

@@ -15,8 +15,8 @@ from melodask.settings import InputSettings, make_settings
 from melodask.settings.extractors import EXTRACTORS, MELODIA, NETWORK
 from melodask.stages.candidates.pitch_warning import doubt_pitch
 from tests.support import sounds
-from tests.support.helpers import kinds, stamps, written_since
 from tests.support.paths import FIXTURES
+from tests.support.runs import kinds_of, write_times, written_since
 
 EARLIER = FIXTURES / "before-extractors"
 MELODY = sounds.glide(4) * ((np.arange(400) < 150) | (np.arange(400) >= 250))
@@ -24,14 +24,17 @@ SECONDS = np.arange(400) / 100
 
 
 @pytest.fixture
-def rerun(mine, tmp_path):
+def rerun(run_small_job, tmp_path):
     """This runs the job of a stored run that is older than the choice, and says what it made."""
     shutil.copytree(EARLIER, tmp_path, dirs_exist_ok=True)
 
     def run(**pitch):
-        before, settings = stamps(tmp_path / "run"), {"candidates.drop_flat": False, "pitch": pitch}
-        done = mine(tmp_path / "music", tmp_path / "run", settings, until="candidates")
-        return done, kinds(written_since(tmp_path / "run", before))
+        before, settings = (
+            write_times(tmp_path / "run"),
+            {"candidates.drop_flat": False, "pitch": pitch},
+        )
+        done = run_small_job(tmp_path / "music", tmp_path / "run", settings, until="candidates")
+        return done, kinds_of(written_since(tmp_path / "run", before))
 
     return run
 
@@ -75,7 +78,7 @@ def test_a_retry_of_an_earlier_run_makes_melodias_unit_again(
 
 
 def test_a_retry_alone_does_not_switch_an_earlier_run(rerun, tmp_path, scheduler):
-    before = stamps(tmp_path / "run")
+    before = write_times(tmp_path / "run")
     run = melodask.retry_run(tmp_path / "run", scheduler=scheduler, progress=False)
     assert (run.settings["pitch.extractor"], written_since(run.path, before)) == ("melodia", [])
     assert rerun()[1] == set()
@@ -115,7 +118,7 @@ def test_a_missing_essentia_is_named_with_the_way_out(monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def sung(mine, tmp_path_factory):
+def sung(run_small_job, tmp_path_factory):
     """This is a run of a sung melody, of the same an octave up, and of a pitch file in cents."""
     folder = tmp_path_factory.mktemp("sung")
     sounds.write(folder / "a.wav", sounds.sing(MELODY, 200))
@@ -128,7 +131,7 @@ def sung(mine, tmp_path_factory):
         "id,audio,pitch,tonic_hz,Reference Pitch\n"
         "a,a.wav,,200,truth/a.tsv\nb,b.wav,,200,truth/b.tsv\n=c/d,,c.tsv,100,\n"
     )
-    return mine(folder / "manifest.csv", folder / "run", until="pitch")
+    return run_small_job(folder / "manifest.csv", folder / "run", until="pitch")
 
 
 @pytest.mark.parametrize("format", ["csv", "svl"])
@@ -149,22 +152,22 @@ def test_exported_tracks_come_back_through_our_reader(sung, tmp_path, format):
     assert table.set_index(["recording", "time"])["pitch_hz"]["=c/d", 3.0] == 118.921
 
 
-def test_one_track_is_two_bare_columns_and_several_are_a_table(sung, call, tmp_path):
-    status, out, errors = call("export", sung.path, "pitch", "--recording", "a")
+def test_one_track_is_two_bare_columns_and_several_are_a_table(sung, run_command, tmp_path):
+    status, out, errors = run_command("export", sung.path, "pitch", "--recording", "a")
     rows = np.loadtxt(io.StringIO(out), delimiter=",")
     assert (status, errors, rows.shape, rows[150, 1]) == (0, "", (300, 2), 0)
-    status, out, errors = call("export", sung.path, "pitch")
+    status, out, errors = run_command("export", sung.path, "pitch")
     assert (status, len(out.splitlines())) == (0, 1001)
     assert out.startswith("recording,time,pitch_hz\n")
     assert "name a folder with --to" in errors
     for options, cause in [(("--format", "svl"), "holds one"), (("--format", "eaf"), "choose csv")]:
-        status, _, errors = call("export", sung.path, "pitch", *options)
+        status, _, errors = run_command("export", sung.path, "pitch", *options)
         assert status == 2
         assert cause in errors
 
 
-def test_a_run_is_scored_against_the_manifests_references(sung, call):
-    status, out, errors = call("evaluate", "pitch", sung.path, "--format", "csv")
+def test_a_run_is_scored_against_the_manifests_references(sung, run_command):
+    status, out, errors = run_command("evaluate", "pitch", sung.path, "--format", "csv")
     table = pandas.read_csv(io.StringIO(out), index_col="recording")
     assert (status, list(table.index), set(table["extractor"])) == (
         0,
@@ -227,8 +230,8 @@ def test_sound_pitch_and_the_silence_of_a_solo_are_not_doubted():
     assert doubt_pitch(brief, 200, [(15, 50)], NETWORK) is None
 
 
-def test_a_job_warns_of_unreliable_pitch_and_keeps_the_warning(mine, tmp_path, caplog):
+def test_a_job_warns_of_unreliable_pitch_and_keeps_the_warning(run_small_job, tmp_path, caplog):
     np.savetxt(tmp_path / "a.tsv", np.c_[FRAMES / 100, LONG * (1 + (FRAMES % 200 < 50))])
-    run = mine(tmp_path, tmp_path / "run", until="candidates")
+    run = run_small_job(tmp_path, tmp_path / "run", until="candidates")
     assert "a.tsv: its pitch looks unreliable" in caplog.text
     assert "input.prefer=audio" in run.table("recordings")["warnings"][0]

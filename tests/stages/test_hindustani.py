@@ -43,14 +43,14 @@ def test_one_note_is_no_candidate():
     assert not columns(note + 20 * np.sin(np.arange(len(note)) / 3))["is_candidate"].any()
 
 
-def test_a_phrase_matches_itself_with_longer_holds_at_its_own_times(mine, tmp_path):
+def test_a_phrase_matches_itself_with_longer_holds_at_its_own_times(run_small_job, tmp_path):
     def phrase(hold):
         return sung((np.nan, 2), (0, 0.3), (900, 0.2), (400, hold), (700, 0.3), (200, 0.3))
 
     planted.write_pitch(tmp_path / "slow.tsv", np.r_[phrase(2), phrase(7), np.nan], 150)
     (tmp_path / "manifest.csv").write_text("id,pitch,tonic_hz\nslow,slow.tsv,150\n")
     settings = SETTINGS | {"candidates.window_seconds": 1.5, "refine.measure": "similarity"}
-    run = mine(tmp_path, tmp_path / "run", settings)
+    run = run_small_job(tmp_path, tmp_path / "run", settings)
     first, second = run.table("seeds").itertuples()
     assert first.rms_cents < 20
     assert 2 < first.start < 2.5 < 4.5 < first.end < 5.1
@@ -59,11 +59,13 @@ def test_a_phrase_matches_itself_with_longer_holds_at_its_own_times(mine, tmp_pa
 
 
 @pytest.mark.slow
-def test_most_real_phrases_hold_a_candidate(data, mine, tmp_path):
+def test_most_real_phrases_hold_a_candidate(real_data, run_small_job, tmp_path):
     settings = SETTINGS | {
         "candidates.window_seconds": HINDUSTANI.defaults["candidates.window_seconds"]
     }
-    run = mine(data / "hindustani" / "manifest.csv", tmp_path, settings, until="candidates")
+    run = run_small_job(
+        real_data / "hindustani" / "manifest.csv", tmp_path, settings, until="candidates"
+    )
     covered = hindustani.coverage(run)
-    assert len(covered) == len(pandas.read_csv(data / "hindustani" / "phrases.csv"))
+    assert len(covered) == len(pandas.read_csv(real_data / "hindustani" / "phrases.csv"))
     assert covered["whole"].mean() >= 0.8

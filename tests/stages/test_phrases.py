@@ -14,8 +14,9 @@ from melodask.melody.notation import spell_svaras
 from melodask.methods.phrases.network import Links, communities
 from melodask.methods.scoring.phrases import discovery_scores
 from tests.support import repertoire, samples
-from tests.support.helpers import before_each_unit, kinds, stamps, written_since
+from tests.support.faults import before_each_unit
 from tests.support.repertoire import TODI, overlapping, phrase
+from tests.support.runs import kinds_of, write_times, written_since
 
 NOTES = [0, 3, 5, 7, 10, 12, 8, 7]
 STAIRS = np.convolve(100 * np.repeat(NOTES, 35), np.ones(5) / 5, "valid")
@@ -29,10 +30,10 @@ RECORDINGS = [
 
 
 @pytest.fixture(scope="module")
-def grouped(mine, tmp_path_factory):
+def grouped(run_small_job, tmp_path_factory):
     folder = tmp_path_factory.mktemp("grouped")
     planted = repertoire.write(folder / "music", RECORDINGS)
-    return folder, mine(folder / "music", folder / "run"), planted
+    return folder, run_small_job(folder / "music", folder / "run"), planted
 
 
 @pytest.fixture
@@ -75,36 +76,40 @@ def test_a_group_has_its_spelling_counts_and_representative(grouped):
         assert (own["start"].values[1:] >= own["end"].values[:-1]).all()
 
 
-def test_phrases_with_no_breath_around_them_end_where_their_alignments_do(mine, tmp_path):
+def test_phrases_with_no_breath_around_them_end_where_their_alignments_do(run_small_job, tmp_path):
     phrases = [("long", LONG), ("rare", RARE)] * 3
     planted = repertoire.write(tmp_path / "music", [("one", TODI, phrases, {})], breaths=False)
-    found = groups_by_label(mine(tmp_path / "music", tmp_path / "run"), planted)
+    found = groups_by_label(run_small_job(tmp_path / "music", tmp_path / "run"), planted)
     assert [(len(own), len(set(own))) for own in found.values()] == [(3, 1), (3, 1)]
 
 
-def test_an_option_joins_octaves_and_redoes_only_phrases(grouped, copied, mine):
-    before = stamps(copied[1])
-    found = groups_by_label(mine(*copied, {"phrases.octaves": True}), grouped[2])
+def test_an_option_joins_octaves_and_redoes_only_phrases(grouped, copied, run_small_job):
+    before = write_times(copied[1])
+    found = groups_by_label(run_small_job(*copied, {"phrases.octaves": True}), grouped[2])
     assert found["high"] == found["rare"][:1]
-    assert kinds(written_since(copied[1], before)) == {"phrases_cuts", "phrases_links", "phrases"}
+    assert kinds_of(written_since(copied[1], before)) == {
+        "phrases_cuts",
+        "phrases_links",
+        "phrases",
+    }
 
 
-def test_a_threshold_redoes_only_the_groups(grouped, copied, mine):
-    before = stamps(copied[1])
-    run = mine(*copied, {"phrases.threshold": 0.001})
-    assert kinds(written_since(run.path, before)) == {"phrases"}
+def test_a_threshold_redoes_only_the_groups(grouped, copied, run_small_job):
+    before = write_times(copied[1])
+    run = run_small_job(*copied, {"phrases.threshold": 0.001})
+    assert kinds_of(written_since(run.path, before)) == {"phrases"}
     assert run.table("groups")["recordings"].max() == 1
 
 
-def test_blocks_of_links_change_nothing(grouped, copied, mine, monkeypatch):
+def test_blocks_of_links_change_nothing(grouped, copied, run_small_job, monkeypatch):
     monkeypatch.setattr("melodask.stages.phrases.plan.SECONDS_IN_A_BLOCK", 1)
-    run = mine(*copied)
+    run = run_small_job(*copied)
     assert run.status()["stages"]["phrases"]["done"] == 8
     pandas.testing.assert_frame_equal(run.table("phrases"), grouped[1].table("phrases"))
 
 
 def test_a_failed_unit_holds_up_the_groups_until_a_retry(
-    grouped, copied, mine, monkeypatch, scheduler
+    grouped, copied, run_small_job, monkeypatch, scheduler
 ):
     def fail(_, unit):
         from melodask.engine.execution.failures import UnitFailedError, failure_of
@@ -116,60 +121,62 @@ def test_a_failed_unit_holds_up_the_groups_until_a_retry(
         shutil.rmtree(folder)
     with monkeypatch.context() as patch:
         before_each_unit(patch, fail)
-        run = mine(*copied)
+        run = run_small_job(*copied)
     assert run.status()["stages"]["phrases"] == {"done": 3, "failed": 1, "pending": 2}
     assert len(run.table("matches"))
     with pytest.raises(IncompleteRunError, match="needs the phrases stage"):
         run.table("groups")
-    before = stamps(run.path)
+    before = write_times(run.path)
     assert melodask.retry_run(run.path, scheduler=scheduler).status()["complete"]
     assert len(written_since(run.path, before)) == 3
     pandas.testing.assert_frame_equal(run.table("groups"), grouped[1].table("groups"))
 
 
-def test_a_job_until_refine_is_complete_without_phrases(finished, mine):
-    run = mine(finished / "music", finished / "new", until="refine")
+def test_a_job_until_refine_is_complete_without_phrases(finished_copy, run_small_job):
+    run = run_small_job(finished_copy / "music", finished_copy / "new", until="refine")
     assert run.status()["complete"]
     with pytest.raises(IncompleteRunError, match="needs the phrases stage"):
         run.table("phrases")
 
 
-def test_a_run_with_the_stage_off_says_so(finished, mine):
-    run = mine(finished / "music", finished / "new", {"phrases.enabled": False})
+def test_a_run_with_the_stage_off_says_so(finished_copy, run_small_job):
+    run = run_small_job(finished_copy / "music", finished_copy / "new", {"phrases.enabled": False})
     with pytest.raises(IncompleteRunError, match=r"phrases\.enabled"):
         run.table("phrases")
 
 
-def test_silence_a_drone_and_a_blip_have_no_phrases(tmp_path, mine):
+def test_silence_a_drone_and_a_blip_have_no_phrases(tmp_path, run_small_job):
     for name, hertz, frames in (("a", 0, 900), ("b", 200, 900), ("c", 200, 7), ("d", 220, 12)):
         (tmp_path / f"{name}.tsv").write_text(
             "".join(f"{k / 100}\t{hertz}\n" for k in range(frames))
         )
-    run = mine(samples.write_manifest(tmp_path, "abcd"), tmp_path / "run")
+    run = run_small_job(samples.write_manifest(tmp_path, "abcd"), tmp_path / "run")
     assert run.status()["complete"]
     assert run.table("phrases").empty
     assert run.table("groups").empty
 
 
-def test_groups_export_as_labels(grouped, call):
+def test_groups_export_as_labels(grouped, run_command):
     options = ["--format", "audacity", "--recording", "three", "--top", 1]
-    status, out, _ = call("export", grouped[1].path, "phrases", *options)
+    status, out, _ = run_command("export", grouped[1].path, "phrases", *options)
     assert (status, [line.split("\t")[2] for line in out.splitlines()]) == (0, ["group 1"])
 
 
-def test_evaluate_scores_the_groups(grouped, call, tmp_path):
+def test_evaluate_scores_the_groups(grouped, run_command, tmp_path):
     _, run, planted = grouped
     planted[planted["recording"] == "one"].to_csv(tmp_path / "marks.csv", index=False)
     scores = melodask.evaluate_phrases(run.path, tmp_path / "marks.csv").table.iloc[0]
     assert (scores["recall"], scores["purity"], scores["repeated"]) == (1, 1, 9)
     assert scores["precision"] == 10 / (run.table("phrases")["recording"] == "one").sum()
     planted[:1].to_csv(tmp_path / "marks.csv", index=False)
-    status, _, err = call("evaluate", "phrases", run.path, "--labels", tmp_path / "marks.csv")
+    status, _, err = run_command(
+        "evaluate", "phrases", run.path, "--labels", tmp_path / "marks.csv"
+    )
     assert (status, "marks.csv: marks no phrase twice" in err) == (2, True)
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_scores_equal_the_reference(shared, seed):
+def test_scores_equal_the_reference(shared_folder, seed):
     rng, score = np.random.default_rng(seed), scoring()
 
     def spans(column):

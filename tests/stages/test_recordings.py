@@ -11,17 +11,17 @@ import melodask
 from melodask.melody.contour import Contour
 from melodask.melody.duplicates import find_duplicates
 from tests.support import samples, sounds
-from tests.support.helpers import kinds, stamps, written_since
+from tests.support.runs import kinds_of, write_times, written_since
 
 
 @pytest.fixture(scope="module")
-def _concert(mine, tmp_path_factory):
+def _concert(run_small_job, tmp_path_factory):
     folder = tmp_path_factory.mktemp("concert")
     (folder / "music").mkdir()
     song = sounds.sing(sounds.glide(16), 200)
     parts = np.concatenate([song[: len(song) // 2], sounds.drum(14), song[len(song) // 2 :]])
     sounds.write(folder / "music/Tōdi 1.flac", parts, "flac", 48_000, "stereo")
-    mine(folder / "music", folder / "run", {"candidates.drop_flat": False})
+    run_small_job(folder / "music", folder / "run", {"candidates.drop_flat": False})
     return folder
 
 
@@ -54,37 +54,37 @@ def test_audio_is_mined_with_its_tonic_and_without_its_solo(concert):
     assert len(run.table("matches"))
 
 
-def test_no_change_of_settings_or_names_extracts_the_pitch_again(concert, mine):
-    music, before = concert / "music", stamps(concert / "run")
+def test_no_change_of_settings_or_names_extracts_the_pitch_again(concert, run_small_job):
+    music, before = concert / "music", write_times(concert / "run")
 
     def rerun(settings=None):
-        return mine(music, concert / "run", settings, until="candidates")
+        return run_small_job(music, concert / "run", settings, until="candidates")
 
     assert solos(rerun({"tani.remove": False, "contour.rate_hz": 100, "input.hop": 0.01})) == []
     assert solos(rerun({"tani.shortest_seconds": 60, "input.unit": "cents"})) == []
     (music / "Tōdi 1.flac").rename(music / "a.flac")
     (music / "a.tonic").write_text("199")
     assert tuple(by_id(rerun()).loc["a", ["tonic_hz", "tonic_source"]]) == (199, "given")
-    assert kinds(written_since(concert / "run", before)) == {"candidates"}
+    assert kinds_of(written_since(concert / "run", before)) == {"candidates"}
 
 
 @pytest.mark.parametrize(("segments", "expected"), [("1 3", [[1, 3, "given"]]), ("", [])])
-def test_a_segment_file_wins(concert, mine, segments, expected):
+def test_a_segment_file_wins(concert, run_small_job, segments, expected):
     (concert / "music/Tōdi 1.tani").write_text(segments)
-    run = mine(concert / "music", concert / "run", until="candidates")
+    run = run_small_job(concert / "music", concert / "run", until="candidates")
     assert solos(run) == expected
     assert run.table("contours")["time"].between(1.01, 2.99).any() == (not expected)
 
 
 @pytest.mark.slow
-def test_bad_audio_fails_alone_or_warns(concert, mine, caplog):
+def test_bad_audio_fails_alone_or_warns(concert, run_small_job, caplog):
     music = concert / "music"
     (music / "empty.wav").touch()
     (music / "words.mp3").write_text("no sound here\n" * 50)
     sounds.write(music / "silent.wav", np.zeros(50_000))
     whole = sounds.write(music / "cut.wav", sounds.sing(sounds.glide(4), 200)).read_bytes()
     (music / "cut.wav").write_bytes(whole[: len(whole) // 2])
-    rows = by_id(mine(music, concert / "run", until="candidates"))
+    rows = by_id(run_small_job(music, concert / "run", until="candidates"))
     assert set(rows.index[rows["status"] == "ok"]) == {"Tōdi 1", "cut"}
     assert "empty.wav: is empty" in rows["error"]["empty"]
     assert "words.mp3: is not audio" in rows["error"]["words"]
@@ -100,33 +100,39 @@ def write_alapana(path, tonic_hz):
     np.savetxt(path, np.column_stack([np.arange(4000) / 100, tonic_hz * 2 ** (cents / 1200)]))
 
 
-def test_a_missing_tonic_is_estimated_and_marked(tmp_path, mine, caplog):
+def test_a_missing_tonic_is_estimated_and_marked(tmp_path, run_small_job, caplog):
     for tonic_hz in (125, 160, 215):
         write_alapana(tmp_path / f"{tonic_hz}.tsv", tonic_hz)
-    rows = by_id(mine(tmp_path, tmp_path / "run", until="candidates"))
+    rows = by_id(run_small_job(tmp_path, tmp_path / "run", until="candidates"))
     np.testing.assert_allclose(rows["tonic_hz"], rows.index.astype(int), rtol=0.005)
     assert set(rows["tonic_source"]) == {"estimated"}
     assert "recordings with no tonic: 3" in caplog.text
 
 
 @pytest.mark.parametrize(("given", "fault"), [(75, "low"), (150, None), (300, "high")])
-def test_a_tonic_in_the_wrong_octave_is_kept_unless_asked(tmp_path, mine, caplog, given, fault):
+def test_a_tonic_in_the_wrong_octave_is_kept_unless_asked(
+    tmp_path, run_small_job, caplog, given, fault
+):
     write_alapana(tmp_path / "a.tsv", 150)
     (tmp_path / "a.tonic").write_text(str(given))
-    row = by_id(mine(tmp_path, tmp_path / "run", until="candidates")).loc["a"]
+    row = by_id(run_small_job(tmp_path, tmp_path / "run", until="candidates")).loc["a"]
     assert (row.tonic_hz, row.tonic_source) == (given, "given")
     assert re.findall(r"a\.tsv: .* looks an octave (\w+)", caplog.text) == [fault] * bool(fault)
-    run = mine(tmp_path, tmp_path / "run", {"tonic.correct_octave": True}, until="candidates")
+    run = run_small_job(
+        tmp_path, tmp_path / "run", {"tonic.correct_octave": True}, until="candidates"
+    )
     row = by_id(run).loc["a"]
     assert (row.tonic_hz, row.tonic_source) == (150, "corrected" if fault else "given")
 
 
-def test_copies_and_excerpts_are_warned_of(tmp_path, mine, caplog):
+def test_copies_and_excerpts_are_warned_of(tmp_path, run_small_job, caplog):
     samples.write_collection(tmp_path, count=3, seconds=40).unlink()
     shutil.copy(tmp_path / "r0.tsv", tmp_path / "same.tsv")
     excerpt = np.loadtxt(tmp_path / "r1.tsv")[900:3000]
     np.savetxt(tmp_path / "excerpt.csv", excerpt - [excerpt[0, 0], 0], delimiter=",")
-    notes = by_id(mine(tmp_path, tmp_path / "run", until="candidates"))["warnings"].dropna()
+    notes = by_id(run_small_job(tmp_path, tmp_path / "run", until="candidates"))[
+        "warnings"
+    ].dropna()
     assert list(notes.index) == ["r1", "same"]
     assert "same.tsv: is a duplicate of r0" in caplog.text
     assert "r1.tsv: looks like a duplicate of excerpt" in caplog.text
@@ -145,14 +151,16 @@ def test_a_noisy_copy_is_found_among_melodies_that_share_a_phrase():
         assert [one[:2] for one in found] == [(original, 6)]
 
 
-def test_inspect_prints_what_was_understood(tmp_path, call):
+def test_inspect_prints_what_was_understood(tmp_path, run_command):
     (tmp_path / "a.txt").write_text("200\n0\n210,5\n" * 10)
-    status, output, errors = call("inspect", tmp_path / "a.txt")
+    status, output, errors = run_command("inspect", tmp_path / "a.txt")
     assert (status, output) == (2, "")
     assert "input.hop" in errors
-    report = json.loads(call("inspect", tmp_path / "a.txt", "--json", "--set=input.hop=0.01")[1])
+    report = json.loads(
+        run_command("inspect", tmp_path / "a.txt", "--json", "--set=input.hop=0.01")[1]
+    )
     assert (report["frames"], report["voiced_frames"], report["median_voiced"]) == (30, 20, 205.25)
     sounds.write(tmp_path / "a.ogg", sounds.sing(sounds.glide(1)), "libopus", 48_000, "stereo")
-    status, output, _ = call("inspect", tmp_path / "a.ogg")
+    status, output, _ = run_command("inspect", tmp_path / "a.ogg")
     assert status == 0
     assert {"audio", "opus", "48000"} <= set(output.split())

@@ -44,8 +44,10 @@ def assert_has_the_keys_of(values, typed_dict):
 
 
 @pytest.mark.parametrize("version", [*range(1, schema.FORMAT_VERSION + 1), "new"])
-def test_stored_records_have_the_keys_of_their_types(version, clean):
-    store = UnitStore(clean.path if version == "new" else FIXTURES / f"format-{version}/run")
+def test_stored_records_have_the_keys_of_their_types(version, reference_run):
+    store = UnitStore(
+        reference_run.path if version == "new" else FIXTURES / f"format-{version}/run"
+    )
     records = [(kind, store.require(name)) for kind in TYPES for name in store.names(kind)]
     assert len(records) > 10
     for kind, record in records:
@@ -53,8 +55,8 @@ def test_stored_records_have_the_keys_of_their_types(version, clean):
         assert_has_the_keys_of(record.facts_as(kind), TYPES[kind][1])
 
 
-def test_a_record_is_not_read_as_another_kind(clean):
-    store = UnitStore(clean.path)
+def test_a_record_is_not_read_as_another_kind(reference_run):
+    store = UnitStore(reference_run.path)
     with pytest.raises(TypeError, match="is not a seeds unit"):
         store.facts(store.names(schema.CANDIDATES)[0], schema.SEEDS)
 

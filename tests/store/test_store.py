@@ -85,18 +85,18 @@ def test_a_folder_with_other_files_is_left_alone(tmp_path, name):
     assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
 
 
-def test_a_later_format_is_refused(finished):
+def test_a_later_format_is_refused(finished_copy):
     later = {"format": "melodask-run", "format_version": FORMAT_VERSION + 1}
-    (finished / "run/zarr.json").write_bytes(seal(group_metadata(later)))
+    (finished_copy / "run/zarr.json").write_bytes(seal(group_metadata(later)))
     with pytest.raises(RunError, match="upgrade"):
-        melodask.open_run(finished / "run")
-    with pytest.raises(RunError, match="upgrade"), writing(finished / "run"):
+        melodask.open_run(finished_copy / "run")
+    with pytest.raises(RunError, match="upgrade"), writing(finished_copy / "run"):
         pass
 
 
 @pytest.mark.filterwarnings("error")
-def test_plain_zarr_reads_a_run(clean):
-    root, store = zarr.open_group(clean.path, mode="r"), UnitStore(clean.path)
+def test_plain_zarr_reads_a_run(reference_run):
+    root, store = zarr.open_group(reference_run.path, mode="r"), UnitStore(reference_run.path)
     assert root.attrs["format_version"] == FORMAT_VERSION
     assert set(root.group_keys()) == {*KINDS, "plan"}
     assert root["plan"].attrs["settings"]["seeds.pairs"] == 4
@@ -128,12 +128,12 @@ def test_stored_motifs_and_ragas_open_with_no_work():
         pandas.testing.assert_frame_equal(ask(scheduler="not an address"), expected)
 
 
-def test_a_job_carries_on_in_a_run_of_the_first_format(mine, tmp_path):
+def test_a_job_carries_on_in_a_run_of_the_first_format(run_small_job, tmp_path):
     shutil.copytree(FIXTURES / "format-1/run", tmp_path / "run")
     run = melodask.open_run(tmp_path / "run")
     assert run.table("tani").empty
     assert run.table("annotations").empty
-    mine(samples.write_collection(tmp_path / "music", count=2, seconds=4), run.path)
+    run_small_job(samples.write_collection(tmp_path / "music", count=2, seconds=4), run.path)
     assert zarr.open_group(run.path, mode="r").attrs["format_version"] == FORMAT_VERSION
     expected = pandas.read_parquet(FIXTURES / "format-1/matches.parquet")
     pandas.testing.assert_frame_equal(run.table("matches"), expected, rtol=1e-5)

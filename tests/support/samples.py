@@ -8,6 +8,7 @@ from melodask.settings import make_settings
 
 # Short windows keep whole jobs quick.
 SMALL = {"candidates.window_seconds": 0.5, "seeds.pairs": 4, "search.matches": 10}
+SMALL_SHARDS = {"search.seeds_per_shard": 4, "search.candidates_per_shard": 1}
 _REFRAIN_STARTS = (360, 630)  # in samples at 45 Hz
 
 GEOMETRIES = {

@@ -12,8 +12,8 @@ import pytest
 from melodask.kernels.cache import cache_folder
 from melodask.methods.mining.warm_up import compile_kernels
 from tests.support import samples
-from tests.support.helpers import SMALL_OPTIONS, command
 from tests.support.paths import CHECKOUT
+from tests.support.processes import SMALL_OPTIONS, run_in_subprocess
 
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2"}
 CHECKED = {"NUMBA_BOUNDSCHECK": "1"}
@@ -93,7 +93,10 @@ def test_workers_compile_nothing_after_the_warm_up(tmp_path):
     compile_kernels()
     before = set(cache_folder().rglob("*"))
     manifest = samples.write_collection(tmp_path / "music", 2)
-    assert command("run", manifest, "--out", tmp_path / "run", *SMALL_OPTIONS).returncode == 0
+    assert (
+        run_in_subprocess("run", manifest, "--out", tmp_path / "run", *SMALL_OPTIONS).returncode
+        == 0
+    )
     assert set(cache_folder().rglob("*")) == before
 
 

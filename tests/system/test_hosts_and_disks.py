@@ -14,20 +14,19 @@ from playwright.sync_api import expect
 
 import melodask
 from melodask.stages.registry import JOB_STAGES
-from tests.support.helpers import (
+from tests.support.faults import before_each_unit
+from tests.support.paths import DEPLOY
+from tests.support.processes import (
     MELODASK,
     SHARD_OPTIONS,
     SMALL_OPTIONS,
-    assert_same_results,
-    before_each_unit,
     chromium,
-    command,
-    count_units,
-    needs,
-    started,
+    require_programs,
+    run_in_subprocess,
+    running_process,
     wait_for,
 )
-from tests.support.paths import DEPLOY
+from tests.support.runs import assert_same_results, count_units
 
 pytestmark = pytest.mark.system
 SCHEDULER_IP, WORKER_IP = "10.77.0.1", "10.77.0.2"  # only inside the test's own namespaces
@@ -40,7 +39,7 @@ def do(*arguments):
 @pytest.fixture
 def hosts():
     """Two network namespaces, whose devices `link` are joined to each other and nothing else."""
-    needs("ip", "openssl", root=True)
+    require_programs("ip", "openssl", root=True)
     names = [f"melodask-{os.getpid()}-{role}" for role in ("scheduler", "worker")]
     with contextlib.ExitStack() as stack:
         for name in names:
@@ -55,20 +54,20 @@ def hosts():
         yield [["ip", "netns", "exec", name] for name in names]
 
 
-def test_two_hosts_whose_link_is_cut(hosts, finished, clean):
+def test_two_hosts_whose_link_is_cut(hosts, finished_copy, reference_run):
     on_scheduler, on_worker = hosts
-    script, secrets, out = DEPLOY / "plain-dask.sh", finished / "tls", finished / "new"
+    script, secrets, out = DEPLOY / "plain-dask.sh", finished_copy / "tls", finished_copy / "new"
     do(script, "credentials", secrets)
     variables = os.environ | {
         "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
         "CORES": "2",
         "DASK_DISTRIBUTED__COMM__TIMEOUTS__TCP": "11s",  # the least; it shortens the long cut
     }
-    run = [*on_scheduler, *MELODASK, "run", finished / "music", "--out", out, *SMALL_OPTIONS]
+    run = [*on_scheduler, *MELODASK, "run", finished_copy / "music", "--out", out, *SMALL_OPTIONS]
     run += [*SHARD_OPTIONS, f"--set=cluster.address=tls://{SCHEDULER_IP}:8786"]
     scheduler = [*on_scheduler, script, "scheduler", secrets, SCHEDULER_IP]
     worker = [*on_worker, script, "worker", secrets, WORKER_IP, SCHEDULER_IP]
-    log = finished / "scheduler.log"
+    log = finished_copy / "scheduler.log"
 
     @contextlib.contextmanager
     def cut():
@@ -79,13 +78,13 @@ def test_two_hosts_whose_link_is_cut(hosts, finished, clean):
 
     with (
         log.open("w") as file,
-        started(scheduler, env=variables, stderr=file),
-        started(worker, env=variables),
+        running_process(scheduler, env=variables, stderr=file),
+        running_process(worker, env=variables),
     ):
         wait_for(lambda: "Register worker" in log.read_text(), 30)
         refused = subprocess.run(list(map(str, run)), capture_output=True, text=True)
         assert (refused.returncode, "cluster.credentials" in refused.stderr) == (2, True)
-        with started([*run, f"--set=cluster.credentials={secrets}"]) as job:
+        with running_process([*run, f"--set=cluster.credentials={secrets}"]) as job:
             wait_for(lambda: count_units(out, "seeds"))
             with cut():
                 time.sleep(2)
@@ -95,33 +94,33 @@ def test_two_hosts_whose_link_is_cut(hosts, finished, clean):
                 time.sleep(5)
             assert job.wait(timeout=180) == 0
     assert log.read_text().count("Register worker") > 1
-    assert_same_results(melodask.open_run(out), clean)
+    assert_same_results(melodask.open_run(out), reference_run)
 
 
 @pytest.mark.parametrize("room", ["size=400k", "nr_inodes=100"])
-def test_a_full_disk_then_room_again(finished, clean, scheduler, room):
-    needs("mount", root=True)
-    disk = finished / "disk"
+def test_a_full_disk_then_room_again(finished_copy, reference_run, scheduler, room):
+    require_programs("mount", root=True)
+    disk = finished_copy / "disk"
     disk.mkdir()
     do("mount", "-t", "tmpfs", "-o", room, "tmpfs", disk)
     try:
         options = ["--out", disk / "run", "--scheduler", scheduler, *SMALL_OPTIONS, *SHARD_OPTIONS]
-        full = command("run", finished / "music", *options)
+        full = run_in_subprocess("run", finished_copy / "music", *options)
         assert (full.returncode, "No space left" in full.stderr) == (1, True), full.stderr
         assert "Traceback" not in full.stderr
         assert count_units(disk / "run", "seeds")
-        assert command("export", disk / "run", "matches").returncode == 1
+        assert run_in_subprocess("export", disk / "run", "matches").returncode == 1
         do("mount", "-o", "remount,size=50m,nr_inodes=5000", disk)
-        assert command("retry", disk / "run", "--scheduler", scheduler).returncode == 0
-        assert_same_results(melodask.open_run(disk / "run"), clean)
+        assert run_in_subprocess("retry", disk / "run", "--scheduler", scheduler).returncode == 0
+        assert_same_results(melodask.open_run(disk / "run"), reference_run)
     finally:
         do("umount", "--lazy", disk)
 
 
-def test_the_dashboard_tells_the_story(finished, mine, scheduler, monkeypatch):
-    markup, hold = "<img src=x onerror=document.title=1>", finished / "hold"
-    (finished / "music/words.tsv").write_text("not a pitch track")
-    with (finished / "music/manifest.csv").open("a") as manifest:
+def test_the_dashboard_tells_the_story(finished_copy, run_small_job, scheduler, monkeypatch):
+    markup, hold = "<img src=x onerror=document.title=1>", finished_copy / "hold"
+    (finished_copy / "music/words.tsv").write_text("not a pitch track")
+    with (finished_copy / "music/manifest.csv").open("a") as manifest:
         manifest.write(f"{markup},words.tsv,150\n")
 
     def wait(_, unit):
@@ -133,9 +132,14 @@ def test_the_dashboard_tells_the_story(finished, mine, scheduler, monkeypatch):
     with Client(scheduler, set_as_default=False) as client:
         link = client.dashboard_link
     with ThreadPoolExecutor(1) as pool, chromium() as browser:
-        job = pool.submit(mine, finished / "music", finished / "new", {"search.seeds_per_shard": 4})
+        job = pool.submit(
+            run_small_job,
+            finished_copy / "music",
+            finished_copy / "new",
+            {"search.seeds_per_shard": 4},
+        )
         try:
-            wait_for(lambda: count_units(finished / "new", "refine") >= 7)
+            wait_for(lambda: count_units(finished_copy / "new", "refine") >= 7)
             page = browser.new_page()
             page.goto(link)
             page.get_by_role("link", name="Melodask").click()

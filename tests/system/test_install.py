@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from tests.support.helpers import assert_demo_succeeded, installing
 from tests.support.paths import CHECKOUT
+from tests.support.processes import assert_demo_succeeded, install_variables
 
 pytestmark = pytest.mark.install
 UV = [sys.executable, "-m", "uv", "--quiet"]
@@ -21,7 +21,7 @@ def files_in(folder):
 def test_a_git_url_installs_every_file_of_the_package_and_the_command(tmp_path):
     if not ((CHECKOUT / ".git").exists() and shutil.which("git")):
         pytest.skip("not a git checkout")
-    target, variables = tmp_path / "installed", installing(tmp_path)
+    target, variables = tmp_path / "installed", install_variables(tmp_path)
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--target", target]
     subprocess.run([*pip, f"git+{CHECKOUT.as_uri()}"], env=variables, check=True)
     subprocess.run(["git", "clone", "--quiet", CHECKOUT, tmp_path / "clone"], check=True)
@@ -32,7 +32,7 @@ def test_a_git_url_installs_every_file_of_the_package_and_the_command(tmp_path):
 
 
 def test_the_demo_runs_at_the_lowest_versions_that_are_allowed(tmp_path):
-    options = {"cwd": tmp_path, "env": installing(tmp_path), "check": True, "timeout": 600}
+    options = {"cwd": tmp_path, "env": install_variables(tmp_path), "check": True, "timeout": 600}
     subprocess.run([*UV, "venv", "--python", sys.executable], **options)
     install = ["pip", "install", "--python", ".venv", "--resolution", "lowest-direct", CHECKOUT]
     subprocess.run([*UV, *install], **options)
@@ -59,7 +59,7 @@ def test_every_system_has_wheels_and_is_asked_for_essentia_only_if_it_has_that(
         target += ["--no-binary", "numba", "--no-binary", "llvmlite"]
     pinned = subprocess.check_output(
         [*UV, "pip", "compile", CHECKOUT / "pyproject.toml", *target],
-        env=installing(tmp_path) | {"MACOSX_DEPLOYMENT_TARGET": "14.0"},
+        env=install_variables(tmp_path) | {"MACOSX_DEPLOYMENT_TARGET": "14.0"},
         text=True,
     )
     assert "\nav==" in pinned

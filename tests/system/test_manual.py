@@ -16,8 +16,9 @@ from nbclient import NotebookClient
 
 import melodask
 from tests.support import sounds
-from tests.support.helpers import assert_demo_succeeded, installing, rate_all, started
 from tests.support.paths import CHECKOUT
+from tests.support.processes import assert_demo_succeeded, install_variables, running_process
+from tests.support.ratings import rate_all
 
 NOTEBOOKS = sorted((CHECKOUT / "notebooks").glob("*.ipynb"))
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").rglob("*.md"))]
@@ -36,9 +37,9 @@ def run_line(line, folder, *, activate=True):
     """
     explore_command = re.search(r"melodask explore (\S+)", line)
     script = f"{ACTIVATE if activate else ':'} && {'exec' if explore_command else ''} {line}"
-    variables = installing(folder) | {"PATH": f"{folder / 'programs'}:{os.environ['PATH']}"}
+    variables = install_variables(folder) | {"PATH": f"{folder / 'programs'}:{os.environ['PATH']}"}
     options = {"cwd": folder, "env": variables, "stdout": subprocess.PIPE, "text": True}
-    with started(["bash", "-c", script], **options) as process:
+    with running_process(["bash", "-c", script], **options) as process:
         if explore_command:
             opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
             address = process.stdout.readline().strip()

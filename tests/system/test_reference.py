@@ -12,9 +12,9 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def real(shared, scheduler, tmp_path_factory):
+def real(shared_folder, scheduler, tmp_path_factory):
     """Every sixth Carnatic recording that is short enough for the reference to be quick."""
-    folder, data = tmp_path_factory.mktemp("real"), shared / "data/carnatic"
+    folder, data = tmp_path_factory.mktemp("real"), shared_folder / "data/carnatic"
     with (data / "manifest.csv").open(encoding="utf-8") as file:
         rows = [
             row for row in csv.DictReader(file) if (data / row["pitch"]).stat().st_size < 70_000

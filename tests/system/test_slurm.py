@@ -21,16 +21,10 @@ from distributed.security import Security
 import melodask
 from melodask.engine.clusters.credentials import read_credentials
 from tests.support import samples
-from tests.support.helpers import (
-    SMALL_SHARDS,
-    assert_same_results,
-    command,
-    count_units,
-    needs,
-    stamps,
-    wait_for,
-)
 from tests.support.paths import DEPLOY
+from tests.support.processes import require_programs, run_in_subprocess, wait_for
+from tests.support.runs import assert_same_results, count_units, write_times
+from tests.support.samples import SMALL_SHARDS
 
 pytestmark = pytest.mark.slurm
 
@@ -67,7 +61,7 @@ def driver_of(job_id):
 
 @pytest.fixture(scope="module", autouse=True)
 def _one_node_slurm():
-    needs("apt-get", root=True)
+    require_programs("apt-get", root=True)
     script = DEPLOY / "one-node-slurm.sh"
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         try:
@@ -103,7 +97,7 @@ class Job:
 
     def submit(self, **cluster):
         self.write(**cluster)
-        return command("submit", "job.yaml", cwd=self.folder)
+        return run_in_subprocess("submit", "job.yaml", cwd=self.folder)
 
     def submit_held(self, **cluster):
         """Returns the driver's id, once the job is in the middle of its search."""
@@ -126,25 +120,25 @@ class Job:
 
 
 @pytest.fixture
-def job(finished):
-    yield Job(finished)
+def job(finished_copy):
+    yield Job(finished_copy)
     slurm("scancel", "--partition=main")
     wait_for(lambda: not queue())
 
 
-def assert_ends_clean(job, clean):
+def assert_ends_clean(job, reference_run):
     run = job.end()
     assert run.status()["complete"], job.log()
     assert queue() == []
     assert "Traceback" not in job.log()
     assert not (job.out / "plan/tls").exists()
-    assert_same_results(run, clean)
+    assert_same_results(run, reference_run)
 
 
-def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, clean):
+def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, reference_run):
     job_id = job.submit_held(cores=6, memory="3G", partition="main", account="music")
-    shown = command("status", job.out).stdout
-    report = json.loads(command("status", job.out, "--json").stdout)["job"]
+    shown = run_in_subprocess("status", job.out).stdout
+    report = json.loads(run_in_subprocess("status", job.out, "--json").stdout)["job"]
     assert (report["id"], report["state"], report["node"]) == (job_id, "RUNNING", "localhost")
     assert all(report[key] in shown for key in ("id", "log", "ssh"))
     page = re.fullmatch(
@@ -172,13 +166,13 @@ def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, clean):
     with pytest.raises(OSError, match=r"Timed out|closed"):
         Client(address.replace("tls", "tcp"), timeout=2, set_as_default=False)
 
-    for twin in (job.submit(), command("retry", job.out)):
+    for twin in (job.submit(), run_in_subprocess("retry", job.out)):
         assert (twin.returncode, "another job" in twin.stderr) == (2, True)
-    assert_ends_clean(job, clean)
-    assert "ENDED, finished" in command("status", job.out).stdout
+    assert_ends_clean(job, reference_run)
+    assert "ENDED, finished" in run_in_subprocess("status", job.out).stdout
 
 
-def test_workers_that_are_cancelled_killed_or_out_of_time_are_replaced(job, clean):
+def test_workers_that_are_cancelled_killed_or_out_of_time_are_replaced(job, reference_run):
     job.submit_held()
 
     def kill(worker_id):
@@ -195,21 +189,21 @@ def test_workers_that_are_cancelled_killed_or_out_of_time_are_replaced(job, clea
         end(worker_id)
         wait_for(lambda: worker_id not in queue())  # noqa: B023
     assert slurm("squeue", "-h", "-t", "all", "-j", worker_id, "-o", "%T") == "TIMEOUT"
-    assert_ends_clean(job, clean)
+    assert_ends_clean(job, reference_run)
 
 
-def test_a_driver_out_of_time_carries_on_in_a_new_job(job, clean):
+def test_a_driver_out_of_time_carries_on_in_a_new_job(job, reference_run):
     first = job.submit_held(driver_walltime=1)
-    before = stamps(job.out)
+    before = write_times(job.out)
     wait_for(lambda: time.sleep(0.5) or job.status()["job"]["id"] != first)
     second = job.status()["job"]["id"]
-    assert_ends_clean(job, clean)
+    assert_ends_clean(job, reference_run)
     assert f"Out of wall time: job {second} carries on" in job.log()
-    assert before.items() < stamps(job.out).items()
+    assert before.items() < write_times(job.out).items()
 
 
 @pytest.mark.parametrize("how", ["cancelled", "killed"])
-def test_a_stopped_driver_leaves_no_job_and_is_taken_up_again(job, clean, how):
+def test_a_stopped_driver_leaves_no_job_and_is_taken_up_again(job, reference_run, how):
     job_id = job.submit_held(cores=4, jobs=3)  # the node has room for one, so two wait
     if how == "cancelled":
         slurm("scancel", job_id)
@@ -221,13 +215,13 @@ def test_a_stopped_driver_leaves_no_job_and_is_taken_up_again(job, clean, how):
     assert status["job"]["detail"].startswith("cancelled" if how == "cancelled" else "it left no")
     job.hold.unlink()
     if how == "cancelled":
-        assert command("submit", job.out, cwd=job.folder).returncode == 0
-        assert_ends_clean(job, clean)
+        assert run_in_subprocess("submit", job.out, cwd=job.folder).returncode == 0
+        assert_ends_clean(job, reference_run)
     else:
-        done = command("retry", job.out, "--set=cluster.jobs=1", cwd=job.folder)
+        done = run_in_subprocess("retry", job.out, "--set=cluster.jobs=1", cwd=job.folder)
         assert (done.returncode, queue()) == (0, []), done.stderr
         assert "job" not in job.status()
-        assert_same_results(melodask.open_run(job.out), clean)
+        assert_same_results(melodask.open_run(job.out), reference_run)
 
 
 @pytest.mark.parametrize(
@@ -241,9 +235,9 @@ def test_a_stopped_driver_leaves_no_job_and_is_taken_up_again(job, clean, how):
         ({"options": ["--no-such-thing"]}, "unrecognized option"),
     ],
 )
-def test_a_rejected_request_fails_at_once_with_the_reason(job, call, asked, reason):
+def test_a_rejected_request_fails_at_once_with_the_reason(job, run_command, asked, reason):
     job.write(**asked)
-    status, output, errors = call("submit", job.folder / "job.yaml")
+    status, output, errors = run_command("submit", job.folder / "job.yaml")
     assert (status, output) == (2, "")
     assert re.fullmatch(f"error: .*{reason}.*\n", errors)
     assert (queue(), job.out.exists()) == ([], False)
@@ -260,14 +254,14 @@ def test_workers_that_cannot_start_end_the_job_with_their_last_words(job):
 @pytest.mark.parametrize(
     "name", ["a b'\"$(touch made)`touch made`;%j #rāga\n#SBATCH -p x", "a\\b %j"]
 )
-def test_paths_and_names_stay_text(finished, job, clean, name):
-    folder = finished / name
-    shutil.copytree(finished / "music", folder / "music")
+def test_paths_and_names_stay_text(finished_copy, job, reference_run, name):
+    folder = finished_copy / name
+    shutil.copytree(finished_copy / "music", folder / "music")
     odd = Job(folder, name)
     done = odd.submit(account="$(touch made) x", max_jobs=2, interface=None)
     assert done.returncode == 0, done.stderr
     assert str(odd.out / "plan/logs/driver.log") in done.stdout
-    assert_ends_clean(odd, clean)
+    assert_ends_clean(odd, reference_run)
     assert list((odd.out / "plan/logs").glob("worker-*.log"))
-    assert not list(finished.rglob("made"))
+    assert not list(finished_copy.rglob("made"))
     assert not os.path.exists("made")

@@ -11,17 +11,15 @@ import pytest
 
 import melodask
 from tests.support import sounds
-from tests.support.helpers import (
+from tests.support.processes import (
     MELODASK,
     SHARD_OPTIONS,
     SMALL_OPTIONS,
-    assert_same_results,
-    command,
-    count_units,
-    stamps,
-    started,
+    run_in_subprocess,
+    running_process,
     wait_for,
 )
+from tests.support.runs import assert_same_results, count_units, write_times
 
 pytestmark = [
     pytest.mark.slow,
@@ -46,7 +44,7 @@ def job_at(folder, kind, count=1):
     """A running job, and all its processes, once it has written so many more units of a kind."""
 
     target = count_units(folder / "new", kind) + count
-    with started([*MELODASK, *arguments(folder)], stderr=subprocess.PIPE, text=True) as job:
+    with running_process([*MELODASK, *arguments(folder)], stderr=subprocess.PIPE, text=True) as job:
         wait_for(lambda: count_units(folder / "new", kind) >= target or job.poll() is not None)
         assert job.poll() is None, job.stderr.read()
         driver = psutil.Process(job.pid)
@@ -62,27 +60,27 @@ def all_ended(processes):
     return all(map(has_ended, processes))
 
 
-def test_killed_again_and_again_it_repeats_nothing(finished, clean):
+def test_killed_again_and_again_it_repeats_nothing(finished_copy, reference_run):
     done = {}
     for kind, count, kill in (
         ("pitch", 1, os.killpg),
         ("seeds", 1, os.kill),
         ("search", 9, os.kill),
     ):
-        with job_at(finished, kind, count) as (job, processes):
+        with job_at(finished_copy, kind, count) as (job, processes):
             kill(job.pid, signal.SIGKILL)
             wait_for(lambda: all_ended(processes), 20)
-        assert not melodask.open_run(finished / "new").status()["complete"]
-        assert done.items() < stamps(finished / "new").items()
-        done = stamps(finished / "new")
-    assert command("retry", finished / "new").returncode == 0
-    assert done.items() < stamps(finished / "new").items()
-    assert_same_results(melodask.open_run(finished / "new"), clean)
+        assert not melodask.open_run(finished_copy / "new").status()["complete"]
+        assert done.items() < write_times(finished_copy / "new").items()
+        done = write_times(finished_copy / "new")
+    assert run_in_subprocess("retry", finished_copy / "new").returncode == 0
+    assert done.items() < write_times(finished_copy / "new").items()
+    assert_same_results(melodask.open_run(finished_copy / "new"), reference_run)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_stops_cleanly(finished, number):
-    with job_at(finished, "candidates") as (job, processes):
+def test_an_interrupt_stops_cleanly(finished_copy, number):
+    with job_at(finished_copy, "candidates") as (job, processes):
         os.killpg(job.pid, number)
         errors = job.communicate(timeout=30)[1]
         assert job.returncode == 130
@@ -90,20 +88,20 @@ def test_an_interrupt_stops_cleanly(finished, number):
     assert "Stopped" in errors
     assert "Traceback" not in errors
     assert "Warning" not in errors
-    assert melodask.open_run(finished / "new").status()["failures"] == []
+    assert melodask.open_run(finished_copy / "new").status()["failures"] == []
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a child with its parent")
-def test_the_analysis_of_audio_ends_with_a_killed_job(finished):
-    (finished / "music/manifest.csv").write_text("id,pitch,audio\nr0,r0.tsv,\nsung,,sung.wav")
-    sounds.write(finished / "music/sung.wav", sounds.sing(sounds.glide(10)), repeats=60)
+def test_the_analysis_of_audio_ends_with_a_killed_job(finished_copy):
+    (finished_copy / "music/manifest.csv").write_text("id,pitch,audio\nr0,r0.tsv,\nsung,,sung.wav")
+    sounds.write(finished_copy / "music/sung.wav", sounds.sing(sounds.glide(10)), repeats=60)
 
     def analysing(driver):
         with contextlib.suppress(psutil.Error):
             children = driver.children(recursive=True)
             return [p for p in children if "analyse" in p.cmdline() and p.cpu_times().user > 1]
 
-    with job_at(finished, "pitch", 0) as (job, (driver, *_)):
+    with job_at(finished_copy, "pitch", 0) as (job, (driver, *_)):
         wait_for(lambda: analysing(driver))
         (child,) = analysing(driver)
         child.suspend()  # so that it cannot end by finishing
@@ -111,17 +109,19 @@ def test_the_analysis_of_audio_ends_with_a_killed_job(finished):
         wait_for(lambda: all_ended([child]), 20)
 
 
-def test_a_running_job_is_private_refuses_a_twin_and_outlives_a_worker(finished, clean):
-    with job_at(finished, "search") as (job, processes):
+def test_a_running_job_is_private_refuses_a_twin_and_outlives_a_worker(
+    finished_copy, reference_run
+):
+    with job_at(finished_copy, "search") as (job, processes):
         os.killpg(job.pid, signal.SIGSTOP)
         sockets = [link for process in processes for link in process.net_connections()]
         assert {link.laddr.ip for link in sockets} == {"127.0.0.1"}
-        twin = command(*arguments(finished))
+        twin = run_in_subprocess(*arguments(finished_copy))
         assert twin.returncode == 2
         assert "another job is writing" in twin.stderr
-        assert melodask.open_run(finished / "new").status()["stages"]["search"]["pending"] > 1
+        assert melodask.open_run(finished_copy / "new").status()["stages"]["search"]["pending"] > 1
         next(p for p in processes if "spawn_main" in " ".join(p.cmdline())).kill()
         os.killpg(job.pid, signal.SIGCONT)
         errors = job.communicate(timeout=120)[1]
         assert job.returncode == 0, errors
-    assert_same_results(melodask.open_run(finished / "new"), clean)
+    assert_same_results(melodask.open_run(finished_copy / "new"), reference_run)

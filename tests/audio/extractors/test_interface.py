@@ -40,15 +40,15 @@ def test_audio_too_short_for_a_melody_has_none(count, extractor):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("extractor", EXTRACTOR_NAMES)
-def test_real_audio_gets_its_tonic_and_keeps_its_singing(data, extractor):
+def test_real_audio_gets_its_tonic_and_keeps_its_singing(real_data, extractor):
     """This test takes the first 30 s of each. `benchmarks.quality` scores the whole."""
     model = tani.read_model(tani.DEFAULT_MODEL)
-    with (data / "audio/manifest.csv").open() as file:
+    with (real_data / "audio/manifest.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["id"].endswith(("minute", "i-calan"))]
     assert len(rows) == 2
     for row in rows:
         analysis = sounds.analyse(
-            [sounds.read(data / "audio" / row["audio"])[0][: 30 * SAMPLE_RATE]], extractor
+            [sounds.read(real_data / "audio" / row["audio"])[0][: 30 * SAMPLE_RATE]], extractor
         )
         tonic_hz = settle_octave(analysis.drone_hz, analysis.hertz)
         assert abs(1200 * np.log2(tonic_hz / float(row["tonic_hz"]))) < 30

@@ -89,7 +89,7 @@ def test_a_melody_with_no_drone_leaves_the_tonic_to_be_estimated():
         ("audio/bhupali-calan", "audio/pitch/bhupali-calan", 0.97),
     ],
 )
-def test_real_singing_that_it_was_not_trained_on(data, audio, reference, least):
-    hertz = sounds.analyse([sounds.read(data / f"{audio}.mp3")[0]]).hertz
+def test_real_singing_that_it_was_not_trained_on(real_data, audio, reference, least):
+    hertz = sounds.analyse([sounds.read(real_data / f"{audio}.mp3")[0]]).hertz
     track = np.c_[np.arange(len(hertz)) * spectrogram.HOP_SECONDS, hertz]
-    assert benchmark.agreement(track, np.loadtxt(data / f"{reference}.tsv.gz")) > least
+    assert benchmark.agreement(track, np.loadtxt(real_data / f"{reference}.tsv.gz")) > least

@@ -44,24 +44,24 @@ def test_the_choice_has_a_reason_and_names_unused_keys(caplog, given, options, d
     assert [message.partition(":")[0] for message in caplog.messages] == [unused] * bool(unused)
 
 
-def test_a_slurm_key_at_its_default_is_explained_before_any_work(finished, call):
+def test_a_slurm_key_at_its_default_is_explained_before_any_work(finished_copy, run_command):
     assignments = [f"--set={key}={value}" for key, value in samples.SMALL.items()]
-    for command in (["run", "--out", finished / "run"], ["plan"]):
-        status, _, errors = call(
-            *command, finished / "music", *assignments, "--set=cluster.cores=4"
+    for command in (["run", "--out", finished_copy / "run"], ["plan"]):
+        status, _, errors = run_command(
+            *command, finished_copy / "music", *assignments, "--set=cluster.cores=4"
         )
         assert status == 0
         assert "cluster.cores: not used" in errors
         assert "set cluster.kind=slurm" in errors
 
 
-def test_a_retry_names_only_the_keys_that_it_was_given(finished, caplog):
-    melodask.retry_run(finished / "run", progress=False)
+def test_a_retry_names_only_the_keys_that_it_was_given(finished_copy, caplog):
+    melodask.retry_run(finished_copy / "run", progress=False)
     assert "not used" not in caplog.text
-    melodask.retry_run(finished / "run", settings={"cluster": {"cores": 4}}, progress=False)
+    melodask.retry_run(finished_copy / "run", settings={"cluster": {"cores": 4}}, progress=False)
     assert "cluster.cores: not used" in caplog.text
 
 
-def test_a_job_says_where_it_runs(finished, mine, capsys):
-    mine(finished / "music", finished / "new", until="pitch", progress=True)
+def test_a_job_says_where_it_runs(finished_copy, run_small_job, capsys):
+    run_small_job(finished_copy / "music", finished_copy / "new", until="pitch", progress=True)
     assert "Running on an existing scheduler, because" in capsys.readouterr().err

@@ -50,9 +50,9 @@ def rounded_rows(rows):
 
 
 @each_format
-def test_matches_come_back_from_a_file_for_each_recording(clean, tmp_path, format):
-    clean.export("matches", tmp_path / "labels", format=format, top=3)
-    matches = clean.table("matches").query("rank <= 3")
+def test_matches_come_back_from_a_file_for_each_recording(reference_run, tmp_path, format):
+    reference_run.export("matches", tmp_path / "labels", format=format, top=3)
+    matches = reference_run.table("matches").query("rank <= 3")
     files = sorted((tmp_path / "labels").iterdir())
     assert [file.stem for file in files] == ["r0", "r1", "r2", "r3"]
     for file in files:
@@ -77,14 +77,16 @@ def test_random_overlaps_and_any_text_come_back(tmp_path, format):
         )
 
 
-def test_one_file_holds_one_recording(clean, tmp_path, call):
+def test_one_file_holds_one_recording(reference_run, tmp_path, run_command):
     with pytest.raises(SettingsError, match="--recording"):
-        clean.export("seeds", tmp_path / "x.TextGrid")
+        reference_run.export("seeds", tmp_path / "x.TextGrid")
     with pytest.raises(SettingsError, match="holds stretches of time"):
-        clean.export("contours", tmp_path / "x", format="eaf")
+        reference_run.export("contours", tmp_path / "x", format="eaf")
     assert not list(tmp_path.iterdir())
-    clean.export("seeds", tmp_path / "x.TextGrid", recording="r2")
-    output = call("export", clean.path, "seeds", "--format=Audacity", "--recording=r2")[1]
+    reference_run.export("seeds", tmp_path / "x.TextGrid", recording="r2")
+    output = run_command(
+        "export", reference_run.path, "seeds", "--format=Audacity", "--recording=r2"
+    )[1]
     (tmp_path / "x.txt").write_text(output)
     assert rounded_rows(read_textgrid(tmp_path / "x.TextGrid")) == rounded_rows(
         read_audacity(tmp_path / "x.txt")
@@ -92,14 +94,14 @@ def test_one_file_holds_one_recording(clean, tmp_path, call):
     assert len(output.splitlines()) == 8
 
 
-def test_ids_stay_in_the_folder_and_labels_stay_text(finished, mine):
-    music = finished / "music"
+def test_ids_stay_in_the_folder_and_labels_stay_text(finished_copy, run_small_job):
+    music = finished_copy / "music"
     (music / "manifest.csv").write_text("id,pitch\n../up,r0.tsv\nA,r1.tsv\na,r2.tsv\n")
     (music / "r0.lab").write_text("1\t2\t=SUM(A1)\n")
-    run = mine(music, finished / "run", until="pitch")
-    run.export("annotations", finished / "labels", format="audacity")
-    assert len({file.name.lower() for file in (finished / "labels").iterdir()}) == 3
-    assert read_audacity(finished / "labels/_._up.txt") == [(1, 2, "=SUM(A1)")]
+    run = run_small_job(music, finished_copy / "run", until="pitch")
+    run.export("annotations", finished_copy / "labels", format="audacity")
+    assert len({file.name.lower() for file in (finished_copy / "labels").iterdir()}) == 3
+    assert read_audacity(finished_copy / "labels/_._up.txt") == [(1, 2, "=SUM(A1)")]
     run.export("annotations", table := io.BytesIO())
     (row,) = csv.DictReader(io.StringIO(table.getvalue().decode()))
     assert row["label"] == "'=SUM(A1)"

@@ -243,13 +243,13 @@ SETTINGS_BY_FILE = {
 }
 
 
-def test_the_real_files_read_as_their_table_says(data):
-    with (data / "formats/expected.csv").open(encoding="utf-8") as file:
+def test_the_real_files_read_as_their_table_says(real_data):
+    with (real_data / "formats/expected.csv").open(encoding="utf-8") as file:
         rows = {row["file"]: row for row in csv.DictReader(file)}
     with pytest.raises(InputError, match=r"0\.143875 s apart.*input\.hop"):
-        inspect_file(data / "formats" / rows.pop("broken-time-axis.csv")["file"])
+        inspect_file(real_data / "formats" / rows.pop("broken-time-axis.csv")["file"])
     for name, row in rows.items():
-        report = inspect_file(data / "formats" / name, settings=SETTINGS_BY_FILE.get(name))
+        report = inspect_file(real_data / "formats" / name, settings=SETTINGS_BY_FILE.get(name))
         for key, cell in list(row.items())[1:-3]:
             if key in ("kind", "unit", "first_label"):
                 assert (report.get(key) or "") == cell, (name, key)

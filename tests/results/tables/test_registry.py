@@ -11,8 +11,8 @@ from melodask.stages.registry import JOB_STAGES
 
 
 @pytest.mark.parametrize("spec", TABLES.values(), ids=TABLES)
-def test_a_declaration_fits_its_table(spec, clean):
-    columns = set(clean.table(spec.name))
+def test_a_declaration_fits_its_table(spec, reference_run):
+    columns = set(reference_run.table(spec.name))
     assert set(spec.needs) <= set(JOB_STAGES)
     if spec.label:
         named = {column for _, column, _, _ in string.Formatter().parse(spec.label) if column}
@@ -29,11 +29,13 @@ def openings(reader):
     return parts_from(STRETCH | {"raga": TEXT}, parts)
 
 
-def test_a_new_table_is_read_and_exported_in_every_form(clean, monkeypatch, tmp_path, call):
+def test_a_new_table_is_read_and_exported_in_every_form(
+    reference_run, monkeypatch, tmp_path, run_command
+):
     spec = TableSpec("openings", f"{__name__}:openings", ("candidates",), label="in {raga}")
     monkeypatch.setitem(TABLES, spec.name, spec)
-    assert call("export", clean.path, "openings")[1].count("kalyani") == 4
-    clean.export("openings", tmp_path / "r1.txt", format="audacity", recording="r1")
+    assert run_command("export", reference_run.path, "openings")[1].count("kalyani") == 4
+    reference_run.export("openings", tmp_path / "r1.txt", format="audacity", recording="r1")
     assert (tmp_path / "r1.txt").read_text().split("\t")[2].strip() == "in kalyani"
-    clean.export("openings", tmp_path / "clips", format="wav")
+    reference_run.export("openings", tmp_path / "clips", format="wav")
     assert len(list(tmp_path.glob("clips/*.wav"))) == 4

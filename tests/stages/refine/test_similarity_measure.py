@@ -5,15 +5,17 @@ import pytest
 
 import melodask
 from melodask.methods.mining.similar import STEPS
-from tests.support.helpers import kinds, stamps, written_since
+from tests.support.runs import kinds_of, write_times, written_since
 
 
 @pytest.mark.parametrize("steps", STEPS)
-def test_refinement_gives_the_public_distance(mine, finished, steps):
-    before = stamps(finished / "run")
+def test_refinement_gives_the_public_distance(run_small_job, finished_copy, steps):
+    before = write_times(finished_copy / "run")
     settings = {"refine.measure": "similarity", "similarity.steps": steps}
-    run = mine(finished / "music", finished / "run", settings | {"similarity.hold_seconds": None})
-    assert kinds(written_since(finished / "run", before)) == {"refine"}
+    run = run_small_job(
+        finished_copy / "music", finished_copy / "run", settings | {"similarity.hold_seconds": None}
+    )
+    assert kinds_of(written_since(finished_copy / "run", before)) == {"refine"}
     seeds, cache = run.table("seeds").set_index("seed"), run._reader().cache
 
     def phrase(row):

@@ -1,0 +1,39 @@
+"""This module compares stored runs, and tells which of their units were written."""
+
+import pandas
+
+from melodask.store.schema import KINDS
+
+
+def assert_same_results(run, expected):
+    """This function checks that two runs have exactly the same results, and that those exist."""
+    for name in ("seeds", "matches", "phrases", "groups"):
+        table = run.table(name)
+        assert len(table), name
+        pandas.testing.assert_frame_equal(table, expected.table(name), check_exact=True)
+
+
+def write_times(run_folder):
+    """This function returns the time at which each unit was written, by the unit's folder."""
+    return {
+        record.parent: record.stat().st_mtime_ns
+        for kind in KINDS
+        for record in (run_folder / kind).glob("*/zarr.json")
+    }
+
+
+def written_since(run_folder, before):
+    """This function returns the folders of the units written since `before`, a `write_times`."""
+    return [
+        unit for unit, time_ns in write_times(run_folder).items() if before.get(unit) != time_ns
+    ]
+
+
+def kinds_of(units):
+    """This function returns the set of the kinds of some units, which are given as folders."""
+    return {unit.parent.name for unit in units}
+
+
+def count_units(run_folder, kind):
+    """This function returns how many units of a kind a run holds."""
+    return len(list((run_folder / kind).glob("*/")))
