@@ -11,9 +11,10 @@ import shutil
 import pytest
 
 import melodask
+from benchmarks.quality.nyas import write_alaps
 from benchmarks.support import oracle
 from melodask.cli.app import main
-from tests.support import concert, planted, samples
+from tests.support import concert, known_pitch, phrase_lengths, planted, ragas, repertoire, samples
 
 
 @pytest.fixture(scope="session")
@@ -120,3 +121,74 @@ def run_command(monkeypatch, capfd):
         return stop.value.code, *capfd.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def alap_labels(tmp_path_factory):
+    """This fixture is the file of the nyas in four synthetic alaps, and lies in their folder."""
+    _, labels = write_alaps(tmp_path_factory.mktemp("alaps") / "music", 4, 50)
+    return labels
+
+
+@pytest.fixture(scope="session")
+def alap_run(run_small_job, alap_labels):
+    """This fixture is a read-only run of those alaps, up to its candidates."""
+    music = alap_labels.parent
+    return run_small_job(music / "manifest.csv", music.parent / "run", until="candidates")
+
+
+@pytest.fixture(scope="session")
+def _raga_folder_and_phrases(run_small_job, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ragas")
+    occurrences = ragas.write_collection(folder / "music")
+    run_small_job(folder / "music", folder / "run")
+    return folder, occurrences
+
+
+@pytest.fixture(scope="module")
+def raga_run(_raga_folder_and_phrases, tmp_path_factory):
+    """This fixture is a module's copy of the run of `tests.support.ragas`, beside its `music`.
+
+    It is a copy because `typical` and `raga` store their work in the run.
+    """
+    folder = tmp_path_factory.mktemp("ragas")
+    shutil.copytree(_raga_folder_and_phrases[0], folder, dirs_exist_ok=True)
+    return melodask.open_run(folder / "run")
+
+
+@pytest.fixture
+def raga_phrases(_raga_folder_and_phrases):
+    """This fixture is the table of the occurrences that are planted in `raga_run`."""
+    return _raga_folder_and_phrases[1].copy()
+
+
+@pytest.fixture
+def worker_options(scheduler):
+    """This fixture has the keywords that send work to the shared cluster, with no progress bars."""
+    return {"scheduler": scheduler, "progress": False}
+
+
+@pytest.fixture(scope="session")
+def pitch_run(run_small_job, tmp_path_factory):
+    """This fixture is a read-only run of `tests.support.known_pitch`, up to its pitch."""
+    folder = tmp_path_factory.mktemp("pitch")
+    return run_small_job(known_pitch.write_collection(folder), folder / "run", until="pitch")
+
+
+@pytest.fixture(scope="session")
+def _phrases_run_and_occurrences(run_small_job, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("phrases")
+    occurrences = repertoire.write(folder / "music", phrase_lengths.RECORDINGS)
+    return run_small_job(folder / "music", folder / "run"), occurrences
+
+
+@pytest.fixture(scope="session")
+def phrases_run(_phrases_run_and_occurrences):
+    """This fixture is a read-only run of `tests.support.phrase_lengths`, beside its `music`."""
+    return _phrases_run_and_occurrences[0]
+
+
+@pytest.fixture
+def planted_phrases(_phrases_run_and_occurrences):
+    """This fixture is the table of the occurrences that are planted in `phrases_run`."""
+    return _phrases_run_and_occurrences[1].copy()

@@ -1,6 +1,5 @@
 """Search by example."""
 
-import io
 import itertools
 import wave
 
@@ -15,40 +14,39 @@ from melodask.methods.matching.hits import Example, Hit, best_disjoint, extend_l
 from melodask.methods.scoring.retrieval import Stretch, scores_at_top
 from tests.support import planted
 from tests.support.planted import ELSEWHERE, FASTER, FIFTH, OCTAVE, PLACES, QUERY, SAME, SLOW
+from tests.support.processes import read_printed_csv
 
-ASKED = Query(*QUERY[:3])
-STRETCH = ("--recording", "one", "--start", QUERY.start, "--end", QUERY.end)
+PLANTED_QUERY = Query(*QUERY[:3])
+QUERY_OPTIONS = ("--recording", "one", "--start", QUERY.start, "--end", QUERY.end)
 
 
-def places(table, slack=0.2):
-    """The planted place of each result, or None."""
+def places_of(table, slack_seconds=0.2):
+    """This function returns the planted place of each row of results, or None where it has none."""
 
     def is_at(row, place):
         gap = max(abs(row.start - place.start), abs(row.end - place.end))
-        return row.recording.removeprefix("'") == place.recording and gap <= slack
+        return row.recording.removeprefix("'") == place.recording and gap <= slack_seconds
 
-    return [next((p for p in PLACES if is_at(row, p)), None) for row in table.itertuples()]
-
-
-def read(out):
-    return pandas.read_csv(io.StringIO(out))
+    return [
+        next((place for place in PLACES if is_at(row, place)), None) for row in table.itertuples()
+    ]
 
 
 @pytest.mark.parametrize(("tradition", "slack"), [("carnatic", 0.15), ("hindustani", 0.35)])
 def test_each_occurrence_is_found_with_its_own_ends(planted_run, tradition, slack):
-    found = planted_run.find(ASKED, octaves=False, settings={"tradition": tradition})
-    assert list(found)[:6] == ["query", "rank", "recording", "start", "end", "distance"]
-    assert set(places(found, slack)[:4]) == {SAME, FASTER, SLOW, ELSEWHERE}
-    assert not {OCTAVE, FIFTH, QUERY} & set(places(found)[:8])
-    assert found["rank"].tolist() == list(range(1, 21))
-    assert found["distance"].is_monotonic_increasing
+    results = planted_run.find(PLANTED_QUERY, octaves=False, settings={"tradition": tradition})
+    assert list(results)[:6] == ["query", "rank", "recording", "start", "end", "distance"]
+    assert set(places_of(results, slack)[:4]) == {SAME, FASTER, SLOW, ELSEWHERE}
+    assert not {OCTAVE, FIFTH, QUERY} & set(places_of(results)[:8])
+    assert results["rank"].tolist() == list(range(1, 21))
+    assert results["distance"].is_monotonic_increasing
 
 
 @pytest.mark.parametrize("method", method_names())
 def test_every_method_finds_the_copies_and_nothing_overlaps(planted_run, method):
-    found = planted_run.find(ASKED, method=method, top=200)
-    assert {SAME, ELSEWHERE} <= set(places(found, 0.3)[:6])
-    spans = sorted([QUERY[:3], *found[["recording", "start", "end"]].itertuples(False, None)])
+    results = planted_run.find(PLANTED_QUERY, method=method, top=200)
+    assert {SAME, ELSEWHERE} <= set(places_of(results, 0.3)[:6])
+    spans = sorted([QUERY[:3], *results[["recording", "start", "end"]].itertuples(False, None)])
     assert all(a[0] != b[0] or a[2] <= b[1] for a, b in itertools.pairwise(spans))
 
 
@@ -63,10 +61,12 @@ def test_every_method_finds_the_copies_and_nothing_overlaps(planted_run, method)
 )
 def test_other_pitches(planted_run, method, options, moved):
     settings = {"similarity.normalisation": "tonic"} if method == "similarity" else {}
-    found = planted_run.find(ASKED, method=method, top=6, settings=settings, **options)
-    shifts = dict(zip(places(found, 0.3), found["shift_cents"], strict=True))
+    results = planted_run.find(PLANTED_QUERY, method=method, top=6, settings=settings, **options)
+    shifts = dict(zip(places_of(results, 0.3), results["shift_cents"], strict=True))
     assert {OCTAVE, FIFTH} & set(shifts) == set(moved)
-    assert [shifts[place] for place in moved] == pytest.approx([p.shift for p in moved], abs=110)
+    assert [shifts[place] for place in moved] == pytest.approx(
+        [place.shift for place in moved], abs=110
+    )
 
 
 @pytest.mark.parametrize(
@@ -79,41 +79,51 @@ def test_other_pitches(planted_run, method, options, moved):
     ],
 )
 def test_limits(run_command, planted_run, limits, expected):
-    status, out, _ = run_command("find", planted_run.path, *STRETCH, *limits, "--format", "csv")
-    assert (status, set(read(out)["recording"])) == (0, expected)
+    status, out, _ = run_command(
+        "find", planted_run.path, *QUERY_OPTIONS, *limits, "--format", "csv"
+    )
+    assert (status, set(read_printed_csv(out)["recording"])) == (0, expected)
 
 
 def test_the_similarity_options_choose_that_method(run_command, planted_run):
     options = ("--normalisation", "tetrachord", "--hold", 0, "--complexity", "none", "--top", 6)
-    status, out, _ = run_command("find", planted_run.path, *STRETCH, *options, "--format", "csv")
-    assert (status, set(places(read(out)))) == (0, set(PLACES) - {QUERY})
-    best, library = read(out).iloc[0], planted_run._reader().cache
+    status, out, _ = run_command(
+        "find", planted_run.path, *QUERY_OPTIONS, *options, "--format", "csv"
+    )
+    assert (status, set(places_of(read_printed_csv(out)))) == (0, set(PLACES) - {QUERY})
+    best, cache = read_printed_csv(out).iloc[0], planted_run._reader().cache
     pair = (
-        library.contour(p.recording.lstrip("'"))[round(p.start * 100) : round(p.end * 100)]
-        for p in (QUERY, best)
+        cache.contour(stretch.recording.lstrip("'"))[
+            round(stretch.start * 100) : round(stretch.end * 100)
+        ]
+        for stretch in (QUERY, best)
     )
     expected = melodask.phrase_distance(*pair, normalisation="tetrachord")
     assert best["distance"] == pytest.approx(expected, abs=1e-3)
 
 
 def test_rlcs_takes_the_mean_over_several_examples(planted_run):
-    examples = [ASKED, Query(*FASTER[:3])]
+    examples = [PLANTED_QUERY, Query(*FASTER[:3])]
     options = {"method": "rlcs", "recordings": ["three"], "top": 1}
-    alone = [planted_run.find(example, **options)["distance"][0] for example in examples]
+    separate_distances = [
+        planted_run.find(example, **options)["distance"][0] for example in examples
+    ]
     together = planted_run.find(examples, **options)
-    assert places(together) == [ELSEWHERE]
-    assert together["distance"][0] == pytest.approx(np.mean(alone), abs=0.02)
-    assert not {QUERY, FASTER} & set(places(planted_run.find(examples, method="rlcs")))
+    assert places_of(together) == [ELSEWHERE]
+    assert together["distance"][0] == pytest.approx(np.mean(separate_distances), abs=0.02)
+    assert not {QUERY, FASTER} & set(places_of(planted_run.find(examples, method="rlcs")))
 
 
 def test_a_pitch_file_with_its_tonic_or_without(planted_run, tmp_path):
     silence = np.full(50, np.nan)
     file = planted.write_pitch(tmp_path / "q.txt", np.r_[silence, planted.phrase(), silence], 123.4)
-    found = planted_run.find(Query(file=file, tonic_hz=123.4), top=5)
-    assert set(places(found)) == {QUERY, SAME, FASTER, SLOW, ELSEWHERE}
-    unknown = planted_run.find(Query(file=file), top=7)
-    assert set(places(unknown)) == set(PLACES)
-    assert unknown["distance"][0] < found["distance"][0] + 8  # it is 36 cents off a semitone
+    with_tonic = planted_run.find(Query(file=file, tonic_hz=123.4), top=5)
+    assert set(places_of(with_tonic)) == {QUERY, SAME, FASTER, SLOW, ELSEWHERE}
+    without_tonic = planted_run.find(Query(file=file), top=7)
+    assert set(places_of(without_tonic)) == set(PLACES)
+    assert (
+        without_tonic["distance"][0] < with_tonic["distance"][0] + 8
+    )  # it is 36 cents off a semitone
 
 
 def test_a_sung_clip(run_command, planted_run, tmp_path):
@@ -125,18 +135,21 @@ def test_a_sung_clip(run_command, planted_run, tmp_path):
         file.writeframes(np.int16(8000 * sound).tobytes())
     options = ("--query", tmp_path / "clip.wav", "--tonic", 170, "--top", 5, "--format", "csv")
     status, out, _ = run_command("find", planted_run.path, *options)
-    assert (status, set(places(read(out), 0.5))) == (0, {QUERY, SAME, FASTER, SLOW, ELSEWHERE})
+    assert (status, set(places_of(read_printed_csv(out), 0.5))) == (
+        0,
+        {QUERY, SAME, FASTER, SLOW, ELSEWHERE},
+    )
 
 
 @pytest.mark.parametrize("method", method_names())
 def test_the_shortest_and_longest_queries(planted_run, tmp_path, method):
     shortest = Query("one", QUERY.start + 1.5, QUERY.start + 2)
-    found = planted_run.find(
+    results = planted_run.find(
         shortest, method=method, same_recording=True, top=1 if method == "phrase" else 20
     )
-    assert ((found["start"] - SAME.start - 1.5).abs() < 0.1).any()
-    own = planted_run._reader().cache.contour("three")[2500:4000]
-    file = planted.write_pitch(tmp_path / "q.tsv", own, 140)
+    assert ((results["start"] - SAME.start - 1.5).abs() < 0.1).any()
+    long_cents = planted_run._reader().cache.contour("three")[2500:4000]
+    file = planted.write_pitch(tmp_path / "q.tsv", long_cents, 140)
     best = planted_run.find(Query(file=file, tonic_hz=140), method=method).iloc[0]
     assert best["recording"] == "three"
     assert [best["start"], best["end"]] == pytest.approx([25, 40], abs=0.3)
@@ -149,27 +162,27 @@ def test_a_file_of_queries_gives_what_each_does_alone(
     (tmp_path / "q.csv").write_text(rows)
     options = ("--queries", tmp_path / "q.csv", "--scheduler", scheduler, "--format", "csv")
     status, out, errors = run_command("find", planted_run.path, *options)
-    found = read(out).replace("'=two", "=two")
-    assert (status, found["query"].unique().tolist()) == (1, [1, 3, 5])
+    results = read_printed_csv(out).replace("'=two", "=two")
+    assert (status, results["query"].unique().tolist()) == (1, [1, 3, 5])
     assert "q.csv: query 2: one: 15.5 to 17 s is silent" in errors
     assert "q.csv: query 4: unknown recording 'four'" in errors
     alone = planted_run.find(Query("three", 20, 22.4)).assign(query=3)
-    own = found[found["query"] == 3].reset_index(drop=True)
-    pandas.testing.assert_frame_equal(own, alone, check_dtype=False)
+    third = results[results["query"] == 3].reset_index(drop=True)
+    pandas.testing.assert_frame_equal(third, alone, check_dtype=False)
 
 
 def test_rows_with_one_label_go_together(planted_run, scheduler, tmp_path):
     rows = "recording,start,end,label\none,5,7.4,a\nthree,1,3,b\none,30,32.4,a\n"
     (tmp_path / "q.csv").write_text(rows)
-    found = planted_run.find_all(tmp_path / "q.csv", together=True, scheduler=scheduler).table
-    assert set(found["query"]) == {1, 2}
-    assert set(places(found)[:3]) == {FASTER, SLOW, ELSEWHERE}
+    results = planted_run.find_all(tmp_path / "q.csv", together=True, scheduler=scheduler).table
+    assert set(results["query"]) == {1, 2}
+    assert set(places_of(results)[:3]) == {FASTER, SLOW, ELSEWHERE}
     with pytest.raises(melodask.InputError, match="query 1: unknown recording"):
         planted_run.find_all([Query("four", 1, 2)], scheduler=scheduler)
 
 
 @pytest.mark.parametrize(
-    ("arguments", "said"),
+    ("arguments", "message"),
     [
         ("--recording thre --start 1 --end 3", "unknown recording 'thre': did you mean 'three'?"),
         ("--recording one --start 59 --end 63", "59 to 63 s is outside the recording, which lasts"),
@@ -197,11 +210,11 @@ def test_rows_with_one_label_go_together(planted_run, scheduler, tmp_path):
         ("+ --set seeds.pairs=3", "settled by the run"),
     ],
 )
-def test_wrong_queries_say_what_is_wrong(run_command, planted_run, arguments, said):
-    arguments = arguments.replace("+", " ".join(map(str, STRETCH))).split()
+def test_wrong_queries_say_what_is_wrong(run_command, planted_run, arguments, message):
+    arguments = arguments.replace("+", " ".join(map(str, QUERY_OPTIONS))).split()
     status, out, errors = run_command("find", planted_run.path, *arguments)
     assert (status, out) == (2, "")
-    assert said in errors
+    assert message in errors
 
 
 def test_a_run_needs_its_candidates_and_is_read_again_when_it_changes(run_small_job, finished_copy):
@@ -240,7 +253,7 @@ def test_scores_at_ten():
 
 def test_spotting_is_scored_in_the_query_s_recording(planted_run, tmp_path):
     rows = "recording,start,end,label\none,5,7.4,a\none,30,32.4,a\nthree,20,22.4,a\n"
-    (tmp_path / "marks.csv").write_text(rows)
-    table = melodask.evaluate_spotting(planted_run.path, tmp_path / "marks.csv").table
+    (tmp_path / "labels.csv").write_text(rows)
+    table = melodask.evaluate_spotting(planted_run.path, tmp_path / "labels.csv").table
     assert table["method"].tolist() == ["rlcs", "phrase"]
     assert table[["precision", "recall", "queries"]].to_numpy().tolist() == [[0.1, 1, 2]] * 2

@@ -19,16 +19,18 @@ from melodask.store.ratings import FILE, VERSION
 from tests.support.paths import FIXTURES
 from tests.support.ratings import rate_all
 
-HEADER = ",".join([*PAIR_COLUMNS, "rating", "rater"])
+CSV_HEADER = ",".join([*PAIR_COLUMNS, "rating", "rater"])
 
 
-def said(run):
+def saved_ratings(run):
+    """This function returns the set of a run's ratings, each as (rater, *pair, rating)."""
     rows = run.table("ratings").dropna(subset="rating")
     return set(rows[["rater", *PAIR_COLUMNS, "rating"]].itertuples(index=False, name=None))
 
 
 @pytest.fixture
-def rated(concert_run):
+def rated_run(concert_run):
+    """This fixture is a private run with a sample, which one rater has rated whole."""
     concert_run.draw_sample(pairs=6, top=3)
     rate_all(concert_run, "=Āsha, R")
     return concert_run
@@ -41,8 +43,8 @@ def test_categories_lie_either_side_of_one_and_a_half_deviations():
     chosen = ratings.draw(categories, 200, np.random.default_rng(0))
     assert len(set(chosen)) == 200
     assert np.unique(categories[chosen], return_counts=True)[1].tolist() == [67, 67, 66]
-    for alike in ([0.0, 0.0], [31.7] * 3):
-        assert set(ratings.categories_of(np.array(alike))) == {"S2"}
+    for equal_distances in ([0.0, 0.0], [31.7] * 3):
+        assert set(ratings.categories_of(np.array(equal_distances))) == {"S2"}
 
 
 def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(concert_run, caplog):
@@ -55,12 +57,12 @@ def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(concert_ru
         assert rows.query("cost == 'pair'")["start"].tolist() == [seeds["start"][seed]]
         for cost in RATED_COSTS:
             best = matches[matches["seed"] == seed].nsmallest(3, f"refined_{cost}")
-            own = rows[rows["cost"] == cost].sort_values("rank")
+            sampled = rows[rows["cost"] == cost].sort_values("rank")
             assert (
-                own[list(PAIR_COLUMNS[3:])].values.tolist()
+                sampled[list(PAIR_COLUMNS[3:])].values.tolist()
                 == best[list(PAIR_COLUMNS[3:])].values.tolist()
             )
-            assert np.allclose(own["distance"], best[f"refined_{cost}"])
+            assert np.allclose(sampled["distance"], best[f"refined_{cost}"])
 
 
 def test_a_sample_needs_refinement(finished_copy, run_small_job):
@@ -70,17 +72,17 @@ def test_a_sample_needs_refinement(finished_copy, run_small_job):
 
 
 def test_ratings_survive_new_settings_a_lost_recording_and_a_new_sample(
-    rated, run_small_job, tmp_path
+    rated_run, run_small_job, tmp_path
 ):
-    before, scores = said(rated), melodask.evaluate_ratings(rated.path).table
+    before, scores = saved_ratings(rated_run), melodask.evaluate_ratings(rated_run.path).table
     manifest = pandas.read_csv(tmp_path / "music/manifest.csv")
     manifest[manifest["id"] != "heard"].to_csv(tmp_path / "music/manifest.csv", index=False)
-    shutil.rmtree(rated.path / "plan")
-    run = run_small_job(tmp_path / "music", rated.path, {"candidates.window_seconds": 0.6})
+    shutil.rmtree(rated_run.path / "plan")
+    run = run_small_job(tmp_path / "music", rated_run.path, {"candidates.window_seconds": 0.6})
     with pytest.raises(SettingsError, match="--again"):
         run.draw_sample()
     assert set(run.draw_sample(pairs=3, again=True)["sample"]) == {2}
-    assert said(run) == before
+    assert saved_ratings(run) == before
     assert "heard" in {row[4] for row in before}
     pandas.testing.assert_frame_equal(melodask.evaluate_ratings(run.path, sample=1).table, scores)
     with pytest.raises(InputError, match=r"none of its \d queries"):
@@ -95,12 +97,12 @@ def test_raters_at_once_lose_nothing_and_the_last_word_counts(concert_run):
         jobs = [(concert_run.path, name, pair, 1) for pair in pairs for name in ("Asha", "Bala")]
         list(threads.map(lambda job: save_rating(*job), jobs))
     save_rating(concert_run.path, " ASHA ", pairs[0], 2)
-    assert said(concert_run) == {
+    assert saved_ratings(concert_run) == {
         (name, *pair, 2 if (name, pair) == ("Asha", pairs[0]) else 1) for _, name, pair, _ in jobs
     }
 
 
-SAVED = {
+ENCODERS = {
     "as written": lambda text: text.encode(),
     "by a spreadsheet": lambda text: b"\xef\xbb\xbf" + text.replace("\n", "\r\n").encode(),
     "as UTF-16": lambda text: text.encode("utf-16"),
@@ -108,44 +110,48 @@ SAVED = {
 }
 
 
-@pytest.mark.parametrize("form", [*SAVED, "with decimal commas"])
-def test_an_export_imports_whole_into_another_copy(rated, run_command, tmp_path, form):
-    status, text, _ = run_command("ratings", "export", rated.path)
+@pytest.mark.parametrize("form", [*ENCODERS, "with decimal commas"])
+def test_an_export_imports_whole_into_another_copy(rated_run, run_command, tmp_path, form):
+    status, text, _ = run_command("ratings", "export", rated_run.path)
     assert (status, '"\'=Āsha, R"' in text) == (0, True)
-    expected, path = rated.table("ratings"), tmp_path / "sent.csv"
-    if form in SAVED:
-        path.write_bytes(SAVED[form](text))
+    expected, path = rated_run.table("ratings"), tmp_path / "sent.csv"
+    if form in ENCODERS:
+        path.write_bytes(ENCODERS[form](text))
     else:
         expected.iloc[:, ::-1].rename(columns=str.title).to_csv(
             path, sep=";", decimal=",", index=False
         )
-    scores = melodask.evaluate_ratings(rated.path).table
-    (rated.path / FILE).unlink()
-    assert run_command("ratings", "import", rated.path, path)[1].endswith(f"{len(said(rated))}.\n")
-    assert rated.import_ratings(path) == 0
-    pandas.testing.assert_frame_equal(rated.table("ratings"), expected)
+    scores = melodask.evaluate_ratings(rated_run.path).table
+    (rated_run.path / FILE).unlink()
+    assert run_command("ratings", "import", rated_run.path, path)[1].endswith(
+        f"{len(saved_ratings(rated_run))}.\n"
+    )
+    assert rated_run.import_ratings(path) == 0
+    pandas.testing.assert_frame_equal(rated_run.table("ratings"), expected)
     pandas.testing.assert_frame_equal(melodask.evaluate_ratings(path).table, scores)
 
 
 @pytest.mark.parametrize("start", ['"1,234.5"', '"1.234,5"', "1\xa0234.5", "20:34.5"])
 def test_grouped_digits_and_marks_for_no_rating_are_understood(tmp_path, start):
-    (tmp_path / "r.csv").write_text(f"{HEADER}\nNA,1,2,b,{start},1300,OK,A\nNA,1,2,b,3,4,NA,NA\n")
+    (tmp_path / "r.csv").write_text(
+        f"{CSV_HEADER}\nNA,1,2,b,{start},1300,OK,A\nNA,1,2,b,3,4,NA,NA\n"
+    )
     table = read_ratings(tmp_path / "r.csv")
     assert table["start"].tolist() == [1234.5, 3]
     assert table["rating"].fillna(-1).tolist() == [1, -1]
     assert set(table["seed_recording"]) == {"NA"}
 
 
-def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated, tmp_path, caplog):
-    table = rated.table("ratings")
+def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated_run, tmp_path, caplog):
+    table = rated_run.table("ratings")
     table.to_csv(tmp_path / "old.csv", index=False)
     row = table.index[table.duplicated(list(PAIR_COLUMNS))][0]
     table.loc[row, "rating"] = new = (table.loc[row, "rating"] + 1) % 3
     table.to_csv(tmp_path / "new.csv", index=False)
     assert [
-        rated.import_ratings(tmp_path / name) for name in ("new.csv", "old.csv", "new.csv")
+        rated_run.import_ratings(tmp_path / name) for name in ("new.csv", "old.csv", "new.csv")
     ] == [1, 0, 0]
-    assert rated.table("ratings").loc[row, "rating"] == new
+    assert rated_run.table("ratings").loc[row, "rating"] == new
     assert "the run has later ones" in caplog.text
 
 
@@ -164,7 +170,7 @@ def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated, tmp
     ],
 )
 def test_a_wrong_row_is_named_and_nothing_is_imported(concert_run, tmp_path, row, message):
-    (tmp_path / "r.csv").write_text(f"{HEADER}\nheard,5,6,third,5,6,good,A\n{row}\n")
+    (tmp_path / "r.csv").write_text(f"{CSV_HEADER}\nheard,5,6,third,5,6,good,A\n{row}\n")
     with pytest.raises(InputError, match=f"r.csv: .*{message}"):
         concert_run.import_ratings(tmp_path / "r.csv")
     assert concert_run.table("ratings").empty
@@ -195,7 +201,7 @@ def test_stored_ratings_of_each_version_open_whole(tmp_path, version):
         pandas.read_csv(tmp_path / "now.csv")[expected.columns], expected
     )
     (tmp_path / "run" / FILE).unlink()
-    assert run.import_ratings(exported) == len(said(run)) > 0
+    assert run.import_ratings(exported) == len(saved_ratings(run)) > 0
 
 
 def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
@@ -204,8 +210,8 @@ def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
     rows = [
         (1, query, "S2", "absolute", rank, "a", query, 9, "b", rank, 9, rank, rater, vote)
         for query, ranks in votes.items()
-        for rank, own in enumerate(ranks, 1)
-        for rater, vote in zip("ABC", own or [""], strict=False)
+        for rank, rank_votes in enumerate(ranks, 1)
+        for rater, vote in zip("ABC", rank_votes or [""], strict=False)
     ]
     columns = [
         "sample",
@@ -223,8 +229,8 @@ def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
     assert scores.table["absolute"][0] == pytest.approx(((1 / 2 + 2 / 3) / 2 + (1 + 2 / 3) / 2) / 2)
     assert scores.areas == {"absolute": pytest.approx(2 / 8)}
     assert "1 of 3 queries were left out" in caplog.text
-    alone = melodask.evaluate_ratings(tmp_path / "r.csv", rater="a").table
-    assert alone["absolute"][0] == pytest.approx((1 + (1 + 2 / 3) / 2) / 2)
+    of_rater_a = melodask.evaluate_ratings(tmp_path / "r.csv", rater="a").table
+    assert of_rater_a["absolute"][0] == pytest.approx((1 + (1 + 2 / 3) / 2) / 2)
     with pytest.raises(InputError, match="has no rater 'D': it has A, B, C"):
         melodask.evaluate_ratings(tmp_path / "r.csv", rater="D")
 

@@ -9,7 +9,7 @@ from tests.support import naive
 from tests.support.samples import wander
 
 
-def notes(*pairs):
+def level_notes(*pairs):
     """This function makes a contour of level notes, each given as (cents, samples)."""
     return np.concatenate([np.full(samples, float(cents)) for cents, samples in pairs])
 
@@ -26,7 +26,7 @@ def test_smoothing_takes_out_jumps_and_keeps_times_and_silence():
 
 
 def test_smoothing_is_a_gaussian_of_10_ms():
-    hertz = 200 * 2 ** (notes((0, 20), (1000, 20)) / 1200)
+    hertz = 200 * 2 ** (level_notes((0, 20), (1000, 20)) / 1200)
     cents = melodask.smooth_contour(np.arange(40) / 100, hertz, tonic_hz=200)
     np.testing.assert_allclose(cents[17:23], [0, 54.5, 298.7, 701.3, 945.5, 1000], atol=0.1)
 
@@ -34,8 +34,10 @@ def test_smoothing_is_a_gaussian_of_10_ms():
 def test_truncation_levels_and_cuts_only_what_is_held():
     glide = np.linspace(40, 660, 20)
     wavering = 700 + 15 * np.sin(np.arange(300))
-    cut = melodask.truncate_svaras([*notes((0, 30)), *glide, *wavering], 0.5, scale=[0, 700])
-    np.testing.assert_allclose(cut, [*notes((0, 30)), *glide, *notes((700, 50))], atol=1e-3)
+    cut = melodask.truncate_svaras([*level_notes((0, 30)), *glide, *wavering], 0.5, scale=[0, 700])
+    np.testing.assert_allclose(
+        cut, [*level_notes((0, 30)), *glide, *level_notes((700, 50))], atol=1e-3
+    )
 
 
 @pytest.mark.parametrize(

@@ -75,10 +75,10 @@ melodask.run_job("music", "other", settings={samples.SMALL}, workers=3, progress
 print(before.items() - os.environ.items(), os.environ.get("MKL_NUM_THREADS"))
 """
     (finished_copy / "script.py").write_text(script)
-    done = subprocess.run(
+    process = subprocess.run(
         [sys.executable, "script.py"], cwd=finished_copy, capture_output=True, text=True
     )
-    assert (done.stdout, done.stderr) == ("set() None\n", "")
+    assert (process.stdout, process.stderr) == ("set() None\n", "")
     assert_same_results(melodask.open_run(finished_copy / "other"), reference_run)
 
 
@@ -94,26 +94,26 @@ def test_the_driver_does_not_import_numba():
 
 @pytest.mark.slow
 def test_the_demo_finds_what_it_planted_and_its_score_can_fail(tmp_path):
-    done = run_in_subprocess("demo", cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert_demo_succeeded(done.stdout)
-    assert re.search(r"Dashboard: http://127\.0\.0\.1:\d+/status", done.stderr)
+    process = run_in_subprocess("demo", cwd=tmp_path)
+    assert process.returncode == 0, process.stderr
+    assert_demo_succeeded(process.stdout)
+    assert re.search(r"Dashboard: http://127\.0\.0\.1:\d+/status", process.stderr)
 
     run = melodask.open_run(tmp_path / "runs/demo")
-    occurrences = [one for performance in synthesise() for one in performance.planted]
+    occurrences = [row for performance in synthesise() for row in performance.planted]
     matches = run.table("matches")
     matches["seed"] = matches["seed"].sample(frac=1, random_state=0).to_numpy()
     assert score(occurrences, run.table("seeds"), matches)["found"].sum() < len(occurrences) / 2
 
     job = run.path / "collection/job.yaml"
     job.write_text(job.read_text().replace("matches: 20", "matches: 1"))
-    done = run_in_subprocess("demo", cwd=tmp_path)
-    assert done.returncode == 1
-    assert "error: the demo found under 90% of what it planted" in done.stderr
+    process = run_in_subprocess("demo", cwd=tmp_path)
+    assert process.returncode == 1
+    assert "error: the demo found under 90% of what it planted" in process.stderr
 
     broken = next((run.path / "collection").glob("*.wav"))
     broken.write_bytes(b"")
-    done = run_in_subprocess("demo", cwd=tmp_path)
-    assert done.returncode == 1
-    assert f"{broken.name}: is empty" in done.stderr
-    assert "Next:" not in done.stdout
+    process = run_in_subprocess("demo", cwd=tmp_path)
+    assert process.returncode == 1
+    assert f"{broken.name}: is empty" in process.stderr
+    assert "Next:" not in process.stdout

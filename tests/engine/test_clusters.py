@@ -17,10 +17,11 @@ from tests.support import samples
 from tests.support.paths import DEPLOY, FIXTURES
 from tests.support.runs import write_times
 
-MUCH, LITTLE = Backlog(1000, 1e6), Backlog(1, 1)
+LARGE_BACKLOG, SMALL_BACKLOG = Backlog(1000, 1e6), Backlog(1, 1)
 
 
-def cluster_of(folder, text):
+def load_cluster_settings(folder, text):
+    """This function writes a job file with `text` under `cluster`, and returns those settings."""
     samples.write_collection(folder / "music", count=1, seconds=1)
     (folder / "job.yaml").write_text(f"source: music\ncluster:\n  {text}\n")
     return load_job(folder / "job.yaml", {}).settings.cluster
@@ -38,7 +39,7 @@ def cluster_of(folder, text):
     ],
 )
 def test_the_kind_follows_from_the_keys(tmp_path, text, kind):
-    assert cluster_of(tmp_path, text).chosen_kind == kind
+    assert load_cluster_settings(tmp_path, text).chosen_kind == kind
 
 
 @pytest.mark.parametrize(
@@ -57,11 +58,11 @@ def test_the_kind_follows_from_the_keys(tmp_path, text, kind):
     ],
 )
 def test_a_request_says_what_was_written(tmp_path, text, option):
-    assert option in slurm.worker_request(cluster_of(tmp_path, text))
+    assert option in slurm.worker_request(load_cluster_settings(tmp_path, text))
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "message"),
     [
         ("memory: 16", "with its unit"),
         ("walltime: soon", "12:00:00"),
@@ -75,9 +76,9 @@ def test_a_request_says_what_was_written(tmp_path, text, option):
         ("partiton: main", "cluster.partition"),
     ],
 )
-def test_a_wrong_cluster_is_explained(tmp_path, text, said):
-    with pytest.raises(SettingsError, match=said):
-        cluster_of(tmp_path, text)
+def test_a_wrong_cluster_is_explained(tmp_path, text, message):
+    with pytest.raises(SettingsError, match=message):
+        load_cluster_settings(tmp_path, text)
 
 
 @pytest.mark.parametrize("address", [9000, ":9000"])
@@ -101,7 +102,7 @@ def test_a_changed_cluster_computes_nothing(finished_copy, run_small_job):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "said"),
+    ("arguments", "message"),
     [
         ("submit music --out new", "no sbatch"),
         ("submit music --out new --set cluster.kind=local", "needs cluster.kind=slurm"),
@@ -111,13 +112,13 @@ def test_a_changed_cluster_computes_nothing(finished_copy, run_small_job):
     ],
 )
 def test_a_mistake_is_explained_and_writes_nothing(
-    finished_copy, run_command, monkeypatch, arguments, said
+    finished_copy, run_command, monkeypatch, arguments, message
 ):
     monkeypatch.chdir(finished_copy)
     monkeypatch.setenv("PATH", "")
     before = sorted(finished_copy.rglob("*"))
     status, _, errors = run_command(*arguments.split())
-    assert (status, said in errors) == (2, True), errors
+    assert (status, message in errors) == (2, True), errors
     assert sorted(finished_copy.rglob("*")) == before
 
 
@@ -149,25 +150,25 @@ def test_a_stored_submission_is_still_shown(monkeypatch):
     assert job["ssh"] == "ssh -N -L 8787:127.0.0.1:8787 -J user@login user@NODE"
 
 
-class Site:
-    """A queue and a clock for a keeper."""
+class FakeSlurm:
+    """This class stands in for SLURM's queue and for the clock, and drives a keeper."""
 
     def __init__(self, monkeypatch, folder, **settings):
-        self.ids, self.busy, self.said = set(), set(), []
-        self.now, self.submitted, self.room = 0, 0, 100
+        self.ids, self.busy, self.messages = set(), set(), []
+        self.now, self.submitted, self.job_limit = 0, 0, 100
         monkeypatch.setattr(keeper, "time", SimpleNamespace(monotonic=lambda: self.now))
         monkeypatch.setattr(slurm, "queued", self.queued)
-        self.keeper = keeper.Keeper(self, ClusterSettings(**settings), folder, self.said.append)
+        self.keeper = keeper.Keeper(self, ClusterSettings(**settings), folder, self.messages.append)
 
     def queued(self, _):
         return [slurm.Queued(job, "RUNNING", "node", "None") for job in self.ids]
 
     def resize(self, size, *, without):
         self.ids -= set(without)
-        while len(self.ids) < min(size, self.room):
+        while len(self.ids) < min(size, self.job_limit):
             self.submitted += 1
             self.ids.add(str(self.submitted))
-        return set(self.ids), ["QOSMaxSubmitJobPerUserLimit"] * (size > self.room)
+        return set(self.ids), ["QOSMaxSubmitJobPerUserLimit"] * (size > self.job_limit)
 
     def busy_jobs(self):
         return self.busy & self.ids
@@ -179,42 +180,42 @@ class Site:
 
 
 def test_an_adaptive_cluster_grows_at_once_and_later_sheds_only_idle_jobs(monkeypatch, tmp_path):
-    site = Site(monkeypatch, tmp_path, max_jobs=6)
-    site.wait(1, MUCH)
+    site = FakeSlurm(monkeypatch, tmp_path, max_jobs=6)
+    site.wait(1, LARGE_BACKLOG)
     assert len(site.ids) == 6
     site.busy = {"2", "5"}
-    site.wait(30, LITTLE)
+    site.wait(30, SMALL_BACKLOG)
     assert len(site.ids) == 6
-    site.wait(60, LITTLE)
+    site.wait(60, SMALL_BACKLOG)
     assert site.ids == {"2", "5"}
 
 
 def test_a_limit_on_jobs_is_told_once_and_the_job_goes_on(monkeypatch, tmp_path):
-    site = Site(monkeypatch, tmp_path, jobs=6)
-    site.room = 2
-    site.wait(600, MUCH)
-    assert (len(site.ids), site.said) == (
+    site = FakeSlurm(monkeypatch, tmp_path, jobs=6)
+    site.job_limit = 2
+    site.wait(600, LARGE_BACKLOG)
+    assert (len(site.ids), site.messages) == (
         2,
         ["SLURM rejects a worker job: QOSMaxSubmitJobPerUserLimit"],
     )
-    site.room = 6
-    site.wait(70, MUCH)
+    site.job_limit = 6
+    site.wait(70, LARGE_BACKLOG)
     assert len(site.ids) == 6
 
 
 def test_a_job_that_can_get_no_worker_ends_with_the_reason(monkeypatch, tmp_path):
-    site = Site(monkeypatch, tmp_path, jobs=1)
-    site.room = 0
+    site = FakeSlurm(monkeypatch, tmp_path, jobs=1)
+    site.job_limit = 0
     with pytest.raises(RunError, match="QOSMaxSubmitJobPerUserLimit"):
-        site.wait(600, MUCH)
+        site.wait(600, LARGE_BACKLOG)
 
 
 def test_workers_stay_while_the_controller_is_down(monkeypatch, tmp_path):
     def no_answer(_):
         raise slurm.SlurmError("timed out")
 
-    site = Site(monkeypatch, tmp_path, jobs=3)
-    site.wait(1, MUCH)
+    site = FakeSlurm(monkeypatch, tmp_path, jobs=3)
+    site.wait(1, LARGE_BACKLOG)
     monkeypatch.setattr(slurm, "queued", no_answer)
-    site.wait(600, MUCH)
-    assert (site.ids, site.said) == ({"1", "2", "3"}, ["SLURM does not answer: timed out"])
+    site.wait(600, LARGE_BACKLOG)
+    assert (site.ids, site.messages) == ({"1", "2", "3"}, ["SLURM does not answer: timed out"])

@@ -59,8 +59,8 @@ def test_every_pair_of_a_shard_leaves_the_cascade_once(reference_run):
     for shard in (record for record in records if kind_of(record.unit) == "search"):
         starts = {name: melody_of(store.read(name)).starts for name in shard.inputs["recordings"]}
         allowed = sum(
-            (abs(starts[name] - start) >= 23).sum() if name == own else len(starts[name])
-            for own, start in block_seeds(store.require(shard.inputs["block"]).inputs)
+            (abs(starts[name] - start) >= 23).sum() if name == seed_recording else len(starts[name])
+            for seed_recording, start in block_seeds(store.require(shard.inputs["block"]).inputs)
             for name in starts
         )
         assert sum(shard.facts["pruning"].values()) == allowed * 9
@@ -79,25 +79,25 @@ def test_after_a_recording_is_added_only_new_matches_are_refined(
         finished_copy / "run",
         UnitStore(finished_copy / "run"),
     )
-    every = {"search.matches": 1000}  # so that no seed goes into a second block
-    run_small_job(music, out, every)
+    all_matches = {"search.matches": 1000}  # so that no seed goes into a second block
+    run_small_job(music, out, all_matches)
     (earlier,) = read_ledger(out).blocks
     samples.write_collection(music, count=5)
-    matches = run_small_job(music, out, every).table("matches")
+    matches = run_small_job(music, out, all_matches).table("matches")
     block, rows = read_ledger(out).blocks[0], []
 
     def refine(versions, seeds, *others, **options):
         rows.extend(seeds)
-        return real(versions, seeds, *others, **options)
+        return real_refine(versions, seeds, *others, **options)
 
-    real = tasks.refine
+    real_refine = tasks.refine
     monkeypatch.setattr(tasks, "refine", refine)
     inputs = store.require(block.refine).inputs
     reused = tasks.refine_matches(store, Unit("refine", inputs, "", earlier=earlier.refine))
-    new = (matches["seed"] < matches["seed"].max() - 7) & (matches["recording"] == "r4")
-    assert len(rows) == new.sum() > 0
+    is_new = (matches["seed"] < matches["seed"].max() - 7) & (matches["recording"] == "r4")
+    assert len(rows) == is_new.sum() > 0
     whole = tasks.refine_matches(store, Unit("refine", inputs, ""))
-    assert all((reused.columns[cost] == own).all() for cost, own in whole.columns.items())
+    assert all((reused.columns[cost] == column).all() for cost, column in whole.columns.items())
 
 
 def test_the_pace_leaves_out_the_wait_for_workers(monkeypatch):

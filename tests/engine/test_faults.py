@@ -1,4 +1,7 @@
-"""Units that fail, crash or run twice, and unfit workers. Each job must end as a clean one does."""
+"""These tests give whole jobs units that fail, crash or run twice, and unfit workers.
+
+Each job must end with the results of one that had no fault.
+"""
 
 import errno
 import json
@@ -22,19 +25,19 @@ from tests.support.runs import assert_same_results, write_times, written_since
 from tests.support.samples import SMALL_SHARDS
 
 TWO_BLOCKS = {"search.seeds_per_shard": 16}
-SHARD = "block 2, shard 1"
+SHARD_LABEL = "block 2, shard 1"
 
 
 @pytest.fixture
-def unsearched(finished_copy):
-    """The run of `finished`, as it was before its search."""
+def unsearched_job(finished_copy):
+    """This fixture is the source and the run of `finished_copy`, as they were before the search."""
     for kind in ("search_limits", "search", "search_merge", "refine"):
         shutil.rmtree(finished_copy / "run" / kind)
     return finished_copy / "music", finished_copy / "run"
 
 
-def breaking_search(monkeypatch, error, tries, times=1000):
-    """One shard's search raises. Each try adds a byte to the file `tries`."""
+def make_shard_fail(monkeypatch, error, tries, times=1000):
+    """This function makes one shard's search raise. Each try adds a byte to the file `tries`."""
 
     def run(root, unit):
         from unittest import mock
@@ -42,7 +45,7 @@ def breaking_search(monkeypatch, error, tries, times=1000):
         from melodask.engine.execution import worker
         from melodask.stages.search import tasks
 
-        if unit.label != SHARD:
+        if unit.label != SHARD_LABEL:
             return worker.run_unit(root, unit)
         with tries.open("a") as file:
             file.write("x")
@@ -54,24 +57,24 @@ def breaking_search(monkeypatch, error, tries, times=1000):
 
 
 def test_a_passing_error_is_retried(
-    unsearched, run_small_job, reference_run, monkeypatch, tmp_path
+    unsearched_job, run_small_job, reference_run, monkeypatch, tmp_path
 ):
-    breaking_search(monkeypatch, OSError(errno.ESTALE, "Stale"), tmp_path / "tries", times=2)
-    run = run_small_job(*unsearched, TWO_BLOCKS)
+    make_shard_fail(monkeypatch, OSError(errno.ESTALE, "Stale"), tmp_path / "tries", times=2)
+    run = run_small_job(*unsearched_job, TWO_BLOCKS)
     assert (tmp_path / "tries").read_text() == "xxx"
     assert run.status()["complete"]
     assert_same_results(run, reference_run)
 
 
 def test_a_lasting_error_is_recorded_and_retry_does_only_what_it_held_up(
-    unsearched, run_small_job, reference_run, monkeypatch, tmp_path, run_command, scheduler
+    unsearched_job, run_small_job, reference_run, monkeypatch, tmp_path, run_command, scheduler
 ):
     with monkeypatch.context() as patch:
-        breaking_search(patch, ZeroDivisionError("oops"), tmp_path / "tries")
-        run = run_small_job(*unsearched, TWO_BLOCKS | {"cluster.retries": 3})
+        make_shard_fail(patch, ZeroDivisionError("oops"), tmp_path / "tries")
+        run = run_small_job(*unsearched_job, TWO_BLOCKS | {"cluster.retries": 3})
     assert (tmp_path / "tries").read_text() == "xxxx"
     (failure,) = json.loads(run_command("status", run.path, "--json")[1])["failures"]
-    assert (failure["unit"], failure["error"]) == (SHARD, "ZeroDivisionError('oops')")
+    assert (failure["unit"], failure["error"]) == (SHARD_LABEL, "ZeroDivisionError('oops')")
     assert failure["host"] == socket.gethostname()
     assert "in run_unit" in failure["traceback"]
     assert f"oops') [on {failure['host']}]" in run_command("status", run.path)[1]
@@ -92,32 +95,32 @@ def test_a_lasting_error_is_recorded_and_retry_does_only_what_it_held_up(
 
 
 def test_a_failed_block_does_not_hold_up_the_next_round_of_others(
-    unsearched, run_small_job, reference_run, monkeypatch, tmp_path
+    unsearched_job, run_small_job, reference_run, monkeypatch, tmp_path
 ):
-    def too_tight(root, unit):
+    def write_zero_limits(root, unit):
         from melodask.store.units import Result, UnitStore
 
         if unit.label == "block 1, limits":
             UnitStore(root).write(unit.kind, unit.inputs, Result({"limit": [0] * 16}, {}))
 
-    before_each_unit(monkeypatch, too_tight)
-    run_small_job(*unsearched, TWO_BLOCKS)
-    store = UnitStore(unsearched[1])
+    before_each_unit(monkeypatch, write_zero_limits)
+    run_small_job(*unsearched_job, TWO_BLOCKS)
+    store = UnitStore(unsearched_job[1])
     for kind in ("search", "search_merge", "refine"):
         shutil.rmtree(store.root / kind)
-    breaking_search(monkeypatch, ValueError(), tmp_path / "tries")
-    assert run_small_job(*unsearched, TWO_BLOCKS).status()["stages"]["refine"]["done"] == 2
+    make_shard_fail(monkeypatch, ValueError(), tmp_path / "tries")
+    assert run_small_job(*unsearched_job, TWO_BLOCKS).status()["stages"]["refine"]["done"] == 2
 
 
 def test_a_full_disk_stops_the_job_and_retry_ends_it(
-    unsearched, run_small_job, reference_run, monkeypatch, tmp_path, scheduler
+    unsearched_job, run_small_job, reference_run, monkeypatch, tmp_path, scheduler
 ):
     with monkeypatch.context() as patch:
-        breaking_search(patch, OSError(errno.EDQUOT, "Disk quota exceeded"), tmp_path / "tries")
+        make_shard_fail(patch, OSError(errno.EDQUOT, "Disk quota exceeded"), tmp_path / "tries")
         with pytest.raises(IncompleteRunError, match=r"No space left.*quota"):
-            run_small_job(*unsearched, TWO_BLOCKS)
-    assert "quota" in melodask.open_run(unsearched[1]).status()["failures"][0]["error"]
-    assert_same_results(melodask.retry_run(unsearched[1], scheduler=scheduler), reference_run)
+            run_small_job(*unsearched_job, TWO_BLOCKS)
+    assert "quota" in melodask.open_run(unsearched_job[1]).status()["failures"][0]["error"]
+    assert_same_results(melodask.retry_run(unsearched_job[1], scheduler=scheduler), reference_run)
 
 
 @pytest.mark.parametrize("kind", ["phrases_companions", "phrases_cuts", "phrases_links", "phrases"])
@@ -136,7 +139,7 @@ def test_a_failure_in_the_phrases_stage_is_mended_by_a_retry(
 
 
 def test_every_unit_runs_twice_at_once(finished_copy, run_small_job, reference_run, monkeypatch):
-    def twice(root, unit):
+    def run_twice(root, unit):
         import threading
         from concurrent.futures import ThreadPoolExecutor
         from unittest import mock
@@ -154,7 +157,7 @@ def test_every_unit_runs_twice_at_once(finished_copy, run_small_job, reference_r
         with together, ThreadPoolExecutor(2) as pool:
             list(pool.map(run_unit, [root] * 2, [unit] * 2))
 
-    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", twice)
+    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run_twice)
     run = run_small_job(finished_copy / "music", finished_copy / "other", {"cluster.retries": 0})
     assert run.status()["complete"]
     assert_same_results(run, reference_run)
@@ -162,7 +165,7 @@ def test_every_unit_runs_twice_at_once(finished_copy, run_small_job, reference_r
 
 @pytest.mark.slow
 def test_a_unit_that_crashes_its_process_fails_alone(
-    unsearched, reference_run, monkeypatch, scheduler
+    unsearched_job, reference_run, monkeypatch, scheduler
 ):
     def crash(_, unit):
         import ctypes
@@ -175,9 +178,9 @@ def test_a_unit_that_crashes_its_process_fails_alone(
     with monkeypatch.context() as patch:
         before_each_unit(patch, crash)
         settings = samples.SMALL | TWO_BLOCKS | {"cluster.retries": 0}
-        run = melodask.run_job(*unsearched, settings=settings, workers=1, progress=False)
+        run = melodask.run_job(*unsearched_job, settings=settings, workers=1, progress=False)
     (failure,) = run.status()["failures"]
-    assert (failure["unit"], failure["host"]) == (SHARD, socket.gethostname())
+    assert (failure["unit"], failure["host"]) == (SHARD_LABEL, socket.gethostname())
     assert "Segmentation fault" in failure["error"]
     assert "in crash" in failure["traceback"]
     assert run.status()["stages"]["refine"]["done"] == 1
@@ -185,7 +188,7 @@ def test_a_unit_that_crashes_its_process_fails_alone(
 
 
 def test_a_chunk_damaged_during_the_job_is_mended_at_once(
-    unsearched, run_small_job, reference_run, monkeypatch
+    unsearched_job, run_small_job, reference_run, monkeypatch
 ):
     def damage(root, unit):
         if unit.kind == "refine" and not (root.parent / "damaged").exists():
@@ -194,7 +197,7 @@ def test_a_chunk_damaged_during_the_job_is_mended_at_once(
                 chunk.write_bytes(chunk.read_bytes()[::-1])
 
     before_each_unit(monkeypatch, damage)
-    run = run_small_job(*unsearched)
+    run = run_small_job(*unsearched_job)
     assert (run.path.parent / "damaged").exists()
     assert run.status()["complete"]
     assert_same_results(run, reference_run)
@@ -202,7 +205,7 @@ def test_a_chunk_damaged_during_the_job_is_mended_at_once(
 
 @pytest.mark.slow
 def test_workers_of_another_version_are_refused(
-    unsearched, reference_run, tmp_path, caplog, monkeypatch
+    unsearched_job, reference_run, tmp_path, caplog, monkeypatch
 ):
     other = tmp_path / "other"
     shutil.copytree(Path(melodask.__file__).parent, other / "melodask")
@@ -214,30 +217,30 @@ def test_workers_of_another_version_are_refused(
         worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         worker += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
 
-        def job():
+        def run_job():
             settings = samples.SMALL | SMALL_SHARDS | {"cluster.address": address}
-            return melodask.run_job(*unsearched, settings=settings, progress=False)
+            return melodask.run_job(*unsearched_job, settings=settings, progress=False)
 
         with running_process(
             worker, env=os.environ | {"PYTHONPATH": str(other)}, cwd=other
-        ) as stranger:
+        ) as other_worker:
             wait_for(lambda: workers)
             with pytest.raises(SettingsError, match=r"every worker is refused.*another version"):
-                job()
-            assert stranger.poll() is None
+                run_job()
+            assert other_worker.poll() is None
             with running_process(worker):
                 wait_for(lambda: len(workers) == 2)
-                _as_if_it_joined_late(monkeypatch)
-                run = job()
-                assert stranger.wait(timeout=30) == 0
+                skip_first_worker_check(monkeypatch)
+                run = run_job()
+                assert other_worker.wait(timeout=30) == 0
     assert "is refused: it runs another version" in caplog.text
     assert not (tmp_path / "ran").exists()
     assert run.status()["complete"]
     assert_same_results(run, reference_run)
 
 
-def _as_if_it_joined_late(monkeypatch):
-    """Skip the check at the start, so that the stranger is given tasks."""
+def skip_first_worker_check(monkeypatch):
+    """This function skips the check at a job's start, so that the unfit worker is given tasks."""
     from melodask.engine.execution import graph
 
     checks, check = [], graph.refuse_unfit_workers

@@ -1,4 +1,4 @@
-"""Whole jobs through the Python API."""
+"""These tests run whole jobs through the Python API: in stages, again, and after changes."""
 
 import shutil
 
@@ -10,8 +10,8 @@ from melodask.store.units import Result, UnitStore
 from tests.support import samples
 from tests.support.runs import assert_same_results, kinds_of, write_times, written_since
 
-PHRASES = ("phrases_companions", "phrases_cuts", "phrases_links", "phrases")
-SEARCH = {"search_limits", "search", "search_merge"}
+PHRASES_KINDS = ("phrases_companions", "phrases_cuts", "phrases_links", "phrases")
+SEARCH_KINDS = {"search_limits", "search", "search_merge"}
 
 
 @pytest.mark.parametrize(("seeds", "candidates"), [(5, 1), (11, 1800)])
@@ -40,7 +40,7 @@ def test_seeds_left_short_by_their_limits_are_searched_again(
     store = UnitStore(finished_copy / "run")
     first = next(n for n in store.names("search_limits") if not store.require(n).inputs["round"])
     inputs, limits = store.require(first).inputs, store.read(first)["limit"]
-    for kind in (*SEARCH, "refine"):
+    for kind in (*SEARCH_KINDS, "refine"):
         for unit in (store.root / kind).glob("*/"):
             shutil.rmtree(unit)
     limits[::3] = 0
@@ -80,9 +80,12 @@ def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished_copy):
     [
         ({"refine.cost": "steep", "search.seeds_per_shard": 3}, set()),
         ({"refine.tolerance_cents": 50}, {"refine"}),
-        ({"search.matches": 3}, {*SEARCH, "refine", "phrases_companions"}),
-        ({"distance.band": 0.2}, {"seeds", *SEARCH, "refine", "phrases_companions"}),
-        ({"candidates.moving_share": 0.9}, {"candidates", "seeds", *SEARCH, "refine", *PHRASES}),
+        ({"search.matches": 3}, {*SEARCH_KINDS, "refine", "phrases_companions"}),
+        ({"distance.band": 0.2}, {"seeds", *SEARCH_KINDS, "refine", "phrases_companions"}),
+        (
+            {"candidates.moving_share": 0.9},
+            {"candidates", "seeds", *SEARCH_KINDS, "refine", *PHRASES_KINDS},
+        ),
     ],
 )
 def test_a_changed_setting_redoes_only_later_stages(
@@ -90,8 +93,8 @@ def test_a_changed_setting_redoes_only_later_stages(
 ):
     before = write_times(finished_copy / "run")
     run = run_small_job(finished_copy / "music", finished_copy / "run", change, progress=True)
-    said_first = capsys.readouterr().err.partition("Keeping")[0]
-    assert all(f"{key} changes from" in said_first for key in change)
+    first_output = capsys.readouterr().err.partition("Keeping")[0]
+    assert all(f"{key} changes from" in first_output for key in change)
     assert kinds_of(written_since(run.path, before)) == redone
     assert not run.table("matches").equals(reference_run.table("matches"))
     assert_same_results(
@@ -127,7 +130,7 @@ def test_any_history_of_edits_equals_a_fresh_run(finished_copy, run_small_job, r
     assert_same_results(run, reference_run)
 
 
-@pytest.mark.parametrize("kind", ["candidates", "seeds", *sorted(SEARCH), "refine"])
+@pytest.mark.parametrize("kind", ["candidates", "seeds", *sorted(SEARCH_KINDS), "refine"])
 def test_a_damaged_unit_is_never_exported_and_is_mended(
     finished_copy, run_small_job, reference_run, kind
 ):
@@ -161,7 +164,7 @@ def test_a_failed_shard_blocks_only_its_own_block(
 ):
     from melodask.engine.execution import worker
 
-    def fail_one(root, unit):
+    def fail_shard(root, unit):
         if unit.label == "block 2, shard 1":
             raise worker.UnitFailedError(worker.failure_of(unit, "the node is on fire"))
         worker.run_unit(root, unit)
@@ -172,7 +175,7 @@ def test_a_failed_shard_blocks_only_its_own_block(
         {"search.seeds_per_shard": 16},
     )
     with monkeypatch.context() as patch:
-        patch.setattr("melodask.engine.execution.graph.run_unit", fail_one)
+        patch.setattr("melodask.engine.execution.graph.run_unit", fail_shard)
         run = run_small_job(music, out, sizes)
     failure = {"stage": "search", "unit": "block 2, shard 1", "error": "the node is on fire"}
     assert run.status()["failures"] == [failure]

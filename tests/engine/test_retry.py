@@ -1,4 +1,4 @@
-"""`retry`: the last job again, for what failed, is missing or is damaged."""
+"""These tests check `retry`, which runs the last job again for what failed, is lost or damaged."""
 
 import functools
 import shutil
@@ -31,42 +31,42 @@ def retry(scheduler):
 
 
 @pytest.fixture
-def own(finished_copy, run_small_job):
-    """A run whose job names this test's copy of the music."""
+def run_of_copy(finished_copy, run_small_job):
+    """This fixture is a run whose job names this test's copy of the music."""
     return run_small_job(finished_copy / "music", finished_copy / "run")
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
 @pytest.mark.parametrize("file", ["c.0.0", "zarr.json"])
 def test_it_mends_a_moved_run_whose_inputs_are_gone(
-    finished_copy, own, retry, reference_run, damage, file
+    finished_copy, run_of_copy, retry, reference_run, damage, file
 ):
     shutil.rmtree(finished_copy / "music")
-    moved = own.path.rename(finished_copy / "moved")
+    moved = run_of_copy.path.rename(finished_copy / "moved")
     kinds = ("candidates", "seeds", "search_limits", "search", "search_merge", "refine")
     files = [min((moved / kind).glob(f"*/{file}")) for kind in kinds]
-    for one in files:
-        DAMAGE[damage](one)
+    for path in files:
+        DAMAGE[damage](path)
     with pytest.raises(IncompleteRunError, match="melodask retry"):
         melodask.open_run(moved).table("matches")
     before = write_times(moved)
     run = retry(moved)
-    assert set(written_since(moved, before)) == {one.parent for one in files}
+    assert set(written_since(moved, before)) == {path.parent for path in files}
     assert run.status()["complete"]
     assert_same_results(run, reference_run)
 
 
 def test_a_damaged_pitch_comes_from_its_file_and_without_that_costs_no_match(
-    finished_copy, own, retry, reference_run, caplog
+    finished_copy, run_of_copy, retry, reference_run, caplog
 ):
-    chunk = min(own.path.glob("pitch/*/c.0.0"))
+    chunk = min(run_of_copy.path.glob("pitch/*/c.0.0"))
     chunk.unlink()
-    assert retry(own.path).status()["complete"]
+    assert retry(run_of_copy.path).status()["complete"]
     chunk.unlink()
     shutil.rmtree(finished_copy / "music")
-    (failure,) = retry(own.path).status()["failures"]
+    (failure,) = retry(run_of_copy.path).status()["failures"]
     assert "no such file" in failure["error"]
-    assert_same_results(own, reference_run)
+    assert_same_results(run_of_copy, reference_run)
     assert "lacks the recordings" not in caplog.text
 
 
@@ -89,20 +89,20 @@ def test_it_reads_mended_recordings_again_and_nothing_else(
 
 
 @pytest.mark.parametrize("file", ["zarr.json", "plan/zarr.json", "plan/request.json"])
-def test_it_mends_the_bookkeeping(own, retry, reference_run, file):
-    before = write_times(own.path)
-    (own.path / file).write_text("{")
-    assert_same_results(retry(own.path), reference_run)
-    assert write_times(own.path) == before
+def test_it_mends_the_bookkeeping(run_of_copy, retry, reference_run, file):
+    before = write_times(run_of_copy.path)
+    (run_of_copy.path / file).write_text("{")
+    assert_same_results(retry(run_of_copy.path), reference_run)
+    assert write_times(run_of_copy.path) == before
 
 
-def test_it_takes_up_a_job_that_never_started(own, retry, caplog):
-    request = read_request(own.path)
+def test_it_takes_up_a_job_that_never_started(run_of_copy, retry, caplog):
+    request = read_request(run_of_copy.path)
     request.settings["search.matches"] = 3
-    write_request(own.path, request)
-    assert own.table("matches")["rank"].max() == 10
+    write_request(run_of_copy.path, request)
+    assert run_of_copy.table("matches")["rank"].max() == 10
     assert "a later job has not started" in caplog.text
-    assert retry(own.path).table("matches")["rank"].max() == 3
+    assert retry(run_of_copy.path).table("matches")["rank"].max() == 3
 
 
 def test_it_stops_where_the_job_was_to_stop(finished_copy, run_small_job, run_command):

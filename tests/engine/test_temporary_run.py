@@ -17,7 +17,7 @@ from tests.support.faults import make_units_fail
 
 @pytest.fixture
 def music(tmp_path, monkeypatch):
-    """This is a collection, beside a current folder `here` and a system's folder `tmp`."""
+    """This fixture is a collection, beside a current folder `here` and a system's folder `tmp`."""
     for name in ("here", "tmp"):
         (tmp_path / name).mkdir()
     monkeypatch.chdir(tmp_path / "here")
@@ -27,6 +27,8 @@ def music(tmp_path, monkeypatch):
 
 @pytest.fixture
 def parent_of_run(music, scheduler):
+    """This fixture is a function that makes a temporary run, and names the folder that held it."""
+
     def find_parent(settings=None):
         with open_or_run(music, settings, WorkerOptions(None, scheduler, False)) as reader:
             assert len(reader.require_contours().entries) == 2
@@ -38,7 +40,7 @@ def parent_of_run(music, scheduler):
 
 @pytest.fixture
 def hide_from_workers(scheduler):
-    """This makes some folders invisible on the workers, as those of another machine are."""
+    """This fixture makes some folders invisible on the workers, as another machine's are."""
     from distributed import Client
 
     def hide(hidden):

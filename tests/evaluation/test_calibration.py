@@ -1,4 +1,4 @@
-"""The parameter studies, on melodies whose answers are known."""
+"""These tests run the parameter studies on melodies whose answers are known."""
 
 import numpy as np
 import pytest
@@ -39,8 +39,11 @@ def test_the_area_is_that_of_scikit_learn():
 
 
 @pytest.fixture
-def labelled(tmp_path, run_small_job):
-    """Every other second is held, with a tremor of 7 cents; the rest swings by 100."""
+def labelled_run_path(tmp_path, run_small_job):
+    """This fixture is the path of a run whose flat and moving parts are in `labels.csv`.
+
+    Every other second is held, with a tremor of 7 cents. The rest swings by 100.
+    """
     (tmp_path / "music").mkdir()
     write_melody(
         tmp_path / "music/a.tsv", np.where(SECONDS % 2 < 1, 10, 140) * np.sin(35 * SECONDS)
@@ -50,42 +53,44 @@ def labelled(tmp_path, run_small_job):
     return run_small_job(tmp_path / "music", tmp_path / "run", until="candidates").path
 
 
-def test_the_flatness_threshold_lies_between_the_two_kinds(labelled, tmp_path, run_small_job):
-    study = melodask.calibrate_flatness(labelled, tmp_path / "labels.csv")
+def test_the_flatness_threshold_lies_between_the_two_kinds(
+    labelled_run_path, tmp_path, run_small_job
+):
+    study = melodask.calibrate_flatness(labelled_run_path, tmp_path / "labels.csv")
     assert 10 < study.settings["candidates.movement_cents"] < 90
     assert study.settings["candidates.movement_seconds"] <= 0.2
     assert study.table["area"].max() == pytest.approx(1)
     with pytest.raises(InputError, match="labelled 'flat' and 'non-flat'"):
-        melodask.calibrate_flatness(labelled)
+        melodask.calibrate_flatness(labelled_run_path)
     held = "".join(f"{k}\t{k + 1}\n" for k in range(0, 20, 2))
     (tmp_path / "music/a.flatSegNyas").write_text(held)
-    run_small_job(tmp_path / "music", labelled, study.settings, until="candidates")
-    assert melodask.calibrate_flatness(labelled).table["area"].max() > 0.95
+    run_small_job(tmp_path / "music", labelled_run_path, study.settings, until="candidates")
+    assert melodask.calibrate_flatness(labelled_run_path).table["area"].max() > 0.95
 
 
 def test_each_study_draws_its_plot_and_names_its_settings(
-    labelled, tmp_path, run_command, monkeypatch
+    labelled_run_path, tmp_path, run_command, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
-    status, output, _ = run_command("calibrate", "rate", labelled)
+    status, output, _ = run_command("calibrate", "rate", labelled_run_path)
     assert (status, "contour.rate_hz=" in output) == (0, True)
     assert (tmp_path / "rate.png").read_bytes().startswith(b"\x89PNG")
     status, output, _ = run_command(
-        "calibrate", "flatness", labelled, "--labels=labels.csv", "--plot=a.pdf"
+        "calibrate", "flatness", labelled_run_path, "--labels=labels.csv", "--plot=a.pdf"
     )
     assert (status, "candidates.movement_cents=" in output) == (0, True)
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_wrong_labels_and_options_are_named(labelled, tmp_path):
+def test_wrong_labels_and_options_are_named(labelled_run_path, tmp_path):
     for row, cause in (("b,1,2,flat", "unknown recording 'b'"), ("a,1,2,nyas", "label 'nyas'")):
         (tmp_path / "labels.csv").write_text(f"recording,start,end,label\n{row}")
         with pytest.raises(InputError, match=f"labels.csv: .*{cause}"):
-            melodask.calibrate_flatness(labelled, tmp_path / "labels.csv")
+            melodask.calibrate_flatness(labelled_run_path, tmp_path / "labels.csv")
     with pytest.raises(SettingsError, match=r"\.png"):
-        melodask.calibrate_rate(labelled, plot="rate.doc")
+        melodask.calibrate_rate(labelled_run_path, plot="rate.doc")
     with pytest.raises(InputError, match="labelled as solo"):
-        melodask.calibrate_tani(labelled, tmp_path / "model.json")
+        melodask.calibrate_tani(labelled_run_path, tmp_path / "model.json")
 
 
 @pytest.mark.slow

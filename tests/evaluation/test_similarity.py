@@ -15,8 +15,8 @@ def test_evaluation_favours_the_normalisation_that_the_phrases_need(
     rows = [(*place[:3], "a") for place in (QUERY, SAME, OCTAVE, FIFTH)]
     rows.append(("three", 40, 42.4, "a"))
     table = pandas.DataFrame(rows, columns=["recording", "start", "end", "label"])
-    table.to_csv(tmp_path / "marks.csv", index=False)
-    options = ("--labels", tmp_path / "marks.csv", "--hold", 0.3, "--hold", 2, "--format", "csv")
+    table.to_csv(tmp_path / "labels.csv", index=False)
+    options = ("--labels", tmp_path / "labels.csv", "--hold", 0.3, "--hold", 2, "--format", "csv")
     status, out, _ = run_command("evaluate", "similarity", planted_run.path, *options)
     scores = pandas.read_csv(io.StringIO(out))
     plain = scores[scores["hold_seconds"].isna()].set_index("normalisation")["map"]
@@ -27,6 +27,6 @@ def test_evaluation_favours_the_normalisation_that_the_phrases_need(
 
 
 def test_evaluation_needs_a_repeated_label(planted_run, tmp_path):
-    (tmp_path / "marks.csv").write_text("recording,start,end,label\none,1,3,a\none,5,7,A\n")
-    with pytest.raises(melodask.InputError, match=r"marks\.csv: needs two phrases"):
-        melodask.evaluate_similarity(planted_run.path, tmp_path / "marks.csv")
+    (tmp_path / "labels.csv").write_text("recording,start,end,label\none,1,3,a\none,5,7,A\n")
+    with pytest.raises(melodask.InputError, match=r"labels\.csv: needs two phrases"):
+        melodask.evaluate_similarity(planted_run.path, tmp_path / "labels.csv")

@@ -1,4 +1,4 @@
-"""The explorer and the report in Chromium: `pytest -m browser`."""
+"""These tests drive the explorer and the report in Chromium: `pytest -m browser`."""
 
 import re
 from urllib.parse import parse_qs, urlsplit
@@ -13,7 +13,7 @@ from tests.support.concert import MARKUP, ODD_ID, planted_in
 from tests.support.processes import chromium, wait_for
 
 pytestmark = pytest.mark.browser
-PATIENCE_MS = 120_000  # a first search compiles its kernels
+SEARCH_TIMEOUT_MS = 120_000  # a first search compiles its kernels
 
 expect.set_options(timeout=30_000)
 
@@ -26,27 +26,32 @@ def browser():
 
 @pytest.fixture
 def page(browser, concert_run):
-    """Any error on its console fails the test, and so does a request to another place."""
+    """This fixture is a page of an explorer of `concert_run`.
+
+    Any error on its console fails the test, and so does a request to another place.
+    """
     faults = []
     with serving(concert_run.path, 0) as base, browser.new_context(base_url=base) as context:
         page = context.new_page()
-        page.on("console", lambda said: said.type == "error" and faults.append(said.text))
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", faults.append)
-        ours = (base, "data:", "file:")
-        page.on("request", lambda own: own.url.startswith(ours) or faults.append(own.url))
+        allowed = (base, "data:", "file:")
+        page.on(
+            "request", lambda request: request.url.startswith(allowed) or faults.append(request.url)
+        )
         yield page
         assert page.title() != "1"  # as `MARKUP` would have it
     assert not faults
 
 
-def asked(page, name):
+def url_parameter(page, name):
     return parse_qs(urlsplit(page.evaluate("location.href")).query).get(name, [""])[0]
 
 
-def in_view(page):
+def seconds_in_view(page):
     page.wait_for_function("() => document.getElementById('whole').width > 300")  # it is drawn
     page.wait_for_timeout(500)  # the address follows the view after a moment
-    return float(asked(page, "from")), float(asked(page, "to"))
+    return float(url_parameter(page, "from")), float(url_parameter(page, "to"))
 
 
 def assert_plays(card):
@@ -86,26 +91,26 @@ def test_a_drag_finds_the_other_occurrences_and_has_an_address(page, concert_run
     stairs = planted_in(concert_run, "stairs")
     query = stairs[stairs["recording"] == ODD_ID].iloc[0]
     page.goto(address("/recording", id=ODD_ID, **{"from": query.start - 1, "to": query.start + 9}))
-    assert in_view(page) == pytest.approx((query.start - 1, query.start + 9), abs=0.01)
+    assert seconds_in_view(page) == pytest.approx((query.start - 1, query.start + 9), abs=0.01)
     box = page.locator("#timeline").bounding_box()
     for seconds, act in ((1, page.mouse.down), (1 + query.end - query.start, page.mouse.up)):
         page.mouse.move(box["x"] + 34 + (box["width"] - 34) * seconds / 10, box["y"] + 150, steps=4)
         act()
     for _ in range(2):
         results = page.locator("#found article")
-        expect(results.nth(5)).to_be_visible(timeout=PATIENCE_MS)
-        assert float(asked(page, "start")) == pytest.approx(query.start, abs=0.03)
-        sounds = [
+        expect(results.nth(5)).to_be_visible(timeout=SEARCH_TIMEOUT_MS)
+        assert float(url_parameter(page, "start")) == pytest.approx(query.start, abs=0.03)
+        sound_links = [
             results.nth(k).get_by_role("button").get_attribute("data-sound") for k in range(6)
         ]
-        starts = sorted(float(parse_qs(urlsplit(own).query)["start"][0]) for own in sounds)
+        starts = sorted(float(parse_qs(urlsplit(link).query)["start"][0]) for link in sound_links)
         assert starts == pytest.approx(sorted(stairs["start"]), abs=0.25)
         page.reload()
     results.nth(1).get_by_role("button").click()
     assert_plays(results.nth(1))
     page.go_back()
     expect(results).to_have_count(0)
-    in_view(page)
+    seconds_in_view(page)
     page.mouse.click(
         *(page.locator("#timeline").bounding_box()[k] + d for k, d in (("x", 300), ("y", 10)))
     )
@@ -116,7 +121,7 @@ def test_by_keyboard_alone(page):
     def tab_to(selector):
         for _ in range(40):
             page.keyboard.press("Tab")
-            if page.evaluate("own => document.activeElement.matches(own)", selector):
+            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
                 return
         pytest.fail(f"Tab never reaches {selector}")
 
@@ -126,17 +131,17 @@ def test_by_keyboard_alone(page):
     assert_plays(page.locator("article").first)
     page.goto("/recording?id=heard&from=4&to=20")
     tab_to("#timeline")
-    assert in_view(page) == (4, 20)
+    assert seconds_in_view(page) == (4, 20)
     page.keyboard.press("+")
     page.keyboard.press("ArrowRight")
-    assert in_view(page) == (10, 18)
+    assert seconds_in_view(page) == (10, 18)
     page.keyboard.press("Space")
     expect(page.locator("#play-view")).to_have_attribute("aria-pressed", "true")
     tab_to("[name=start]")
     for typed, key in (("0.7", "Tab"), ("1.3", "Enter")):
         page.keyboard.type(typed)
         page.keyboard.press(key)
-    expect(page.locator("#found")).to_contain_text("is silent", timeout=PATIENCE_MS)
+    expect(page.locator("#found")).to_contain_text("is silent", timeout=SEARCH_TIMEOUT_MS)
 
 
 def test_rate_by_keyboard_reload_and_change_ones_mind(page, concert_run):
@@ -180,7 +185,7 @@ def test_typical_motifs_are_found_on_request_and_every_view_fits_a_phone(page, c
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto("/typical")
     page.get_by_role("button", name="Find the typical motifs").click()
-    expect(page.locator("article").first).to_be_visible(timeout=PATIENCE_MS)
+    expect(page.locator("article").first).to_be_visible(timeout=SEARCH_TIMEOUT_MS)
     concert_run.draw_sample(pairs=2)
     views = ["/", "/group/1", "/recordings", address("/recording", id=ODD_ID), "/seeds", "/seed/1"]
     for view in (*views, "/typical", "/rate", "/rate?rater=A", "/overview"):

@@ -20,11 +20,12 @@ from tests.support.concert import MARKUP, ODD_ID, planted_in
 from tests.support.paths import FIXTURES
 from tests.support.processes import MELODASK, running_process
 
-OURS = {"Origin": "http://localhost"}
+SAME_ORIGIN = {"Origin": "http://localhost"}
 MENU = ["/", "/recordings", "/seeds", "/typical", "/rate", "/overview"]
 
 
 def client_of(run):
+    """This function returns a test client of a run's explorer, which needs no server."""
     app = make_app(run, TypicalProcess(run.path))
     app.testing = True
     return app.test_client()
@@ -32,15 +33,16 @@ def client_of(run):
 
 @pytest.fixture
 def client(concert_run):
+    """This fixture is a test client of the explorer of `concert_run`."""
     return client_of(concert_run)
 
 
 def groups_on(page):
-    return [int(own) for own in re.findall(r'<h2><a href="/group/(\d+)', page.text)]
+    return [int(number) for number in re.findall(r'<h2><a href="/group/(\d+)', page.text)]
 
 
 def crawl(client):
-    """Three addresses of each kind that the pages lead to. Returns the pages' text."""
+    """This function follows three addresses of each kind from the menu, and returns the pages."""
     waiting, seen, texts = list(MENU), {}, []
     while waiting:
         link = waiting.pop(0)
@@ -52,7 +54,7 @@ def crawl(client):
             if reply.mimetype == "text/html":
                 texts.append(reply.text)
                 links = re.findall(r'(?:href|src|data-sound)="([^"#]+)"', reply.text)
-                assert all(own.startswith("/") for own in links)
+                assert all(target.startswith("/") for target in links)
                 waiting += map(html.unescape, links)
             reply.close()
     return texts
@@ -85,7 +87,7 @@ def test_a_run_shows_what_it_has_and_more_when_its_job_goes_on(finished_copy, ru
     assert client.get("/recording/timeline?id=r0").json["phrases"] == []
     run_small_job(finished_copy / "music", run.path, until="search")
     assert "before refinement" in client.get("/seed/1").text
-    assert client.post("/rate/sample", data={"pairs": 3}, headers=OURS).status_code == 409
+    assert client.post("/rate/sample", data={"pairs": 3}, headers=SAME_ORIGIN).status_code == 409
 
 
 def test_filters_keep_exactly_the_groups_that_are_sung_there(concert_run, client):
@@ -107,24 +109,28 @@ def test_filters_keep_exactly_the_groups_that_are_sung_there(concert_run, client
 
 
 def test_the_time_line_has_phrases_nyas_and_solos(concert_run, client):
-    line = client.get("/recording/timeline?id=heard").json
-    own = concert_run.table("phrases").query("recording == 'heard'").sort_values("start")
-    assert [row[:3] for row in line["phrases"]] == own[["start", "end", "group"]].values.tolist()
-    assert line["solos"] == [[0.5, 1.5]]
+    timeline = client.get("/recording/timeline?id=heard").json
+    phrases = concert_run.table("phrases").query("recording == 'heard'").sort_values("start")
+    assert [row[:3] for row in timeline["phrases"]] == phrases[
+        ["start", "end", "group"]
+    ].values.tolist()
+    assert timeline["solos"] == [[0.5, 1.5]]
     held = planted_in(concert_run, "nyas").iloc[0]
-    assert any(abs(start - held.start) < 0.1 and name == "P" for start, _, name in line["nyas"])
+    assert any(abs(start - held.start) < 0.1 and name == "P" for start, _, name in timeline["nyas"])
 
 
 @pytest.mark.parametrize("cost", ["squared", "steep", "search"])
 def test_a_seeds_matches_are_ranked_by_the_cost_asked_for(concert_run, client, cost):
     matches = concert_run.table("matches")
     for seed in (1, 20, matches["seed"].max()):
-        own = matches[matches["seed"] == seed]
-        own = own.sort_values("distance" if cost == "search" else f"refined_{cost}", kind="stable")
+        seed_matches = matches[matches["seed"] == seed]
+        seed_matches = seed_matches.sort_values(
+            "distance" if cost == "search" else f"refined_{cost}", kind="stable"
+        )
         starts = re.findall(
             r'data-sound="[^"]*start=([\d.]+)', client.get(f"/seed/{seed}?cost={cost}").text
         )
-        assert list(map(float, starts[2:])) == own["start"].tolist()
+        assert list(map(float, starts[2:])) == seed_matches["start"].tolist()
 
 
 @pytest.mark.parametrize(
@@ -170,7 +176,7 @@ def test_no_other_site_can_write(concert_run, client, headers):
     for link in ("/rate/sample", "/rate", "/typical"):
         assert client.post(link, data={"pairs": 3}, headers=headers).status_code == 403
     assert concert_run.table("ratings").empty
-    assert client.post("/rate/sample", data={"pairs": 3}, headers=OURS).status_code == 303
+    assert client.post("/rate/sample", data={"pairs": 3}, headers=SAME_ORIGIN).status_code == 303
     assert len(concert_run.table("ratings"))
 
 
@@ -222,9 +228,9 @@ def test_the_command_listens_on_this_machine_alone_and_stops_cleanly(concert_run
     with running_process(arguments, stdout=subprocess.PIPE, text=True) as server:
         link = server.stdout.readline().strip()
         assert link == f"http://127.0.0.1:{port}/"
-        assert {own.laddr.ip for own in psutil.Process(server.pid).net_connections()} == {
-            "127.0.0.1"
-        }
+        assert {
+            connection.laddr.ip for connection in psutil.Process(server.pid).net_connections()
+        } == {"127.0.0.1"}
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(link) as reply:
             assert b"Phrases that recur" in reply.read()
         server.send_signal(signal.SIGTERM)

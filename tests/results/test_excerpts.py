@@ -25,11 +25,11 @@ def test_real_audio_is_played_from_the_right_time(concert_run):
 def test_a_contour_is_sung_at_its_own_pitch_over_a_drone(concert_run, recording, tonic_hz):
     held = planted_in(concert_run, "nyas").set_index("recording").loc[recording]
     options = {"synthesise": recording == "heard"}
-    sung = concert_run.listen((recording, held.start, held.end), **options).samples
-    assert loudest_hz(sung) == pytest.approx(tonic_hz * 2 ** (7 / 12), abs=2)
+    held_samples = concert_run.listen((recording, held.start, held.end), **options).samples
+    assert loudest_hz(held_samples) == pytest.approx(tonic_hz * 2 ** (7 / 12), abs=2)
     breath = concert_run.listen((recording, held.end + 0.05, held.end + 0.25), **options).samples
-    assert min(abs(loudest_hz(breath) / tonic_hz - own) for own in (0.5, 0.75, 1, 2)) < 0.04
-    assert 0.3 < np.abs(sung).max() <= 1
+    assert min(abs(loudest_hz(breath) / tonic_hz - ratio) for ratio in (0.5, 0.75, 1, 2)) < 0.04
+    assert 0.3 < np.abs(held_samples).max() <= 1
 
 
 def test_audio_that_has_gone_is_synthesised_with_one_warning(
@@ -48,7 +48,7 @@ def test_stretches_may_be_given_in_any_usual_form(concert_run):
     first, row = table.iloc[0], next(table.itertuples())
     plain = first.recording, first.start, first.end
     expected = concert_run.listen(plain).samples
-    for one in (
+    for form in (
         first,
         row,
         [row],
@@ -58,7 +58,7 @@ def test_stretches_may_be_given_in_any_usual_form(concert_run):
         dict(first),
         melodask.Query(*plain),
     ):
-        assert np.array_equal(concert_run.listen(one).samples, expected)
+        assert np.array_equal(concert_run.listen(form).samples, expected)
     seconds = len(concert_run.listen(table).samples) / 44_100
     assert seconds == pytest.approx((table["end"] - table["start"]).sum() + 0.6, abs=0.01)
 
@@ -101,15 +101,15 @@ def test_alignment_undoes_a_change_of_tempo_and_octave(seed):
     rng = np.random.default_rng(seed)
     guide = repertoire.tune(rng, repertoire.TODI, 3)
     steps = np.linspace(0, 1, rng.integers(200, 450))
-    true = steps + rng.choice([-0.1, 0.1]) * np.sin(np.pi * steps)
-    sung = np.interp(true, np.linspace(0, 1, len(guide)), guide) + 1200 * (seed % 3 - 1)
-    sung[50:55] = np.nan
-    chart = make_chart([guide, sung], [0], "carnatic", aligned=True)
+    true_places = steps + rng.choice([-0.1, 0.1]) * np.sin(np.pi * steps)
+    warped = np.interp(true_places, np.linspace(0, 1, len(guide)), guide) + 1200 * (seed % 3 - 1)
+    warped[50:55] = np.nan
+    chart = make_chart([guide, warped], [0], "carnatic", aligned=True)
     trace = chart.traces[1]
     assert trace.octaves == seed % 3 - 1
     assert (np.diff(trace.places) > 0).all()
     assert (trace.places[0], trace.places[-1]) == (0, 1)
-    assert np.abs(trace.places - true).mean() < 0.015
+    assert np.abs(trace.places - true_places).mean() < 0.015
 
 
 @pytest.mark.parametrize("tradition", ["carnatic", "hindustani"])

@@ -1,3 +1,5 @@
+"""These tests check the tables of the mining stages: their columns, order and distances."""
+
 import csv
 import io
 
@@ -51,13 +53,13 @@ def test_every_distance_follows_from_the_tables_alone(reference_run):
         )
         return naive.version(contour["cents"].to_numpy(), position, exact(scaling), WINDOW)
 
-    ours = [window(seeds.loc[row.seed], row.seed_scaling) for row in matches.itertuples()]
-    theirs = [window(row, row.match_scaling) for row in matches.itertuples()]
-    distances = naive.dtw(ours, theirs, BAND)
+    seed_windows = [window(seeds.loc[row.seed], row.seed_scaling) for row in matches.itertuples()]
+    match_windows = [window(row, row.match_scaling) for row in matches.itertuples()]
+    distances = naive.dtw(seed_windows, match_windows, BAND)
     assert list(matches["distance"]) == pytest.approx(distances, rel=1e-4)
     assert list(matches["rms_cents"]) == pytest.approx(np.sqrt(distances / WINDOW), abs=0.01)
     for name, cost in naive.costs().items():
-        expected = naive.dtw(ours, theirs, BAND, [(1, 2), (1, 1), (2, 1)], cost)
+        expected = naive.dtw(seed_windows, match_windows, BAND, [(1, 2), (1, 1), (2, 1)], cost)
         assert list(matches[f"refined_{name}"]) == pytest.approx(expected, rel=1e-4, abs=1e-2)
 
 
@@ -100,8 +102,8 @@ def test_wrong_requests_name_the_choices(reference_run, tmp_path):
 
 @pytest.mark.parametrize("name", ["seeds", "matches", "contours"])
 def test_a_csv_of_a_later_recording_holds_its_rows_and_nothing_else(reference_run, tmp_path, name):
-    reference_run.export(name, tmp_path / "own.csv", recording="r3")
-    whole, lines = reference_run.table(name), (tmp_path / "own.csv").read_text().splitlines()
+    reference_run.export(name, tmp_path / "r3.csv", recording="r3")
+    whole, lines = reference_run.table(name), (tmp_path / "r3.csv").read_text().splitlines()
     reference_run.export(name, tmp_path / "all.csv")
     assert len(lines) - 1 == (whole["recording"] == "r3").sum() > 0
     assert set(lines) < set((tmp_path / "all.csv").read_text().splitlines())

@@ -1,3 +1,5 @@
+"""These tests check that settings are read as people type them, and that mistakes are named."""
+
 from types import SimpleNamespace
 
 import pytest

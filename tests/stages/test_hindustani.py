@@ -1,4 +1,4 @@
-"""Mining with `tradition: hindustani`."""
+"""These tests check the candidates of `tradition: hindustani`, which shortens held notes."""
 
 import numpy as np
 import pandas
@@ -14,38 +14,44 @@ from tests.support import planted
 SETTINGS = {"tradition": "Hindustani"}
 
 
-def sung(*pairs):
+def joined_notes(*pairs):
+    """This function makes cents at 100 Hz from notes given as (cents, seconds), with slides."""
     parts = [np.full(round(100 * seconds), float(cents)) for cents, seconds in pairs]
     return np.convolve(np.concatenate(parts), np.ones(9) / 9, "same")
 
 
-def columns(cents):
+def candidate_columns(cents):
     track = PitchTrack(np.arange(len(cents)) / 100, 150 * 2 ** (cents / 1200), "hz")
     return candidates_of(track, [], 150, None, make_settings(SETTINGS)).columns
 
 
 def test_the_tradition_changes_only_defaults():
     assert make_settings({"tradition": "carnatic"}) == Settings()
-    own, usual = make_settings(SETTINGS).dotted(), Settings().dotted()
-    assert {key for key in own if own[key] != usual[key]} == {"tradition", *HINDUSTANI.defaults}
-    told = make_settings({"contour": {"rate_hz": 45, "hold_seconds": None}}, SETTINGS)
-    assert (told.contour, told.tani.remove) == (Settings().contour, False)
+    hindustani_values, usual_values = make_settings(SETTINGS).dotted(), Settings().dotted()
+    assert {key for key in hindustani_values if hindustani_values[key] != usual_values[key]} == {
+        "tradition",
+        *HINDUSTANI.defaults,
+    }
+    overridden = make_settings({"contour": {"rate_hz": 45, "hold_seconds": None}}, SETTINGS)
+    assert (overridden.contour, overridden.tani.remove) == (Settings().contour, False)
 
 
 def test_a_cut_is_no_pause_but_a_pause_is():
-    assert columns(sung((0, 5), (400, 8), (700, 0.3), (200, 5)))["is_candidate"].any()
-    apart = sung((0, 5), (np.nan, 2), (400, 8), (np.nan, 2), (700, 5))
-    assert not columns(apart)["is_candidate"].any()
+    assert candidate_columns(joined_notes((0, 5), (400, 8), (700, 0.3), (200, 5)))[
+        "is_candidate"
+    ].any()
+    with_pauses = joined_notes((0, 5), (np.nan, 2), (400, 8), (np.nan, 2), (700, 5))
+    assert not candidate_columns(with_pauses)["is_candidate"].any()
 
 
 def test_one_note_is_no_candidate():
-    note = np.concatenate([sung((700, 3), (np.nan, 0.3))] * 6)
-    assert not columns(note + 20 * np.sin(np.arange(len(note)) / 3))["is_candidate"].any()
+    note = np.concatenate([joined_notes((700, 3), (np.nan, 0.3))] * 6)
+    assert not candidate_columns(note + 20 * np.sin(np.arange(len(note)) / 3))["is_candidate"].any()
 
 
 def test_a_phrase_matches_itself_with_longer_holds_at_its_own_times(run_small_job, tmp_path):
     def phrase(hold):
-        return sung((np.nan, 2), (0, 0.3), (900, 0.2), (400, hold), (700, 0.3), (200, 0.3))
+        return joined_notes((np.nan, 2), (0, 0.3), (900, 0.2), (400, hold), (700, 0.3), (200, 0.3))
 
     planted.write_pitch(tmp_path / "slow.tsv", np.r_[phrase(2), phrase(7), np.nan], 150)
     (tmp_path / "manifest.csv").write_text("id,pitch,tonic_hz\nslow,slow.tsv,150\n")

@@ -1,3 +1,5 @@
+"""These tests check that a unit is stored whole, comes back as it was, and shows any damage."""
+
 import json
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -101,9 +103,9 @@ def test_plain_zarr_reads_a_run(reference_run):
     assert set(root.group_keys()) == {*KINDS, "plan"}
     assert root["plan"].attrs["settings"]["seeds.pairs"] == 4
     for name in (name for kind in KINDS for name in store.names(kind)):
-        array, ours = root[name.replace("-", "/")], store.read(name)
-        assert array.attrs["columns"] == list(ours)
-        for row, values in zip(array[:], ours.values(), strict=True):
+        array, columns = root[name.replace("-", "/")], store.read(name)
+        assert array.attrs["columns"] == list(columns)
+        for row, values in zip(array[:], columns.values(), strict=True):
             assert np.array_equal(row[: len(values)], values, equal_nan=True)
             assert np.isnan(row[len(values) :]).all()
 
@@ -122,10 +124,10 @@ def test_a_stored_run_of_each_format_opens_whole(version):
 
 def test_stored_motifs_and_ragas_open_with_no_work():
     run = melodask.open_run(FIXTURES / "format-4/run")
-    for ask in (run.typical, run.raga):
-        expected = pandas.read_parquet(FIXTURES / f"format-4/{ask.__name__}.answer")
+    for analysis in (run.typical, run.raga):
+        expected = pandas.read_parquet(FIXTURES / f"format-4/{analysis.__name__}.answer")
         assert len(expected)
-        pandas.testing.assert_frame_equal(ask(scheduler="not an address"), expected)
+        pandas.testing.assert_frame_equal(analysis(scheduler="not an address"), expected)
 
 
 def test_a_job_carries_on_in_a_run_of_the_first_format(run_small_job, tmp_path):

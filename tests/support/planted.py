@@ -1,4 +1,4 @@
-"""A collection with one phrase planted at known places, speeds and pitches."""
+"""This module writes a collection with one phrase planted at known places, speeds and pitches."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ TONICS_HZ = {"one": 150, "=two": 180, "three": 210, "hush": 150}
 
 
 class Place(NamedTuple):
+    """A place is an occurrence in seconds, with its stretch in time and its shift in cents."""
+
     recording: str
     start: float
     end: float
@@ -31,19 +33,22 @@ QUERY, SAME, FASTER, SLOW, OCTAVE, FIFTH, ELSEWHERE = PLACES = [
 
 
 def phrase(stretch=1):
+    """This function returns the planted phrase in cents at 100 Hz, `stretch` times as long."""
     turns = [0, 400, 200, 700, 700, 400, 900, 500, 1200, 700, 900, 200]
-    places = np.linspace(0, len(turns) - 1, round(100 * SECONDS * stretch))
-    eased = np.floor(places) + (1 - np.cos(np.pi * (places % 1))) / 2
+    positions = np.linspace(0, len(turns) - 1, round(100 * SECONDS * stretch))
+    eased = np.floor(positions) + (1 - np.cos(np.pi * (positions % 1))) / 2
     return np.interp(eased, range(len(turns)), turns)
 
 
 def write_pitch(path, cents, tonic_hz):
+    """This function writes cents at 100 Hz as a pitch file in Hz, and returns its path."""
     hertz = np.nan_to_num(tonic_hz * 2 ** (cents / 1200))
     np.savetxt(path, np.column_stack([np.arange(len(cents)) / 100, hertz]), "%.3f", "\t")
     return path
 
 
 def write_collection(folder):
+    """This function writes the recordings and their manifest, and returns their folder."""
     folder.mkdir()
     rng, rows = np.random.default_rng(0), "id,pitch,tonic_hz,raga,artist\n"
     for number, (name, tonic_hz) in enumerate(TONICS_HZ.items()):
@@ -51,8 +56,8 @@ def write_collection(folder):
         cents = np.interp(range(6000), np.cumsum(rng.integers(12, 40, 300)), turns)
         cents[1500:1800] = np.nan
         for place in (place for place in PLACES if place.recording == name):
-            own = phrase(place.stretch) + place.shift
-            cents[round(place.start * 100) :][: len(own)] = own
+            occurrence = phrase(place.stretch) + place.shift
+            cents[round(place.start * 100) :][: len(occurrence)] = occurrence
         cents += rng.normal(0, 6, len(cents)) * (np.nan if name == "hush" else 1)
         write_pitch(folder / f"{number}.tsv", cents, tonic_hz)
         rows += f"{name},{number}.tsv,{tonic_hz},{'Tōdi' if number > 1 else 'kalyani'},v{number}\n"

@@ -1,6 +1,7 @@
 """This module starts melodask and other programs in processes, and waits for them."""
 
 import contextlib
+import io
 import os
 import re
 import shutil
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import time
 
+import pandas
 import pytest
 
 from tests.support import samples
@@ -78,3 +80,8 @@ def require_programs(*programs, root=False):
     missing += ["root"] if root and os.geteuid() else []
     if missing:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {', '.join(missing)}")
+
+
+def read_printed_csv(output):
+    """This function returns the table that a command printed as CSV."""
+    return pandas.read_csv(io.StringIO(output))

@@ -1,4 +1,4 @@
-"""Collections with phrases of chosen lengths planted in chosen recordings."""
+"""This module writes collections with phrases of chosen lengths planted in chosen recordings."""
 
 import zlib
 
@@ -11,22 +11,28 @@ MOHANAM, HINDOLAM, TODI = (0, 2, 4, 7, 9), (0, 3, 5, 8, 10), (0, 1, 3, 5, 7, 8, 
 
 
 def tune(rng, scale, seconds):
-    """Cents at 100 Hz: notes of 0.15 to 0.4 s, with slides between them."""
-    ladder = np.array([12 * octave + step for octave in (-1, 0, 1) for step in scale])
-    ladder, notes = ladder[(ladder >= -5) & (ladder <= 16)], []
-    at = rng.integers(len(ladder))
+    """This function returns cents at 100 Hz: notes of 0.15 to 0.4 s, with slides between them."""
+    semitones = np.array([12 * octave + step for octave in (-1, 0, 1) for step in scale])
+    semitones, notes = semitones[(semitones >= -5) & (semitones <= 16)], []
+    index = rng.integers(len(semitones))
     while len(notes) < 100 * seconds + 6:
-        at = rng.choice([k for k in range(at - 3, at + 4) if k != at and 0 <= k < len(ladder)])
-        notes += [100 * ladder[at]] * rng.integers(15, 40)
+        index = rng.choice(
+            [k for k in range(index - 3, index + 4) if k != index and 0 <= k < len(semitones)]
+        )
+        notes += [100 * semitones[index]] * rng.integers(15, 40)
     return np.convolve(notes, np.ones(7) / 7, "valid")[: round(100 * seconds)]
 
 
 def phrase(name, scale, seconds):
+    """This function returns a tune that is always the same for a name."""
     return tune(np.random.default_rng(zlib.crc32(name.encode())), scale, seconds)
 
 
 def perform(rng, scale, phrases, breaths=True, between=(3, 6)):
-    """The cents, and (start, end, label) of each of `phrases`, which are (label, cents)."""
+    """This function returns the cents of a performance, and each phrase's (start, end, label).
+
+    Each of `phrases` is (label, cents). They come in a random order, with other tunes between them.
+    """
     parts, places = [tune(rng, scale, rng.uniform(*between))], []
     for number in rng.permutation(len(phrases)):
         label, cents = phrases[number]
@@ -41,7 +47,10 @@ def perform(rng, scale, phrases, breaths=True, between=(3, 6)):
 
 
 def write(folder, recordings, seed=0, **options):
-    """`recordings` has (id, scale, phrases, metadata). Returns the planted occurrences."""
+    """This function writes a collection, and returns the planted occurrences.
+
+    Each of `recordings` is (id, scale, phrases, metadata).
+    """
     folder.mkdir(exist_ok=True)
     rng, rows, planted = np.random.default_rng(seed), [], []
     for number, (name, scale, phrases, metadata) in enumerate(recordings):
@@ -53,8 +62,11 @@ def write(folder, recordings, seed=0, **options):
     return pandas.DataFrame(planted, columns=["recording", "start", "end", "label"])
 
 
-def overlapping(found, planted, least=0.8):
-    """The rows of `found` that share so much of the longer with a planted one, with its label."""
-    pairs = found.merge(planted, on="recording", suffixes=("", "_planted"))
+def overlapping(stretches, planted, least_share=0.8):
+    """This function returns the rows that overlap a planted occurrence, each with its label.
+
+    The two must share at least `least_share` of the longer.
+    """
+    pairs = stretches.merge(planted, on="recording", suffixes=("", "_planted"))
     starts, ends = pairs[["start", "start_planted"]].values, pairs[["end", "end_planted"]].values
-    return pairs[ends.min(axis=1) - starts.max(axis=1) >= least * (ends - starts).max(axis=1)]
+    return pairs[ends.min(axis=1) - starts.max(axis=1) >= least_share * (ends - starts).max(axis=1)]

@@ -1,4 +1,4 @@
-"""Seeded inputs for the tests."""
+"""This module makes seeded melodies and small collections, and has settings that suit them."""
 
 import numpy as np
 
@@ -26,23 +26,28 @@ GEOMETRIES = {
 
 
 def geometry(changes=None):
+    """This function returns the geometry of the default settings, with some changes."""
     return Geometry.of(make_settings(changes or {}))
 
 
 def wander(rng, count):
-    """Cents that move like a melody: held a few samples, then a step, with noise."""
+    """This function returns noisy cents that move like a melody, with a step every few samples."""
     notes = rng.choice([0, 200, 400, 700, 900, 1200], count).repeat(rng.integers(2, 6, count))
     return np.convolve(notes, [0.25, 0.5, 0.25])[2 : count + 2] + rng.normal(0, 12, count)
 
 
-def melody(rng, shape, windows):
-    """Windows in runs with gaps, from the very first position to the very last."""
+def melody(rng, geometry, windows):
+    """This function returns a contour whose candidate windows lie in runs, with gaps.
+
+    The very first position and the very last are always candidates.
+    """
     keep = (rng.random(windows) < 0.7).repeat(rng.integers(1, 25, windows))[:windows]
     keep[[0, -1]] = True
-    return CandidateContour(wander(rng, windows - 1 + shape.reach), np.flatnonzero(keep))
+    return CandidateContour(wander(rng, windows - 1 + geometry.reach), np.flatnonzero(keep))
 
 
 def write_pitch(path, seed, seconds=20, tonic_hz=150):
+    """This function writes a wandering melody, with a pause and a refrain, as a pitch file."""
     rng = np.random.default_rng(seed)
     cents = wander(rng, seconds * 45)
     refrain = wander(np.random.default_rng(999), 60).repeat(2)  # so that there are phrase groups
@@ -56,6 +61,7 @@ def write_pitch(path, seed, seconds=20, tonic_hz=150):
 
 
 def write_collection(folder, count=4, seconds=20):
+    """This function writes the pitch files of r0, r1 and so on, and returns their manifest."""
     folder.mkdir(parents=True, exist_ok=True)
     for number in range(count):
         write_pitch(folder / f"r{number}.tsv", number, seconds)
@@ -63,6 +69,7 @@ def write_collection(folder, count=4, seconds=20):
 
 
 def write_manifest(folder, ids):
+    """This function writes a manifest of pitch files named after `ids`, and returns its path."""
     rows = "".join(f"{name},{name}.tsv,150,kalyani\n" for name in ids)
     (folder / "manifest.csv").write_text("id,pitch,tonic_hz,raga\n" + rows)
     return folder / "manifest.csv"

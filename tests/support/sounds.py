@@ -33,7 +33,7 @@ needs_essentia = pytest.mark.skipif(
 
 
 def glide(seconds, tonic_hz=200):
-    """This function returns a melody with no rest and no repeat, in Hz every HOP seconds."""
+    """This function returns a melody with no rest and no repeat, in Hz at each hop."""
     times = np.arange(round(seconds / HOP_SECONDS)) * HOP_SECONDS
     cents = 600 + 350 * np.sin(1.3 * times) + 120 * np.sin(7.9 * times + np.sin(times))
     return tonic_hz * 2 ** (cents / 1200)

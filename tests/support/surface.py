@@ -19,15 +19,23 @@ FROZEN = FIXTURES / "public-surface.txt"
 
 
 def frozen_lines():
+    """This function returns the lines that have been promised so far."""
     return set(FROZEN.read_text("utf-8").splitlines())
 
 
 def current_lines():
-    """Each line is one promise, so an addition changes no line that is already there."""
+    """This function returns the lines that describe the package as it is.
+
+    Each line is one promise, so an addition changes no line that is already there.
+    """
     run = melodask.open_run(FIXTURES / "format-4/run")
     return {
-        *(line for name in melodask.__all__ for line in _of_object(name, getattr(melodask, name))),
-        *_of_command("melodask", typer.main.get_command(app)),
+        *(
+            line
+            for name in melodask.__all__
+            for line in _object_lines(name, getattr(melodask, name))
+        ),
+        *_command_lines("melodask", typer.main.get_command(app)),
         *(
             f"route {method} {rule}"
             for rule in make_app(run, None).url_map.iter_rules()
@@ -38,21 +46,21 @@ def current_lines():
     }
 
 
-def _of_object(name, value):
+def _object_lines(name, value):
     yield f"python {name}"
     if inspect.isclass(value) and issubclass(value, Exception):
         yield f"python {name} is a {value.__base__.__name__}"
     elif callable(value):
-        yield from _of_parameters(name, value)
+        yield from _parameter_lines(name, value)
     if inspect.isclass(value):
         fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()
         yield from (f"python {name}.{field.name}" for field in fields)
-        for member, inner in vars(value).items():
+        for member, attribute in vars(value).items():
             if not member.startswith("_"):
-                yield from _of_object(f"{name}.{member}", inner)
+                yield from _object_lines(f"{name}.{member}", attribute)
 
 
-def _of_parameters(name, function):
+def _parameter_lines(name, function):
     for position, parameter in enumerate(inspect.signature(function).parameters.values()):
         place = (
             position
@@ -63,7 +71,7 @@ def _of_parameters(name, function):
         yield f"python {name}({parameter.name}{default}) at {place}"
 
 
-def _of_command(words, command):
+def _command_lines(words, command):
     yield f"command {words}"
     arguments = [
         parameter for parameter in command.params if parameter.param_type_name == "argument"
@@ -72,8 +80,8 @@ def _of_command(words, command):
     for option in (parameter for parameter in command.params if parameter not in arguments):
         form = "" if option.is_flag else " VALUE..." if option.multiple else " VALUE"
         yield from (f"command {words} {flag}{form}" for flag in option.opts + option.secondary_opts)
-    for name, inner in getattr(command, "commands", {}).items():
-        yield from _of_command(f"{words} {name}", inner)
+    for name, subcommand in getattr(command, "commands", {}).items():
+        yield from _command_lines(f"{words} {name}", subcommand)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The kernels under other compilations, and their cache."""
+"""These tests check the kernels under other compilations, and their cache."""
 
 import os
 import platform
@@ -43,7 +43,7 @@ DISTANCES = """
 """
 
 
-def start(arguments, variables):
+def start_python(arguments, variables):
     return subprocess.Popen(
         [sys.executable, *arguments],
         env=os.environ | variables,
@@ -55,15 +55,18 @@ def start(arguments, variables):
 
 
 def output_of(script, variables):
-    return start(["-c", textwrap.dedent(script)], variables).communicate()[0]
+    return start_python(["-c", textwrap.dedent(script)], variables).communicate()[0]
 
 
 @pytest.fixture(scope="module")
 def kernel_tests():
-    """Both compilations at once, since compiling is most of their time."""
+    """This fixture has the output and the status of the kernels' tests under each compilation.
+
+    Both run at once, since compiling is most of their time.
+    """
     arguments = ["-m", "pytest", "-q", "-n0", "-p", "no:cacheprovider", "tests/kernels"]
     builds = {"checked": CHECKED} | ({"avx2": AVX2} if IS_X86 else {})
-    processes = {name: start(arguments, variables) for name, variables in builds.items()}
+    processes = {name: start_python(arguments, variables) for name, variables in builds.items()}
     return {name: (p.communicate()[0], p.returncode) for name, p in processes.items()}
 
 

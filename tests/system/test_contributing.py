@@ -26,17 +26,17 @@ def test_the_walk_through_adds_a_method_with_one_file_and_one_test(tmp_path):
     for name, text in files.items():
         (tmp_path / name).write_text(text, "utf-8")
 
-    def python(*arguments):
+    def run_module(*arguments):
         variables = os.environ | {"PYTHONPATH": str(tmp_path)}
         options = {"cwd": tmp_path, "env": variables, "capture_output": True, "text": True}
-        done = subprocess.run([sys.executable, "-m", *arguments], timeout=200, **options)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
+        process = subprocess.run([sys.executable, "-m", *arguments], timeout=200, **options)
+        assert process.returncode == 0, process.stdout + process.stderr
+        return process.stdout
 
-    assert "euclidean" in python("melodask", "find", "--help")
+    assert "euclidean" in run_module("melodask", "find", "--help")
     (command,) = re.findall(r"^(pytest .*euclidean.*)$", PAGE, re.MULTILINE)
     # Those are the page's test, and the five that every method gets.
-    assert "6 passed" in python(*command.split(), "-n0", f"--basetemp={tmp_path / 'scratch'}")
+    assert "6 passed" in run_module(*command.split(), "-n0", f"--basetemp={tmp_path / 'scratch'}")
 
 
 @pytest.mark.parametrize("folder", PACKAGES, ids=lambda folder: str(folder.relative_to(CHECKOUT)))

@@ -1,4 +1,4 @@
-"""Faults that only root can make, and the dashboard in a browser: `pytest -m system`."""
+"""These tests make faults that only root can, and open the dashboard: `pytest -m system`."""
 
 import contextlib
 import os
@@ -32,32 +32,35 @@ pytestmark = pytest.mark.system
 SCHEDULER_IP, WORKER_IP = "10.77.0.1", "10.77.0.2"  # only inside the test's own namespaces
 
 
-def do(*arguments):
+def run_program(*arguments):
     subprocess.run(list(map(str, arguments)), check=True)
 
 
 @pytest.fixture
 def hosts():
-    """Two network namespaces, whose devices `link` are joined to each other and nothing else."""
+    """This fixture makes two network namespaces, and has the command prefix that enters each.
+
+    Their devices `link` are joined to each other and to nothing else.
+    """
     require_programs("ip", "openssl", root=True)
     names = [f"melodask-{os.getpid()}-{role}" for role in ("scheduler", "worker")]
     with contextlib.ExitStack() as stack:
         for name in names:
-            do("ip", "netns", "add", name)
-            stack.callback(do, "ip", "netns", "delete", name)
+            run_program("ip", "netns", "add", name)
+            stack.callback(run_program, "ip", "netns", "delete", name)
         pair = ["name", "link", "type", "veth", "peer", "name", "link", "netns", names[1]]
-        do("ip", "-n", names[0], "link", "add", *pair)
+        run_program("ip", "-n", names[0], "link", "add", *pair)
         for name, address in zip(names, (SCHEDULER_IP, WORKER_IP), strict=True):
-            do("ip", "-n", name, "address", "add", f"{address}/30", "dev", "link")
+            run_program("ip", "-n", name, "address", "add", f"{address}/30", "dev", "link")
             for device in ("lo", "link"):
-                do("ip", "-n", name, "link", "set", "dev", device, "up")
+                run_program("ip", "-n", name, "link", "set", "dev", device, "up")
         yield [["ip", "netns", "exec", name] for name in names]
 
 
 def test_two_hosts_whose_link_is_cut(hosts, finished_copy, reference_run):
     on_scheduler, on_worker = hosts
     script, secrets, out = DEPLOY / "plain-dask.sh", finished_copy / "tls", finished_copy / "new"
-    do(script, "credentials", secrets)
+    run_program(script, "credentials", secrets)
     variables = os.environ | {
         "PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}",
         "CORES": "2",
@@ -70,11 +73,11 @@ def test_two_hosts_whose_link_is_cut(hosts, finished_copy, reference_run):
     log = finished_copy / "scheduler.log"
 
     @contextlib.contextmanager
-    def cut():
-        do(*on_worker, "ip", "link", "set", "dev", "link", "down")
+    def link_cut():
+        run_program(*on_worker, "ip", "link", "set", "dev", "link", "down")
         yield
         assert job.poll() is None
-        do(*on_worker, "ip", "link", "set", "dev", "link", "up")
+        run_program(*on_worker, "ip", "link", "set", "dev", "link", "up")
 
     with (
         log.open("w") as file,
@@ -86,10 +89,10 @@ def test_two_hosts_whose_link_is_cut(hosts, finished_copy, reference_run):
         assert (refused.returncode, "cluster.credentials" in refused.stderr) == (2, True)
         with running_process([*run, f"--set=cluster.credentials={secrets}"]) as job:
             wait_for(lambda: count_units(out, "seeds"))
-            with cut():
+            with link_cut():
                 time.sleep(2)
             wait_for(lambda: count_units(out, "search"))
-            with cut():
+            with link_cut():
                 wait_for(lambda: "Remove worker" in log.read_text())
                 time.sleep(5)
             assert job.wait(timeout=180) == 0
@@ -102,7 +105,7 @@ def test_a_full_disk_then_room_again(finished_copy, reference_run, scheduler, ro
     require_programs("mount", root=True)
     disk = finished_copy / "disk"
     disk.mkdir()
-    do("mount", "-t", "tmpfs", "-o", room, "tmpfs", disk)
+    run_program("mount", "-t", "tmpfs", "-o", room, "tmpfs", disk)
     try:
         options = ["--out", disk / "run", "--scheduler", scheduler, *SMALL_OPTIONS, *SHARD_OPTIONS]
         full = run_in_subprocess("run", finished_copy / "music", *options)
@@ -110,11 +113,11 @@ def test_a_full_disk_then_room_again(finished_copy, reference_run, scheduler, ro
         assert "Traceback" not in full.stderr
         assert count_units(disk / "run", "seeds")
         assert run_in_subprocess("export", disk / "run", "matches").returncode == 1
-        do("mount", "-o", "remount,size=50m,nr_inodes=5000", disk)
+        run_program("mount", "-o", "remount,size=50m,nr_inodes=5000", disk)
         assert run_in_subprocess("retry", disk / "run", "--scheduler", scheduler).returncode == 0
         assert_same_results(melodask.open_run(disk / "run"), reference_run)
     finally:
-        do("umount", "--lazy", disk)
+        run_program("umount", "--lazy", disk)
 
 
 def test_the_dashboard_tells_the_story(finished_copy, run_small_job, scheduler, monkeypatch):

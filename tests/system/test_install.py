@@ -1,4 +1,4 @@
-"""Installs by git URL, at the lowest versions, and for other systems."""
+"""These tests install melodask by git URL, at the lowest versions, and for other systems."""
 
 import shutil
 import subprocess
@@ -27,8 +27,8 @@ def test_a_git_url_installs_every_file_of_the_package_and_the_command(tmp_path):
     subprocess.run(["git", "clone", "--quiet", CHECKOUT, tmp_path / "clone"], check=True)
     assert files_in(target / "melodask") == files_in(tmp_path / "clone/melodask")
     variables |= {"PYTHONPATH": str(target)}
-    said = subprocess.check_output([target / "bin/melodask", "--version"], env=variables)
-    assert said.startswith(b"melodask ")
+    version = subprocess.check_output([target / "bin/melodask", "--version"], env=variables)
+    assert version.startswith(b"melodask ")
 
 
 def test_the_demo_runs_at_the_lowest_versions_that_are_allowed(tmp_path):

@@ -55,7 +55,7 @@ def run_line(line, folder, *, activate=True):
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    """This is a copy after the README's first commands, on the newest Python that CI names."""
+    """This fixture is a copy after the README's first commands, on CI's newest Python."""
     folder = tmp_path_factory.mktemp("manual")
     for name in ("melodask", "notebooks"):
         shutil.copytree(
@@ -74,7 +74,7 @@ def clone(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def audio_run(clone):
-    """This is the run that the rest of the README makes from a folder of audio with no manifest."""
+    """This fixture is the run that the rest of the README makes from audio with no manifest."""
     (clone / "concerts").mkdir()
     for number, path in enumerate(sorted(clone.glob("runs/demo/collection/*.wav"))[:2], 3):
         samples, _ = sounds.read(path)

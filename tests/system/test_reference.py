@@ -1,4 +1,4 @@
-"""Real recordings against the reference implementation."""
+"""These tests compare a run of real recordings with the reference implementation."""
 
 import csv
 
@@ -12,8 +12,11 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def real(shared_folder, scheduler, tmp_path_factory):
-    """Every sixth Carnatic recording that is short enough for the reference to be quick."""
+def run_and_contours(shared_folder, scheduler, tmp_path_factory):
+    """This fixture has a run, and the reference's contours of the same recordings.
+
+    They are every sixth Carnatic recording that is short enough for the reference to be quick.
+    """
     folder, data = tmp_path_factory.mktemp("real"), shared_folder / "data/carnatic"
     with (data / "manifest.csv").open(encoding="utf-8") as file:
         rows = [
@@ -26,8 +29,8 @@ def real(shared_folder, scheduler, tmp_path_factory):
     return run, oracle.reference().read_collection(folder)
 
 
-def test_contours_and_candidates(real):
-    run, contours = real
+def test_contours_and_candidates(run_and_contours):
+    run, contours = run_and_contours
     assert list(run.table("recordings")["candidates"]) == [
         len(c.candidates) for c in contours.values()
     ]
@@ -36,24 +39,25 @@ def test_contours_and_candidates(real):
     )
 
 
-def test_seeds(real):
-    run, contours = real
-    ours = oracle.our_seeds(run.table("seeds"), contours)
-    limits = [oracle.final_limit(pairs, 8) for pairs in ours]
-    theirs = [
-        oracle.reference().seeds(*one, 8) for one in zip(contours.values(), limits, strict=True)
+def test_seeds(run_and_contours):
+    run, contours = run_and_contours
+    seeds = oracle.our_seeds(run.table("seeds"), contours)
+    limits = [oracle.final_limit(pairs, 8) for pairs in seeds]
+    expected = [
+        oracle.reference().seeds(contour, limit, 8)
+        for contour, limit in zip(contours.values(), limits, strict=True)
     ]
-    agreement = oracle.compare(ours, theirs)
+    agreement = oracle.compare(seeds, expected)
     assert agreement.same == agreement.total > 40
     assert agreement.worst_distance_error < 1e-4
 
 
-def test_matches(real):
-    run, contours = real
-    queries, ours = oracle.our_matches(run.table("seeds"), run.table("matches"), contours)
-    limits = [oracle.final_limit(matches, 30) for matches in ours]
-    theirs = oracle.reference().matches(list(contours.values()), queries, limits, 30)
-    agreement = oracle.compare(ours, theirs)
+def test_matches(run_and_contours):
+    run, contours = run_and_contours
+    queries, matches = oracle.our_matches(run.table("seeds"), run.table("matches"), contours)
+    limits = [oracle.final_limit(seed_matches, 30) for seed_matches in matches]
+    expected = oracle.reference().matches(list(contours.values()), queries, limits, 30)
+    agreement = oracle.compare(matches, expected)
     assert agreement.total > 2000
     assert agreement.share >= 0.995
     assert agreement.worst_distance_error < 1e-4

@@ -1,4 +1,4 @@
-"""`submit`, on the real SLURM of deploy/one-node-slurm.sh: `pytest -m slurm`, as root."""
+"""These tests run `submit` on the SLURM of deploy/one-node-slurm.sh: `pytest -m slurm`, as root."""
 
 import contextlib
 import json
@@ -29,28 +29,28 @@ from tests.support.samples import SMALL_SHARDS
 pytestmark = pytest.mark.slurm
 
 
-def slurm(*arguments):
+def output_of(*arguments):
     return subprocess.check_output(list(map(str, arguments)), text=True).strip()
 
 
-def queue(name="", state=None):
-    rows = (row.split() for row in slurm("squeue", "-h", "-o", "%i %T %j").splitlines())
+def queued_ids(name="", state=None):
+    rows = (row.split() for row in output_of("squeue", "-h", "-o", "%i %T %j").splitlines())
     return [row[0] for row in rows if row[2].endswith(name) and state in (None, row[1])]
 
 
-def processes_of(job_id, look=lambda process: process):
-    """What `look` gives for each, except those that end before it has."""
-    seen = []
-    for row in slurm("scontrol", "listpids", job_id).splitlines()[1:]:
+def processes_of(job_id, describe=lambda process: process):
+    """This function applies `describe` to a job's processes, except those that end meanwhile."""
+    descriptions = []
+    for row in output_of("scontrol", "listpids", job_id).splitlines()[1:]:
         pid = int(row.split()[0])
         if pid > 0:  # SLURM lists a task that has not started as -1.
             with contextlib.suppress(psutil.NoSuchProcess):
-                seen.append(look(psutil.Process(pid)))
-    return seen
+                descriptions.append(describe(psutil.Process(pid)))
+    return descriptions
 
 
 def has_joined(worker_id):
-    """Its nanny and its worker both talk to the scheduler."""
+    """This function tells whether a job's nanny and its worker both talk to the scheduler."""
     return sum(map(bool, processes_of(worker_id, psutil.Process.net_connections))) == 2
 
 
@@ -65,14 +65,17 @@ def _one_node_slurm():
     script = DEPLOY / "one-node-slurm.sh"
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
         try:
-            patch.setenv(*slurm(script, "start", folder).removeprefix("export ").split("="))
+            patch.setenv(*output_of(script, "start", folder).removeprefix("export ").split("="))
             yield
         finally:
-            slurm(script, "stop", folder)
+            output_of(script, "stop", folder)
 
 
 class Job:
-    """A job file in `folder`. While `hold` is on, its workers stop before each search shard."""
+    """This class writes and submits a job file in `folder`.
+
+    While the file `hold` exists, the job's workers stop before each search shard.
+    """
 
     def __init__(self, folder, name="new"):
         self.folder, self.out, self.hold = folder, folder / name, folder / "hold"
@@ -100,12 +103,12 @@ class Job:
         return run_in_subprocess("submit", "job.yaml", cwd=self.folder)
 
     def submit_held(self, **cluster):
-        """Returns the driver's id, once the job is in the middle of its search."""
+        """This method returns the driver's id, once the job is in the middle of its search."""
         self.hold.touch()
-        done = self.submit(**cluster)
-        assert done.returncode == 0, done.stderr
+        process = self.submit(**cluster)
+        assert process.returncode == 0, process.stderr
         wait_for(lambda: count_units(self.out, "search") > 3)
-        return re.search(r"Submitted job (\d+)", done.stdout)[1]
+        return re.search(r"Submitted job (\d+)", process.stdout)[1]
 
     def status(self):
         return melodask.open_run(self.out).status()
@@ -122,14 +125,14 @@ class Job:
 @pytest.fixture
 def job(finished_copy):
     yield Job(finished_copy)
-    slurm("scancel", "--partition=main")
-    wait_for(lambda: not queue())
+    output_of("scancel", "--partition=main")
+    wait_for(lambda: not queued_ids())
 
 
-def assert_ends_clean(job, reference_run):
+def assert_ends_complete(job, reference_run):
     run = job.end()
     assert run.status()["complete"], job.log()
-    assert queue() == []
+    assert queued_ids() == []
     assert "Traceback" not in job.log()
     assert not (job.out / "plan/tls").exists()
     assert_same_results(run, reference_run)
@@ -146,14 +149,17 @@ def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, reference_r
     )
     assert "pairs a second" in urllib.request.urlopen(f"http://{page[1]}/melodask").read().decode()
 
-    (worker_id,) = queue("-worker")
-    assert slurm("squeue", "-h", "-j", worker_id, "-o", "%P %a %C %m %l") == "main music 6 3G 10:00"
-    everyone = processes_of(job_id) + processes_of(worker_id)
-    assert {link.laddr.ip for p in everyone for link in p.net_connections()} == {"127.0.0.1"}
+    (worker_id,) = queued_ids("-worker")
+    assert (
+        output_of("squeue", "-h", "-j", worker_id, "-o", "%P %a %C %m %l")
+        == "main music 6 3G 10:00"
+    )
+    processes = processes_of(job_id) + processes_of(worker_id)
+    assert {link.laddr.ip for p in processes for link in p.net_connections()} == {"127.0.0.1"}
 
     secrets = job.out / "plan/tls"
     assert [stat.S_IMODE(p.stat().st_mode) & 0o77 for p in (secrets, *secrets.iterdir())] == [0] * 3
-    address = re.search(r"tls://\S+", " ".join(" ".join(p.cmdline()) for p in everyone))[0]
+    address = re.search(r"tls://\S+", " ".join(" ".join(p.cmdline()) for p in processes))[0]
     with Client(address, security=read_credentials(secrets), set_as_default=False) as owner:
         owner.wait_for_workers(3)
         assert list(owner.nthreads().values()) == [2, 2, 2]
@@ -166,9 +172,9 @@ def test_a_submitted_job_is_private_shows_itself_and_ends_clean(job, reference_r
     with pytest.raises(OSError, match=r"Timed out|closed"):
         Client(address.replace("tls", "tcp"), timeout=2, set_as_default=False)
 
-    for twin in (job.submit(), run_in_subprocess("retry", job.out)):
-        assert (twin.returncode, "another job" in twin.stderr) == (2, True)
-    assert_ends_clean(job, reference_run)
+    for second_job in (job.submit(), run_in_subprocess("retry", job.out)):
+        assert (second_job.returncode, "another job" in second_job.stderr) == (2, True)
+    assert_ends_complete(job, reference_run)
     assert "ENDED, finished" in run_in_subprocess("status", job.out).stdout
 
 
@@ -179,17 +185,17 @@ def test_workers_that_are_cancelled_killed_or_out_of_time_are_replaced(job, refe
         processes_of(worker_id, lambda process: "slurmstepd" in process.name() or process.kill())
 
     for end in (
-        lambda worker_id: slurm("scancel", worker_id),
+        lambda worker_id: output_of("scancel", worker_id),
         kill,
-        lambda worker_id: slurm("scontrol", "update", f"JobId={worker_id}", "EndTime=now+1"),
+        lambda worker_id: output_of("scontrol", "update", f"JobId={worker_id}", "EndTime=now+1"),
     ):
-        wait_for(lambda: queue("-worker", "RUNNING"))
-        (worker_id,) = queue("-worker", "RUNNING")
+        wait_for(lambda: queued_ids("-worker", "RUNNING"))
+        (worker_id,) = queued_ids("-worker", "RUNNING")
         wait_for(lambda: has_joined(worker_id))  # noqa: B023
         end(worker_id)
-        wait_for(lambda: worker_id not in queue())  # noqa: B023
-    assert slurm("squeue", "-h", "-t", "all", "-j", worker_id, "-o", "%T") == "TIMEOUT"
-    assert_ends_clean(job, reference_run)
+        wait_for(lambda: worker_id not in queued_ids())  # noqa: B023
+    assert output_of("squeue", "-h", "-t", "all", "-j", worker_id, "-o", "%T") == "TIMEOUT"
+    assert_ends_complete(job, reference_run)
 
 
 def test_a_driver_out_of_time_carries_on_in_a_new_job(job, reference_run):
@@ -197,7 +203,7 @@ def test_a_driver_out_of_time_carries_on_in_a_new_job(job, reference_run):
     before = write_times(job.out)
     wait_for(lambda: time.sleep(0.5) or job.status()["job"]["id"] != first)
     second = job.status()["job"]["id"]
-    assert_ends_clean(job, reference_run)
+    assert_ends_complete(job, reference_run)
     assert f"Out of wall time: job {second} carries on" in job.log()
     assert before.items() < write_times(job.out).items()
 
@@ -206,20 +212,20 @@ def test_a_driver_out_of_time_carries_on_in_a_new_job(job, reference_run):
 def test_a_stopped_driver_leaves_no_job_and_is_taken_up_again(job, reference_run, how):
     job_id = job.submit_held(cores=4, jobs=3)  # the node has room for one, so two wait
     if how == "cancelled":
-        slurm("scancel", job_id)
+        output_of("scancel", job_id)
     else:
         driver_of(job_id).send_signal(signal.SIGKILL)
-    wait_for(lambda: not queue(), 30)
+    wait_for(lambda: not queued_ids(), 30)
     status = job.status()
     assert not status["complete"]
     assert status["job"]["detail"].startswith("cancelled" if how == "cancelled" else "it left no")
     job.hold.unlink()
     if how == "cancelled":
         assert run_in_subprocess("submit", job.out, cwd=job.folder).returncode == 0
-        assert_ends_clean(job, reference_run)
+        assert_ends_complete(job, reference_run)
     else:
-        done = run_in_subprocess("retry", job.out, "--set=cluster.jobs=1", cwd=job.folder)
-        assert (done.returncode, queue()) == (0, []), done.stderr
+        process = run_in_subprocess("retry", job.out, "--set=cluster.jobs=1", cwd=job.folder)
+        assert (process.returncode, queued_ids()) == (0, []), process.stderr
         assert "job" not in job.status()
         assert_same_results(melodask.open_run(job.out), reference_run)
 
@@ -240,7 +246,7 @@ def test_a_rejected_request_fails_at_once_with_the_reason(job, run_command, aske
     status, output, errors = run_command("submit", job.folder / "job.yaml")
     assert (status, output) == (2, "")
     assert re.fullmatch(f"error: .*{reason}.*\n", errors)
-    assert (queue(), job.out.exists()) == ([], False)
+    assert (queued_ids(), job.out.exists()) == ([], False)
 
 
 def test_workers_that_cannot_start_end_the_job_with_their_last_words(job):
@@ -248,7 +254,7 @@ def test_workers_that_cannot_start_end_the_job_with_their_last_words(job):
     report = job.end().status()["job"]
     assert "no work done" in report["detail"]
     assert "no-such-module: command not found" in report["detail"]
-    assert queue() == []
+    assert queued_ids() == []
 
 
 @pytest.mark.parametrize(
@@ -257,11 +263,11 @@ def test_workers_that_cannot_start_end_the_job_with_their_last_words(job):
 def test_paths_and_names_stay_text(finished_copy, job, reference_run, name):
     folder = finished_copy / name
     shutil.copytree(finished_copy / "music", folder / "music")
-    odd = Job(folder, name)
-    done = odd.submit(account="$(touch made) x", max_jobs=2, interface=None)
-    assert done.returncode == 0, done.stderr
-    assert str(odd.out / "plan/logs/driver.log") in done.stdout
-    assert_ends_clean(odd, reference_run)
-    assert list((odd.out / "plan/logs").glob("worker-*.log"))
+    odd_job = Job(folder, name)
+    process = odd_job.submit(account="$(touch made) x", max_jobs=2, interface=None)
+    assert process.returncode == 0, process.stderr
+    assert str(odd_job.out / "plan/logs/driver.log") in process.stdout
+    assert_ends_complete(odd_job, reference_run)
+    assert list((odd_job.out / "plan/logs").glob("worker-*.log"))
     assert not list(finished_copy.rglob("made"))
     assert not os.path.exists("made")

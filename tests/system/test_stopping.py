@@ -1,4 +1,4 @@
-"""Jobs that are killed, interrupted or started twice."""
+"""These tests kill a job, interrupt it, or start it twice."""
 
 import contextlib
 import os
@@ -27,7 +27,7 @@ pytestmark = [
 ]
 
 
-def arguments(folder):
+def run_arguments(folder):
     return [
         "run",
         folder / "music",
@@ -40,11 +40,15 @@ def arguments(folder):
 
 
 @contextlib.contextmanager
-def job_at(folder, kind, count=1):
-    """A running job, and all its processes, once it has written so many more units of a kind."""
+def running_job(folder, kind, count=1):
+    """This function starts a job, and waits until it has written `count` more units of a kind.
 
+    It yields the job and all its processes.
+    """
     target = count_units(folder / "new", kind) + count
-    with running_process([*MELODASK, *arguments(folder)], stderr=subprocess.PIPE, text=True) as job:
+    with running_process(
+        [*MELODASK, *run_arguments(folder)], stderr=subprocess.PIPE, text=True
+    ) as job:
         wait_for(lambda: count_units(folder / "new", kind) >= target or job.poll() is not None)
         assert job.poll() is None, job.stderr.read()
         driver = psutil.Process(job.pid)
@@ -61,26 +65,26 @@ def all_ended(processes):
 
 
 def test_killed_again_and_again_it_repeats_nothing(finished_copy, reference_run):
-    done = {}
+    written = {}
     for kind, count, kill in (
         ("pitch", 1, os.killpg),
         ("seeds", 1, os.kill),
         ("search", 9, os.kill),
     ):
-        with job_at(finished_copy, kind, count) as (job, processes):
+        with running_job(finished_copy, kind, count) as (job, processes):
             kill(job.pid, signal.SIGKILL)
             wait_for(lambda: all_ended(processes), 20)
         assert not melodask.open_run(finished_copy / "new").status()["complete"]
-        assert done.items() < write_times(finished_copy / "new").items()
-        done = write_times(finished_copy / "new")
+        assert written.items() < write_times(finished_copy / "new").items()
+        written = write_times(finished_copy / "new")
     assert run_in_subprocess("retry", finished_copy / "new").returncode == 0
-    assert done.items() < write_times(finished_copy / "new").items()
+    assert written.items() < write_times(finished_copy / "new").items()
     assert_same_results(melodask.open_run(finished_copy / "new"), reference_run)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_stops_cleanly(finished_copy, number):
-    with job_at(finished_copy, "candidates") as (job, processes):
+    with running_job(finished_copy, "candidates") as (job, processes):
         os.killpg(job.pid, number)
         errors = job.communicate(timeout=30)[1]
         assert job.returncode == 130
@@ -96,14 +100,14 @@ def test_the_analysis_of_audio_ends_with_a_killed_job(finished_copy):
     (finished_copy / "music/manifest.csv").write_text("id,pitch,audio\nr0,r0.tsv,\nsung,,sung.wav")
     sounds.write(finished_copy / "music/sung.wav", sounds.sing(sounds.glide(10)), repeats=60)
 
-    def analysing(driver):
+    def analysing_children(driver):
         with contextlib.suppress(psutil.Error):
             children = driver.children(recursive=True)
             return [p for p in children if "analyse" in p.cmdline() and p.cpu_times().user > 1]
 
-    with job_at(finished_copy, "pitch", 0) as (job, (driver, *_)):
-        wait_for(lambda: analysing(driver))
-        (child,) = analysing(driver)
+    with running_job(finished_copy, "pitch", 0) as (job, (driver, *_)):
+        wait_for(lambda: analysing_children(driver))
+        (child,) = analysing_children(driver)
         child.suspend()  # so that it cannot end by finishing
         job.kill()
         wait_for(lambda: all_ended([child]), 20)
@@ -112,13 +116,13 @@ def test_the_analysis_of_audio_ends_with_a_killed_job(finished_copy):
 def test_a_running_job_is_private_refuses_a_twin_and_outlives_a_worker(
     finished_copy, reference_run
 ):
-    with job_at(finished_copy, "search") as (job, processes):
+    with running_job(finished_copy, "search") as (job, processes):
         os.killpg(job.pid, signal.SIGSTOP)
         sockets = [link for process in processes for link in process.net_connections()]
         assert {link.laddr.ip for link in sockets} == {"127.0.0.1"}
-        twin = run_in_subprocess(*arguments(finished_copy))
-        assert twin.returncode == 2
-        assert "another job is writing" in twin.stderr
+        second_job = run_in_subprocess(*run_arguments(finished_copy))
+        assert second_job.returncode == 2
+        assert "another job is writing" in second_job.stderr
         assert melodask.open_run(finished_copy / "new").status()["stages"]["search"]["pending"] > 1
         next(p for p in processes if "spawn_main" in " ".join(p.cmdline())).kill()
         os.killpg(job.pid, signal.SIGCONT)
