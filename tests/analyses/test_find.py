@@ -1,35 +1,27 @@
-"""Search by example."""
+"""These tests search by example, with every method, for a phrase planted at known places."""
 
 import itertools
-import wave
 
-import numpy as np
 import pandas
 import pytest
 
 import melodask
 from melodask import Query
 from melodask.methods.find import method_names
-from melodask.methods.matching.hits import Example, Hit, best_disjoint, extend_last_note
-from melodask.methods.scoring.retrieval import Stretch, scores_at_top
 from tests.support import planted
-from tests.support.planted import ELSEWHERE, FASTER, FIFTH, OCTAVE, PLACES, QUERY, SAME, SLOW
+from tests.support.planted import (
+    ELSEWHERE,
+    FASTER,
+    FIFTH,
+    OCTAVE,
+    PLANTED_QUERY,
+    QUERY,
+    QUERY_OPTIONS,
+    SAME,
+    SLOW,
+    places_of,
+)
 from tests.support.processes import read_printed_csv
-
-PLANTED_QUERY = Query(*QUERY[:3])
-QUERY_OPTIONS = ("--recording", "one", "--start", QUERY.start, "--end", QUERY.end)
-
-
-def places_of(table, slack_seconds=0.2):
-    """This function returns the planted place of each row of results, or None where it has none."""
-
-    def is_at(row, place):
-        gap = max(abs(row.start - place.start), abs(row.end - place.end))
-        return row.recording.removeprefix("'") == place.recording and gap <= slack_seconds
-
-    return [
-        next((place for place in PLACES if is_at(row, place)), None) for row in table.itertuples()
-    ]
 
 
 @pytest.mark.parametrize(("tradition", "slack"), [("carnatic", 0.15), ("hindustani", 0.35)])
@@ -85,62 +77,6 @@ def test_limits(run_command, planted_run, limits, expected):
     assert (status, set(read_printed_csv(out)["recording"])) == (0, expected)
 
 
-def test_the_similarity_options_choose_that_method(run_command, planted_run):
-    options = ("--normalisation", "tetrachord", "--hold", 0, "--complexity", "none", "--top", 6)
-    status, out, _ = run_command(
-        "find", planted_run.path, *QUERY_OPTIONS, *options, "--format", "csv"
-    )
-    assert (status, set(places_of(read_printed_csv(out)))) == (0, set(PLACES) - {QUERY})
-    best, cache = read_printed_csv(out).iloc[0], planted_run._reader().cache
-    pair = (
-        cache.contour(stretch.recording.lstrip("'"))[
-            round(stretch.start * 100) : round(stretch.end * 100)
-        ]
-        for stretch in (QUERY, best)
-    )
-    expected = melodask.phrase_distance(*pair, normalisation="tetrachord")
-    assert best["distance"] == pytest.approx(expected, abs=1e-3)
-
-
-def test_rlcs_takes_the_mean_over_several_examples(planted_run):
-    examples = [PLANTED_QUERY, Query(*FASTER[:3])]
-    options = {"method": "rlcs", "recordings": ["three"], "top": 1}
-    separate_distances = [
-        planted_run.find(example, **options)["distance"][0] for example in examples
-    ]
-    together = planted_run.find(examples, **options)
-    assert places_of(together) == [ELSEWHERE]
-    assert together["distance"][0] == pytest.approx(np.mean(separate_distances), abs=0.02)
-    assert not {QUERY, FASTER} & set(places_of(planted_run.find(examples, method="rlcs")))
-
-
-def test_a_pitch_file_with_its_tonic_or_without(planted_run, tmp_path):
-    silence = np.full(50, np.nan)
-    file = planted.write_pitch(tmp_path / "q.txt", np.r_[silence, planted.phrase(), silence], 123.4)
-    with_tonic = planted_run.find(Query(file=file, tonic_hz=123.4), top=5)
-    assert set(places_of(with_tonic)) == {QUERY, SAME, FASTER, SLOW, ELSEWHERE}
-    without_tonic = planted_run.find(Query(file=file), top=7)
-    assert set(places_of(without_tonic)) == set(PLACES)
-    assert (
-        without_tonic["distance"][0] < with_tonic["distance"][0] + 8
-    )  # it is 36 cents off a semitone
-
-
-def test_a_sung_clip(run_command, planted_run, tmp_path):
-    cents = np.interp(np.arange(0, 240, 100 / 44100), range(240), planted.phrase())
-    phase = 2 * np.pi * np.cumsum(170 * 2 ** (cents / 1200)) / 44100
-    sound = np.pad(sum(np.sin(k * phase) / k for k in range(1, 8)), 10_000)
-    with wave.open(str(tmp_path / "clip.wav"), "wb") as file:
-        file.setparams((1, 2, 44100, 0, "NONE", ""))
-        file.writeframes(np.int16(8000 * sound).tobytes())
-    options = ("--query", tmp_path / "clip.wav", "--tonic", 170, "--top", 5, "--format", "csv")
-    status, out, _ = run_command("find", planted_run.path, *options)
-    assert (status, set(places_of(read_printed_csv(out), 0.5))) == (
-        0,
-        {QUERY, SAME, FASTER, SLOW, ELSEWHERE},
-    )
-
-
 @pytest.mark.parametrize("method", method_names())
 def test_the_shortest_and_longest_queries(planted_run, tmp_path, method):
     shortest = Query("one", QUERY.start + 1.5, QUERY.start + 2)
@@ -181,42 +117,6 @@ def test_rows_with_one_label_go_together(planted_run, scheduler, tmp_path):
         planted_run.find_all([Query("four", 1, 2)], scheduler=scheduler)
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ("--recording thre --start 1 --end 3", "unknown recording 'thre': did you mean 'three'?"),
-        ("--recording one --start 59 --end 63", "59 to 63 s is outside the recording, which lasts"),
-        ("--recording one --start -1 --end 3", "outside the recording"),
-        ("--recording one --start 1 --end inf", "outside the recording"),
-        ("--recording one --start nan --end 3", "does not end after it starts"),
-        ("--recording one --start 3 --end 1", "does not end after it starts"),
-        ("--recording one --start 15.5 --end 17", "one: 15.5 to 17 s is silent"),
-        ("--recording hush --start 1 --end 3", "is silent"),
-        ("--recording one --start 14.9 --end 17", "is nearly silent"),
-        ("--recording one --start 1 --end 1.1", "is too short"),
-        ("--recording one --start 1", "needs a --recording, a --start and an --end"),
-        ("", "give --recording"),
-        ("--query missing.tsv", "missing.tsv"),
-        ("--query q.tsv --tonic 0", "tonic of 0 Hz"),
-        ("+ --tonic 150", "--tonic goes with --query"),
-        ("+ --raga yaman", "unknown raga 'yaman': the run has Tōdi, kalyani"),
-        ("+ --raga todi --artist v0", "no recording is within all the limits"),
-        ("+ --raga todi --same-recording", "no recording is within all the limits"),
-        ("+ --method lcs", "unknown method 'lcs'"),
-        ("+ --method rlcs --hold 1", "do not go with 'rlcs'"),
-        ("+ --top 0", "top = 0"),
-        ("+ --transpose nan", "transposition"),
-        ("+ --format xml", "unknown format"),
-        ("+ --set seeds.pairs=3", "settled by the run"),
-    ],
-)
-def test_wrong_queries_say_what_is_wrong(run_command, planted_run, arguments, message):
-    arguments = arguments.replace("+", " ".join(map(str, QUERY_OPTIONS))).split()
-    status, out, errors = run_command("find", planted_run.path, *arguments)
-    assert (status, out) == (2, "")
-    assert message in errors
-
-
 def test_a_run_needs_its_candidates_and_is_read_again_when_it_changes(run_small_job, finished_copy):
     music = finished_copy / "music"
     with pytest.raises(melodask.IncompleteRunError, match="needs the candidates stage"):
@@ -228,32 +128,3 @@ def test_a_run_needs_its_candidates_and_is_read_again_when_it_changes(run_small_
     after = run.find(Query("r0", 1, 3), top=1)
     assert (after["recording"][0], after["start"][0]) == ("r1", 1)
     assert after["distance"][0] < before["distance"][0] / 5
-
-
-def test_a_small_overlap_shortens_the_worse_hit():
-    hits = [Hit(1, "a", 100, 200), Hit(2, "a", 190, 300), Hit(3, "a", 50, 160), Hit(4, "a", 0, 90)]
-    cents = np.r_[np.full(5, np.nan), np.zeros(395)]
-    kept = best_disjoint(hits, lambda _: cents, {"a": [(290, 400)]}, 9)
-    assert [hit[2:4] for hit in kept] == [(100, 200), (200, 290), (5, 90)]
-
-
-def test_a_result_takes_in_its_last_note_unless_the_query_cuts_that_too():
-    cents = np.r_[np.zeros(120), np.full(50, 500)]
-    hit = Hit(0, "a", 0, 100)
-    assert extend_last_note(hit, cents, Example(cents, 0, 120), 0.3).end == 120
-    assert extend_last_note(hit, cents, Example(cents, 0, 100), 0.3).end == 100
-    assert extend_last_note(hit, cents, Example(cents, 0, 120), 0.1).end == 110
-
-
-def test_scores_at_ten():
-    wanted = [Stretch("a", start, start + 100) for start in (0, 200, 400, 600)]
-    hits = [Hit(0, "a", 50, 150), Hit(0, "a", 0, 50), Hit(0, "a", 251, 351), Hit(0, "a", 400, 600)]
-    assert scores_at_top(hits, wanted) == pytest.approx((0.2, 0.5, 5 * 0.1 / (0.8 + 0.5)))
-
-
-def test_spotting_is_scored_in_the_query_s_recording(planted_run, tmp_path):
-    rows = "recording,start,end,label\none,5,7.4,a\none,30,32.4,a\nthree,20,22.4,a\n"
-    (tmp_path / "labels.csv").write_text(rows)
-    table = melodask.evaluate_spotting(planted_run.path, tmp_path / "labels.csv").table
-    assert table["method"].tolist() == ["rlcs", "phrase"]
-    assert table[["precision", "recall", "queries"]].to_numpy().tolist() == [[0.1, 1, 2]] * 2

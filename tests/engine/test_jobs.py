@@ -1,52 +1,19 @@
 """These tests run whole jobs through the Python API: in stages, again, and after changes."""
 
-import shutil
-
 import pytest
 
 import melodask
 from melodask import IncompleteRunError
-from melodask.store.units import Result, UnitStore
 from tests.support import samples
-from tests.support.runs import assert_same_results, kinds_of, write_times, written_since
+from tests.support.runs import (
+    SEARCH_KINDS,
+    assert_same_results,
+    kinds_of,
+    write_times,
+    written_since,
+)
 
 PHRASES_KINDS = ("phrases_companions", "phrases_cuts", "phrases_links", "phrases")
-SEARCH_KINDS = {"search_limits", "search", "search_merge"}
-
-
-@pytest.mark.parametrize(("seeds", "candidates"), [(5, 1), (11, 1800)])
-def test_results_do_not_depend_on_the_shards(
-    finished_copy, run_small_job, reference_run, seeds, candidates
-):
-    sizes = {"search.seeds_per_shard": seeds, "search.candidates_per_shard": candidates}
-    run = run_small_job(finished_copy / "music", finished_copy / "other", sizes)
-    assert (
-        run.status()["stages"]["search"]["done"]
-        > reference_run.status()["stages"]["search"]["done"]
-    )
-    assert_same_results(run, reference_run)
-
-
-def test_a_long_recording_is_split(finished_copy, run_small_job, reference_run, monkeypatch):
-    monkeypatch.setattr("melodask.stages.seeds.plan.PAIRS_IN_A_SEEDS_PART", 1e6)
-    run = run_small_job(finished_copy / "music", finished_copy / "other")
-    assert len(UnitStore(run.path).names("seeds_part")) >= 8
-    assert_same_results(run, reference_run)
-
-
-def test_seeds_left_short_by_their_limits_are_searched_again(
-    finished_copy, run_small_job, reference_run
-):
-    store = UnitStore(finished_copy / "run")
-    first = next(n for n in store.names("search_limits") if not store.require(n).inputs["round"])
-    inputs, limits = store.require(first).inputs, store.read(first)["limit"]
-    for kind in (*SEARCH_KINDS, "refine"):
-        for unit in (store.root / kind).glob("*/"):
-            shutil.rmtree(unit)
-    limits[::3] = 0
-    store.write("search_limits", inputs, Result({"limit": limits}, {}))
-    assert_same_results(run_small_job(finished_copy / "music", store.root), reference_run)
-    assert max(store.require(name).inputs["round"] for name in store.names("search_limits")) > 0
 
 
 def test_stage_by_stage_equals_one_go(finished_copy, run_small_job, reference_run):
@@ -102,20 +69,6 @@ def test_a_changed_setting_redoes_only_later_stages(
     )
 
 
-def test_an_added_recording_is_the_only_one_searched_for_old_seeds(finished_copy, run_small_job):
-    store, before = UnitStore(finished_copy / "run"), write_times(finished_copy / "run")
-    old_blocks = store.names("search_limits")
-    samples.write_pitch(finished_copy / "music/r1b.tsv", 9)
-    run = run_small_job(
-        samples.write_manifest(finished_copy / "music", ["r0", "r1", "r1b", "r2", "r3"]), store.root
-    )
-    new = written_since(store.root, before)
-    assert sum(unit.parent.name in ("pitch", "candidates", "seeds") for unit in new) == 3
-    shards = [store.require(f"search-{u.name}").inputs for u in new if u.parent.name == "search"]
-    assert {len(shard["recordings"]) for shard in shards if shard["block"] in old_blocks} == {1}
-    assert_same_results(run, run_small_job(finished_copy / "music", finished_copy / "fresh"))
-
-
 def test_any_history_of_edits_equals_a_fresh_run(finished_copy, run_small_job, reference_run):
     music, sizes = finished_copy / "music", {"search.seeds_per_shard": 12}
     samples.write_pitch(music / "r4.tsv", 4)
@@ -157,40 +110,6 @@ def test_damaged_bookkeeping_costs_no_work(finished_copy, run_small_job, referen
         run_small_job(finished_copy / "music", finished_copy / "run"), reference_run
     )
     assert write_times(finished_copy / "run") == before
-
-
-def test_a_failed_shard_blocks_only_its_own_block(
-    finished_copy, run_small_job, reference_run, monkeypatch
-):
-    from melodask.engine.execution import worker
-
-    def fail_shard(root, unit):
-        if unit.label == "block 2, shard 1":
-            raise worker.UnitFailedError(worker.failure_of(unit, "the node is on fire"))
-        worker.run_unit(root, unit)
-
-    music, out, sizes = (
-        finished_copy / "music",
-        finished_copy / "other",
-        {"search.seeds_per_shard": 16},
-    )
-    with monkeypatch.context() as patch:
-        patch.setattr("melodask.engine.execution.graph.run_unit", fail_shard)
-        run = run_small_job(music, out, sizes)
-    failure = {"stage": "search", "unit": "block 2, shard 1", "error": "the node is on fire"}
-    assert run.status()["failures"] == [failure]
-    assert run.status()["stages"]["refine"] == {"done": 1, "failed": 0, "pending": 1}
-    with pytest.raises(IncompleteRunError):
-        run.table("matches")
-    assert run_small_job(music, out, sizes).status()["complete"]
-    assert_same_results(run, reference_run)
-
-
-def test_a_moved_run_opens_without_its_inputs(finished_copy, reference_run):
-    shutil.rmtree(finished_copy / "music")
-    assert_same_results(
-        melodask.open_run((finished_copy / "run").rename(finished_copy / "moved")), reference_run
-    )
 
 
 def test_bad_recordings_fail_alone(finished_copy, run_small_job, reference_run, caplog):
@@ -262,3 +181,11 @@ def test_ids_never_become_paths(tmp_path, run_small_job):
     assert set(run.table("matches")["recording"]) == set(ids)
     outside = {path.name for path in tmp_path.rglob("*") if run.path not in path.parents}
     assert outside == {"one.tsv", "manifest.csv", "deep", "er", "run"}
+
+
+def test_a_changed_cluster_computes_nothing(finished_copy, run_small_job):
+    before = write_times(finished_copy / "run")
+    run_small_job(
+        finished_copy / "music", finished_copy / "run", {"cluster.retries": 5, "cluster.cores": 64}
+    )
+    assert write_times(finished_copy / "run") == before

@@ -1,4 +1,4 @@
-"""This test starts a driver as a script that an earlier release left in SLURM's queue does."""
+"""These tests need no SLURM: they make mistakes in `submit` and `retry`, and start a driver."""
 
 import os
 import shlex
@@ -27,6 +27,7 @@ exit $status
 
 @pytest.mark.slow
 def test_a_queued_script_of_an_earlier_release_finishes_its_job(tmp_path):
+    """The driver starts as it does from a script that an earlier release left in SLURM's queue."""
     root = shutil.copytree(FIXTURES / "format-4/run", tmp_path / "run")
     shutil.rmtree(root / "refine")
     submission = read_submission(FIXTURES / "format-4/submitted")
@@ -39,3 +40,24 @@ def test_a_queued_script_of_an_earlier_release_finishes_its_job(tmp_path):
     assert read_submission(root).outcome == "finished, but 1 failed"
     expected = pandas.read_parquet(FIXTURES / "format-4/matches.parquet")
     pandas.testing.assert_frame_equal(melodask.open_run(root).table("matches"), expected)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("submit music --out new", "no sbatch"),
+        ("submit music --out new --set cluster.kind=local", "needs cluster.kind=slurm"),
+        ("submit run --out new", "no --out"),
+        ("retry run --set seeds.pairs=3", "only cluster settings"),
+        ("retry music", "not a"),
+    ],
+)
+def test_a_mistake_is_explained_and_writes_nothing(
+    finished_copy, run_command, monkeypatch, arguments, message
+):
+    monkeypatch.chdir(finished_copy)
+    monkeypatch.setenv("PATH", "")
+    before = sorted(finished_copy.rglob("*"))
+    status, _, errors = run_command(*arguments.split())
+    assert (status, message in errors) == (2, True), errors
+    assert sorted(finished_copy.rglob("*")) == before

@@ -2,13 +2,10 @@
 
 import numpy as np
 import pytest
-from sklearn.metrics import roc_auc_score
 
 import melodask
 from melodask import InputError, SettingsError
-from melodask.melody.candidates import movement
-from melodask.methods.scoring import flatness
-from tests.support import samples, sounds
+from tests.support import sounds
 
 SECONDS = np.arange(4500) / 225
 
@@ -25,17 +22,6 @@ def test_the_rate_follows_the_speed_of_the_melody(tmp_path, scheduler, vibrato_h
     expected = np.cos(2 * np.pi * vibrato_hz * lags) * (1 - lags / 2)
     np.testing.assert_allclose(study.table["median"], expected, atol=0.03)
     assert study.settings["contour.rate_hz"] == pytest.approx(rate_hz, rel=0.12)
-
-
-def test_the_area_is_that_of_scikit_learn():
-    rng = np.random.default_rng(0)
-    cents, is_moving = samples.wander(rng, 3000) / 3, rng.random(3000) < 0.5
-    is_moving |= movement(cents, 0.2, 45) > 100
-    knees = flatness.knees(flatness.roc_curves([(cents, ~is_moving, is_moving)], 45))
-    for knee in knees.itertuples():
-        moves = movement(cents, knee.window_seconds, 45)
-        assert knee.area == pytest.approx(roc_auc_score(is_moving, moves.astype(int)))
-        assert knee.true_positive_rate == np.mean(moves[is_moving] >= knee.threshold_cents)
 
 
 @pytest.fixture

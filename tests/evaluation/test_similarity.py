@@ -1,4 +1,4 @@
-"""These tests check `evaluate_similarity` and its command."""
+"""These tests check `evaluate_similarity` with its command, and `evaluate_spotting`."""
 
 import io
 
@@ -30,3 +30,11 @@ def test_evaluation_needs_a_repeated_label(planted_run, tmp_path):
     (tmp_path / "labels.csv").write_text("recording,start,end,label\none,1,3,a\none,5,7,A\n")
     with pytest.raises(melodask.InputError, match=r"labels\.csv: needs two phrases"):
         melodask.evaluate_similarity(planted_run.path, tmp_path / "labels.csv")
+
+
+def test_spotting_is_scored_in_the_query_s_recording(planted_run, tmp_path):
+    rows = "recording,start,end,label\none,5,7.4,a\none,30,32.4,a\nthree,20,22.4,a\n"
+    (tmp_path / "labels.csv").write_text(rows)
+    table = melodask.evaluate_spotting(planted_run.path, tmp_path / "labels.csv").table
+    assert table["method"].tolist() == ["rlcs", "phrase"]
+    assert table[["precision", "recall", "queries"]].to_numpy().tolist() == [[0.1, 1, 2]] * 2

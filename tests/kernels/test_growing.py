@@ -1,6 +1,6 @@
 """These tests compare the growing and trimming of alignments with their twins.
 
-Every number is a multiple of a power of two, so sums are exact and ties are true ties.
+There, every number is a multiple of a power of two, so sums are exact and ties are true ties.
 """
 
 import numpy as np
@@ -73,3 +73,18 @@ def test_trimming_matches_its_twin(kind, size):
             query.T.tolist(), target.T.tolist(), start, path[start:], shift, gains, standard
         )
         assert trim(query, target, start, path[start:], shift, gains, standard) == expected
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_anchor_grows_to_the_ends_of_a_warped_copy(seed):
+    rng = np.random.default_rng(seed)
+    target = rng.uniform(0, 100_000, 400)
+    path = 50 + np.cumsum(rng.choice([0, 1, 1, 1, 2], 100))
+    query = np.concatenate([np.full(20, -999), target[path], np.full(30, -999)])
+    lines = [np.float32([cents, np.ones(len(cents)), 0 * cents]) for cents in (query, target)]
+    anchors = np.array([[60, path[40]], [90, path[70] + 3]])
+    spans, _, paths = grow(
+        *lines, anchors, np.float32([0, 0]), Gains(100.0, 200.0, 30.0, 10.0, 600.0)
+    )
+    assert spans.tolist() == [[20, 120]]
+    assert paths.tolist() == path.tolist()

@@ -3,11 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.outlines import (
-    LOWER,
-    UPPER,
-    VALUES,
-)
+from melodask.kernels.outlines import LOWER, UPPER, VALUES
 from tests.support import naive
 from tests.support.cascade import SIZES, Tubes
 

@@ -1,4 +1,4 @@
-"""These tests compare the scores of subsequences and of trends with their twins."""
+"""These tests compare the scores of subsequences and trends with twins and worked examples."""
 
 import numpy as np
 import pytest
@@ -71,3 +71,48 @@ def test_matches_are_the_best_of_their_twin(kind, query_size, size):
             assert score == pytest.approx(best, abs=1e-6)
             # The kernel keeps its best score as float32, so any of equal matches may win.
             assert tuple(span - start) in [match[1:] for match in matches if match[0] > best - 1e-6]
+
+
+def trend_line(pitch, points=()):
+    """This function returns the line of a melody whose stationary points are at given indices."""
+    levels = np.float64(pitch)[list(points)]
+    squares = np.cumsum(np.diff(levels, prepend=levels[:1]) ** 2)
+    return TrendLine(
+        np.float32(pitch), np.searchsorted(points, range(len(pitch) + 1)), levels, squares
+    )
+
+
+@pytest.mark.parametrize(
+    ("points", "expected"),
+    [
+        ([0, 300, 200], 1),
+        ([0, 600, 400], 1),  # the same trend, twice as large
+        ([0, 250, 100], 0.5),
+        ([0, -250, -100], -0.5),
+        ([0, 200, 0], 0),
+        ([0], 0),
+    ],
+)
+def test_rho_is_the_ratio_of_the_trends(points, expected):
+    query, reference = (trend_line(cents, range(len(cents))) for cents in ([0, 300, 200], points))
+    assert trend_similarity(query, 0, 3, reference, 0, len(reference.pitch)) == pytest.approx(
+        expected
+    )
+    assert trend_similarity(reference, 0, len(reference.pitch), query, 0, 3) == pytest.approx(
+        expected
+    )
+
+
+def test_two_level_trends_are_alike():
+    level = trend_line([0, 200, 0], range(3))
+    assert trend_similarity(level, 0, 3, level, 0, 3) == 1
+
+
+def test_the_score_of_a_subsequence_is_that_of_the_paper():
+    query = trend_line([0, 1000, 2000, 3000], [0, 1, 3])
+    reference = trend_line([-900, 0, 1000, np.nan, 5000, 2150, 3000], [1, 2, 6])
+    scores, spans = trend_matches(query, 0, 4, reference, np.array([[0, 7], [0, 3]]), 4)
+    weight = 4 - 0.5**3
+    density = 0.5 + 0.5 * weight / (weight + 2)
+    assert list(scores) == pytest.approx([0.6 * density * weight / 4 + 0.4, 0])
+    assert list(spans[0]) == [1, 7]

@@ -1,10 +1,10 @@
-"""This test checks that one declaration is all that a tradition needs."""
+"""These tests check that a tradition is one declaration, and changes only defaults."""
 
 import pytest
 
 from melodask import Query, SettingsError
 from melodask.melody.notation import spell_svaras
-from melodask.settings import make_settings
+from melodask.settings import Settings, make_settings
 from melodask.settings.traditions import HINDUSTANI, TRADITIONS
 from tests.support import planted
 
@@ -20,3 +20,15 @@ def test_a_new_tradition_has_its_defaults_its_letters_and_a_search(planted_run, 
     assert spell_svaras([0, 14], "makam") == "a c'"
     best = planted_run.find(Query(*planted.QUERY[:3]), top=5, settings={"tradition": "makam"})
     assert (best["start"] - planted.SAME.start).abs().min() < 0.3
+
+
+def test_the_tradition_changes_only_defaults():
+    assert make_settings({"tradition": "carnatic"}) == Settings()
+    chosen = {"tradition": "Hindustani"}
+    hindustani_values, usual_values = make_settings(chosen).dotted(), Settings().dotted()
+    assert {key for key in hindustani_values if hindustani_values[key] != usual_values[key]} == {
+        "tradition",
+        *HINDUSTANI.defaults,
+    }
+    overridden = make_settings({"contour": {"rate_hz": 45, "hold_seconds": None}}, chosen)
+    assert (overridden.contour, overridden.tani.remove) == (Settings().contour, False)

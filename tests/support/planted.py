@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from melodask import Query
+
 SECONDS = 2.4
 TONICS_HZ = {"one": 150, "=two": 180, "three": 210, "hush": 150}
 
@@ -30,6 +32,8 @@ QUERY, SAME, FASTER, SLOW, OCTAVE, FIFTH, ELSEWHERE = PLACES = [
         ("three", 20, 1, 0),
     ]
 ]
+PLANTED_QUERY = Query(*QUERY[:3])
+QUERY_OPTIONS = ("--recording", "one", "--start", QUERY.start, "--end", QUERY.end)
 
 
 def phrase(stretch=1):
@@ -63,3 +67,15 @@ def write_collection(folder):
         rows += f"{name},{number}.tsv,{tonic_hz},{'Tōdi' if number > 1 else 'kalyani'},v{number}\n"
     (folder / "manifest.csv").write_text(rows, encoding="utf-8")
     return folder
+
+
+def places_of(table, slack_seconds=0.2):
+    """This function returns the planted place of each row of results, or None where it has none."""
+
+    def is_at(row, place):
+        gap = max(abs(row.start - place.start), abs(row.end - place.end))
+        return row.recording.removeprefix("'") == place.recording and gap <= slack_seconds
+
+    return [
+        next((place for place in PLACES if is_at(row, place)), None) for row in table.itertuples()
+    ]

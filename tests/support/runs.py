@@ -4,6 +4,8 @@ import pandas
 
 from melodask.store.schema import KINDS
 
+SEARCH_KINDS = {"search_limits", "search", "search_merge"}
+
 
 def assert_same_results(run, expected):
     """This function checks that two runs have exactly the same results, and that those exist."""
@@ -37,3 +39,8 @@ def kinds_of(units):
 def count_units(run_folder, kind):
     """This function returns how many units of a kind a run holds."""
     return len(list((run_folder / kind).glob("*/")))
+
+
+def recordings_by_id(run):
+    """This function returns a run's table of recordings, indexed by their ids."""
+    return run.table("recordings").set_index("recording")

@@ -1,8 +1,10 @@
 """These tests check the scores of retrieval, and the random stretches that it is tried among."""
 
 import numpy as np
+import pytest
 
 from melodask.methods.matching.cache import ContourCache
+from melodask.methods.matching.hits import Hit
 from melodask.methods.scoring import retrieval
 
 
@@ -22,3 +24,9 @@ def test_noise_is_sung_unmarked_and_as_long_as_the_marks():
     assert {stretch.end - stretch.start for stretch in noise} == {50, 200}
     assert not any(1000 <= (stretch.start + stretch.end) / 2 <= 2000 for stretch in noise)
     assert not any(stretch.start <= 200 and stretch.end - stretch.start == 200 for stretch in noise)
+
+
+def test_scores_at_ten():
+    wanted = [retrieval.Stretch("a", start, start + 100) for start in (0, 200, 400, 600)]
+    hits = [Hit(0, "a", 50, 150), Hit(0, "a", 0, 50), Hit(0, "a", 251, 351), Hit(0, "a", 400, 600)]
+    assert retrieval.scores_at_top(hits, wanted) == pytest.approx((0.2, 0.5, 5 * 0.1 / (0.8 + 0.5)))

@@ -1,0 +1,87 @@
+"""These tests find the typical motifs of ragas with planted phrases."""
+
+import shutil
+
+import numpy as np
+import pandas
+import pytest
+
+from melodask import InputError, SettingsError
+from tests.support import repertoire
+from tests.support.planted import write_pitch
+from tests.support.ragas import COMMON_PHRASE, SCALES, TYPICAL_PHRASES
+from tests.support.repertoire import MOHANAM, overlapping
+from tests.support.runs import kinds_of, write_times, written_since
+
+
+def assert_only_typical_phrases(table, planted):
+    overlaps = overlapping(table, planted, 0.6)
+    assert set(zip(overlaps["raga"], overlaps["label"], strict=True)) == {
+        (raga, raga) for raga in SCALES
+    }
+    assert "common" not in set(overlapping(table, planted, 0.3)["label"])
+
+
+@pytest.mark.parametrize("lines", [None, "openings", "phrases"])
+def test_a_phrase_of_one_raga_is_typical_and_one_of_all_is_not(
+    raga_run, raga_phrases, worker_options, lines
+):
+    table = raga_run.typical(lines=lines, **worker_options)
+    assert_only_typical_phrases(table, raga_phrases)
+    for row in table.to_dict("records"):
+        others = [row[f"presence_{raga}"] for raga in SCALES if raga != row["raga"]]
+        assert row["score"] == pytest.approx(row[f"presence_{row['raga']}"] - max(others), abs=2e-3)
+    shared = overlapping(
+        raga_run.typical(lines=lines, unfiltered=True, **worker_options), raga_phrases, 0.6
+    )
+    assert set(shared[shared["label"] == "common"]["raga"]) == set(SCALES)
+
+
+def test_one_liners_come_from_a_file_or_from_sections(
+    raga_run, raga_phrases, worker_options, tmp_path, run_small_job
+):
+    raga_phrases.to_csv(tmp_path / "lines.csv", index=False)
+    from_file = raga_run.typical(lines=tmp_path / "lines.csv", **worker_options)
+    assert_only_typical_phrases(from_file, raga_phrases)
+    music = shutil.copytree(raga_run.path.parent / "music", tmp_path / "music")
+    raga_phrases.assign(label="Pallavi").to_csv(music / "sections.csv", index=False)
+    with_sections = run_small_job(music, tmp_path / "run", until="candidates")
+    pandas.testing.assert_frame_equal(with_sections.typical(**worker_options), from_file)
+
+
+def test_one_liners_come_from_clips(raga_run, worker_options, tmp_path):
+    rows, rng = "id,pitch,tonic_hz,raga\n", np.random.default_rng(0)
+    for number, (name, cents) in enumerate([TYPICAL_PHRASES["deskar"], COMMON_PHRASE] * 2):
+        write_pitch(tmp_path / f"{number}.tsv", cents + rng.normal(0, 8, len(cents)), 200)
+        rows += f"{name}{number},{number}.tsv,200,Deskar\n"
+    (tmp_path / "manifest.csv").write_text(rows)
+    table = raga_run.typical(clips=tmp_path, **worker_options)
+    assert [(row.raga, row.recording[:-1]) for row in table.itertuples()] == [("deskar", "deskar")]
+
+
+def test_the_work_is_stored_and_only_what_is_damaged_is_redone(raga_run, worker_options):
+    table, before = raga_run.typical(**worker_options), write_times(raga_run.path)
+    assert raga_run.typical(scheduler="not an address").equals(table)
+    for chunk in raga_run.path.glob("typical_motifs/*/c.0.0"):
+        chunk.write_bytes(chunk.read_bytes()[::-1])
+    assert raga_run.typical(**worker_options).equals(table)
+    assert kinds_of(written_since(raga_run.path, before)) == {"typical_motifs"}
+    assert raga_run.status()["complete"]
+
+
+def test_what_is_missing_is_named(raga_run, reference_run, run_small_job, tmp_path, run_command):
+    repertoire.write(tmp_path / "music", [("one", MOHANAM, [], {})])
+    unlabelled = run_small_job(tmp_path / "music", tmp_path / "run", until="candidates")
+    for command in (["typical"], ["raga"], ["evaluate", "raga"]):
+        for run, message in (
+            (unlabelled, "has no raga labels"),
+            (reference_run, "has only the raga 'kalyani'"),
+        ):
+            status, out, errors = run_command(*command, run.path)
+            assert (status, out, message in errors) == (2, "", True)
+    with pytest.raises(InputError, match="has no raga labels"):  # before it looks for the clips
+        unlabelled.typical(clips=tmp_path / "absent")
+    with pytest.raises(InputError, match="no raga has two one-liners from sections"):
+        raga_run.typical(lines="sections")
+    with pytest.raises(SettingsError, match="unknown lines 'openigs'"):
+        raga_run.typical(lines="openigs")
