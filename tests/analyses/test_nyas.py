@@ -1,6 +1,5 @@
 """These tests find the nyas of a run: by the rule, from labels, and with a stored model."""
 
-import io
 import json
 
 import numpy as np
@@ -11,6 +10,7 @@ import melodask
 from benchmarks.quality.nyas import write_alaps
 from melodask.melody.classifiers import CLASSIFIERS
 from tests.support.paths import FIXTURES
+from tests.support.processes import read_printed_csv
 
 STORED_MODEL = FIXTURES / "nyas-model-1.json"
 
@@ -29,7 +29,7 @@ def share_found(nyas, labels):
 
 def test_nyas_needs_no_training(run_command, alap_run, alap_labels, tmp_path):
     status, out, _ = run_command("nyas", alap_run.path, "--format", "csv")
-    nyas = pandas.read_csv(io.StringIO(out))
+    nyas = read_printed_csv(out)
     assert (status, list(nyas)) == (0, ["recording", "start", "end", "svara", "cents"])
     assert share_found(nyas, alap_labels) > 0.85
     assert set(nyas[nyas["recording"] == "alap0"]["svara"]) <= set("SRGPD")
@@ -62,13 +62,9 @@ def test_a_model_is_kept_and_used_again(run_command, alap_run, alap_labels, tmp_
         "nyas", alap_run.path, *options, "--classifier", "tree", "--format", "csv"
     )
     assert status == 0
-    assert share_found(pandas.read_csv(io.StringIO(out)), alap_labels) > 0.6
-    assert run_command("nyas", alap_run.path, "--model", tmp_path / "m.json", "--format", "csv")[
-        :2
-    ] == (
-        0,
-        out,
-    )
+    assert share_found(read_printed_csv(out), alap_labels) > 0.6
+    again = run_command("nyas", alap_run.path, "--model", tmp_path / "m.json", "--format", "csv")
+    assert again[:2] == (0, out)
 
 
 def test_a_stored_model_of_the_first_version_opens(alap_run, alap_labels):

@@ -27,9 +27,8 @@ def test_a_pitch_file_with_its_tonic_or_without(planted_run, tmp_path):
     assert set(places_of(with_tonic)) == {QUERY, SAME, FASTER, SLOW, ELSEWHERE}
     without_tonic = planted_run.find(Query(file=file), top=7)
     assert set(places_of(without_tonic)) == set(PLACES)
-    assert (
-        without_tonic["distance"][0] < with_tonic["distance"][0] + 8
-    )  # it is 36 cents off a semitone
+    # The tonic is 36 cents off a semitone.
+    assert without_tonic["distance"][0] < with_tonic["distance"][0] + 8
 
 
 def test_a_sung_clip(run_command, planted_run, tmp_path):
@@ -41,10 +40,8 @@ def test_a_sung_clip(run_command, planted_run, tmp_path):
         file.writeframes(np.int16(8000 * sound).tobytes())
     options = ("--query", tmp_path / "clip.wav", "--tonic", 170, "--top", 5, "--format", "csv")
     status, out, _ = run_command("find", planted_run.path, *options)
-    assert (status, set(places_of(read_printed_csv(out), 0.5))) == (
-        0,
-        {QUERY, SAME, FASTER, SLOW, ELSEWHERE},
-    )
+    places = set(places_of(read_printed_csv(out), 0.5))
+    assert (status, places) == (0, {QUERY, SAME, FASTER, SLOW, ELSEWHERE})
 
 
 @pytest.mark.parametrize(

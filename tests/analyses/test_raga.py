@@ -1,9 +1,6 @@
 """This test predicts the ragas of unlabelled recordings, on ragas with planted phrases."""
 
-import io
-
-import pandas
-
+from tests.support.processes import read_printed_csv
 from tests.support.ragas import SCALES
 from tests.support.repertoire import overlapping
 
@@ -12,7 +9,7 @@ def test_unlabelled_recordings_get_a_raga_and_its_phrases(
     raga_run, raga_phrases, run_command, scheduler
 ):
     status, out, _ = run_command("raga", raga_run.path, "--format", "csv", "--scheduler", scheduler)
-    table = pandas.read_csv(io.StringIO(out))
+    table = read_printed_csv(out)
     assert status == 0
     assert list(table["recording"]) == ["r03", "r13", "r23"]
     assert list(table["predicted"]) == ["Bhūpāli", "deskar", "'=hindolam"]

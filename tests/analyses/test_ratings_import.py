@@ -30,9 +30,8 @@ def test_an_export_imports_whole_into_another_copy(rated_run, run_command, tmp_p
         )
     scores = melodask.evaluate_ratings(rated_run.path).table
     (rated_run.path / FILE).unlink()
-    assert run_command("ratings", "import", rated_run.path, path)[1].endswith(
-        f"{len(saved_ratings(rated_run))}.\n"
-    )
+    output = run_command("ratings", "import", rated_run.path, path)[1]
+    assert output.endswith(f"{len(saved_ratings(rated_run))}.\n")
     assert rated_run.import_ratings(path) == 0
     pandas.testing.assert_frame_equal(rated_run.table("ratings"), expected)
     pandas.testing.assert_frame_equal(melodask.evaluate_ratings(path).table, scores)
@@ -44,9 +43,8 @@ def test_an_edit_to_one_row_counts_and_an_older_file_does_not_undo_it(rated_run,
     row = table.index[table.duplicated(list(PAIR_COLUMNS))][0]
     table.loc[row, "rating"] = new = (table.loc[row, "rating"] + 1) % 3
     table.to_csv(tmp_path / "new.csv", index=False)
-    assert [
-        rated_run.import_ratings(tmp_path / name) for name in ("new.csv", "old.csv", "new.csv")
-    ] == [1, 0, 0]
+    names = "new.csv", "old.csv", "new.csv"
+    assert [rated_run.import_ratings(tmp_path / name) for name in names] == [1, 0, 0]
     assert rated_run.table("ratings").loc[row, "rating"] == new
     assert "the run has later ones" in caplog.text
 

@@ -15,6 +15,7 @@ from tests.support.runs import kinds_of, write_times, written_since
 
 
 def assert_only_typical_phrases(table, planted):
+    """This function checks that each raga has its typical phrase, and none the common one."""
     overlaps = overlapping(table, planted, 0.6)
     assert set(zip(overlaps["raga"], overlaps["label"], strict=True)) == {
         (raga, raga) for raga in SCALES

@@ -12,16 +12,17 @@ FUNCTIONS = public_functions()
 
 
 @pytest.fixture(scope="module")
-def current():
+def surface_lines():
+    """This fixture has the lines that describe the public surface as it is now."""
     return current_lines()
 
 
-def test_nothing_public_has_gone_or_changed(current):
-    assert sorted(frozen_lines() - current) == []
+def test_nothing_public_has_gone_or_changed(surface_lines):
+    assert sorted(frozen_lines() - surface_lines) == []
 
 
-def test_nothing_has_become_public_by_accident(current):
-    assert sorted(current - frozen_lines()) == [], "if meant: python -m tests.support.surface"
+def test_nothing_has_become_public_by_accident(surface_lines):
+    assert sorted(surface_lines - frozen_lines()) == [], "if meant: python -m tests.support.surface"
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

@@ -36,9 +36,8 @@ def test_stage_by_stage_equals_one_go(finished_copy, run_small_job, reference_ru
 def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished_copy):
     before = write_times(finished_copy / "run")
     options = {"settings": samples.SMALL, "scheduler": "not an address", "until": "seeds"}
-    assert melodask.run_job(finished_copy / "music", finished_copy / "run", **options).status()[
-        "complete"
-    ]
+    run = melodask.run_job(finished_copy / "music", finished_copy / "run", **options)
+    assert run.status()["complete"]
     assert write_times(finished_copy / "run") == before
 
 
@@ -64,9 +63,8 @@ def test_a_changed_setting_redoes_only_later_stages(
     assert all(f"{key} changes from" in first_output for key in change)
     assert kinds_of(written_since(run.path, before)) == redone
     assert not run.table("matches").equals(reference_run.table("matches"))
-    assert_same_results(
-        run, run_small_job(finished_copy / "music", finished_copy / "fresh", change)
-    )
+    fresh = run_small_job(finished_copy / "music", finished_copy / "fresh", change)
+    assert_same_results(run, fresh)
 
 
 def test_any_history_of_edits_equals_a_fresh_run(finished_copy, run_small_job, reference_run):
@@ -96,9 +94,8 @@ def test_a_damaged_unit_is_never_exported_and_is_mended(
     chunk.unlink()
     assert not melodask.open_run(finished_copy / "run").status()["complete"]
     before = write_times(finished_copy / "run")
-    assert_same_results(
-        run_small_job(finished_copy / "music", finished_copy / "run"), reference_run
-    )
+    run = run_small_job(finished_copy / "music", finished_copy / "run")
+    assert_same_results(run, reference_run)
     assert written_since(finished_copy / "run", before) == [chunk.parent]
 
 
@@ -106,9 +103,8 @@ def test_a_damaged_unit_is_never_exported_and_is_mended(
 def test_damaged_bookkeeping_costs_no_work(finished_copy, run_small_job, reference_run, file):
     before = write_times(finished_copy / "run")
     (finished_copy / "run" / file).write_text("{")
-    assert_same_results(
-        run_small_job(finished_copy / "music", finished_copy / "run"), reference_run
-    )
+    run = run_small_job(finished_copy / "music", finished_copy / "run")
+    assert_same_results(run, reference_run)
     assert write_times(finished_copy / "run") == before
 
 

@@ -36,6 +36,7 @@ def run_analysis(stored_run, command, scheduler):
 
 
 def assert_is_the_stored_answer(table, command):
+    """This function compares a table with the one that was stored beside the run."""
     expected = pandas.read_parquet(FIXTURES / f"format-4/{command}.answer")
     pandas.testing.assert_frame_equal(table, expected, atol=2e-3)
 

@@ -27,6 +27,7 @@ DAMAGE = {
 
 @pytest.fixture
 def retry(scheduler):
+    """This fixture is `retry_run` on the shared cluster."""
     return functools.partial(melodask.retry_run, scheduler=scheduler, progress=False)
 
 

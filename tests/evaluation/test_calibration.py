@@ -11,6 +11,7 @@ SECONDS = np.arange(4500) / 225
 
 
 def write_melody(path, cents):
+    """This function writes cents at 225 Hz as a pitch file, with a tonic of 200 Hz."""
     np.savetxt(path, np.column_stack([SECONDS, 200 * 2 ** (cents / 1200)]))
 
 

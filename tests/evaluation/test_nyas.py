@@ -1,11 +1,9 @@
 """This test runs `melodask evaluate nyas` on synthetic alaps."""
 
-import io
-
-import pandas
 import pytest
 
 from melodask.melody.classifiers import CLASSIFIERS
+from tests.support.processes import read_printed_csv
 
 
 @pytest.mark.slow
@@ -13,7 +11,7 @@ def test_evaluation_puts_the_methods_above_chance(run_command, alap_run, alap_la
     status, out, _ = run_command(
         "evaluate", "nyas", alap_run.path, "--labels", alap_labels, "--format", "csv"
     )
-    table = pandas.read_csv(io.StringIO(out))
+    table = read_printed_csv(out)
     assert (status, len(table), set(table["recordings"])) == (0, 1 + 2 * 3 * 6 + 3, {4})
     scores = table.groupby("classifier")[["boundary_f", "label_f"]].max()
     assert (scores.loc[["rule", *CLASSIFIERS]] > scores.loc["random frames"] + 0.15).all(axis=None)

@@ -1,12 +1,11 @@
 """These tests check `evaluate_similarity` with its command, and `evaluate_spotting`."""
 
-import io
-
 import pandas
 import pytest
 
 import melodask
 from tests.support.planted import FIFTH, OCTAVE, QUERY, SAME
+from tests.support.processes import read_printed_csv
 
 
 def test_evaluation_favours_the_normalisation_that_the_phrases_need(
@@ -18,7 +17,7 @@ def test_evaluation_favours_the_normalisation_that_the_phrases_need(
     table.to_csv(tmp_path / "labels.csv", index=False)
     options = ("--labels", tmp_path / "labels.csv", "--hold", 0.3, "--hold", 2, "--format", "csv")
     status, out, _ = run_command("evaluate", "similarity", planted_run.path, *options)
-    scores = pandas.read_csv(io.StringIO(out))
+    scores = read_printed_csv(out)
     plain = scores[scores["hold_seconds"].isna()].set_index("normalisation")["map"]
     assert (status, len(scores)) == (0, 21)
     assert set(scores["queries"]) == {4}  # the one in another raga has no like

@@ -20,6 +20,7 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(scope="module")
 def browser():
+    """This fixture is one Chromium for all of the module's tests."""
     with chromium() as launched:
         yield launched
 
@@ -45,16 +46,19 @@ def page(browser, concert_run):
 
 
 def url_parameter(page, name):
+    """This function returns a parameter of the page's present address, or an empty string."""
     return parse_qs(urlsplit(page.evaluate("location.href")).query).get(name, [""])[0]
 
 
 def seconds_in_view(page):
+    """This function waits until the timeline is drawn, and returns the start and end it shows."""
     page.wait_for_function("() => document.getElementById('whole').width > 300")  # it is drawn
     page.wait_for_timeout(500)  # the address follows the view after a moment
     return float(url_parameter(page, "from")), float(url_parameter(page, "to"))
 
 
 def assert_plays(card):
+    """This function checks that only this card is playing, and that its cursor moves."""
     cursor, button = card.locator(".cursor"), card.get_by_role("button")
     expect(button).to_have_attribute("aria-pressed", "true")
     expect(cursor).to_have_css("visibility", "visible")

@@ -21,9 +21,8 @@ def test_the_command_listens_on_this_machine_alone_and_stops_cleanly(concert_run
     with running_process(arguments, stdout=subprocess.PIPE, text=True) as server:
         link = server.stdout.readline().strip()
         assert link == f"http://127.0.0.1:{port}/"
-        assert {
-            connection.laddr.ip for connection in psutil.Process(server.pid).net_connections()
-        } == {"127.0.0.1"}
+        connections = psutil.Process(server.pid).net_connections()
+        assert {connection.laddr.ip for connection in connections} == {"127.0.0.1"}
         with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(link) as reply:
             assert b"Phrases that recur" in reply.read()
         server.send_signal(signal.SIGTERM)

@@ -95,12 +95,9 @@ def trend_line(pitch, points=()):
 )
 def test_rho_is_the_ratio_of_the_trends(points, expected):
     query, reference = (trend_line(cents, range(len(cents))) for cents in ([0, 300, 200], points))
-    assert trend_similarity(query, 0, 3, reference, 0, len(reference.pitch)) == pytest.approx(
-        expected
-    )
-    assert trend_similarity(reference, 0, len(reference.pitch), query, 0, 3) == pytest.approx(
-        expected
-    )
+    size = len(points)
+    assert trend_similarity(query, 0, 3, reference, 0, size) == pytest.approx(expected)
+    assert trend_similarity(reference, 0, size, query, 0, 3) == pytest.approx(expected)
 
 
 def test_two_level_trends_are_alike():

@@ -26,9 +26,7 @@ def test_the_tradition_changes_only_defaults():
     assert make_settings({"tradition": "carnatic"}) == Settings()
     chosen = {"tradition": "Hindustani"}
     hindustani_values, usual_values = make_settings(chosen).dotted(), Settings().dotted()
-    assert {key for key in hindustani_values if hindustani_values[key] != usual_values[key]} == {
-        "tradition",
-        *HINDUSTANI.defaults,
-    }
+    changed = {key for key in hindustani_values if hindustani_values[key] != usual_values[key]}
+    assert changed == {"tradition", *HINDUSTANI.defaults}
     overridden = make_settings({"contour": {"rate_hz": 45, "hold_seconds": None}}, chosen)
     assert (overridden.contour, overridden.tani.remove) == (Settings().contour, False)

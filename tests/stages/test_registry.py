@@ -38,6 +38,7 @@ def test_every_kind_belongs_to_a_stage():
 
 
 def assert_has_the_keys_of(values, typed_dict):
+    """This function checks that a dict has all the required keys of a type, and no unknown one."""
     hints = typing.get_type_hints(typed_dict, include_extras=True)
     required = {key for key in hints if typing.get_origin(hints[key]) is not typing.NotRequired}
     assert required <= values.keys() <= hints.keys(), typed_dict

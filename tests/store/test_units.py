@@ -17,6 +17,7 @@ NAME = unit_name("seeds", {"x": 1})
 
 @pytest.fixture
 def store(tmp_path):
+    """This fixture is a store that is open for writing, and holds the unit `NAME`."""
     with writing(tmp_path / "run") as opened:
         opened.write("seeds", {"x": 1}, Result(PAIRS, {"note": 5}))
         yield opened

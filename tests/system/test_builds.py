@@ -44,6 +44,7 @@ DISTANCES = """
 
 
 def start_python(arguments, variables):
+    """This function starts Python in the checkout, with more environment variables."""
     return subprocess.Popen(
         [sys.executable, *arguments],
         env=os.environ | variables,
@@ -55,6 +56,7 @@ def start_python(arguments, variables):
 
 
 def output_of(script, variables):
+    """This function runs a script in a new process, and returns its output and errors together."""
     return start_python(["-c", textwrap.dedent(script)], variables).communicate()[0]
 
 
@@ -96,10 +98,8 @@ def test_workers_compile_nothing_after_the_warm_up(tmp_path):
     compile_kernels()
     before = set(cache_folder().rglob("*"))
     manifest = samples.write_collection(tmp_path / "music", 2)
-    assert (
-        run_in_subprocess("run", manifest, "--out", tmp_path / "run", *SMALL_OPTIONS).returncode
-        == 0
-    )
+    process = run_in_subprocess("run", manifest, "--out", tmp_path / "run", *SMALL_OPTIONS)
+    assert process.returncode == 0
     assert set(cache_folder().rglob("*")) == before
 
 

@@ -33,6 +33,7 @@ SCHEDULER_IP, WORKER_IP = "10.77.0.1", "10.77.0.2"  # only inside the test's own
 
 
 def run_program(*arguments):
+    """This function runs a program, which must succeed."""
     subprocess.run(list(map(str, arguments)), check=True)
 
 
@@ -157,9 +158,8 @@ def test_the_dashboard_tells_the_story(finished_copy, run_small_job, scheduler, 
             bars = page.frames[1].evaluate(
                 "[...Bokeh.documents[0].all_models].find(m => m.data?.name).data.name"
             )
-            assert {name.partition("_")[0] for name in bars} == set(JOB_STAGES) - {
-                "phrases"
-            }  # planned later
+            # The phrases stage is planned later.
+            assert {name.partition("_")[0] for name in bars} == set(JOB_STAGES) - {"phrases"}
         finally:
             hold.unlink()
         job.result()

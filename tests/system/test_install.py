@@ -14,6 +14,7 @@ UV = [sys.executable, "-m", "uv", "--quiet"]
 
 
 def files_in(folder):
+    """This function returns the bytes of each file under a folder, by its relative path."""
     files = (path for path in folder.rglob("*") if path.is_file())
     return {path.relative_to(folder): path.read_bytes() for path in files}
 

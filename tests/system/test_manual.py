@@ -27,6 +27,7 @@ ACTIVATE = "source .venv/bin/activate"
 
 
 def code_blocks(page, language):
+    """This function returns the text of each of a page's code blocks in a language."""
     return re.findall(rf"```{language}\n(.*?)```", (CHECKOUT / page).read_text(), re.DOTALL)
 
 
@@ -101,11 +102,13 @@ def run_notebook(path, folder, *replacements):
 
 
 def heading_anchors(page):
+    """This function returns the anchors that a page's headings get."""
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
     return [re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings]
 
 
 def link_resolves(link, page):
+    """This function tells whether a relative link's file exists, and its anchor if it has one."""
     path, _, anchor = link.partition("#")
     target = page.parent / path if path else page
     return target.exists() and (not anchor or anchor in heading_anchors(target))

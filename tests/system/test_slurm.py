@@ -30,10 +30,12 @@ pytestmark = pytest.mark.slurm
 
 
 def output_of(*arguments):
+    """This function runs a program, which must succeed, and returns its output."""
     return subprocess.check_output(list(map(str, arguments)), text=True).strip()
 
 
 def queued_ids(name="", state=None):
+    """This function returns the ids of the queued jobs whose names end so, in a state or any."""
     rows = (row.split() for row in output_of("squeue", "-h", "-o", "%i %T %j").splitlines())
     return [row[0] for row in rows if row[2].endswith(name) and state in (None, row[1])]
 
@@ -55,6 +57,7 @@ def has_joined(worker_id):
 
 
 def driver_of(job_id):
+    """This function returns the driver's process in a job."""
     commands = processes_of(job_id, lambda process: (process, process.cmdline()))
     return next(process for process, words in commands if "melodask.cli.batch" in words)
 
@@ -124,12 +127,14 @@ class Job:
 
 @pytest.fixture
 def job(finished_copy):
+    """This fixture is a `Job` in `finished_copy`. The test's queue is emptied afterwards."""
     yield Job(finished_copy)
     output_of("scancel", "--partition=main")
     wait_for(lambda: not queued_ids())
 
 
 def assert_ends_complete(job, reference_run):
+    """This function lets a job end, and checks its results and that it leaves nothing behind."""
     run = job.end()
     assert run.status()["complete"], job.log()
     assert queued_ids() == []

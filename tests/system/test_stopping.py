@@ -28,6 +28,7 @@ pytestmark = [
 
 
 def run_arguments(folder):
+    """This function returns the arguments of a job with one worker and many small shards."""
     return [
         "run",
         folder / "music",
@@ -56,6 +57,8 @@ def running_job(folder, kind, count=1):
 
 
 def all_ended(processes):
+    """This function tells whether each of the processes is gone or a zombie."""
+
     def has_ended(process):
         with contextlib.suppress(psutil.NoSuchProcess):
             return process.status() == psutil.STATUS_ZOMBIE

@@ -9,6 +9,7 @@ from tests.support.concert import MARKUP, ODD_ID, planted_in
 
 
 def groups_on(page):
+    """This function returns the numbers of the groups that a page lists, in order."""
     return [int(number) for number in re.findall(r'<h2><a href="/group/(\d+)', page.text)]
 
 
@@ -33,9 +34,8 @@ def test_filters_keep_exactly_the_groups_that_are_sung_there(concert_run, client
 def test_the_time_line_has_phrases_nyas_and_solos(concert_run, client):
     timeline = client.get("/recording/timeline?id=heard").json
     phrases = concert_run.table("phrases").query("recording == 'heard'").sort_values("start")
-    assert [row[:3] for row in timeline["phrases"]] == phrases[
-        ["start", "end", "group"]
-    ].values.tolist()
+    expected = phrases[["start", "end", "group"]].values.tolist()
+    assert [row[:3] for row in timeline["phrases"]] == expected
     assert timeline["solos"] == [[0.5, 1.5]]
     held = planted_in(concert_run, "nyas").iloc[0]
     assert any(abs(start - held.start) < 0.1 and name == "P" for start, _, name in timeline["nyas"])

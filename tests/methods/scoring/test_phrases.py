@@ -22,6 +22,5 @@ def test_scores_equal_the_reference(shared_folder, seed):
     expected = score.discovery_scores(
         *([score.Span(*row) for row in rows.values] for rows in (groups, labelled))
     )
-    assert discovery_scores(groups, labelled).iloc[0][list(expected)].to_dict() == pytest.approx(
-        expected
-    )
+    scores = discovery_scores(groups, labelled).iloc[0]
+    assert scores[list(expected)].to_dict() == pytest.approx(expected)

@@ -22,6 +22,7 @@ def test_a_declaration_fits_its_table(spec, reference_run):
 
 
 def openings(reader):
+    """This function reads a toy table, which has the first 1.5 s of each recording."""
     parts = (
         {"recording": [recording], "start": [0.0], "end": [1.5], "raga": [entry.metadata["raga"]]}
         for recording, entry in reader.entries.items()

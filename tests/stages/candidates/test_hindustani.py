@@ -21,14 +21,14 @@ def joined_notes(*pairs):
 
 
 def candidate_columns(cents):
+    """This function returns the columns of the candidates unit of some cents at 100 Hz."""
     track = PitchTrack(np.arange(len(cents)) / 100, 150 * 2 ** (cents / 1200), "hz")
     return candidates_of(track, [], 150, None, make_settings(SETTINGS)).columns
 
 
 def test_a_cut_is_no_pause_but_a_pause_is():
-    assert candidate_columns(joined_notes((0, 5), (400, 8), (700, 0.3), (200, 5)))[
-        "is_candidate"
-    ].any()
+    unbroken = joined_notes((0, 5), (400, 8), (700, 0.3), (200, 5))
+    assert candidate_columns(unbroken)["is_candidate"].any()
     with_pauses = joined_notes((0, 5), (np.nan, 2), (400, 8), (np.nan, 2), (700, 5))
     assert not candidate_columns(with_pauses)["is_candidate"].any()
 

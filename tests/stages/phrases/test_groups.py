@@ -23,6 +23,7 @@ def copied_job(phrases_run, tmp_path):
 
 
 def groups_by_label(run, planted):
+    """This function returns, by label, the group of each phrase that lies on a planted one."""
     return overlapping(run.table("phrases"), planted).groupby("label")["group"].agg(list).to_dict()
 
 
@@ -70,11 +71,8 @@ def test_an_option_joins_octaves_and_redoes_only_phrases(
         run_small_job(*copied_job, {"phrases.octaves": True}), planted_phrases
     )
     assert by_label["high"] == by_label["rare"][:1]
-    assert kinds_of(written_since(copied_job[1], before)) == {
-        "phrases_cuts",
-        "phrases_links",
-        "phrases",
-    }
+    redone = kinds_of(written_since(copied_job[1], before))
+    assert redone == {"phrases_cuts", "phrases_links", "phrases"}
 
 
 def test_a_threshold_redoes_only_the_groups(copied_job, run_small_job):

@@ -29,6 +29,7 @@ def audio_copy(_audio_folder, tmp_path):
 
 
 def solos(run):
+    """This function returns a run's solos, each as [start, end, source]."""
     return run.table("tani")[["start", "end", "source"]].to_numpy().tolist()
 
 
