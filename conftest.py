@@ -32,7 +32,7 @@ def _example_context(request, doctest_namespace):
 def _demo_folder(tmp_path_factory):
     """This has the demo's run, and the files of labels that the examples name."""
     from melodask.demo.synthesis import synthesise
-    from tests.support.helpers import rate_all
+    from tests.support.ratings import rate_all
 
     folder = tmp_path_factory.mktemp("examples")
     run = melodask.run_demo(folder / "runs/demo", progress=False).run

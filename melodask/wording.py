@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 
-def listed(names: Iterable[str]) -> str:
+def join_alternatives(names: Iterable[str]) -> str:
     """This function joins the names as alternatives.
 
-    >>> listed(["a"]), listed(["a", "b", "c"])
+    >>> join_alternatives(["a"]), listed(["a", "b", "c"])
     ('a', 'a, b or c')
     """
     *all_but_last, last = names

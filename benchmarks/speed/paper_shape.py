@@ -23,7 +23,7 @@ import melodask
 from benchmarks.speed.projection import StoreCosts, measure_mining, project
 from benchmarks.support import generated, oracle
 from benchmarks.support.measuring import command_cost, loopback_cluster, prepare, timed
-from melodask.engine.execution.graph import Graphs
+from melodask.engine.execution.graph import GraphRunner
 from melodask.engine.execution.worker import run_unit
 from melodask.engine.job_start import start_from_source
 from melodask.engine.requests import new_request
@@ -32,7 +32,7 @@ from melodask.io.formats.pitch import PitchTrack
 from melodask.methods.mining.warm_up import use_every_kernel
 from melodask.stages.plan import make_plan
 from melodask.stages.unit import Unit, UnitStates
-from melodask.store.folder import writing
+from melodask.store.folder import open_for_writing
 from melodask.store.units import UnitStore
 
 
@@ -47,7 +47,7 @@ def submit_graph(manifest: Path, store: UnitStore) -> list[Unit]:
         start, states = start_from_source(request, job, store), UnitStates(store)
         plan = make_plan(job, start.inputs, states)
         units = [unit for unit in plan.units if not states.finished(unit.name)]
-        graphs = Graphs(client, store.root, 0)
+        graphs = GraphRunner(client, store.root, 0)
         graphs.submit(units, ())
         tasks = cluster.scheduler.tasks
         while sum(task.state != "released" for task in list(tasks.values())) < len(units):
@@ -62,7 +62,7 @@ def generate(
     manifest: Path, out: Path, times: float, melody: PitchTrack | None = None
 ) -> StoreCosts:
     """This function generates a run up to its shards, and returns the costs of its store."""
-    with writing(out) as store:
+    with open_for_writing(out) as store:
         generator = generated.Generator(store, times, melody)
         for _ in ("candidates", "seeds", "search"):
             generator.write(units := submit_graph(manifest, store))

@@ -22,7 +22,7 @@ from benchmarks.support.generated import HOURS, RECORDINGS
 from melodask.engine.execution.worker import run_unit
 from melodask.stages.phrases.plan import SECONDS_IN_A_BLOCK
 from melodask.stages.unit import Unit
-from melodask.store.folder import writing
+from melodask.store.folder import open_for_writing
 from melodask.store.units import Result, UnitStore, unit_name
 
 RAGAS = 100
@@ -81,7 +81,7 @@ def copy_recordings(source: UnitStore, store: UnitStore) -> tuple[list[str], lis
 
 def main() -> None:
     """This function measures one block of links, the groups, and the raga trials."""
-    with tempfile.TemporaryDirectory() as folder, writing(Path(folder)) as store:
+    with tempfile.TemporaryDirectory() as folder, open_for_writing(Path(folder)) as store:
         cuts, features, families = copy_recordings(UnitStore(Path(sys.argv[1])), store)
         blocks = HOURS * 3600 // SECONDS_IN_A_BLOCK
         first = measure(store, "phrases_links", cuts=cuts, block=[0, RECORDINGS // blocks])

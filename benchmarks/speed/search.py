@@ -83,7 +83,7 @@ def time_seeds(collection: Path, out: Path) -> None:
     stage, contours = TimedStage("seeds", collection, out), _read_contours(collection)
     run, find = melodask.open_run(out), oracle.reference().seeds
     run_seeds, wanted_pairs = (
-        oracle.our_seeds(run.table("seeds"), contours),
+        oracle.seeds_of_run(run.table("seeds"), contours),
         run.settings["seeds.pairs"],
     )
     limits = [oracle.final_limit(entries, wanted_pairs) for entries in run_seeds]
@@ -105,7 +105,7 @@ def time_search(collection: Path, out: Path, every: int, matches: int) -> None:
     stage = TimedStage("search", collection, out, f"--set=search.matches={matches}")
     run, contours = melodask.open_run(out), _read_contours(collection)
     seeds, all_contours = run.table("seeds"), list(contours.values())
-    queries, run_matches = oracle.our_matches(seeds[::every], run.table("matches"), contours)
+    queries, run_matches = oracle.matches_of_run(seeds[::every], run.table("matches"), contours)
     work = list(
         zip(queries, (oracle.final_limit(entries, matches) for entries in run_matches), strict=True)
     )

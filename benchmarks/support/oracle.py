@@ -52,7 +52,7 @@ def positions(table: pandas.DataFrame, contours: Mapping[str, Any]) -> np.ndarra
     return starts
 
 
-def our_seeds(seeds: pandas.DataFrame, contours: Mapping[str, Any]) -> list[list[Entry]]:
+def seeds_of_run(seeds: pandas.DataFrame, contours: Mapping[str, Any]) -> list[list[Entry]]:
     """This function returns each recording's seed pairs, in the form of the reference's lists."""
     lists: dict[str, list[Entry]] = {recording: [] for recording in contours}
     pairs = positions(seeds, contours).reshape(-1, 2).tolist()
@@ -61,7 +61,7 @@ def our_seeds(seeds: pandas.DataFrame, contours: Mapping[str, Any]) -> list[list
     return list(lists.values())
 
 
-def our_matches(
+def matches_of_run(
     seeds: pandas.DataFrame, matches: pandas.DataFrame, contours: Mapping[str, Any]
 ) -> tuple[list[tuple[int, int]], list[list[Entry]]]:
     """This function returns the seeds as the reference's queries, and their matches in its form."""

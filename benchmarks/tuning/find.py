@@ -23,7 +23,7 @@ from benchmarks.support.marked_phrases import (
     scoring,
 )
 from melodask.analyses.find import check_options
-from melodask.analyses.queries import Query, example_of
+from melodask.analyses.queries import Query, load_example
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.find.phrase import find
 from melodask.methods.matching.search import Search
@@ -62,7 +62,9 @@ def average_precisions(
     """This function returns the average precision of each repeated phrase in one recording."""
     scorer, find_options, scores = scoring(), check_options(reader, top=50), []
     for query in scorer.repeated(phrases):
-        example, _ = example_of(Query(name, query.start, query.end), reader, find_options.settings)
+        example, _ = load_example(
+            Query(name, query.start, query.end), reader, find_options.settings
+        )
         options = dataclasses.replace(find_options.search, recipes=recipes)
         hits = Search([example], [name], reader.cache, options).best_hits(find)
         spans = [scorer.Span(name, hit.start / RATE_HZ, hit.end / RATE_HZ) for hit in hits]

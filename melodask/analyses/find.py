@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas
 
-from melodask.analyses.queries import Query, example_of
+from melodask.analyses.queries import Query, load_example
 from melodask.engine.clusters.choice import ClusterChoice
 from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ
@@ -134,7 +134,7 @@ def find_hits(reader: RunReader, queries: QueryExamples, options: FindOptions) -
     if not queries:
         raise SettingsError("a search needs a query")
     examples, has_tonic = zip(
-        *(example_of(query, reader, options.settings) for query in queries), strict=True
+        *(load_example(query, reader, options.settings) for query in queries), strict=True
     )
     search = dataclasses.replace(
         options.search, any_pitch=options.search.any_pitch or not all(has_tonic)

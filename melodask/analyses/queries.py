@@ -69,7 +69,7 @@ class Query:
             raise SettingsError(f"a tonic of {self.tonic_hz:g} Hz is not between 30 and 1000")
 
 
-def example_of(query: Query, reader: RunReader, settings: Settings) -> tuple[Example, bool]:
+def load_example(query: Query, reader: RunReader, settings: Settings) -> tuple[Example, bool]:
     """This function returns the query's example, and whether its tonic is known."""
     if query.file is None:
         recording = reader.recording(str(query.recording))

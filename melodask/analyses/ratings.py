@@ -67,7 +67,7 @@ def draw_sample(
         _refuse_second_sample(ratings, reader, again)
         sample = ratings.last_sample() + 1
         ratings.add("drawn", ({"sample": sample} | row for row in rows))
-        return as_frame(ratings.drawn(sample)).drop(columns=["rater", "rating", "saved"])
+        return as_frame(ratings.drawn_pairs(sample)).drop(columns=["rater", "rating", "saved"])
 
 
 def _refuse_second_sample(ratings: Ratings, reader: RunReader, again: bool) -> None:

@@ -22,9 +22,9 @@ def import_ratings(reader: RunReader, path: Path, rater: str | None) -> int:
     table = read_ratings(path).astype(object)
     rows: dict[int, Row] = table.where(table.notna(), None).to_dict("index")
     with open_ratings(reader.store.root, write=True) as ratings:
-        stored, raters = ratings.rated(), ratings.raters()
+        stored, raters = ratings.latest_ratings(), ratings.raters()
         # A recording may have left the collection since it was rated.
-        ids = {name: name for row in ratings.drawn() + stored for name in pair_of(row)[::3]}
+        ids = {name: name for row in ratings.drawn_pairs() + stored for name in pair_of(row)[::3]}
         ids |= {entry.id: entry.id for entry in reader.ledger.recordings}
         for line, row in rows.items():
             try:
@@ -62,7 +62,7 @@ def _import_samples(ratings: Ratings, rows: dict[int, Row], path: Path) -> None:
                     f"{path}: line {line} has the query, cost and rank of another pair"
                 )
     stored_samples = [
-        contents(ratings.drawn(number + 1)) for number in range(ratings.last_sample())
+        contents(ratings.drawn_pairs(number + 1)) for number in range(ratings.last_sample())
     ]
     for _, sample in sorted(samples.items()):
         if not any(contents(sample.values()) <= stored for stored in stored_samples):

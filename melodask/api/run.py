@@ -488,7 +488,7 @@ class Run:
         from melodask.results.excerpts import LONGEST_SECONDS, spans_in
 
         excerpts = self._excerpts()
-        spans = list(map(excerpts.checked, spans_in(stretches)))
+        spans = list(map(excerpts.checked_span, spans_in(stretches)))
         if sum(span.end - span.start for span in spans) > LONGEST_SECONDS:
             raise SettingsError(f"a clip holds up to {LONGEST_SECONDS} s: choose fewer stretches")
         return Clip(

@@ -41,7 +41,7 @@ from melodask.cli.options import (
 )
 from melodask.errors import SettingsError
 from melodask.results.tables.registry import TABLES
-from melodask.wording import listed
+from melodask.wording import join_alternatives
 
 app = typer.Typer(
     help="Find the melodic phrases that recur in a collection of Indian art music.",
@@ -175,7 +175,7 @@ def export(
     folder: RunFolder,
     table: Annotated[
         str,
-        typer.Argument(metavar="TABLE", help=f"{listed(TABLES)}."),
+        typer.Argument(metavar="TABLE", help=f"{join_alternatives(TABLES)}."),
     ],
     file_format: Annotated[
         str | None,

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from melodask.stages.registry import JOB_STAGES
-from melodask.wording import listed
+from melodask.wording import join_alternatives
 
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
 Source = Annotated[
@@ -24,7 +24,7 @@ TableFormat = Annotated[str, typer.Option("--format", metavar="F", help="table o
 Out = Annotated[Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")]
 Until = Annotated[
     str | None,
-    typer.Option(metavar="STAGE", help=f"Stop after {listed(JOB_STAGES[:-1])}."),
+    typer.Option(metavar="STAGE", help=f"Stop after {join_alternatives(JOB_STAGES[:-1])}."),
 ]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Local worker processes. Default: one a core.")

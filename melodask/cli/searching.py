@@ -20,7 +20,7 @@ from melodask.cli.options import (
 )
 from melodask.errors import SettingsError
 from melodask.methods.find import DEFAULT_METHOD, method_names
-from melodask.wording import listed
+from melodask.wording import join_alternatives
 
 app = typer.Typer()
 
@@ -51,7 +51,8 @@ def find(
     ] = False,
     top: Annotated[int, typer.Option(metavar="K", help="Results for each query.")] = 20,
     method: Annotated[
-        str | None, _option("NAME", f"{listed(method_names())}. Default: {DEFAULT_METHOD}.")
+        str | None,
+        _option("NAME", f"{join_alternatives(method_names())}. Default: {DEFAULT_METHOD}."),
     ] = None,
     octaves: Annotated[
         bool | None,

@@ -18,7 +18,7 @@ from melodask.audio.clips import as_wav
 from melodask.demo.synthesis import Performance, PlantedOccurrence, render_audio, synthesise
 from melodask.errors import RunError
 from melodask.io.files import open_replacement
-from melodask.store.folder import writing
+from melodask.store.folder import open_for_writing
 from melodask.store.ledger import read_ledger
 
 _JOB = """\
@@ -84,16 +84,18 @@ def run_demo(
     """
     root, performances = Path(out), synthesise()
     collection = root / "collection"
-    with writing(root):
+    with open_for_writing(root):
         if read_ledger(root) and not collection.is_dir():
             raise RunError(f"{root}: is the run of another collection; choose a new folder")
         _write_collection(performances, collection)
     run = run_job(collection / "job.yaml", root, workers=workers, progress=progress)
     planted = [occurrence for performance in performances for occurrence in performance.planted]
-    return DemoReport(run, score(planted, run.table("seeds"), run.table("matches")))
+    return DemoReport(
+        run, count_found_occurrences(planted, run.table("seeds"), run.table("matches"))
+    )
 
 
-def score(
+def count_found_occurrences(
     planted: Sequence[PlantedOccurrence], seeds: pandas.DataFrame, matches: pandas.DataFrame
 ) -> pandas.DataFrame:
     """This function counts the occurrences of each phrase that its closest seed leads to.

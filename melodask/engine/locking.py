@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from melodask.engine.clusters.job_report import refuse_if_queued
-from melodask.store.folder import NoRoomError, writing
+from melodask.store.folder import NoRoomError, open_for_writing
 from melodask.store.request import Request, remove_submission, write_request
 from melodask.store.units import UnitStore
 
@@ -15,7 +15,7 @@ from melodask.store.units import UnitStore
 @contextlib.contextmanager
 def locked_for_job(root: Path, request: Request) -> Iterator[UnitStore]:
     """This function locks a run for a new job, whose request replaces that of the last job."""
-    with writing(root) as store:
+    with open_for_writing(root) as store:
         refuse_if_queued(root)
         remove_submission(root)
         write_request(root, request)
@@ -26,7 +26,7 @@ def locked_for_job(root: Path, request: Request) -> Iterator[UnitStore]:
 def locked_for_additions(root: Path) -> Iterator[UnitStore]:
     """This function locks a run for units that belong to no job, which no retry computes."""
     try:
-        with writing(root) as store:
+        with open_for_writing(root) as store:
             refuse_if_queued(root)
             yield store
     except NoRoomError:

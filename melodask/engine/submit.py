@@ -28,7 +28,7 @@ from melodask.engine.requests import new_request, stored_request
 from melodask.errors import MelodaskError, RunError, SettingsError
 from melodask.io.collection.source import load_job
 from melodask.settings import ClusterSettings, make_settings
-from melodask.store.folder import is_run, writing
+from melodask.store.folder import is_run, open_for_writing
 from melodask.store.ledger import read_ledger
 from melodask.store.request import (
     Request,
@@ -92,7 +92,7 @@ def drive_submitted(root: Path) -> bool:
     """This function runs in the driver's job. It returns False if a recording or shard failed."""
     reporter, job_id = Reporter(quiet=False), os.environ["SLURM_JOB_ID"]
     reporter.say(f"Job {job_id} started on {socket.gethostname()} at {time.strftime('%F %T')}.")
-    with writing(root, patience_seconds=_LOCK_TIMEOUT_SECONDS) as store:
+    with open_for_writing(root, patience_seconds=_LOCK_TIMEOUT_SECONDS) as store:
         submission = read_submission(root)
         if submission is None or submission.job_id != job_id:
             raise RunError(f"{root}: has been given to another job since")

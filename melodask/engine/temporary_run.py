@@ -17,8 +17,8 @@ from melodask.errors import IncompleteRunError, SettingsError
 from melodask.io.collection.source import Job, load_job
 from melodask.results.reader import INPUT_STAGES, RunReader
 from melodask.settings import ClusterSettings
+from melodask.store.checksums import METADATA
 from melodask.store.folder import NoRoomError
-from melodask.store.sealed import METADATA
 
 
 @contextlib.contextmanager

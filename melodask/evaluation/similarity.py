@@ -13,10 +13,10 @@ import numpy as np
 import pandas
 
 from melodask.analyses.find import check_options, find_hits
-from melodask.analyses.queries import Query, example_of
+from melodask.analyses.queries import Query, load_example
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.clusters.cores import usable_cores
-from melodask.engine.progress.reporter import counted
+from melodask.engine.progress.reporter import with_progress
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError, SettingsError
 from melodask.evaluation.common import Evaluation, PathLike, check_seed
@@ -95,7 +95,9 @@ def evaluate_similarity(
             scores = retrieval.score_variants(
                 [*marked, *noise_stretches], reader.cache, similarity, holds, threads.map
             )
-            precisions = dict(counted(scores, "variants", 3 + 9 * len(holds), quiet=not progress))
+            precisions = dict(
+                with_progress(scores, "variants", 3 + 9 * len(holds), quiet=not progress)
+            )
     return Evaluation(retrieval.summarise(precisions), reader.failures)
 
 
@@ -167,7 +169,7 @@ def evaluate_spotting(
         searches = [(options, trial) for options in method_options for trial in trials]
         with ThreadPoolExecutor(workers or usable_cores()) as threads:
             scored = threads.map(score, searches)
-            rows = list(counted(scored, "queries", len(searches), quiet=not progress))
+            rows = list(with_progress(scored, "queries", len(searches), quiet=not progress))
     scores = pandas.DataFrame(rows, columns=["method", "examples", "precision", "recall", "f2"])
     by_method = scores.groupby(["method", "examples"], sort=False)
     return Evaluation(
@@ -184,7 +186,7 @@ def _marked_phrases(reader: RunReader, labels: PathLike | None) -> list[Stretch]
             continue
         try:
             query = Query(phrase.recording, phrase.start, phrase.end)
-            example, _ = example_of(query, reader, reader.settings)
+            example, _ = load_example(query, reader, reader.settings)
         except InputError as error:
             _log.warning("%s, so it was left out", error)
             continue

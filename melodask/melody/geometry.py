@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from melodask.settings import Settings, exact, nearest_whole
+from melodask.settings import Settings, exact_fraction, nearest_whole
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ class Geometry:
         both_ways = dict.fromkeys(order for pair in one_way for order in (pair, pair[::-1]))
         return cls(
             window=window,
-            band=min(math.floor(exact(distance.band) * window), window - 1),
-            overlap=max(nearest_whole(exact(distance.overlap) * window), 1),
-            scalings=tuple(exact(scaling) for scaling in distance.scalings),
+            band=min(math.floor(exact_fraction(distance.band) * window), window - 1),
+            overlap=max(nearest_whole(exact_fraction(distance.overlap) * window), 1),
+            scalings=tuple(exact_fraction(scaling) for scaling in distance.scalings),
             pairings=tuple(both_ways),
         )
 

@@ -12,7 +12,7 @@ from melodask.kernels.options import Floats
 from melodask.kernels.phrases import stretched_distances
 from melodask.melody.phrases import PackedPhrases, complexity_weights, normalisation_offsets
 from melodask.melody.smoothing import Cents
-from melodask.settings import SimilaritySettings, exact
+from melodask.settings import SimilaritySettings, exact_fraction
 
 Mapper = Callable[[Callable[[int], None], Iterable[int]], Iterable[None]]
 
@@ -39,7 +39,7 @@ def distances(
     `mapper` works as `map` does, and may use threads.
     """
     out = np.empty((len(queries.means), len(others.means)), np.float32)
-    band_share, skips = exact(settings.band), settings.steps == "carnatic"
+    band_share, skips = exact_fraction(settings.band), settings.steps == "carnatic"
 
     # The kernel's lanes share a length, so each phrase is compared with those that are shorter.
     def compare_with_shorter(

@@ -46,7 +46,7 @@ def smooth_track(track: PitchTrack, tonic_hz: float, solos: Solos, settings: Set
     return smooth(contour, track.seconds[-1])
 
 
-def stored_smooth(store: UnitStore, candidates: str) -> Cents:
+def stored_smooth_contour(store: UnitStore, candidates: str) -> Cents:
     """This function returns the smooth contour for a candidates unit, with that unit's tonic."""
     record = store.require(candidates)
     inputs, facts = record.inputs_as(CANDIDATES), record.facts_as(CANDIDATES)

@@ -82,7 +82,7 @@ class Excerpts:
         self.scale = functools.cache(self._scale)
         self._unreadable_audio: set[str] = set()
 
-    def checked(self, span: Span) -> Span:
+    def checked_span(self, span: Span) -> Span:
         """This method returns a span with the run's id, and refuses one outside or too long."""
         name = self.reader.recording(span.recording)
         check_span(name, span.start, span.end, self.reader.duration(name))
@@ -95,7 +95,7 @@ class Excerpts:
 
         Its grid names the svaras of the first span's recording, and those in `svaras`.
         """
-        spans = list(map(self.checked, spans))
+        spans = list(map(self.checked_span, spans))
         contours, tradition = list(map(self._cents, spans)), self.reader.settings.tradition
         named = [svara_names(tradition).index(name.rstrip("'.")) for name in svaras.split()]
         scale = [*self.scale(spans[0].recording), *named]
@@ -110,7 +110,7 @@ class Excerpts:
 
     def sound(self, span: Span, *, synthesise: bool = False) -> Samples:
         """This method returns a span's audio if it is readable, or its contour over a drone."""
-        span = self.checked(span)
+        span = self.checked_span(span)
         name, entry = span.recording, self.reader.entries[span.recording]
         if entry.audio and not synthesise:
             try:

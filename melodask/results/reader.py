@@ -14,7 +14,7 @@ from melodask.errors import IncompleteRunError, InputError
 from melodask.io.text.cells import fold_name
 from melodask.melody.smoothing import Cents
 from melodask.methods.matching.cache import ContourCache
-from melodask.results.contours import stored_smooth
+from melodask.results.contours import stored_smooth_contour
 from melodask.results.facts import pitch_facts
 from melodask.settings import PitchSettings, Settings, setting_fields, stored_settings
 from melodask.settings.extractors import EXTRACTORS
@@ -158,7 +158,7 @@ class RunReader:
 
     def read_contour(self, recording: str) -> Cents:
         """This method reads a smooth contour afresh. `cache` keeps those that it is asked for."""
-        return stored_smooth(self.store, self.entries[recording].units["candidates"])
+        return stored_smooth_contour(self.store, self.entries[recording].units["candidates"])
 
     def folded_metadata(self, recording: str, key: str) -> str:
         """This method returns a field such as the raga, without case or accents.

@@ -19,7 +19,7 @@ from melodask.settings.model import (
     RefineSettings,
     Settings,
     SimilaritySettings,
-    exact,
+    exact_fraction,
     nearest_whole,
 )
 
@@ -36,7 +36,7 @@ __all__ = [
     "Settings",
     "SimilaritySettings",
     "check_keys",
-    "exact",
+    "exact_fraction",
     "flatten",
     "make_settings",
     "nearest_whole",

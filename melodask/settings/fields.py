@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
-from melodask.wording import listed
+from melodask.wording import join_alternatives
 
 
 def _refuse_boolean(value: object) -> object:
@@ -34,7 +34,7 @@ def one_of(names: Iterable[str]) -> BeforeValidator:
 
     def check(value: object) -> str:
         if not isinstance(value, str) or value.lower() not in names:
-            raise ValueError(f"should be {listed(map(repr, names))}")
+            raise ValueError(f"should be {join_alternatives(map(repr, names))}")
         return value.lower()
 
     return BeforeValidator(check)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
@@ -12,7 +13,7 @@ from melodask.settings.cluster import ClusterSettings
 from melodask.settings.extractors import DEFAULT_EXTRACTOR, EXTRACTORS
 from melodask.settings.fields import AnyCase, Number, Section, Whole, flatten, one_of
 from melodask.settings.traditions import CARNATIC, TRADITIONS
-from melodask.wording import listed
+from melodask.wording import join_alternatives
 
 SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and its two ends
 
@@ -22,7 +23,7 @@ Scaling = Annotated[Number, Field(ge=0.5, le=2)]
 Stride = Annotated[Whole, Field(ge=0, le=4)]
 
 
-def exact(number: float) -> Fraction:
+def exact_fraction(number: float) -> Fraction:
     """This function returns a number as it was typed, so that 1.1 * 90 is 99 and no more."""
     return Fraction(repr(number)).limit_denominator(1_000_000)
 
@@ -30,6 +31,10 @@ def exact(number: float) -> Fraction:
 def nearest_whole(number: Fraction) -> int:
     """This function rounds to a whole number, with halves going up."""
     return math.floor(number + Fraction(1, 2))
+
+
+def _as_choices(names: Iterable[str]) -> str:
+    return join_alternatives(f"`{name}`" for name in names)
 
 
 class InputSettings(Section):
@@ -98,7 +103,7 @@ class PitchSettings(Section):
 
     extractor: Annotated[str, one_of(EXTRACTORS)] = Field(
         DEFAULT_EXTRACTOR.name,
-        description=f"How audio becomes pitch: {listed(map('`{}`'.format, EXTRACTORS))}. A run "
+        description=f"How audio becomes pitch: {_as_choices(EXTRACTORS)}. A run "
         "that was stored before this setting existed keeps the paper's `melodia` until it is set.",
     )
     lowest_hz: Number = Field(
@@ -121,7 +126,7 @@ class PitchSettings(Section):
             raise ValueError("pitch.highest_hz should be at least an octave above pitch.lowest_hz")
         for key in self.model_dump(exclude_defaults=True, exclude={"extractor"}):
             if key not in EXTRACTORS[self.extractor].reads:
-                extractor_names = listed(
+                extractor_names = join_alternatives(
                     name for name in EXTRACTORS if key in EXTRACTORS[name].reads
                 )
                 raise ValueError(
@@ -339,7 +344,7 @@ class Settings(Section):
 
     tradition: Annotated[str, one_of(TRADITIONS)] = Field(
         CARNATIC.name,
-        description=f"The music that the defaults suit: {listed(map('`{}`'.format, TRADITIONS))}.",
+        description=f"The music that the defaults suit: {_as_choices(TRADITIONS)}.",
     )
     input: InputSettings = InputSettings()
     pitch: PitchSettings = PitchSettings()
@@ -357,7 +362,9 @@ class Settings(Section):
 
     @property
     def window_samples(self) -> int:
-        return nearest_whole(exact(self.candidates.window_seconds) * exact(self.contour.rate_hz))
+        return nearest_whole(
+            exact_fraction(self.candidates.window_seconds) * exact_fraction(self.contour.rate_hz)
+        )
 
     def dotted(self) -> dict[str, Any]:
         """This method returns every setting by its dotted key, as JSON values."""

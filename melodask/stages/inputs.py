@@ -17,10 +17,10 @@ from melodask.errors import InputError
 from melodask.io.collection.recording import Recording
 from melodask.io.text.reading import digest_file
 from melodask.settings import Settings
+from melodask.store.checksums import digest_of
 from melodask.store.ledger import InputFile, Ledger
 from melodask.store.records import AnnotationFacts, ContentInputs
 from melodask.store.schema import ANNOTATIONS
-from melodask.store.sealed import digest_of
 from melodask.store.units import Result, UnitStore, unit_name
 
 _SETTLED_NANOSECONDS = 3 * 10**9  # some file systems keep times to the nearest 2 s

@@ -11,7 +11,7 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from melodask.io.files import open_replacement
-from melodask.store.sealed import group_metadata, seal, verified_attributes
+from melodask.store.checksums import encode_with_checksum, group_metadata, verified_attributes
 from melodask.store.units import SCRATCH
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -29,4 +29,4 @@ def read_bookkeeping(file: Path, model: type[Model]) -> Model | None:
 def write_bookkeeping(root: Path, file: Path, content: BaseModel) -> None:
     """This function replaces a file atomically. Its path is relative to the run's folder."""
     with open_replacement(root / file, scratch=root / SCRATCH) as stream:
-        stream.write(seal(group_metadata(content.model_dump())))
+        stream.write(encode_with_checksum(group_metadata(content.model_dump())))

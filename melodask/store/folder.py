@@ -13,8 +13,13 @@ from filelock import FileLock, Timeout
 
 from melodask.errors import IncompleteRunError, RunError
 from melodask.io.files import PARTIAL_PREFIX, is_out_of_room, open_replacement
+from melodask.store.checksums import (
+    METADATA,
+    encode_with_checksum,
+    group_metadata,
+    verified_attributes,
+)
 from melodask.store.schema import FORMAT_VERSION, KINDS
-from melodask.store.sealed import METADATA, group_metadata, seal, verified_attributes
 from melodask.store.units import SCRATCH, UnitStore
 
 _FORMAT = "melodask-run"
@@ -53,7 +58,7 @@ def check_is_run(root: Path) -> None:
 
 
 @contextlib.contextmanager
-def writing(root: Path, *, patience_seconds: float = 1) -> Iterator[UnitStore]:
+def open_for_writing(root: Path, *, patience_seconds: float = 1) -> Iterator[UnitStore]:
     """This function creates or opens a run, as its only writer.
 
     The system frees the lock when a process dies.
@@ -118,7 +123,7 @@ def _ensure_group(group: Path, attributes: dict[str, Any], *, scratch: Path) -> 
     group.mkdir(exist_ok=True)
     if _attributes(group) != attributes:
         with open_replacement(group / METADATA, scratch=scratch) as file:
-            file.write(seal(group_metadata(attributes)))
+            file.write(encode_with_checksum(group_metadata(attributes)))
 
 
 def _empty_scratch(root: Path) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
-from melodask.store.sealed import METADATA
+from melodask.store.checksums import METADATA
 
 _FILE = Path("plan", METADATA)
 

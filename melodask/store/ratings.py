@@ -46,7 +46,7 @@ class Ratings:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
-    def drawn(self, sample: int | None = None) -> list[Row]:
+    def drawn_pairs(self, sample: int | None = None) -> list[Row]:
         """This method returns the pairs that were drawn for one sample, or for all."""
         where = "WHERE ?1 IS NULL OR sample = ?1 ORDER BY sample, query, rowid"
         return self._select("drawn", where, sample)
@@ -61,7 +61,7 @@ class Ratings:
             name for (name,) in self._connection.execute("SELECT DISTINCT rater FROM rated")
         )
 
-    def rated(self, rater: str | None = None) -> list[Row]:
+    def latest_ratings(self, rater: str | None = None) -> list[Row]:
         """This method returns each rater's latest rating of each pair."""
         rows = self._select("rated", "WHERE ?1 IS NULL OR rater = ?1 ORDER BY id", rater)
         return list({(row["rater"], pair_of(row)): row for row in rows}.values())

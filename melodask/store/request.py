@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
-from melodask.store.sealed import digest_of
+from melodask.store.checksums import digest_of
 
 _REQUEST, _SUBMISSION = Path("plan", "request.json"), Path("plan", "submission.json")
 

@@ -26,9 +26,9 @@ from zarr.storage import MemoryStore
 
 from melodask.errors import IncompleteRunError
 from melodask.io.files import open_durable, sync_folder
+from melodask.store.checksums import METADATA, digest_of, encode_with_checksum, verified_attributes
 from melodask.store.records import PruningFacts
 from melodask.store.schema import KINDS, Facts, Inputs, Kind, kind_of
-from melodask.store.sealed import METADATA, digest_of, seal, verified_attributes
 
 SCRATCH = Path("plan", "scratch")
 _CHUNK = "c.0.0"
@@ -151,7 +151,7 @@ class UnitStore:
         partial = self.root / SCRATCH / uuid.uuid4().hex
         partial.mkdir()
         try:
-            for key, content in ((_CHUNK, chunk), (METADATA, seal(metadata))):
+            for key, content in ((_CHUNK, chunk), (METADATA, encode_with_checksum(metadata))):
                 if content:
                     with open_durable(partial / key) as file:
                         file.write(content)

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import melodask
-from melodask.demo.report import score
+from melodask.demo.report import count_found_occurrences
 from melodask.demo.synthesis import synthesise
 from tests.support.processes import assert_demo_succeeded, run_in_subprocess
 
@@ -21,7 +21,10 @@ def test_the_demo_finds_what_it_planted_and_its_score_can_fail(tmp_path):
     occurrences = [row for performance in synthesise() for row in performance.planted]
     matches = run.table("matches")
     matches["seed"] = matches["seed"].sample(frac=1, random_state=0).to_numpy()
-    assert score(occurrences, run.table("seeds"), matches)["found"].sum() < len(occurrences) / 2
+    assert (
+        count_found_occurrences(occurrences, run.table("seeds"), matches)["found"].sum()
+        < len(occurrences) / 2
+    )
 
     job = run.path / "collection/job.yaml"
     job.write_text(job.read_text().replace("matches: 20", "matches: 1"))

@@ -10,7 +10,7 @@ import pytest
 import melodask
 from melodask import IncompleteRunError, RunError
 from melodask.engine.clusters import slurm
-from melodask.store.folder import writing
+from melodask.store.folder import open_for_writing
 from melodask.store.request import Submission, read_submission, write_submission
 from tests.support.faults import make_units_fail
 from tests.support.paths import FIXTURES
@@ -77,10 +77,10 @@ def test_a_queued_job_keeps_its_run(stored_run, run_analysis, command, monkeypat
         "login_host": "login",
         "dashboard": "http://127.0.0.1:1",
     }
-    with writing(stored_run.path):
+    with open_for_writing(stored_run.path):
         write_submission(stored_run.path, Submission(job_id="7", is_retry=False, **origin))
-    queue = [slurm.Queued("7", "PENDING", "", "Priority")]
-    monkeypatch.setattr(slurm, "queued", lambda *_, **__: queue)
+    queue = [slurm.QueuedJob("7", "PENDING", "", "Priority")]
+    monkeypatch.setattr(slurm, "queued_jobs", lambda *_, **__: queue)
     before = write_times(stored_run.path)
     with pytest.raises(RunError, match="scancel 7"):
         run_analysis()
@@ -92,8 +92,8 @@ def test_a_queued_job_keeps_its_run(stored_run, run_analysis, command, monkeypat
 
 
 def test_stored_work_is_read_while_another_job_holds_the_lock(stored_run, run_analysis, command):
-    with writing(stored_run.path), pytest.raises(RunError, match="another job"):
+    with open_for_writing(stored_run.path), pytest.raises(RunError, match="another job"):
         run_analysis()
     run_analysis()
-    with writing(stored_run.path):
+    with open_for_writing(stored_run.path):
         assert_is_the_stored_answer(run_analysis(), command)

@@ -10,7 +10,7 @@ import pandas
 import pytest
 
 import melodask
-from melodask.store.folder import writing
+from melodask.store.folder import open_for_writing
 from melodask.store.request import read_submission, write_submission
 from tests.support.paths import FIXTURES
 
@@ -31,7 +31,7 @@ def test_a_queued_script_of_an_earlier_release_finishes_its_job(tmp_path):
     root = shutil.copytree(FIXTURES / "format-4/run", tmp_path / "run")
     shutil.rmtree(root / "refine")
     submission = read_submission(FIXTURES / "format-4/submitted")
-    with writing(root):
+    with open_for_writing(root):
         write_submission(root, submission.model_copy(update={"is_retry": True, "outcome": ""}))
     script = QUEUED_SCRIPT.format(python=shlex.quote(sys.executable), run=shlex.quote(str(root)))
     variables = os.environ | {"SLURM_JOB_ID": submission.job_id}

@@ -11,6 +11,7 @@ from melodask import IncompleteRunError, SettingsError
 from melodask.engine import temporary_run
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
+from melodask.store.folder import NoRoomError
 from tests.support import samples
 from tests.support.faults import make_units_fail
 
@@ -102,3 +103,21 @@ def test_a_fault_is_named_with_no_advice_to_retry(
     with pytest.raises(IncompleteRunError, match=message) as raised:
         melodask.evaluate_phrases(music, scheduler=scheduler, progress=False)
     assert "retry" not in str(raised.value).replace(str(tmp_path), "")
+
+
+def test_a_failure_that_the_study_does_not_need_lets_it_go_on(
+    music, scheduler, monkeypatch, tmp_path
+):
+    make_units_fail(monkeypatch, "refine", ValueError("oops"), tmp_path / "tries")
+    options = WorkerOptions(None, scheduler, False)
+    with open_or_run(music, samples.SMALL, options, until="phrases") as reader:
+        assert {failure.stage for failure in reader.ledger.failures} == {"refine"}
+        assert reader.groups_unit
+
+
+def test_a_full_disk_of_another_run_is_blamed_on_that_run(music, scheduler, tmp_path):
+    with (
+        pytest.raises(IncompleteRunError, match="mine: No space left"),
+        open_or_run(music, None, WorkerOptions(None, scheduler, False), until="pitch"),
+    ):
+        raise NoRoomError(tmp_path / "mine")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from melodask import IncompleteRunError
-from melodask.store.folder import writing
+from melodask.store.folder import open_for_writing
 from melodask.store.schema import KINDS
 from melodask.store.units import Result, unit_name
 
@@ -18,7 +18,7 @@ NAME = unit_name("seeds", {"x": 1})
 @pytest.fixture
 def store(tmp_path):
     """This fixture is a store that is open for writing, and holds the unit `NAME`."""
-    with writing(tmp_path / "run") as opened:
+    with open_for_writing(tmp_path / "run") as opened:
         opened.write("seeds", {"x": 1}, Result(PAIRS, {"note": 5}))
         yield opened
 

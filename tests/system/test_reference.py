@@ -41,7 +41,7 @@ def test_contours_and_candidates(run_and_contours):
 
 def test_seeds(run_and_contours):
     run, contours = run_and_contours
-    seeds = oracle.our_seeds(run.table("seeds"), contours)
+    seeds = oracle.seeds_of_run(run.table("seeds"), contours)
     limits = [oracle.final_limit(pairs, 8) for pairs in seeds]
     expected = [
         oracle.reference().seeds(contour, limit, 8)
@@ -54,7 +54,7 @@ def test_seeds(run_and_contours):
 
 def test_matches(run_and_contours):
     run, contours = run_and_contours
-    queries, matches = oracle.our_matches(run.table("seeds"), run.table("matches"), contours)
+    queries, matches = oracle.matches_of_run(run.table("seeds"), run.table("matches"), contours)
     limits = [oracle.final_limit(seed_matches, 30) for seed_matches in matches]
     expected = oracle.reference().matches(list(contours.values()), queries, limits, 30)
     agreement = oracle.compare(matches, expected)

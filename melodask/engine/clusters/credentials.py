@@ -39,7 +39,7 @@ def read_credentials(folder: Path) -> Security:
 
 
 @contextlib.contextmanager
-def own_credentials(root: Path) -> Iterator[Security]:
+def temporary_credentials(root: Path) -> Iterator[Security]:
     """This function keeps new credentials in the run, for as long as the block lasts.
 
     An earlier job's workers lack them.

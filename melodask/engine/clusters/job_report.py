@@ -38,7 +38,7 @@ def report_of(submission: Submission, root: Path) -> JobReport:
     """This function asks SLURM for the state of a submission's driver."""
     state, detail, node = "ENDED", submission.outcome or "it left no word: see its log", ""
     try:
-        for job in slurm.queued(slurm.driver_name(root), timeout_seconds=_TIMEOUT_SECONDS):
+        for job in slurm.queued_jobs(slurm.driver_name(root), timeout_seconds=_TIMEOUT_SECONDS):
             if job.id == submission.job_id:
                 is_explained = job.state == "PENDING" and job.reason != "None"
                 state, detail, node = job.state, job.reason if is_explained else "", job.node

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from melodask.errors import SettingsError
 from melodask.settings import ClusterSettings
 from melodask.settings.cluster import seconds_of
-from melodask.store.sealed import digest_of
+from melodask.store.checksums import digest_of
 
 LOGS = Path("plan", "logs")
 # SLURM accepts a job with one of these reasons, and then keeps it waiting for ever.
@@ -35,7 +35,7 @@ class SlurmError(SettingsError):
     """A command of SLURM's is missing, refuses, or does not answer."""
 
 
-class Queued(NamedTuple):
+class QueuedJob(NamedTuple):
     """A queued job has its id, its state, its node and its reason, as squeue shows them."""
 
     id: str
@@ -132,11 +132,11 @@ def submit(
     return _sbatch([*request, *job_options], script_text)
 
 
-def queued(name: str, *, timeout_seconds: float = 60) -> list[Queued]:
+def queued_jobs(name: str, *, timeout_seconds: float = 60) -> list[QueuedJob]:
     """This function lists the waiting and running jobs that have this name."""
     command = ["squeue", "--noheader", "--all", f"--name={name}", "--format=%i|%T|%N|%r"]
     lines = _call(command, timeout_seconds=timeout_seconds).splitlines()
-    return [Queued(*line.split("|", 3)) for line in lines if line.count("|") >= 3]
+    return [QueuedJob(*line.split("|", 3)) for line in lines if line.count("|") >= 3]
 
 
 def cancel(job_id: str) -> None:

@@ -21,9 +21,9 @@ from distributed.core import Status
 from distributed.utils import get_ip_interface
 
 from melodask.engine.clusters import slurm, worker
-from melodask.engine.clusters.credentials import own_credentials
+from melodask.engine.clusters.credentials import temporary_credentials
 from melodask.engine.clusters.dask_config import DASK_CONFIG
-from melodask.engine.clusters.keeper import Keeper
+from melodask.engine.clusters.scaling import WorkerScaler
 from melodask.engine.progress.pace import Backlog
 from melodask.errors import SettingsError
 from melodask.settings import ClusterSettings
@@ -44,7 +44,7 @@ def worker_jobs(
     slurm.cancel_workers(root)  # those of a driver that was killed
     with contextlib.ExitStack() as stack:
         stack.enter_context(dask.config.set(DASK_CONFIG))
-        security = stack.enter_context(own_credentials(root))
+        security = stack.enter_context(temporary_credentials(root))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port .* is already in use")
             cluster = _WorkerCluster(
@@ -61,7 +61,7 @@ def worker_jobs(
         stack.enter_context(cluster)
         stack.callback(cluster.cancel_all)
         client = stack.enter_context(Client(cluster, security=security, set_as_default=False))
-        yield client, Keeper(cluster, settings, root, say).tend
+        yield client, WorkerScaler(cluster, settings, root, say).scale_workers
 
 
 def _scheduler_host(interface: str | None) -> str:
@@ -154,7 +154,7 @@ class _WorkerCluster(SLURMCluster):
             for job in self.workers.values():
                 job.job_id = None
             deadline = time.monotonic() + _SECONDS_TO_LEAVE_THE_QUEUE
-            while slurm.queued(slurm.worker_name(self._root)) and time.monotonic() < deadline:
+            while slurm.queued_jobs(slurm.worker_name(self._root)) and time.monotonic() < deadline:
                 time.sleep(0.5)
         except slurm.SlurmError as error:
             _log.warning("worker jobs may be left in the queue: %s", error)

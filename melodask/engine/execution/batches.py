@@ -13,7 +13,7 @@ from distributed import KilledWorker, as_completed
 from melodask.engine.clusters.connection import connect
 from melodask.engine.clusters.cores import usable_cores
 from melodask.engine.execution.admission import refuse_unfit_workers
-from melodask.engine.progress.reporter import counted
+from melodask.engine.progress.reporter import with_progress
 from melodask.settings import ClusterSettings
 
 Item = TypeVar("Item")
@@ -39,7 +39,9 @@ def map_batches(
         refuse_unfit_workers(client, root)
         work_future = client.submit(_identity, [work], pure=False)
         futures = {client.submit(_call, work_future, batch, pure=False): batch for batch in batches}
-        for future in counted(as_completed(futures, loop=client.loop), "queries", len(batches)):
+        for future in with_progress(
+            as_completed(futures, loop=client.loop), "queries", len(batches)
+        ):
             try:
                 outcomes = future.result()
             except KilledWorker:

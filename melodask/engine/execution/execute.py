@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 
 from melodask.engine.clusters.connection import Connection, LazyCluster
 from melodask.engine.execution.failures import Cause, FailureLog
-from melodask.engine.execution.graph import CONNECTION_LOST, Graphs, UnitOutcome
+from melodask.engine.execution.graph import CONNECTION_LOST, GraphRunner, UnitOutcome
 from melodask.engine.progress.pace import Pace
 from melodask.engine.progress.reporter import Reporter
 from melodask.errors import IncompleteRunError, RunError
@@ -79,11 +79,11 @@ class _Executor:
         self._failures = FailureLog(states, cluster.choice.settings.retries)
 
     @functools.cached_property
-    def _graphs(self) -> Graphs:
+    def _graphs(self) -> GraphRunner:
         client = self._cluster.connection.client
         if not client.nthreads():
             self._reporter.say("Waiting for workers to join the scheduler.")
-        return Graphs(client, self._states.store.root, self._cluster.choice.settings.retries)
+        return GraphRunner(client, self._states.store.root, self._cluster.choice.settings.retries)
 
     def run_graph(self, units: Sequence[AnyUnit]) -> None:
         needs_search_kernels = any(STAGES[unit.stage].warm_up == SEARCH_KERNELS for unit in units)
@@ -122,7 +122,7 @@ class _Executor:
     def _update(self, pace: Pace) -> None:
         connection = self._cluster.connection
         try:
-            pace.note_cores(sum(connection.client.nthreads().values()))
+            pace.set_cores(sum(connection.client.nthreads().values()))
         except (OSError, AttributeError):  # The client raises the latter while it reconnects.
             raise IncompleteRunError(CONNECTION_LOST) from None
         self._observer.update(pace)

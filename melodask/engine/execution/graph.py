@@ -30,7 +30,7 @@ _NO_SIZE_WARNING = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 UnitOutcome = tuple[AnyUnit, Fault | None]  # The fault is None if the unit's task succeeded.
 
 
-class Graphs:
+class GraphRunner:
     """This class submits the graphs of one job to one scheduler."""
 
     def __init__(self, client: Client, root: Path, retries: int) -> None:

@@ -14,7 +14,7 @@ from melodask.methods.mining.trial import Costs, estimate_costs
 from melodask.settings import Settings
 from melodask.stages import weights
 from melodask.stages.inputs import check_tani_model
-from melodask.stages.phrases.plan import COMPANY_SECONDS, LEAST_COMPANIONS, SECONDS_IN_A_BLOCK
+from melodask.stages.phrases.plan import COMPANION_SECONDS, LEAST_COMPANIONS, SECONDS_IN_A_BLOCK
 from melodask.stages.search.plan import candidates_per_shard, seeds_per_block
 from melodask.stages.seeds.plan import seeds_parts
 
@@ -154,7 +154,9 @@ def _phrases_cost(survey: Survey) -> tuple[int, float, float]:
     The stage has no trial: its time comes from the recordings' lengths alone.
     """
     lengths = [size.seconds for size in survey.sizes]
-    companion_seconds = max(COMPANY_SECONDS, LEAST_COMPANIONS * sum(lengths) / max(len(lengths), 1))
+    companion_seconds = max(
+        COMPANION_SECONDS, LEAST_COMPANIONS * sum(lengths) / max(len(lengths), 1)
+    )
     cutting_seconds = sum(
         weights.of_cutting(length, min(companion_seconds, sum(lengths) - length))
         for length in lengths

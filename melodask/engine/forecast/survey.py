@@ -24,8 +24,8 @@ from melodask.methods.mining.trial import count_disjoint
 from melodask.methods.mining.windows import CandidateContour
 from melodask.results.contours import track_of_audio
 from melodask.settings import Settings
-from melodask.stages.candidates.tasks import candidates_of
-from melodask.stages.seeds.tasks import melody_of
+from melodask.stages.candidates.tasks import compute_candidates
+from melodask.stages.seeds.tasks import candidate_contour
 
 _MOST_SAMPLED_CANDIDATES = 600_000
 _MOST_EXCERPTS = 6
@@ -146,5 +146,5 @@ def _candidate_contour(
     recording: Recording,
     settings: Settings,
 ) -> CandidateContour:
-    columns, _ = candidates_of(track, solos, recording.tonic_hz, drone_hz, settings)
-    return melody_of(columns)
+    columns, _ = compute_candidates(track, solos, recording.tonic_hz, drone_hz, settings)
+    return candidate_contour(columns)

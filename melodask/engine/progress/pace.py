@@ -50,7 +50,7 @@ class Pace:
         """This method takes a failed unit off the backlog, without counting it as progress."""
         self._remove_from_backlog(unit)
 
-    def note_cores(self, cores: int) -> None:
+    def set_cores(self, cores: int) -> None:
         """This method records the cluster's size, and starts the clock when workers join."""
         if not self.cores and len(self._samples) == 1:  # the wait for workers says nothing of them
             self._samples[0] = self._samples[0]._replace(time=time.monotonic())

@@ -90,7 +90,7 @@ class Reporter:
             self._last_line_time = now
 
 
-def counted(
+def with_progress(
     items: Iterable[Item], label: str, total: int, *, quiet: bool = False
 ) -> Iterator[Item]:
     """This function yields the items, and shows how many of them have passed."""

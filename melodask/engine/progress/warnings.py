@@ -12,8 +12,8 @@ from melodask.melody.duplicates import find_duplicates
 from melodask.results.facts import recording_facts
 from melodask.stages.plan import Plan
 from melodask.stages.unit import UnitStates
+from melodask.store.checksums import digest_of
 from melodask.store.ledger import Duplicates, Ledger, RecordingEntry
-from melodask.store.sealed import digest_of
 
 _log = logging.getLogger(__name__)
 _MOST_SHOWN = 50

@@ -34,8 +34,8 @@ def show_pair() -> str | Response:
         if not sample or not query_parameter("rater").strip():
             return flask.render_template("raters.html", sample=sample, raters=raters)
         rater = rater_named(query_parameter("rater"), raters)
-        pairs = _shuffled_pairs(ratings.drawn(sample), rater)
-        rated = {pair_of(row): row["rating"] for row in ratings.rated(rater)}
+        pairs = _shuffled_pairs(ratings.drawn_pairs(sample), rater)
+        rated = {pair_of(row): row["rating"] for row in ratings.latest_ratings(rater)}
     unrated = [number for number, pair in enumerate(pairs, 1) if pair not in rated]
     number = flask.request.args.get("pair", 0, type=int)
     if unrated and not 1 <= number <= len(pairs):
@@ -113,6 +113,6 @@ def _requested_pair() -> Pair:
     """
     values = flask.request.values
     with open_ratings(catalog().run.path) as ratings:
-        drawn = ratings.drawn(values.get("sample", 0, type=int) % 2**31)
+        drawn = ratings.drawn_pairs(values.get("sample", 0, type=int) % 2**31)
     pairs = {_pair_key(pair): pair for pair in set(map(pair_of, drawn))}
     return pairs.get(values.get("key", "")) or flask.abort(404, "The sample has no such pair.")

@@ -95,7 +95,7 @@ def show_search_results() -> str:
     That page fetches it, because a search may take seconds.
     """
     try:
-        span = catalog().excerpts.checked(_requested_span())
+        span = catalog().excerpts.checked_span(_requested_span())
         raga = catalog().reader.entries[span.recording].metadata.get("raga", "")
         limits = {"raga": Filter(raga=raga), "recording": Filter(recording=span.recording)}
         rows = list(

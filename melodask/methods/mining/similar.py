@@ -18,7 +18,7 @@ from melodask.melody.phrases import (
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import find_held
 from melodask.methods.mining.refinement import rules_of
-from melodask.settings import Settings, exact
+from melodask.settings import Settings, exact_fraction
 
 STEPS = {"carnatic": ((2, 1), (1, 1), (1, 2)), "hindustani": ((1, 0), (1, 1), (0, 1))}
 _PAIRS_AT_ONCE = 2048
@@ -55,7 +55,10 @@ def refine_phrases(
     shifts = normalisation_offsets(rises, measure.normalisation)
     out = np.empty((len(COSTS), len(lengths)), np.float32)
     for length in np.unique(lengths).tolist():
-        band, rows = math.floor(exact(measure.band) * length), np.flatnonzero(lengths == length)
+        band, rows = (
+            math.floor(exact_fraction(measure.band) * length),
+            np.flatnonzero(lengths == length),
+        )
         rules = rules_of(settings.refine, STEPS[measure.steps], min(band, length - 1))
         for pairs in np.array_split(rows, math.ceil(len(rows) / _PAIRS_AT_ONCE)):
             seed_cents = _stretch(seed_phrases, seed_rows[pairs], length)

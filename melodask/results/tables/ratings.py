@@ -24,7 +24,7 @@ def ratings_table(root: Path) -> pandas.DataFrame:
     A drawn result has a row for each of its raters, or else one row with no rating.
     """
     with open_ratings(root) as database:
-        drawn, rated = database.drawn(), database.rated()
+        drawn, rated = database.drawn_pairs(), database.latest_ratings()
     by_pair, in_samples = defaultdict(list), set(map(pair_of, drawn))
     for row in rated:
         by_pair[pair_of(row)].append(row)

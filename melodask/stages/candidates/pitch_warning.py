@@ -13,7 +13,7 @@ from melodask.settings.extractors import DEFAULT_EXTRACTOR, PitchExtractor
 _SAMPLING = ContourSettings()  # The limits were chosen at its rate, whatever the job's.
 
 
-def doubt_pitch(
+def unreliable_pitch_warning(
     track: PitchTrack,
     tonic_hz: float,
     solos: list[tuple[float, float]],

@@ -17,7 +17,7 @@ from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
 from melodask.results.contours import NOMINAL_TONIC_HZ, smooth_track, stored_timbre, stored_track
 from melodask.settings import Settings
 from melodask.settings.extractors import EXTRACTORS
-from melodask.stages.candidates.pitch_warning import doubt_pitch
+from melodask.stages.candidates.pitch_warning import unreliable_pitch_warning
 from melodask.stages.inputs import check_unchanged
 from melodask.stages.pitch.extractor_key import pitch_settings_of
 from melodask.stages.unit import Unit
@@ -41,14 +41,14 @@ def make_candidates(store: UnitStore, unit: Unit[CandidatesInputs]) -> Result[Ca
         drone_hz = record.facts_as(AUDIO)["drone_hz"]
         extractor = EXTRACTORS[pitch_settings_of(record.inputs_as(AUDIO)).extractor]
     solos = _percussion_solos(store, unit) if settings.tani.remove else []
-    result = candidates_of(track, solos, unit.inputs["tonic_hz"], drone_hz, settings)
+    result = compute_candidates(track, solos, unit.inputs["tonic_hz"], drone_hz, settings)
     tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
-    if warning := doubt_pitch(track, tonic_hz, solos, extractor):
+    if warning := unreliable_pitch_warning(track, tonic_hz, solos, extractor):
         result.facts["warnings"].append(warning)
     return result
 
 
-def candidates_of(
+def compute_candidates(
     track: PitchTrack,
     solos: list[tuple[float, float]],
     given_hz: float | None,

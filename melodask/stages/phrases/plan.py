@@ -20,7 +20,7 @@ from melodask.store.records import (
 from melodask.store.schema import PHRASE_COMPANIONS, PHRASE_CUTS, PHRASE_GROUPS, PHRASE_LINKS
 
 # A recording is aligned with companions up to both of these, so in a small collection with all.
-COMPANY_SECONDS, LEAST_COMPANIONS = 1800, 3
+COMPANION_SECONDS, LEAST_COMPANIONS = 1800, 3
 SECONDS_IN_A_BLOCK = 5 * 3600
 
 
@@ -117,7 +117,7 @@ def _companions(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:
     """This function yields the closest recordings, as many as a recording is aligned with."""
     seconds = 0.0
     for count, other in enumerate(closest):
-        if count >= LEAST_COMPANIONS and seconds + other.seconds > COMPANY_SECONDS:
+        if count >= LEAST_COMPANIONS and seconds + other.seconds > COMPANION_SECONDS:
             return
         seconds += other.seconds
         yield other

@@ -22,7 +22,7 @@ from melodask.methods.phrases.shapes import SAMPLES, Shapes, shapes_of
 from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.phrases.within import find_phrases
-from melodask.results.contours import stored_smooth
+from melodask.results.contours import stored_smooth_contour
 from melodask.results.spellings import spelling_columns, stored_spellings
 from melodask.stages.unit import Unit
 from melodask.store.records import (
@@ -120,7 +120,7 @@ def cut_phrases(store: UnitStore, unit: Unit[CutsInputs]) -> Result[NoFacts]:
     """This function cuts one recording into phrases, with the help of its companions."""
     settings = unit.settings.phrases
     names = [unit.inputs["of"], *unit.inputs["companions"]]
-    melodies = [MultirateContour.of(stored_smooth(store, name)) for name in names]
+    melodies = [MultirateContour.of(stored_smooth_contour(store, name)) for name in names]
     tuning = Tuning(usual_seconds=settings.usual_seconds)
     alignments = align(melodies, tuning, octaves=settings.octaves)
     landmarks = list(map(Landmarks.of, melodies))

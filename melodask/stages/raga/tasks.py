@@ -11,7 +11,7 @@ from melodask.kernels.options import Floats, Indices
 from melodask.methods.ragas import recognition
 from melodask.methods.ragas.features import PARTS, SCALES, SHARED_PHRASES_WEIGHT, raga_features
 from melodask.methods.ragas.recognition import UNKNOWN
-from melodask.results.contours import stored_smooth
+from melodask.results.contours import stored_smooth_contour
 from melodask.results.spellings import stored_spellings
 from melodask.stages.phrases.tasks import stored_links
 from melodask.stages.unit import Unit
@@ -30,7 +30,7 @@ def describe_recording(store: UnitStore, unit: Unit[RagaFeaturesInputs]) -> Resu
     if unit.inputs["cuts"]:
         rows = store.read(unit.inputs["cuts"])
         starts, spellings = rows["start"], stored_spellings(rows)
-    features = raga_features(stored_smooth(store, unit.inputs["of"]), starts, spellings)
+    features = raga_features(stored_smooth_contour(store, unit.inputs["of"]), starts, spellings)
     columns = {
         kind: np.rint(_ROOT_SCALE * np.sqrt(shares)).ravel() for kind, shares in features.items()
     }

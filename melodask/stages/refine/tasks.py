@@ -14,7 +14,7 @@ from melodask.kernels.refine import COSTS
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.refinement import refine
 from melodask.methods.mining.windows import CandidateContour
-from melodask.results.contours import stored_smooth
+from melodask.results.contours import stored_smooth_contour
 from melodask.settings import Settings
 from melodask.stages.search.tasks import load_seeds
 from melodask.stages.unit import Unit
@@ -89,7 +89,7 @@ def _similarity_comparison(
 
     def phrases_at(recording: str, positions: Indices) -> list[Floats]:
         frames = store.read(recording)["frame"]
-        return cut_windows(stored_smooth(store, recording), frames, positions, settings)
+        return cut_windows(stored_smooth_contour(store, recording), frames, positions, settings)
 
     seed_phrases = [
         phrase

@@ -15,7 +15,7 @@ from melodask.methods.mining.limits import estimate_limits
 from melodask.methods.mining.search import Hits, SearchRules, Seeds, best_rows, search
 from melodask.methods.mining.windows import CandidateContour, versions
 from melodask.stages.search.plan import Seed, block_seeds
-from melodask.stages.seeds.tasks import melody_of
+from melodask.stages.seeds.tasks import candidate_contour
 from melodask.stages.unit import Unit
 from melodask.store.records import BlockInputs, MergeFacts, PruningFacts, ShardInputs
 from melodask.store.schema import SEARCH_LIMITS, SEARCH_SHARD, kind_of
@@ -29,7 +29,7 @@ def estimate_search_limits(store: UnitStore, unit: Unit[BlockInputs]) -> Result[
     rules, recordings = _search_rules(unit), unit.inputs["recordings"]
     seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
     shuffled = sorted(enumerate(recordings), key=lambda entry: entry[1])  # the names are digests
-    melodies = ((number, melody_of(store.read(name))) for number, name in shuffled)
+    melodies = ((number, candidate_contour(store.read(name))) for number, name in shuffled)
     # Each round aims at more matches. In the end the sample runs out, and there is no limit.
     growth = 2 ** unit.inputs["round"]
     round_rules = rules._replace(matches=(rules.matches + _MARGIN) * growth - _MARGIN)
@@ -50,7 +50,7 @@ def search_shard(store: UnitStore, unit: Unit[ShardInputs]) -> Result[PruningFac
         for number, name in enumerate(recordings):
             candidates = store.read(name)
             frames.append(candidates["frame"].astype(np.int32))
-            yield number, melody_of(candidates)
+            yield number, candidate_contour(candidates)
 
     hits = search(seeds, limits[rows], melodies(), rules)
     all_frames, offsets = np.concatenate(frames), np.cumsum([0, *map(len, frames)])

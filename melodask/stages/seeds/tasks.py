@@ -15,7 +15,7 @@ from melodask.store.schema import SEEDS_PART, kind_of
 from melodask.store.units import Result, UnitStore
 
 
-def melody_of(candidates: Mapping[str, Any]) -> CandidateContour:
+def candidate_contour(candidates: Mapping[str, Any]) -> CandidateContour:
     """This function returns the contour and the candidates' starts in a candidates unit."""
     return CandidateContour(candidates["cents"], np.flatnonzero(candidates["is_candidate"]))
 
@@ -50,4 +50,4 @@ def choose_seeds(store: UnitStore, unit: Unit[SeedsInputs]) -> Result[SeedsFacts
 def _melody_and_rules(
     store: UnitStore, unit: Unit[SeedsInputs] | Unit[SeedsPartInputs]
 ) -> tuple[CandidateContour, seeds.SeedRules]:
-    return melody_of(store.read(unit.inputs["of"])), seeds.SeedRules.of(unit.settings)
+    return candidate_contour(store.read(unit.inputs["of"])), seeds.SeedRules.of(unit.settings)

@@ -11,7 +11,7 @@ from melodask.melody.smoothing import Cents
 from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.ragas import motifs
 from melodask.methods.ragas.matching import TrendCurve
-from melodask.results.contours import stored_smooth
+from melodask.results.contours import stored_smooth_contour
 from melodask.stages.unit import Unit
 from melodask.store.records import MotifsInputs, NoFacts, PresenceInputs
 from melodask.store.schema import TYPICAL_CLIP, TYPICAL_MOTIFS, kind_of
@@ -33,7 +33,7 @@ def find_motifs(store: UnitStore, unit: Unit[MotifsInputs]) -> Result[NoFacts]:
     @functools.lru_cache(1)  # a recording's lines come together
     def contour(name: str) -> Cents:
         is_clip = kind_of(name) == TYPICAL_CLIP
-        return store.read(name)["cents"] if is_clip else stored_smooth(store, name)
+        return store.read(name)["cents"] if is_clip else stored_smooth_contour(store, name)
 
     lines = [contour(name)[start:end].copy() for name, start, end in unit.inputs["lines"]]
     shared_motifs = motifs.find_motifs(lines, unit.inputs["shortest_seconds"])
@@ -48,7 +48,11 @@ def find_motifs(store: UnitStore, unit: Unit[MotifsInputs]) -> Result[NoFacts]:
 
 def measure_presence(store: UnitStore, unit: Unit[PresenceInputs]) -> Result[NoFacts]:
     """This function scores how well one recording matches each motif of every raga."""
-    composition, scores, distances = TrendCurve.of(stored_smooth(store, unit.inputs["of"])), [], []
+    composition, scores, distances = (
+        TrendCurve.of(stored_smooth_contour(store, unit.inputs["of"])),
+        [],
+        [],
+    )
     for name in unit.inputs["motifs"]:
         rows, inputs = store.read(name), store.inputs(name, TYPICAL_MOTIFS)
         edges = itertools.pairwise(np.cumsum([0, *(rows["end"] - rows["start"])]))

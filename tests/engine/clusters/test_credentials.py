@@ -5,14 +5,14 @@ import stat
 import pytest
 
 from melodask import SettingsError
-from melodask.engine.clusters.credentials import own_credentials, read_credentials
+from melodask.engine.clusters.credentials import read_credentials, temporary_credentials
 
 
 def test_credentials_are_new_private_and_gone_afterwards(tmp_path):
     (tmp_path / "plan").mkdir()
     folder, keys = tmp_path / "plan/tls", set()
     for _ in range(2):
-        with own_credentials(tmp_path) as security:
+        with temporary_credentials(tmp_path) as security:
             assert security.require_encryption
             modes = [stat.S_IMODE(path.stat().st_mode) for path in (folder, *folder.iterdir())]
             assert modes == [0o700, 0o600, 0o600]
@@ -22,7 +22,7 @@ def test_credentials_are_new_private_and_gone_afterwards(tmp_path):
 
 def test_a_key_that_others_can_read_is_refused(tmp_path):
     (tmp_path / "plan").mkdir()
-    with own_credentials(tmp_path):
+    with temporary_credentials(tmp_path):
         (tmp_path / "plan/tls").chmod(0o755)
         (tmp_path / "plan/tls/key.pem").chmod(0o644)
         with pytest.raises(SettingsError, match="chmod 600"):

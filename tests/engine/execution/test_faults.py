@@ -17,6 +17,7 @@ from distributed import LocalCluster
 
 import melodask
 from melodask import IncompleteRunError, SettingsError
+from melodask.engine.execution.graph import CONNECTION_LOST, GraphRunner
 from melodask.store.units import UnitStore
 from tests.support import samples
 from tests.support.faults import before_each_unit, make_units_fail
@@ -276,3 +277,19 @@ def test_a_failed_shard_blocks_only_its_own_block(
         run.table("matches")
     assert run_small_job(music, out, sizes).status()["complete"]
     assert_same_results(run, reference_run)
+
+
+def test_failures_are_saved_when_the_connection_is_lost(finished_copy, run_small_job, monkeypatch):
+    def submit_until_a_fault(*arguments):
+        for outcomes in submit(*arguments):
+            yield outcomes
+            if any(fault for _, fault in outcomes):
+                raise IncompleteRunError(CONNECTION_LOST)
+
+    submit = GraphRunner.submit
+    monkeypatch.setattr(GraphRunner, "submit", submit_until_a_fault)
+    monkeypatch.setattr("melodask.engine.execution.execute._SECONDS_BETWEEN_UPDATES", float("inf"))
+    make_units_fail(monkeypatch, "pitch", ValueError("oops"), finished_copy / "tries")
+    with pytest.raises(IncompleteRunError, match="connection"):
+        run_small_job(finished_copy / "music", finished_copy / "new")
+    assert "oops" in melodask.open_run(finished_copy / "new").status()["failures"][0]["error"]

@@ -19,7 +19,7 @@ def test_the_pace_leaves_out_the_wait_for_workers(monkeypatch):
     states = SimpleNamespace(finished=records.get, failed={})
     job, tally = pace.Pace(units), Tally(Plan(None, None, states, units), units)
     clock.now = 500
-    job.note_cores(1)
+    job.set_cores(1)
     assert job.seconds_left is None
     for unit in units[:4]:
         clock.now += 10

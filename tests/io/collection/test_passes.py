@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections import Counter, defaultdict
 from pathlib import Path
 
@@ -20,7 +21,8 @@ def counts(monkeypatch):
 
     def counting(step, function, path_of=lambda path, *_: path):
         def wrapper(*arguments):
-            counts[step][Path(path_of(*arguments)).name] += 1
+            if threading.current_thread() is threading.main_thread():  # Dask's also list folders.
+                counts[step][Path(path_of(*arguments)).name] += 1
             return function(*arguments)
 
         return wrapper

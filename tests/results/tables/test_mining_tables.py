@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.settings import exact
+from melodask.settings import exact_fraction
 from tests.support import naive
 
 WINDOW, BAND = 23, 2
@@ -46,7 +46,7 @@ def test_every_distance_follows_from_the_tables_alone(reference_run):
         assert contour["time"].iloc[position + WINDOW - 1] + 1 / 45 == pytest.approx(
             row.end, abs=2e-3
         )
-        return naive.version(contour["cents"].to_numpy(), position, exact(scaling), WINDOW)
+        return naive.version(contour["cents"].to_numpy(), position, exact_fraction(scaling), WINDOW)
 
     seed_windows = [window(seeds.loc[row.seed], row.seed_scaling) for row in matches.itertuples()]
     match_windows = [window(row, row.match_scaling) for row in matches.itertuples()]

@@ -5,7 +5,7 @@ import pytest
 
 from melodask.io.formats.pitch import PitchTrack
 from melodask.settings.extractors import MELODIA, NETWORK
-from melodask.stages.candidates.pitch_warning import doubt_pitch
+from melodask.stages.candidates.pitch_warning import unreliable_pitch_warning
 from tests.support import sounds
 
 LONG_MELODY_HZ = sounds.glide(60)
@@ -34,15 +34,18 @@ FRAMES = np.arange(len(LONG_MELODY_HZ))
 )
 def test_unreliable_pitch_is_described_with_what_to_try(hertz, description, remedy):
     track = PitchTrack(FRAMES / 100, hertz, "hz")
-    assert description in doubt_pitch(track, 200, [], NETWORK)
-    assert remedy in doubt_pitch(track, 200, [], NETWORK)
-    assert "Try pitch.extractor=network" in doubt_pitch(track, 200, [], MELODIA)
+    assert description in unreliable_pitch_warning(track, 200, [], NETWORK)
+    assert remedy in unreliable_pitch_warning(track, 200, [], NETWORK)
+    assert "Try pitch.extractor=network" in unreliable_pitch_warning(track, 200, [], MELODIA)
 
 
 def test_sound_pitch_and_the_silence_of_a_solo_are_not_doubted():
-    assert doubt_pitch(PitchTrack(FRAMES / 100, LONG_MELODY_HZ, "hz"), 200, [], NETWORK) is None
+    assert (
+        unreliable_pitch_warning(PitchTrack(FRAMES / 100, LONG_MELODY_HZ, "hz"), 200, [], NETWORK)
+        is None
+    )
     brief = PitchTrack(FRAMES / 100, LONG_MELODY_HZ * (FRAMES < 1200), "hz")
-    assert doubt_pitch(brief, 200, [(15, 50)], NETWORK) is None
+    assert unreliable_pitch_warning(brief, 200, [(15, 50)], NETWORK) is None
 
 
 def test_a_job_warns_of_unreliable_pitch_and_keeps_the_warning(run_small_job, tmp_path, caplog):

@@ -3,7 +3,7 @@
 import pytest
 
 from melodask.stages.search.plan import block_seeds
-from melodask.stages.seeds.tasks import melody_of
+from melodask.stages.seeds.tasks import candidate_contour
 from melodask.store.ledger import read_ledger
 from melodask.store.schema import kind_of
 from melodask.store.units import UnitStore
@@ -13,7 +13,9 @@ def test_every_pair_of_a_shard_leaves_the_cascade_once(reference_run):
     store, units = UnitStore(reference_run.path), read_ledger(reference_run.path).units["search"]
     records = [store.require(name) for name in units]
     for shard in (record for record in records if kind_of(record.unit) == "search"):
-        starts = {name: melody_of(store.read(name)).starts for name in shard.inputs["recordings"]}
+        starts = {
+            name: candidate_contour(store.read(name)).starts for name in shard.inputs["recordings"]
+        }
         allowed = sum(
             (abs(starts[name] - start) >= 23).sum() if name == seed_recording else len(starts[name])
             for seed_recording, start in block_seeds(store.require(shard.inputs["block"]).inputs)

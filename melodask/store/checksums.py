@@ -21,7 +21,7 @@ def group_metadata(attributes: Mapping[str, Any]) -> dict[str, Any]:
     return {"zarr_format": 3, "node_type": "group", "attributes": dict(attributes)}
 
 
-def seal(metadata: Mapping[str, Any]) -> bytes:
+def encode_with_checksum(metadata: Mapping[str, Any]) -> bytes:
     """This function encodes metadata as JSON, with its checksum among the attributes."""
     attributes = {**metadata["attributes"], _CHECKSUM_KEY: digest_of(metadata)}
     return json.dumps({**metadata, "attributes": attributes}, separators=(",", ":")).encode()

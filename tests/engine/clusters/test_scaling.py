@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from melodask import RunError
-from melodask.engine.clusters import keeper, slurm
+from melodask.engine.clusters import scaling, slurm
 from melodask.engine.progress.pace import Backlog
 from melodask.settings import ClusterSettings
 
@@ -13,17 +13,19 @@ LARGE_BACKLOG, SMALL_BACKLOG = Backlog(1000, 1e6), Backlog(1, 1)
 
 
 class FakeSlurm:
-    """This class stands in for SLURM's queue and for the clock, and drives a keeper."""
+    """This class stands in for SLURM's queue and for the clock, and drives a scaler."""
 
     def __init__(self, monkeypatch, folder, **settings):
         self.ids, self.busy, self.messages = set(), set(), []
         self.now, self.submitted, self.job_limit = 0, 0, 100
-        monkeypatch.setattr(keeper, "time", SimpleNamespace(monotonic=lambda: self.now))
-        monkeypatch.setattr(slurm, "queued", self.queued)
-        self.keeper = keeper.Keeper(self, ClusterSettings(**settings), folder, self.messages.append)
+        monkeypatch.setattr(scaling, "time", SimpleNamespace(monotonic=lambda: self.now))
+        monkeypatch.setattr(slurm, "queued_jobs", self.queued)
+        self.scaler = scaling.WorkerScaler(
+            self, ClusterSettings(**settings), folder, self.messages.append
+        )
 
     def queued(self, _):
-        return [slurm.Queued(job, "RUNNING", "node", "None") for job in self.ids]
+        return [slurm.QueuedJob(job, "RUNNING", "node", "None") for job in self.ids]
 
     def resize(self, size, *, without):
         self.ids -= set(without)
@@ -38,7 +40,7 @@ class FakeSlurm:
     def wait(self, seconds, backlog):
         for _ in range(seconds):
             self.now += 1
-            self.keeper.tend(backlog)
+            self.scaler.scale_workers(backlog)
 
 
 def test_an_adaptive_cluster_grows_at_once_and_later_sheds_only_idle_jobs(monkeypatch, tmp_path):
@@ -78,6 +80,6 @@ def test_workers_stay_while_the_controller_is_down(monkeypatch, tmp_path):
 
     site = FakeSlurm(monkeypatch, tmp_path, jobs=3)
     site.wait(1, LARGE_BACKLOG)
-    monkeypatch.setattr(slurm, "queued", no_answer)
+    monkeypatch.setattr(slurm, "queued_jobs", no_answer)
     site.wait(600, LARGE_BACKLOG)
     assert (site.ids, site.messages) == ({"1", "2", "3"}, ["SLURM does not answer: timed out"])

@@ -45,7 +45,7 @@ def wanted_jobs(settings: ClusterSettings, backlog: Backlog) -> int:
     return min(max(math.ceil(cores / settings.cores), settings.min_jobs, 1), settings.max_jobs)
 
 
-class Keeper:
+class WorkerScaler:
     """This class replaces worker jobs that end, and adapts their number to the backlog."""
 
     def __init__(
@@ -58,7 +58,7 @@ class Keeper:
         self._backlog, self._jobs_without_progress = Backlog(0, 0), 0
         self._last_message = ""
 
-    def tend(self, backlog: Backlog) -> None:
+    def scale_workers(self, backlog: Backlog) -> None:
         """This method polls the queue if that is due, and then adds or cancels worker jobs.
 
         It raises `RunError` if job after job ends with no work done.
@@ -68,7 +68,7 @@ class Keeper:
             return
         self._last_poll_time = now
         try:
-            queue = {job.id: job for job in slurm.queued(slurm.worker_name(self._root))}
+            queue = {job.id: job for job in slurm.queued_jobs(slurm.worker_name(self._root))}
         except slurm.SlurmError as error:  # the workers go on while the controller is down
             self._say_if_new(f"SLURM does not answer: {error}")
             return
@@ -98,7 +98,7 @@ class Keeper:
             self._say_if_new(f"The worker jobs wait in the queue: {reasons}.")
 
     def _surplus_jobs(
-        self, queue: Mapping[str, slurm.Queued], wanted_count: int, now: float
+        self, queue: Mapping[str, slurm.QueuedJob], wanted_count: int, now: float
     ) -> set[str]:
         if len(queue) <= wanted_count:
             self._last_time_without_surplus = now
