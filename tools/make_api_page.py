@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -27,9 +28,8 @@ _INTRODUCTION = """\
 <!-- Made by `python -m tools.make_api_page` from the docstrings. -->
 
 These names, imported from `melodask`, are public and keep working in later releases. Submodules are
-internal. Warnings go to the `melodask` logger. An argument is described where it first appears.
-Python's `help` shows all of a function's arguments and errors, with an example to try on the run
-that `melodask demo` makes.
+internal. Warnings go to the `melodask` logger. Python's `help`, as in `help(melodask.Run.find)`,
+describes each argument, with an example to try on the run that `melodask demo` makes.
 """
 
 
@@ -46,9 +46,8 @@ def sections_of(value: Any) -> dict[str, Any]:
 
 
 def documented_parameters(value: Any) -> dict[str, str]:
-    """This function returns the description of each parameter or attribute, in order."""
-    sections = sections_of(value)
-    entries = [*sections.get("parameters", ()), *sections.get("attributes", ())]
+    """This function returns the description of each parameter, in order."""
+    entries = sections_of(value).get("parameters", ())
     return {entry.name: _as_line(entry.description) for entry in entries}
 
 
@@ -57,11 +56,11 @@ def render() -> str:
     names: dict[str, list[str]] = {heading: [] for heading in _HEADINGS}
     for name in sorted(melodask.__all__, key=_place):
         names[list(_HEADINGS)[_place(name)[0]]].append(name)
-    blocks, described = [_INTRODUCTION.strip()], set[tuple[str, str]]()
+    blocks = [_INTRODUCTION.strip()]
     for heading, listed in names.items():
         blocks.append(f"## {heading}")
-        for name, value in itertools.chain(*map(_with_members, listed)):
-            blocks += _entry(name, value, described)
+        members = itertools.chain(*map(_with_members, listed))
+        blocks.append("\n".join(line for member in members for line in _entry(*member)))
     return "\n\n".join(blocks) + "\n"
 
 
@@ -86,26 +85,17 @@ def _with_members(name: str) -> Iterator[tuple[str, Any]]:
             yield f"{name}.{member}", inner
 
 
-def _entry(name: str, value: Any, described: set[tuple[str, str]]) -> Iterator[str]:
-    """This function yields a name's blocks, and adds its arguments to those that are described."""
+def _entry(name: str, value: Any) -> Iterator[str]:
+    """This function yields the lines of a name's item: its call, its purpose and its result."""
     sections = sections_of(value)
     is_called = inspect.isfunction(value) or "parameters" in sections
-    signature = f"`{_signature(value)}`" if is_called else ""
-    yield f"**`{name}`**{signature}: {_as_line(sections['text'])}"
-    items = []
-    for parameter, description in documented_parameters(value).items():
-        if (parameter, description) not in described and not description.startswith("As for "):
-            items.append((f"`{parameter}`", description))
-        if is_called:
-            described.add((parameter, description))
-    lines = [
-        f"- {', '.join(parameter for parameter, _ in group)}: {description}"
-        for description, group in itertools.groupby(items, lambda item: item[1])
-    ]
+    # The name takes the place of the docstring's subject.
+    text, subjects = re.subn(r"^This (function|method|property) ", "", _as_line(sections["text"]))
+    yield f"- `{name}{_signature(value) if is_called else ''}`{'' if subjects else ':'} {text}"
+    for attribute in sections.get("attributes", ()):
+        yield f"  - `{attribute.name}`: {_as_line(attribute.description)}"
     for result in sections.get("returns", ()):
-        lines.append(f"- Returns `{result.annotation}`: {_as_line(result.description)}")
-    if lines:
-        yield "\n".join(lines)
+        yield f"  - → `{result.annotation}`: {_as_line(result.description)}"
 
 
 def _signature(value: Any) -> str:

@@ -1,6 +1,7 @@
 """This module scores rough longest common subsequences, with the trend of stationary points.
 
-It follows Dutta and Murthy (2014), section 3. docs/ragas.md defines the cases that they leave open.
+It follows Dutta and Murthy (2014), section 3. docs/background/analyses.md defines the cases that
+they leave open.
 """
 
 from __future__ import annotations

@@ -1,1 +1,1 @@
-"""This package cuts melodies into phrases and groups them, as docs/phrases.md describes."""
+"""This package cuts melodies into phrases, and groups those that are alike."""

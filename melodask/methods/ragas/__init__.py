@@ -1,1 +1,1 @@
-"""This package finds a raga's typical motifs and recognises ragas, as docs/ragas.md describes."""
+"""This package finds a raga's typical motifs, and recognises ragas."""
