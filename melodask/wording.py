@@ -8,7 +8,7 @@ from collections.abc import Iterable
 def join_alternatives(names: Iterable[str]) -> str:
     """This function joins the names as alternatives.
 
-    >>> join_alternatives(["a"]), listed(["a", "b", "c"])
+    >>> join_alternatives(["a"]), join_alternatives(["a", "b", "c"])
     ('a', 'a, b or c')
     """
     *all_but_last, last = names
