@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 from melodask.engine.clusters.choice import WorkerOptions, choose_cluster, cluster_keys_in
 from melodask.engine.status import Status, read_status
 from melodask.errors import SettingsError
-from melodask.results.reader import RunReader, current_ledger
 from melodask.store.folder import check_is_run
 from melodask.store.units import UnitStore
 
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from melodask.analyses.queries import Query
     from melodask.audio.clips import Clip
     from melodask.results.excerpts import Excerpts
+    from melodask.results.reader import RunReader
 
 
 def open_run(path: str | os.PathLike[str]) -> Run:
@@ -75,6 +75,8 @@ class Run:
     @property
     def settings(self) -> dict[str, Any]:
         """This property has all the settings of the last job, by dotted key."""
+        from melodask.results.reader import current_ledger
+
         return current_ledger(self.path).settings
 
     def status(self) -> Status:
@@ -553,6 +555,8 @@ class Run:
 
     def _reader(self) -> RunReader:
         """This method returns a reader, which keeps its contours until a job changes the run."""
+        from melodask.results.reader import RunReader, current_ledger
+
         ledger = current_ledger(self.path)
         if self._last_reader is None or self._last_reader.ledger != ledger:
             self._last_reader = RunReader(self._store, ledger)
