@@ -53,7 +53,11 @@ def processes_of(job_id, describe=lambda process: process):
 
 def has_joined(worker_id):
     """This function tells whether a job's nanny and its worker both talk to the scheduler."""
-    return sum(map(bool, processes_of(worker_id, psutil.Process.net_connections))) == 2
+    try:
+        connections = processes_of(worker_id, psutil.Process.net_connections)
+    except subprocess.CalledProcessError:  # A job counts as running before it has a step to list.
+        return False
+    return sum(map(bool, connections)) == 2
 
 
 def driver_of(job_id):
