@@ -1,8 +1,8 @@
-"""This module words the choices of a registry, for help texts and error messages."""
+"""This module words lists of names, for help texts and error messages."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def join_alternatives(names: Iterable[str]) -> str:
@@ -13,3 +13,12 @@ def join_alternatives(names: Iterable[str]) -> str:
     """
     *all_but_last, last = names
     return f"{', '.join(all_but_last)} or {last}" if all_but_last else last
+
+
+def join_first(names: Sequence[str], most: int) -> str:
+    """This function joins up to `most` names, and marks that there are more.
+
+    >>> join_first(["a", "b"], 2), join_first(["a", "b", "c"], 2)
+    ('a, b', 'a, b, ...')
+    """
+    return ", ".join([*names[:most], "..."] if len(names) > most else names)

@@ -24,6 +24,7 @@ from melodask.store.records import CandidatesFacts
 from melodask.store.request import read_request
 from melodask.store.schema import CANDIDATES
 from melodask.store.units import UnitStore
+from melodask.wording import join_first
 
 _log = logging.getLogger(__name__)
 
@@ -54,8 +55,7 @@ class RunReader:
     def __init__(self, store: UnitStore, ledger: Ledger, name: Path | None = None) -> None:
         self.store, self.ledger = store, ledger
         self.name = name or store.root  # for messages; of a temporary run, it is the source
-        # These are the recordings whose candidates are finished, by id.
-        self.entries = {entry.id: entry for entry in ledger.recordings if "seeds" in entry.units}
+        self.entries = {entry.id: entry for entry in ledger.recordings if entry.is_mined}
         self.failures = len(ledger.recordings) - len(self.entries)
         self.cache = ContourCache(self.read_contour)
         self._has_warned = False
@@ -201,8 +201,7 @@ class RunReader:
             known = self.spellings(key)
             for value in values:
                 if fold_name(value) not in known:
-                    names = sorted(known.values())
-                    shown = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
+                    shown = join_first(sorted(known.values()), _MOST_NAMED)
                     raise InputError(f"unknown {key} {value!r}: the run has {shown or 'none'}")
             if wanted := set(map(fold_name, values)):
                 selected = [name for name in selected if self.folded_metadata(name, key) in wanted]

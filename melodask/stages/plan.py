@@ -51,7 +51,7 @@ class Plan:
     @property
     def mined(self) -> list[RecordingEntry]:
         """This property lists the recordings whose candidates are finished."""
-        return [entry for entry in self.recordings if "seeds" in entry.units]
+        return [entry for entry in self.recordings if entry.is_mined]
 
     def add_for(self, entry: RecordingEntry, *units: AnyUnit) -> None:
         """This method adds a recording's units of one stage; the last holds the result."""

@@ -36,6 +36,11 @@ class RecordingEntry(BaseModel):
     audio: str | None = None  # its path, also where the pitch file was mined
     solos: list[tuple[float, float]] | None = None  # as given
 
+    @property
+    def is_mined(self) -> bool:
+        """This property is true once the candidates are finished, and so the seeds are planned."""
+        return "seeds" in self.units
+
 
 class Duplicates(BaseModel):
     """These are the warnings about recordings that repeat another one."""

@@ -16,10 +16,10 @@ def before_each_unit(monkeypatch, fault):
     monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
 
 
-def make_units_fail(monkeypatch, kind, error, tries, times=1000):
+def make_units_fail(monkeypatch, kind, error, tries, times=1000, label=None):
     """This function makes the first tries at a kind of unit raise `error`.
 
-    Each try adds a byte to the file `tries`.
+    With a `label`, only that unit fails. Each try adds a byte to the file `tries`.
     """
 
     def run(root, unit):
@@ -28,7 +28,7 @@ def make_units_fail(monkeypatch, kind, error, tries, times=1000):
         from melodask.engine.execution import worker
         from melodask.stages.registry import STAGES
 
-        if unit.kind != kind:
+        if unit.kind != kind or label not in (None, unit.label):
             return worker.run_unit(root, unit)
         with tries.open("a") as file:
             file.write("x")

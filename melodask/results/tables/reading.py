@@ -8,6 +8,7 @@ import pkgutil
 from melodask.results.reader import INPUT_STAGES, RunReader
 from melodask.results.tables.parts import Parts
 from melodask.results.tables.registry import table_named
+from melodask.wording import join_first
 
 _log = logging.getLogger(__name__)
 
@@ -31,5 +32,5 @@ def check_table(reader: RunReader, name: str) -> None:
         if failure.stage in INPUT_STAGES and failure.recording not in reader.entries
     ]
     if left_out and needs:
-        shown = ", ".join(left_out[:_MOST_NAMED] + ["..."] * (len(left_out) > _MOST_NAMED))
+        shown = join_first(left_out, _MOST_NAMED)
         _log.warning("'%s' lacks the recordings that failed (%d): %s", name, len(left_out), shown)

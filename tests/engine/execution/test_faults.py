@@ -38,23 +38,8 @@ def unsearched_job(finished_copy):
 
 
 def make_shard_fail(monkeypatch, error, tries, times=1000):
-    """This function makes one shard's search raise. Each try adds a byte to the file `tries`."""
-
-    def run(root, unit):
-        from unittest import mock
-
-        from melodask.engine.execution import worker
-        from melodask.stages.search import tasks
-
-        if unit.label != SHARD_LABEL:
-            return worker.run_unit(root, unit)
-        with tries.open("a") as file:
-            file.write("x")
-        task = mock.Mock(side_effect=error) if tries.stat().st_size <= times else tasks.search_shard
-        with mock.patch.object(tasks, "search_shard", task), mock.patch.object(worker, "time"):
-            return worker.run_unit(root, unit)
-
-    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
+    """This function makes the first tries at one shard's search raise `error`."""
+    make_units_fail(monkeypatch, "search", error, tries, times, label=SHARD_LABEL)
 
 
 def test_a_passing_error_is_retried(
