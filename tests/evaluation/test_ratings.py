@@ -42,6 +42,8 @@ def test_scores_follow_the_majority_and_only_whole_queries(tmp_path, caplog):
 
 def test_the_papers_ratings_give_its_table(real_data, run_command, tmp_path):
     scores = melodask.evaluate_ratings(real_data / "ratings", plot=tmp_path / "figure.png")
+    costs = [column for column in scores.table if column in RATED_COSTS]
+    assert costs == ["squared", "absolute", "tolerant", "steep"]  # the paper's V1 to V4
     assert scores.table[list(RATED_COSTS)].round(2).values.tolist() == [
         [0.92, 0.92, 0.91, 0.89],
         [0.68, 0.73, 0.73, 0.66],
