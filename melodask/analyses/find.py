@@ -24,12 +24,13 @@ from melodask.methods.recipes import RECIPES
 from melodask.results.annotations import read_stretches
 from melodask.results.reader import RunReader
 from melodask.settings import Settings, check_keys, flatten, make_settings
+from melodask.settings.counts import checked_count
 from melodask.settings.traditions import TRADITIONS
 from melodask.store.ledger import Ledger
 from melodask.store.units import UnitStore
 
 _log = logging.getLogger(__name__)
-_MAX_RESULTS, _MAX_SHIFT_CENTS = 10_000, 3600
+_MAX_SHIFT_CENTS = 3600
 _CHANGEABLE_SECTIONS = ("tradition", "input", "similarity", "cluster")
 _COLUMNS = {
     "query": "int64",
@@ -94,8 +95,7 @@ def check_options(
         raise SettingsError(f"unknown method '{method}': choose from {', '.join(method_names())}")
     if has_similarity and method != "similarity":
         raise SettingsError(f"the options of the similarity method do not go with '{method}'")
-    if not 1 <= top <= _MAX_RESULTS:
-        raise SettingsError(f"top = {top}: should be from 1 to {_MAX_RESULTS}")
+    top = checked_count("top", top)
     if not all(abs(shift) <= _MAX_SHIFT_CENTS for shift in shifts_cents):
         raise SettingsError(f"a transposition should be within {_MAX_SHIFT_CENTS} cents of 0")
     recipes = RECIPES[TRADITIONS[search_settings.tradition].recipes]

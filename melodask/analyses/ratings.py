@@ -18,6 +18,7 @@ from melodask.methods.scoring import ratings as rating_scoring
 from melodask.results.reader import RunReader
 from melodask.results.tables.matches import MatchTable
 from melodask.results.tables.reading import read_table
+from melodask.settings.counts import check_whole, checked_count
 from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
 from melodask.store.ratings import Ratings, Row, open_ratings
 
@@ -38,20 +39,20 @@ def draw_sample(
     """This function chooses and stores the pairs that listeners are to rate, and returns them."""
     reader.require("seeds", "search", "refine", purpose="a sample")
     seeds = read_table(reader, "seeds").to_pandas()
-    if min(pairs, top) < 1 or seed < 0:
-        raise SettingsError("pairs and top should be at least 1, and seed at least 0")
+    count, top = checked_count("pairs", pairs), checked_count("top", top)
+    check_whole("seed", seed, 0)
     root, all_pairs = reader.store.root, seed_pairs(seeds)
     with open_ratings(root) as ratings:
         _refuse_second_sample(ratings, reader, again)
     rng = np.random.default_rng(seed)
-    chosen = all_pairs.iloc[rating_scoring.draw(all_pairs["category"].to_numpy(str), pairs, rng)]
+    chosen = all_pairs.iloc[rating_scoring.draw(all_pairs["category"].to_numpy(str), count, rng)]
     if chosen.empty:
         raise InputError(f"{reader.name}: has no seed pairs to draw from")
-    if len(chosen) < pairs:
+    if len(chosen) < count:
         counts = ", ".join(
             f"{(chosen['category'] == category).sum()} of {category}" for category in CATEGORIES
         )
-        _log.warning("the run has too few seed pairs for %d, so the sample has %s", pairs, counts)
+        _log.warning("the run has too few seed pairs for %s, so the sample has %s", pairs, counts)
     parts = MatchTable(reader, refined=True).of_seeds(chosen["seed"]).parts
     matches = {
         number: seed_matches

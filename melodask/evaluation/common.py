@@ -7,8 +7,6 @@ from dataclasses import dataclass
 
 import pandas
 
-from melodask.errors import SettingsError
-
 PathLike = str | os.PathLike[str]
 
 
@@ -27,9 +25,3 @@ class Evaluation:
 
     table: pandas.DataFrame
     failures: int
-
-
-def check_seed(seed: int) -> None:
-    """This function refuses a seed that NumPy's generators do not take."""
-    if seed < 0:
-        raise SettingsError(f"seed = {seed}: should not be negative")

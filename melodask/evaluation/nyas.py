@@ -13,11 +13,12 @@ from melodask.analyses.nyas import labelled_recordings
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError, SettingsError
-from melodask.evaluation.common import Evaluation, PathLike, check_seed
+from melodask.evaluation.common import Evaluation, PathLike
 from melodask.io.files import output_file
 from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.methods.nyas import segments
 from melodask.methods.nyas.model import NyasModel, has_both_classes, stratified_sample
+from melodask.settings.counts import check_whole
 
 _log = logging.getLogger(__name__)
 
@@ -127,7 +128,7 @@ def evaluate_nyas(
     """
     from melodask.methods.scoring.nyas import compare_methods, folds
 
-    check_seed(seed)
+    check_whole("seed", seed, 0)
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
         labelled = labelled_recordings(reader, Path(labels) if labels else None)

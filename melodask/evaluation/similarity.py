@@ -18,14 +18,15 @@ from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.clusters.cores import usable_cores
 from melodask.engine.progress.reporter import with_progress
 from melodask.engine.temporary_run import open_or_run
-from melodask.errors import InputError, SettingsError
-from melodask.evaluation.common import Evaluation, PathLike, check_seed
+from melodask.errors import InputError
+from melodask.evaluation.common import Evaluation, PathLike
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.scoring import retrieval
 from melodask.methods.scoring.retrieval import Stretch
 from melodask.results.annotations import is_phrase, labelled_stretches
 from melodask.results.reader import RunReader
 from melodask.settings import make_settings
+from melodask.settings.counts import check_whole, checked_count
 
 _log = logging.getLogger(__name__)
 
@@ -78,9 +79,8 @@ def evaluate_similarity(
     >>> len(scores.table)
     12
     """
-    check_seed(seed)
-    if not 0 <= noise <= 1000:
-        raise SettingsError(f"noise = {noise}: should be from 0 to 1000")
+    check_whole("seed", seed, 0)
+    check_whole("noise", noise, 0, 1000)
     measures = [
         make_settings({"similarity.hold_seconds": hold}).similarity for hold in hold_seconds
     ]
@@ -91,7 +91,7 @@ def evaluate_similarity(
             marked, reader.cache, noise * len(marked), np.random.default_rng(seed)
         )
         holds = sorted({measure.hold_seconds or 1.0 for measure in measures or [similarity]})
-        with ThreadPoolExecutor(workers or usable_cores()) as threads:
+        with _threads(workers) as threads:
             scores = retrieval.score_variants(
                 [*marked, *noise_stretches], reader.cache, similarity, holds, threads.map
             )
@@ -167,7 +167,7 @@ def evaluate_spotting(
             return options.method, len(examples), *scores
 
         searches = [(options, trial) for options in method_options for trial in trials]
-        with ThreadPoolExecutor(workers or usable_cores()) as threads:
+        with _threads(workers) as threads:
             scored = threads.map(score, searches)
             rows = list(with_progress(scored, "queries", len(searches), quiet=not progress))
     scores = pandas.DataFrame(rows, columns=["method", "examples", "precision", "recall", "f2"])
@@ -175,6 +175,11 @@ def evaluate_spotting(
     return Evaluation(
         by_method.mean().assign(queries=by_method.size()).reset_index(), reader.failures
     )
+
+
+def _threads(workers: int | None) -> ThreadPoolExecutor:
+    cores = usable_cores()
+    return ThreadPoolExecutor(min(checked_count("workers", workers or cores), cores))
 
 
 def _marked_phrases(reader: RunReader, labels: PathLike | None) -> list[Stretch]:

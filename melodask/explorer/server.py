@@ -82,7 +82,7 @@ def _listen(port: int | None) -> socket.socket:
             return socket.create_server((_HOST, _DEFAULT_PORT))
     try:
         return socket.create_server((_HOST, port or 0))
-    except (OSError, OverflowError) as error:
+    except (OSError, OverflowError, TypeError) as error:
         cause = (
             os.strerror(error.errno or 0) if isinstance(error, OSError) else "it is out of range"
         )

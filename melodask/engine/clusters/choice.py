@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -10,9 +11,11 @@ from typing import Any, NamedTuple
 from melodask.errors import SettingsError
 from melodask.settings import ClusterSettings, flatten
 from melodask.settings.cluster import kind_using
+from melodask.settings.counts import check_whole
 
 _log = logging.getLogger(__name__)
 
+_MOST_WORKERS = max(256, 4 * (os.cpu_count() or 1))  # More would only use up the memory.
 _HOW_TO_USE_SLURM = ". To use SLURM, set cluster.kind=slurm"
 _PLACES = {"local": "this machine", "existing": "an existing scheduler", "slurm": "SLURM"}
 
@@ -63,6 +66,8 @@ def choose_cluster(cluster: ClusterSettings, options: WorkerOptions) -> ClusterC
     workers, scheduler = options.workers, options.scheduler
     if workers is not None and workers < 1:
         raise SettingsError(f"workers = {workers}: should be at least 1")
+    if workers is not None:
+        check_whole("workers", workers, 1, _MOST_WORKERS)
     if workers is not None and scheduler:
         raise SettingsError("workers is for a local cluster, and cannot go with scheduler")
     if workers is not None:
