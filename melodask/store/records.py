@@ -73,6 +73,7 @@ class AudioUnitFacts(TypedDict):
     duration: float
     drone_hz: float | None
     warnings: list[str]
+    sample_rate_hz: NotRequired[int]
 
 
 class AnnotationFacts(TypedDict):
