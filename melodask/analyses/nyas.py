@@ -23,6 +23,7 @@ from melodask.melody.svaras import HeldSvaras
 from melodask.methods.nyas.rule import find_nyas, join_segments
 from melodask.methods.nyas.segments import features, segment
 from melodask.results.annotations import labelled_stretches
+from melodask.results.exports.protection import check_outputs
 from melodask.results.reader import RunReader
 
 if TYPE_CHECKING:
@@ -46,6 +47,7 @@ def nyas_table(
         from melodask.plotting import plots
 
         plots.check_plot_path(plot)
+        check_outputs([plot], reader, [model])
         if len(selected) > 1:
             raise SettingsError("a plot shows one recording: name it")
     detect, rows = find_nyas if model is None else _load_detector(Path(model)), []

@@ -144,12 +144,13 @@ class Run:
             The table, as for `table`.
         to
             A path or a binary file. It is a folder for clips, and for the labels or the pitch
-            tracks of several recordings.
+            tracks of several recordings. A `str` that ends in a slash is always a folder. The run's
+            input files and its store are refused.
         format
-            `csv` or `parquet`; for labels `audacity`, `svl`, `textgrid` or `eaf`; for clips `wav`
-            or `mp3`. By default a suffix of .parquet, .pq, .svl, .textgrid or .eaf decides, and
-            anything else gets CSV. One recording's `pitch` in `csv` or `svl` is a track that Tony
-            and Sonic Visualiser open.
+            `csv`, `xlsx` or `parquet`; for labels `audacity`, `svl`, `textgrid`, `eaf` or `jams`;
+            for clips `wav` or `mp3`. By default the suffix decides. One that names no format gets
+            CSV, and that of another kind of file, such as .xls, is refused. `pitch` in `csv`, `svl`
+            or `jams` is a track for each recording; Tony and Sonic Visualiser open the first two.
         recording
             The id of the only recording whose rows are kept.
         top
@@ -187,7 +188,7 @@ class Run:
         query
             A `Query`, or several examples of one phrase.
         top
-            The most results to return, from 1 to 10,000.
+            The most results to return, from 1. A huge number gives all that the method finds.
         method
             `phrase`, `similarity`, `rlcs` or `dtw`. By default it is `phrase`, or `similarity` if
             `settings` has a key of that section.

@@ -1,4 +1,4 @@
-"""This module assembles the command line, and has the commands for jobs, exports and files.
+"""This module assembles the command line, and has the commands for jobs and files.
 
 Heavy modules are imported only once a command needs them.
 """
@@ -22,6 +22,7 @@ from melodask.cli import (
     evaluate,
     exits,
     exploring,
+    exporting,
     ragas,
     ratings,
     reports,
@@ -39,9 +40,6 @@ from melodask.cli.options import (
     Workers,
     parse_settings,
 )
-from melodask.errors import SettingsError
-from melodask.results.tables.registry import TABLES
-from melodask.wording import join_alternatives
 
 app = typer.Typer(
     help="Find the melodic phrases that recur in a collection of Indian art music.",
@@ -50,6 +48,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(exporting.app)
 app.add_typer(exploring.app)
 app.add_typer(searching.app)
 app.add_typer(ragas.app)
@@ -168,47 +167,6 @@ def _exit_with_outcome(result: melodask.Run) -> None:
     state = result.status()
     reports.show_outcome(state, result.path)
     raise typer.Exit(exits.SOME_FAILED if state["failures"] else 0)
-
-
-@app.command()
-def export(
-    folder: RunFolder,
-    table: Annotated[
-        str,
-        typer.Argument(metavar="TABLE", help=f"{join_alternatives(TABLES)}."),
-    ],
-    file_format: Annotated[
-        str | None,
-        typer.Option(
-            "--format",
-            metavar="F",
-            help="csv, parquet, audacity, svl (Sonic Visualiser), textgrid (Praat), eaf (ELAN); "
-            "or wav or mp3, for a clip of each row. Default: by suffix, or csv.",
-        ),
-    ] = None,
-    to: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PATH",
-            help="A file; or a folder, for clips or each recording's labels or pitch. "
-            "Default: standard output.",
-        ),
-    ] = None,
-    recording: Annotated[
-        str | None, typer.Option(metavar="ID", help="Only this recording's rows.")
-    ] = None,
-    top: Annotated[
-        int | None,
-        typer.Option(metavar="K", help="Only matches, seed pairs or groups up to this rank."),
-    ] = None,
-) -> None:
-    """Write one of a run's tables."""
-    if to is None and (file_format or "").lower() == "parquet" and sys.stdout.isatty():
-        raise SettingsError("Parquet is not text: name a file with --to")
-    melodask.open_run(folder).export(
-        table, to or sys.stdout.buffer, format=file_format, recording=recording, top=top
-    )
-    sys.stdout.flush()
 
 
 @app.command()

@@ -53,13 +53,13 @@ def flatness(
 @app.command()
 def tani(
     source: StudySource,
-    to: Annotated[Path, typer.Option(metavar="PATH", help="The model.")] = Path("tani-model.json"),
+    to: Annotated[str, typer.Option(metavar="PATH", help="The model.")] = "tani-model.json",
     assignments: Assignments = None,
     workers: Workers = None,
 ) -> None:
     """Train a model of percussion solos on labelled audio, and compare classifiers."""
     _run_calibration(
-        functools.partial(melodask.calibrate_tani, source, to), to, assignments, workers
+        functools.partial(melodask.calibrate_tani, source, to), Path(to), assignments, workers
     )
 
 

@@ -156,7 +156,7 @@ def ratings(
     show = tables.table_printer(table_format)
     scores = melodask.evaluate_ratings(source, rater=rater, sample=sample, plot=plot)
     show(scores.tests if tests else scores.table)
-    if not tests and table_format.lower() != "csv":
+    if not tests and table_format.lower() == "table":
         reports.show_rating_notes(scores)
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -36,7 +35,8 @@ def explore(
 def report(
     folder: RunFolder,
     to: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Default: RUN/report.html.")
+        str | None,  # A Path would drop the slash that marks a folder.
+        typer.Option(metavar="PATH", help="A file or a folder. Default: RUN/report.html."),
     ] = None,
     top: Annotated[int, typer.Option(metavar="K", help="How many groups.")] = 20,
     occurrences: Annotated[int, typer.Option(metavar="N", help="At most, of each group.")] = 3,

@@ -20,7 +20,7 @@ Source = Annotated[
 StudySource = Annotated[
     Path, typer.Argument(metavar="SOURCE", help="A run, or anything that `run` takes.")
 ]
-TableFormat = Annotated[str, typer.Option("--format", metavar="F", help="table or csv.")]
+TableFormat = Annotated[str, typer.Option("--format", metavar="F", help="table, csv or xlsx.")]
 Out = Annotated[Path | None, typer.Option(metavar="RUN", help="The run folder, new or to resume.")]
 Until = Annotated[
     str | None,

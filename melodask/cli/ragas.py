@@ -66,7 +66,7 @@ def raga(
     show, run = tables.table_printer(table_format), melodask.open_run(folder)
     with exits.stopping_cleanly():
         table = run.raga(workers=workers, scheduler=scheduler)
-    if table_format.lower() == "csv":
+    if table_format.lower() != "table":
         return show(table)
     show(table.drop(columns="phrases"))
     return tables.show_lists(

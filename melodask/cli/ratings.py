@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import shlex
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import melodask
+from melodask.cli import exporting
 from melodask.cli.options import RunFolder, Seed
 
 app = typer.Typer(help="Draw pairs for listeners, and move their ratings.", no_args_is_help=True)
@@ -41,12 +41,17 @@ def draw(
 def export(
     folder: RunFolder,
     to: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Default: standard output.")
+        str | None, typer.Option(metavar="PATH", help="Default: standard output.")
+    ] = None,
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="F", help="csv, xlsx or parquet. Default: by suffix, or csv."
+        ),
     ] = None,
 ) -> None:
     """Write the samples and every rating."""
-    melodask.open_run(folder).export("ratings", to or sys.stdout.buffer)
-    sys.stdout.flush()
+    exporting.export(folder, "ratings", file_format, to)
 
 
 @app.command("import")

@@ -170,7 +170,7 @@ def nyas(
     segmentation: Annotated[
         str | None, _option("NAME", "To train with: svaras (the default) or linear.")
     ] = None,
-    save_model: Annotated[Path | None, _option("FILE", "Keep the trained model.")] = None,
+    save_model: Annotated[str | None, _option("FILE", "Keep the trained model.")] = None,
     plot: Annotated[
         Path | None, _option("PATH", "Draw one recording's nyas: .png, .pdf or .svg.")
     ] = None,
@@ -190,7 +190,8 @@ def nyas(
             f"--{next(iter(training_options), 'save-model')} needs --train or --labels"
         )
     with tempfile.TemporaryDirectory(prefix="melodask-") as scratch:
+        trained = save_model or Path(scratch, "model.json")
         if should_train:
-            model = save_model or Path(scratch, "model.json")
-            melodask.train_nyas(folder, model, labels, **training_options)
-        show(run.nyas(model=model, recordings=recording or (), plot=plot))
+            melodask.train_nyas(folder, trained, labels, **training_options)
+        chosen = trained if should_train else model
+        show(run.nyas(model=chosen, recordings=recording or (), plot=plot))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 import sys
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     import pandas
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_BINARY_FORMATS = {"parquet": "Parquet", "xlsx": "An Excel workbook"}
 
 
 def table_printer(table_format: str) -> Callable[[pandas.DataFrame], None]:
@@ -21,10 +23,17 @@ def table_printer(table_format: str) -> Callable[[pandas.DataFrame], None]:
 
     Call it before the work, so that a wrong format costs no time.
     """
-    printers = {"table": _show_frame, "csv": _write_csv}
-    if table_format.lower() not in printers:
-        raise SettingsError(f"unknown format '{table_format}': choose from {', '.join(printers)}")
-    return printers[table_format.lower()]
+    chosen = table_format.lower()
+    if chosen not in ("table", "csv", "xlsx"):
+        raise SettingsError(f"unknown format '{table_format}': choose from table, csv, xlsx")
+    refuse_terminal(chosen, "send it to a file, as with > table.xlsx")
+    return _show_frame if chosen == "table" else functools.partial(_write_frame, chosen)
+
+
+def refuse_terminal(file_format: str, remedy: str) -> None:
+    """This function raises an error if a format that is not text would go to a terminal."""
+    if (name := _BINARY_FORMATS.get(file_format.lower())) and sys.stdout.isatty():
+        raise SettingsError(f"{name} is not text: {remedy}")
 
 
 def _show_frame(frame: pandas.DataFrame) -> None:
@@ -38,11 +47,11 @@ def _show_frame(frame: pandas.DataFrame) -> None:
     )
 
 
-def _write_csv(frame: pandas.DataFrame) -> None:
+def _write_frame(file_format: str, frame: pandas.DataFrame) -> None:
     from melodask.io.formats.export import write_table
     from melodask.results.tables.parts import parts_of
 
-    write_table(*parts_of(frame), sys.stdout.buffer, "csv")
+    write_table(*parts_of(frame), sys.stdout.buffer, file_format, "table")
     sys.stdout.flush()
 
 

@@ -28,6 +28,7 @@ from melodask.evaluation.common import PathLike
 from melodask.io.files import output_file
 from melodask.methods.scoring import flatness, rate
 from melodask.plotting import plots
+from melodask.results.exports.protection import check_outputs
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def calibrate_rate(
     plots.check_plot_path(plot)
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
+        check_outputs([plot], reader, [source])
         counts = np.sum([rate.count_correlations(*track) for track in pitch_tracks(reader)], axis=0)
     if not counts.any():
         raise InputError(f"{source}: has no 2 s of voiced pitch")
@@ -135,6 +137,7 @@ def calibrate_flatness(
     plots.check_plot_path(plot)
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
+        check_outputs([plot], reader, [source, labels])
         contours = flat_and_moving_samples(reader, Path(labels) if labels else None)
         curves = flatness.roc_curves(contours, reader.settings.contour.rate_hz)
     if curves is None:
@@ -188,6 +191,7 @@ def calibrate_tani(
     options = WorkerOptions(workers, scheduler, progress)
     with open_or_run(source, settings, options, defaults=defaults) as reader:
         reader.require_contours()
+        check_outputs([to], reader, [source])
         timbres, labels = labelled_timbre(reader)
     is_solo = np.concatenate([np.zeros(0, bool), *labels])
     if min(is_solo.sum(), (~is_solo).sum()) < 2 * FOLDS:

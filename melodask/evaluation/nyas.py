@@ -18,6 +18,7 @@ from melodask.io.files import output_file
 from melodask.melody.classifiers import CLASSIFIERS, NEIGHBOURS
 from melodask.methods.nyas import segments
 from melodask.methods.nyas.model import NyasModel, has_both_classes, stratified_sample
+from melodask.results.exports.protection import check_outputs
 from melodask.settings.counts import check_whole
 
 _log = logging.getLogger(__name__)
@@ -68,6 +69,7 @@ def train_nyas(
             raise SettingsError(f"unknown {option} '{value}': choose from {', '.join(choices)}")
     with open_or_run(source, settings, WorkerOptions(workers, scheduler, progress)) as reader:
         reader.require_contours()
+        check_outputs([to], reader, [source, labels])
         labelled = labelled_recordings(reader, Path(labels) if labels else None).values()
     segmented = [
         segments.segment(contour.cents, contour.held, segmentation) for contour in labelled

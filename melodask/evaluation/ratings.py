@@ -15,8 +15,12 @@ from melodask.evaluation.common import PathLike
 from melodask.io.formats.ratings import read_papers_ratings, read_ratings
 from melodask.methods.scoring import ratings
 from melodask.plotting import plots
+from melodask.results.exports.protection import check_outputs
+from melodask.results.reader import RunReader
 from melodask.results.tables.ratings import ratings_table
 from melodask.store.folder import is_run
+from melodask.store.ledger import read_ledger
+from melodask.store.units import UnitStore
 
 _log = logging.getLogger(__name__)
 
@@ -80,6 +84,10 @@ def evaluate_ratings(
     True
     """
     plots.check_plot_path(plot)
+    if plot is not None:
+        ledger = read_ledger(Path(source)) if is_run(Path(source)) else None
+        reader = RunReader(UnitStore(Path(source)), ledger) if ledger else None
+        check_outputs([plot], reader, [source])
     results = ratings.verdicts(_read_sample(Path(source), rater, sample))
     unfinished = results["query"][results["similar"].isna()].unique()
     query_count, results = results["query"].nunique(), results[~results["query"].isin(unfinished)]

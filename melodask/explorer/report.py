@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import os
+import re
 from pathlib import Path
 
 import jinja2
@@ -15,9 +16,16 @@ from melodask.audio.clips import as_data_url
 from melodask.errors import SettingsError
 from melodask.explorer.cards import TEMPLATE_GLOBALS, make_cards, span_of
 from melodask.explorer.catalog import Catalog, Filter
-from melodask.io.files import output_file
+from melodask.io.files import ends_in_slash, output_file
+from melodask.results.exports.protection import check_outputs
+from melodask.settings.counts import checked_count
 
 _FOLDER = Path(__file__).parent
+# Every release's report starts like this, so a change to the template's head must still match.
+_REPORT_HEAD = re.compile(
+    rb"\s*<!DOCTYPE html>.*content=\"default-src 'none'; media-src data:;.*<title>Phrases in ", re.S
+)
+_HEAD_BYTES = 1024
 
 
 def write_report(
@@ -36,7 +44,8 @@ def write_report(
     run
         The run's folder.
     to
-        The path to write to. By default it is `report.html` in the run.
+        The file to write, or a folder for `report.html`. By default that folder is the run. An
+        earlier report is replaced, but no other file that has content.
     top
         The most groups to show.
     occurrences
@@ -56,9 +65,12 @@ def write_report(
     >>> melodask.write_report("runs/demo", top=3).name
     'report.html'
     """
-    if min(top, occurrences) < 1:
-        raise SettingsError("top and occurrences should be at least 1")
+    top, occurrences = checked_count("top", top), checked_count("occurrences", occurrences)
     catalog, filters, listed_groups = Catalog(open_run(run)), Filter(raga=raga or ""), []
+    to = run if to is None else to
+    path = Path(to, "report.html") if ends_in_slash(to) or os.path.isdir(to) else Path(to)
+    check_outputs([path], catalog.reader)
+    _refuse_other_file(path)
     groups = catalog.groups(filters)
     for group in groups.head(top).itertuples():
         rows = catalog.occurrences(group.group, filters).head(occurrences)
@@ -84,10 +96,22 @@ def write_report(
         files={name: Markup(text) for name, text in static_files.items()},
         digests={name: _digest(text) for name, text in static_files.items()},
     )
-    path = Path(run, "report.html") if to is None else Path(to)
     with output_file(path) as file:
         file.write(page.encode(errors="replace"))
     return path
+
+
+def _refuse_other_file(path: Path) -> None:
+    """This function raises an error if writing to a path would lose anything but a report."""
+    if not os.path.isfile(path):  # A pipe or a device has nothing to lose.
+        return
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+    except OSError as error:
+        raise SettingsError(f"{path}: exists, and cannot be read: {error.strerror}") from None
+    if head and not _REPORT_HEAD.match(head):
+        raise SettingsError(f"{path}: exists, and is not a report: remove it, or name another file")
 
 
 def _digest(text: str) -> str:

@@ -28,6 +28,15 @@ def open_replacement(path: Path, *, scratch: Path | None = None) -> Iterator[Bin
     sync_folder(path.parent)
 
 
+def ends_in_slash(path: str | os.PathLike[str]) -> bool:
+    """This function tells whether a path is written as a folder's. A `Path` forgets that.
+
+    >>> [ends_in_slash(path) for path in ("v1.2/", "v1.2/.", "v1.2")]
+    [True, True, False]
+    """
+    return os.path.basename(path) in ("", ".")
+
+
 @contextlib.contextmanager
 def output_file(path: Path) -> Iterator[BinaryIO]:
     """This function opens a file that the user named for writing, and makes its folders."""
@@ -38,6 +47,8 @@ def output_file(path: Path) -> Iterator[BinaryIO]:
         is_special = path.exists() and not path.is_file()  # a pipe or a device cannot be replaced
         with path.open("wb") if is_special else open_replacement(path.resolve()) as file:
             yield file
+    except FileExistsError as error:
+        raise SettingsError(f"{error.filename}: is a file, where a folder is needed") from None
     except OSError as error:
         raise SettingsError(f"{path}: cannot be written: {error.strerror or error}") from None
 

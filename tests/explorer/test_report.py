@@ -1,5 +1,6 @@
-"""This test checks that a report is one file, which holds its sounds."""
+"""These tests check that a report is one file, which holds its sounds and replaces no other."""
 
+import os
 import re
 
 import melodask
@@ -18,3 +19,21 @@ def test_a_report_holds_its_sounds_and_no_path(concert_run, run_command, tmp_pat
     assert text.count("· synthesised") == text.count("data-sound=") > 0
     assert "third" not in re.sub(r'"data:[^"]*"', "", text)
     assert run_command("report", concert_run.path, "--raga", "todi")[0] == 2
+
+
+def test_a_report_replaces_only_a_report_or_nothing(concert_run, run_command, tmp_path):
+    def report(to):
+        return run_command("report", concert_run.path, "--top=1", "--occurrences=1", "--to", to)
+
+    path = tmp_path / "v1.2/report.html"
+    assert report(f"{path.parent}/")[:2] == (0, f"Wrote {path}.\n")
+    page = path.read_text()
+    for earlier in (page[:-100], ""):
+        path.write_text(earlier)
+        assert (report(path.parent)[0], path.read_text()) == (0, page)
+    assert report(os.devnull)[0] == 0
+    for other in ("my thesis", "<!DOCTYPE html><title>Phrases in todi</title>by melodask"):
+        path.write_text(other)
+        status, _, errors = report(path)
+        assert (status, path.read_text()) == (2, other)
+        assert f"{path}: exists, and is not a report" in errors

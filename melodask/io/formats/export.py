@@ -1,4 +1,4 @@
-"""This module writes a table, part by part, as CSV or Parquet."""
+"""This module writes a table, part by part, as CSV, Parquet or an Excel workbook."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import pyarrow.compute
 import pyarrow.csv
 import pyarrow.parquet
 
-FORMATS = ("csv", "parquet")
+FORMATS = ("csv", "parquet", "xlsx")
 CLIP_FORMATS = ("wav", "mp3")  # here, so that exporting a table does not load FFmpeg
 _ROWS_AT_ONCE = 250_000
 _FORMULA = r"^[=+\-@\t\r]"
@@ -20,9 +20,17 @@ _NUMBER = r"^[+-][0-9]+(\.[0-9]+)?$"
 
 
 def write_table(
-    schema: pa.Schema, parts: Iterable[pa.Table], file: BinaryIO, file_format: str
+    schema: pa.Schema, parts: Iterable[pa.Table], file: BinaryIO, file_format: str, name: str
 ) -> None:
-    """This function writes the parts as one table, without holding them all in memory."""
+    """This function writes the parts as one table, without holding them all in memory.
+
+    Only a workbook shows the table's `name`.
+    """
+    if file_format == "xlsx":
+        from melodask.io.formats.xlsx_export import write_workbook  # openpyxl is slow to import.
+
+        write_workbook(schema, parts, file, name)
+        return
     if file_format == "parquet":
         with pyarrow.parquet.ParquetWriter(file, schema, compression="zstd") as writer:
             for part in _join_small_parts(parts):

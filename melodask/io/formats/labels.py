@@ -1,9 +1,11 @@
-"""This module writes a recording's intervals for Audacity, Sonic Visualiser, Praat or ELAN."""
+"""This module writes a recording's intervals for Audacity, Sonic Visualiser, Praat or ELAN.
+
+It also lists JAMS among those formats.
+"""
 
 from __future__ import annotations
 
 import heapq
-import mimetypes
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -12,9 +14,11 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
+from melodask.io.formats.elan_export import media_descriptor
+from melodask.io.formats.jams_export import Credits, intervals_as_jams
 from melodask.io.intervals import Interval
 
-FRAMES_A_SECOND = 44_100  # Sonic Visualiser converts to the rate of the audio that is open
+USUAL_SAMPLE_RATE_HZ = 44_100
 _NOT_IN_A_LINE = re.compile(r"[\x00-\x1f\x85\u2028\u2029\ufffe\uffff]+")
 _SHORTEST_SECONDS = 0.001  # Praat and ELAN refuse a stretch with no length
 
@@ -25,6 +29,9 @@ class Labels(NamedTuple):
     intervals: Sequence[Interval]
     seconds: float  # the recording's length
     audio: Path | None
+    sample_rate_hz: int = USUAL_SAMPLE_RATE_HZ  # Sonic Visualiser counts the audio's own samples.
+    credits: Credits = Credits()
+    folder: Path | None = None  # that the label file goes into
 
 
 def _as_audacity(labels: Labels) -> str:
@@ -44,9 +51,9 @@ def _as_sonic_visualiser(labels: Labels) -> str:
         "model",
         id="1",
         name="melodask",
-        sampleRate=str(FRAMES_A_SECOND),
+        sampleRate=str(labels.sample_rate_hz),
         start="0",
-        end=str(round(_end_seconds(labels) * FRAMES_A_SECOND)),
+        end=str(round(_end_seconds(labels) * labels.sample_rate_hz)),
         type="sparse",
         dimensions="3",
         resolution="1",
@@ -61,7 +68,7 @@ def _as_sonic_visualiser(labels: Labels) -> str:
     dataset = SubElement(data, "dataset", id="0", dimensions="3")
     placed = ((interval, height) for height, row in enumerate(rows.values()) for interval in row)
     for interval, height in sorted(placed):
-        start, end = (round(time * FRAMES_A_SECOND) for time in interval[:2])
+        start, end = (round(time * labels.sample_rate_hz) for time in interval[:2])
         position = {"frame": str(start), "value": str(height), "duration": str(end - start)}
         SubElement(dataset, "point", position, label=interval.label)
     layer = {"id": "2", "type": "regions", "name": "melodask", "model": "1"}
@@ -97,8 +104,7 @@ def _as_elan(labels: Labels) -> str:
     root = Element("ANNOTATION_DOCUMENT", attributes | schema)
     header = SubElement(root, "HEADER", MEDIA_FILE="", TIME_UNITS="milliseconds")
     if labels.audio:
-        kind = mimetypes.guess_type(labels.audio.name)[0] or "audio/*"
-        SubElement(header, "MEDIA_DESCRIPTOR", MEDIA_URL=labels.audio.as_uri(), MIME_TYPE=kind)
+        SubElement(header, "MEDIA_DESCRIPTOR", media_descriptor(labels.audio, labels.folder))
     order, count = SubElement(root, "TIME_ORDER"), 0
     for name, row in _rows_without_overlap(labels.intervals).items():
         tier = SubElement(root, "TIER", LINGUISTIC_TYPE_REF="default-lt", TIER_ID=name)
@@ -117,6 +123,10 @@ def _as_elan(labels: Labels) -> str:
     return as_xml(root)
 
 
+def _as_jams(labels: Labels) -> str:
+    return intervals_as_jams(labels.intervals, labels.seconds, labels.credits)
+
+
 class LabelFormat(NamedTuple):
     """A label format has the ending of its files, and the function that returns their text."""
 
@@ -129,6 +139,7 @@ LABEL_FORMATS = {
     "svl": LabelFormat(".svl", _as_sonic_visualiser),
     "textgrid": LabelFormat(".TextGrid", _as_textgrid),
     "eaf": LabelFormat(".eaf", _as_elan),
+    "jams": LabelFormat(".jams", _as_jams),
 }
 
 

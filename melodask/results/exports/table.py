@@ -2,43 +2,20 @@
 
 from __future__ import annotations
 
-import os
 import pkgutil
-import re
-from pathlib import Path
 
 import pyarrow.compute
 
 from melodask.errors import SettingsError
 from melodask.io.formats.export import CLIP_FORMATS, FORMATS
-from melodask.io.formats.labels import LABEL_FORMATS
 from melodask.results.exports.destinations import Destination, export_rows
-from melodask.results.exports.labels import empty_labels, export_labels
+from melodask.results.exports.formats import choose_format
+from melodask.results.exports.labels import export_labels
 from melodask.results.reader import RunReader
 from melodask.results.tables.parts import Parts
 from melodask.results.tables.reading import read_table
 from melodask.results.tables.registry import TABLES, table_named
-
-_ALIASES = {"praat": "textgrid", "elan": "eaf", "sv": "svl", "sonicvisualiser": "svl"}
-_BY_SUFFIX = {
-    ".parquet": "parquet",
-    ".pq": "parquet",
-    ".svl": "svl",
-    ".textgrid": "textgrid",
-    ".eaf": "eaf",
-}
-
-
-def choose_format(format: str | None, to: Destination) -> str:
-    """This function returns the format that is named, or else that of the suffix, or else CSV."""
-    if format is None:
-        suffix = Path(to).suffix.lower() if isinstance(to, str | os.PathLike) else ""
-        return _BY_SUFFIX.get(suffix, "csv")
-    plain = re.sub(r"[ _-]", "", format.lower())
-    chosen, known = _ALIASES.get(plain, plain), (*FORMATS, *LABEL_FORMATS, *CLIP_FORMATS)
-    if chosen not in known:
-        raise SettingsError(f"unknown format '{format}': choose from {', '.join(known)}")
-    return chosen
+from melodask.settings.counts import checked_count
 
 
 def select_rows(table: Parts, recording: str | None, top: int | None) -> Parts:
@@ -52,9 +29,9 @@ def select_rows(table: Parts, recording: str | None, top: int | None) -> Parts:
         rank = next(
             (name for name in ("rank", "pair", "group") if name in table.schema.names), None
         )
-        if rank is None or top < 1:
-            raise SettingsError(f"top = {top}: should be at least 1, and needs a table with ranks")
-        keep &= pyarrow.compute.field(rank) <= top
+        if rank is None:
+            raise SettingsError(f"top = {top}: needs a table with ranks")
+        keep &= pyarrow.compute.field(rank) <= checked_count("top", top)
     if recording is None and top is None:
         return table
     return Parts(table.schema, (part.filter(keep) for part in table.parts))
@@ -75,10 +52,10 @@ def export_table(
         raise SettingsError(f"{reader.name}: has no recording {recording!r}")
     spec, table = table_named(name), select_rows(read_table(reader, name), recording, top)
     special_export = spec.special_export and pkgutil.resolve_name(spec.special_export)
-    if special_export and special_export(reader.store, entries, to, format):
+    if special_export and special_export(reader, entries, to, format):
         return
     if format in FORMATS:
-        export_rows(table, to, format)
+        export_rows(reader, table, to, format, name)
     elif spec.label is None:
         choices = ", ".join(other.name for other in TABLES.values() if other.label)
         raise SettingsError(f"{format} holds stretches of time: choose from {choices}")
@@ -87,4 +64,4 @@ def export_table(
 
         export_clips(table, reader, to, format)
     else:
-        export_labels(spec, table, empty_labels(entries, reader.store), to, format)
+        export_labels(reader, spec, table, entries, to, format)

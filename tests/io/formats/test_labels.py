@@ -4,6 +4,7 @@ import csv
 import io
 from xml.etree import ElementTree
 
+import jams
 import numpy as np
 import pympi
 import pytest
@@ -41,7 +42,18 @@ def read_eaf(path):
     return [(start / 1000, end / 1000, label) for tier in tiers for start, end, label in tier]
 
 
-READERS = {"audacity": read_audacity, "svl": read_svl, "textgrid": read_textgrid, "eaf": read_eaf}
+def read_jams(path):
+    annotations = jams.load(str(path), validate=True).annotations
+    return [(row.time, row.time + row.duration, row.value) for tier in annotations for row in tier]
+
+
+READERS = {
+    "audacity": read_audacity,
+    "svl": read_svl,
+    "textgrid": read_textgrid,
+    "eaf": read_eaf,
+    "jams": read_jams,
+}
 each_format = pytest.mark.parametrize("format", LABEL_FORMATS)
 
 
@@ -72,9 +84,9 @@ def test_random_overlaps_and_any_text_come_back(tmp_path, format):
         file = tmp_path / f"labels{suffix}"
         file.write_text(write(Labels(intervals, 10.5, tmp_path / "a b.mp3")), "utf-8")
         assert rounded_rows(READERS[format](file)) == rounded_rows(intervals)
-        assert rounded_rows(parse_annotations(file.read_text("utf-8"), file)) == rounded_rows(
-            intervals
-        )
+        if format != "jams":  # melodask has no reader of it
+            own_reading = parse_annotations(file.read_text("utf-8"), file)
+            assert rounded_rows(own_reading) == rounded_rows(intervals)
 
 
 def test_one_file_holds_one_recording(reference_run, tmp_path, run_command):

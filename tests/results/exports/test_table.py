@@ -41,7 +41,7 @@ def test_wrong_requests_name_the_choices(reference_run, tmp_path):
     ):
         reference_run.table("seed")
     with pytest.raises(SettingsError, match="csv, parquet"):
-        reference_run.export("seeds", tmp_path / "x", format="xlsx")
+        reference_run.export("seeds", tmp_path / "x", format="ods")
     with pytest.raises(SettingsError, match="is a folder"):
         reference_run.export("seeds", tmp_path)
 
