@@ -48,7 +48,8 @@ def output_file(path: Path) -> Iterator[BinaryIO]:
         with path.open("wb") if is_special else open_replacement(path.resolve()) as file:
             yield file
     except FileExistsError as error:
-        raise SettingsError(f"{error.filename}: is a file, where a folder is needed") from None
+        cause = f"{error.filename} is a file, where a folder is needed"
+        raise SettingsError(f"{path}: cannot be written: {cause}") from None
     except OSError as error:
         raise SettingsError(f"{path}: cannot be written: {error.strerror or error}") from None
 

@@ -33,7 +33,7 @@ def test_a_version_is_no_suffix_where_only_a_folder_will_do(awkward_run, tmp_pat
     assert (tmp_path / "one-v1.2").read_text() == "1.000\t2.000\tTodi\n"
     with pytest.raises(SettingsError, match="ending in a slash"):
         awkward_run.export("annotations", tmp_path / "labels.txt", format="audacity")
-    with pytest.raises(SettingsError, match=r"one-v1\.2: is a file"):
+    with pytest.raises(SettingsError, match=r"one-v1\.2 is a file"):
         awkward_run.export("annotations", f"{tmp_path}/one-v1.2/", format="eaf")
 
 
