@@ -71,6 +71,8 @@ class Clip:
     def save(self, path: str | os.PathLike[str]) -> None:
         """This method writes the clip to a WAV or MP3 file.
 
+        Samples beyond -1 and 1 are clipped.
+
         Parameters
         ----------
         path : str or os.PathLike
@@ -128,7 +130,7 @@ def as_wav(samples: Samples) -> bytes:
     content = io.BytesIO()
     with wave.open(content, "wb") as file:
         file.setparams((1, 2, SAMPLE_RATE, len(samples), "NONE", ""))
-        file.writeframes(np.rint(samples * 32_767).astype("<i2").tobytes())
+        file.writeframes(np.rint(_in_range(samples) * 32_767).astype("<i2").tobytes())
     return content.getvalue()
 
 
@@ -137,10 +139,15 @@ def as_mp3(samples: Samples) -> bytes:
     content = io.BytesIO()
     with av.open(content, "w", format="mp3") as container:
         stream = container.add_stream("mp3", SAMPLE_RATE, layout="mono")
-        stream.bit_rate = _MP3_BITS_PER_SECOND
-        for frame in (as_frame(samples, SAMPLE_RATE), None):
+        stream.codec_context.bit_rate = _MP3_BITS_PER_SECOND
+        for frame in (as_frame(_in_range(samples), SAMPLE_RATE), None):
             container.mux(stream.encode(frame))
     return content.getvalue()
+
+
+def _in_range(samples: Samples) -> Samples:
+    """This function clips samples of any type to 32-bit floats from -1 to 1, with 0 for NaN."""
+    return np.ascontiguousarray(np.nan_to_num(np.clip(samples, -1, 1)), np.float32)
 
 
 def as_data_url(samples: Samples) -> str:
