@@ -1,6 +1,7 @@
-"""This module is the child process that reads one audio file for `melodask.audio.reading`.
+"""This module is the child process that reads audio files for `melodask.audio.reading`.
 
-It writes its arrays to standard output as .npz, and a report among them as JSON.
+For one file, it writes its arrays to standard output as .npz, and a report among them as JSON.
+For the lengths of many, it writes a line of JSON as each is measured.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import os
 import signal
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ import numpy as np
 
 from melodask.audio.decoding import AudioFile, Samples
 from melodask.audio.extractors.interface import run_extractor
+from melodask.audio.scanning import measure_length
 from melodask.errors import InputError
 from melodask.settings import PitchSettings
 
@@ -33,6 +36,7 @@ def main(
     """This function reads a file, and writes the result or the input error to standard output.
 
     The action is "analyse", "excerpt", "measure" or "decode". The pitch settings are JSON.
+    The action "lengths" takes its paths from standard input instead, as a list in JSON.
     """
 
     def renew_time_limit() -> None:
@@ -42,6 +46,9 @@ def main(
 
     renew_time_limit()
     _exit_with_parent(int(parent_pid))
+    if action == "lengths":
+        _write_lengths(json.load(sys.stdin), renew_time_limit)
+        return
     arrays: dict[str, Any] = {}
     try:
         audio = AudioFile(Path(path))
@@ -63,13 +70,24 @@ def main(
         else:
             for _ in audio.samples():
                 renew_time_limit()
-        fact_names = ("seconds", "codec", "sample_rate_hz", "channels", "warnings")
+        fact_names = ("seconds", "codec", "sample_rate_hz", "channels", "warnings", "is_repaired")
         report |= {name: getattr(audio, name) for name in fact_names}
     except InputError as error:
         report = {"error": str(error)}
     content = io.BytesIO()
     np.savez(content, report=json.dumps(report), **arrays)
     sys.stdout.buffer.write(content.getvalue())
+
+
+def _write_lengths(paths: list[str], renew_time_limit: Callable[[], None]) -> None:
+    print(flush=True)  # This line shows that any later crash is a file's doing.
+    for path in paths:
+        renew_time_limit()
+        try:
+            seconds = measure_length(Path(path))
+        except InputError:
+            seconds = None
+        print(json.dumps(seconds), flush=True)
 
 
 def _middle_excerpt(audio: AudioFile) -> Samples:

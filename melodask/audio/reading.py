@@ -12,6 +12,7 @@ import os
 import signal
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ from melodask.settings import PitchSettings
 from melodask.settings.extractors import DEFAULT_EXTRACTOR, EXTRACTORS
 
 TIMEOUT_SECONDS = 600.0  # for one block, which takes under 20
+_LENGTH_TIMEOUT_SECONDS = 120.0  # for one file, which may be a long video on a slow disk
 _CHILD_COMMAND = [sys.executable, "-P", "-m", "melodask.audio.child"]
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -37,6 +39,7 @@ class AudioFacts(NamedTuple):
     sample_rate_hz: int
     channels: int
     warnings: list[str]
+    is_repaired: bool  # true if a channel was inverted, or a gap or a late start was filled
 
 
 def decode_audio(path: Path) -> AudioFacts:
@@ -47,6 +50,24 @@ def decode_audio(path: Path) -> AudioFacts:
 def measure_audio(path: Path) -> float:
     """This function returns a file's length in seconds, without decoding it."""
     return _run_child("measure", path)[0].seconds
+
+
+def measure_lengths(paths: Sequence[Path]) -> list[float | None]:
+    """This function returns each file's length in seconds, or None if it cannot be read.
+
+    One process measures them all. If a file makes it crash or hang, another takes the rest.
+    """
+    lengths: list[float | None] = []
+    timeout_seconds = min(TIMEOUT_SECONDS, _LENGTH_TIMEOUT_SECONDS)
+    while rest := [str(path) for path in paths[len(lengths) :]]:
+        child = _call_child("lengths", "", timeout_seconds, "", json.dumps(rest).encode())
+        lines = child.stdout.split(b"\n")[:-1]
+        if not lines:  # it could not start, and would fail again for each file
+            return lengths + [None] * len(rest)
+        lengths += [json.loads(line) for line in lines[1:]]
+        if len(lengths) < len(paths):
+            lengths.append(None)
+    return lengths
 
 
 def analyse_audio(path: Path, settings: PitchSettings) -> tuple[AudioFacts, Analysis]:
@@ -78,12 +99,7 @@ def _analyse_in_child(
 def _run_child(
     action: str, path: Path, settings_json: str = ""
 ) -> tuple[AudioFacts, dict[str, Any]]:
-    child = subprocess.run(
-        [*_CHILD_COMMAND, action, str(path), str(os.getpid()), str(TIMEOUT_SECONDS), settings_json],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | _ONE_THREAD,
-    )
+    child = _call_child(action, str(path), TIMEOUT_SECONDS, settings_json)
     if child.returncode:
         raise InputError(f"{path}: {_describe_failure(child)}")
     report = dict(np.load(io.BytesIO(child.stdout)))
@@ -91,6 +107,17 @@ def _run_child(
     if "error" in report:
         raise InputError(report["error"])
     return AudioFacts._make(report[name] for name in AudioFacts._fields), report
+
+
+def _call_child(
+    action: str, path: str, timeout_seconds: float, settings_json: str, given: bytes = b""
+) -> subprocess.CompletedProcess[bytes]:
+    return subprocess.run(
+        [*_CHILD_COMMAND, action, path, str(os.getpid()), str(timeout_seconds), settings_json],
+        input=given,
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | _ONE_THREAD,
+    )
 
 
 def _describe_failure(child: subprocess.CompletedProcess[bytes]) -> str:
