@@ -1,8 +1,20 @@
-"""This module words lists of names, for help texts and error messages."""
+"""This module words lists of names and of messages, for help texts, warnings and errors."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import logging
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+MOST_CAUSES, MOST_OF_A_CAUSE = 30, 3
+
+Item = TypeVar("Item")
+
+_log = logging.getLogger(__name__)
+# A message starts with the file, the query or the recording that it is about.
+_SUBJECTS = re.compile(r"^(.*?query \d+: )?((?:(?!: | '| \").)*: )?")
+_PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|\S*[\d/]\S*|: did you mean.*""")
 
 
 def join_alternatives(names: Iterable[str]) -> str:
@@ -22,3 +34,47 @@ def join_first(names: Sequence[str], most: int) -> str:
     ('a, b', 'a, b, ...')
     """
     return ", ".join([*names[:most], "..."] if len(names) > most else names)
+
+
+def group_by_cause(
+    items: Iterable[Item], message_of: Callable[[Item], str] = str
+) -> list[list[Item]]:
+    """This function groups messages that differ only in their files, numbers and quoted values.
+
+    >>> group_by_cause(["a.csv: line 1 has 'x'", "b.csv: is empty", "c.csv: line 22 has 'y'"])
+    [["a.csv: line 1 has 'x'", "c.csv: line 22 has 'y'"], ['b.csv: is empty']]
+    """
+    groups: dict[str, list[Item]] = {}
+    for item in items:
+        cause = _PARTICULARS.sub("", _SUBJECTS.sub("", message_of(item)))
+        groups.setdefault(cause, []).append(item)
+    return list(groups.values())
+
+
+def summarise_by_cause(messages: Iterable[str]) -> Iterator[str]:
+    """This function yields the first few messages of each cause, and counts the others."""
+    groups = group_by_cause(messages)
+    for group in groups[:MOST_CAUSES]:
+        if len(group) <= MOST_OF_A_CAUSE + 1:
+            yield from group
+        else:
+            yield from group[: MOST_OF_A_CAUSE - 1]
+            others = len(group) - MOST_OF_A_CAUSE
+            yield f"{group[MOST_OF_A_CAUSE - 1]} (and {others:,} more like it)"
+    if others := sum(map(len, groups[MOST_CAUSES:])):
+        yield f"and {others:,} more, with other causes"
+
+
+def log_by_cause(warnings: Iterable[str]) -> None:
+    """This function logs warnings, but only the first few of each cause."""
+    for warning in summarise_by_cause(warnings):
+        _log.warning("%s", warning)
+
+
+def counted(count: int, noun: str) -> str:
+    """This function puts a count before a noun that has a regular plural.
+
+    >>> counted(1, "row"), counted(2000, "row")
+    ('1 row', '2,000 rows')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import logging
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,8 +27,8 @@ from melodask.settings.counts import checked_count
 from melodask.settings.traditions import TRADITIONS
 from melodask.store.ledger import Ledger
 from melodask.store.units import UnitStore
+from melodask.wording import log_by_cause
 
-_log = logging.getLogger(__name__)
 _MAX_SHIFT_CENTS = 3600
 _CHANGEABLE_SECTIONS = ("tradition", "input", "similarity", "cluster")
 _COLUMNS = {
@@ -191,7 +190,7 @@ def answer_queries(
 ) -> Findings:
     """This function answers the numbered queries on Dask. A query that fails stops no other.
 
-    Each failure gets a warning. If all queries fail, the first failure is raised instead.
+    The failures get warnings, by cause. If all queries fail, the first failure is raised instead.
     """
     from melodask.engine.execution.batches import map_batches
 
@@ -210,8 +209,7 @@ def answer_queries(
     messages = [
         f"{message_prefix}query {number}: {failures[number]}" for number in sorted(failures)
     ]
-    for message in messages if hits_by_query else messages[1:]:
-        _log.warning("%s", message)
+    log_by_cause(messages if hits_by_query else messages[1:])
     if messages and not hits_by_query:
         raise InputError(messages[0])
     return Findings(hits_table(hits_by_query), dict(sorted(failures.items())))

@@ -15,7 +15,7 @@ from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.locking import locked_for_additions
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import SettingsError
-from melodask.io.formats.annotations import named_solos
+from melodask.io.formats.solos import named_solos
 from melodask.io.intervals import Interval
 from melodask.io.text.cells import fold_name
 from melodask.melody.smoothing import RATE_HZ

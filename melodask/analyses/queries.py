@@ -107,14 +107,14 @@ def _read_track(path: Path, settings: InputSettings, pitch: PitchSettings) -> Pi
     """This function reads a pitch file, or extracts the pitch of an audio clip."""
     role = read_name(path.name).role
     if role not in ("audio", "part", "pitch", "cleaned"):
-        role = judge_content(path)
+        role = judge_content(path, settings)
     if role in ("audio", "part"):
         facts, analysis = analyse_audio(path, pitch)
         if len(analysis.hertz) < 2:
             raise InputError(f"{path}: is too short to have a pitch")
         track, warnings = track_of_audio(analysis.hertz, analysis.hop_seconds), facts.warnings
     else:
-        track, _, _, warnings = parse_pitch(read_bytes(path), path, settings)
+        track, _, _, warnings, *_ = parse_pitch(read_bytes(path), path, settings)
     for warning in warnings:
         _log.warning("%s: %s", path, warning)
     return track

@@ -166,7 +166,8 @@ def plan_job(
     dict
         What `melodask plan --json` prints: `recordings`, `hours`, `candidates`, `seeds`, `pairs`,
         `shards`, `core_hours`, `memory_gb` of one core, `disk_gb`, `files`, each of the `stages`, a
-        suggested `cluster`, and the recordings that cannot be read, as `failures`.
+        suggested `cluster`, the recordings that cannot be read, as `failures`, and the rows of the
+        table `inputs`.
 
     Examples
     --------

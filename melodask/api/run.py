@@ -106,7 +106,7 @@ class Run:
         ----------
         name
             `recordings`, `pitch`, `contours`, `tani`, `annotations`, `seeds`, `matches`, `phrases`,
-            `groups`, `pruning` or `ratings`.
+            `groups`, `pruning`, `ratings` or `inputs`.
 
         Returns
         -------

@@ -22,7 +22,7 @@ import numpy as np
 
 from melodask.audio.decoding import AudioFile, Samples
 from melodask.audio.extractors.interface import run_extractor
-from melodask.audio.scanning import measure_length
+from melodask.audio.streams.scanning import measure_length
 from melodask.errors import InputError
 from melodask.settings import PitchSettings
 

@@ -15,7 +15,7 @@ import numpy as np
 from melodask.audio.decoding import SAMPLE_RATE, Samples, as_frame
 from melodask.errors import SettingsError
 from melodask.io.files import output_file
-from melodask.io.formats.export import CLIP_FORMATS
+from melodask.io.formats.writing.table import CLIP_FORMATS
 
 _FADE_SAMPLES = SAMPLE_RATE // 200  # so that a cut does not click
 _PAUSE_SAMPLES = SAMPLE_RATE * 6 // 10

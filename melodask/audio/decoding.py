@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from melodask.audio.containers import open_track
-from melodask.audio.decoder import Decoder
-from melodask.audio.frames import SAMPLE_RATE, Samples, as_frame, resample
-from melodask.audio.scanning import LONGEST_HOURS, check_length, scan_track
-from melodask.audio.seeking import seek_before
-from melodask.audio.shortfall import describe_shortfall
+from melodask.audio.streams.containers import open_track
+from melodask.audio.streams.decoder import Decoder
+from melodask.audio.streams.frames import SAMPLE_RATE, Samples, as_frame, resample
+from melodask.audio.streams.scanning import LONGEST_HOURS, check_length, scan_track
+from melodask.audio.streams.seeking import seek_before
+from melodask.audio.streams.shortfall import describe_shortfall
 from melodask.errors import InputError
 
 __all__ = [

@@ -23,11 +23,11 @@ from melodask.cli import (
     exits,
     exploring,
     exporting,
+    inspecting,
     ragas,
     ratings,
     reports,
     searching,
-    tables,
 )
 from melodask.cli.options import (
     AsJson,
@@ -48,6 +48,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(inspecting.app)
 app.add_typer(exporting.app)
 app.add_typer(exploring.app)
 app.add_typer(searching.app)
@@ -167,24 +168,6 @@ def _exit_with_outcome(result: melodask.Run) -> None:
     state = result.status()
     reports.show_outcome(state, result.path)
     raise typer.Exit(exits.SOME_FAILED if state["failures"] else 0)
-
-
-@app.command()
-def inspect(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A pitch, tonic, annotation or audio file.")
-    ],
-    as_json: AsJson = False,
-    assignments: Assignments = None,
-) -> None:
-    """Say how a file is read."""
-    report = melodask.inspect_file(file, settings=parse_settings(assignments))
-    for warning in report["warnings"]:
-        print(f"warning: {file}: {warning}", file=sys.stderr)
-    if as_json:
-        print(json.dumps(report, indent=2))
-    else:
-        tables.show_fields({name: value for name, value in report.items() if name != "warnings"})
 
 
 def main() -> None:

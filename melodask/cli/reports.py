@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from melodask.cli.tables import show_fields, show_table
+from melodask.wording import MOST_CAUSES, MOST_OF_A_CAUSE, group_by_cause
 
 if TYPE_CHECKING:
     from melodask.demo.report import DemoReport
@@ -68,7 +69,11 @@ def show_outcome(status: Status, folder: Path) -> None:
 
 def show_forecast(forecast: Forecast) -> None:
     """This function prints a job's estimated costs, and a SLURM request that suits them."""
+    from melodask.io.collection.account import AccountEntry
+    from melodask.io.collection.account_summary import summarise_account
+
     _show_failures(forecast["failures"], sys.stderr)
+    print(*summarise_account(list(map(AccountEntry.from_dict, forecast["inputs"]))), "", sep="\n")
     rows = [
         [
             stage,
@@ -171,10 +176,17 @@ def show_rating_notes(scores: RatingScores) -> None:
 def _show_failures(
     failures: Sequence[FailureReport], file: TextIO, *, tracebacks: bool = False
 ) -> None:
-    for failure in failures:
-        host = f" [on {failure['host']}]" if "host" in failure else ""
-        print(
-            f"failed: {failure['unit']} ({failure['stage']}): {failure['error']}{host}", file=file
-        )
-        if tracebacks and (traceback := failure.get("traceback")):
-            print(textwrap.indent(traceback.rstrip(), "    "), file=file)
+    """This function prints the first few failures of each cause, and counts the others."""
+    groups = group_by_cause(failures, lambda failure: failure["error"])
+    for group in groups[:MOST_CAUSES]:
+        shown = group if len(group) <= MOST_OF_A_CAUSE + 1 else group[:MOST_OF_A_CAUSE]
+        for failure in shown:
+            host = f" [on {failure['host']}]" if "host" in failure else ""
+            line = f"failed: {failure['unit']} ({failure['stage']}): {failure['error']}{host}"
+            print(line, file=file)
+            if tracebacks and (traceback := failure.get("traceback")):
+                print(textwrap.indent(traceback.rstrip(), "    "), file=file)
+        if len(shown) < len(group):
+            print(f"failed: {len(group) - len(shown):,} more with that cause", file=file)
+    if others := sum(map(len, groups[MOST_CAUSES:])):
+        print(f"failed: {others:,} more with other causes", file=file)

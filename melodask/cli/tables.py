@@ -48,7 +48,7 @@ def _show_frame(frame: pandas.DataFrame) -> None:
 
 
 def _write_frame(file_format: str, frame: pandas.DataFrame) -> None:
-    from melodask.io.formats.export import write_table
+    from melodask.io.formats.writing.table import write_table
     from melodask.results.tables.parts import parts_of
 
     write_table(*parts_of(frame), sys.stdout.buffer, file_format, "table")

@@ -14,7 +14,10 @@ from melodask.engine.progress.pace import Pace
 from melodask.engine.progress.reporter import Reporter
 from melodask.engine.progress.tally import Tally
 from melodask.engine.progress.warnings import RecordingWarnings
+from melodask.engine.rereading import reread_earlier_files
 from melodask.errors import IncompleteRunError
+from melodask.io.collection.account_summary import summarise_account, summarise_columns
+from melodask.results.account import complete_entries, stored_readings
 from melodask.stages.plan import Plan, make_plan
 from melodask.stages.registry import stages_until
 from melodask.stages.unit import AnyUnit, UnitStates
@@ -31,6 +34,9 @@ def drive(
 ) -> None:
     """This function takes a job as far as it can go. The caller holds the run's lock."""
     states = UnitStates(store)
+    if start.is_from_source:
+        reporter.say("\n".join(summarise_account(start.job.account.entries)))
+        reread_earlier_files(start.job, start.inputs, store, reporter)
     with LazyCluster(choice, store.root, reporter.say) as cluster:
         driver = _Driver(start, states, reporter, on_dashboard)
         try:
@@ -60,6 +66,7 @@ class _Driver(Observer):
         self._warnings = RecordingWarnings(states, start.earlier)
         self._dashboard: Dashboard | None = None
         self._is_first_plan, self._saved_failure_count = True, 0
+        self._owes_columns = start.is_from_source
 
     def plan(self) -> list[AnyUnit]:
         """This method plans afresh, tells the user and the ledger, and returns the wanted units."""
@@ -67,6 +74,7 @@ class _Driver(Observer):
         if self._is_first_plan:
             self._describe_start()
             self._is_first_plan = False
+        self._describe_pitch_columns()
         self._warnings.log_new(self._plan)
         self._save_ledger()
         stages = stages_until(self._start.request.until)
@@ -109,6 +117,17 @@ class _Driver(Observer):
             bool(self._states.finished(unit.name)) for unit in self._plan.units
         ):
             self._reporter.say(f"Keeping {finished_count:,} finished units of work.")
+
+    def _describe_pitch_columns(self) -> None:
+        """This method says how the pitch files were read, as soon as they all are."""
+        units = (unit for unit in self._plan.units if unit.stage == "pitch")
+        is_read = all(self._states.finished(u.name) or self._states.is_blocked(u) for u in units)
+        if is_read and self._owes_columns:
+            self._owes_columns, account = False, self._start.job.account
+            readings = stored_readings(self._plan.recordings, (), self._states.finished)
+            files = [entry for entry in account.entries if entry.kind == "file"]
+            for line in summarise_columns(complete_entries(files, readings, account.folder)):
+                self._reporter.say(line)
 
     def _ledger(self) -> Ledger:
         return self._plan.ledger(self._start.request, self._warnings.duplicates)

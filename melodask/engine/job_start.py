@@ -8,13 +8,22 @@ from typing import NamedTuple
 
 from melodask.audio.tani import DEFAULT_MODEL
 from melodask.errors import InputError
+from melodask.io.collection.names import as_text
 from melodask.io.collection.read import read_collection
 from melodask.io.collection.recording import Recording
 from melodask.io.collection.source import Job, load_job
 from melodask.settings import EARLIER_SETTINGS, Settings, stored_settings
-from melodask.stages.inputs import JobInputs, digest_files, digest_tani_model, store_annotations
+from melodask.stages.inputs import (
+    JobInputs,
+    digest_files,
+    digest_tani_model,
+    measure_other_audio,
+    store_annotations,
+)
+from melodask.store.account import StoredAccount, write_account
 from melodask.store.ledger import InputFile, Ledger, RecordingEntry, read_ledger
 from melodask.store.request import Request
+from melodask.store.rereadings import read_rereadings
 from melodask.store.schema import kind_of
 from melodask.store.units import UnitStore
 
@@ -28,20 +37,33 @@ class JobStart(NamedTuple):
     job: Job
     inputs: JobInputs
     earlier: Ledger | None  # what the run held before
+    is_from_source: bool = True  # If not, the run already has the source's account.
 
 
 def start_from_source(request: Request, job: Job | None, store: UnitStore) -> JobStart:
-    """This function digests a source's files, and stores its annotations in the run.
+    """This function digests a source's files, and stores its annotations and account in the run.
 
     If `job` is None, it is loaded from the request.
     """
     job = job or load_job(Path(request.source), EARLIER_SETTINGS | request.settings)
     earlier = read_ledger(store.root)
     files = digest_files(job.recordings, earlier)
-    annotations = store_annotations(job.recordings, store)
-    return JobStart(
-        request, job, JobInputs(files, annotations, digest_tani_model(job.settings)), earlier
+    inputs = JobInputs(
+        files,
+        store_annotations(job.recordings, store),
+        digest_tani_model(job.settings),
+        {recording.id: recording.last_marks for recording in job.recordings},
+        measure_other_audio(job.recordings, earlier),
+        read_rereadings(store.root),
     )
+    account = job.account
+    stored = StoredAccount(
+        folder=as_text(str(account.folder)),
+        entries=account.entries,
+        warnings=list(map(as_text, account.warnings)),
+    )
+    write_account(store.root, stored)
+    return JobStart(request, job, inputs, earlier)
 
 
 def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
@@ -60,6 +82,9 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     current_files = digest_files(list(at_source.values()), ledger)
     errors = {failure.recording: failure.error for failure in ledger.failures}
     recordings, files, annotations = [], dict[str, InputFile | str](), dict[str, str]()
+    last_marks = {entry.id: entry.last_marks for entry in ledger.recordings}
+    audio_lengths = {e.id: e.audio_length for e in ledger.recordings if e.audio_length}
+    audio_lengths |= measure_other_audio(list(at_source.values()), ledger)
     for entry in ledger.recordings:
         # A recording whose file has gone keeps what the run still has of it.
         if entry.id in at_source and (
@@ -68,15 +93,16 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
             recordings.append(at_source[entry.id])
             files[entry.id] = current_files[entry.id]
             annotations |= store_annotations(recordings[-1:], store)
+            last_marks[entry.id] = recordings[-1].last_marks
         else:
             recordings.append(_recording_of_entry(entry))
             files[entry.id] = entry.file or errors[entry.id]
             if "annotations" in entry.units:
                 annotations[entry.id] = entry.units["annotations"]
     job = Job(Path(request.source), recordings, settings, None)
-    return JobStart(
-        request, job, JobInputs(files, annotations, _tani_model(ledger, settings)), ledger
-    )
+    tani_model, rereadings = _tani_model(ledger, settings), read_rereadings(store.root)
+    inputs = JobInputs(files, annotations, tani_model, last_marks, audio_lengths, rereadings)
+    return JobStart(request, job, inputs, ledger, is_from_source=False)
 
 
 def _has_intact_units(entry: RecordingEntry, store: UnitStore) -> bool:
@@ -105,6 +131,7 @@ def _recording_of_entry(entry: RecordingEntry) -> Recording:
         tonic_hz=entry.tonic_hz,
         metadata=entry.metadata,
         solos=entry.solos,
+        tonic_lacks_octave=entry.tonic_lacks_octave,
     )
 
 

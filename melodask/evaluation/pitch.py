@@ -14,7 +14,8 @@ from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.temporary_run import open_or_run
 from melodask.errors import InputError
 from melodask.evaluation.common import Evaluation, PathLike
-from melodask.io.collection.manifest import is_manifest, locate_file
+from melodask.io.collection.manifests.paths import file_locator
+from melodask.io.collection.manifests.reading import is_manifest
 from melodask.io.collection.names import read_name
 from melodask.io.collection.read import read_collection
 from melodask.io.collection.source import load_job
@@ -139,11 +140,11 @@ def _pitch_files(source: Path, input_settings: InputSettings) -> dict[str, Path]
     name = read_name(source.name)
     if source.is_file() and name.role == "unknown" and not is_manifest(source):
         return {name.stem: source}
-    folder, files = source if source.is_dir() else source.parent, {}
+    locate, files = file_locator(source if source.is_dir() else source.parent), {}
     for recording in read_collection(source, input_settings.model_copy(update={"prefer": "pitch"})):
         columns = {fold_name(column): cell for column, cell in recording.metadata.items()}
         reference_cell = columns.get(fold_name(_REFERENCE_COLUMN))
-        if file := locate_file(folder, reference_cell) if reference_cell else recording.pitch_file:
+        if file := locate(reference_cell) if reference_cell else recording.pitch_file:
             files[recording.id] = file
     return files
 
@@ -170,7 +171,7 @@ def _score_recordings(
 def _read_reference(
     file: Path, entry: RecordingEntry, store: UnitStore, input_settings: InputSettings
 ) -> PitchTrack:
-    track, _, _, warnings = parse_pitch(read_bytes(file), file, input_settings)
+    track, _, _, warnings, *_ = parse_pitch(read_bytes(file), file, input_settings)
     duration = recording_facts(entry, store.record).duration or 0
     if np.isnan(track.pitch).all():
         raise InputError(f"{file}: has no voiced frames")

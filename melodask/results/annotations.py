@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from melodask.errors import InputError
-from melodask.io.formats.annotations import (
-    in_tier,
-    named_solos,
-    read_annotations,
-)
+from melodask.io.formats.annotations import in_tier, read_annotations
+from melodask.io.formats.solos import named_solos
 from melodask.io.intervals import Interval
 from melodask.io.text.cells import fold_name
+from melodask.io.text.times import OPEN_END
+from melodask.results.facts import recording_facts
 from melodask.results.reader import RunReader, check_span
 from melodask.settings import InputSettings
+from melodask.store.ledger import RecordingEntry
 from melodask.store.schema import ANNOTATIONS
 
 
@@ -23,7 +26,7 @@ def read_stretches(path: Path, reader: RunReader, settings: InputSettings) -> li
 
     They need not name their recording if the run has only one.
     """
-    rows = in_tier(read_annotations(path, settings.encoding), settings.tier, path)
+    rows = in_tier(read_annotations(path, settings), settings.tier, path)
     if not rows:
         raise InputError(f"{path}: has no rows")
     if not any(row.recording for row in rows):
@@ -64,10 +67,19 @@ def labelled_stretches(
     return stretches
 
 
+def ends_in_recording(
+    ends: NDArray[np.float64], entry: RecordingEntry, reader: RunReader
+) -> NDArray[np.float64]:
+    """This function gives the recording's length to the stretches that run "to the end"."""
+    duration = recording_facts(entry, reader.store.record).duration if OPEN_END in ends else None
+    return np.where(ends < OPEN_END, ends, duration or ends)
+
+
 def _stored_annotations(reader: RunReader) -> Iterator[tuple[Interval, str]]:
     for name, entry in reader.entries.items():
         if unit := entry.units.get("annotations"):
             rows, texts = reader.store.read(unit), reader.store.facts(unit, ANNOTATIONS)["texts"]
+            rows["end"] = ends_in_recording(rows["end"], entry, reader)
             columns = (rows[key].tolist() for key in ("start", "end", "label", "tier", "file"))
             for start, end, label, tier, file in zip(*columns, strict=True):
                 interval = Interval(max(start, 0), end, texts[label], texts[tier], name)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, cast
 
+from melodask.io.collection.plausibility import Lengths, doubts_about_times
 from melodask.store.ledger import RecordingEntry
 from melodask.store.records import AudioUnitFacts, PitchFacts
 from melodask.store.schema import AUDIO, CANDIDATES, PITCH, kind_of
 from melodask.store.units import Record
+
+NO_AUDIO_WARNING = "its audio is missing or cannot be read, so only its pitch can be heard"
 
 
 class RecordingFacts(NamedTuple):
@@ -19,11 +22,18 @@ class RecordingFacts(NamedTuple):
     tonic_source: str | None
     candidates: int | None
     warnings: list[str]
+    column_roles: Sequence[Sequence[str]] = ()  # of a pitch file
 
 
 def pitch_facts(record: Record) -> PitchFacts | AudioUnitFacts:
     """This function returns the facts of a unit of the pitch stage, which is of either kind."""
     return record.facts_as(AUDIO) if kind_of(record.unit) == AUDIO else record.facts_as(PITCH)
+
+
+def lengths_of(facts: PitchFacts, audio_seconds: float | None) -> Lengths:
+    """This function returns what is needed to judge whether a pitch file fits its audio."""
+    hop_seconds, lists_silence = facts.get("hop_seconds"), facts.get("lists_silence", False)
+    return Lengths(facts["duration"], audio_seconds, hop_seconds, lists_silence)
 
 
 def recording_facts(
@@ -32,8 +42,7 @@ def recording_facts(
     """This function returns a recording's facts. `record_of` gives None for an unfinished unit."""
     facts = RecordingFacts(None, entry.tonic_hz, "given" if entry.tonic_hz else None, None, [])
     if "pitch" in entry.units and (record := record_of(entry.units["pitch"])):
-        pitch = pitch_facts(record)
-        facts = facts._replace(duration=pitch["duration"], warnings=[*pitch.get("warnings", [])])
+        facts = _with_pitch_stage(facts, entry, record)
     if "candidates" in entry.units and (record := record_of(entry.units["candidates"])):
         candidates = record.facts_as(CANDIDATES)
         facts = facts._replace(
@@ -43,3 +52,22 @@ def recording_facts(
             warnings=facts.warnings + candidates.get("warnings", []),
         )
     return facts
+
+
+def _with_pitch_stage(
+    facts: RecordingFacts, entry: RecordingEntry, record: Record
+) -> RecordingFacts:
+    """This function adds what the pitch stage found, and what that shows of the given times."""
+    if kind_of(record.unit) == AUDIO:
+        audio = record.facts_as(AUDIO)
+        lengths, warnings = Lengths(audio["duration"]), audio["warnings"]
+    else:
+        reread = entry.rereading and entry.rereading.facts
+        pitch = cast(PitchFacts, reread) if reread else record.facts_as(PITCH)
+        lengths = lengths_of(pitch, entry.audio_length.seconds if entry.audio_length else None)
+        warnings = pitch.get("warnings", [])
+        facts = facts._replace(column_roles=pitch.get("column_roles", ()))
+        if entry.audio_length and entry.audio_length.seconds is None:
+            warnings = [*warnings, NO_AUDIO_WARNING]
+    doubts = doubts_about_times(lengths, entry.solos, entry.last_marks)
+    return facts._replace(duration=lengths.mined, warnings=[*warnings, *doubts])

@@ -24,7 +24,7 @@ from melodask.store.records import CandidatesFacts
 from melodask.store.request import read_request
 from melodask.store.schema import CANDIDATES
 from melodask.store.units import UnitStore
-from melodask.wording import join_first
+from melodask.wording import join_first, log_by_cause
 
 _log = logging.getLogger(__name__)
 
@@ -110,9 +110,8 @@ class RunReader:
         if self.ledger.unplanned["seeds"]:
             raise IncompleteRunError(f"{self.name}: needs the candidates stage: run the job again")
         if not self._has_warned:
-            for failure in self.ledger.failures:
-                if failure.stage in INPUT_STAGES:
-                    _log.warning("%s, so it was left out", failure.error)
+            failures = (f for f in self.ledger.failures if f.stage in INPUT_STAGES)
+            log_by_cause(f"{failure.error}, so it was left out" for failure in failures)
             self._has_warned = True
         if not self.entries:
             raise InputError(f"{self.name}: has no recording that can be read")

@@ -18,7 +18,9 @@ from melodask.wording import join_alternatives
 SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and its two ends
 
 
-ColumnRole = Annotated[Literal["time", "pitch", "confidence", "skip"], AnyCase]
+ColumnRole = Annotated[
+    Literal["time", "pitch", "confidence", "voicing", "unvoiced", "skip"], AnyCase
+]
 Scaling = Annotated[Number, Field(ge=0.5, le=2)]
 Stride = Annotated[Whole, Field(ge=0, le=4)]
 
@@ -46,14 +48,22 @@ class InputSettings(Section):
         le=0.1,
         description="Seconds between frames, for pitch files with no times or with broken ones.",
     )
-    unit: Annotated[Literal["hz", "cents", "midi"], AnyCase] | None = Field(
+    unit: Annotated[Literal["hz", "cents", "semitones", "midi"], AnyCase] | None = Field(
         None,
-        description="`hz`, `cents` above the tonic, or `midi`, for pitch files that do not say.",
+        description="`hz`, `midi`, or `cents` or `semitones` above the tonic, for pitch files "
+        "that do not say.",
+    )
+    sample_rate_hz: Number | None = Field(
+        None,
+        ge=1000,
+        le=1_000_000,
+        description="The rate of times that a header says are in samples, if it gives none.",
     )
     columns: tuple[ColumnRole, ...] | None = Field(
         None,
         description="What each column of a pitch file holds, such as `[skip, time, pitch, "
-        "confidence]`. Unset: worked out from the header or the values.",
+        "confidence]`. A flag is `voicing`, or `unvoiced` if 1 marks silence. Unset: worked out "
+        "from the header or the values.",
     )
     unvoiced: Number | None = Field(
         None, description="A pitch value that marks silence, besides those that are recognised."

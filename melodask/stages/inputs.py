@@ -9,16 +9,17 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from melodask.audio.reading import measure_lengths
 from melodask.audio.tani import DEFAULT_MODEL, read_model
 from melodask.errors import InputError
 from melodask.io.collection.recording import Recording
 from melodask.io.text.reading import digest_file
 from melodask.settings import Settings
 from melodask.store.checksums import digest_of
-from melodask.store.ledger import InputFile, Ledger
+from melodask.store.ledger import AudioLength, InputFile, Ledger, Rereading
 from melodask.store.records import AnnotationFacts, ContentInputs
 from melodask.store.schema import ANNOTATIONS
 from melodask.store.units import Result, UnitStore, unit_name
@@ -34,6 +35,9 @@ class JobInputs:
     files: dict[str, InputFile | str]  # or the reason why the recording cannot be mined
     annotations: dict[str, str]  # units, which are already stored
     tani_model: InputFile
+    last_marks: dict[str, dict[str, float]] = field(default_factory=dict)
+    audio_lengths: dict[str, AudioLength] = field(default_factory=dict)
+    rereadings: dict[str, Rereading] = field(default_factory=dict)  # This one is by unit.
 
     @functools.cached_property
     def copies(self) -> dict[str, int]:
@@ -75,6 +79,28 @@ def digest_files(
         finally:
             pool.shutdown(cancel_futures=True)  # Ctrl-C must not wait for the whole collection
     return {recording.id: file for recording, file in zip(recordings, files, strict=True)}
+
+
+def measure_other_audio(
+    recordings: Sequence[Recording], earlier: Ledger | None
+) -> dict[str, AudioLength]:
+    """This function returns the length of each audio file that a pitch file stands in for."""
+    known = {entry.audio: entry.audio_length for entry in (earlier.recordings if earlier else ())}
+    lengths, unmeasured = {}, dict[str, Path]()
+    for recording in recordings:
+        if recording.pitch_file and recording.audio_file:
+            stamp = []
+            with contextlib.suppress(OSError, ValueError):
+                status = os.stat(recording.audio_file)
+                stamp = [status.st_size, status.st_mtime_ns]
+            length = known.get(str(recording.audio_file.absolute()))
+            if length is None or length.stamp != stamp:
+                length = AudioLength(stamp=stamp, seconds=None)
+                unmeasured |= {recording.id: recording.audio_file} if stamp else {}
+            lengths[recording.id] = length
+    for name, seconds in zip(unmeasured, measure_lengths(list(unmeasured.values())), strict=True):
+        lengths[name].seconds = seconds
+    return lengths
 
 
 def check_unchanged(file: Path, sha256: str, planned_sha256: str) -> None:

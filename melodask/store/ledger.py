@@ -25,6 +25,21 @@ class InputFile(BaseModel):
     sha256: str
 
 
+class AudioLength(BaseModel):
+    """This is the length of the audio that goes with a pitch file."""
+
+    stamp: list[int]  # size and time: while they stay the same, it is not measured again
+    seconds: float | None  # None if it cannot be read
+
+
+class Rereading(BaseModel):
+    """A rereading says whether a file still gives the pitch that an earlier reader stored."""
+
+    reader: int  # the version that read it again
+    is_same: bool
+    facts: dict[str, Any] | None = None  # of a pitch file, as its unit would now have them
+
+
 class RecordingEntry(BaseModel):
     """An entry holds what the job was given for one recording, and the names of its units."""
 
@@ -35,6 +50,10 @@ class RecordingEntry(BaseModel):
     units: dict[str, str]  # by stage: pitch, candidates, seeds; and annotations
     audio: str | None = None  # its path, also where the pitch file was mined
     solos: list[tuple[float, float]] | None = None  # as given
+    tonic_lacks_octave: bool = False
+    audio_length: AudioLength | None = None
+    last_marks: dict[str, float] = {}  # the latest time in each file of annotations
+    rereading: Rereading | None = None  # if its pitch unit is an earlier reader's
 
     @property
     def is_mined(self) -> bool:

@@ -47,6 +47,7 @@ class PitchInputs(StageInputs):
 
     sha256: str  # of the file
     id: str
+    reader: NotRequired[int]  # only if the run has an earlier reader's wrong unit for the file
 
 
 class PitchFacts(TypedDict):
@@ -55,6 +56,11 @@ class PitchFacts(TypedDict):
     unit: Literal["hz", "cents"]
     duration: float
     warnings: NotRequired[list[str]]
+    reader: NotRequired[int]  # the version of the code that read it
+    hop_seconds: NotRequired[float]
+    lists_silence: NotRequired[bool]  # whether it has unvoiced frames
+    column_roles: NotRequired[Sequence[Sequence[str]]]  # each title, and its role or else ""
+    tonic_hz: NotRequired[float | None]  # where the file states it
 
 
 class AudioInputs(StageInputs):
@@ -63,6 +69,7 @@ class AudioInputs(StageInputs):
     sha256: str  # of the file
     copy: int  # how many earlier recordings have the same bytes
     extractor: NotRequired[MethodKey]  # with all the `pitch` settings
+    reader: NotRequired[int]  # as for a pitch file
 
 
 class AudioUnitFacts(TypedDict):
@@ -74,6 +81,7 @@ class AudioUnitFacts(TypedDict):
     drone_hz: float | None
     warnings: list[str]
     sample_rate_hz: NotRequired[int]
+    reader: NotRequired[int]  # the version of the code that decoded it
 
 
 class AnnotationFacts(TypedDict):
@@ -87,6 +95,7 @@ class CandidatesInputs(StageInputs):
 
     pitch: str  # a pitch or audio unit
     tonic_hz: float | None  # as given
+    tonic_lacks_octave: NotRequired[bool]
     solos: NotRequired[Solos]  # as given
     model: NotRequired[str]  # the SHA-256 of the model that detects solos
 

@@ -112,13 +112,13 @@ def test_bad_recordings_fail_alone(finished_copy, run_small_job, reference_run, 
     music = finished_copy / "music"
     (music / "words.tsv").write_text("not a pitch track")
     with (music / "manifest.csv").open("a") as manifest:
-        manifest.write("gone,gone.tsv,150\nwords,words.tsv,150\ntoneless,r0.tsv,C#\n")
+        manifest.write("gone,gone.tsv,150\nwords,words.tsv,150\ntoneless,r0.tsv,low\n")
     run = run_small_job(music, finished_copy / "run")
     errors = {failure["unit"]: failure["error"] for failure in run.status()["failures"]}
     assert errors.keys() == {"gone", "words", "toneless"}
     assert "gone.tsv: no such file" in errors["gone"]
     assert "words.tsv: holds no rows of numbers" in errors["words"]
-    assert "has the tonic 'C#'" in errors["toneless"]
+    assert "has the tonic 'low'" in errors["toneless"]
     assert run.status()["stages"]["pitch"] == {"done": 4, "failed": 3, "pending": 0}
     recordings = run.table("recordings").set_index("recording")
     assert set(recordings.index[recordings["status"] == "failed"]) == errors.keys()

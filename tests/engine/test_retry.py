@@ -76,7 +76,7 @@ def test_it_reads_mended_recordings_again_and_nothing_else(
 ):
     music = finished_copy / "music"
     manifest = (music / "manifest.csv").read_text()
-    (music / "manifest.csv").write_text(manifest.replace("r1.tsv,150", "r1.tsv,C#"))
+    (music / "manifest.csv").write_text(manifest.replace("r1.tsv,150", "r1.tsv,low"))
     (music / "r2.tsv").rename(music / "away.tsv")
     (music / "r3.tsv").write_text("broken")
     run = run_small_job(music, finished_copy / "new")

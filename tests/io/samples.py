@@ -1,13 +1,17 @@
 """This module has the sample files and the readers that the tests of io share."""
 
+import io
 from pathlib import Path
 
-from melodask.io.collection.manifest import read_manifest
+import openpyxl
+
+from melodask.io.collection.manifests.reading import read_manifest
 from melodask.io.collection.source import load_job
 from melodask.io.formats.pitch import parse_pitch
 from melodask.settings import InputSettings
 
 PITCH = "0.00\t0\n0.01\t220.5\n0.02\t221.25\n0.03\t0\n"
+TRACK = "".join(f"{k / 100}\t{200 + k % 7 if k % 50 > 9 else 0}\n" for k in range(1201))  # of 12 s
 MANIFEST = 'id,pitch,tonic_hz,raga,Year\nb,b.tsv,146.5,"Tōdi, slow",1990\na,a.tsv,200,,\n'
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 ANNOTATION_TABLES = [
@@ -41,9 +45,26 @@ def save_and_read_manifest(folder, content):
     return read_manifest(folder / "m.csv")
 
 
-def save_and_load(root, files, source="", **settings):
-    """This function writes the files under `root`, and returns the source's recordings by id."""
+def save_files(root, files):
+    """This function writes each text or bytes under its name."""
     for name, content in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).write_text(content, "utf-8")
+        (root / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def save_and_load(root, files, source="", **settings):
+    """This function writes the files under `root`, and returns the source's recordings by id."""
+    save_files(root, files)
     return {recording.id: recording for recording in load_job(root / source, settings).recordings}
+
+
+def as_workbook(**sheets):
+    """This function returns the bytes of an Excel workbook that has each sheet's rows."""
+    workbook, file = openpyxl.Workbook(), io.BytesIO()
+    workbook.remove(workbook.active)
+    for title, rows in sheets.items():
+        sheet = workbook.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    workbook.save(file)
+    return file.getvalue()

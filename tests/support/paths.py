@@ -6,4 +6,5 @@ CHECKOUT = Path(__file__).parents[2]
 DEPLOY = CHECKOUT / "deploy"
 FIXTURES = CHECKOUT / "tests" / "fixtures"
 BEFORE_EXTRACTORS = FIXTURES / "before-extractors"  # a run that is older than that setting
+EARLIER_READER = FIXTURES / "earlier-reader"  # a run of format 4, which misread some files
 JOBS = CHECKOUT / "jobs"

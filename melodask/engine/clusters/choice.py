@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -15,7 +14,7 @@ from melodask.settings.counts import check_whole
 
 _log = logging.getLogger(__name__)
 
-_MOST_WORKERS = max(256, 4 * (os.cpu_count() or 1))  # More would only use up the memory.
+_MOST_WORKERS = 2048  # More than any machine has cores would only use up its memory.
 _HOW_TO_USE_SLURM = ". To use SLURM, set cluster.kind=slurm"
 _PLACES = {"local": "this machine", "existing": "an existing scheduler", "slurm": "SLURM"}
 

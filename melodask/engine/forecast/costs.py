@@ -11,12 +11,14 @@ from melodask.engine.status import FailureReport
 from melodask.io.collection.source import Job
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.trial import Costs, estimate_costs
+from melodask.results.account import complete_entries
 from melodask.settings import Settings
 from melodask.stages import weights
 from melodask.stages.inputs import check_tani_model
 from melodask.stages.phrases.plan import COMPANION_SECONDS, LEAST_COMPANIONS, SECONDS_IN_A_BLOCK
 from melodask.stages.search.plan import candidates_per_shard, seeds_per_block
 from melodask.stages.seeds.plan import seeds_parts
+from melodask.wording import log_by_cause
 
 _READ_SECONDS = 0.003  # one unit, from the store
 _START_SECONDS = 5  # the driver and a worker
@@ -51,6 +53,7 @@ class Forecast(TypedDict):
     stages: dict[str, StageCost]
     cluster: dict[str, Any]
     failures: list[FailureReport]
+    inputs: list[dict[str, Any]]
 
 
 def forecast_job(job: Job) -> Forecast:
@@ -59,6 +62,9 @@ def forecast_job(job: Job) -> Forecast:
     choose_cluster(cluster, WorkerOptions()).warn_of_unused(cluster.model_fields_set)
     check_tani_model(job.settings)
     survey = survey_collection(job)
+    readings = [survey.readings[recording.id] for recording in job.recordings]
+    log_by_cause(f"{r.file}: {warning}" for r in readings for warning in r.warnings)
+    entries = complete_entries(job.account.entries, readings, job.account.folder)
     candidate_counts = [size.candidates for size in survey.sizes]
     costs = estimate_costs(
         survey.sample, candidate_counts, [size.disjoint for size in survey.sizes], job.settings
@@ -90,6 +96,7 @@ def forecast_job(job: Job) -> Forecast:
         stages=stages,
         cluster=suggest_request(core_hours, memory_gb),
         failures=survey.failures,
+        inputs=[entry.as_dict() for entry in entries],
     )
 
 

@@ -7,21 +7,21 @@ from __future__ import annotations
 
 import random
 import time
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from melodask.audio.reading import analyse_excerpt, measure_audio
-from melodask.engine.clusters.cores import usable_cores
+from melodask.audio.reading import analyse_excerpt
+from melodask.engine.forecast.readings import read_recordings
 from melodask.engine.status import FailureReport
 from melodask.errors import InputError
 from melodask.io.collection.recording import Recording
 from melodask.io.collection.source import Job
-from melodask.io.formats.pitch import PitchTrack, parse_pitch
-from melodask.io.text.reading import read_bytes
+from melodask.io.formats.pitch import PitchTrack
+from melodask.io.formats.tonics.values import Tonic
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.trial import count_disjoint
 from melodask.methods.mining.windows import CandidateContour
+from melodask.results.account import Reading
 from melodask.results.contours import track_of_audio
 from melodask.settings import Settings
 from melodask.stages.candidates.tasks import compute_candidates
@@ -47,11 +47,14 @@ class Survey:
 
     sizes: list[RecordingSize] = field(default_factory=list)
     sample: list[CandidateContour] = field(default_factory=list)
-    failures: list[FailureReport] = field(default_factory=list)
+    readings: dict[str, Reading] = field(default_factory=dict)  # by id
     has_audio: bool = False
 
-    def add_failure(self, recording: Recording, error: object) -> None:
-        self.failures.append(FailureReport(stage="pitch", unit=recording.id, error=str(error)))
+    @property
+    def failures(self) -> list[FailureReport]:
+        """These are the recordings that cannot be read, in order of id."""
+        errors = sorted((name, r.error) for name, r in self.readings.items() if r.error)
+        return [FailureReport(stage="pitch", unit=name, error=error) for name, error in errors]
 
     def add_to_sample(self, contour: CandidateContour) -> None:
         if sum(len(sampled.starts) for sampled in self.sample) < _MOST_SAMPLED_CANDIDATES:
@@ -60,29 +63,27 @@ class Survey:
 
 def survey_collection(job: Job) -> Survey:
     """This function measures a job's recordings, in a shuffled but repeatable order."""
-    survey, audio_recordings = Survey(), []
-    for recording in random.Random(0).sample(job.recordings, len(job.recordings)):
-        if recording.problem or recording.file is None:
-            survey.add_failure(recording, recording.problem)
-        elif recording.pitch_file:
-            _read_pitch_file(recording, job.settings, survey)
-        else:
-            audio_recordings.append(recording)
-    if audio_recordings:
-        _read_audio(audio_recordings, job.settings, survey)
-    survey.failures.sort(key=lambda failure: failure["unit"])
+    survey, lengths = Survey(), []
+    shuffled = random.Random(0).sample(job.recordings, len(job.recordings))
+    started = time.process_time()
+    for recording, (reading, track) in zip(
+        shuffled, read_recordings(shuffled, job.settings.input), strict=True
+    ):
+        survey.readings[recording.id] = reading
+        if track is not None:
+            _add_track(
+                replace(recording, tonic_hz=reading.tonic_hz), track, started, job.settings, survey
+            )
+        elif reading.duration is not None:
+            lengths.append((recording, reading.duration))
+        started = time.process_time()
+    _add_audio(lengths, job.settings, survey)
     return survey
 
 
-def _read_pitch_file(recording: Recording, settings: Settings, survey: Survey) -> None:
-    assert recording.pitch_file is not None
-    started = time.process_time()
-    try:
-        content = read_bytes(recording.pitch_file)
-        track = parse_pitch(content, recording.pitch_file, settings.input)[0]
-    except InputError as error:
-        survey.add_failure(recording, error)
-        return
+def _add_track(
+    recording: Recording, track: PitchTrack, started: float, settings: Settings, survey: Survey
+) -> None:
     solos = recording.solos if recording.solos and settings.tani.remove else []
     contour = _candidate_contour(track, solos, None, recording, settings)
     counts = len(contour.starts), count_disjoint(contour, Geometry.of(settings))
@@ -93,28 +94,14 @@ def _read_pitch_file(recording: Recording, settings: Settings, survey: Survey) -
     survey.add_to_sample(contour)
 
 
-def _read_audio(recordings: list[Recording], settings: Settings, survey: Survey) -> None:
-    def measure_length(recording: Recording) -> float | None:
-        assert recording.file is not None
-        try:
-            return measure_audio(recording.file)
-        except InputError as error:
-            survey.add_failure(recording, error)
-            return None
-
-    pool = ThreadPoolExecutor(min(usable_cores(), 4))  # it may be a shared login node
-    try:
-        measured = zip(recordings, pool.map(measure_length, recordings), strict=True)
-        lengths = [(recording, seconds) for recording, seconds in measured if seconds is not None]
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _add_audio(lengths: list[tuple[Recording, float]], settings: Settings, survey: Survey) -> None:
     excerpt_seconds = frames = candidates = disjoint = total_cpu_seconds = 0.0
     for recording, seconds in lengths[:_MOST_EXCERPTS]:
         assert recording.file is not None
         try:
             analysis, cpu_seconds = analyse_excerpt(recording.file, settings.pitch)
         except InputError as error:
-            survey.add_failure(recording, error)
+            survey.readings[recording.id] = survey.readings[recording.id]._replace(error=str(error))
             lengths.remove((recording, seconds))
             continue
         contour = _candidate_contour(
@@ -146,5 +133,6 @@ def _candidate_contour(
     recording: Recording,
     settings: Settings,
 ) -> CandidateContour:
-    columns, _ = compute_candidates(track, solos, recording.tonic_hz, drone_hz, settings)
+    given = Tonic(recording.tonic_hz, recording.tonic_lacks_octave) if recording.tonic_hz else None
+    columns, _ = compute_candidates(track, solos, given, drone_hz, settings)
     return candidate_contour(columns)

@@ -14,9 +14,9 @@ from melodask.stages.plan import Plan
 from melodask.stages.unit import UnitStates
 from melodask.store.checksums import digest_of
 from melodask.store.ledger import Duplicates, Ledger, RecordingEntry
+from melodask.wording import summarise_by_cause
 
 _log = logging.getLogger(__name__)
-_MOST_SHOWN = 50
 _EFFECT_OF_DUPLICATES = "so each will fill the other's matches"
 
 
@@ -33,13 +33,15 @@ class RecordingWarnings:
         """This method logs the warnings about a plan's recordings that it has not logged yet."""
         if not plan.unplanned["seeds"] and not self.duplicates.among:
             self._update_duplicates(plan.mined, plan)
-        for warning in self._warnings(plan):
-            if warning not in self._seen_warnings:
-                self._seen_warnings.add(warning)
-                if len(self._seen_warnings) <= _MOST_SHOWN:
-                    _log.warning("%s", warning)
-                elif len(self._seen_warnings) == _MOST_SHOWN + 1:
-                    _log.warning("there are more warnings: the recordings table has them all")
+        new = [
+            text for text in dict.fromkeys(self._warnings(plan)) if text not in self._seen_warnings
+        ]
+        self._seen_warnings.update(new)
+        shown = list(summarise_by_cause(new))
+        for warning in shown:
+            _log.warning("%s", warning)
+        if len(shown) < len(new):
+            _log.warning("there are more warnings: the recordings table has them all")
 
     def _warnings(self, plan: Plan) -> Iterator[str]:
         facts = [recording_facts(entry, self._states.finished) for entry in plan.recordings]

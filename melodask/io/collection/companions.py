@@ -1,4 +1,4 @@
-"""This module parses the files beside a recording: its tonic, solos, annotations and metadata."""
+"""This module parses the files beside a recording, once each, and accounts for their columns."""
 
 from __future__ import annotations
 
@@ -7,16 +7,11 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from melodask.errors import InputError
-from melodask.io.collection.metadata import read_metadata
-from melodask.io.formats.annotations import (
-    in_tier,
-    listed_solos,
-    named_solos,
-    read_annotations,
-    tiers_of,
-)
-from melodask.io.formats.tonics import parse_tonic_file
-from melodask.io.intervals import Interval
+from melodask.io.collection.account import Account
+from melodask.io.collection.metadata import Metadata, read_metadata
+from melodask.io.formats.annotations import AnnotationFile, read_annotation_file
+from melodask.io.formats.tonics.files import parse_tonic_file
+from melodask.io.formats.tonics.rows import TonicFile
 from melodask.io.text.reading import read_text
 from melodask.settings import InputSettings
 
@@ -26,10 +21,28 @@ Parsed = TypeVar("Parsed")
 class CompanionReader:
     """This class parses a file when it is first asked for, however many recordings share it."""
 
-    def __init__(self, code_page: str | None) -> None:
-        self.tonics = _ParsedOnce(lambda path: parse_tonic_file(read_text(path, code_page), path))
-        self.intervals = _ParsedOnce(lambda path: read_annotations(path, code_page))
-        self.metadata = _ParsedOnce(lambda path: read_metadata(path, code_page))
+    def __init__(self, settings: InputSettings, account: Account) -> None:
+        self._settings, self._account = settings, account
+        self.tonics = _ParsedOnce(self._read_tonics)
+        self.annotations = _ParsedOnce(self._read_annotations)
+        self.metadata = _ParsedOnce(self._read_metadata)
+
+    def _read_tonics(self, path: Path) -> TonicFile:
+        tonic_file = parse_tonic_file(read_text(path, self._settings.encoding), path)
+        self._account.add_columns(path, tonic_file.column_roles)
+        return tonic_file
+
+    def _read_annotations(self, path: Path) -> AnnotationFile:
+        annotation_file = read_annotation_file(path, self._settings)
+        self._account.add_columns(path, annotation_file.notes.column_roles)
+        for warning in annotation_file.notes.warnings:
+            self._account.warn(path, warning)
+        return annotation_file
+
+    def _read_metadata(self, path: Path) -> Metadata:
+        metadata = read_metadata(path, self._settings.encoding)
+        self._account.add_columns(path, metadata.key_roles)
+        return metadata
 
 
 class _ParsedOnce(Generic[Parsed]):
@@ -49,21 +62,3 @@ class _ParsedOnce(Generic[Parsed]):
         if isinstance(outcome, InputError):
             raise outcome
         return outcome
-
-
-def read_solos(path: Path, settings: InputSettings) -> list[Interval]:
-    """This function returns the percussion solos that a file of solos lists."""
-    return select_solos(read_annotations(path, settings.encoding), settings.tier, path)
-
-
-def select_solos(intervals: list[Interval], tier: str | None, path: Path) -> list[Interval]:
-    """This function picks the solos from the intervals of a file of solos, and checks them."""
-    tiers = tiers_of(intervals)
-    if tier in tiers:
-        intervals = in_tier(intervals, tier, path)
-    elif len(tiers) > 1 and not named_solos(intervals):
-        raise InputError(f"{path}: has the tiers {', '.join(tiers)}: choose one with input.tier")
-    solos = listed_solos(intervals)
-    if any(solo.start == solo.end > 0 for solo in solos):
-        raise InputError(f"{path}: each solo needs a start and an end")
-    return solos

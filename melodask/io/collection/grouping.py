@@ -1,110 +1,86 @@
-"""This module is the second pass over a source: it groups the listed files into recordings.
-
-It goes by roles, names and sizes, and opens no file.
-"""
+"""This module is the second pass over a source: it groups the listed files into recordings."""
 
 from __future__ import annotations
 
-import logging
+import dataclasses
 import os
-import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from melodask.errors import InputError
-from melodask.io.collection.listing import FolderListing, ListedFile, Listing, NamedListing
+from melodask.io.collection.account import Account
+from melodask.io.collection.listing import (
+    FolderListing,
+    ListedFile,
+    Lister,
+    Listing,
+)
+from melodask.io.collection.name_groups import (
+    NameGroup,
+    RecordingFiles,
+    group_by_name,
+    paths_with_role,
+)
 from melodask.io.collection.names import as_text
+from melodask.io.collection.neighbours import group_named
 from melodask.io.collection.recording import Recording
+from melodask.io.collection.stems import VOCAL_RANK, with_vocal_stems
 from melodask.io.formats.file_format import Role
 from melodask.settings import InputSettings
 
-_log = logging.getLogger(__name__)
 _PREFERENCES: dict[str, tuple[Role, ...]] = {
     "pitch": ("pitch", "cleaned", "audio"),
     "cleaned": ("cleaned", "pitch", "audio"),
     "audio": ("audio", "pitch", "cleaned"),
 }
-_TABLE_ROLES = ("tonic", "annotation", "tani")
-# A collection may be sorted by kind of file: audio/todi.mp3 goes with pitch/todi.csv.
-_FOLDERS_BY_KIND = re.compile(
-    r"audio|wav|mp3|flac|features|pitch(es|[ _-]?tracks?)?|f0"
-    r"|tonics?|tani|annotations?|labels|metadata",
-    re.I,
-)
-
-
-class RecordingFiles(NamedTuple):
-    """This class holds a recording, and the files that are still to be parsed for it."""
-
-    recording: Recording  # as far as the files' names or the manifest describe it
-    companions: list[ListedFile]  # the files that share its name
-    file_stem: str  # of its pitch or audio file; a table may call it by this
-    title: str | None = None  # from the files' names; None if the user named the recording
+_TABLE_ROLES = ("tani", "tonic", "annotation", "metadata")  # in the order in which they are read
 
 
 class Grouping(NamedTuple):
     """A grouping has each recording's files, and the tables that may describe many recordings."""
 
+    root: Path
     recordings: list[RecordingFiles]
     tables: list[ListedFile]
 
 
-class _NameGroup(NamedTuple):
-    """A name group has the files whose names differ only in case, endings and folders by kind."""
-
-    name: str  # such as "Concert/Title"
-    stem: str
-    files: list[ListedFile]
-
-
-def group_files(listing: Listing, settings: InputSettings) -> Grouping:
+def group_files(listing: Listing, lister: Lister, settings: InputSettings) -> Grouping:
     """This function decides which recordings there are, and which files belong to each."""
     if isinstance(listing, FolderListing):
-        return _group_folder(listing, _PREFERENCES[settings.prefer])
-    return _group_named(listing)
+        recordings, tables = _group_folder(listing, _PREFERENCES[settings.prefer], lister)
+    else:
+        recordings, tables = group_named(listing, lister)
+    for recording in (files.recording for files in recordings):
+        for role, path in (("pitch", recording.pitch_file), ("audio", recording.audio_file)):
+            if path:
+                lister.account.use(path, role, recording.id)
+    tables = [file for role in _TABLE_ROLES for file in tables if file.role == role]
+    return Grouping(listing.root, recordings, tables)
 
 
-def paths_with_role(files: Iterable[ListedFile], role: Role) -> list[Path]:
-    """This function returns the paths of the files that have a role, with the best rank first."""
-    ranked = sorted(files, key=lambda file: file.name.rank)
-    return [file.path for file in ranked if file.role == role]
-
-
-def _group_folder(listing: FolderListing, preference: tuple[Role, ...]) -> Grouping:
-    recordings: list[RecordingFiles] = []
-    unattached: list[ListedFile] = []
-    for group in _group_by_name(listing.files, listing.root).values():
-        if main_files := _main_files(group.files, preference):
-            recordings += _recordings_of(group, main_files, listing.root)
-            continue
-        unattached += group.files
-        if parts := paths_with_role(group.files, "part"):
-            _log.warning("%s: is one track of a mix that is missing, so it was left out", parts[0])
+def _group_folder(
+    listing: FolderListing, preference: tuple[Role, ...], lister: Lister
+) -> tuple[list[RecordingFiles], list[ListedFile]]:
+    recordings, unattached, account = list[RecordingFiles](), list[ListedFile](), lister.account
+    for file in listing.files:
+        if file.role in ("other", "manifest"):
+            lister.leave_out_unread(file)
+    groups = list(group_by_name(listing.files, listing.root).values())
+    for group in with_vocal_stems(groups, listing.root, account):
+        main_files = _main_files(group.files, preference, account)
+        recordings += _recordings_of(group, main_files, listing.root)
+        unattached += [] if main_files else group.files
+        for number, part in enumerate(paths_with_role(group.files, "part")):
+            reason = f"is one track of a mix{'' if main_files else ' that is missing'}"
+            account.leave_out(part, reason, role="part", warn=not main_files and not number)
     if not recordings:
-        raise InputError(f"{listing.root}: holds no audio, no pitch files and no manifest.csv")
-    return Grouping(recordings, [file for file in unattached if file.role in _TABLE_ROLES])
+        raise InputError(f"{listing.root}: holds no audio, no pitch files and no manifest")
+    return _with_distinct_ids(recordings), unattached
 
 
-def _group_named(listing: NamedListing) -> Grouping:
-    groups_in = {folder: _group_by_name(files, folder) for folder, files in listing.folders.items()}
-    recordings = []
-    for recording in listing.recordings:
-        companions: list[ListedFile] = []
-        for path in recording.pitch_and_audio_files:
-            key = _group_name(path, listing.stems[path], path.parent).casefold()
-            if group := groups_in[path.parent].get(key):
-                neighbours = [file for file in group.files if file.path != path]
-                companions += [file for file in neighbours if file not in companions]
-        file_stem = listing.stems[recording.file] if recording.file else recording.id
-        recordings.append(RecordingFiles(recording, companions, file_stem))
-    # Of two tables that disagree the first wins, so they come in the order that a folder gives.
-    groups = _group_by_name(listing.tables, listing.tables[0].path.parent) if listing.tables else {}
-    tables = [file for group in groups.values() for file in group.files]
-    return Grouping(recordings, [file for file in tables if file.role in _TABLE_ROLES])
-
-
-def _main_files(files: list[ListedFile], preference: tuple[Role, ...]) -> list[ListedFile]:
+def _main_files(
+    files: list[ListedFile], preference: tuple[Role, ...], account: Account
+) -> list[ListedFile]:
     """This function picks the file to mine, or several that tie, as todi.wav and todi.mp3 do."""
     sort_keys = {
         file: (_is_empty(file.path), preference.index(file.role), file.name.rank)
@@ -113,50 +89,47 @@ def _main_files(files: list[ListedFile], preference: tuple[Role, ...]) -> list[L
     }
     best = [file for file, key in sort_keys.items() if key == min(sort_keys.values())]
     for file, (is_empty, *_) in sort_keys.items():
-        if is_empty and file.role != "audio" and file not in best:
-            _log.warning("%s: is empty, so it was left out", file.path)
+        if file in best:
+            continue
+        if is_empty:
+            account.leave_out(file.path, "is empty", role=file.role, warn=file.role != "audio")
+        elif best[0].name.rank == VOCAL_RANK:
+            account.leave_out(file.path, "gives way to its vocal stem", role=file.role)
+        else:
+            reason = f"gives way to another file of its recording ({best[0].role})"
+            # Nothing but their names says which of two pitch files is the better.
+            is_arbitrary = file.role == best[0].role == "pitch"
+            account.leave_out(file.path, reason, role=file.role, warn=is_arbitrary)
     return best
 
 
 def _recordings_of(
-    group: _NameGroup, main_files: list[ListedFile], root: Path
+    group: NameGroup, main_files: list[ListedFile], root: Path
 ) -> list[RecordingFiles]:
     """This function makes a recording of each main file. Several take their paths as ids."""
-    best_audio = next(iter(paths_with_role(group.files, "audio")), None)
+    # Where the audio is only listened to, the mix is better than its vocal stem.
+    audio_files = [file for file in group.files if file.role == "audio"]
+    best_audio = min(audio_files, key=lambda file: abs(file.name.rank), default=None)
     recordings = []
     for path, name, role in main_files:
         relative_path = as_text(path.relative_to(root).as_posix())
-        pitch, audio = (None, path) if role == "audio" else (path, best_audio)
+        pitch, audio = (None, path) if role == "audio" else (path, best_audio and best_audio.path)
         recording = Recording(group.name if len(main_files) == 1 else relative_path, pitch, audio)
-        recordings.append(RecordingFiles(recording, group.files, name.stem, group.stem))
+        recordings.append(RecordingFiles(recording, group.files, name.stem, group.name, group.stem))
     return recordings
 
 
-def _group_by_name(files: Iterable[ListedFile], root: Path) -> dict[str, _NameGroup]:
-    """This function returns the groups by their case-folded names.
-
-    A group takes its spelling from a file that is named as audio or pitch, if it has one.
-    """
-    groups: dict[str, _NameGroup] = {}
-    for file in files:
-        if file.role != "other":
-            name = _group_name(file.path, file.name.stem, root)
-            key = name.casefold()
-            if key not in groups or file.name.role in ("audio", "pitch"):
-                earlier_files = groups[key].files if key in groups else []
-                groups[key] = _NameGroup(name, as_text(file.name.stem), earlier_files)
-            groups[key].files.append(file)
-    return groups
-
-
-def _group_name(path: Path, stem: str, root: Path) -> str:
-    folders = [as_text(name) for name in path.parent.relative_to(root).parts]
-    folders = [name for name in folders if not _FOLDERS_BY_KIND.fullmatch(name)]
-    title = as_text(stem)
-    # Saraga and CompMusic give each title a folder, and some copies put the artist before it.
-    is_repeated = folders and f" - {title}".casefold().endswith(f" - {folders[-1]}".casefold())
-    has_folder = is_repeated and (title.casefold() == folders[-1].casefold() or len(folders) > 1)
-    return "/".join(folders if has_folder else [*folders, title])
+def _with_distinct_ids(recordings: list[RecordingFiles]) -> list[RecordingFiles]:
+    """This function numbers recordings whose paths differ only in the form of their accents."""
+    ids, taken, distinct = {files.recording.id for files in recordings}, set(), []
+    for files in recordings:
+        name, number = files.recording.id, 1
+        while name in taken or (number > 1 and name in ids):
+            number += 1
+            name = f"{files.recording.id} ({number})"
+        taken.add(name)
+        distinct.append(files._replace(recording=dataclasses.replace(files.recording, id=name)))
+    return distinct
 
 
 def _is_empty(path: Path) -> bool:

@@ -2,31 +2,38 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
-import itertools
-import logging
 import os
 import re
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from melodask.errors import InputError
+from melodask.io.collection.account import Account
 from melodask.io.collection.detect import judge_content
-from melodask.io.collection.manifest import read_manifest
-from melodask.io.collection.names import Name, as_text, read_name
+from melodask.io.collection.manifests.reading import is_manifest, read_manifest
+from melodask.io.collection.names import FOLDERS_BY_KIND, Name, as_text, read_name
 from melodask.io.collection.recording import Recording
-from melodask.io.formats.file_format import Role
+from melodask.io.collection.walking import FolderReader, is_hidden
+from melodask.io.formats.file_format import Content, Role
+from melodask.io.formats.sound import AUDIO
 from melodask.io.text.reading import read_head
 from melodask.settings import InputSettings
 
-_log = logging.getLogger(__name__)
-_SKIPPED_FOLDERS = {"__macosx", "_info_", "__pycache__", "@eadir", "$recycle.bin"}
-_NOT_DATA = re.compile(r"read_?me|licen[cs]e|copying|changelog|notes?$|manifest|filelist", re.I)
-_TABLE_STEMS = re.compile(r"tonics?|tani|phrases|svaras|sections|annotations", re.I)
-
-_WalkStep = tuple[str, list[str], list[str]]  # a folder, and the names of its folders and files
+MINED_ROLES: tuple[Role, ...] = ("pitch", "cleaned", "audio")
+TABLE_STEMS = re.compile(
+    r"tonics?|sh?ruth?is?|th?anis?|solos|phrases|svaras|sections|annotations|labels|metadata", re.I
+)
+_SOLO_STEMS = re.compile(r"th?anis?|solos", re.I)
+_DOCUMENT = re.compile(r"read_?me|licen[cs]e|copying|changelog|notes?$|filelist", re.I)
+# In order of preference. The later ones are named only to say how to save them.
+_MANIFEST_ENDINGS = ("csv", "tsv", "xlsx", "xlsm", "tab", "txt", "csv.gz", "tsv.gz", "xls", "ods")
+MANIFEST_NAMES = tuple(f"manifest.{ending}" for ending in _MANIFEST_ENDINGS)
+OTHER_MANIFEST = "is a manifest, which is read only if it is given as the source"
+_NOT_SOUND = re.compile(r"\.(webp|heic|heif|avif|jpe?g|png|gif|pdf|mid|midi|rmi|sf2|py)$", re.I)
+_ROLE_NAMES = {"tonic": "tonics", "tani": "solos", "annotation": "annotations"}
 
 
 class ListedFile(NamedTuple):
@@ -35,6 +42,70 @@ class ListedFile(NamedTuple):
     path: Path
     name: Name
     role: Role  # still "unknown" if the content was not looked at, or was of no use
+
+
+class Lister:
+    """This class judges each file once, and accounts for those that are of no use."""
+
+    def __init__(self, settings: InputSettings, account: Account) -> None:
+        self._settings, self.account = settings, account
+        self.folders = FolderReader(account)
+        self.read_name = functools.cache(read_name)
+        self._outcomes: dict[Path, Role | InputError] = {}
+
+    def judge_name(self, path: Path) -> ListedFile:
+        """This method gives a file the role that its name shows."""
+        name = self.read_name(path.name)
+        if name.role in ("unknown", "other") and path.name.lower().startswith("manifest"):
+            return ListedFile(path, name, "manifest")
+        is_document = name.role == "unknown" and _DOCUMENT.match(name.stem)
+        is_script = path.suffix in (".ts", ".mts") and _is_text(path)  # TypeScript
+        return ListedFile(path, name, "other" if is_document or is_script else name.role)
+
+    def judge(self, file: ListedFile, *, warn: bool = True) -> ListedFile:
+        """This method lets the content settle a role that the name left open."""
+        if file.role != "unknown":
+            return file
+        if file.path not in self._outcomes:
+            try:
+                self._outcomes[file.path] = self._role_by_content(file)
+            except InputError as error:
+                self._outcomes[file.path] = InputError(str(error))  # without its traceback
+        outcome = self._outcomes[file.path]
+        if isinstance(outcome, InputError):
+            self.account.refuse(file.path, outcome, warn=warn)
+            return file
+        return file._replace(role=outcome)
+
+    def leave_out_unread(self, file: ListedFile) -> None:
+        """This method accounts for a file whose name shows it to be of no use."""
+        if file.role == "manifest":
+            is_table = file.path.name.lower().endswith(_MANIFEST_ENDINGS)
+            reason = OTHER_MANIFEST if is_table else "is a manifest, but not in CSV, TSV or .xlsx"
+            self.account.leave_out(file.path, reason, role=file.role, warn=True)
+        elif file.name.role == "unknown":
+            self.account.leave_out(file.path, "is a document, by its name")
+        elif _starts_as_audio(file.path):
+            reason = "looks like audio with an unknown ending: rename it, or list it in a manifest"
+            self.account.leave_out(file.path, reason, warn=True)
+        else:
+            is_wanted = bool(TABLE_STEMS.fullmatch(file.path.stem))
+            reason = "is no kind of file that melodask reads"
+            self.account.leave_out(file.path, reason, warn=is_wanted)
+
+    def _role_by_content(self, file: ListedFile) -> Role:
+        is_called_tani = any(map(_SOLO_STEMS.fullmatch, (file.path.parent.name, file.name.stem)))
+        if is_called_tani and not read_head(file.path, 1):
+            return "tani"
+        try:
+            role = judge_content(file.path, self._settings)
+        except InputError:
+            if _SOLO_STEMS.fullmatch(file.name.stem):
+                return "tani"  # Its own reader names the fault better.
+            raise
+        # A few bare times may pass for a tonic, and JSON by recording for metadata.
+        is_misjudged = role in ("tonic", "metadata") and _SOLO_STEMS.fullmatch(file.name.stem)
+        return "tani" if (is_called_tani and role == "annotation") or is_misjudged else role
 
 
 class FolderListing(NamedTuple):
@@ -47,139 +118,87 @@ class FolderListing(NamedTuple):
 class NamedListing(NamedTuple):
     """This listing has the recordings that the user named, in a manifest or as a single file."""
 
+    root: Path
     recordings: list[Recording]  # as far as the manifest describes them
-    stems: dict[Path, str]  # of their pitch and audio files, which may be missing
-    folders: dict[Path, list[ListedFile]]  # those of these files, judged by name alone
-    tables: list[ListedFile]  # beside the manifest, such as tonics.csv
+    nearby: list[ListedFile]  # those that may belong to the recordings, judged by name alone
+    given: list[ListedFile]  # those that must be accounted for
+    is_folder: bool  # whether the user gave the whole folder, and not just a file in it
 
 
 Listing = FolderListing | NamedListing
 
 
-def list_files(source: Path, settings: InputSettings) -> Listing:
+def list_files(source: Path, lister: Lister, settings: InputSettings) -> Listing:
     """This function lists the files of a folder, or those around a manifest or a single file."""
-    lister = _Lister()
     if os.path.isdir(source):
-        return _list_folder(source, lister, settings)
+        files = lister.folders.entries(source).files
+        if source / "zarr.json" in files:
+            raise InputError(f"{source}: is a run or another Zarr store, and not a collection")
+        names = {path.name.lower(): path for path in reversed(files)}
+        for manifest in filter(None, map(names.get, MANIFEST_NAMES)):
+            # Archives and downloads have a manifest.txt of their own.
+            if manifest.suffix.lower() != ".txt" or is_manifest(manifest):
+                return _list_manifest(manifest, lister, settings, is_folder=True)
+        paths = lister.folders.walk(source)
+        return FolderListing(source, [lister.judge(lister.judge_name(path)) for path in paths])
     stem, role, _ = lister.read_name(source.name)
-    if role not in ("pitch", "cleaned", "audio"):
-        return _list_manifest(source, lister, settings)
-    pitch, audio = (None, source) if role == "audio" else (source, None)
+    role = _role_of_source(source, role, settings)
+    if role == "manifest":
+        return _list_manifest(source, lister, settings, is_folder=False)
+    pitch, audio = (None, source) if role in ("audio", "part") else (source, None)
     recording = Recording(as_text(stem), pitch, audio, metadata={"title": as_text(stem)})
-    return _list_neighbours([recording], [], lister)
+    return NamedListing(source.parent, [recording], _files_in([source.parent], lister), [], False)
 
 
-class _Lister:
-    """This class lists each folder once, and reads each file's name once."""
-
-    def __init__(self) -> None:
-        self.read_name = functools.cache(read_name)
-        self._folders: dict[Path, list[ListedFile]] = {}
-
-    def judge_name(self, path: Path) -> ListedFile:
-        """This method gives a file the role that its name shows."""
-        name = self.read_name(path.name)
-        is_document = name.role == "unknown" and _NOT_DATA.match(name.stem)
-        return ListedFile(path, name, "other" if is_document else name.role)
-
-    def add_folder(self, folder: Path, entries: Iterable[str]) -> None:
-        """This method takes note of a folder's entries, so that it is not listed again."""
-        self._folders[folder] = [
-            self.judge_name(folder / entry) for entry in _visible_names(entries)
-        ]
-
-    def files_in(self, folder: Path) -> list[ListedFile]:
-        """This method returns a folder's entries by name, or none if it cannot be listed."""
-        if folder not in self._folders:
-            try:
-                entries = os.listdir(folder)
-            except (OSError, ValueError):
-                entries = []
-            self.add_folder(folder, entries)
-        return self._folders[folder]
-
-
-def _list_folder(root: Path, lister: _Lister, settings: InputSettings) -> Listing:
-    """This function lists a whole tree, unless its top has a manifest."""
-    steps = os.walk(root, onerror=_warn_of_folder, followlinks=True)
-    top = next(steps, None)
-    if top is None:
-        return FolderListing(root, [])
-    _, folder_names, file_names = top
-    entries = _visible_names([*folder_names, *file_names])
-    if manifest := next((entry for entry in entries if entry.lower() == "manifest.csv"), None):
-        lister.add_folder(root, entries)
-        return _list_manifest(root / manifest, lister, settings)
-    paths = _walked_paths(itertools.chain([top], steps))
-    return FolderListing(root, [_judge_if_unknown(lister.judge_name(path)) for path in paths])
-
-
-def _list_manifest(manifest: Path, lister: _Lister, settings: InputSettings) -> NamedListing:
-    recordings = [
-        dataclasses.replace(recording, pitch_file=None)
-        if settings.prefer == "audio" and recording.audio_file
-        else recording
-        for recording in read_manifest(manifest, settings.encoding)
-    ]
-    not_tables = {manifest, *(recording.file for recording in recordings)}
-    tables = [
-        _judge_if_unknown(file)
-        for file in lister.files_in(manifest.parent)
-        if _TABLE_STEMS.fullmatch(file.name.stem) and file.path not in not_tables
-    ]
-    return _list_neighbours(recordings, tables, lister)
-
-
-def _list_neighbours(
-    recordings: list[Recording], tables: list[ListedFile], lister: _Lister
-) -> NamedListing:
-    """This function lists the folders of the recordings' files.
-
-    The user named those files, so a neighbour counts only if its name shows its role.
-    """
-    paths = [path for recording in recordings for path in recording.pitch_and_audio_files]
-    stems = {path: lister.read_name(path.name).stem for path in paths}
-    folders = {path.parent: lister.files_in(path.parent) for path in paths}
-    return NamedListing(recordings, stems, folders, tables)
-
-
-def _walked_paths(steps: Iterable[_WalkStep]) -> Iterator[Path]:
-    """This function steers `os.walk`, and yields its files in order of name.
-
-    It passes over hidden files, runs, and what archivers leave behind.
-    """
-    visited = set()
-    for folder, folder_names, file_names in steps:
-        real_path = os.path.realpath(folder)
-        if real_path in visited or "zarr.json" in file_names:
-            folder_names.clear()
-            continue
-        visited.add(real_path)
-        folder_names[:] = sorted(
-            name for name in folder_names if name[0] != "." and name.lower() not in _SKIPPED_FOLDERS
+def _role_of_source(source: Path, role: Role, settings: InputSettings) -> Role:
+    """This function takes a file for a manifest, unless it is plainly something else."""
+    if role in ("unknown", "other"):
+        role = "manifest"
+        if not source.name.lower().startswith("manifest") and not is_manifest(source):
+            with contextlib.suppress(InputError):
+                role = judge_content(source, settings)
+    if role in ("tani", "annotation") or (role == "tonic" and source.suffix.lower() != ".csv"):
+        raise InputError(
+            f"{source}: holds {_ROLE_NAMES[role]}, and is no manifest or recording: give its folder"
         )
-        yield from (Path(folder, name) for name in _visible_names(file_names))
+    return role if role in (*MINED_ROLES, "part") else "manifest"
 
 
-def _judge_if_unknown(file: ListedFile) -> ListedFile:
-    """This function lets the content settle a role that the name left open."""
-    if file.role != "unknown":
-        return file
-    is_called_tani = "tani" in (file.path.parent.name.lower(), file.name.stem.lower())
+def _list_manifest(
+    manifest: Path, lister: Lister, settings: InputSettings, *, is_folder: bool
+) -> NamedListing:
+    recordings, root = read_manifest(manifest, settings.encoding, lister.account), manifest.parent
+    paths = [path for recording in recordings for path in recording.pitch_and_audio_files]
+    for index, recording in enumerate(recordings):
+        if settings.prefer == "audio" and recording.audio_file and recording.pitch_file:
+            reason = "gives way to the audio, as input.prefer says"
+            lister.account.leave_out(recording.pitch_file, reason, role="pitch")
+            recordings[index] = dataclasses.replace(recording, pitch_file=None)
+    by_kind = [f for f in lister.folders.entries(root).folders if FOLDERS_BY_KIND.fullmatch(f.name)]
+    folders = dict.fromkeys([root, *(path.parent for path in paths), *by_kind])
+    # A manifest may lie at the top of a tree that has much else.
+    on_the_way = {*folders, *(above for folder in folders for above in folder.parents)}
+    given = lister.folders.walk(root, lambda folder: is_folder or folder in on_the_way)
+    nearby = [file for file in _files_in(list(folders), lister) if file.path != manifest]
+    return NamedListing(root, recordings, nearby, list(map(lister.judge_name, given)), is_folder)
+
+
+def _files_in(folders: list[Path], lister: Lister) -> list[ListedFile]:
+    paths = (path for folder in folders for path in lister.folders.entries(folder).files)
+    return [lister.judge_name(path) for path in paths if not is_hidden(path)]
+
+
+def _starts_as_audio(path: Path) -> bool:
     try:
-        if is_called_tani and not read_head(file.path, 1):
-            return file._replace(role="tani")
-        role = judge_content(file.path)
-    except InputError as error:
-        _log.warning("%s, so it was left out", error)
-        return file
-    return file._replace(role="tani" if is_called_tani and role == "annotation" else role)
+        head = b"" if _NOT_SOUND.search(path.name) else read_head(path, 4096)
+    except InputError:
+        return False
+    return AUDIO.recognises(Content(path, head, None, is_whole=False))
 
 
-def _visible_names(names: Iterable[str]) -> list[str]:
-    """This function sorts names, without those of hidden files and of Office's lock files."""
-    return sorted(name for name in names if not name.startswith((".", "~$")))
-
-
-def _warn_of_folder(error: OSError) -> None:
-    _log.warning("%s: cannot be listed (%s), so it was left out", error.filename, error.strerror)
+def _is_text(path: Path) -> bool:
+    try:
+        head = read_head(path, 4096)
+    except InputError:
+        return False
+    return bool(head) and head.isascii() and b"\0" not in head

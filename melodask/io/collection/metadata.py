@@ -1,37 +1,52 @@
-"""This module reads raga, artist and title from Saraga's JSON and CompMusic's raga dataset."""
+"""This module reads raga, artist, title and tonic from JSON, and from data sets' layouts."""
 
 from __future__ import annotations
 
 import logging
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from melodask.errors import InputError
 from melodask.io.collection.names import as_text
-from melodask.io.formats.arrays import load_json
+from melodask.io.formats.tonics.files import parse_tonic_file
+from melodask.io.formats.tonics.json_forms import tonic_cell_in
+from melodask.io.formats.tonics.rows import TonicRow
+from melodask.io.formats.tonics.values import parse_tonic
 from melodask.io.text.cells import fold_name
+from melodask.io.text.json_values import is_json, load_json
 from melodask.io.text.reading import read_text
 
 _log = logging.getLogger(__name__)
 _FIELDS = {
     "raga": ("raaga", "raags", "raga", "raag", "ragam"),
-    "artist": ("artist", "album_artists"),
+    "artist": ("artist", "album_artists", "singer"),
     "title": ("title",),
     "concert": ("concert", "release", "album"),
     "tala": ("taala", "taals", "tala"),
     "form": ("form", "forms"),
     "mbid": ("mbid",),
 }
+_MOST_KEYS = 100
 _INDEX, _RAGA_NAMES = "path_mbid_ragaid", "ragaId_to_ragaName_mapping"
 
 
-def read_metadata(path: Path, code_page: str | None) -> dict[str, str]:
-    """This function returns the fields that a recording's JSON file fills in."""
+class Metadata(NamedTuple):
+    """This class holds what a recording's JSON file says of it."""
+
+    fields: dict[str, str]
+    tonic_row: TonicRow | None
+    key_roles: list[tuple[str, str]]  # "" for a key that is unused
+
+
+def read_metadata(path: Path, code_page: str | None) -> Metadata:
+    """This function returns the fields that a recording's JSON file fills in, and its tonic."""
     text = read_text(path, code_page)
-    fields = load_json(text, path)
-    if not isinstance(fields, dict):
+    if not is_json(text):
+        return _read_table_of_one(text, path)
+    document = load_json(text, path)
+    if not isinstance(document, dict):
         raise InputError(f"{path}: holds no metadata")
-    fields = {key.lower(): value for key, value in fields.items()}
+    fields = {key.lower(): value for key, value in document.items()}
     metadata = {
         name: _names_in([fields.get(key) for key in keys]) for name, keys in _FIELDS.items()
     }
@@ -40,7 +55,31 @@ def read_metadata(path: Path, code_page: str | None) -> dict[str, str]:
         artist for artist in performers or () if isinstance(artist, dict) and artist.get("lead")
     ]
     metadata["artist"] = _names_in(leads) or metadata["artist"] or _names_in((performers or [])[:1])
-    return {name: value for name, value in metadata.items() if value}
+    roles = {key: name for name, keys in _FIELDS.items() for key in keys} | {"artists": "artist"}
+    tonic_key, cell = _find_tonic(fields)
+    roles[tonic_key] = "tonic"
+    return Metadata(
+        {name: value for name, value in metadata.items() if value},
+        TonicRow(0, "", cell, parse_tonic(cell)) if cell else None,
+        [(key, roles.get(key.lower(), "")) for key in list(document)[:_MOST_KEYS]],
+    )
+
+
+def _read_table_of_one(text: str, path: Path) -> Metadata:
+    rows, column_roles, _ = parse_tonic_file(text, path)
+    if len(rows) > 1:
+        raise InputError(f"{path}: has rows for several recordings, but is named as one")
+    return Metadata(dict(rows[0].metadata), None, list(column_roles))
+
+
+def _find_tonic(fields: dict[str, Any]) -> tuple[str, str]:
+    """This function returns the key under which a tonic stands, perhaps nested, and its text."""
+    if cell := tonic_cell_in(fields):
+        return next(key for key in fields if tonic_cell_in({key: fields[key]}) == cell), cell
+    for key, inner in fields.items():
+        if isinstance(inner, dict) and (cell := _find_tonic(inner)[1]):
+            return key, cell
+    return "/", ""
 
 
 def _names_in(value: Any) -> str:

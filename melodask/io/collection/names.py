@@ -10,6 +10,14 @@ from typing import NamedTuple
 from melodask.io.formats import registry
 from melodask.io.formats.file_format import FileFormat, Role
 
+# A collection may be sorted by kind of file: audio/todi.mp3 goes with pitch/todi.csv.
+FOLDERS_BY_KIND = re.compile(
+    r"audio|wav|mp3|flac|features|pitch(es|[ _-]?tracks?)?|f0"
+    r"|tonics?|tani|annotations?|labels|metadata|subtitles",
+    re.I,
+)
+_LANGUAGES = "en|ta|te|kn|ml|hi|sa|mr|bn|ur|gu|tr|eng|tam|tel|kan|mal|hin|san"  # of subtitles
+
 
 class Name(NamedTuple):
     """A name is what a file's name says about the file."""
@@ -53,23 +61,25 @@ def _name_patterns(formats: tuple[FileFormat, ...]) -> list[tuple[Role, int, re.
             if ending.role in roles and (ending.may_follow_role or not after_role)
         )
 
-    audio = suffixes("audio")
+    audio = suffixes("audio", after_role=True)
     table = suffixes("unknown", after_role=True)
     track = suffixes("unknown", "pitch", after_role=True)
     labels = suffixes("unknown", "annotation", after_role=True)
     rules: tuple[tuple[Role, int, str], ...] = (
         ("part", 0, rf"\.multitrack-[\w-]+(\.({audio}))+"),
         ("audio", 0, rf"(\.({audio}))+"),
+        ("audio", 1, rf"\.({suffixes('audio')})"),  # A video gives way to its sound track.
         ("cleaned", 0, rf"\.(pitch-vocal|pitchsilintrppp)(\.({track}))?"),
         ("pitch", 0, rf"\.(pitch|f0|{suffixes('pitch')})(\.({track}))?|[-_ ](pitch|f0)\.({track})"),
         ("tonic", 0, rf"\.tonicfine(\.({table}))?"),
-        ("tonic", 1, rf"\.c?tonic(\.({table}))?|[-_ ]c?tonic\.({table})"),
+        ("tonic", 1, rf"\.(c?tonic|sh?ruth?i)(\.({table}))?|[-_ ]c?tonic\.({table})"),
         ("tani", 0, rf"\.tani(\.({labels}))?"),
         ("tani", 1, rf"\.taniseg(knn)?(\.({table}))?"),
         ("other", 0, rf"\.(sama|bpm|tempo)-manual(\.({table}))?"),
         ("annotation", 0, rf"\.(m?phrases|sections|svaras|labels)(-manual(-p)?)?\.({labels})"),
+        ("annotation", 0, rf"\.({_LANGUAGES})(-[a-z]{{2,4}})?\.(srt|vtt)"),
         ("annotation", 0, rf"\.({suffixes('annotation')})"),
-        ("unknown", 1, rf"(_vamp_.*)?\.({suffixes('unknown')})"),
+        ("unknown", 1, rf"(_vamp_.*|\.(info|meta|metadata)(?=\.json))?\.({suffixes('unknown')})"),
     )
     return [
         (role, rank, re.compile(rf"(.+?)(\.({audio}))*({rule})(\.gz|\.bz2)?", re.I | re.DOTALL))

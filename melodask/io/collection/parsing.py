@@ -8,150 +8,170 @@ fails its recording.
 from __future__ import annotations
 
 import contextlib
-import logging
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 
 from melodask.errors import InputError
-from melodask.io.collection.companions import CompanionReader, select_solos
-from melodask.io.collection.grouping import Grouping, RecordingFiles, paths_with_role
-from melodask.io.collection.listing import ListedFile
-from melodask.io.collection.metadata import FolderLayouts
-from melodask.io.collection.names import as_text
+from melodask.io.collection.account import Account
+from melodask.io.collection.companions import CompanionReader
+from melodask.io.collection.drafts import Drafts
+from melodask.io.collection.grouping import Grouping
+from melodask.io.collection.listing import MINED_ROLES
+from melodask.io.collection.metadata import FolderLayouts, read_metadata
+from melodask.io.collection.name_groups import RecordingFiles, paths_with_role
+from melodask.io.collection.names import read_name
 from melodask.io.collection.recording import Recording
-from melodask.io.collection.table_rows import (
-    Candidate,
-    candidates_for,
-    match_intervals,
-    match_tonics,
-)
-from melodask.io.formats.annotations import in_tier, listed_solos, named_solos
-from melodask.io.formats.tonics import warn_of_bad_cells
-from melodask.io.intervals import Interval
+from melodask.io.collection.shared_tables import AmbiguousRowError, TableReader
+from melodask.io.formats.solos import listed_solos
+from melodask.io.formats.tonics.rows import TonicRow
+from melodask.io.text.cells import fold_name
+from melodask.io.text.headers import announces_tonics
 from melodask.settings import InputSettings
 
-_log = logging.getLogger(__name__)
 
-
-def parse_recordings(grouping: Grouping, settings: InputSettings) -> list[Recording]:
+def parse_recordings(
+    grouping: Grouping, settings: InputSettings, account: Account
+) -> list[Recording]:
     """This function returns the recordings with all that their files say, in order of id."""
-    reader, layouts = CompanionReader(settings.encoding), FolderLayouts(settings.encoding)
-    recordings = [
-        _parse_companions(files, reader, layouts, settings.tier) for files in grouping.recordings
-    ]
-    file_stems = [files.file_stem for files in grouping.recordings]
-    for table in grouping.tables:
-        candidates = candidates_for(table.path, recordings, file_stems)
-        with _warn_if_unusable():
-            for index, recording in _parse_table(table, candidates, reader, settings.tier):
-                recordings[index] = recording
-    return sorted(recordings, key=lambda recording: recording.id)
+    return _Parser(grouping, settings, account).parse()
 
 
-def _parse_companions(
-    files: RecordingFiles, reader: CompanionReader, layouts: FolderLayouts, tier: str | None
-) -> Recording:
-    """This function returns a recording with what the files of the same name say."""
-    recording = replace(
-        files.recording,
-        metadata=_metadata(files, reader, layouts),
-        tonic_hz=_tonic_hz(files, reader),
-    )
-    for path in paths_with_role(files.companions, "annotation"):
-        with _warn_if_unusable():
-            intervals = reader.intervals(path)
-            recording = _with_annotation_file(recording, intervals, path)
-            recording = _with_annotations(recording, in_tier(intervals, tier, path), path)
-    tani_file = recording.tani_file or next(iter(paths_with_role(files.companions, "tani")), None)
-    if tani_file is None:
-        return recording
-    try:
-        solos = select_solos(reader.intervals(tani_file), tier, tani_file)
-    except InputError as error:
-        # Mining it with its solo left in would look like success.
-        return replace(recording, problem=recording.problem or str(error))
-    return replace(recording, solos=_merged_spans(solos))
+class _Parser:
+    """A parser adds to the recordings what each file says, with the best sources first."""
+
+    def __init__(self, grouping: Grouping, settings: InputSettings, account: Account) -> None:
+        self._grouping, self._tier, self._account = grouping, settings.tier, account
+        self._reader, self._layouts = (
+            CompanionReader(settings, account),
+            FolderLayouts(settings.encoding),
+        )
+        self._code_page = settings.encoding
+        self._drafts = Drafts(
+            [files.recording for files in grouping.recordings], settings.tier, account
+        )
+        self._tables = TableReader(grouping, self._drafts, self._reader, settings.tier, account)
+
+    def parse(self) -> list[Recording]:
+        """This method reads the companion files, and then the tables."""
+        tables = {table.path: table.role for table in self._grouping.tables}
+        for index, files in enumerate(self._grouping.recordings):
+            self._add_metadata(index, files)
+            self._add_solos(index, files)
+            for path in paths_with_role(files.companions, "tonic"):
+                with self._leaving_out(path, "tonic"):
+                    if not self._add_tonic(index, files, path):
+                        tables[path] = "tonic"
+            for path in self._annotation_files(files):
+                with self._leaving_out(path, "annotation"):
+                    if _is_jams(path):
+                        self._add_tonic_of_jams(index, path)
+                    if self._tables.names_recordings(path):
+                        tables[path] = "annotation"
+                    else:
+                        self._drafts.add_annotations(
+                            index, self._reader.annotations(path).intervals, path
+                        )
+            for path in paths_with_role(files.companions, "tani"):
+                with contextlib.suppress(InputError):  # `_add_solos` has named the fault.
+                    if self._tables.names_recordings(path):
+                        tables[path] = "tani"
+        for path, role in tables.items():
+            with self._leaving_out(path, role):
+                self._tables.read(path, role)
+        return sorted(self._drafts.finish(), key=lambda recording: recording.id)
+
+    def _annotation_files(self, files: RecordingFiles) -> Iterator[Path]:
+        """This method also yields a JAMS file of pitch, if it has labelled stretches too."""
+        yield from paths_with_role(files.companions, "annotation")
+        tracks = [file.path for file in files.companions if file.role in MINED_ROLES]
+        for path in dict.fromkeys([*tracks, *files.recording.pitch_and_audio_files]):
+            with contextlib.suppress(InputError):  # The pitch stage names its faults.
+                if _is_jams(path) and self._reader.annotations(path).intervals:
+                    yield path
+
+    def _add_metadata(self, index: int, files: RecordingFiles) -> None:
+        if files.title is not None and files.recording.file is not None:
+            self._drafts.set_defaults(
+                index, self._layouts.describe(files.recording.file, files.title)
+            )
+        for path in paths_with_role(files.companions, "metadata"):
+            with self._leaving_out(path, "metadata"):
+                fields, tonic_row, _ = self._reader.metadata(path)
+                if not fields and not tonic_row:
+                    self._account.leave_out(path, "holds no pitch, tonic, raga, artist or title")
+                    continue
+                is_used = self._drafts.add_metadata(index, fields)
+                # A file that holds only the tonic is the better source of it.
+                if tonic_row and not paths_with_role(files.companions, "tonic"):
+                    is_used |= self._drafts.add_tonic(index, tonic_row, path)
+                elif tonic_row:
+                    self._account.leave_out_row(
+                        path, 0, "tonic", "gives way to the tonic file", warn=False
+                    )
+                self._note_use(path, "metadata", index, is_used)
+
+    def _add_tonic_of_jams(self, index: int, path: Path) -> None:
+        """This method takes a tonic that stands in a JAMS file's sandbox or metadata."""
+        if tonic_row := read_metadata(path, self._code_page).tonic_row:
+            self._drafts.add_tonic(index, tonic_row, path)
+
+    def _add_tonic(self, index: int, files: RecordingFiles, path: Path) -> bool:
+        """This method takes a companion file's tonic, or returns False if it is a table."""
+        rows = self._reader.tonics(path).rows
+        if len(rows) > 1 and any(row.name for row in rows):
+            return False
+        row = next((row for row in rows if row.tonic), rows[0])
+        if not _is_own_tonic(row, files, path):
+            raise InputError(f"{path}: gives a number for {row.name!r}, which may be no tonic")
+        is_used = self._drafts.add_tonic(index, row, path)
+        self._note_use(
+            path, "tonic", index, self._drafts.add_metadata(index, row.metadata) or is_used
+        )
+        return True
+
+    def _add_solos(self, index: int, files: RecordingFiles) -> None:
+        named_file = files.recording.tani_file
+        paths = [named_file] if named_file else []
+        for path in dict.fromkeys([*paths, *paths_with_role(files.companions, "tani")]):
+            is_needed = self._drafts[index].solos is None
+            try:
+                intervals = self._reader.annotations(path).intervals
+                if self._tables.names_recordings(path):
+                    intervals = self._tables.rows_of(index, path)
+                solos = listed_solos(intervals, self._tier, path)
+            except AmbiguousRowError:
+                raise
+            except InputError as error:
+                self._account.refuse(path, error, role="tani", warn=not is_needed)
+                self._drafts.fail(index, error)
+                continue
+            self._note_use(path, "tani", index, self._drafts.add_solos(index, solos, path))
+
+    def _note_use(self, path: Path, role: str, index: int, is_used: bool) -> None:
+        if is_used:
+            self._account.use(path, role, self._drafts[index].id)
+        else:
+            self._account.leave_out(
+                path, "gives way to the manifest or to a better file", role=role
+            )
+
+    @contextlib.contextmanager
+    def _leaving_out(self, path: Path, role: str) -> Iterator[None]:
+        """This method turns an InputError into a warning that the file was left out."""
+        try:
+            yield
+        except AmbiguousRowError:
+            raise
+        except InputError as error:
+            self._account.refuse(path, error, role=role)
 
 
-def _metadata(
-    files: RecordingFiles, reader: CompanionReader, layouts: FolderLayouts
-) -> dict[str, str]:
-    if files.title is None or files.recording.file is None:
-        return files.recording.metadata
-    metadata = layouts.describe(files.recording.file, files.title)
-    for path in paths_with_role(files.companions, "metadata"):
-        with _warn_if_unusable():
-            metadata |= reader.metadata(path)
-    return metadata
+def _is_jams(path: Path) -> bool:
+    return path.name.lower().endswith((".jams", ".jamz"))
 
 
-def _tonic_hz(files: RecordingFiles, reader: CompanionReader) -> float | None:
-    """This function returns the manifest's tonic, or else that of the best usable tonic file."""
-    if files.recording.tonic_hz is not None:
-        return files.recording.tonic_hz
-    for path in paths_with_role(files.companions, "tonic"):
-        with _warn_if_unusable():
-            tonic_hz, *others = reader.tonics(path).tonics_hz.values()
-            if others:
-                raise InputError(f"{path}: holds several tonics for one recording")
-            return tonic_hz
-    return None
-
-
-def _parse_table(
-    table: ListedFile,
-    candidates: Mapping[int, Candidate],
-    reader: CompanionReader,
-    tier: str | None,
-) -> Iterator[tuple[int, Recording]]:
-    """This function yields the recordings that a table adds to, each with its index."""
-    path = table.path
-    if table.role == "tonic":
-        tonic_file = reader.tonics(path)
-        warn_of_bad_cells(tonic_file, path)
-        for index, tonic_hz in match_tonics(tonic_file.tonics_hz, candidates, path).items():
-            recording = candidates[index].recording
-            yield index, replace(recording, tonic_hz=recording.tonic_hz or tonic_hz)
-        return
-    for index, intervals in match_intervals(reader.intervals(path), candidates, path).items():
-        recording = candidates[index].recording
-        if table.role == "annotation":
-            recording = _with_annotation_file(recording, intervals, path)
-            yield index, recording  # the caller keeps this if `in_tier` raises
-            yield index, _with_annotations(recording, in_tier(intervals, tier, path), path)
-        elif recording.solos is None:
-            yield index, replace(recording, solos=_merged_spans(listed_solos(intervals)))
-
-
-def _with_annotation_file(recording: Recording, intervals: list[Interval], path: Path) -> Recording:
-    """This function enters a file of annotations, and takes the solos that any tier of it names."""
-    if recording.solos is None and (solos := named_solos(intervals)):
-        recording = replace(recording, solos=_merged_spans(solos))
-    return _with_annotations(recording, [], path)
-
-
-def _with_annotations(recording: Recording, intervals: list[Interval], path: Path) -> Recording:
-    file_name = as_text(path.name)
-    joined = [*recording.annotations.get(file_name, []), *intervals]
-    return replace(recording, annotations=recording.annotations | {file_name: joined})
-
-
-def _merged_spans(intervals: Iterable[Interval]) -> list[tuple[float, float]]:
-    """This function returns the intervals' spans in order, joined where they touch."""
-    spans: list[tuple[float, float]] = []
-    for start, end, *_ in sorted(intervals):
-        if spans and start <= spans[-1][1]:
-            start, end = spans[-1][0], max(end, spans.pop()[1])
-        if end > start:
-            spans.append((start, end))
-    return spans
-
-
-@contextlib.contextmanager
-def _warn_if_unusable() -> Iterator[None]:
-    """This function turns an InputError into a warning that the file was left out."""
-    try:
-        yield
-    except InputError as error:
-        _log.warning("%s, so it was left out", error)
+def _is_own_tonic(row: TonicRow, files: RecordingFiles, path: Path) -> bool:
+    """This function tells a recording's tonic from a line such as "tempo: 120" beside it."""
+    names = (files.recording.id, files.file_stem, files.recording.metadata.get("artist", ""))
+    is_named = not row.name or fold_name(read_name(row.name).stem) in map(fold_name, names)
+    return is_named or announces_tonics(path.name)

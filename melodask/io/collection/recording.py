@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from melodask.io.formats.tonics.values import Tonic
 from melodask.io.intervals import Interval
+from melodask.io.text.times import OPEN_END
 
 USUAL_METADATA = ("raga", "artist", "title")
 
@@ -23,6 +25,20 @@ class Recording:
     tani_file: Path | None = None
     solos: list[tuple[float, float]] | None = None  # None leaves them to be detected
     annotations: dict[str, list[Interval]] = field(default_factory=dict)  # by file name
+    tonic_lacks_octave: bool = False  # It was given as a note or in kattai.
+
+    def with_tonic(self, tonic: Tonic) -> Recording:
+        """This method returns the recording with a tonic."""
+        return replace(self, tonic_hz=tonic.hertz, tonic_lacks_octave=tonic.lacks_octave)
+
+    @property
+    def last_marks(self) -> dict[str, float]:
+        """These are the latest times in its files of annotations, by file name."""
+        return {
+            name: max(row.end if row.end < OPEN_END else row.start for row in intervals)
+            for name, intervals in self.annotations.items()
+            if intervals
+        }
 
     @property
     def file(self) -> Path | None:

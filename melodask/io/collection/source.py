@@ -5,19 +5,23 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from melodask.errors import InputError, SettingsError
+from melodask.io.collection.account import Account
 from melodask.io.collection.read import read_collection
 from melodask.io.collection.recording import Recording
 from melodask.io.text.reading import read_text
 from melodask.settings import PATH_SETTINGS, Settings, check_keys, flatten, make_settings
 
 _JOB_KEYS = ("source", "out")
+_JOB_ENDINGS = (".yaml", ".yml")
+_SOURCE_KEY = re.compile(r"(?im)^source *:")
+_DEEPEST, _MOST_VALUES = 20, 20_000
 
 
 @dataclass(frozen=True)
@@ -28,14 +32,15 @@ class Job:
     recordings: list[Recording]
     settings: Settings
     out: Path | None
+    account: Account = field(default_factory=Account)
 
 
-def load_job(source: Path, overrides: Mapping[str, Any]) -> Job:
+def load_job(source: Path, overrides: Mapping[str, Any], *, warn: bool = True) -> Job:
     """This function reads and checks all that does not need the recordings' pitch or audio."""
     check_keys(overrides)
     values: dict[Any, Any] = {}
     out = None
-    if source.suffix.lower() in (".yaml", ".yml") and not source.is_dir():
+    if source.suffix.lower() in _JOB_ENDINGS and not source.is_dir():
         job_file, values = source, _read_job_file(source)
         named_source, out = (_take_path(values, key, job_file) for key in _JOB_KEYS)
         for key in PATH_SETTINGS:
@@ -51,7 +56,19 @@ def load_job(source: Path, overrides: Mapping[str, Any]) -> Job:
         source = named_source
     else:
         settings = make_settings(overrides)
-    return Job(source, read_collection(source, settings.input), settings, out)
+    account = Account(source)
+    recordings = read_collection(source, settings.input, account, warn=warn)
+    return Job(source, recordings, settings, out, account)
+
+
+def is_job_file(path: Path) -> bool:
+    """This function tells a job file from other YAML, such as a table of tonics."""
+    try:
+        return path.suffix.lower() in _JOB_ENDINGS and bool(
+            _SOURCE_KEY.search(read_text(path, "latin-1"))
+        )
+    except InputError:
+        return False
 
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
@@ -65,12 +82,47 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
         raise SettingsError(f"--set needs KEY=VALUE, not {assignment!r}")
     try:
         return key.strip(), yaml.load(value, _Loader)
-    except (yaml.YAMLError, ValueError):
-        raise SettingsError(f"{key.strip()}: cannot read the value {value!r}") from None
+    except (yaml.YAMLError, ValueError) as error:
+        cause = f": {error.problem}" if isinstance(error, yaml.MarkedYAMLError) else ""
+        raise SettingsError(f"{key.strip()}: cannot read the value {value[:80]!r}{cause}") from None
 
 
 class _Loader(yaml.SafeLoader):
-    """This loader refuses two equal keys, where plain YAML lets the last win in silence."""
+    """This loader refuses two equal keys, where plain YAML lets the last win in silence.
+
+    It also refuses values that are nested or repeated far beyond what any setting needs.
+    """
+
+    _depth = 0
+
+    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+        """This method reads a value, unless it is nested too deeply."""
+        if self._depth > _DEEPEST:
+            mark = self.peek_event().start_mark
+            raise yaml.MarkedYAMLError(
+                problem="its values are nested too deeply", problem_mark=mark
+            )
+        self._depth += 1
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        """This method builds the values, once it has counted them with every alias spelt out."""
+        waiting = [(node, 0)]
+        for _ in range(_MOST_VALUES):
+            if not waiting:
+                return super().construct_document(node)
+            inner, depth = waiting.pop()
+            if depth > _DEEPEST:
+                break
+            if isinstance(inner, yaml.MappingNode):
+                waiting += [(part, depth + 1) for pair in inner.value for part in pair]
+            elif isinstance(inner, yaml.SequenceNode):
+                waiting += [(item, depth + 1) for item in inner.value]
+        raise yaml.MarkedYAMLError(
+            problem="has too many values, or aliases that are nested too deeply"
+        )
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
         """This method builds a mapping, once it has checked that no key comes twice."""

@@ -1,31 +1,48 @@
-"""This module reads labelled intervals in any registered format, and picks tiers and solos."""
+"""This module reads labelled intervals in any registered format, and picks a tier of them."""
 
 from __future__ import annotations
 
-import re
+import logging
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from melodask.errors import InputError
-from melodask.io.formats.file_format import Content
+from melodask.io.formats.file_format import Content, Notes
 from melodask.io.formats.limits import check_intervals
 from melodask.io.formats.registry import find_format
 from melodask.io.intervals import Interval
 from melodask.io.text.cells import fold_name
 from melodask.io.text.reading import check_size, read_bytes, unpack
+from melodask.settings import InputSettings
 
+_log = logging.getLogger(__name__)
 _LARGEST_BYTES = 2**26
-_TANI = re.compile(r"th?ani( ?a+vart\w*)?( \d+)?|(percussion|mridangam|tabla) solo")
-_NOT_TANI = re.compile(r"(non|not|no) ?th?ani")
 
 
-def read_annotations(path: Path, code_page: str | None = None) -> list[Interval]:
-    """This function returns a file's intervals in the file's order. An empty file has none."""
-    return _parse_content(Content(path, unpack(read_bytes(path), path), code_page))
+class AnnotationFile(NamedTuple):
+    """An annotation file has its intervals in the file's order, and notes on how it was read."""
+
+    intervals: list[Interval]
+    notes: Notes
+
+
+def read_annotation_file(path: Path, settings: InputSettings) -> AnnotationFile:
+    """This function reads a file of annotations. An empty file has no intervals."""
+    content = Content(path, unpack(read_bytes(path), path), settings.encoding, settings=settings)
+    return AnnotationFile(_parse_content(content), content.notes)
+
+
+def read_annotations(path: Path, settings: InputSettings) -> list[Interval]:
+    """This function returns a file's intervals, and logs any warnings about them."""
+    intervals, notes = read_annotation_file(path, settings)
+    for warning in notes.warnings:
+        _log.warning("%s: %s", path, warning)
+    return intervals
 
 
 def parse_annotations(text: str, path: Path) -> list[Interval]:
-    """This function does what `read_annotations` does, for text that is already decoded."""
+    """This function returns the intervals of text that is already decoded."""
     return _parse_content(Content.from_text(text, path))
 
 
@@ -55,20 +72,3 @@ def in_tier(intervals: Sequence[Interval], tier: str | None, path: Path) -> list
     if not chosen:
         raise InputError(f"{path}: input.tier is {tier!r}, but its tiers are {', '.join(tiers)}")
     return [interval for interval in intervals if interval.tier in chosen]
-
-
-def named_solos(intervals: Iterable[Interval]) -> list[Interval]:
-    """This function returns the intervals whose label or tier calls them a percussion solo."""
-    return [
-        interval
-        for interval in intervals
-        if (_TANI.fullmatch(fold_name(interval.label)) or _TANI.fullmatch(fold_name(interval.tier)))
-        and not _NOT_TANI.fullmatch(fold_name(interval.label))
-    ]
-
-
-def listed_solos(intervals: Sequence[Interval]) -> list[Interval]:
-    """This function returns the solos in a file of solos, which may label the rest too."""
-    return named_solos(intervals) or [
-        interval for interval in intervals if not _NOT_TANI.fullmatch(fold_name(interval.label))
-    ]

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from melodask.io.intervals import Interval
 from melodask.io.text.numbers import NumberTable
 from melodask.io.text.reading import decode
+from melodask.io.text.workbook import is_office_file, read_sheet
+from melodask.settings import InputSettings
 
 Role = Literal[
     "audio",
@@ -21,9 +23,22 @@ Role = Literal[
     "annotation",
     "metadata",
     "part",  # one track of a multitrack recording
+    "manifest",
     "other",  # of no use to a job
     "unknown",  # only the content can tell
 ]
+
+
+@dataclass
+class Notes:
+    """These notes are what a parser has to say besides its result."""
+
+    warnings: list[str] = field(default_factory=list)
+    column_roles: list[tuple[str, str]] = field(default_factory=list)  # "" for one that is unused
+    lines: list[int] = field(default_factory=list)  # of each interval, in a table
+    # Of each interval, what may name its recording, if the file turns out to cover several.
+    row_names: list[str] = field(default_factory=list)
+    name_column: str = ""  # the title of the column that has them
 
 
 @dataclass
@@ -34,6 +49,8 @@ class Content:
     data: bytes
     code_page: str | None  # for text that is not Unicode; None has it guessed
     is_whole: bool = True  # false if `data` is only the start of the file
+    settings: InputSettings = field(default_factory=InputSettings)
+    notes: Notes = field(default_factory=Notes)
 
     @classmethod
     def from_text(cls, text: str, path: Path) -> Content:
@@ -44,7 +61,11 @@ class Content:
 
     @functools.cached_property
     def text(self) -> str:
-        """This is the decoded text. It raises InputError for a binary file."""
+        """This is the decoded text. It raises InputError for a binary file but a workbook."""
+        if is_office_file(self.data):
+            text, warnings = read_sheet(self.data, self.path)
+            self.notes.warnings += warnings
+            return text
         data = self.data if self.is_whole else _up_to_last_line_feed(self.data)
         return decode(data, self.path, self.code_page)
 

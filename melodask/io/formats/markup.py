@@ -5,7 +5,8 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -14,6 +15,7 @@ import numpy as np
 from melodask.errors import InputError
 from melodask.io.formats.file_format import Content, Ending, FileFormat, Role
 from melodask.io.intervals import Interval
+from melodask.io.text.cells import fold_name
 from melodask.io.text.numbers import NumberTable
 from melodask.io.text.reading import check_size
 
@@ -48,13 +50,40 @@ def _parse_pitch_layer(content: Content) -> NumberTable:
             (float(point.attrib["frame"]) / rate, float(point.attrib["value"])) for point in points
         ]
     table = np.array(rows).reshape(-1, 2)
-    return NumberTable(["time", f"pitch {unit}"], table, "Sonic Visualiser or Tony layer")
+    others = tuple(f"layer {layer[2].get('name', '')}" for layer in layers if layer[2] is not model)
+    return NumberTable(
+        ["time", f"pitch {unit}".strip()], table, "Sonic Visualiser or Tony layer", others=others
+    )
 
 
 def _parse_intervals(content: Content) -> list[Interval]:
     with _open_tree(content.text, content.path) as root:
-        is_elan = root.tag == "ANNOTATION_DOCUMENT"
-        return list(_elan_intervals(root) if is_elan else _layer_intervals(root))
+        if root.tag == "ANNOTATION_DOCUMENT":
+            return list(_elan_intervals(root, _time_origin_ms(root, content)))
+        if root.tag != "sv":
+            raise InputError(f"{content.path}: is XML, but not ELAN's or Sonic Visualiser's")
+        return list(_layer_intervals(root))
+
+
+def _time_origin_ms(root: Element, content: Content) -> float:
+    """This function returns the time in the medium at which an ELAN file's own times start.
+
+    Of several media it takes the one that is named as the file is, and sound before video.
+    """
+
+    def rank(medium: Element) -> tuple[bool, bool]:
+        name = fold_name(PurePosixPath(unquote(medium.get("MEDIA_URL", ""))).stem)
+        is_namesake = f"{fold_name(content.path.stem)} ".startswith(f"{name} ")
+        return not is_namesake, not medium.get("MIME_TYPE", "").startswith("audio")
+
+    media = sorted(root.iter("MEDIA_DESCRIPTOR"), key=rank)
+    origins_ms = [float(medium.get("TIME_ORIGIN") or 0) for medium in media]
+    if len(set(origins_ms)) > 1:
+        name = PurePosixPath(media[0].get("MEDIA_URL", "")).name
+        content.notes.warnings.append(
+            f"its media have different offsets, and its times were read as those of {name}"
+        )
+    return origins_ms[0] if origins_ms else 0
 
 
 def _layers(root: Element) -> Iterator[tuple[Element, list[Element]]]:
@@ -74,7 +103,7 @@ def _layer_intervals(root: Element) -> Iterator[Interval]:
                 yield Interval(start / rate, (start + length) / rate, label, model.get("name", ""))
 
 
-def _elan_intervals(root: Element) -> Iterator[Interval]:
+def _elan_intervals(root: Element, origin_ms: float) -> Iterator[Interval]:
     """This function yields every tier's annotations. One with no times takes its parent's span."""
     slots = list(root.iter("TIME_SLOT"))
     stated_ms = {
@@ -86,7 +115,7 @@ def _elan_intervals(root: Element) -> Iterator[Interval]:
         np.interp(range(len(slots)), list(stated_ms), list(stated_ms.values())) if slots else []
     )
     seconds = {
-        slot.get("TIME_SLOT_ID"): float(time_ms) / 1000
+        slot.get("TIME_SLOT_ID"): (float(time_ms) + origin_ms) / 1000
         for slot, time_ms in zip(slots, times_ms, strict=True)
     }
     by_id = {element.get("ANNOTATION_ID"): element for element in root.iterfind("TIER/*/*")}

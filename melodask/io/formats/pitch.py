@@ -9,11 +9,12 @@ import numpy as np
 
 from melodask.errors import InputError
 from melodask.io.formats.file_format import Content
-from melodask.io.formats.limits import LONGEST_HOP_SECONDS, LONGEST_HOURS
-from melodask.io.formats.pitch_columns import Columns, find_columns
-from melodask.io.formats.pitch_values import Floats, read_values
 from melodask.io.formats.registry import find_format
-from melodask.io.text.cells import seconds_in_a_unit
+from melodask.io.formats.tonics.values import PLAUSIBLE_TONIC_HZ
+from melodask.io.formats.tracks.columns import Columns, find_columns
+from melodask.io.formats.tracks.times import frame_times
+from melodask.io.formats.tracks.units import Floats
+from melodask.io.formats.tracks.values import read_values
 from melodask.io.text.numbers import NumberTable
 from melodask.io.text.reading import unpack
 from melodask.settings import InputSettings
@@ -46,26 +47,45 @@ class PitchFile(NamedTuple):
     form: str
     columns: dict[str, int]  # by role, counted from 1
     warnings: list[str]
+    column_roles: list[tuple[str, str]]  # each column's title, and its role or else ""
+    tonic_hz: float | None  # where the file states it
 
 
 def parse_pitch(content: bytes, path: Path, settings: InputSettings) -> PitchFile:
     """This function parses the bytes of a pitch file. `path` only names the file in errors."""
     # No text of a pitch file is kept, so any code page will do.
-    table = _parse_table(Content(path, unpack(content, path), "latin-1"))
+    unpacked = Content(path, unpack(content, path), "latin-1", settings=settings)
+    table = _parse_table(unpacked)
     if len(table.rows) < 2:
         raise InputError(f"{path}: has {'only one frame' if len(table.rows) else 'no frames'}")
     with np.errstate(over="ignore", invalid="ignore"):  # wild values are refused below
         columns = find_columns(table, settings.columns, path)
         warnings = columns.warnings
-        seconds = _frame_times(table, columns, settings.hop, path)
+        warnings += unpacked.notes.warnings
+        seconds = frame_times(table, columns, settings, path)
         values = table.rows[:, columns.indices["pitch"]]
         values = np.where(_is_trusted(table, columns, settings.min_confidence), values, np.nan)
         pitch, unit = read_values(values, columns.names.get("pitch", ""), settings, warnings, path)
     if np.isnan(pitch).all():
         warnings.append("has no voiced frames")
+    tonic_hz = _stated_tonic_hz(table, columns)
     in_file_order = sorted(columns.indices.items(), key=lambda column: column[1])
     column_numbers = {role: index + 1 for role, index in in_file_order}
-    return PitchFile(PitchTrack(seconds, pitch, unit), table.form, column_numbers, warnings)
+    roles = {index: role for role, index in in_file_order}
+    column_roles = [(title, roles.get(index, "")) for index, title in columns.titles.items()]
+    column_roles += [(name, "") for name in table.others]
+    track = PitchTrack(seconds, pitch, unit)
+    return PitchFile(track, table.form, column_numbers, warnings, column_roles, tonic_hz)
+
+
+def _stated_tonic_hz(table: NumberTable, columns: Columns) -> float | None:
+    index = columns.indices.get("tonic")
+    tonic_hz = table.tonic_hz if index is None else float(np.nanmax(table.rows[:, index]))
+    is_hertz = "midi" not in columns.names.get("tonic", "")
+    if tonic_hz and is_hertz and PLAUSIBLE_TONIC_HZ[0] <= tonic_hz <= PLAUSIBLE_TONIC_HZ[1]:
+        return tonic_hz
+    columns.indices.pop("tonic", None)
+    return None
 
 
 def _parse_table(content: Content) -> NumberTable:
@@ -77,13 +97,20 @@ def _parse_table(content: Content) -> NumberTable:
 def _is_trusted(table: NumberTable, columns: Columns, min_confidence: float | None) -> np.ndarray:
     """This function says for each frame whether its voicing flag or confidence keeps its pitch."""
     indices, all_frames = columns.indices, np.ones(len(table.rows), bool)
-    if "voicing" in indices and (min_confidence is None or "confidence" not in indices):
+    flags = [role for role in ("voicing", "unvoiced") if role in indices]
+    if flags and (min_confidence is None or "confidence" not in indices):
         indices.pop("confidence", None)
-        return table.rows[:, indices["voicing"]] >= _DEFAULT_MIN_CONFIDENCE
+        for role in flags:
+            values = table.rows[:, indices[role]]
+            is_set = values >= _full_scale(values) * _DEFAULT_MIN_CONFIDENCE
+            all_frames &= is_set if role == "voicing" else ~is_set
+        return all_frames
+    for role in flags:
+        del indices[role]
     if "confidence" not in indices or min_confidence == 0:
         return all_frames
     confidence = table.rows[:, indices["confidence"]]
-    scale = 100 if (confidence > 2).any() else 1  # in percent
+    scale = _full_scale(confidence)
     trusted: np.ndarray = confidence >= scale * (min_confidence or _DEFAULT_MIN_CONFIDENCE)
     has_pitch = table.rows[:, indices["pitch"]] > 0
     rejects_most = trusted[has_pitch].sum() < has_pitch.sum() / 4
@@ -102,54 +129,5 @@ def _is_trusted(table: NumberTable, columns: Columns, min_confidence: float | No
     return trusted
 
 
-def _frame_times(
-    table: NumberTable, columns: Columns, hop_seconds: float | None, path: Path
-) -> Floats:
-    frames = np.arange(len(table.rows), dtype=np.float64)
-    if "time" in columns.indices:
-        times = table.rows[:, columns.indices["time"]]
-        seconds = _undo_rounding(times * seconds_in_a_unit(columns.names.get("time", "")))
-    elif hop_seconds or table.hop_seconds:
-        seconds = frames * (table.hop_seconds or hop_seconds or 0)
-    else:
-        raise InputError(f"{path}: has no times: give the seconds between frames as input.hop")
-    if fault := _fault_in_times(seconds):
-        if hop_seconds is None:
-            raise InputError(f"{path}: {fault}: mend the times, or replace them with input.hop")
-        columns.warnings.append(f"{fault}, so input.hop replaced its times")
-        seconds = _frame_numbers(seconds) * hop_seconds
-    if not 0 < seconds[-1] <= LONGEST_HOURS * 3600:
-        raise InputError(f"{path}: ends at {seconds[-1]:g} s, outside 0 to {LONGEST_HOURS} hours")
-    return seconds
-
-
-def _undo_rounding(seconds: Floats) -> Floats:
-    """This function evens out times that were saved with too few decimals to tell frames apart."""
-    steps = np.diff(seconds)
-    if not (steps == 0).any() or not (steps > 0).any():
-        return seconds
-    even = np.linspace(seconds[0], seconds[-1], len(seconds))
-    return even if np.abs(seconds - even).max() <= steps[steps > 0].min() else seconds
-
-
-def _frame_numbers(times: Floats) -> Floats:
-    """This function numbers the frames. Times that are only in a wrong unit keep their gaps."""
-    steps = np.diff(times)
-    if not (steps > 0).all():
-        return np.arange(len(times), dtype=np.float64)
-    return np.cumsum(np.round(np.diff(times, prepend=0) / np.median(steps)))
-
-
-def _fault_in_times(seconds: Floats) -> str | None:
-    if not np.isfinite(seconds).all():
-        return f"frame {np.isfinite(seconds).argmin() + 1} has no time"
-    steps = np.diff(seconds)
-    if (steps < 0).any():
-        frame = int((steps < 0).argmax())
-        return f"time goes back from {seconds[frame]:g} to {seconds[frame + 1]:g} s"
-    if not 1e-4 <= (hop_seconds := np.median(steps)) <= LONGEST_HOP_SECONDS + 1e-9:
-        return (
-            f"its frames are {hop_seconds:g} s apart, but times must be in seconds "
-            f"and rise by 0.0001 to {LONGEST_HOP_SECONDS} s a frame"
-        )
-    return None
+def _full_scale(shares: Floats) -> float:
+    return 100 if (shares > 2).any() else 1  # in percent

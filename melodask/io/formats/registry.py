@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from melodask.io.formats import arrays, markup, praat, sound, text_tables
+from melodask.io.formats import (
+    arrays,
+    jams,
+    json_tables,
+    markup,
+    praat,
+    sound,
+    subtitles,
+    text_tables,
+)
 from melodask.io.formats.file_format import Content, FileFormat
 
 # The first format that recognises a file reads it. Binary formats stand before those of text,
@@ -15,7 +24,9 @@ FORMATS: tuple[FileFormat, ...] = (
     praat.PRAAT_BINARY,
     praat.PRAAT_TEXT,
     markup.XML,
-    arrays.JSON,
+    jams.JAMS,
+    json_tables.JSON,
+    subtitles.SUBTITLES,
     text_tables.TEXT_TABLE,
 )
 

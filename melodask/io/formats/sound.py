@@ -6,13 +6,14 @@ import re
 
 from melodask.io.formats.file_format import Content, Ending, FileFormat
 
-_LOSSLESS = "wav wave bwf rf64 w64 flac aif aiff aifc caf au snd wv ape tta tak shn dsf dff sph voc"
-_LOSSY = (
-    "mp3 mp2 mp1 mpa mpga ogg oga opus spx m4a m4b m4r aac adts mka weba wma amr awb 3ga "
-    "ac3 eac3 ec3 dts ra mpc oma qcp"
+# Only these count inside a name too, as in todi.wav.pitch: "Sri.Ra.mp3" must keep its "Ra".
+_COMMON = "wav wave w64 flac aif aiff aifc caf mp3 ogg oga opus m4a mp4 aac webm mka wma"
+_RARE = (
+    "bwf rf64 au snd wv ape tta tak shn dsf dff sph voc mp2 mp1 mpa mpga spx m4b m4r adts weba "
+    "amr awb 3ga ac3 eac3 ec3 dts ra mpc oma qcp"
 )
 _VIDEO = (
-    "mp4 m4v mov qt 3gp 3gpp 3g2 webm mkv ts mts m2ts m2t mpg mpeg mpe vob avi divx wmv asf wtv "
+    "m4v mov qt 3gp 3gpp 3g2 mkv ts mts m2ts m2t mpg mpeg mpe vob avi divx wmv asf wtv "
     "flv f4v f4a ogv ogm rm rmvb mxf dv nut"
 )
 _SIGNATURES = (
@@ -40,7 +41,10 @@ def _is_audio(content: Content) -> bool:
 
 
 AUDIO = FileFormat(
-    endings=tuple(Ending(suffix, "audio") for suffix in f"{_LOSSLESS} {_LOSSY} {_VIDEO}".split()),
+    endings=(
+        *(Ending(suffix, "audio") for suffix in _COMMON.split()),
+        *(Ending(suffix, "audio", may_follow_role=False) for suffix in f"{_RARE} {_VIDEO}".split()),
+    ),
     recognises=_is_audio,
     role="audio",
     is_binary=True,

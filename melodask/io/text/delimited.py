@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from melodask.errors import InputError
@@ -12,6 +13,8 @@ from melodask.io.text.cells import INVISIBLE, is_comment
 
 ROWS_ABOVE_HEADER = 20
 _SAMPLE_LINES = 200
+_NUMBERED = re.compile(r"#\d+($|[\t,;|])")
+_QUOTED_CELL = re.compile(r'(?<![^\t,;|])"[^"\t]*"(?![^\t,;|])')
 
 Row = tuple[int, list[str]]  # the line number and the cells
 
@@ -34,13 +37,48 @@ def split_rows(text: str, separator: str, path: Path, *, skipped: int = 0) -> li
 
 
 def read_rows(text: str, path: Path) -> list[Row]:
-    """This function returns the rows that are neither blank nor comments.
+    """This function returns the rows that are neither blank nor comments."""
+    return [row for row in _split_lines(text, path) if not _is_comment_row(row[1][0])]
 
-    It splits them by the separator that most lines have.
+
+def read_table(
+    text: str, path: Path, is_header: Callable[[list[str]], object]
+) -> tuple[list[str], list[Row]]:
+    """This function returns a table's header, and the rows below it that are not comments.
+
+    The header is empty if there is none. It may start with "#", as a comment or a column's name.
     """
+    rows = _split_lines(text, path)
+    body = [row for row in rows if not _is_comment_row(row[1][0])]
+    for line, cells in body[:ROWS_ABOVE_HEADER]:
+        if is_header(cells):
+            return cells, [row for row in body if row[0] > line and row[1] != cells]
+    comments = [cells for line, cells in rows if body and line < body[0][0]]
+    if comments and (header := _commented_header(comments[-1], body)) and is_header(header):
+        return header, body
+    return [], body
+
+
+def _commented_header(cells: list[str], body: list[Row]) -> list[str]:
+    """This function returns a comment's cells, unless they are too many or few to be a header."""
+    widths = {len(row) for _, row in body}
+    if cells[0] == "#" and (len(cells) in widths and len(cells) - 1 not in widths):
+        return cells
+    names = cells[1:] if cells[0] == "#" and len(cells) - 1 in widths else cells
+    fits = min(widths) <= len(names) <= max(widths)
+    return [names[0].lstrip("# ") or "#", *names[1:]] if fits else []
+
+
+def _is_comment_row(start: str) -> bool:
+    return is_comment(start) and not _NUMBERED.match(start)
+
+
+def _split_lines(text: str, path: Path) -> list[Row]:
+    """This function splits the lines that are not blank, by the separator that most have."""
     lines = [(number, line.strip(" ")) for number, line in enumerate(text.split("\n"), 1)]
     lines = [(number, line) for number, line in lines if line.strip(INVISIBLE + ',;|"')]
-    separator = _separator([line for _, line in lines[:_SAMPLE_LINES] if not is_comment(line)])
+    sample = [line for _, line in lines[:_SAMPLE_LINES] if not _is_comment_row(line.lstrip('"'))]
+    separator = _separator([_QUOTED_CELL.sub("x", line) for line in sample])
     if separator is None:
         rows = [(number, line.split()) for number, line in lines]
     else:
@@ -54,7 +92,7 @@ def read_rows(text: str, path: Path) -> list[Row]:
                 (number, [cell.strip(INVISIBLE) for cell in line.split("\t")])
                 for number, line in lines
             ]
-    return [(line, cells) for line, cells in rows if any(cells) and not is_comment(cells[0])]
+    return [(line, cells) for line, cells in rows if any(cells)]
 
 
 def _separator(lines: list[str]) -> str | None:

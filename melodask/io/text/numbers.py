@@ -7,6 +7,7 @@ import io
 import itertools
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -18,22 +19,30 @@ from numpy.typing import NDArray
 from melodask.errors import InputError
 from melodask.io.text.cells import (
     SPREADSHEET_ERROR,
+    THOUSANDS_OR_DECIMAL,
     is_comment,
     normalise_characters,
     number_in,
     parse_number,
+    parse_printed_number,
+    without_thousands,
 )
+from melodask.io.text.headers import SILENCE_FLAG, VOICING_FLAG
 
 MOST_FRAMES = 30_000_000  # 24 hours at a hop of 2.9 ms
 _MOST_COLUMNS = 64
 _LINES_ABOVE_DATA = 100
+_SAMPLE_CHARACTERS, _FEW_NUMBERS = 2**16, 5
 _NO_NUMBER = "nan|#n/a|#num!"
 _STARTS_WITH_NUMBER = re.compile(
     rf"""[\s"',;|]*([-+]?[.,]?\d[\d.,:e+-]*|{_NO_NUMBER})(["'\s,;|]|$)""", re.IGNORECASE
 )
 _YEAR = re.compile(r"\s*(1[89]|20)\d\d\s*")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[-+\d,eE]*\d +[-+\d][-+\d,eE ]*")
-_QUOTED_DECIMAL_COMMA = re.compile(r'"(-?\d+),(\d+(?:[eE][-+]?\d+)?)"')
+_QUOTED_WITH_COMMA = re.compile(r'"(-?\d[\d.]*,[\d.,]+(?:[eE][-+]?\d+)?)"')
+_DECIMAL_MARK = re.compile(r"(?<![\d.])(?:0|\d{4,}|\d+(?=[.,](?!\d{3}\b)))([.,])\d+(?![\d.])")
+_FLAG_WORDS = dict.fromkeys(("v", "voiced", "y", "yes", "t"), 1.0)
+_FLAG_WORDS |= dict.fromkeys(("u", "uv", "unvoiced", "n", "no", "f"), 0.0)
 _ONE_DECIMAL_COMMA = re.compile(r"\s*(-?\d+)(,\d+)?\s*")
 _SEPARATOR_NAMES = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars", None: "spaces"}
 
@@ -46,14 +55,17 @@ class NumberTable(NamedTuple):
     form: str  # for people
     faults: Mapping[int, str] = MappingProxyType({})  # by column: why it cannot be used
     hop_seconds: float | None = None  # where the file states it
+    tonic_hz: float | None = None  # likewise, outside its columns
+    others: tuple[str, ...] = ()  # the names of what else the file holds, such as other layers
 
 
 def parse_numbers(text: str, path: Path) -> NumberTable:
     """This function parses a table of numbers, below any titles, comments and header."""
     check_frames(text.count("\n"), path)
     text = normalise_characters(text)
+    grouping_mark = _grouping_mark(text[:_SAMPLE_CHARACTERS])
     if '"' in text:
-        text = _QUOTED_DECIMAL_COMMA.sub(r"\1.\2", text)
+        text = _QUOTED_WITH_COMMA.sub(lambda cell: _plain(cell[1], grouping_mark), text)
     top = text.split("\n", 2 * _LINES_ABOVE_DATA)[: 2 * _LINES_ABOVE_DATA]
     first = _first_row(top)
     if first is None:
@@ -65,7 +77,7 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
     for number, line in enumerate(top[:first], 1):
         if _is_broken_row(line, separator):
             raise InputError(f"{path}: {_not_numbers_message(number, line)}")
-    faults: dict[int, str] = {}
+    header, faults = _header(top[:first], separator), dict[int, str]()
     try:
         lines = io.BytesIO(text.encode())
         # A row of #N/A that was skipped as a comment would shift every later frame.
@@ -74,11 +86,13 @@ def parse_numbers(text: str, path: Path) -> NumberTable:
             lines, comments=comments, delimiter=separator, skiprows=first, ndmin=2, encoding="utf-8"
         )
     except ValueError:
-        rows, faults = _parse_slowly(text, first, separator, path)
+        rows, faults = _parse_slowly(
+            text, first, separator, _CellParser(header, grouping_mark), path
+        )
     if _is_column_numbers(rows):
         rows = rows[1:]
     form = f"text with {_SEPARATOR_NAMES[separator]}" if rows.shape[1] > 1 else "text, one column"
-    return frames_as_rows(NumberTable(_header(top[:first], separator), rows, form, faults), path)
+    return frames_as_rows(NumberTable(header, rows, form, faults), path)
 
 
 def frames_as_rows(table: NumberTable, path: Path) -> NumberTable:
@@ -120,7 +134,8 @@ def _first_row(top: list[str]) -> int | None:
 
 def _numeric_columns(line: str, separator: str | None) -> list[int]:
     cells = line.split(separator, _MOST_COLUMNS)
-    return [column for column, cell in enumerate(cells) if number_in(cell) is not None]
+    numbers = (number_in(without_thousands(cell)) for cell in cells)
+    return [column for column, number in enumerate(numbers) if number is not None]
 
 
 def _is_numbers(line: str) -> bool:
@@ -128,7 +143,7 @@ def _is_numbers(line: str) -> bool:
         return False
     try:
         cells = line.split(_separator(line), _MOST_COLUMNS)[:_MOST_COLUMNS]
-        return bool([parse_number(cell) for cell in cells])
+        return bool([parse_printed_number(cell) for cell in cells])
     except ValueError:
         return False
 
@@ -187,8 +202,48 @@ def _separator(line: str) -> str | None:
     return "," if "," in line and not _SPACED_DECIMAL_COMMAS.fullmatch(digits) else None
 
 
+def _grouping_mark(sample: str) -> str:
+    """This function returns the mark that parts the thousands, if the other numbers show it."""
+    marks = Counter(_DECIMAL_MARK.findall(sample))
+    if marks["."] > _FEW_NUMBERS:
+        return ","
+    return "." if marks[","] > _FEW_NUMBERS and not marks["."] and ";" in sample else ""
+
+
+def _plain(number: str, grouping_mark: str) -> str:
+    """This function writes a number with a decimal point, and nothing between its thousands."""
+    if THOUSANDS_OR_DECIMAL.fullmatch(number) and number[-4] == grouping_mark:
+        return number[:-4] + number[-3:]
+    return without_thousands(number).replace(",", ".")
+
+
+class _CellParser:
+    """This class reads a cell by what its column's name and the table's other numbers show."""
+
+    def __init__(self, header: list[str], grouping_mark: str) -> None:
+        self._grouping_mark = grouping_mark
+        self._flag_columns = {
+            column
+            for column, name in enumerate(header)
+            if VOICING_FLAG.search(name) or SILENCE_FLAG.search(name)
+        }
+
+    def __call__(self, cell: str, column: int) -> float:
+        word = cell.strip(' \n"').lower()
+        # In the first two columns, "unvoiced" stands in the place of a pitch.
+        is_flag = column in self._flag_columns or (column > 1 and word.endswith("voiced"))
+        if is_flag and word in _FLAG_WORDS:
+            return _FLAG_WORDS[word]
+        if "," in cell or self._grouping_mark == ".":
+            cell = _plain(cell.strip(), self._grouping_mark)
+        try:
+            return parse_number(cell)
+        except ValueError:
+            return parse_printed_number(cell)
+
+
 def _parse_slowly(
-    text: str, first: int, separator: str | None, path: Path
+    text: str, first: int, separator: str | None, parse_cell: _CellParser, path: Path
 ) -> tuple[NDArray[np.float64], dict[int, str]]:
     """This function accepts blanks, labels and decimal commas, which `np.loadtxt` refuses.
 
@@ -206,7 +261,7 @@ def _parse_slowly(
             raise InputError(f"{path}: {_wrong_width_message(number, len(cells), width)}")
         for column in range(width):
             try:
-                values.append(parse_number(cells[column]))
+                values.append(parse_cell(cells[column], column))
             except IndexError:
                 values.append(math.nan)
                 faults.setdefault(column, _wrong_width_message(number, len(cells), width))

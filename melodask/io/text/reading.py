@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from melodask.errors import InputError
+from melodask.io.text.workbook import is_office_file, read_sheet
 
 LARGEST_FILE_BYTES = 2**29  # about 25 hours of pitch at a hop of 4.4 ms
 LARGEST_AUDIO_BYTES = 2**34  # about 8 hours of 24-bit stereo at 96 kHz
@@ -79,8 +80,14 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path, code_page: str | None = None) -> str:
-    """This function returns a file's text, unpacked and decoded."""
-    return decode(unpack(read_bytes(path), path), path, code_page)
+    """This function returns a file's text, unpacked and decoded. A workbook gives CSV."""
+    content = unpack(read_bytes(path), path)
+    if not is_office_file(content):
+        return decode(content, path, code_page)
+    text, warnings = read_sheet(content, path)
+    for warning in warnings:
+        _log.warning("%s: %s", path, warning)
+    return text
 
 
 def read_head(path: Path, count: int) -> bytes:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from melodask.audio.clips import Clip
 from melodask.errors import SettingsError
 from melodask.io.files import ends_in_slash
-from melodask.io.formats.export import CLIP_FORMATS
+from melodask.io.formats.writing.table import CLIP_FORMATS
 from melodask.results.excerpts import LONGEST_SECONDS, Excerpts, Span
 from melodask.results.exports.destinations import Destination, export_rows
 from melodask.results.exports.names import file_names

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from melodask.errors import SettingsError
 from melodask.io.files import ends_in_slash, output_file
-from melodask.io.formats.export import write_table
+from melodask.io.formats.writing.table import write_table
 from melodask.results.exports.names import file_names
 from melodask.results.exports.protection import check_outputs
 from melodask.results.reader import RunReader

@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 
 from melodask.errors import SettingsError
-from melodask.io.formats.export import CLIP_FORMATS, FORMATS
-from melodask.io.formats.labels import LABEL_FORMATS
+from melodask.io.formats.writing.labels import LABEL_FORMATS
+from melodask.io.formats.writing.table import CLIP_FORMATS, FORMATS
 from melodask.results.exports.destinations import Destination, is_folder
 
 _KNOWN = (*FORMATS, *LABEL_FORMATS, *CLIP_FORMATS)

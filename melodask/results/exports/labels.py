@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from melodask.io.formats.labels import LABEL_FORMATS, Labels
+from melodask.io.formats.writing.labels import LABEL_FORMATS, Labels
 from melodask.io.intervals import Interval
 from melodask.results.exports.destinations import Destination, opened, recording_files
 from melodask.results.exports.recording import credits_of, sample_rate_for

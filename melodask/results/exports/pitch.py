@@ -6,8 +6,8 @@ import logging
 from collections.abc import Sequence
 
 from melodask.errors import SettingsError
-from melodask.io.formats.export import FORMATS
-from melodask.io.formats.pitch_export import TRACK_FORMATS, Pitch
+from melodask.io.formats.writing.pitch import TRACK_FORMATS, Pitch
+from melodask.io.formats.writing.table import FORMATS
 from melodask.results.contours import tracks_in_hertz
 from melodask.results.exports.destinations import Destination, is_folder, opened, recording_files
 from melodask.results.exports.recording import credits_of, sample_rate_for

@@ -8,17 +8,17 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from melodask.errors import SettingsError
+from melodask.io.collection.listing import MANIFEST_NAMES
 from melodask.io.collection.names import as_text, read_name
 from melodask.io.files import ends_in_slash
 from melodask.results.reader import RunReader
 from melodask.store import ratings
+from melodask.store.account import read_account
 from melodask.store.checksums import METADATA
 from melodask.store.folder import is_run
 from melodask.store.ledger import ledger_stamp
 from melodask.store.schema import ANNOTATIONS, KINDS
 from melodask.store.units import SCRATCH
-
-_MANIFEST_NAMES = ("manifest.csv", "manifest.xlsx")
 
 AnyPath = str | os.PathLike[str]
 _Identity = tuple[int, int]  # a device and an inode, which see through links and letter case
@@ -79,7 +79,7 @@ class _RunInputs:
         """This method tells whether an existing file is one of the inputs."""
         if _identity(path) in self._files:
             return True
-        # The ledger has no paths of the files that go with a recording, so their names must tell.
+        # An older run has no account of the files that go with a recording, so names must tell.
         return self._is_in_collection(path) and self._is_companion(path)
 
     @functools.cached_property
@@ -90,7 +90,11 @@ class _RunInputs:
 
     @functools.cached_property
     def _files(self) -> set[_Identity]:
-        return _identities(self._paths)
+        account = read_account(self._reader.store.root)
+        if account is None:
+            return _identities(self._paths)
+        used = (e.file for e in account.entries if e.kind == "file" and e.status == "used")
+        return _identities([*self._paths, *(Path(account.folder, name) for name in used)])
 
     @functools.cached_property
     def _folders(self) -> set[_Identity]:
@@ -126,7 +130,7 @@ class _RunInputs:
 
 
 def _manifests_in(folder: Path) -> list[Path]:
-    return [path for path in folder.glob("*") if path.name.lower() in _MANIFEST_NAMES]
+    return [path for path in folder.glob("*") if path.name.lower() in MANIFEST_NAMES]
 
 
 def _identity(path: AnyPath) -> _Identity | None:

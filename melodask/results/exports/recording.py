@@ -6,8 +6,8 @@ import logging
 from pathlib import Path
 
 from melodask.errors import InputError
-from melodask.io.formats.jams_export import Credits
-from melodask.io.formats.labels import USUAL_SAMPLE_RATE_HZ
+from melodask.io.formats.writing.jams import Credits
+from melodask.io.formats.writing.labels import USUAL_SAMPLE_RATE_HZ
 from melodask.store.ledger import RecordingEntry
 from melodask.store.schema import AUDIO, kind_of
 from melodask.store.units import UnitStore
@@ -31,7 +31,7 @@ def sample_rate_for(format: str, entry: RecordingEntry, store: UnitStore) -> int
     record = store.record(unit) if unit and kind_of(unit) == AUDIO else None
     if record and (rate_hz := record.facts_as(AUDIO).get("sample_rate_hz")):
         return rate_hz
-    from melodask.audio.sample_rate import read_sample_rate  # FFmpeg is slow to import.
+    from melodask.audio.streams.sample_rate import read_sample_rate  # FFmpeg is slow to import.
 
     try:
         return read_sample_rate(Path(entry.audio))

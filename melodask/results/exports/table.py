@@ -7,7 +7,7 @@ import pkgutil
 import pyarrow.compute
 
 from melodask.errors import SettingsError
-from melodask.io.formats.export import CLIP_FORMATS, FORMATS
+from melodask.io.formats.writing.table import CLIP_FORMATS, FORMATS
 from melodask.results.exports.destinations import Destination, export_rows
 from melodask.results.exports.formats import choose_format
 from melodask.results.exports.labels import export_labels

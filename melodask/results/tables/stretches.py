@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from melodask.results.annotations import ends_in_recording
 from melodask.results.reader import RunReader
 from melodask.results.tables.parts import STRETCH, TEXT, PartColumns, Parts, parts_from
 from melodask.store.schema import ANNOTATIONS
@@ -35,6 +36,7 @@ def annotation_rows(reader: RunReader) -> Parts:
             if unit := entry.units.get("annotations"):
                 rows = reader.store.read(unit)
                 texts = reader.store.facts(unit, ANNOTATIONS)["texts"]
+                rows["end"] = ends_in_recording(rows["end"], entry, reader)
                 yield {
                     "recording": [entry.id] * len(rows["start"]),
                     **{time: np.round(rows[time], 3) for time in ("start", "end")},

@@ -27,6 +27,8 @@ def _candidates_unit(
     recording: Recording, pitch: str, method: MethodKey, tani_model: InputFile
 ) -> Unit[CandidatesInputs]:
     inputs = CandidatesInputs(method=method, pitch=pitch, tonic_hz=recording.tonic_hz)
+    if recording.tonic_lacks_octave:
+        inputs["tonic_lacks_octave"] = True
     model_file = None
     if recording.solos is not None:
         inputs["solos"] = recording.solos

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.audio.tani import find_solos, read_model
+from melodask.io.collection.plausibility import solos_within
 from melodask.io.formats.pitch import PitchTrack
+from melodask.io.formats.tonics.values import Tonic
 from melodask.io.text.reading import digest_file
 from melodask.melody.candidates import find_candidates
 from melodask.melody.contour import Contour, in_spans, make_contour
@@ -15,6 +17,7 @@ from melodask.melody.smoothing import RATE_HZ
 from melodask.melody.svaras import excess_held_samples, find_held
 from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
 from melodask.results.contours import NOMINAL_TONIC_HZ, smooth_track, stored_timbre, stored_track
+from melodask.results.facts import pitch_facts
 from melodask.settings import Settings
 from melodask.settings.extractors import EXTRACTORS
 from melodask.stages.candidates.pitch_warning import unreliable_pitch_warning
@@ -22,7 +25,7 @@ from melodask.stages.inputs import check_unchanged
 from melodask.stages.pitch.extractor_key import pitch_settings_of
 from melodask.stages.unit import Unit
 from melodask.store.records import CandidatesFacts, CandidatesInputs
-from melodask.store.schema import AUDIO, kind_of
+from melodask.store.schema import AUDIO, PITCH, kind_of
 from melodask.store.units import Result, UnitStore
 
 
@@ -36,12 +39,15 @@ def make_candidates(store: UnitStore, unit: Unit[CandidatesInputs]) -> Result[Ca
     """This function leaves out the solos, finds the candidates, and warns of unreliable pitch."""
     settings, pitch = unit.settings, unit.inputs["pitch"]
     track, record = stored_track(store, pitch), store.require(pitch)
-    drone_hz, extractor = None, None
+    given_hz, drone_hz, extractor = unit.inputs["tonic_hz"], None, None
     if kind_of(pitch) == AUDIO:
         drone_hz = record.facts_as(AUDIO)["drone_hz"]
         extractor = EXTRACTORS[pitch_settings_of(record.inputs_as(AUDIO)).extractor]
+    else:
+        given_hz = given_hz or record.facts_as(PITCH).get("tonic_hz")
     solos = _percussion_solos(store, unit) if settings.tani.remove else []
-    result = compute_candidates(track, solos, unit.inputs["tonic_hz"], drone_hz, settings)
+    given = Tonic(given_hz, unit.inputs.get("tonic_lacks_octave", False)) if given_hz else None
+    result = compute_candidates(track, solos, given, drone_hz, settings)
     tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
     if warning := unreliable_pitch_warning(track, tonic_hz, solos, extractor):
         result.facts["warnings"].append(warning)
@@ -51,12 +57,12 @@ def make_candidates(store: UnitStore, unit: Unit[CandidatesInputs]) -> Result[Ca
 def compute_candidates(
     track: PitchTrack,
     solos: list[tuple[float, float]],
-    given_hz: float | None,
+    given: Tonic | None,
     drone_hz: float | None,
     settings: Settings,
 ) -> Result[CandidatesFacts]:
     """This function computes a candidates unit from a pitch track, with no run."""
-    tonic = _choose_tonic(track, solos, given_hz, drone_hz, settings)
+    tonic = _choose_tonic(track, solos, given, drone_hz, settings)
     tonic_hz = tonic.hertz or NOMINAL_TONIC_HZ
     contour = make_contour(
         track.seconds,
@@ -93,7 +99,8 @@ def compute_candidates(
 def _percussion_solos(store: UnitStore, unit: Unit[CandidatesInputs]) -> list[tuple[float, float]]:
     """This function returns the percussion solos that were given, or else those detected."""
     if "model" not in unit.inputs:
-        return list(unit.inputs.get("solos", ()))
+        duration = pitch_facts(store.require(unit.inputs["pitch"]))["duration"]
+        return solos_within(unit.inputs.get("solos", ()), duration)
     assert unit.file is not None
     model = read_model(unit.file)
     check_unchanged(unit.file, digest_file(unit.file, is_audio=False), unit.inputs["model"])
@@ -106,11 +113,12 @@ def _percussion_solos(store: UnitStore, unit: Unit[CandidatesInputs]) -> list[tu
 def _choose_tonic(
     track: PitchTrack,
     solos: list[tuple[float, float]],
-    given_hz: float | None,
+    given: Tonic | None,
     drone_hz: float | None,
     settings: Settings,
 ) -> _Tonic:
     """This function checks the octave of a given tonic, or finds one from the drone or pitch."""
+    given_hz = given.hertz if given else None
     is_sung = (track.pitch > settings.contour.min_pitch_hz) & ~in_spans(track.seconds, solos)
     if track.unit == "cents" or not is_sung.any():
         return _Tonic(given_hz, "given" if given_hz else None)
@@ -119,6 +127,8 @@ def _choose_tonic(
         return _Tonic(round(settle_octave(drone_hz, hertz), 2), "audio")
     if given_hz is None:
         return _Tonic(round(estimate_tonic(track.seconds, hertz), 2), "estimated")
+    if given and given.lacks_octave:
+        return _Tonic(round(settle_octave(given_hz, hertz), 2), "given")
     better_hz = better_octave(given_hz, hertz)
     if better_hz is None:
         return _Tonic(given_hz, "given")

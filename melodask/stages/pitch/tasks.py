@@ -8,10 +8,11 @@ import numpy as np
 
 from melodask.audio.reading import analyse_audio
 from melodask.audio.timbre import FEATURES
-from melodask.io.formats.pitch import parse_pitch
+from melodask.io.formats.pitch import PitchFile, parse_pitch
 from melodask.io.text.reading import digest_file, read_bytes
 from melodask.stages.inputs import check_unchanged
 from melodask.stages.pitch.extractor_key import pitch_settings_of
+from melodask.stages.pitch.plan import READER_VERSION
 from melodask.stages.unit import Unit
 from melodask.store.records import AudioInputs, AudioUnitFacts, PitchFacts, PitchInputs
 from melodask.store.units import Result, UnitStore
@@ -22,9 +23,24 @@ def read_pitch(_: UnitStore, unit: Unit[PitchInputs]) -> Result[PitchFacts]:
     assert unit.file is not None
     content = read_bytes(unit.file)
     check_unchanged(unit.file, hashlib.sha256(content).hexdigest(), unit.inputs["sha256"])
-    track, _form, _columns, warnings = parse_pitch(content, unit.file, unit.settings.input)
-    facts = PitchFacts(unit=track.unit, duration=float(track.seconds[-1]), warnings=warnings)
-    return Result({"seconds": track.seconds, "pitch": track.pitch}, facts)
+    pitch_file = parse_pitch(content, unit.file, unit.settings.input)
+    columns = {"seconds": pitch_file.track.seconds, "pitch": pitch_file.track.pitch}
+    return Result(columns, facts_of_pitch_file(pitch_file))
+
+
+def facts_of_pitch_file(pitch_file: PitchFile) -> PitchFacts:
+    """This function returns the facts that a pitch file's unit has."""
+    track = pitch_file.track
+    return PitchFacts(
+        unit=track.unit,
+        duration=float(track.seconds[-1]),
+        warnings=pitch_file.warnings,
+        reader=READER_VERSION,
+        hop_seconds=track.hop_seconds,
+        lists_silence=bool(np.isnan(track.pitch).any()),
+        column_roles=pitch_file.column_roles,
+        tonic_hz=pitch_file.tonic_hz,
+    )
 
 
 def extract_pitch(_: UnitStore, unit: Unit[AudioInputs]) -> Result[AudioUnitFacts]:
@@ -38,6 +54,8 @@ def extract_pitch(_: UnitStore, unit: Unit[AudioInputs]) -> Result[AudioUnitFact
         duration=audio.seconds,
         drone_hz=analysis.drone_hz,
         warnings=audio.warnings + ([] if analysis.hertz.any() else ["has no melody"]),
+        sample_rate_hz=audio.sample_rate_hz,
+        reader=READER_VERSION,
     )
     pitch = np.where(analysis.hertz > 0, analysis.hertz, np.nan)
     return Result({"pitch": pitch, "timbre": analysis.timbre.ravel()}, facts)

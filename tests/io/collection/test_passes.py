@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 from melodask.io.collection import detect, names
-from melodask.io.formats import annotations, arrays, tonics
-from melodask.io.text import reading
+from melodask.io.formats import annotations
+from melodask.io.formats.tonics.files import parse_tonic_file
+from melodask.io.text import json_values, reading
 from tests.io.samples import PITCH, save_and_load
 
 
@@ -38,9 +39,10 @@ def counts(monkeypatch):
     count_everywhere("judged by content", detect.judge_content)
     count_everywhere("read whole", reading.read_bytes)
     count_everywhere("parsed", annotations._parse_content, lambda content: content.path)
-    count_everywhere("parsed", arrays.load_json, lambda _, path: path)
-    # Judging a table by its content tries its first lines as tonics, so that is not counted.
-    counted_tonics = counting("parsed", tonics.parse_tonic_file, lambda _, path: path)
+    # Judging a file by its content tries its start as JSON or as tonics, so that is not counted.
+    counted_json = counting("parsed", json_values.load_json, lambda _, path: path)
+    monkeypatch.setattr("melodask.io.collection.metadata.load_json", counted_json)
+    counted_tonics = counting("parsed", parse_tonic_file, lambda _, path: path)
     monkeypatch.setattr("melodask.io.collection.companions.parse_tonic_file", counted_tonics)
     return counts
 
@@ -75,14 +77,14 @@ def test_a_manifest_whose_rows_share_their_files(tmp_path, counts, source):
     companions = {
         "a.tonic": "150",
         "a.lab": "1 2 sa",
-        "tani.csv": "recording,start,end\nz,5,9\n",  # in the column `tani`, and also a table
+        "tani.csv": "recording,start,end\nz,5,9\nx,1,2\n",  # in the column `tani`, and also a table
         "tonics.tonic": "z\t200\n",  # a companion of tonics.wav, and also a table
     }
     files = companions | {"a.tsv": PITCH, "a.wav": "1", "live/b.wav": "2", "tonics.wav": "3"}
     files["manifest.csv"] = "\n".join(["id,pitch,audio,tani", *rows])
     recordings = save_and_load(tmp_path, {f"music/{name}": files[name] for name in files}, source)
     assert [recording.tonic_hz for recording in recordings.values()] == [200, 150, 150, 200]
-    assert [recording.solos for recording in recordings.values()] == [None, *[[(5, 9)]] * 3]
+    assert [recording.solos for recording in recordings.values()] == [None, [(1, 2)], [], [(5, 9)]]
     assert_once_each(counts["listed"], ["music", "live"])
     assert {counts["judged by name"][Path(name).name] for name in files} == {1}
     assert_once_each(counts["judged by content"], ["tani.csv"])
@@ -95,5 +97,5 @@ def test_a_single_file(tmp_path, counts):
     assert save_and_load(tmp_path, files, "music/a.wav")["a"].tonic_hz == 150
     assert_once_each(counts["listed"], ["music"])
     assert_once_each(counts["judged by name"], ["a.wav", "a.tonic", "a.txt"])
-    assert_once_each(counts["judged by content"], [])
-    assert_once_each(counts["parsed"], ["a.tonic"])
+    assert_once_each(counts["judged by content"], ["a.txt"])
+    assert_once_each(counts["parsed"], ["a.tonic", "a.txt"])

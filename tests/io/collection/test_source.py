@@ -3,7 +3,7 @@
 import pytest
 
 from melodask import InputError, SettingsError
-from melodask.io.collection.source import load_job
+from melodask.io.collection.source import load_job, parse_assignment
 from melodask.settings import Settings
 from tests.io.samples import save_and_load
 from tests.support import samples
@@ -56,3 +56,21 @@ def test_the_example_jobs_load(example, tmp_path):
     (tmp_path / "jobs/job.yaml").write_text(example.read_text())
     settings = load_job(tmp_path / "jobs/job.yaml", {}).settings
     assert (settings == Settings(pitch={"extractor": "melodia"})) == (example.name == "paper.yaml")
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        "[" * 5000 + "]" * 5000,
+        "{a: " * 5000 + "1" + "}" * 5000,
+        "&loop [*loop]",
+        "[&a0 [1, 1], " + ", ".join(f"&a{k + 1} [*a{k}, *a{k}, *a{k}]" for k in range(18)) + "]",
+    ],
+    ids=["lists", "mappings", "loop", "aliases"],
+)
+def test_yaml_that_is_nested_too_deeply_is_refused_for_that(tmp_path, value):
+    (tmp_path / "job.yaml").write_text(f"source: music\ndistance.scalings: {value}\n")
+    with pytest.raises(InputError, match=r"job.yaml: .*nested too deeply"):
+        load_job(tmp_path / "job.yaml", {})
+    with pytest.raises(SettingsError, match="nested too deeply"):
+        parse_assignment(f"distance.scalings={value}")

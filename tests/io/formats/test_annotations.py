@@ -7,7 +7,8 @@ from praatio import textgrid
 from pympi import Eaf
 
 from melodask import InputError, inspect_file
-from melodask.io.formats.annotations import named_solos, parse_annotations
+from melodask.io.formats.annotations import parse_annotations
+from melodask.io.formats.solos import named_solos
 from melodask.io.intervals import Interval
 from tests.io.samples import ANNOTATION_TABLES
 

@@ -19,7 +19,7 @@ def test_exported_tracks_come_back_through_our_reader(pitch_run, tmp_path, forma
     }
     for recording, rows in table.groupby("recording"):
         path = tmp_path / f"{names[recording]}.pitch.{format}"
-        track, _, _, warnings = parse_pitch(path.read_bytes(), path, InputSettings())
+        track, _, _, warnings, *_ = parse_pitch(path.read_bytes(), path, InputSettings())
         is_voiced = track.pitch > 0
         np.testing.assert_allclose(track.seconds[is_voiced], rows["time"], atol=2e-5)
         np.testing.assert_allclose(track.pitch[is_voiced], rows["pitch_hz"], atol=2e-3)

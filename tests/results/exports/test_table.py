@@ -11,7 +11,7 @@ from melodask import SettingsError
 
 @pytest.mark.parametrize("table", ["contours", "seeds", "matches"])
 def test_exports_hold_the_table(reference_run, table, tmp_path, monkeypatch):
-    monkeypatch.setattr("melodask.io.formats.export._ROWS_AT_ONCE", 100)
+    monkeypatch.setattr("melodask.io.formats.writing.table._ROWS_AT_ONCE", 100)
     reference_run.export(table, tmp_path / "new/table.parquet")
     reference_run.export(table, tmp_path / "table.csv")
     expected = reference_run.table(table)

@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.quality import hindustani
 from melodask.io.formats.pitch import PitchTrack
+from melodask.io.formats.tonics.values import Tonic
 from melodask.settings import make_settings
 from melodask.settings.traditions import HINDUSTANI
 from melodask.stages.candidates.tasks import compute_candidates
@@ -23,7 +24,7 @@ def joined_notes(*pairs):
 def candidate_columns(cents):
     """This function returns the columns of the candidates unit of some cents at 100 Hz."""
     track = PitchTrack(np.arange(len(cents)) / 100, 150 * 2 ** (cents / 1200), "hz")
-    return compute_candidates(track, [], 150, None, make_settings(SETTINGS)).columns
+    return compute_candidates(track, [], Tonic(150), None, make_settings(SETTINGS)).columns
 
 
 def test_a_cut_is_no_pause_but_a_pause_is():

@@ -1,0 +1,1 @@
+"""This package reads manifests, which have one row for each recording."""

@@ -1,0 +1,1 @@
+"""This package reads labelled stretches from tables, by their headers or their layouts."""

@@ -1,0 +1,1 @@
+"""This package reads tonics: one value, and the files and tables that hold them."""

@@ -1,0 +1,1 @@
+"""This package writes tables, labels and pitch tracks in other programs' formats."""
