@@ -14,7 +14,8 @@ RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")]
 Source = Annotated[
     Path,
     typer.Argument(
-        metavar="SOURCE", help="A folder of recordings, a manifest (CSV), or a job file (YAML)."
+        metavar="SOURCE",
+        help="A folder of recordings, a manifest, one recording, or a job file (YAML).",
     ),
 ]
 StudySource = Annotated[

@@ -190,3 +190,5 @@ def _show_failures(
             print(f"failed: {len(group) - len(shown):,} more with that cause", file=file)
     if others := sum(map(len, groups[MOST_CAUSES:])):
         print(f"failed: {others:,} more with other causes", file=file)
+    if len(groups) > MOST_CAUSES or any(len(group) > MOST_OF_A_CAUSE + 1 for group in groups):
+        print("The option --json of `status` or `plan` lists every failure.", file=file)

@@ -16,8 +16,9 @@ from melodask.engine.progress.tally import Tally
 from melodask.engine.progress.warnings import RecordingWarnings
 from melodask.engine.rereading import reread_earlier_files
 from melodask.errors import IncompleteRunError
+from melodask.io.collection.account import AccountEntry
 from melodask.io.collection.account_summary import summarise_account, summarise_columns
-from melodask.results.account import complete_entries, stored_readings
+from melodask.results.account import Reading, complete_entries, stored_readings
 from melodask.stages.plan import Plan, make_plan
 from melodask.stages.registry import stages_until
 from melodask.stages.unit import AnyUnit, UnitStates
@@ -35,7 +36,7 @@ def drive(
     """This function takes a job as far as it can go. The caller holds the run's lock."""
     states = UnitStates(store)
     if start.is_from_source:
-        reporter.say("\n".join(summarise_account(start.job.account.entries)))
+        reporter.say("\n".join(summarise_account(_account_at_start(start))))
         reread_earlier_files(start.job, start.inputs, store, reporter)
     with LazyCluster(choice, store.root, reporter.say) as cluster:
         driver = _Driver(start, states, reporter, on_dashboard)
@@ -46,6 +47,13 @@ def drive(
             raise
         finally:
             driver.close_dashboard()
+
+
+def _account_at_start(start: JobStart) -> list[AccountEntry]:
+    """This function returns the source's account, with the files that are missing as left out."""
+    errors = ((name, file) for name, file in start.inputs.files.items() if isinstance(file, str))
+    readings = (Reading(name, None, None, None, (), [], error) for name, error in errors)
+    return complete_entries(start.job.account.entries, readings, start.job.account.folder)
 
 
 class _Driver(Observer):

@@ -99,6 +99,8 @@ def test_the_commands_print_it(music, run, run_command, scheduler):
     job = ("--out", run.path, "--until=candidates", "--scheduler", scheduler)
     for printed in (run_command("plan", music)[1], run_command("run", music, *job)[2]):
         assert "cover.jpg: is no kind of file that melodask reads" in printed
+        assert "Files used: 3 pitch" in printed
+        assert "lost.tsv: no such file" in printed
         assert "Sruti as tonic; only kept: year" in printed
         assert "Columns of own.csv: time, tonic_hz as tonic, f0 as pitch; not used: rms" in printed
         assert "'misspelt' in tani.csv: matches no recording" in printed
