@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-MOST_CAUSES, MOST_OF_A_CAUSE = 30, 3
-
 Item = TypeVar("Item")
 
 _log = logging.getLogger(__name__)
+_MOST_CAUSES, _MOST_OF_A_CAUSE = 30, 3
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A message starts with the file, the query or the recording that it is about.
 _SUBJECTS = re.compile(r"^(.*?query \d+: )?((?:(?!: | '| \").)*: )?")
 _PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|\S*[\d/]\S*|: did you mean.*""")
@@ -51,18 +51,28 @@ def group_by_cause(
     return list(groups.values())
 
 
+def first_by_cause(
+    items: Iterable[Item], message_of: Callable[[Item], str] = str
+) -> tuple[list[tuple[list[Item], int]], int]:
+    """This function returns the first few items of each cause, with the count of its others.
+
+    It also counts the items of the causes that are too many to show.
+    """
+    groups, shortened = group_by_cause(items, message_of), []
+    for group in groups[:_MOST_CAUSES]:
+        shown = group if len(group) <= _MOST_OF_A_CAUSE + 1 else group[:_MOST_OF_A_CAUSE]
+        shortened.append((shown, len(group) - len(shown)))
+    return shortened, sum(map(len, groups[_MOST_CAUSES:]))
+
+
 def summarise_by_cause(messages: Iterable[str]) -> Iterator[str]:
     """This function yields the first few messages of each cause, and counts the others."""
-    groups = group_by_cause(messages)
-    for group in groups[:MOST_CAUSES]:
-        if len(group) <= MOST_OF_A_CAUSE + 1:
-            yield from group
-        else:
-            yield from group[: MOST_OF_A_CAUSE - 1]
-            others = len(group) - MOST_OF_A_CAUSE
-            yield f"{group[MOST_OF_A_CAUSE - 1]} (and {others:,} more like it)"
-    if others := sum(map(len, groups[MOST_CAUSES:])):
-        yield f"and {others:,} more, with other causes"
+    causes, other_count = first_by_cause(messages)
+    for (*earlier, last), hidden_count in causes:
+        yield from earlier
+        yield f"{last} (and {hidden_count:,} more like it)" if hidden_count else last
+    if other_count:
+        yield f"and {other_count:,} more, with other causes"
 
 
 def log_by_cause(warnings: Iterable[str]) -> None:
@@ -78,3 +88,8 @@ def counted(count: int, noun: str) -> str:
     ('1 row', '2,000 rows')
     """
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """This function puts spaces for the characters that would break a line or steer a terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", text)

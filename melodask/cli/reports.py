@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from melodask.cli.tables import show_fields, show_table
-from melodask.wording import MOST_CAUSES, MOST_OF_A_CAUSE, group_by_cause
+from melodask.wording import first_by_cause
 
 if TYPE_CHECKING:
     from melodask.demo.report import DemoReport
@@ -177,18 +177,17 @@ def _show_failures(
     failures: Sequence[FailureReport], file: TextIO, *, tracebacks: bool = False
 ) -> None:
     """This function prints the first few failures of each cause, and counts the others."""
-    groups = group_by_cause(failures, lambda failure: failure["error"])
-    for group in groups[:MOST_CAUSES]:
-        shown = group if len(group) <= MOST_OF_A_CAUSE + 1 else group[:MOST_OF_A_CAUSE]
+    causes, other_count = first_by_cause(failures, lambda failure: failure["error"])
+    for shown, hidden_count in causes:
         for failure in shown:
             host = f" [on {failure['host']}]" if "host" in failure else ""
             line = f"failed: {failure['unit']} ({failure['stage']}): {failure['error']}{host}"
             print(line, file=file)
             if tracebacks and (traceback := failure.get("traceback")):
                 print(textwrap.indent(traceback.rstrip(), "    "), file=file)
-        if len(shown) < len(group):
-            print(f"failed: {len(group) - len(shown):,} more with that cause", file=file)
-    if others := sum(map(len, groups[MOST_CAUSES:])):
-        print(f"failed: {others:,} more with other causes", file=file)
-    if len(groups) > MOST_CAUSES or any(len(group) > MOST_OF_A_CAUSE + 1 for group in groups):
+        if hidden_count:
+            print(f"failed: {hidden_count:,} more with that cause", file=file)
+    if other_count:
+        print(f"failed: {other_count:,} more with other causes", file=file)
+    if sum(len(shown) for shown, _ in causes) < len(failures):
         print("The option --json of `status` or `plan` lists every failure.", file=file)

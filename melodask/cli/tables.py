@@ -10,11 +10,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from melodask.errors import SettingsError
+from melodask.wording import printable
 
 if TYPE_CHECKING:
     import pandas
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _BINARY_FORMATS = {"parquet": "Parquet", "xlsx": "An Excel workbook"}
 
 
@@ -65,7 +65,7 @@ def show_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     columns = []
     for name, *cells in zip(header, *rows, strict=True):
         is_number = all(set(cell) <= set("0123456789.,-") for cell in cells)
-        cells = [_CONTROL_CHARACTERS.sub(" ", cell) for cell in (name, *cells)]
+        cells = [printable(cell) for cell in (name, *cells)]
         width = max(map(cell_len, cells))
         padded = ((" " * (width - cell_len(cell)), cell) for cell in cells)
         columns.append(
@@ -91,4 +91,4 @@ def show_lists(lists: Mapping[str, str]) -> None:
     for heading, items in lists.items():
         if items:
             lines = [f"{heading}:", *(f"  {item}" for item in re.split(r"(?<=\d s); ", items))]
-            print("", *(_CONTROL_CHARACTERS.sub(" ", line) for line in lines), sep="\n")
+            print("", *(printable(line) for line in lines), sep="\n")

@@ -82,7 +82,8 @@ class _Driver(Observer):
         if self._is_first_plan:
             self._describe_start()
             self._is_first_plan = False
-        self._describe_pitch_columns()
+        if self._owes_columns:
+            self._describe_pitch_columns()
         self._warnings.log_new(self._plan)
         self._save_ledger()
         stages = stages_until(self._start.request.until)
@@ -129,8 +130,7 @@ class _Driver(Observer):
     def _describe_pitch_columns(self) -> None:
         """This method says how the pitch files were read, as soon as they all are."""
         units = (unit for unit in self._plan.units if unit.stage == "pitch")
-        is_read = all(self._states.finished(u.name) or self._states.is_blocked(u) for u in units)
-        if is_read and self._owes_columns:
+        if all(self._states.finished(u.name) or self._states.is_blocked(u) for u in units):
             self._owes_columns, account = False, self._start.job.account
             readings = stored_readings(self._plan.recordings, (), self._states.finished)
             files = [entry for entry in account.entries if entry.kind == "file"]

@@ -11,7 +11,7 @@ from melodask.store.records import AudioUnitFacts, PitchFacts
 from melodask.store.schema import AUDIO, CANDIDATES, PITCH, kind_of
 from melodask.store.units import Record
 
-NO_AUDIO_WARNING = "its audio is missing or cannot be read, so only its pitch can be heard"
+_NO_AUDIO_WARNING = "its audio is missing or cannot be read, so only its pitch can be heard"
 
 
 class RecordingFacts(NamedTuple):
@@ -30,10 +30,14 @@ def pitch_facts(record: Record) -> PitchFacts | AudioUnitFacts:
     return record.facts_as(AUDIO) if kind_of(record.unit) == AUDIO else record.facts_as(PITCH)
 
 
-def lengths_of(facts: PitchFacts, audio_seconds: float | None) -> Lengths:
-    """This function returns what is needed to judge whether a pitch file fits its audio."""
+def judge_pitch_file(
+    facts: PitchFacts, audio_seconds: float | None, *, has_audio: bool
+) -> tuple[Lengths, list[str]]:
+    """This function returns a pitch file's lengths, and the warnings about it and its audio."""
     hop_seconds, lists_silence = facts.get("hop_seconds"), facts.get("lists_silence", False)
-    return Lengths(facts["duration"], audio_seconds, hop_seconds, lists_silence)
+    of_audio = [_NO_AUDIO_WARNING] if has_audio and audio_seconds is None else []
+    lengths = Lengths(facts["duration"], audio_seconds, hop_seconds, lists_silence)
+    return lengths, [*facts.get("warnings", []), *of_audio]
 
 
 def recording_facts(
@@ -64,10 +68,8 @@ def _with_pitch_stage(
     else:
         reread = entry.rereading and entry.rereading.facts
         pitch = cast(PitchFacts, reread) if reread else record.facts_as(PITCH)
-        lengths = lengths_of(pitch, entry.audio_length.seconds if entry.audio_length else None)
-        warnings = pitch.get("warnings", [])
+        seconds = entry.audio_length.seconds if entry.audio_length else None
+        lengths, warnings = judge_pitch_file(pitch, seconds, has_audio=bool(entry.audio_length))
         facts = facts._replace(column_roles=pitch.get("column_roles", ()))
-        if entry.audio_length and entry.audio_length.seconds is None:
-            warnings = [*warnings, NO_AUDIO_WARNING]
     doubts = doubts_about_times(lengths, entry.solos, entry.last_marks)
     return facts._replace(duration=lengths.mined, warnings=[*warnings, *doubts])

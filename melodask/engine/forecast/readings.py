@@ -11,7 +11,7 @@ from melodask.io.collection.recording import Recording
 from melodask.io.formats.pitch import PitchTrack, parse_pitch
 from melodask.io.text.reading import read_bytes
 from melodask.results.account import Reading
-from melodask.results.facts import NO_AUDIO_WARNING, lengths_of
+from melodask.results.facts import judge_pitch_file
 from melodask.settings import InputSettings
 from melodask.stages.pitch.tasks import facts_of_pitch_file
 
@@ -43,15 +43,13 @@ def _read(
     assert recording.file is not None
     if recording.pitch_file:
         pitch_file = parse_pitch(read_bytes(recording.file), recording.file, settings)
-        track, lengths = (
-            pitch_file.track,
-            lengths_of(facts_of_pitch_file(pitch_file), audio_seconds),
-        )
-        lacks_audio = bool(recording.audio_file) and audio_seconds is None
+        track, facts = pitch_file.track, facts_of_pitch_file(pitch_file)
+        has_audio = recording.audio_file is not None
+        lengths, warnings = judge_pitch_file(facts, audio_seconds, has_audio=has_audio)
         reading = reading._replace(
             tonic_hz=recording.tonic_hz or pitch_file.tonic_hz,
             column_roles=pitch_file.column_roles,
-            warnings=pitch_file.warnings + [NO_AUDIO_WARNING] * lacks_audio,
+            warnings=warnings,
         )
     else:
         # Measuring the file alone gives the reason why it cannot be read.

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from melodask.io.collection.account import AccountEntry
-from melodask.wording import counted, group_by_cause, join_first
+from melodask.wording import counted, group_by_cause, join_first, printable
 
 _MOST_CAUSES, _MOST_NAMES, _MOST_COLUMNS = 8, 3, 12
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def summarise_account(entries: Sequence[AccountEntry]) -> list[str]:
@@ -24,7 +22,7 @@ def summarise_account(entries: Sequence[AccountEntry]) -> list[str]:
     lines += _by_reason("Files left out", [entry for entry in files if entry.status != "used"])
     lines += summarise_columns(entries)
     lines += _by_reason("Rows left out", rows)
-    return [_CONTROL_CHARACTERS.sub(" ", line) for line in lines]
+    return [printable(line) for line in lines]
 
 
 def summarise_columns(entries: Iterable[AccountEntry]) -> list[str]:
@@ -44,7 +42,7 @@ def summarise_columns(entries: Iterable[AccountEntry]) -> list[str]:
     ]
     if others := sum(len(files) for _, files in commonest[_MOST_CAUSES:]):
         lines.append(f"Columns of {counted(others, 'more file')} differ from these")
-    return [_CONTROL_CHARACTERS.sub(" ", line) for line in lines]
+    return [printable(line) for line in lines]
 
 
 def _describe_columns(columns: list[AccountEntry]) -> Iterator[str]:

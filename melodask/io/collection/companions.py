@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Generic, TypeVar
 
-from melodask.errors import InputError
 from melodask.io.collection.account import Account
 from melodask.io.collection.metadata import Metadata, read_metadata
 from melodask.io.formats.annotations import AnnotationFile, read_annotation_file
 from melodask.io.formats.tonics.files import parse_tonic_file
 from melodask.io.formats.tonics.rows import TonicFile
+from melodask.io.text.once import ReadOnce
 from melodask.io.text.reading import read_text
 from melodask.settings import InputSettings
-
-Parsed = TypeVar("Parsed")
 
 
 class CompanionReader:
@@ -23,9 +19,9 @@ class CompanionReader:
 
     def __init__(self, settings: InputSettings, account: Account) -> None:
         self._settings, self._account = settings, account
-        self.tonics = _ParsedOnce(self._read_tonics)
-        self.annotations = _ParsedOnce(self._read_annotations)
-        self.metadata = _ParsedOnce(self._read_metadata)
+        self.tonics = ReadOnce(self._read_tonics)
+        self.annotations = ReadOnce(self._read_annotations)
+        self.metadata = ReadOnce(self._read_metadata)
 
     def _read_tonics(self, path: Path) -> TonicFile:
         tonic_file = parse_tonic_file(read_text(path, self._settings.encoding), path)
@@ -43,22 +39,3 @@ class CompanionReader:
         metadata = read_metadata(path, self._settings.encoding)
         self._account.add_columns(path, metadata.key_roles)
         return metadata
-
-
-class _ParsedOnce(Generic[Parsed]):
-    """This class wraps a parser, and remembers each file's result or its error."""
-
-    def __init__(self, parse: Callable[[Path], Parsed]) -> None:
-        self._parse = parse
-        self._outcomes: dict[Path, Parsed | InputError] = {}
-
-    def __call__(self, path: Path) -> Parsed:
-        if path not in self._outcomes:
-            try:
-                self._outcomes[path] = self._parse(path)
-            except InputError as error:
-                self._outcomes[path] = InputError(str(error))  # its traceback would hold the text
-        outcome = self._outcomes[path]
-        if isinstance(outcome, InputError):
-            raise outcome
-        return outcome

@@ -19,6 +19,7 @@ from melodask.io.collection.recording import Recording
 from melodask.io.collection.walking import FolderReader, is_hidden
 from melodask.io.formats.file_format import Content, Role
 from melodask.io.formats.sound import AUDIO
+from melodask.io.text.once import ReadOnce
 from melodask.io.text.reading import read_head
 from melodask.settings import InputSettings
 
@@ -51,7 +52,7 @@ class Lister:
         self._settings, self.account = settings, account
         self.folders = FolderReader(account)
         self.read_name = functools.cache(read_name)
-        self._outcomes: dict[Path, Role | InputError] = {}
+        self._role_of = ReadOnce(self._role_by_content)
 
     def judge_name(self, path: Path) -> ListedFile:
         """This method gives a file the role that its name shows."""
@@ -66,16 +67,11 @@ class Lister:
         """This method lets the content settle a role that the name left open."""
         if file.role != "unknown":
             return file
-        if file.path not in self._outcomes:
-            try:
-                self._outcomes[file.path] = self._role_by_content(file)
-            except InputError as error:
-                self._outcomes[file.path] = InputError(str(error))  # without its traceback
-        outcome = self._outcomes[file.path]
-        if isinstance(outcome, InputError):
-            self.account.refuse(file.path, outcome, warn=warn)
+        try:
+            return file._replace(role=self._role_of(file))
+        except InputError as error:
+            self.account.refuse(file.path, error, warn=warn)
             return file
-        return file._replace(role=outcome)
 
     def leave_out_unread(self, file: ListedFile) -> None:
         """This method accounts for a file whose name shows it to be of no use."""

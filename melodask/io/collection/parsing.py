@@ -22,6 +22,7 @@ from melodask.io.collection.name_groups import RecordingFiles, paths_with_role
 from melodask.io.collection.names import read_name
 from melodask.io.collection.recording import Recording
 from melodask.io.collection.shared_tables import AmbiguousRowError, TableReader
+from melodask.io.formats.jams import has_jams_ending
 from melodask.io.formats.solos import listed_solos
 from melodask.io.formats.tonics.rows import TonicRow
 from melodask.io.text.cells import fold_name
@@ -63,7 +64,7 @@ class _Parser:
                         tables[path] = "tonic"
             for path in self._annotation_files(files):
                 with self._leaving_out(path, "annotation"):
-                    if _is_jams(path):
+                    if has_jams_ending(path):
                         self._add_tonic_of_jams(index, path)
                     if self._tables.names_recordings(path):
                         tables[path] = "annotation"
@@ -86,7 +87,7 @@ class _Parser:
         tracks = [file.path for file in files.companions if file.role in MINED_ROLES]
         for path in dict.fromkeys([*tracks, *files.recording.pitch_and_audio_files]):
             with contextlib.suppress(InputError):  # The pitch stage names its faults.
-                if _is_jams(path) and self._reader.annotations(path).intervals:
+                if has_jams_ending(path) and self._reader.annotations(path).intervals:
                     yield path
 
     def _add_metadata(self, index: int, files: RecordingFiles) -> None:
@@ -164,10 +165,6 @@ class _Parser:
             raise
         except InputError as error:
             self._account.refuse(path, error, role=role)
-
-
-def _is_jams(path: Path) -> bool:
-    return path.name.lower().endswith((".jams", ".jamz"))
 
 
 def _is_own_tonic(row: TonicRow, files: RecordingFiles, path: Path) -> bool:

@@ -6,7 +6,7 @@ Demucs and Spleeter make a folder for each song, and UVR adds the stem to the so
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 
 from melodask.io.collection.account import Account
@@ -34,6 +34,7 @@ def with_vocal_stems(groups: list[NameGroup], root: Path, account: Account) -> l
     for key, group in kept.items():
         if group.name not in stem_names and any(file.role in MINED_ROLES for file in group.files):
             mixes[group.stem.casefold()].append(key)
+    songs_by_title = Counter(song.rpartition("/")[2].casefold() for song in stems_by_song)
     for song, stems in stems_by_song.items():
         *folders, title = song.split("/")
         own_folders = [name for name in folders if not _SEPARATOR_FOLDER.fullmatch(name)]
@@ -50,8 +51,10 @@ def with_vocal_stems(groups: list[NameGroup], root: Path, account: Account) -> l
                 account.leave_out(file.path, reason, role="part", warn=vocals is None)
         if vocals:
             del kept[vocals.name.casefold()]
-            namesakes = _namesakes(mixes[title.casefold()], song, stems_by_song)
-            key = name.casefold() if name.casefold() in kept or not namesakes else namesakes[0]
+            key, namesakes = name.casefold(), mixes[title.casefold()]
+            # The mix may lie in another folder, if only one song and one mix have the title.
+            if key not in kept and len(namesakes) == songs_by_title[title.casefold()] == 1:
+                key = namesakes[0]
             mix = kept.get(key, NameGroup(name, title, []))
             files = [
                 file._replace(name=file.name._replace(stem=title, rank=VOCAL_RANK))
@@ -59,12 +62,3 @@ def with_vocal_stems(groups: list[NameGroup], root: Path, account: Account) -> l
             ]
             kept[key] = mix._replace(files=[*files, *mix.files])
     return list(kept.values())
-
-
-def _namesakes(mixes: list[str], song: str, songs: dict[str, dict[str, NameGroup]]) -> list[str]:
-    """This function returns the mix in another folder that has a song's title, if only one can."""
-    title = song.rpartition("/")[2].casefold()
-    is_unique = (
-        len(mixes) == 1 and sum(s.rpartition("/")[2].casefold() == title for s in songs) == 1
-    )
-    return mixes if is_unique else []

@@ -118,6 +118,12 @@ _RULES = (
     _Rule(lambda files: [fold_name(files.recording.metadata.get("title", ""))], fold_name, True),
 )
 _EXACT_RULES = 2
+# Before any loose rule, an exact id may also mean a recording outside the table's folder.
+_SEARCHES = (
+    *((number, True) for number, rule in enumerate(_RULES) if not rule.is_loose),
+    *((number, False) for number in range(_EXACT_RULES)),
+    *((number, True) for number, rule in enumerate(_RULES) if rule.is_loose),
+)
 
 
 class RecordingIndex:
@@ -157,13 +163,10 @@ class RecordingIndex:
         }
 
     def _best_match(self, name: str, scope: set[int]) -> Match | None:
-        searches = [(number, scope) for number in range(len(_RULES))]
-        first_loose = next(number for number, rule in enumerate(_RULES) if rule.is_loose)
-        searches[first_loose:first_loose] = [(number, self._all) for number in range(_EXACT_RULES)]
-        for number, allowed in searches:
+        for number, is_in_scope in _SEARCHES:
             key = _RULES[number].key_of(name)
             found = self._lookup(number).get(key, []) if key else []
-            if indices := [index for index in found if index in allowed]:
+            if indices := [index for index in found if index in scope or not is_in_scope]:
                 is_ambiguous = self.count_performances(indices) > 1
                 return Match(indices, number, _RULES[number].is_loose, is_ambiguous)
         return None

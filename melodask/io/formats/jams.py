@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,13 @@ _NOT_STRETCHES = (*_PITCH_NAMESPACES, "beat", "beat_position", "onset", "tempo",
 Annotation = dict[str, Any]
 
 
+def has_jams_ending(path: Path) -> bool:
+    """This function says whether a file is named as JAMS, packed or not."""
+    return str(path).lower().endswith((".jams", ".jamz"))
+
+
 def _is_jams(content: Content) -> bool:
-    is_named = str(content.path).lower().endswith((".jams", ".jamz"))
+    is_named = has_jams_ending(content.path)
     return is_json(content.text) and (is_named or bool(_OWN_KEYS.search(content.text[: 2**16])))
 
 
