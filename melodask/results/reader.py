@@ -12,12 +12,15 @@ from typing import Self
 
 from melodask.errors import IncompleteRunError, InputError
 from melodask.io.text.cells import fold_name
+from melodask.melody.ragas import Raga, RagaTable, built_in_ragas
+from melodask.melody.ragas.labels import RagaLabels
 from melodask.melody.smoothing import Cents
 from melodask.methods.matching.cache import ContourCache
 from melodask.results.contours import stored_smooth_contour
 from melodask.results.facts import pitch_facts
 from melodask.settings import PitchSettings, Settings, setting_fields, stored_settings
 from melodask.settings.extractors import EXTRACTORS
+from melodask.settings.traditions import tradition_of
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
 from melodask.store.records import CandidatesFacts
@@ -159,12 +162,38 @@ class RunReader:
         """This method reads a smooth contour afresh. `cache` keeps those that it is asked for."""
         return stored_smooth_contour(self.store, self.entries[recording].units["candidates"])
 
+    def tradition(self, recording: str) -> str:
+        """This method returns the recording's own tradition, or else the run's."""
+        return tradition_of(self.entries[recording].metadata, self.settings.tradition)
+
+    @functools.cached_property
+    def raga_table(self) -> RagaTable:
+        """This property gives the ragas that the run knows."""
+        return built_in_ragas()
+
+    def raga(self, recording: str) -> Raga | None:
+        """This method returns the recording's raga, unless it has none or the table lacks it."""
+        name = self.entries[recording].metadata.get("raga", "")
+        return self.raga_table.find(name, self.tradition(recording))
+
+    @functools.cached_property
+    def raga_labels(self) -> RagaLabels:
+        """This property gives the one name under which each of the run's ragas is shown."""
+        names = (entry.metadata.get("raga", "") for entry in self.entries.values())
+        traditions = map(self.tradition, self.entries)
+        return RagaLabels(self.raga_table, zip(names, traditions, strict=True))
+
+    def shown_metadata(self, recording: str, key: str) -> str:
+        """This method returns a field as it was given, but a raga under its label in the run."""
+        value = self.entries[recording].metadata.get(key, "").strip()
+        return self.raga_labels.label(value, self.tradition(recording)) if key == "raga" else value
+
     def folded_metadata(self, recording: str, key: str) -> str:
         """This method returns a field such as the raga, without case or accents.
 
         The result is empty if the field is not known.
         """
-        return fold_name(self.entries[recording].metadata.get(key, ""))
+        return fold_name(self.shown_metadata(recording, key))
 
     def spellings(self, key: str, recordings: Iterable[str] | None = None) -> dict[str, str]:
         """This method returns the commonest spelling of each value of a field.
@@ -172,7 +201,7 @@ class RunReader:
         The keys are the folded values, in order.
         """
         recordings = self.entries if recordings is None else recordings
-        counts = Counter(self.entries[name].metadata.get(key, "").strip() for name in recordings)
+        counts = Counter(self.shown_metadata(name, key) for name in recordings)
         rarest_first = (value for value, _ in reversed(counts.most_common()))
         commonest = {fold_name(value): value for value in rarest_first if fold_name(value)}
         return dict(sorted(commonest.items()))
@@ -190,6 +219,21 @@ class RunReader:
             )
         return ragas
 
+    def meant_by(self, key: str, value: str) -> list[str]:
+        """This method returns the folded values of a field that a user means, or refuses the name.
+
+        There are two only for a raga's name that both traditions use, such as Todi.
+        """
+        known = self.spellings(key)
+        if fold_name(value) in known:
+            return [fold_name(value)]
+        if key == "raga" and (labels := self.raga_labels.meant_by(value)):
+            if len(labels) > 1:
+                _log.warning("%r is taken as both %s", value, " and ".join(map(repr, labels)))
+            return list(map(fold_name, labels))
+        shown = join_first(sorted(known.values()), _MOST_NAMED)
+        raise InputError(f"unknown {key} {value!r}: the run has {shown or 'none'}")
+
     def select(
         self, recordings: Iterable[str] = (), ragas: Iterable[str] = (), artists: Iterable[str] = ()
     ) -> list[str]:
@@ -197,12 +241,7 @@ class RunReader:
         named = {self.recording(name) for name in _as_list(recordings)}
         selected = [name for name in self.entries if name in named or not named]
         for key, values in (("raga", _as_list(ragas)), ("artist", _as_list(artists))):
-            known = self.spellings(key)
-            for value in values:
-                if fold_name(value) not in known:
-                    shown = join_first(sorted(known.values()), _MOST_NAMED)
-                    raise InputError(f"unknown {key} {value!r}: the run has {shown or 'none'}")
-            if wanted := set(map(fold_name, values)):
+            if wanted := {folded for value in values for folded in self.meant_by(key, value)}:
                 selected = [name for name in selected if self.folded_metadata(name, key) in wanted]
         if not selected:
             raise InputError("no recording is within all the limits of raga, artist and recording")

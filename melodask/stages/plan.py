@@ -11,7 +11,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from melodask.io.collection.source import Job
+from melodask.melody.ragas import Raga, built_in_ragas
 from melodask.settings import Settings
+from melodask.settings.traditions import tradition_of
 from melodask.stages.inputs import JobInputs
 from melodask.stages.registry import JOB_STAGES, STAGES
 from melodask.stages.unit import AnyUnit, Unit, UnitStates
@@ -52,6 +54,14 @@ class Plan:
     def mined(self) -> list[RecordingEntry]:
         """This property lists the recordings whose candidates are finished."""
         return [entry for entry in self.recordings if entry.is_mined]
+
+    def tradition(self, entry: RecordingEntry) -> str:
+        """This method returns a recording's own tradition, or else the job's."""
+        return tradition_of(entry.metadata, self.settings.tradition)
+
+    def raga(self, entry: RecordingEntry) -> Raga | None:
+        """This method returns a recording's raga, unless it has none or the table lacks it."""
+        return built_in_ragas().find(entry.metadata.get("raga", ""), self.tradition(entry))
 
     def add_for(self, entry: RecordingEntry, *units: AnyUnit) -> None:
         """This method adds a recording's units of one stage; the last holds the result."""
