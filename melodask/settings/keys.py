@@ -15,8 +15,11 @@ from melodask.settings.fields import Section, flatten
 from melodask.settings.model import Settings
 from melodask.settings.traditions import defaults_of
 
-# A job that was stored without one of these keys did this, which is no longer the default.
-EARLIER_SETTINGS = {"pitch.extractor": UNNAMED_EXTRACTOR.name}
+# A job that was stored without one of these keys has this value, whatever the default is now.
+EARLIER_SETTINGS: dict[str, Any] = {
+    "pitch.extractor": UNNAMED_EXTRACTOR.name,
+    "tani.by_tradition": True,
+}
 
 
 def setting_fields() -> dict[str, FieldInfo]:
@@ -56,7 +59,7 @@ def make_settings(*layers: Mapping[Any, Any]) -> Settings:
     for layer in layers:
         check_keys(layer)
     given = {key: value for layer in layers for key, value in flatten(layer)}
-    for layer in (defaults_of(given.get("tradition")), *layers):
+    for layer in (defaults_of(given.get("tradition")), *map(_with_implied, layers)):
         for key, value in flatten(layer):
             if key in known:
                 section, _, name = key.rpartition(".")
@@ -71,7 +74,13 @@ def stored_settings(
     stored: Mapping[str, Any], changes: Mapping[Any, Any] | None = None
 ) -> Settings:
     """This function returns a stored job's settings, which may lack a later release's keys."""
-    return make_settings(EARLIER_SETTINGS, stored, changes or {})
+    return make_settings({**EARLIER_SETTINGS, **stored}, changes or {})
+
+
+def _with_implied(layer: Mapping[Any, Any]) -> dict[str, Any]:
+    """This function makes a user's own `tani.remove` hold for the recordings of every tradition."""
+    values = dict(flatten(layer))
+    return {"tani.by_tradition": False} | values if "tani.remove" in values else values
 
 
 def _nearest_key(key: str, known: list[str]) -> str:

@@ -12,7 +12,7 @@ from pydantic import Field, field_validator, model_validator
 from melodask.settings.cluster import ClusterSettings
 from melodask.settings.extractors import DEFAULT_EXTRACTOR, EXTRACTORS
 from melodask.settings.fields import AnyCase, Number, Section, Whole, flatten, one_of
-from melodask.settings.traditions import CARNATIC, TRADITIONS
+from melodask.settings.traditions import CARNATIC, TRADITIONS, defaults_of
 from melodask.wording import join_alternatives
 
 SHORTEST_WINDOW = 8  # samples: a lower bound cuts a window into 6 segments and its two ends
@@ -157,6 +157,12 @@ class TaniSettings(Section):
     """These settings say how percussion solos are detected, and whether they are left out."""
 
     remove: bool = Field(True, description="Leave out percussion solos, given or detected.")
+    by_tradition: bool = Field(
+        True,
+        description="A recording of another tradition than the job's has that tradition's default "
+        "for `tani.remove`, but solos that are given are left out. Setting `tani.remove` turns "
+        "this off.",
+    )
     model: str | None = Field(
         None, description="A model file from `melodask calibrate tani`. Unset: the built-in one."
     )
@@ -354,7 +360,8 @@ class Settings(Section):
 
     tradition: Annotated[str, one_of(TRADITIONS)] = Field(
         CARNATIC.name,
-        description=f"The music that the defaults suit: {_as_choices(TRADITIONS)}.",
+        description="The music that the defaults suit, and that of each recording which names no "
+        f"tradition of its own: {_as_choices(TRADITIONS)}.",
     )
     input: InputSettings = InputSettings()
     pitch: PitchSettings = PitchSettings()
@@ -375,6 +382,15 @@ class Settings(Section):
         return nearest_whole(
             exact_fraction(self.candidates.window_seconds) * exact_fraction(self.contour.rate_hz)
         )
+
+    def removes_solos(self, tradition: str, *, are_given: bool) -> bool:
+        """This method says whether the solos of a recording of this tradition are left out."""
+        usual, own = (
+            bool(defaults_of(name).get("tani.remove", TaniSettings().remove))
+            for name in (self.tradition, tradition)
+        )
+        is_chosen = not self.tani.by_tradition or self.tani.remove != usual
+        return self.tani.remove if is_chosen or tradition == self.tradition else own or are_given
 
     def dotted(self) -> dict[str, Any]:
         """This method returns every setting by its dotted key, as JSON values."""

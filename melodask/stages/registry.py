@@ -43,7 +43,10 @@ _DECLARED = (
         tasks={"candidates": "melodask.stages.candidates.tasks:make_candidates"},
         plan="melodask.stages.candidates.plan:plan_candidates",
         reads=("tonic.", "tani.", "contour.", "candidates.", "distance.scalings"),
-        reads_indirectly=("tani.model",),
+        reads_indirectly=(
+            "tani.by_tradition",
+            "tani.model",
+        ),
     ),
     Stage(
         "seeds",

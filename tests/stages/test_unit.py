@@ -21,5 +21,6 @@ def test_every_setting_that_shapes_a_stored_result_is_in_a_fingerprint():
     cluster = {f"cluster.{key}" for key in ClusterSettings.model_fields}
     # These choose files, whose content is in a fingerprint.
     choosing = {"input.prefer", "input.tier", "input.encoding", "tani.model"}
+    choosing |= {"tani.by_tradition"}
     assert unread == {"tradition", "refine.cost", *shards, *cluster, *choosing}
     assert all(map(first_stage_reading, choosing | extractor))

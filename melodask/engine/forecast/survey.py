@@ -24,6 +24,7 @@ from melodask.methods.mining.windows import CandidateContour
 from melodask.results.account import Reading
 from melodask.results.contours import track_of_audio
 from melodask.settings import Settings
+from melodask.settings.traditions import tradition_of
 from melodask.stages.candidates.tasks import compute_candidates
 from melodask.stages.seeds.tasks import candidate_contour
 
@@ -84,7 +85,8 @@ def survey_collection(job: Job) -> Survey:
 def _add_track(
     recording: Recording, track: PitchTrack, started: float, settings: Settings, survey: Survey
 ) -> None:
-    solos = recording.solos if recording.solos and settings.tani.remove else []
+    tradition = tradition_of(recording.metadata, settings.tradition)
+    solos = (recording.solos or []) if settings.removes_solos(tradition, are_given=True) else []
     contour = _candidate_contour(track, solos, None, recording, settings)
     counts = len(contour.starts), count_disjoint(contour, Geometry.of(settings))
     cpu_seconds = time.process_time() - started

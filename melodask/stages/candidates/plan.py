@@ -8,7 +8,7 @@ from melodask.io.collection.recording import Recording
 from melodask.stages import weights
 from melodask.stages.plan import Plan
 from melodask.stages.unit import Unit, method_key
-from melodask.store.ledger import InputFile
+from melodask.store.ledger import InputFile, RecordingEntry
 from melodask.store.records import CandidatesInputs, MethodKey
 from melodask.store.schema import AUDIO, CANDIDATES, kind_of
 
@@ -18,9 +18,21 @@ def plan_candidates(plan: Plan) -> None:
     method = method_key("candidates", plan.settings)
     for recording, entry in zip(plan.job.recordings, plan.recordings, strict=True):
         if pitch := entry.units.get("pitch"):
-            unit = _candidates_unit(recording, pitch, method, plan.inputs.tani_model)
+            own_method = _method_for_solos(plan, entry, method)
+            unit = _candidates_unit(recording, pitch, own_method, plan.inputs.tani_model)
             if plan.states.finished(unit.name) or pitch not in plan.states.failed:
                 plan.add_for(entry, unit)
+
+
+def _method_for_solos(plan: Plan, entry: RecordingEntry, method: MethodKey) -> MethodKey:
+    """This function lets the recording's tradition decide on its solos, if it can have any."""
+    settings, are_given = plan.settings, entry.solos is not None
+    may_have_solos = entry.solos if are_given else kind_of(entry.units["pitch"]) == AUDIO
+    remove = settings.removes_solos(plan.tradition(entry), are_given=are_given)
+    if remove == settings.tani.remove or not may_have_solos:
+        return method
+    tani = settings.tani.model_copy(update={"remove": remove})
+    return method_key("candidates", settings.model_copy(update={"tani": tani}))
 
 
 def _candidates_unit(
