@@ -65,6 +65,22 @@ def estimate_tonic(seconds: Floats, hertz: Floats, drone: Floats | None = None) 
     return float(tonics_hz[np.where(np.tile(is_peak, _OCTAVES), scores, -np.inf).argmax()])
 
 
+def range_misfits(
+    tonics_cents: NDArray[np.integer], low_half_cents: float, zero_hz: float | None
+) -> tuple[Floats, Floats]:
+    """This function returns how far each tonic is from the melody's range, and from a singer's.
+
+    Both are in spreads, for the tonic's best octave. Cents count from `zero_hz`, if it is known.
+    """
+    nearest = np.round((low_half_cents - _LOW_HALF_CENTS - tonics_cents) / 1200)
+    tonics = tonics_cents + 1200 * (nearest + np.arange(-2, 3)[:, None])
+    misplaced = (low_half_cents - tonics - _LOW_HALF_CENTS) / _LOW_HALF_SPREAD
+    usual = 1200 * np.log2(np.divide(_USUAL_TONIC_HZ, zero_hz)) if zero_hz else (-np.inf, np.inf)
+    unusual = (tonics - np.clip(tonics, *usual)) / _USUAL_TONIC_SPREAD
+    best = (misplaced**2 + unusual**2).argmin(axis=0), np.arange(len(tonics_cents))
+    return misplaced[best], unusual[best]
+
+
 def _misfit(tonics_hz: Floats, hertz: Floats, usual_spread: float = _USUAL_TONIC_SPREAD) -> Floats:
     """This function returns how badly each tonic suits the melody's range and a singer's voice."""
     low_half = _cents(np.percentile(hertz[hertz > 0], [10, 50])).mean()

@@ -1,0 +1,51 @@
+"""This module infers the scale of a recording whose raga is not known."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from melodask.melody.profiles import Floats, make_profile
+from melodask.melody.ragas import built_in_ragas
+from melodask.melody.scale import Scale, Svara
+from melodask.melody.smoothing import Cents
+from melodask.melody.tonic_model import (
+    Evidence,
+    TonicModel,
+    built_in_model,
+    gather_evidence,
+    known_scales,
+)
+
+LEAST_CHANCE = 0.35  # under a half, since a missing svara spoils more than an extra one
+
+
+def infer_scale(cents: Cents, tradition: str) -> Scale:
+    """This function returns the svaras that a smooth contour probably uses, oscillated or plain.
+
+    >>> melody = np.float32([0, 200, 400, 700, 900, 1200]).repeat(100)
+    >>> [svara.name("hindustani") for svara in infer_scale(melody, "hindustani").svaras]
+    ['S', 'R', 'G', 'P', 'D']
+    """
+    evidence = gather_evidence(make_profile(cents), tradition)
+    chances = svara_chances(built_in_model(), evidence, tradition)
+    return _with_letters(np.flatnonzero(chances > LEAST_CHANCE).tolist(), tradition)
+
+
+def svara_chances(model: TonicModel, evidence: Evidence, tradition: str) -> Floats:
+    """This function returns the probability of each pitch class, summed over the known scales."""
+    members, log_priors = known_scales(tradition)
+    scores = model.scores(evidence, members)[0] + log_priors
+    odds = np.exp(scores - scores.max())
+    return np.asarray(odds @ members / odds.sum())
+
+
+def _with_letters(pitch_classes: list[int], tradition: str) -> Scale:
+    """This function takes the letters from the nearest raga, such as G1 for R2 after R1."""
+    usual = tuple(map(Svara.at, pitch_classes))
+
+    def remoteness(scale: Scale) -> tuple[int, int]:
+        return len(set(pitch_classes) ^ set(scale.pitch_classes)), len(set(scale.svaras) - {*usual})
+
+    scales = (raga.scale for raga in built_in_ragas() if raga.tradition == tradition)
+    nearest = min(scales, key=remoteness, default=Scale(tradition, usual))
+    return Scale(tradition, tuple(map(nearest.svara_at, pitch_classes)))
