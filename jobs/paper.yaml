@@ -20,6 +20,7 @@ tonic:
 
 tani:
   remove: true # percussion solos
+  by_tradition: true # but not in a recording that the manifest calls Hindustani
   model: null # the built-in one
   shortest_seconds: 10
 

@@ -17,7 +17,6 @@ from melodask.errors import InputError, SettingsError
 from melodask.io.intervals import Interval
 from melodask.io.text.cells import fold_name
 from melodask.io.text.reading import read_text
-from melodask.melody.notation import svara_name
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import HeldSvaras
 from melodask.methods.nyas.rule import find_nyas, join_segments
@@ -53,12 +52,19 @@ def nyas_table(
     detect, rows = find_nyas if model is None else _load_detector(Path(model)), []
     for recording in selected:
         nyas = detect(cache.contour(recording), cache.held(recording))
+        names = reader.svara_names(recording)
         rows += [
-            (recording, start / RATE_HZ, end / RATE_HZ, svara_name(cents), round(cents))
+            (
+                recording,
+                start / RATE_HZ,
+                end / RATE_HZ,
+                names[round(cents / 100) % 12],
+                round(cents),
+            )
             for start, end, cents in zip(*(column.tolist() for column in nyas), strict=True)
         ]
         if plot is not None:
-            plots.save(plots.plot_nyas(cache.contour(recording), nyas), Path(plot))
+            plots.save(plots.plot_nyas(cache.contour(recording), nyas, names), Path(plot))
     return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 

@@ -6,7 +6,7 @@ import hashlib
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,7 @@ from melodask.melody.smoothing import RATE_HZ
 from melodask.results.annotations import labelled_stretches
 from melodask.results.reader import RunReader
 from melodask.results.tables.reading import read_table
+from melodask.settings.traditions import stated_tradition
 from melodask.stages.typical.plan import OneLiner
 from melodask.store.records import ContentInputs
 from melodask.store.schema import TYPICAL_CLIP
@@ -152,7 +153,7 @@ def from_clips(reader: RunReader, source: Path, options: WorkerOptions) -> list[
     with open_or_run(source, None, options, defaults=defaults) as clips:
         clips.require_contours()
         for recording in clips.entries:
-            if not (raga := clips.folded_metadata(recording, "raga")):
+            if not (raga := _raga_in_run(reader, clips.entries[recording].metadata)):
                 _log.warning("%s: %s has no raga, so it was left out", source, recording)
                 continue
             cents = clips.cache.contour(recording)
@@ -164,3 +165,12 @@ def from_clips(reader: RunReader, source: Path, options: WorkerOptions) -> list[
                 with locked_for_additions(reader.store.root) as store:
                     store.write(TYPICAL_CLIP, inputs, Result({"cents": cents}, {}))
     return lines
+
+
+def _raga_in_run(reader: RunReader, metadata: Mapping[str, str]) -> str:
+    """This function returns the run's key for the raga of a clip, which may be spelt otherwise."""
+    name, tradition = metadata.get("raga", ""), stated_tradition(metadata)
+    labels = reader.raga_labels.meant_by(name)
+    if len(labels) == 1 and not tradition:
+        return fold_name(labels[0])
+    return fold_name(reader.raga_labels.label(name, tradition or reader.settings.tradition))

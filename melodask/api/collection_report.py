@@ -13,6 +13,7 @@ from melodask.io.collection.account import AccountEntry
 from melodask.io.collection.names import as_text
 from melodask.io.collection.source import load_job
 from melodask.results.account import Reading, account_of_run, complete_entries
+from melodask.results.raga_notes import raga_warnings, raga_warnings_of
 from melodask.results.reader import RunReader
 from melodask.store.folder import is_run
 
@@ -22,12 +23,16 @@ def inspect_collection(source: Path, settings: Mapping[str, Any]) -> dict[str, A
     if is_run(source):
         if settings:
             raise SettingsError(f"{source}: is a run, which was read with its own settings")
-        account, readings = account_of_run(RunReader.open(source))
-        return _report(account.entries, readings, account.warnings)
+        reader = RunReader.open(source)
+        account, readings = account_of_run(reader)
+        metadata = (entry.metadata for entry in reader.ledger.recordings)
+        warnings = raga_warnings(reader.ledger.ragas, metadata, reader.settings.tradition)
+        return _report(account.entries, readings, account.warnings + warnings)
     job = load_job(source, settings, warn=False)
+    warnings = raga_warnings_of(job)
     readings = [reading for reading, _ in read_recordings(job.recordings, job.settings.input)]
     entries = complete_entries(job.account.entries, readings, job.account.folder)
-    return _report(entries, readings, job.account.warnings)
+    return _report(entries, readings, job.account.warnings + warnings)
 
 
 def _report(

@@ -18,13 +18,14 @@ from melodask.io.collection.source import is_job_file
 from melodask.io.formats.annotations import in_tier, read_annotation_file, tiers_of
 from melodask.io.formats.file_format import Notes
 from melodask.io.formats.pitch import parse_pitch
+from melodask.io.formats.ragas import is_raga_file, read_raga_file
 from melodask.io.formats.solos import listed_solos
 from melodask.io.formats.tonics.files import parse_tonic_file
 from melodask.io.intervals import Interval
 from melodask.io.text.json_values import is_json
 from melodask.io.text.reading import read_bytes, read_text
 from melodask.io.text.times import OPEN_END
-from melodask.settings import InputSettings, make_settings
+from melodask.settings import InputSettings, Settings, make_settings
 
 Report = dict[str, Any]
 
@@ -37,10 +38,10 @@ def inspect_file(
     Parameters
     ----------
     path
-        A pitch, tonic, annotation, segment, metadata or audio file. Or a folder, a manifest or a
-        job file; or a run, for how its source was read.
+        A pitch, tonic, annotation, segment, metadata or audio file, or a table of ragas. Or a
+        folder, a manifest or a job file; or a run, for how its source was read.
     settings
-        Settings by dotted or nested key. Only those of the section `input` have an effect.
+        Settings by dotted or nested key. Only `input`, `tradition` and `ragas` have an effect.
 
     Returns
     -------
@@ -63,6 +64,8 @@ def inspect_file(
     is_manifest_by_name = role == "unknown" and stem.lower() == "manifest"
     if os.path.isdir(file) or is_manifest_by_name or is_job_file(file):
         return _inspect_collection(file, settings or {})
+    if role == "unknown" and _holds_ragas(file):
+        return _inspect_ragas(file, make_settings(settings or {}))
     if role in ("unknown", "other"):
         try:
             role = judge_content(file, input_settings)
@@ -90,6 +93,28 @@ def _inspect_collection(source: Path, settings: Mapping[str, Any]) -> Report:
     from melodask.api.collection_report import inspect_collection  # It is slower to import.
 
     return inspect_collection(source, settings)
+
+
+def _holds_ragas(path: Path) -> bool:
+    return is_raga_file(path) and not is_manifest(path)
+
+
+def _inspect_ragas(path: Path, settings: Settings) -> Report:
+    from melodask.results.raga_notes import raga_warnings
+    from melodask.results.users_ragas import describe_ragas
+
+    rows, column_roles = read_raga_file(path, settings.input.encoding)
+    ragas = describe_ragas(rows, settings.tradition)
+    return {
+        "kind": "ragas",
+        "count": len(ragas),
+        "ragas": ragas,
+        "unused_columns": _unused(column_roles),
+        "warnings": [
+            warning.removeprefix(f"{path}: ")
+            for warning in raga_warnings(rows, (), settings.tradition)
+        ],
+    }
 
 
 def _inspect_audio(path: Path, _: InputSettings) -> Report:

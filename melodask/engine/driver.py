@@ -18,12 +18,16 @@ from melodask.engine.rereading import reread_earlier_files
 from melodask.errors import IncompleteRunError
 from melodask.io.collection.account import AccountEntry
 from melodask.io.collection.account_summary import summarise_account, summarise_columns
+from melodask.io.collection.source import Job
+from melodask.io.text.cells import fold_name
 from melodask.results.account import Reading, complete_entries, stored_readings
+from melodask.results.raga_notes import raga_warnings_of
 from melodask.stages.plan import Plan, make_plan
 from melodask.stages.registry import stages_until
 from melodask.stages.unit import AnyUnit, UnitStates
 from melodask.store.ledger import Ledger, write_ledger
 from melodask.store.units import UnitStore
+from melodask.wording import log_by_cause
 
 
 def drive(
@@ -37,6 +41,7 @@ def drive(
     states = UnitStates(store)
     if start.is_from_source:
         reporter.say("\n".join(summarise_account(_account_at_start(start))))
+        _describe_ragas(start.job, reporter)
         reread_earlier_files(start.job, start.inputs, store, reporter)
     with LazyCluster(choice, store.root, reporter.say) as cluster:
         driver = _Driver(start, states, reporter, on_dashboard)
@@ -47,6 +52,14 @@ def drive(
             raise
         finally:
             driver.close_dashboard()
+
+
+def _describe_ragas(job: Job, reporter: Reporter) -> None:
+    log_by_cause(raga_warnings_of(job))
+    if count := sum(not fold_name(r.metadata.get("raga", "")) for r in job.recordings):
+        reporter.say(
+            f"Recordings with no raga: {count:,}. Their scales are inferred from the melody."
+        )
 
 
 def _account_at_start(start: JobStart) -> list[AccountEntry]:

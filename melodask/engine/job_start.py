@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 from melodask.audio.tani import DEFAULT_MODEL
 from melodask.errors import InputError
+from melodask.io.collection.account import Account
 from melodask.io.collection.names import as_text
+from melodask.io.collection.raga_file import take_raga_files
 from melodask.io.collection.read import read_collection
 from melodask.io.collection.recording import Recording
 from melodask.io.collection.source import Job, load_job
+from melodask.io.collection.walking import FolderReader
 from melodask.settings import EARLIER_SETTINGS, Settings, stored_settings
 from melodask.stages.inputs import (
     JobInputs,
@@ -99,7 +102,7 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
             files[entry.id] = entry.file or errors[entry.id]
             if "annotations" in entry.units:
                 annotations[entry.id] = entry.units["annotations"]
-    job = Job(Path(request.source), recordings, settings, None)
+    job = Job(Path(request.source), recordings, settings, None, ragas=ledger.ragas)
     tani_model, rereadings = _tani_model(ledger, settings), read_rereadings(store.root)
     inputs = JobInputs(files, annotations, tani_model, last_marks, audio_lengths, rereadings)
     return JobStart(request, job, inputs, ledger, is_from_source=False)
@@ -114,8 +117,11 @@ def _has_intact_units(entry: RecordingEntry, store: UnitStore) -> bool:
 def _recordings_at_source(ids: set[str], source: Path, settings: Settings) -> dict[str, Recording]:
     if not ids:
         return {}
+    account = Account(source)
+    folders = FolderReader(account)
+    take_raga_files(source, settings, folders)  # The ledger has their rows.
     try:
-        recordings = read_collection(source, settings.input)
+        recordings = read_collection(source, settings.input, account, folders=folders)
         return {recording.id: recording for recording in recordings if recording.id in ids}
     except InputError as error:
         _log.warning("%s, so recordings stay as the last job saw them", error)

@@ -10,6 +10,7 @@ from typing import Any
 from melodask.engine.earlier_extractor import with_earlier_extractor
 from melodask.errors import IncompleteRunError, SettingsError
 from melodask.io.collection.source import Job
+from melodask.results.users_ragas import table_with
 from melodask.settings import PATH_SETTINGS, Settings, check_keys, flatten, stored_settings
 from melodask.stages.inputs import check_tani_model
 from melodask.stages.registry import JOB_STAGES
@@ -28,6 +29,7 @@ def new_request(
     if folder is None:
         raise SettingsError("say where the run goes: give --out, or 'out' in the job file")
     check_tani_model(job.settings)
+    table_with(job.ragas, job.settings.tradition)  # A wrong row must not leave a run behind.
     job, keeps_melodia = with_earlier_extractor(job, folder)
     request = Request(
         source=str(job.source.absolute()),

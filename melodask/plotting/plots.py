@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from melodask.errors import SettingsError
 from melodask.io.files import output_file
-from melodask.melody.notation import svara_name
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import HeldSvaras
 from melodask.methods.scoring import rate, ratings
@@ -163,8 +162,8 @@ def plot_flatness(curves: pandas.DataFrame, knees: pandas.DataFrame) -> Figure:
     return figure
 
 
-def plot_nyas(cents: Cents, nyas: HeldSvaras) -> Figure:
-    """This function draws a contour with its nyas shaded.
+def plot_nyas(cents: Cents, nyas: HeldSvaras, names: Sequence[str]) -> Figure:
+    """This function draws a contour with its nyas shaded, and the `names` of their semitones.
 
     A row has a minute, or more in a recording of over an hour.
     """
@@ -177,7 +176,8 @@ def plot_nyas(cents: Cents, nyas: HeldSvaras) -> Figure:
         for start, end, svara in zip(*nyas.within(first, first + width), strict=True):
             span = (first + start) / RATE_HZ, (first + end) / RATE_HZ
             axes.axvspan(*span, color="tab:orange", alpha=0.3, linewidth=0)
-            axes.text(span[0], 0.88, svara_name(svara), transform=axes.get_xaxis_transform())
+            name = names[round(svara / 100) % 12]
+            axes.text(span[0], 0.88, name, transform=axes.get_xaxis_transform())
         axes.set(xlim=(first / RATE_HZ, (first + width) / RATE_HZ), ylabel="cents")
     figure.supxlabel("seconds")
     return figure

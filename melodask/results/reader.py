@@ -12,12 +12,14 @@ from typing import Self
 
 from melodask.errors import IncompleteRunError, InputError
 from melodask.io.text.cells import fold_name
-from melodask.melody.ragas import Raga, RagaTable, built_in_ragas
+from melodask.melody.ragas import Raga, RagaTable
 from melodask.melody.ragas.labels import RagaLabels
+from melodask.melody.scale import Svara
 from melodask.melody.smoothing import Cents
 from melodask.methods.matching.cache import ContourCache
 from melodask.results.contours import stored_smooth_contour
 from melodask.results.facts import pitch_facts
+from melodask.results.users_ragas import table_with
 from melodask.settings import PitchSettings, Settings, setting_fields, stored_settings
 from melodask.settings.extractors import EXTRACTORS
 from melodask.settings.traditions import tradition_of
@@ -169,12 +171,18 @@ class RunReader:
     @functools.cached_property
     def raga_table(self) -> RagaTable:
         """This property gives the ragas that the run knows."""
-        return built_in_ragas()
+        return table_with(self.ledger.ragas, self.settings.tradition)
 
     def raga(self, recording: str) -> Raga | None:
         """This method returns the recording's raga, unless it has none or the table lacks it."""
         name = self.entries[recording].metadata.get("raga", "")
         return self.raga_table.find(name, self.tradition(recording))
+
+    def svara_names(self, recording: str) -> list[str]:
+        """This method names the twelve semitones in the letters of the recording and its raga."""
+        raga = self.raga(recording)
+        svara_at = raga.scale.svara_at if raga else Svara.at
+        return [svara_at(semitones).name(self.tradition(recording)) for semitones in range(12)]
 
     @functools.cached_property
     def raga_labels(self) -> RagaLabels:

@@ -23,7 +23,7 @@ from melodask.settings.model import (
     nearest_whole,
 )
 
-PATH_SETTINGS = ("tani.model", "cluster.credentials", "cluster.scratch")
+PATH_SETTINGS = ("ragas", "tani.model", "cluster.credentials", "cluster.scratch")
 
 __all__ = [
     "EARLIER_SETTINGS",

@@ -363,6 +363,11 @@ class Settings(Section):
         description="The music that the defaults suit, and that of each recording which names no "
         f"tradition of its own: {_as_choices(TRADITIONS)}.",
     )
+    ragas: str | None = Field(
+        None,
+        description="A table that adds ragas to the built-in ones, or changes them. Unset: "
+        "`ragas.csv` in the source's folder, if there is one.",
+    )
     input: InputSettings = InputSettings()
     pitch: PitchSettings = PitchSettings()
     tonic: TonicSettings = TonicSettings()

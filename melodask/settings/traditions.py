@@ -50,6 +50,7 @@ HINDUSTANI = Tradition(
     spellings="hind(u|oo|o)sth?a+ni|north(ern)?(indian?)?",
 )
 TRADITIONS = {tradition.name: tradition for tradition in (CARNATIC, HINDUSTANI)}
+_BLANKS = ("", "-", "?", "na", "n/a", "nan", "none", "null")
 _GENERAL_WORDS = re.compile("classical|music|vocal|instrumental|tradition|style|sang(ee|i)th?a?m?")
 
 
@@ -82,3 +83,9 @@ def stated_tradition(metadata: Mapping[str, str]) -> str | None:
     """
     values = (value for key, value in metadata.items() if key.strip().lower() == "tradition")
     return next(filter(None, map(tradition_named, values)), None)
+
+
+def unknown_tradition(metadata: Mapping[str, str]) -> str | None:
+    """This function returns what a recording has for its tradition, if that names none."""
+    value = metadata.get("tradition", "").strip()
+    return None if value.lower() in _BLANKS or stated_tradition(metadata) else value

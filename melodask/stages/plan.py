@@ -6,12 +6,14 @@ name is in the store is not made again.
 
 from __future__ import annotations
 
+import functools
 import pkgutil
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from melodask.io.collection.source import Job
-from melodask.melody.ragas import Raga, built_in_ragas
+from melodask.melody.ragas import Raga, RagaTable
+from melodask.results.users_ragas import table_with
 from melodask.settings import Settings
 from melodask.settings.traditions import tradition_of
 from melodask.stages.inputs import JobInputs
@@ -61,7 +63,11 @@ class Plan:
 
     def raga(self, entry: RecordingEntry) -> Raga | None:
         """This method returns a recording's raga, unless it has none or the table lacks it."""
-        return built_in_ragas().find(entry.metadata.get("raga", ""), self.tradition(entry))
+        return self._raga_table.find(entry.metadata.get("raga", ""), self.tradition(entry))
+
+    @functools.cached_property
+    def _raga_table(self) -> RagaTable:
+        return table_with(self.job.ragas, self.settings.tradition)
 
     def add_for(self, entry: RecordingEntry, *units: AnyUnit) -> None:
         """This method adds a recording's units of one stage; the last holds the result."""
@@ -87,6 +93,7 @@ class Plan:
             duplicates=duplicates,
             request=request.digest,
             tani_model_sha256=self.inputs.tani_model.sha256,
+            ragas=self.job.ragas,
         )
 
 

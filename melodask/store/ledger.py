@@ -11,6 +11,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from melodask.io.formats.ragas import RagaRow
 from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
 from melodask.store.checksums import METADATA
 
@@ -101,6 +102,7 @@ class Ledger(BaseModel):
     duplicates: Duplicates = Duplicates()
     request: str = ""  # the digest of the request that it answers
     tani_model_sha256: str = ""
+    ragas: list[RagaRow] = []  # the user's own
 
 
 def read_ledger(root: Path) -> Ledger | None:

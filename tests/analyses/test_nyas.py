@@ -32,12 +32,22 @@ def test_nyas_needs_no_training(run_command, alap_run, alap_labels, tmp_path):
     nyas = read_printed_csv(out)
     assert (status, list(nyas)) == (0, ["recording", "start", "end", "svara", "cents"])
     assert share_found(nyas, alap_labels) > 0.85
-    assert set(nyas[nyas["recording"] == "alap0"]["svara"]) <= set("SRGPD")
+    assert set(nyas[nyas["recording"] == "alap0"]["svara"]) <= {"S", "R2", "G3", "P", "D2"}
     status, out, _ = run_command(
         "nyas", alap_run.path, "--recording", "alap1", "--plot", tmp_path / "n.png"
     )
     assert (status, "alap0" in out, "alap1" in out) == (0, False, True)
     assert (tmp_path / "n.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_nyas_are_in_the_letters_of_the_recording_and_its_raga(run_small_job, tmp_path):
+    held = np.repeat([0, 200, 700, 0], 300)
+    np.savetxt(tmp_path / "a.tsv", np.c_[np.arange(len(held)) / 100, 150 * 2 ** (held / 1200)])
+    rows = {"none,": "R2", "kanakangi,": "G1", "bhupali,": "R2", "bhupali,hindustani": "R"}
+    lines = [f"{number},a.tsv,150,{cells}\n" for number, cells in enumerate(rows)]
+    (tmp_path / "manifest.csv").write_text("id,pitch,tonic_hz,raga,tradition\n" + "".join(lines))
+    nyas = run_small_job(tmp_path / "manifest.csv", tmp_path / "run", until="candidates").nyas()
+    assert list(nyas[nyas["cents"].between(150, 250)]["svara"]) == list(rows.values())
 
 
 @pytest.mark.parametrize("classifier", CLASSIFIERS)

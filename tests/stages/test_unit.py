@@ -22,5 +22,5 @@ def test_every_setting_that_shapes_a_stored_result_is_in_a_fingerprint():
     # These choose files, whose content is in a fingerprint.
     choosing = {"input.prefer", "input.tier", "input.encoding", "tani.model"}
     choosing |= {"tani.by_tradition"}
-    assert unread == {"tradition", "refine.cost", *shards, *cluster, *choosing}
+    assert unread == {"tradition", "ragas", "refine.cost", *shards, *cluster, *choosing}
     assert all(map(first_stage_reading, choosing | extractor))

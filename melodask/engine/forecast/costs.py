@@ -12,6 +12,7 @@ from melodask.io.collection.source import Job
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.trial import Costs, estimate_costs
 from melodask.results.account import complete_entries
+from melodask.results.raga_notes import raga_warnings_of
 from melodask.settings import Settings
 from melodask.stages import weights
 from melodask.stages.inputs import check_tani_model
@@ -61,6 +62,7 @@ def forecast_job(job: Job) -> Forecast:
     cluster = job.settings.cluster
     choose_cluster(cluster, WorkerOptions()).warn_of_unused(cluster.model_fields_set)
     check_tani_model(job.settings)
+    log_by_cause(raga_warnings_of(job))
     survey = survey_collection(job)
     readings = [survey.readings[recording.id] for recording in job.recordings]
     log_by_cause(f"{r.file}: {warning}" for r in readings for warning in r.warnings)

@@ -48,9 +48,11 @@ class ListedFile(NamedTuple):
 class Lister:
     """This class judges each file once, and accounts for those that are of no use."""
 
-    def __init__(self, settings: InputSettings, account: Account) -> None:
+    def __init__(
+        self, settings: InputSettings, account: Account, folders: FolderReader | None = None
+    ) -> None:
         self._settings, self.account = settings, account
-        self.folders = FolderReader(account)
+        self.folders = folders or FolderReader(account)
         self.read_name = functools.cache(read_name)
         self._role_of = ReadOnce(self._role_by_content)
 

@@ -15,12 +15,14 @@ from melodask.io.formats.tonics.values import parse_tonic
 from melodask.io.text.cells import fold_name
 from melodask.io.text.json_values import is_json, load_json
 from melodask.io.text.reading import read_text
+from melodask.settings.traditions import tradition_named
 
 _log = logging.getLogger(__name__)
 _FIELDS = {
     "raga": ("raaga", "raags", "raga", "raag", "ragam"),
     "artist": ("artist", "album_artists", "singer"),
     "title": ("title",),
+    "tradition": ("tradition",),
     "concert": ("concert", "release", "album"),
     "tala": ("taala", "taals", "tala"),
     "form": ("form", "forms"),
@@ -109,11 +111,12 @@ class FolderLayouts:
                 mbid = mbids.get(_path_key([raga_id, artist, album, stem]), "")
                 title = stem.removesuffix(f"_{mbid}")
                 metadata = {"raga": ragas.get(raga_id, raga_id), "artist": artist, "title": title}
-                return metadata | {"concert": album, "mbid": mbid}
+                return metadata | {"concert": album, "mbid": mbid} | _tradition_of(folder)
         parent, grandparent = as_text(path.parent.name), as_text(path.parent.parent.name)
         if " by " in grandparent and fold_name(stem).endswith(fold_name(parent)):
             concert, _, artist = grandparent.rpartition(" by ")
-            return {"artist": artist, "title": parent, "concert": concert}
+            metadata = {"artist": artist, "title": parent, "concert": concert}
+            return metadata | _tradition_of(path.parent.parent.parent)
         return {"title": stem}
 
     def _dataset(self, folder: Path) -> tuple[dict[str, str], dict[str, str]] | None:
@@ -146,6 +149,12 @@ class FolderLayouts:
             except InputError as error:
                 _log.warning("%s, so it was left out", error)
         return []
+
+
+def _tradition_of(folder: Path) -> dict[str, str]:
+    """This function reads the top folder of a data set, such as saraga1.5_hindustani."""
+    tradition = tradition_named(folder.name.lower().removeprefix("saraga"))
+    return {"tradition": tradition} if tradition else {}
 
 
 def _without_title_folder(parts: list[str]) -> list[str]:

@@ -10,12 +10,18 @@ from melodask.io.collection.grouping import group_files
 from melodask.io.collection.listing import Lister, list_files
 from melodask.io.collection.parsing import parse_recordings
 from melodask.io.collection.recording import Recording
+from melodask.io.collection.walking import FolderReader
 from melodask.settings import InputSettings
 from melodask.wording import log_by_cause
 
 
 def read_collection(
-    source: Path, settings: InputSettings, account: Account | None = None, *, warn: bool = True
+    source: Path,
+    settings: InputSettings,
+    account: Account | None = None,
+    *,
+    warn: bool = True,
+    folders: FolderReader | None = None,
 ) -> list[Recording]:
     """This function returns a source's recordings in order of id, and logs any warnings.
 
@@ -24,7 +30,7 @@ def read_collection(
     A source that is refused logs its warnings even without `warn`, as they may say why.
     """
     account = account or Account(source)
-    lister = Lister(settings, account)
+    lister = Lister(settings, account, folders)
     try:
         grouping = group_files(list_files(source, lister, settings), lister, settings)
         recordings = parse_recordings(grouping, settings, account)

@@ -13,8 +13,11 @@ import yaml
 
 from melodask.errors import InputError, SettingsError
 from melodask.io.collection.account import Account
+from melodask.io.collection.raga_file import read_users_ragas
 from melodask.io.collection.read import read_collection
 from melodask.io.collection.recording import Recording
+from melodask.io.collection.walking import FolderReader
+from melodask.io.formats.ragas import RagaRow
 from melodask.io.text.reading import read_text
 from melodask.settings import PATH_SETTINGS, Settings, check_keys, flatten, make_settings
 
@@ -33,6 +36,7 @@ class Job:
     settings: Settings
     out: Path | None
     account: Account = field(default_factory=Account)
+    ragas: list[RagaRow] = field(default_factory=list)  # the user's own
 
 
 def load_job(source: Path, overrides: Mapping[str, Any], *, warn: bool = True) -> Job:
@@ -57,8 +61,10 @@ def load_job(source: Path, overrides: Mapping[str, Any], *, warn: bool = True) -
     else:
         settings = make_settings(overrides)
     account = Account(source)
-    recordings = read_collection(source, settings.input, account, warn=warn)
-    return Job(source, recordings, settings, out, account)
+    folders = FolderReader(account)
+    ragas = read_users_ragas(source, settings, folders, account)
+    recordings = read_collection(source, settings.input, account, warn=warn, folders=folders)
+    return Job(source, recordings, settings, out, account, ragas)
 
 
 def is_job_file(path: Path) -> bool:

@@ -41,6 +41,11 @@ class FolderReader:
                 self._failures[folder] = f"cannot be listed ({getattr(error, 'strerror', error)})"
         return self._entries[folder]
 
+    def set_aside(self, path: Path) -> None:
+        """This method takes a file out of its folder's entries, as it is about no recording."""
+        if path in (files := self.entries(path.parent).files):
+            files.remove(path)
+
     def walk(
         self, root: Path, is_searched: Callable[[Path], bool] = lambda _: True
     ) -> Iterator[Path]:

@@ -17,6 +17,7 @@ _NUMBERED = re.compile(r"#\d+($|[\t,;|])")
 _QUOTED_CELL = re.compile(r'(?<![^\t,;|])"[^"\t]*"(?![^\t,;|])')
 
 Row = tuple[int, list[str]]  # the line number and the cells
+HeaderLine = tuple[str, int, list[str]]  # the separator, the lines above, and the names
 
 
 def split_rows(text: str, separator: str, path: Path, *, skipped: int = 0) -> list[Row]:
@@ -34,6 +35,17 @@ def split_rows(text: str, separator: str, path: Path, *, skipped: int = 0) -> li
     except csv.Error as error:
         raise InputError(f"{path}: line {line} has a misplaced quote ({error})") from None
     return rows
+
+
+def find_header(text: str, is_header: Callable[[list[str]], object]) -> HeaderLine | None:
+    """This function finds a header whose names are known, and so the table's separator."""
+    lines = text.split("\n", ROWS_ABOVE_HEADER)[:ROWS_ABOVE_HEADER]
+    for separator in ",;\t|":
+        for skipped, line in enumerate(lines):
+            names = [cell.strip(INVISIBLE + '"') for cell in line[:10_000].split(separator)]
+            if is_header(names):
+                return separator, skipped, names
+    return None
 
 
 def read_rows(text: str, path: Path) -> list[Row]:

@@ -24,6 +24,7 @@ _FIELDS = {
     "raga": re.compile(r"ra+g(a|am|as|s)?( name)?"),
     "artist": re.compile(r"((main|lead) )?(artiste?|singer|vocalist|performer|musician)( name)?"),
     "title": re.compile(r"((song|track) )?title|song( name)?|composition|piece|kriti|bandish"),
+    "tradition": re.compile(r"(music(al)? )?traditions?"),
 }
 # A column that names recordings, the surest first.
 _RECORDING_NAMES = (
@@ -82,7 +83,7 @@ def announces_tonics(stem: str) -> bool:
 
 
 def metadata_field(name: str) -> str | None:
-    """This function returns raga, artist or title, if a column's name means one of them."""
+    """This function returns raga, artist, title or tradition, if a column's name means one."""
     folded = fold_name(name)
     return next((field for field, names in _FIELDS.items() if names.fullmatch(folded)), None)
 

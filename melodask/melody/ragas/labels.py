@@ -31,25 +31,29 @@ class RagaLabels:
         for (name, tradition), count in Counter(named).items():
             if plain_key(name):
                 spellings[self._identity(name, tradition)][name.strip()] += count
-        self._labels = {raga: names.most_common(1)[0][0] for raga, names in spellings.items()}
-        namesakes = [self._meanings(label) for label in self._labels.values()]
-        for raga in {raga for ragas in namesakes if len(ragas) > 1 for raga in ragas}:
-            if not split_tradition(self._labels[raga])[1]:
-                self._labels[raga] += f" ({raga.tradition.title()})"
+        commonest = {raga: names.most_common(1)[0][0] for raga, names in spellings.items()}
+        self._by_name: dict[str, list[RagaIdentity]] = defaultdict(list)
+        for raga, name in commonest.items():
+            self._by_name[plain_key(name)].append(raga)
+        self._labels = {raga: self._distinct(name, raga) for raga, name in commonest.items()}
 
     def label(self, name: str, tradition: str) -> str:
         """This method returns the label of the raga that a recording of this tradition names.
 
-        A raga that the collection lacks keeps its name.
+        The raga need not be one of the collection's.
         """
-        return self._labels.get(self._identity(name, tradition), name.strip())
+        raga = self._identity(name, tradition)
+        return self._labels.get(raga) or self._distinct(name.strip(), raga)
 
     def meant_by(self, name: str) -> list[str]:
         """This method returns the labels of the ragas that a user may mean by a name."""
-        return sorted(self._labels[raga] for raga in self._meanings(name))
+        meanings = {self._identity(name, tradition) for tradition in TRADITIONS}
+        ragas = self._by_name.get(plain_key(name)) or meanings & self._labels.keys()
+        return sorted(self._labels[raga] for raga in ragas)
 
-    def _meanings(self, name: str) -> set[RagaIdentity]:
-        return {self._identity(name, tradition) for tradition in TRADITIONS} & self._labels.keys()
+    def _distinct(self, name: str, raga: RagaIdentity) -> str:
+        has_namesake = any(other != raga for other in self._by_name.get(plain_key(name), ()))
+        return f"{name} ({raga.tradition.title()})" if has_namesake else name
 
     def _identity(self, name: str, tradition: str) -> RagaIdentity:
         if raga := self._table.find(name, tradition):

@@ -15,6 +15,7 @@ _INDIC_SIGN = re.compile(
 # Unicode doubles a letter where a transliteration has an accent.
 _SOUNDS = {"VOCALIC R": "ri", "NGA": "na", "NYA": "na", "ANUSVARA": "m", "CANDRABINDU": "n"}
 _WORD_FOR_RAGA = re.compile(r"ra+[gk](a+m?|amu)?")
+_NASAL = (r"m(?=[bcdgjkpstv])", "n")
 
 # No two ragas differ only in these ways.
 _PLAIN_VARIANTS = (
@@ -26,14 +27,15 @@ _PLAIN_VARIANTS = (
     (r"zh", "l"),
     (r"x", "ks"),
     (r"(?<=[bcdgjkpst])h+", ""),
-    (r"m(?=[bcdgjkpstv])", "n"),
+    _NASAL,
     (r"(?<=[^aeiou])y$", "i"),
     (r"(?<=...)a(mu?|i)$", "a"),  # the endings of Sanskrit, Telugu and Tamil
+    (r"(?<=...)ra[gk]a$", ""),  # as in Sriragam
 )
 # A few do differ in these, as Kanada does from Kannada.
 _LOOSE_VARIANTS = (
     (r"([a-z])\1+", r"\1"),
-    (r"(?<=[^aeiou])ru(?=[^aeiou])", "ri"),
+    (r"(?<=[^aeiou])ru?(?=[^aeiou])", "ri"),
     (r"(?<=[^aeiou])i?y(?=[aeiou])|i(?=a)", "y"),
     (r"(?<=[aeiou])h(?![aeiou])", ""),
 )
@@ -70,9 +72,11 @@ def loose_key(name: str, tradition: str) -> str:
     True
     """
     key = _rewrite(plain_key(name), _LOOSE_VARIANTS)
-    if tradition == HINDUSTANI.name and (start := re.match("[^aeiou]*[aeiou]", key)):
-        return start[0] + re.sub("a(?![iu])", "", key[start.end() :])
-    return key
+    start = re.match("[^aeiou]*[aeiou]", key)
+    # With its southern ending, Hindolam is not Hindol.
+    if tradition != HINDUSTANI.name or not start or words_of(name)[-1].endswith(("am", "amu")):
+        return key
+    return re.sub(*_NASAL, start[0] + re.sub("a(?![iu])", "", key[start.end() :]))
 
 
 def tamil_key(name: str, tradition: str) -> str:
@@ -100,6 +104,8 @@ def _romanise(name: str) -> str:
             text += letter
             continue
         kind, sound = sign.groups()
+        if sound == "NUKTA":
+            text = re.sub("pha$", "fa", text)
         if kind == "VOWEL SIGN" or sound == "VIRAMA":
             text = text.removesuffix("a")
         if kind != "SIGN" or sound in _SOUNDS:

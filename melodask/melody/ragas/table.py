@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import difflib
 import functools
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -43,18 +44,28 @@ class RagaTable:
         raga = self.find_within(name, tradition)  # Hindustani Kapi is a Carnatic raga.
         for other in [named] if named else TRADITIONS:
             raga = raga or self.find_within(bare_name, other)
+        parts = [part for part in re.split(r"[/;,()]", name) if plain_key(part)]
+        if raga is None and len(parts) > 1:  # as in Kamavardhini/Pantuvarali
+            ragas = {self.find(part, tradition) for part in parts}
+            return ragas.pop() if len(ragas) == 1 else None
         return raga and raga._replace(scale=raga.scale._replace(tradition=tradition))
 
     def find_within(self, name: str, tradition: str) -> Raga | None:
         """This method looks among one tradition's ragas. A name that fits two means neither."""
+        # In Raga Vardhini, the first word is a part of the name.
+        forms = dict.fromkeys([name, re.sub(r"[\s_-]", "", name)])
         for level, key_of in enumerate(_KEYS if is_tamil(name) else _KEYS[:-1]):
-            if ragas := self._index(tradition, level).get(key_of(name, tradition)):
-                return ragas[-1] if level == 0 or len(ragas) == 1 else None
+            for form in forms:
+                if ragas := self._index(tradition, level).get(key_of(form, tradition)):
+                    return ragas[-1] if level == 0 or len(ragas) == 1 else None
         return None
 
-    def nearest_name(self, name: str) -> str | None:
+    def nearest_name(self, name: str, tradition: str) -> str | None:
         """This method returns the name that an unknown one may be a slip for."""
-        names = {plain_key(known): known for raga in self for known in (*raga.spellings, raga.name)}
+        ragas = sorted(self, key=lambda raga: raga.tradition == tradition)
+        names = {
+            plain_key(known): known for raga in ragas for known in (*raga.spellings, raga.name)
+        }
         nearest = difflib.get_close_matches(plain_key(name), names, 1, _HINT_SIMILARITY)
         return names[nearest[0]] if nearest else None
 

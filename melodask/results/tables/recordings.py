@@ -12,6 +12,7 @@ from melodask.io.collection.recording import USUAL_METADATA
 from melodask.results.facts import RecordingFacts, recording_facts
 from melodask.results.reader import RunReader
 from melodask.results.tables.parts import NUMBER, TEXT, WHOLE, Parts
+from melodask.settings.traditions import tradition_of, unknown_tradition
 from melodask.store.ledger import RecordingEntry
 
 _FIRST_COLUMNS = {
@@ -38,12 +39,16 @@ def recordings(reader: RunReader) -> Parts:
             row[name] = text or None
 
     keys = dict.fromkeys([*USUAL_METADATA, *(key for entry in entries for key in entry.metadata)])
+    add_column("tradition", (tradition_of(e.metadata, reader.settings.tradition) for e in entries))
+    if not any(unknown_tradition(entry.metadata) for entry in entries):
+        keys.pop("tradition", None)
     for key in keys:
         name = key
         while name in types or (name != key and name in keys):
             name = f"manifest_{name}"
         add_column(name, (entry.metadata.get(key) for entry in entries))
-    types["error"] = types.pop("error")
+    for name in ("tradition", "error"):
+        types[name] = types.pop(name)
     last_columns: dict[str, Sequence[str | None]] = {
         "file": [as_text(entry.file.path) if entry.file else None for entry in entries],
         "warnings": [

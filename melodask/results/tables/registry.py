@@ -59,6 +59,7 @@ _DECLARED = (
         needs=("phrases",),
         label="group {group}: {svaras}",
     ),
+    TableSpec("ragas", "melodask.results.tables.ragas:ragas"),
     TableSpec("pruning", "melodask.results.tables.pruning:pruning"),
     TableSpec("ratings", "melodask.results.tables.ratings:ratings"),
     TableSpec("inputs", "melodask.results.tables.inputs:inputs"),

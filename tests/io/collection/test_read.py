@@ -130,7 +130,7 @@ def test_the_compmusic_raga_dataset(tmp_path, caplog, index, source, tail):
         [(0, 15.9)],
     )
     expected = {"raga": "Tōdi", "artist": "Asha", "title": "Song", "concert": "Album", "mbid": "m1"}
-    assert (recording.metadata, caplog.text) == (expected, "")
+    assert (recording.metadata, caplog.text) == (expected | {"tradition": "carnatic"}, "")
 
 
 def test_no_recording_is_lost_in_silence(tmp_path, caplog):

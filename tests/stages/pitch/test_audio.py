@@ -84,3 +84,24 @@ def test_bad_audio_fails_alone_or_warns(audio_copy, run_small_job, caplog):
     assert "words.mp3: is not audio" in rows["error"]["words"]
     assert "silent.wav: is silent" in rows["error"]["silent"]
     assert "cut.wav: is truncated: only 2.0 s" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("cells", "settings", "expected"),
+    [
+        ("Hindustani,", {}, []),
+        ("Hindustani,1-3", {}, [[1, 3, "given"]]),
+        ("Hindustani,", {"tani.remove": True}, [[8, 22, "detected"]]),
+        ("Carnatic music,", {"tradition": "hindustani"}, [[8, 22, "detected"]]),
+        ("Carnatic,", {"tradition": "hindustani", "tani.remove": False}, []),
+        (",", {"tradition": "hindustani"}, []),
+    ],
+)
+def test_solos_follow_the_recordings_tradition(
+    audio_copy, run_small_job, scheduler, cells, settings, expected
+):
+    manifest = audio_copy / "music/manifest.csv"
+    manifest.write_text(f"id,audio,Tradition,tani\na,Tōdi 1.flac,{cells}\n", encoding="utf-8")
+    run = run_small_job(manifest, audio_copy / "run", settings, until="candidates")
+    assert solos(run) == expected
+    assert solos(melodask.retry_run(run.path, scheduler=scheduler, progress=False)) == expected

@@ -13,6 +13,7 @@ from melodask.io.collection.recording import USUAL_METADATA
 from melodask.io.formats.tonics.values import parse_tonic
 from melodask.io.text.cells import fold_name
 from melodask.io.text.headers import ID_RANK, is_tonic_name, metadata_field, recording_rank
+from melodask.settings.traditions import tradition_named
 
 RESERVED_COLUMNS = ("id", "tonic_hz", "pitch", "audio")  # Any other is also kept as metadata.
 
@@ -29,6 +30,7 @@ _SOLO_NAMES = {
     "tani start": re.compile(rf"{_SOLO} (starts?|begins?|from){_UNIT}"),
     "tani end": re.compile(rf"{_SOLO} (ends?|stop|to){_UNIT}"),
 }
+_STYLE_NAMES = ("style", "system", "genre")
 _KEY_NAME = re.compile(r"key|scale|pitch( hz)?|(base|reference) (pitch|freq\w*)( hz)?")
 
 
@@ -91,6 +93,9 @@ def find_roles(header: list[str], rows: list[dict[str, str]], path: Path) -> dic
         assign(role, _is_named(words))
     for field in USUAL_METADATA:
         assign(field, _means_field(field))
+    assign("tradition", _means_field("tradition"))
+    if "tradition" not in roles:
+        assign("tradition", lambda n: fold_name(n) in _STYLE_NAMES and holds(n, tradition_named))
     if not roles.keys() & _FILE_NAMES.keys():
         raise InputError(f"{path}: has no column 'pitch' or 'audio' with the paths of files")
     return roles

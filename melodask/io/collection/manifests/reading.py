@@ -25,8 +25,8 @@ from melodask.io.collection.recording import USUAL_METADATA, Recording
 from melodask.io.formats.solos import merged_spans
 from melodask.io.formats.tonics.values import TONIC_FORMS, parse_tonic
 from melodask.io.intervals import Interval
-from melodask.io.text.cells import INVISIBLE, fold_name
-from melodask.io.text.delimited import ROWS_ABOVE_HEADER, split_rows
+from melodask.io.text.cells import fold_name
+from melodask.io.text.delimited import HeaderLine, find_header, split_rows
 from melodask.io.text.reading import decode, read_bytes, unpack
 from melodask.io.text.times import (
     MAY_BE_MINUTES,
@@ -116,15 +116,8 @@ def _standard_names(cells: list[str]) -> list[str]:
     return [standard_name(re.sub(r"^# *(?=id$)", "", cell, flags=re.I)) for cell in cells]
 
 
-def _find_header(text: str) -> tuple[str, int, list[str]] | None:
-    """This function returns the separator, the number of lines above the header, and its names."""
-    lines = text.split("\n", ROWS_ABOVE_HEADER)[:ROWS_ABOVE_HEADER]
-    for separator in ",;\t|":
-        for skipped, line in enumerate(lines):
-            names = [cell.strip(INVISIBLE + '"') for cell in line[:10_000].split(separator)]
-            if is_manifest_header(names):
-                return separator, skipped, names
-    return None
+def _find_header(text: str) -> HeaderLine | None:
+    return find_header(text, is_manifest_header)
 
 
 class _RowParser:
@@ -137,7 +130,8 @@ class _RowParser:
     def parse(self, name: str, row: Cells, line: int) -> Recording:
         """This method returns the row's recording, with its first fault as its problem."""
         metadata = {key: cell for key, cell in row.items() if key and key not in RESERVED_COLUMNS}
-        metadata |= {key: self._cell(row, key) for key in USUAL_METADATA if key in self._roles}
+        fields = (key for key in (*USUAL_METADATA, "tradition") if key in self._roles)
+        metadata |= {key: self._cell(row, key) for key in fields}
         recording = Recording(name, metadata=metadata)
         for add in (self._add_files, self._add_tonic, self._add_solos):
             try:

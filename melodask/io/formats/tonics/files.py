@@ -1,6 +1,6 @@
 """This module reads tonic files: one tonic, or a table of them by recording or singer.
 
-Such a table may also give each recording's raga, artist and title.
+Such a table may also give each recording's raga, artist, title and tradition.
 """
 
 from __future__ import annotations

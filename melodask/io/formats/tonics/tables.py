@@ -29,7 +29,8 @@ def is_tonic_header(cells: list[str]) -> bool:
         return False
     has_names = any(recording_rank(cell) is not None for cell in cells)
     has_tonics = any(_tonic_rank(cell) is not None for cell in cells)
-    return has_tonics or (has_names and any(metadata_field(c) in ("raga", "artist") for c in cells))
+    has_fields = any(metadata_field(cell) not in (None, "title") for cell in cells)
+    return has_tonics or (has_names and has_fields)
 
 
 def _tonic_rank(name: str) -> int | None:
