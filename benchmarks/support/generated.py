@@ -11,7 +11,9 @@ import numpy as np
 
 from melodask.io.formats.pitch import PitchTrack
 from melodask.melody.geometry import Geometry
+from melodask.melody.profiles import make_profile
 from melodask.settings import Settings
+from melodask.stages.candidates.stored_profile import store_profile
 from melodask.stages.search.plan import block_seeds
 from melodask.stages.unit import Unit
 from melodask.store.units import Result, UnitStore
@@ -97,6 +99,7 @@ class Generator:
         size = self._size_of[unit.name] = self._sizes[int(unit.recording)]
         cents = 600 * np.sin(np.cumsum(self._random.normal(0, 0.1, len(frames))))
         facts = {"candidates": size, "tonic_hz": 100, "tonic_source": "given", "solos": []}
+        facts["profile"] = store_profile(make_profile(np.zeros(0, np.float32)))  # nothing to check
         return Result({"frame": frames, "cents": cents, "is_candidate": frames < size}, facts)
 
     def _seeds(self, unit: Unit) -> Result:

@@ -5,6 +5,8 @@ Pitch is in Hz, with NaN or 0 where unvoiced.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,6 +24,14 @@ _ABSENT_HELD, _ABSENT_SUNG = 0.3, 0.65  # of the mean pitch class's time; glides
 PITCH_CLASSES_HZ = _LOWEST_HZ * 2 ** (np.arange(0, 1200, _BIN_CENTS) / 1200)
 
 Floats = NDArray[np.float64]
+
+
+class Misfits(NamedTuple):
+    """These say by how many spreads some tonics miss the melody's range, and a singer's."""
+
+    tonics_cents: Floats
+    misplaced: Floats
+    unusual: Floats
 
 
 def settle_octave(tonic_hz: float, hertz: Floats) -> float:
@@ -65,20 +75,15 @@ def estimate_tonic(seconds: Floats, hertz: Floats, drone: Floats | None = None) 
     return float(tonics_hz[np.where(np.tile(is_peak, _OCTAVES), scores, -np.inf).argmax()])
 
 
-def range_misfits(
-    tonics_cents: NDArray[np.integer], low_half_cents: float, zero_hz: float | None
-) -> tuple[Floats, Floats]:
-    """This function returns how far each tonic is from the melody's range, and from a singer's.
-
-    Both are in spreads, for the tonic's best octave. Cents count from `zero_hz`, if it is known.
-    """
+def range_misfits(tonics_cents: Floats, low_half_cents: float, zero_hz: float | None) -> Misfits:
+    """This function puts each tonic in its best octave. Cents count from `zero_hz`, if known."""
     nearest = np.round((low_half_cents - _LOW_HALF_CENTS - tonics_cents) / 1200)
     tonics = tonics_cents + 1200 * (nearest + np.arange(-2, 3)[:, None])
     misplaced = (low_half_cents - tonics - _LOW_HALF_CENTS) / _LOW_HALF_SPREAD
     usual = 1200 * np.log2(np.divide(_USUAL_TONIC_HZ, zero_hz)) if zero_hz else (-np.inf, np.inf)
     unusual = (tonics - np.clip(tonics, *usual)) / _USUAL_TONIC_SPREAD
     best = (misplaced**2 + unusual**2).argmin(axis=0), np.arange(len(tonics_cents))
-    return misplaced[best], unusual[best]
+    return Misfits(tonics[best], misplaced[best], unusual[best])
 
 
 def _misfit(tonics_hz: Floats, hertz: Floats, usual_spread: float = _USUAL_TONIC_SPREAD) -> Floats:

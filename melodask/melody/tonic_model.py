@@ -22,7 +22,7 @@ from melodask.melody.tonic import range_misfits
 from melodask.settings.traditions import HINDUSTANI
 
 MODEL_FILE = Path(__file__).with_name("tonic_model.json")
-TONICS_CENTS = np.arange(BINS) * BIN_CENTS  # the tonics that are scored, above the contour's 0
+TONICS_CENTS = np.arange(0.0, 1200, BIN_CENTS)  # those that are scored, above the contour's 0
 SEMITONE_BINS = BINS // 12
 _AROUND_CENTS = (-40, 0, 40)
 _FLOOR = 0.1
@@ -62,7 +62,7 @@ def gather_evidence(profile: Profile, tradition: str, zero_hz: float | None = No
     levels = np.log((profile.histograms + _FLOOR) / (1 + _FLOOR))
     levels *= _PLAIN_GAIN if tradition == HINDUSTANI.name else 1
     around = [np.roll(levels, -cents // BIN_CENTS, axis=1) for cents in _AROUND_CENTS]
-    misplaced, unusual = range_misfits(TONICS_CENTS, profile.low_half_cents, zero_hz)
+    _, misplaced, unusual = range_misfits(TONICS_CENTS, profile.low_half_cents, zero_hz)
     # These grow slowly, since an instrument, or an alapana's top, may lie far from the usual.
     of_range = (np.hypot(1, misplaced), np.tanh(misplaced / 2), np.log1p(unusual**2))
     return Evidence(np.vstack([*around, np.ones(BINS)]).T, np.column_stack(of_range))

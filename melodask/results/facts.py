@@ -12,6 +12,7 @@ from melodask.store.schema import AUDIO, CANDIDATES, PITCH, kind_of
 from melodask.store.units import Record
 
 _NO_AUDIO_WARNING = "its audio is missing or cannot be read, so only its pitch can be heard"
+TONIC_WARNING_START = "its tonic of "
 
 
 class RecordingFacts(NamedTuple):
@@ -49,11 +50,15 @@ def recording_facts(
         facts = _with_pitch_stage(facts, entry, record)
     if "candidates" in entry.units and (record := record_of(entry.units["candidates"])):
         candidates = record.facts_as(CANDIDATES)
+        warnings = candidates.get("warnings", [])
+        if entry.tonic_warning is not None:  # A tonic that is a fifth off may look an octave off.
+            others = (text for text in warnings if not text.startswith(TONIC_WARNING_START))
+            warnings = list(filter(None, [entry.tonic_warning, *others]))
         facts = facts._replace(
             tonic_hz=candidates.get("tonic_hz", facts.tonic_hz),
             tonic_source=candidates.get("tonic_source", facts.tonic_source),
             candidates=candidates["candidates"],
-            warnings=facts.warnings + candidates.get("warnings", []),
+            warnings=facts.warnings + warnings,
         )
     return facts
 

@@ -55,6 +55,7 @@ class RecordingEntry(BaseModel):
     audio_length: AudioLength | None = None
     last_marks: dict[str, float] = {}  # the latest time in each file of annotations
     rereading: Rereading | None = None  # if its pitch unit is an earlier reader's
+    tonic_warning: str | None = None  # It replaces that of its candidates; "" if there is none.
 
     @property
     def is_mined(self) -> bool:

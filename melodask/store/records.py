@@ -98,6 +98,15 @@ class CandidatesInputs(StageInputs):
     tonic_lacks_octave: NotRequired[bool]
     solos: NotRequired[Solos]  # as given
     model: NotRequired[str]  # the SHA-256 of the model that detects solos
+    estimated_hz: NotRequired[float]  # only if it replaces the unit's own estimate
+
+
+class StoredProfile(TypedDict):
+    """This is a `melody.profiles.Profile`, from which a tonic is checked."""
+
+    histograms: list[str]  # each has whole numbers with a mean of 1,000, parted by spaces
+    low_half_cents: float
+    seconds: float
 
 
 class CandidatesFacts(TypedDict):
@@ -108,6 +117,7 @@ class CandidatesFacts(TypedDict):
     tonic_source: NotRequired[str | None]
     solos: NotRequired[Solos]
     warnings: NotRequired[list[str]]
+    profile: NotRequired[StoredProfile]
 
 
 class SeedsInputs(StageInputs):

@@ -50,7 +50,7 @@ class RecordingWarnings:
             yield (
                 f"recordings with no tonic: {estimated_count}. "
                 "Theirs are estimated from the melody, "
-                "which is wrong about one time in five: check them in the recordings table"
+                "which fails one time in nine if the raga is unknown: see the recordings table"
             )
         for entry, entry_facts in zip(plan.recordings, facts, strict=True):
             for warning in entry_facts.warnings + self.duplicates.notes.get(entry.id, []):

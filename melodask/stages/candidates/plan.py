@@ -1,11 +1,14 @@
-"""This module plans a unit for each recording's contour and candidates."""
+"""This module plans a unit for each recording's contour and candidates, and checks its tonic."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from melodask.io.collection.recording import Recording
 from melodask.stages import weights
+from melodask.stages.candidates.stored_profile import Profiles
+from melodask.stages.candidates.tonic_verdict import judge_tonic
 from melodask.stages.plan import Plan
 from melodask.stages.unit import Unit, method_key
 from melodask.store.ledger import InputFile, RecordingEntry
@@ -15,13 +18,31 @@ from melodask.store.schema import AUDIO, CANDIDATES, kind_of
 
 def plan_candidates(plan: Plan) -> None:
     """This function adds each recording's unit, unless it still needs a pitch that has failed."""
-    method = method_key("candidates", plan.settings)
+    method, profiles = method_key("candidates", plan.settings), Profiles(plan.states)
     for recording, entry in zip(plan.job.recordings, plan.recordings, strict=True):
         if pitch := entry.units.get("pitch"):
             own_method = _method_for_solos(plan, entry, method)
             unit = _candidates_unit(recording, pitch, own_method, plan.inputs.tani_model)
             if plan.states.finished(unit.name) or pitch not in plan.states.failed:
-                plan.add_for(entry, unit)
+                plan.add_for(entry, _with_checked_tonic(plan, entry, unit, profiles))
+    profiles.save()
+
+
+def _with_checked_tonic(
+    plan: Plan, entry: RecordingEntry, unit: Unit[CandidatesInputs], profiles: Profiles
+) -> Unit[CandidatesInputs]:
+    """This function checks a finished unit's tonic, and returns the unit to go on with.
+
+    That is another only if the tonic was estimated, and the profile suggests a better one.
+    """
+    record = plan.states.finished(unit.name)
+    if not record or not (profile := profiles.of(record)):
+        return unit
+    verdict = judge_tonic(plan, entry, record.facts_as(CANDIDATES), profile)
+    entry.tonic_warning = verdict.warning
+    if verdict.estimated_hz is None:
+        return unit
+    return replace(unit, inputs=unit.inputs | {"estimated_hz": verdict.estimated_hz})
 
 
 def _method_for_solos(plan: Plan, entry: RecordingEntry, method: MethodKey) -> MethodKey:

@@ -13,14 +13,21 @@ from melodask.io.formats.tonics.values import Tonic
 from melodask.io.text.reading import digest_file
 from melodask.melody.candidates import find_candidates
 from melodask.melody.contour import Contour, in_spans, make_contour
+from melodask.melody.profiles import make_profile
 from melodask.melody.smoothing import RATE_HZ
 from melodask.melody.svaras import excess_held_samples, find_held
 from melodask.melody.tonic import better_octave, estimate_tonic, settle_octave
-from melodask.results.contours import NOMINAL_TONIC_HZ, smooth_track, stored_timbre, stored_track
-from melodask.results.facts import pitch_facts
+from melodask.results.contours import (
+    NOMINAL_TONIC_HZ,
+    smooth_track,
+    stored_timbre,
+    stored_track,
+)
+from melodask.results.facts import TONIC_WARNING_START, pitch_facts
 from melodask.settings import Settings
 from melodask.settings.extractors import EXTRACTORS
 from melodask.stages.candidates.pitch_warning import unreliable_pitch_warning
+from melodask.stages.candidates.stored_profile import store_profile
 from melodask.stages.inputs import check_unchanged
 from melodask.stages.pitch.extractor_key import pitch_settings_of
 from melodask.stages.unit import Unit
@@ -47,10 +54,13 @@ def make_candidates(store: UnitStore, unit: Unit[CandidatesInputs]) -> Result[Ca
         given_hz = given_hz or record.facts_as(PITCH).get("tonic_hz")
     solos = _percussion_solos(store, unit) if settings.tani.remove else []
     given = Tonic(given_hz, unit.inputs.get("tonic_lacks_octave", False)) if given_hz else None
-    result = compute_candidates(track, solos, given, drone_hz, settings)
+    estimated_hz = unit.inputs.get("estimated_hz")
+    result = compute_candidates(track, solos, given, drone_hz, settings, estimated_hz)
     tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
     if warning := unreliable_pitch_warning(track, tonic_hz, solos, extractor):
         result.facts["warnings"].append(warning)
+    profile = make_profile(smooth_track(track, tonic_hz, solos, settings))
+    result.facts["profile"] = store_profile(profile)
     return result
 
 
@@ -60,9 +70,13 @@ def compute_candidates(
     given: Tonic | None,
     drone_hz: float | None,
     settings: Settings,
+    estimated_hz: float | None = None,
 ) -> Result[CandidatesFacts]:
     """This function computes a candidates unit from a pitch track, with no run."""
-    tonic = _choose_tonic(track, solos, given, drone_hz, settings)
+    if estimated_hz:
+        tonic = _Tonic(estimated_hz, "estimated")
+    else:
+        tonic = _choose_tonic(track, solos, given, drone_hz, settings)
     tonic_hz = tonic.hertz or NOMINAL_TONIC_HZ
     contour = make_contour(
         track.seconds,
@@ -136,7 +150,7 @@ def _choose_tonic(
         return _Tonic(better_hz, "corrected")
     direction = "low" if better_hz > given_hz else "high"
     warning = (
-        f"its tonic of {given_hz:g} Hz looks an octave {direction}, so it "
+        f"{TONIC_WARNING_START}{given_hz:g} Hz looks an octave {direction}, so it "
         f"may match nothing: tonic.correct_octave=true makes it {better_hz:g} Hz"
     )
     return _Tonic(given_hz, "given", warning)
