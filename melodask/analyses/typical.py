@@ -11,16 +11,19 @@ import numpy as np
 import pandas
 
 from melodask.analyses import one_liners
+from melodask.analyses.svaras import svaras_units
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.on_request import compute_on_request
 from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.ragas.motifs import TOP_MATCHES, typicality
+from melodask.methods.svaras.transcribe import transcribe
 from melodask.results.reader import RunReader
+from melodask.results.transcriptions import spell_stretch, transcription_of
 from melodask.stages.typical.plan import OneLiner, TypicalPlan, plan_typical
 from melodask.stages.unit import Unit
 from melodask.store.records import PresenceInputs
-from melodask.store.schema import TYPICAL_PRESENCE
+from melodask.store.schema import TYPICAL_CLIP, TYPICAL_PRESENCE, kind_of
 
 _log = logging.getLogger(__name__)
 _COLUMNS = {"raga": str, "recording": str, "start": float, "end": float, "lines": int}
@@ -42,7 +45,12 @@ def typical_table(
     ragas = reader.ragas("typical motifs")
     lines_by_raga = _one_liners(reader, ragas, lines, clips, options)
     plan = plan_typical(reader, lines_by_raga, shortest_seconds)
-    compute_on_request(reader, plan.units, options)
+    units = plan.units
+    if not all(reader.store.record(unit.name) for unit in units):  # The workers can spell too.
+        every_line = (line for raga_lines in lines_by_raga.values() for line in raga_lines)
+        sung_in = {line.recording for line in every_line if kind_of(line.unit) != TYPICAL_CLIP}
+        units += svaras_units(reader, sorted(sung_in))
+    compute_on_request(reader, units, options)
     return _motif_table(reader, ragas, lines_by_raga, plan, unfiltered=unfiltered)
 
 
@@ -74,7 +82,19 @@ def _motif_table(
             )
     if not unfiltered:
         table = table[table["typical"]].drop(columns="typical")
+    rows = zip(table.pop("one_liner"), table["start"], table["end"], strict=True)
+    table = table.assign(svaras=pandas.array([_spell(reader, *row) for row in rows], "str"))
     return table.sort_values(["raga", "score"], ascending=[True, False], ignore_index=True)
+
+
+def _spell(reader: RunReader, line: OneLiner, start: float, end: float) -> str:
+    """This function spells a motif. A clip has the scale of the run's recordings in its raga."""
+    if kind_of(line.unit) != TYPICAL_CLIP:
+        return spell_stretch(reader, line.recording, start, end)
+    alike = next(n for n in reader.entries if reader.folded_metadata(n, "raga") == line.raga)
+    scale, cents = transcription_of(reader, alike).scale, reader.store.read(line.unit)["cents"]
+    notes = transcribe(cents, scale, scale.tradition).notes
+    return scale.spell(notes.within(round(start * RATE_HZ), round(end * RATE_HZ)))
 
 
 def _one_liners(
@@ -111,8 +131,9 @@ def _read_motifs(
         columns = (stored[column] for column in ("line", "start", "end", "lines"))
         for line_number, start, end, line_count in zip(*columns, strict=True):
             line = raga_lines[line_number]
-            rows.append((line.raga, line.recording, start / RATE_HZ, end / RATE_HZ, line_count))
-    return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+            times = start / RATE_HZ, end / RATE_HZ
+            rows.append((line.raga, line.recording, *times, line_count, line))
+    return pandas.DataFrame(rows, columns=[*_COLUMNS, "one_liner"]).astype(_COLUMNS)
 
 
 def _add_typicality(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from melodask.settings.traditions import TRADITIONS
@@ -65,3 +66,7 @@ class Scale(NamedTuple):
         """This method gives a pitch the letter that it has in this scale, or else its usual one."""
         degrees = (svara.degree for svara in self.svaras if svara.semitones == semitones % 12)
         return Svara(semitones, next(degrees, Svara.at(semitones).degree))
+
+    def spell(self, semitones: Iterable[int]) -> str:
+        """This method writes pitches in the letters of this scale and its tradition."""
+        return " ".join(self.svara_at(pitch).name(self.tradition) for pitch in semitones)

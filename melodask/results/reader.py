@@ -27,7 +27,7 @@ from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
 from melodask.store.records import CandidatesFacts
 from melodask.store.request import read_request
-from melodask.store.schema import CANDIDATES
+from melodask.store.schema import CANDIDATES, PHRASE_GROUPS, kind_of
 from melodask.store.units import UnitStore
 from melodask.wording import join_first, log_by_cause
 
@@ -128,7 +128,7 @@ class RunReader:
 
         Damage to it is an error when it is read.
         """
-        units = self.ledger.units.get("phrases")
+        units = [n for n in self.ledger.units.get("phrases", ()) if kind_of(n) == PHRASE_GROUPS]
         if not units or self.ledger.unplanned["phrases"]:
             return None
         is_finished = self.ledger.until == "phrases" or self.store.is_intact(units[-1])

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,3 +22,19 @@ def spelling_columns(spellings: Sequence[Semitones]) -> Table:
 def stored_spellings(rows: Table) -> list[Semitones]:
     """This function returns each spelling in a unit of cuts or of groups."""
     return np.split(rows["semitones"], np.cumsum(rows["notes"]))[:-1]
+
+
+def written_columns(spellings: Iterable[str]) -> tuple[Table, list[str]]:
+    """This function returns the columns `notes` and `svara`, and the names that `svara` indexes."""
+    names: dict[str, int] = {}
+    notes, svaras = [], []
+    for spelling in map(str.split, spellings):
+        notes.append(len(spelling))
+        svaras += [names.setdefault(name, len(names)) for name in spelling]
+    return {"notes": np.array(notes, np.int64), "svara": np.array(svaras, np.int64)}, list(names)
+
+
+def written_spellings(rows: Table, names: Sequence[str]) -> list[str]:
+    """This function undoes `written_columns`."""
+    svaras = (names[index] for index in rows["svara"].tolist())
+    return [" ".join(itertools.islice(svaras, count)) for count in rows["notes"].tolist()]

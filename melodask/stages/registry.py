@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from melodask.methods.svaras.weights import METHOD_VERSION as SVARAS_VERSION
+
 SEARCH_KERNELS = "melodask.methods.mining.warm_up:compile_kernels"
 _GEOMETRY = ("contour.rate_hz", "candidates.window_seconds", "distance.")
 
@@ -95,10 +97,17 @@ _DECLARED = (
             "phrases_cuts": "melodask.stages.phrases.tasks:cut_phrases",
             "phrases_links": "melodask.stages.phrases.tasks:link_families",
             "phrases": "melodask.stages.phrases.tasks:group_phrases",
+            "phrases_spellings": "melodask.stages.phrases.spelling:spell_groups",
         },
         plan="melodask.stages.phrases.plan:plan_phrases",
         reads=("phrases.",),
         warm_up="melodask.stages.phrases.tasks:warm_up",
+    ),
+    Stage(
+        "svaras",
+        version=SVARAS_VERSION,
+        tasks={"svaras": "melodask.stages.svaras.tasks:transcribe_recording"},
+        warm_up="melodask.stages.svaras.tasks:warm_up",
     ),
     Stage(
         "typical",

@@ -46,6 +46,7 @@ class Unit(Generic[UnitInputs]):
     recording: str | None = None
     file: Path | None = None  # where the input is; only its digest is among the inputs
     earlier: str | None = None  # a unit that may already hold some of its rows
+    serves: str | None = None  # the stage of a job that needs this unit of an on-request stage
 
     @functools.cached_property
     def name(self) -> str:
@@ -54,8 +55,8 @@ class Unit(Generic[UnitInputs]):
 
     @property
     def stage(self) -> str:
-        """This property names the stage that the unit belongs to."""
-        return KINDS[self.kind].stage
+        """This property names the stage under which the unit is counted."""
+        return self.serves or KINDS[self.kind].stage
 
     @property
     def settings(self) -> Settings:

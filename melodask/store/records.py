@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from typing import Any, Literal, NotRequired, TypedDict
 
 Solos = list[tuple[float, float]]  # the start and end of each percussion solo, in seconds
+# These are the svaras, the ascent and the descent. A svara is its semitones and its letter, from 0.
+StoredScale = list[list[list[int]]]
 
 
 class MethodKey(TypedDict):
@@ -205,6 +207,35 @@ class GroupsFacts(TypedDict):
     """These facts give the threshold under which families were linked."""
 
     threshold: float
+
+
+class SvarasInputs(StageInputs):
+    """These inputs decide one recording's transcription."""
+
+    of: str  # a candidates unit
+    network: str  # the SHA-256 of its weights
+    tradition: str
+    scale: StoredScale | None  # of its raga; None if the scale is to be inferred
+
+
+class SvarasFacts(TypedDict):
+    """These facts give the scale in which a recording was transcribed."""
+
+    scale: StoredScale
+
+
+class SpellingsInputs(StageInputs):
+    """These inputs name the groups that are spelt, and each recording's transcription."""
+
+    groups: str
+    svaras: list[str]
+    ragas: list[int]  # Recordings with one number are in one raga, and vote together.
+
+
+class SpellingsFacts(TypedDict):
+    """These facts hold the svaras' names, to which the columns of a spellings unit refer."""
+
+    names: list[str]
 
 
 class MotifsInputs(StageInputs):

@@ -207,6 +207,35 @@ PHRASE_GROUPS: Kind[records.GroupsInputs, records.GroupsFacts] = _declare(
         *_SPELLING,
     ),
 )
+PHRASE_SPELLINGS: Kind[records.SpellingsInputs, records.SpellingsFacts] = _declare(
+    "phrases_spellings",
+    "phrases",
+    "the spelling of each occurrence of the input `groups`, then each consensus; lengths differ",
+    (
+        Column("notes", "int64", "how many of `svara` each spelling has"),
+        Column("svara", "int64", "an index into the fact `names`: the spellings, in turn"),
+        Column("leader", "int64", "for each consensus, an occurrence of its group in its raga"),
+    ),
+)
+SVARAS: Kind[records.SvarasInputs, records.SvarasFacts] = _declare(
+    "svaras",
+    "svaras",
+    "one recording's written svaras, and their chances in frames of 40 ms; lengths differ",
+    (
+        *_SPAN,
+        Column("semitones", "int64", "above the tonic"),
+        Column("pitch", "int8", "each frame's nearest semitone; -128 in silence"),
+        *(
+            Column(
+                f"chances_{place}",
+                "uint16",
+                "two bytes for each frame: 255 times the roots of the chances that the svara at "
+                "this semitone sounds (the high byte) and that it starts; empty if there is none",
+            )
+            for place in range(12)
+        ),
+    ),
+)
 TYPICAL_CLIP: Kind[records.ContentInputs, records.NoFacts] = _declare(
     "typical_clip",
     "typical",

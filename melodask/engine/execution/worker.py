@@ -17,6 +17,7 @@ from melodask.methods.mining.pruning import counting
 from melodask.stages.registry import STAGES
 from melodask.stages.unit import AnyUnit
 from melodask.store.records import PruningFacts
+from melodask.store.schema import KINDS
 from melodask.store.units import Result, UnitStore
 
 _SECONDS_TO_RECOVER = 1  # for a file system in trouble, since Dask retries at once
@@ -41,7 +42,7 @@ def run_unit(root: Path, unit: AnyUnit) -> None:
 
 
 def _compute(store: UnitStore, unit: AnyUnit) -> Result[Any]:
-    stage = STAGES[unit.stage]
+    stage = STAGES[KINDS[unit.kind].stage]
     with _IMPORT_LOCK:
         task = pkgutil.resolve_name(stage.tasks[unit.kind])
         warm_up = stage.warm_up and pkgutil.resolve_name(stage.warm_up)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 from melodask.melody.notation import spell_svaras
 from melodask.melody.smoothing import RATE_HZ
 from melodask.results.reader import RunReader
-from melodask.results.spellings import stored_spellings
+from melodask.results.spellings import stored_spellings, written_spellings
 from melodask.results.tables.parts import (
     NUMBER,
     STRETCH,
@@ -22,9 +24,17 @@ from melodask.results.tables.parts import (
     parts_from,
     to_seconds,
 )
+from melodask.store.schema import PHRASE_GROUPS, PHRASE_SPELLINGS, kind_of
 from melodask.store.units import Table
 
-_PHRASES = {"group": WHOLE, **STRETCH, "representative": pa.bool_(), "closeness": NUMBER}
+_log = logging.getLogger(__name__)
+_PHRASES = {
+    "group": WHOLE,
+    **STRETCH,
+    "representative": pa.bool_(),
+    "closeness": NUMBER,
+    "svaras": TEXT,
+}
 _GROUPS = {
     "group": WHOLE,
     "svaras": TEXT,
@@ -42,6 +52,7 @@ def phrases(reader: RunReader) -> Parts:
             **_stretches(reader, rows, slice(None)),
             "representative": rows["is_representative"],
             "closeness": np.round(np.float64(rows["tie"]), 3),
+            "svaras": _read_spellings(reader, rows).occurrences,
         }
         for rows in _stored_groups(reader)
     )
@@ -55,11 +66,10 @@ def groups(reader: RunReader) -> Parts:
         "artists": [reader.folded_metadata(recording, "artist") for recording in reader.entries],
         "ragas": [reader.folded_metadata(recording, "raga") for recording in reader.entries],
     }
-    tradition = reader.settings.tradition
     parts = (
         {
             "group": np.arange(len(rows["score"])) + 1,
-            "svaras": [spell_svaras(semitones, tradition) for semitones in stored_spellings(rows)],
+            "svaras": _representative_spellings(reader, rows),
             "occurrences": np.bincount(rows["group"]),
             **{column: _count_distinct(rows, values) for column, values in names.items()},
             **_stretches(reader, rows, rows["is_representative"]),
@@ -70,9 +80,57 @@ def groups(reader: RunReader) -> Parts:
     return parts_from(_GROUPS, parts)
 
 
+def group_spellings(reader: RunReader, raga: str) -> dict[int, str]:
+    """This function returns, by group, the consensus of its occurrences in one folded raga.
+
+    The result is empty for a run whose job was too early to transcribe.
+    """
+    is_in_raga = [reader.folded_metadata(name, "raga") == raga for name in reader.entries]
+    return {
+        int(rows["group"][leader]) + 1: spelling
+        for rows in _stored_groups(reader)
+        for leader, spelling in _read_spellings(reader, rows).consensus.items()
+        if is_in_raga[rows["recording"][leader]]
+    }
+
+
+class _Spellings(NamedTuple):
+    occurrences: Sequence[str | None]
+    consensus: dict[int, str]  # by an occurrence of its group in its raga
+
+
+def _read_spellings(reader: RunReader, rows: Table) -> _Spellings:
+    count = len(rows["group"])
+    for name in _units_of_kind(reader, PHRASE_SPELLINGS):
+        spelt = reader.store.read(name)
+        texts = written_spellings(spelt, reader.store.facts(name, PHRASE_SPELLINGS)["names"])
+        leaders = spelt["leader"].tolist()
+        return _Spellings(texts[:count], dict(zip(leaders, texts[count:], strict=True)))
+    return _Spellings([None] * count, {})
+
+
+def _representative_spellings(reader: RunReader, rows: Table) -> list[str]:
+    """This function returns each group's consensus in the raga of its representative."""
+    representatives = np.flatnonzero(rows["is_representative"]).tolist()
+    if consensus := _read_spellings(reader, rows).consensus:
+        return [consensus[row] for row in representatives]
+    if representatives:
+        _log.warning(
+            "%s: its groups have an earlier release's rough spellings: `melodask run` it again, "
+            "which keeps the finished work",
+            reader.name,
+        )
+    tradition = reader.settings.tradition
+    return [spell_svaras(semitones, tradition) for semitones in stored_spellings(rows)]
+
+
 def _stored_groups(reader: RunReader) -> Iterator[Table]:
-    """This function yields the stage's last unit, which a run with no recordings lacks."""
-    return map(reader.store.read, reader.ledger.units["phrases"][-1:])
+    """This function yields the unit of the groups, which a run with no recordings lacks."""
+    return map(reader.store.read, _units_of_kind(reader, PHRASE_GROUPS))
+
+
+def _units_of_kind(reader: RunReader, kind: str) -> list[str]:
+    return [name for name in reader.ledger.units["phrases"] if kind_of(name) == kind]
 
 
 def _stretches(reader: RunReader, rows: Table, selection: slice | NDArray[np.bool_]) -> PartColumns:

@@ -60,6 +60,9 @@ _DECLARED = (
         label="group {group}: {svaras}",
     ),
     TableSpec("ragas", "melodask.results.tables.ragas:ragas"),
+    TableSpec(
+        "svaras", "melodask.results.tables.svaras:svaras", needs=("candidates",), label="{svara}"
+    ),
     TableSpec("pruning", "melodask.results.tables.pruning:pruning"),
     TableSpec("ratings", "melodask.results.tables.ratings:ratings"),
     TableSpec("inputs", "melodask.results.tables.inputs:inputs"),

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import dataclasses
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
+from melodask.melody.ragas.names import plain_key
 from melodask.results.facts import recording_facts
 from melodask.stages import weights
 from melodask.stages.plan import Plan
+from melodask.stages.svaras.plan import svaras_unit
 from melodask.stages.unit import AnyUnit, Unit, method_key
 from melodask.store.ledger import BlockEntry
 from melodask.store.records import (
@@ -16,8 +19,15 @@ from melodask.store.records import (
     GroupsInputs,
     LinksInputs,
     MethodKey,
+    SpellingsInputs,
 )
-from melodask.store.schema import PHRASE_COMPANIONS, PHRASE_CUTS, PHRASE_GROUPS, PHRASE_LINKS
+from melodask.store.schema import (
+    PHRASE_COMPANIONS,
+    PHRASE_CUTS,
+    PHRASE_GROUPS,
+    PHRASE_LINKS,
+    PHRASE_SPELLINGS,
+)
 
 # A recording is aligned with companions up to both of these, so in a small collection with all.
 COMPANION_SECONDS, LEAST_COMPANIONS = 1800, 3
@@ -59,6 +69,24 @@ def plan_phrases(plan: Plan) -> None:
         return
     closest = states.store.read(companions.name)["closest"].reshape(len(sources), -1)
     plan.units += _grouping_units(sources, closest.tolist(), method)
+    plan.units += _spelling_units(plan, sources, plan.units[-1].name)
+
+
+def _spelling_units(plan: Plan, sources: Sequence[PhraseSource], groups: str) -> list[AnyUnit]:
+    """This function returns each recording's transcription, and last the groups' spellings."""
+    transcriptions, ragas, numbers = [], [], dict[Hashable, int]()
+    for entry, source in zip(plan.mined, sources, strict=True):
+        raga, tradition = plan.raga(entry), plan.tradition(entry)
+        unit = svaras_unit(entry, raga, tradition, source.seconds)
+        transcriptions.append(dataclasses.replace(unit, serves="phrases"))
+        name = raga.name if raga else plain_key(entry.metadata.get("raga", ""))
+        ragas.append(numbers.setdefault((name, tradition), len(numbers)))
+    names = [unit.name for unit in transcriptions]
+    inputs = SpellingsInputs(
+        method=method_key("svaras", plan.settings), groups=groups, svaras=names, ragas=ragas
+    )
+    weight = weights.UNIT * len(names)
+    return [*transcriptions, Unit(PHRASE_SPELLINGS, inputs, "spellings", (groups, *names), weight)]
 
 
 def _companions_unit(

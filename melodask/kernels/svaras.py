@@ -1,0 +1,83 @@
+"""This module holds the loops of transcription. Arrays of scores are by frame and svara."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from melodask.kernels.options import Indices, kernel, loop
+
+Doubles = NDArray[np.float64]
+
+
+@kernel
+def svara_chances(holds: Doubles, onsets: Doubles, moves: Doubles) -> tuple[Doubles, Doubles]:
+    """This function returns the chances that each svara sounds, and that it starts, in each frame.
+
+    A sequence of svaras weighs the product of its `holds` in every frame, and of `onsets` and
+    `moves` wherever a svara starts. This is the forward-backward algorithm.
+    """
+    frames, count = holds.shape
+    sounding, starting = np.empty((frames, count)), np.zeros((frames, count))
+    totals, later, weights = np.zeros(frames), np.ones(count), np.empty(count)
+    for frame in range(frames):
+        for svara in range(count):
+            stayed = sounding[frame - 1, svara] if frame else 1.0
+            for earlier in range(count if frame else 0):
+                starting[frame, svara] += sounding[frame - 1, earlier] * moves[earlier, svara]
+            starting[frame, svara] *= onsets[frame, svara]
+            sounding[frame, svara] = (stayed + starting[frame, svara]) * holds[frame, svara]
+            totals[frame] += sounding[frame, svara]
+        for svara in range(count):
+            sounding[frame, svara] /= totals[frame]
+    for frame in range(frames - 1, -1, -1):
+        for svara in range(count):
+            weights[svara] = later[svara] * holds[frame, svara] / totals[frame]
+            sounding[frame, svara] *= later[svara]
+            starting[frame, svara] *= weights[svara]
+        for svara in range(count):
+            later[svara] = weights[svara]
+            for following in range(count):
+                move = moves[svara, following] * onsets[frame, following]
+                later[svara] += move * weights[following]
+    return sounding, starting
+
+
+@kernel
+def best_svaras(sounding: Doubles, change_price: float) -> Indices:
+    """This function returns each frame's svara, by Viterbi's algorithm on the sum of chances."""
+    frames, count = sounding.shape
+    totals, origins = np.zeros(count), np.empty((frames, count), np.int8)
+    best = 0
+    for frame in range(frames):
+        leader, after_change = best, totals[best] - change_price
+        for svara in range(count):
+            origins[frame, svara] = svara if totals[svara] >= after_change else leader
+            totals[svara] = max(totals[svara], after_change) + sounding[frame, svara]
+        for svara in range(count):
+            best = svara if totals[svara] > totals[best] else best
+    path = np.empty(frames, np.int64)
+    for frame in range(frames - 1, -1, -1):
+        path[frame], best = best, origins[frame, best]
+    return path
+
+
+@loop
+def edit_distances(spelling: Indices, others: Indices, edges: Indices, row: Indices) -> int:
+    """This function sums the edit distances from a spelling to `others`, which part at `edges`.
+
+    `row` is room for one more number than the spelling has.
+    """
+    total = 0
+    for other in range(len(edges) - 1):
+        for place in range(len(spelling) + 1):
+            row[place] = place
+        for at in range(edges[other], edges[other + 1]):
+            diagonal = row[0]
+            row[0] += 1
+            for place in range(len(spelling)):
+                replaced = diagonal + (spelling[place] != others[at])
+                diagonal = row[place + 1]
+                row[place + 1] = min(replaced, diagonal + 1, row[place] + 1)
+        total += row[len(spelling)]
+    return total

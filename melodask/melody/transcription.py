@@ -1,0 +1,49 @@
+"""This module defines a recording's transcription: its written svaras, and their chances."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from melodask.melody.scale import Scale
+from melodask.melody.smoothing import Positions
+
+CERTAIN = 255  # A chance is kept as a byte: this number times its square root.
+SILENT = -128  # in place of a frame's semitones
+_ENOUGH_SAMPLES = 25  # of a long svara, for it to belong to a stretch
+
+
+class Notes(NamedTuple):
+    """The notes are the svaras that are written, in order. Times are samples of the contour."""
+
+    starts: Positions
+    ends: Positions
+    semitones: NDArray[np.int64]  # above the tonic
+
+    def within(self, start: int, end: int) -> tuple[int, ...]:
+        """This method returns the semitones of the notes that spell a stretch.
+
+        Those have their middle or a quarter of a second in it. Failing that, any overlap counts.
+
+        >>> notes = Notes(np.array([0, 20, 40]), np.array([20, 40, 200]), np.array([0, 2, 4]))
+        >>> notes.within(15, 70), notes.within(50, 55)
+        ((2, 4), (4,))
+        """
+        rows = slice(self.ends.searchsorted(start, "right"), self.starts.searchsorted(end))
+        starts, ends, semitones = (column[rows] for column in self)
+        shared = np.minimum(ends, end) - np.maximum(starts, start)
+        belongs = shared >= np.minimum((ends - starts) / 2, _ENOUGH_SAMPLES)
+        return tuple((semitones[belongs] if belongs.any() else semitones).tolist())
+
+
+class Transcription(NamedTuple):
+    """A transcription has the notes, and keeps what else each frame of 40 ms may have been."""
+
+    scale: Scale
+    is_inferred: bool  # whether the scale comes from the recording, for want of a known raga
+    notes: Notes
+    sounding: NDArray[np.uint8]  # the chance of each of the scale's svaras, by frame and svara
+    starting: NDArray[np.uint8]  # the chance that it starts there
+    pitch: NDArray[np.int8]  # each frame's nearest semitone, or `SILENT`
