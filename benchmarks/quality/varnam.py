@@ -72,7 +72,9 @@ def report_run(run: melodask.Run) -> None:
         ("another group's spelling", np.roll(spellings, 7)),
     ):
         letters = (map(without_repeats, column) for column in (compared, group_rows["sung"]))
-        print(f"{name}: {np.mean(list(map(similarity, *letters))):.0%} like the annotated letters")
+        shares = np.array(list(map(similarity, *letters)))
+        print(f"{name}: {shares.mean():.0%} like the annotated letters,", end=" ")
+        print(f"and the same in {np.sum(shares == 1)} of {len(shares)}")
 
 
 def main() -> None:

@@ -14,12 +14,14 @@ INDIAN = ("carnatic", "hindustani", "ragas", "sancaras", "saraga-carnatic", "var
 TONIC_HZ = 200  # of what is written here
 
 
-def manifest_rows(name: str) -> pandas.DataFrame:
+def manifest_rows(name: str, *metadata: str) -> pandas.DataFrame:
     """This function returns the recordings with a tonic, with ids and paths that hold anywhere."""
     folder = oracle.SHARED.absolute() / "data" / name
     rows = pandas.read_csv(folder / "manifest.csv", dtype={"id": str}).dropna(subset="tonic_hz")
     paths = [folder / path for path in rows["pitch"]]
-    return rows.assign(id=f"{name}-" + rows["id"], pitch=paths)[["id", "pitch", "tonic_hz"]]
+    return rows.assign(id=f"{name}-" + rows["id"], pitch=paths)[
+        ["id", "pitch", "tonic_hz", *metadata]
+    ]
 
 
 def write_manifest(rows: pandas.DataFrame, folder: Path) -> Path:
@@ -29,9 +31,9 @@ def write_manifest(rows: pandas.DataFrame, folder: Path) -> Path:
     return folder
 
 
-def indian_rows() -> pandas.DataFrame:
+def indian_rows(*metadata: str) -> pandas.DataFrame:
     """This function returns the manifest rows of all the Indian collections."""
-    return pandas.concat(map(manifest_rows, INDIAN))
+    return pandas.concat(manifest_rows(name, *metadata) for name in INDIAN)
 
 
 def join_indian(folder: Path) -> Path:

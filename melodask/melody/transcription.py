@@ -11,7 +11,7 @@ from melodask.melody.scale import Scale
 from melodask.melody.smoothing import Positions
 
 CERTAIN = 255  # A chance is kept as a byte: this number times its square root.
-SILENT = -128  # in place of a frame's semitones
+PITCH_STEPS, SILENT = 4, -128  # A frame's pitch is a byte too, with so many steps to a semitone.
 _ENOUGH_SAMPLES = 25  # of a long svara, for it to belong to a stretch
 
 
@@ -46,4 +46,4 @@ class Transcription(NamedTuple):
     notes: Notes
     sounding: NDArray[np.uint8]  # the chance of each of the scale's svaras, by frame and svara
     starting: NDArray[np.uint8]  # the chance that it starts there
-    pitch: NDArray[np.int8]  # each frame's nearest semitone, or `SILENT`
+    pitch: NDArray[np.int8]  # in steps above the tonic, or `SILENT`

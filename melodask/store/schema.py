@@ -224,7 +224,7 @@ SVARAS: Kind[records.SvarasInputs, records.SvarasFacts] = _declare(
     (
         *_SPAN,
         Column("semitones", "int64", "above the tonic"),
-        Column("pitch", "int8", "each frame's nearest semitone; -128 in silence"),
+        Column("pitch", "int8", "of each frame, in steps of 25 cents; -128 in silence"),
         *(
             Column(
                 f"chances_{place}",

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from melodask.melody.scale import VARIETIES, Scale, Svara
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.methods.svaras.features import FRAME_SAMPLES
+from melodask.settings.traditions import HINDUSTANI
 from tools.svara_network.labels import Label, read_labels, read_recording
+from tools.svara_network.plain_tunes import plain_tune
 
 
 class Source(NamedTuple):
@@ -19,19 +21,20 @@ class Source(NamedTuple):
     files: tuple[str, ...]
     share: float  # of the examples, if no raga is left out
     is_timed: bool = False  # whether each svara has its own times
+    stretches: tuple[float, float] = (0.55, 1.35)  # the range of factors on its durations
 
 
 SOURCES = (
-    Source(("varnam/svaras.csv",), 0.42, is_timed=True),
-    Source(("saraga-carnatic/svaras.csv",), 0.11, is_timed=True),
+    Source(("varnam/svaras.csv",), 0.38, is_timed=True),
+    Source(("saraga-carnatic/svaras.csv",), 0.1, is_timed=True),
     Source(("sancaras/phrases.csv", "sancaras/full-phrases.csv"), 0.22),
     Source(("saraga-carnatic/phrases.csv",), 0.1),
-    Source(("hindustani/phrases.csv",), 0.15),
+    Source(("hindustani/phrases.csv",), 0.18, stretches=(0.35, 1.1)),
 )
+PLAIN_SHARE = 0.08
 CONTEXT_FRAMES = 14  # on each side, which the network sees and the loss does not
 _FRAME_RATE_HZ = RATE_HZ / FRAME_SAMPLES
 _SLACK_SECONDS, _GAP_SECONDS, _LONGEST_SECONDS = 0.15, 0.3, 8
-_STRETCHES = (0.6, 1.35)
 _WARPED_SHARE, _THINNED_SHARE, _NO_TONIC_SHARE, _NO_MOVES_SHARE = 0.3, 0.1, 0.3, 0.15
 
 
@@ -62,10 +65,22 @@ class Examples:
 
     def draw(self) -> Example:
         """This method tries until a label suits its raga's scale, and has room for its letters."""
+        if self._rng.random() < PLAIN_SHARE:
+            return self._draw_plain()
         while True:
             source = self._rng.choice(len(SOURCES), p=self._shares)
             if example := self._vary(source, self._draw_labels(source)):
                 return example
+
+    def _draw_plain(self) -> Example:
+        scale, cents, degrees, edges = plain_tune(self._rng)
+        margin = CONTEXT_FRAMES * FRAME_SAMPLES
+        cents = np.pad(
+            cents, (margin, margin + -len(cents) % FRAME_SAMPLES), constant_values=np.nan
+        )
+        windows = np.column_stack([edges[:-1], edges[1:]]) // FRAME_SAMPLES + (-1, 2)
+        source = -1 if scale.tradition == HINDUSTANI.name else 0
+        return Example(source, _with_noise(cents, self._rng), scale, True, degrees, windows)
 
     def _draw_labels(self, source: int) -> list[Label]:
         labels = self._labels[source]
@@ -81,7 +96,10 @@ class Examples:
         rng, (_, scale, contour) = self._rng, read_recording(run[0].recording)
         start, end = run[0].start, run[-1].end
         degrees = [degree for label in run for degree in label.degrees]
-        stretch = min(np.exp(rng.uniform(*np.log(_STRETCHES))), _LONGEST_SECONDS / (end - start))
+        stretch = min(
+            np.exp(rng.uniform(*np.log(SOURCES[source].stretches))),
+            _LONGEST_SECONDS / (end - start),
+        )
         frames = int((end - start) * stretch * _FRAME_RATE_HZ) + 1
         is_foreign = set(degrees) - {svara.degree for svara in scale.svaras}
         if is_foreign or frames < len(degrees) + 2 or len(degrees) < 2 + SOURCES[source].is_timed:

@@ -20,8 +20,8 @@ from melodask.methods.svaras.features import (
 from melodask.methods.svaras.network import DILATIONS, POOLING_BLOCK, USUAL_SVARAS
 from tools.svara_network.examples import SOURCES, Example
 
-_CHANNELS, _HIDDEN, _EMBEDDED = 40, 48, 12
-_DROPOUT, _DROPOUT_FRAMES = 0.1, 32
+_CHANNELS, _HIDDEN, _EMBEDDED = 48, 48, 12
+_DROPOUT, _DROPOUT_FRAMES = 0.15, 32
 _described = functools.lru_cache(2000)(candidate_features)
 
 

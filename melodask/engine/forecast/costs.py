@@ -26,7 +26,7 @@ _START_SECONDS = 5  # the driver and a worker
 # docs/background/performance.md has the measurements.
 _GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8
 _BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
-_PHRASE_BYTES_A_SECOND = 50
+_PHRASE_BYTES_A_SECOND = 350  # most of which are the transcription's
 _TARGET_HOURS, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
 
 
@@ -170,5 +170,6 @@ def _phrases_cost(survey: Survey) -> tuple[int, float, float]:
         weights.of_cutting(length, min(companion_seconds, sum(lengths) - length))
         for length in lengths
     )
-    units = len(lengths) + math.ceil(sum(lengths) / SECONDS_IN_A_BLOCK) + 2
-    return units, 0, cutting_seconds + weights.of_linking(sum(lengths))
+    units = 2 * len(lengths) + math.ceil(sum(lengths) / SECONDS_IN_A_BLOCK) + 3
+    other_seconds = weights.of_linking(sum(lengths)) + weights.of_transcribing(sum(lengths))
+    return units, 0, cutting_seconds + other_seconds

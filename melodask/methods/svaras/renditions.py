@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from melodask.kernels.notation import agreement_chances, align_svaras
 from melodask.kernels.options import Floats, Indices
 from melodask.melody.smoothing import spans_of
-from melodask.melody.transcription import SILENT
+from melodask.melody.transcription import PITCH_STEPS, SILENT
 from melodask.methods.svaras.shortlist import CHANCES, HOLD_GAINS, ONSET_GAINS, Place, WantedSvara
 
 Values = NDArray[Any]
@@ -87,8 +87,8 @@ class _Frames:
         def joined(field: str) -> Values:
             return np.concatenate([getattr(place, field) for place in places])
 
-        sounding, self.pitch = joined("sounding"), joined("pitch").astype(np.float32)
-        self.is_sung = self.pitch != SILENT
+        sounding, steps = joined("sounding"), joined("pitch")
+        self.pitch, self.is_sung = steps / PITCH_STEPS, steps != SILENT
         self.chances = CHANCES[sounding] * self.is_sung[:, None]
         self.holds = HOLD_GAINS[sounding] * self.is_sung[:, None]
         self.sounding, self.starting = CHANCES[sounding], CHANCES[joined("starting")]

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import functools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from melodask.kernels.options import Floats
+from melodask.kernels.options import Floats, Indices
 from melodask.methods.matching.hits import Hit
 from melodask.methods.svaras.features import FRAME_SAMPLES
-from melodask.methods.svaras.renditions import Renditions, describe_renditions
-from melodask.methods.svaras.shortlist import Searches, WantedSvara, shortlist
+from melodask.methods.svaras.renditions import describe_renditions
+from melodask.methods.svaras.shortlist import Place, Searches, WantedSvara, shortlist
+from melodask.methods.svaras.support import support_bonuses
 from melodask.methods.svaras.weights import RANKER_FILE
 
 __all__ = ["Searches", "WantedSvara", "find_notation"]
@@ -21,6 +23,24 @@ LEAST_PLACES, _PLACES_FOR_A_HIT = 200, 2
 _CELLS_AT_ONCE = 4000  # places times typed svaras, which bounds the memory
 _MOST_SHARED, _MOST_MISPLACED = 0.2, 0.4  # of a hit's frames
 _RHYTHM_PRICE = 6
+_SUPPORTED, _VOTERS = 600, 25
+_SCORE_SPREAD, _MIDDLING_SCORE = 5, 12
+
+
+class _Ranking(NamedTuple):
+    """A ranking has renditions, in frames of their recordings, with the best first."""
+
+    scores: Floats
+    recordings: Indices  # of the searches
+    starts: Indices
+    ends: Indices
+
+    def in_order(self) -> _Ranking:
+        order = np.argsort(-self.scores, kind="stable")[: np.isfinite(self.scores).sum()]
+        return _Ranking._make(column[order] for column in self)
+
+    def first(self, count: int) -> _Ranking:
+        return _Ranking._make(column[:count] for column in self)
 
 
 @functools.cache
@@ -35,46 +55,66 @@ def find_notation(searches: Searches, count: int, ranker: Floats | None = None) 
     """This function returns the best hits in all the recordings, which do not overlap.
 
     Each recording has its own reading of the same typed svaras. Only the best places are ranked, so
-    make one call for all recordings. A distance is 0 for a sure hit, and 0.7 for a middling one
-    among the phrases that musicians marked with those svaras.
+    make one call for all recordings. A distance is near 0 for a sure hit, and over 2 for a guess.
     """
     places = shortlist(searches, max(LEAST_PLACES, _PLACES_FOR_A_HIT * count))
     if not places:
         return []
-    wanted, weights = (
-        searches[places[0].recording][0],
-        built_in_ranker() if ranker is None else ranker,
-    )
-    rows, step = [], max(_CELLS_AT_ONCE // len(wanted), 1)
-    for first in range(0, len(places), step):
-        renditions = describe_renditions(places[first : first + step], wanted)
-        distances = _distances(renditions, wanted, weights)
-        rows.append((distances, first + renditions.places, renditions.starts, renditions.ends))
-    distances, numbers, starts, ends = map(np.concatenate, zip(*rows, strict=True))
-    order = np.argsort(distances, kind="stable")[: np.isfinite(distances).sum()]
-    columns = (column[order].tolist() for column in (distances, numbers, starts, ends))
-    hits: list[Hit] = []
-    taken: dict[str, bytearray] = defaultdict(bytearray)
-    for distance, number, start, end in zip(*columns, strict=True):
-        recording = places[number].recording
-        frames, transcription = taken[recording], searches[recording][1]
-        frames += bytes(len(transcription.pitch) - len(frames))
-        if frames.count(1, start, end) > _MOST_SHARED * (end - start):
-            continue
-        # Phrases often follow one another at once, so a small overlap only shortens the worse.
-        start, end = frames.index(0, start), frames.rindex(0, start, end) + 1
-        if 1 not in frames[start:end]:
-            frames[start:end] = b"\1" * (end - start)
-            last_sample = min(end * FRAME_SAMPLES, int(transcription.notes.ends[-1]))
-            hits.append(Hit(distance, recording, start * FRAME_SAMPLES, last_sample))
-        if len(hits) == count:
-            break
+    ranking = _rank(places, searches, built_in_ranker() if ranker is None else ranker)
+    ranking, names, hits = _with_support(ranking, searches), list(searches), []
+    for row, start, end in _disjoint(ranking, count):
+        name, shortfall = names[ranking.recordings[row]], _MIDDLING_SCORE - ranking.scores[row]
+        last_sample = min(end * FRAME_SAMPLES, int(searches[name][1].notes.ends[-1]))
+        distance = float(np.logaddexp(0, shortfall / _SCORE_SPREAD))
+        hits.append(Hit(distance, name, start * FRAME_SAMPLES, last_sample))
     return hits
 
 
-def _distances(renditions: Renditions, wanted: Sequence[WantedSvara], weights: Floats) -> Floats:
-    by_tradition = renditions.cues @ weights[:, :-1].T + weights[:, -1]
-    log_odds = np.where(renditions.is_hindustani, by_tradition[:, 1], by_tradition[:, 0])
-    if len({svara.beats for svara in wanted}) > 1:
-        log_odds -= _RHYTHM_PRICE * renditions.rhythm_gaps
-    return np.where(renditions.misplaced > _MOST_MISPLACED, np.inf, np.logaddexp(0, -log_odds))
+def _rank(places: Sequence[Place], searches: Searches, weights: Floats) -> _Ranking:
+    """This function scores each rendition by its cues, and by the lengths and octaves typed."""
+    wanted, parts = searches[places[0].recording][0], []
+    numbers = {name: number for number, name in enumerate(searches)}
+    step = max(_CELLS_AT_ONCE // len(wanted), 1)
+    for batch in (places[first : first + step] for first in range(0, len(places), step)):
+        found = describe_renditions(batch, wanted)
+        carnatic, hindustani = (found.cues @ weights[:, :-1].T + weights[:, -1]).T
+        scores = np.where(found.is_hindustani, hindustani, carnatic)
+        if len({svara.beats for svara in wanted}) > 1:
+            scores -= _RHYTHM_PRICE * found.rhythm_gaps
+        scores[found.misplaced > _MOST_MISPLACED] = -np.inf
+        recordings = np.array([numbers[place.recording] for place in batch])[found.places]
+        parts.append((scores, recordings, found.starts, found.ends))
+    return _Ranking._make(map(np.concatenate, zip(*parts, strict=True))).in_order()
+
+
+def _with_support(ranking: _Ranking, searches: Searches) -> _Ranking:
+    """This function lets the best hits vote for the renditions that they do not overlap."""
+    best, pitches = ranking.first(_SUPPORTED), [heard.pitch for _, heard in searches.values()]
+    voters = np.array([row for row, _, _ in _disjoint(best, _VOTERS)], np.int64)
+    if not len(voters):
+        return ranking
+    recordings, starts, ends = (column[:, None] for column in best[1:])
+    shared = np.minimum(ends, ends[voters, 0]) - np.maximum(starts, starts[voters, 0])
+    may_vote = (recordings != recordings[voters, 0]) | (shared <= _MOST_SHARED * (ends - starts))
+    stretches = [pitches[number][start:end] for number, start, end in zip(*best[1:], strict=True)]
+    scores = ranking.scores.copy()
+    scores[:_SUPPORTED] += support_bonuses(stretches, best.scores, voters, may_vote)
+    return ranking._replace(scores=scores).in_order()
+
+
+def _disjoint(ranking: _Ranking, count: int) -> Iterator[tuple[int, int, int]]:
+    """This function yields the row, start and end of the best renditions that do not overlap.
+
+    Phrases often follow one another at once, so a small overlap only shortens the worse one.
+    """
+    taken: dict[int, bytearray] = defaultdict(bytearray)
+    for row, (number, start, end) in enumerate(np.column_stack(ranking[1:]).tolist()):
+        frames = taken[number]
+        frames += bytes(max(end - len(frames), 0))
+        if frames.count(1, start, end) <= _MOST_SHARED * (end - start):
+            start, end = frames.index(0, start), frames.rindex(0, start, end) + 1
+            if 1 not in frames[start:end]:
+                frames[start:end] = b"\1" * (end - start)
+                yield row, start, end
+                if not (count := count - 1):
+                    return

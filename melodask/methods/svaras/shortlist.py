@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from melodask.kernels.notation import Bytes, scan_svaras
 from melodask.kernels.options import Floats, Indices
-from melodask.melody.transcription import CERTAIN, SILENT, Transcription
+from melodask.melody.transcription import CERTAIN, PITCH_STEPS, SILENT, Transcription
 from melodask.methods.svaras.features import FRAME_SAMPLES
 from melodask.settings.traditions import HINDUSTANI
 
@@ -102,7 +102,7 @@ def _chances(
             for chosen, every in zip((sounding, starting), transcription[3:5], strict=True):
                 np.maximum(chosen[:, place], every[frames, column], out=chosen[:, place])
         if octave is not None and pitch_classes:
-            gaps = np.abs(pitch.astype(np.int16) - (pitch_classes[0] + 12 * octave))
+            gaps = np.abs(pitch / np.float32(PITCH_STEPS) - (pitch_classes[0] + 12 * octave))
             misplaced[:, place] = (gaps > _OCTAVE_SEMITONES) & (pitch != SILENT)
     if misplaced.any():
         sounding, starting = sounding * ~misplaced, starting * ~misplaced

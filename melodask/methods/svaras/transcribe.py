@@ -11,7 +11,7 @@ from melodask.kernels.svaras import Doubles, best_svaras, svara_chances
 from melodask.melody.scale import Scale
 from melodask.melody.scale_inference import infer_scale
 from melodask.melody.smoothing import Cents, bridge_gaps, runs_of, spans_of
-from melodask.melody.transcription import CERTAIN, SILENT, Notes, Transcription
+from melodask.melody.transcription import CERTAIN, PITCH_STEPS, SILENT, Notes, Transcription
 from melodask.methods.svaras.features import DROPOUT_SAMPLES, FRAME_SAMPLES
 from melodask.methods.svaras.network import SvaraNetwork
 
@@ -36,7 +36,8 @@ def transcribe(
     )
     notes = _notes(cents, used_scale, best_svaras(sounding, _CHANGE_PRICE), starting)
     middles = bridge_gaps(cents, DROPOUT_SAMPLES)[::FRAME_SAMPLES]
-    pitch = np.nan_to_num(np.rint(middles / 100).clip(SILENT + 1, -SILENT - 1), nan=SILENT)
+    steps = np.rint(middles * PITCH_STEPS / 100).clip(SILENT + 1, -SILENT - 1)
+    pitch = np.nan_to_num(steps, nan=SILENT)
     frames = _as_bytes(sounding), _as_bytes(starting), pitch.astype(np.int8)
     return Transcription(used_scale, scale is None, notes, *frames)
 

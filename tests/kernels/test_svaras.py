@@ -1,0 +1,38 @@
+"""These tests compare the loops of transcription with their naive twins."""
+
+import numpy as np
+import pytest
+
+from melodask.kernels.svaras import best_svaras, edit_distances, svara_chances
+from tests.support.naive import svaras as naive
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_chances_sum_over_every_sequence(seed):
+    rng = np.random.default_rng(seed)
+    frames, count = rng.integers(1, 6), rng.integers(1, 4)
+    weights = [np.exp(rng.normal(0, 2, (rows, count))) for rows in (frames, frames, count)]
+    np.testing.assert_allclose(svara_chances(*weights), naive.svara_chances(*weights), atol=1e-12)
+
+
+def test_chances_stay_finite_through_an_hour_of_extreme_weights():
+    rng = np.random.default_rng(0)
+    holds, onsets = np.exp(rng.choice([-30.0, 0], (2, 90_000, 3)))
+    sounding, _ = svara_chances(holds, onsets, np.full((3, 3), 1e-3))
+    np.testing.assert_allclose(sounding.sum(axis=1), 1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_best_path_pays_for_its_changes(seed):
+    rng = np.random.default_rng(seed)
+    sounding, price = rng.random((rng.integers(1, 7), 3)), rng.random() / 2
+    assert tuple(best_svaras(sounding, price)) == naive.best_svaras(sounding, price)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_edit_distances_are_summed(seed):
+    rng = np.random.default_rng(seed)
+    spelling, *others = (rng.integers(3, size=rng.integers(6)) for _ in range(4))
+    edges, room = np.cumsum([0, *map(len, others)]), np.empty(len(spelling) + 1, np.int64)
+    expected = sum(naive.edit_distance(spelling, other) for other in others)
+    assert edit_distances(spelling, np.concatenate(others), edges, room) == expected
