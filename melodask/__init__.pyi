@@ -1,4 +1,4 @@
-from .analyses.find import Findings as Findings
+from .analyses.find_all import Findings as Findings
 from .analyses.queries import Query as Query
 from .api.inspection import inspect_file as inspect_file
 from .api.jobs import plan_job as plan_job

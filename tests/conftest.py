@@ -14,7 +14,16 @@ import melodask
 from benchmarks.quality.nyas import write_alaps
 from benchmarks.support import oracle
 from melodask.cli.app import main
-from tests.support import concert, known_pitch, phrase_lengths, planted, ragas, repertoire, samples
+from tests.support import (
+    concert,
+    known_pitch,
+    phrase_lengths,
+    planted,
+    ragas,
+    repertoire,
+    samples,
+    written,
+)
 
 
 @pytest.fixture(scope="session")
@@ -48,6 +57,9 @@ def scheduler():
         worker_dashboard_address=None,
         silence_logs=logging.CRITICAL,
     ) as cluster:
+        # pytest also hangs its own handlers on Dask's logger, so those were silenced too.
+        for handler in logging.getLogger().handlers:
+            handler.setLevel(logging.NOTSET)
         yield cluster.scheduler_address
 
 
@@ -107,6 +119,14 @@ def concert_run(_concert_folder, tmp_path):
     """
     shutil.copytree(_concert_folder, tmp_path, dirs_exist_ok=True)
     return melodask.open_run(tmp_path / "run")
+
+
+@pytest.fixture(scope="session")
+def written_run(run_small_job, tmp_path_factory):
+    """This fixture is a read-only run of `tests.support.written`, beside its `music`."""
+    folder = tmp_path_factory.mktemp("written")
+    written.write(folder / "music").to_csv(folder / "planted.csv", index=False)
+    return run_small_job(folder / "music", folder / "run", written.SETTINGS)
 
 
 @pytest.fixture

@@ -1,34 +1,33 @@
-"""This module searches a run by example: for one query in this process, or for many on Dask."""
+"""This module checks the options of a search, and answers one query in this process."""
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
-import functools
-import os
-from collections import defaultdict
+import logging
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas
 
+from melodask.analyses import notation
+from melodask.analyses.notation_notes import log_notes
 from melodask.analyses.queries import Query, load_example
 from melodask.engine.clusters.choice import ClusterChoice
 from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ
+from melodask.melody.typed.parsing import parse_notation
 from melodask.methods.find import DEFAULT_METHOD, load_method, method_names
 from melodask.methods.matching.hits import Hit
 from melodask.methods.matching.search import Search, SearchOptions
 from melodask.methods.recipes import RECIPES
-from melodask.results.annotations import read_stretches
 from melodask.results.reader import RunReader
+from melodask.results.transcriptions import spell_stretch
 from melodask.settings import Settings, check_keys, flatten, make_settings
 from melodask.settings.counts import checked_count
 from melodask.settings.traditions import TRADITIONS
-from melodask.store.ledger import Ledger
-from melodask.store.units import UnitStore
-from melodask.wording import log_by_cause
 
+_log = logging.getLogger(__name__)
 _MAX_SHIFT_CENTS = 3600
 _CHANGEABLE_SECTIONS = ("tradition", "input", "similarity", "cluster")
 _COLUMNS = {
@@ -45,22 +44,6 @@ QueryExamples = Sequence[Query]  # One query may give several examples of its ph
 
 
 @dataclasses.dataclass(frozen=True)
-class Findings:
-    """The findings are the answers to many queries, from `Run.find_all`.
-
-    Attributes
-    ----------
-    table
-        The results, with the columns of `Run.find`.
-    failures
-        The error message of each query that failed, by the query's number from 1.
-    """
-
-    table: pandas.DataFrame
-    failures: dict[int, str]
-
-
-@dataclasses.dataclass(frozen=True)
 class FindOptions:
     """These options of a search have been checked, and its recordings have been selected."""
 
@@ -69,6 +52,8 @@ class FindOptions:
     settings: Settings
     recordings: list[str]
     same_recording: bool
+    by_tradition: Mapping[str, SearchOptions]  # in place of `search`, for a query of that tradition
+    only_for_examples: tuple[str, ...]  # the options that were given, and mean nothing for notation
 
 
 def check_options(
@@ -89,6 +74,13 @@ def check_options(
     overrides, shifts_cents = dict(flatten(settings or {})), tuple(map(float, transpositions))
     search_settings = settings_for(reader, overrides)
     has_similarity = any(key.startswith("similarity.") for key in overrides)
+    given = {
+        "method": method is not None,
+        "octaves": octaves is not None,
+        "transpositions": bool(shifts_cents),
+        "any pitch": any_pitch,
+        **{key: key == "tradition" or key.startswith("similarity.") for key in overrides},
+    }
     method = (method or ("similarity" if has_similarity else DEFAULT_METHOD)).lower()
     if method not in method_names():
         raise SettingsError(f"unknown method '{method}': choose from {', '.join(method_names())}")
@@ -97,12 +89,20 @@ def check_options(
     top = checked_count("top", top)
     if not all(abs(shift) <= _MAX_SHIFT_CENTS for shift in shifts_cents):
         raise SettingsError(f"a transposition should be within {_MAX_SHIFT_CENTS} cents of 0")
-    recipes = RECIPES[TRADITIONS[search_settings.tradition].recipes]
-    search = SearchOptions(
-        top, recipes, search_settings.similarity, octaves, shifts_cents, any_pitch
-    )
+
+    def search_options(chosen: Settings) -> SearchOptions:
+        recipes = RECIPES[TRADITIONS[chosen.tradition].recipes]
+        return SearchOptions(top, recipes, chosen.similarity, octaves, shifts_cents, any_pitch)
+
+    others = set() if "tradition" in overrides else TRADITIONS.keys() - {search_settings.tradition}
     return FindOptions(
-        method, search, search_settings, reader.select(recordings, ragas, artists), same_recording
+        method,
+        search_options(search_settings),
+        search_settings,
+        reader.select(recordings, ragas, artists),
+        same_recording,
+        {name: search_options(_settings_in(name, reader, overrides)) for name in others},
+        tuple(name for name, is_given in given.items() if is_given),
     )
 
 
@@ -128,24 +128,98 @@ def settings_for(reader: RunReader, overrides: Mapping[str, Any]) -> Settings:
     return settings
 
 
+def _settings_in(tradition: str, reader: RunReader, overrides: Mapping[str, Any]) -> Settings:
+    """This function returns a search's settings in a tradition that is not the run's.
+
+    It inherits only those of the run's similarity settings that the user changed.
+    """
+    defaults = make_settings({"tradition": reader.settings.tradition}).dotted()
+    changed = {
+        key: value
+        for key, value in reader.settings.dotted().items()
+        if key.startswith("similarity.") and value != defaults[key]
+    }
+    return make_settings({"tradition": tradition}, changed, overrides)
+
+
+def is_notation(queries: QueryExamples) -> bool:
+    """This function says whether a phrase is given in notation, and not by examples."""
+    return bool(queries) and all(query.svaras is not None for query in queries)
+
+
+def prepare_notation(
+    reader: RunReader,
+    queries: Mapping[int, QueryExamples],
+    options: FindOptions,
+    cluster: ClusterChoice,
+    message_prefix: str | None = None,
+) -> None:
+    """This function stores the transcriptions that notation needs, and logs how it is understood.
+
+    With a `message_prefix`, messages name their query. A wrong query is left to `find_hits`.
+    """
+    typed: list[tuple[str, str, list[str]]] = []
+    for number, examples in queries.items():
+        subject = "" if message_prefix is None else f"{message_prefix}query {number}: "
+        for query in examples if is_notation(examples) else ():
+            with contextlib.suppress(InputError, SettingsError):
+                parse_notation(str(query.svaras))
+                typed.append((subject, str(query.svaras), _searched_for(query, reader, options)))
+    if not typed:
+        return
+    if options.only_for_examples:
+        _log.warning("%s: not used in a search by notation", ", ".join(options.only_for_examples))
+    searched = dict.fromkeys(name for *_, recordings in typed for name in recordings)
+    notation.store_missing_transcriptions(reader, searched, cluster)
+    log_notes(
+        (subject, notation.interpret(reader, text, recordings))
+        for subject, text, recordings in typed
+    )
+
+
 def find_hits(reader: RunReader, queries: QueryExamples, options: FindOptions) -> list[Hit]:
     """This function returns the best hits for one phrase, of which `queries` are the examples."""
     if not queries:
         raise SettingsError("a search needs a query")
+    if is_notation(queries):
+        interpretations = [
+            notation.interpret(reader, str(query.svaras), _searched_for(query, reader, options))
+            for query in queries
+        ]
+        return notation.find_hits(reader, interpretations, options.search.top)
+    if any(query.svaras is not None for query in queries):
+        raise SettingsError("svaras cannot go with a stretch or a file: search for each by itself")
     examples, has_tonic = zip(
         *(load_example(query, reader, options.settings) for query in queries), strict=True
     )
-    search = dataclasses.replace(
-        options.search, any_pitch=options.search.any_pitch or not all(has_tonic)
-    )
+    own = [example.recording for example in examples if example.recording is not None]
     recordings = options.recordings
     if options.same_recording:
-        query_recordings = {example.recording for example in examples} - {None}
-        if not query_recordings:
+        if not own:
             raise SettingsError("a file has no recording of its own to search: name one instead")
-        if not (recordings := [name for name in recordings if name in query_recordings]):
-            raise InputError("no recording is within all the limits: the query's own is left out")
+        recordings = _own_recordings(own, options)
+    # A file has no tradition, so it takes that of the recordings that are searched.
+    traditions = set(map(reader.tradition, own[:1] or recordings))
+    search = options.search
+    if len(traditions) == 1:
+        search = options.by_tradition.get(traditions.pop(), search)
+    search = dataclasses.replace(search, any_pitch=search.any_pitch or not all(has_tonic))
     return Search(examples, recordings, reader.cache, search).best_hits(load_method(options.method))
+
+
+def _searched_for(query: Query, reader: RunReader, options: FindOptions) -> list[str]:
+    """This function returns the recordings in which notation is sought."""
+    if query.recording is not None:
+        return _own_recordings([reader.recording(str(query.recording))], options)
+    if options.same_recording:
+        raise SettingsError("svaras have no recording of their own to search: name one instead")
+    return options.recordings
+
+
+def _own_recordings(own: Sequence[str], options: FindOptions) -> list[str]:
+    if not (recordings := [name for name in options.recordings if name in own]):
+        raise InputError("no recording is within all the limits: the query's own is left out")
+    return recordings
 
 
 def hits_table(hits_by_query: Mapping[int, Sequence[Hit]]) -> pandas.DataFrame:
@@ -158,78 +232,15 @@ def hits_table(hits_by_query: Mapping[int, Sequence[Hit]]) -> pandas.DataFrame:
     return pandas.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def read_queries(
-    queries: str | os.PathLike[str] | Iterable[Query | QueryExamples],
-    reader: RunReader,
-    options: FindOptions,
-    together: bool,
-) -> dict[int, QueryExamples]:
-    """This function returns each query's examples, by the number of its first row, from 1.
-
-    With `together`, the rows of a file that have the same label are one query.
-    """
-    if not isinstance(queries, str | os.PathLike):
-        return {
-            number: [query] if isinstance(query, Query) else query
-            for number, query in enumerate(queries, 1)
-        }
-    examples: dict[int, list[Query]] = defaultdict(list)
-    first_rows: dict[str, int] = {}
-    for number, row in enumerate(read_stretches(Path(queries), reader, options.settings.input), 1):
-        query_number = first_rows.setdefault(row.label, number) if together else number
-        examples[query_number].append(Query(row.recording, row.start, row.end))
-    return dict(examples)
-
-
-def answer_queries(
-    reader: RunReader,
-    queries: Mapping[int, QueryExamples],
-    options: FindOptions,
-    cluster: ClusterChoice,
-    message_prefix: str = "",
-) -> Findings:
-    """This function answers the numbered queries on Dask. A query that fails stops no other.
-
-    The failures get warnings, by cause. If all queries fail, the first failure is raised instead.
-    """
-    from melodask.engine.execution.batches import map_batches
-
-    work = functools.partial(_find_batch, reader.store.root, reader.ledger, options)
-    # A recording's queries go together, so that a search of their own recording reads it once.
-    numbered = sorted(
-        queries.items(), key=lambda item: [example.recording or "" for example in item[1]]
-    )
-    hits_by_query: dict[int, Sequence[Hit]] = {}
-    failures: dict[int, str] = {}
-    for (number, _), outcome in map_batches(work, numbered, cluster.settings, reader.store.root):
-        if isinstance(outcome, str):
-            failures[number] = outcome
-        else:
-            hits_by_query[number] = outcome
-    messages = [
-        f"{message_prefix}query {number}: {failures[number]}" for number in sorted(failures)
+def with_spellings(
+    table: pandas.DataFrame, reader: RunReader, queries: Mapping[int, QueryExamples]
+) -> pandas.DataFrame:
+    """This function adds what is sung in each result of notation, if any query is notation."""
+    typed = {number for number, examples in queries.items() if is_notation(examples)}
+    if not typed:
+        return table
+    spellings = [
+        spell_stretch(reader, row.recording, row.start, row.end) if row.query in typed else None
+        for row in table.itertuples()
     ]
-    log_by_cause(messages if hits_by_query else messages[1:])
-    if messages and not hits_by_query:
-        raise InputError(messages[0])
-    return Findings(hits_table(hits_by_query), dict(sorted(failures.items())))
-
-
-_READERS: dict[Path, RunReader] = {}  # a worker keeps the contours of the last run that it searched
-
-
-def _find_batch(
-    root: Path, ledger: Ledger, options: FindOptions, batch: Sequence[tuple[int, QueryExamples]]
-) -> list[list[Hit] | str]:
-    """This function runs on a worker, and returns each query's hits or its error message."""
-    reader = _READERS.get(root)
-    if reader is None or reader.ledger != ledger:
-        _READERS.clear()
-        reader = _READERS[root] = RunReader(UnitStore(root), ledger)
-    outcomes: list[list[Hit] | str] = []
-    for _, examples in batch:
-        try:
-            outcomes.append(find_hits(reader, examples, options))
-        except (InputError, SettingsError) as error:
-            outcomes.append(str(error))
-    return outcomes
+    return table.assign(svaras=pandas.Series(spellings, dtype="str"))

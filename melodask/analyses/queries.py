@@ -29,24 +29,27 @@ _TONIC_RANGE_HZ = (30, 1000)
 
 @dataclass(frozen=True)
 class Query:
-    """A query is an example of a phrase: a stretch of a recording, or a file.
+    """A query is a phrase to search for: a stretch of a recording, a file, or notation.
 
     Parameters
     ----------
     recording
-        The id of one of the run's recordings.
+        The id of one of the run's recordings. With `svaras`, it is the only one that is searched.
     start, end
-        The stretch, in seconds. A recording needs both. A file is by default taken whole.
+        The stretch, in seconds. A recording's stretch needs both. A file is by default whole.
     file
         An audio clip or a pitch file, in place of a recording.
     tonic_hz
         The file's tonic, from 30 to 1000 Hz. Without it the file is matched at any pitch, unless it
         is in cents.
+    svaras
+        The phrase as a musician types it, in place of a stretch or a file.
 
     Examples
     --------
     >>> stretch = melodask.Query("concert1-03", 62.4, 65.1)
     >>> sung = melodask.Query(file="sung.m4a", tonic_hz=146.8)
+    >>> written = melodask.Query(svaras="G M D N S'")
     """
 
     recording: str | None = None
@@ -54,10 +57,19 @@ class Query:
     end: float | None = None
     file: str | os.PathLike[str] | None = None
     tonic_hz: float | None = None
+    svaras: str | None = None
 
     def __post_init__(self) -> None:
+        if self.svaras is not None:
+            if not isinstance(self.svaras, str):
+                raise SettingsError("svaras should be one text, such as 'G M D N S'")
+            if any(part is not None for part in (self.start, self.end, self.file, self.tonic_hz)):
+                raise SettingsError("svaras go with a recording at most: leave out the rest")
+            return
         if (self.recording is None) == (self.file is None):
-            raise SettingsError("a query is either a stretch of a recording or a file")
+            raise SettingsError(
+                "a query is either a stretch of a recording or a file, or else svaras"
+            )
         if self.file is None and (self.start is None or self.end is None):
             raise SettingsError("a stretch of a recording needs a start and an end")
         if self.tonic_hz is not None and self.file is None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.figure import Figure
 
-    from melodask.analyses.find import Findings
+    from melodask.analyses.find_all import Findings
     from melodask.analyses.queries import Query
     from melodask.audio.clips import Clip
     from melodask.results.excerpts import Excerpts
@@ -178,15 +178,19 @@ class Run:
         ragas: Iterable[str] = (),
         artists: Iterable[str] = (),
         settings: Mapping[str, Any] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> pandas.DataFrame:
-        """This method finds the other occurrences of a phrase.
+        """This method finds the occurrences of a phrase, from an example or from notation.
 
-        The first search reads the contours, and this object keeps them for the next.
+        The first search reads the contours or the transcriptions, and this object keeps them for
+        the next. How notation was understood goes to the log `melodask`, at the level INFO.
 
         Parameters
         ----------
         query
-            A `Query`, or several examples of one phrase.
+            A `Query`, or several examples or spellings of one phrase. Notation does not use
+            `method`, `octaves`, `transpositions` or `any_pitch`.
         top
             The most results to return, from 1. A huge number gives all that the method finds.
         method
@@ -204,14 +208,17 @@ class Run:
         recordings, ragas, artists
             Limits on what is searched. A recording must meet every limit that is not empty.
         settings
-            Changes to `tradition`, or to the sections `similarity` and `input`. Changes to
-            `cluster` matter only to `find_all`.
+            Changes to `tradition`, which is by default that of the query's recording, or to the
+            sections `similarity`, `input` and `cluster`.
+        workers, scheduler
+            As for `run_job`. Only notation uses them, to store transcriptions that the run lacks.
 
         Returns
         -------
         DataFrame
             `query`, `rank`, `recording`, `start` and `end` in seconds, `distance`, and
-            `shift_cents`, by which the result lies above the query.
+            `shift_cents`, by which the result lies above the query. Notation adds the `svaras` that
+            are sung there.
 
         Examples
         --------
@@ -220,11 +227,12 @@ class Run:
         >>> query = melodask.Query(group["recording"], group["start"], group["end"])
         >>> run.find(query, top=3)["rank"].tolist()
         [1, 2, 3]
+        >>> written = run.find(melodask.Query(svaras="ga ma pa"), top=3)
         """
-        from melodask.analyses.find import check_options, find_hits, hits_table
+        from melodask.analyses import find
 
         reader = self._reader().require_contours()
-        options = check_options(
+        options = find.check_options(
             reader,
             top=top,
             method=method,
@@ -237,8 +245,14 @@ class Run:
             artists=artists,
             settings=settings,
         )
-        examples = query if isinstance(query, Sequence) else [query]
-        return hits_table({1: find_hits(reader, examples, options)})
+        if isinstance(query, str):
+            raise SettingsError(f"a query is no text: give Query(svaras={query[:40]!r})")
+        queries = {1: query if isinstance(query, Sequence) else [query]}
+        if find.is_notation(queries[1]):
+            cluster = choose_cluster(options.settings.cluster, WorkerOptions(workers, scheduler))
+            find.prepare_notation(reader, queries, options, cluster)
+        table = find.hits_table({1: find.find_hits(reader, queries[1], options)})
+        return find.with_spellings(table, reader, queries)
 
     def find_all(
         self,
@@ -263,7 +277,8 @@ class Run:
         Parameters
         ----------
         queries
-            A list of what `find` takes, or a file of recording, start and end in seconds.
+            A list of what `find` takes, or a file of recording, start and end in seconds. A row may
+            have `svaras` in place of its times, and then needs no recording.
         together
             Whether a file's rows that have the same label are examples of one phrase.
         workers, scheduler
@@ -288,7 +303,8 @@ class Run:
         >>> melodask.open_run("runs/demo").find_all("phrases.csv", together=True).failures
         {}
         """
-        from melodask.analyses.find import answer_queries, check_options, read_queries
+        from melodask.analyses.find import check_options
+        from melodask.analyses.find_all import answer_queries, read_queries
 
         reader = self._reader().require_contours()
         options = check_options(
@@ -309,6 +325,39 @@ class Run:
         cluster.warn_of_unused(cluster_keys_in(settings or {}))
         message_prefix = f"{os.fspath(queries)}: " if isinstance(queries, str | os.PathLike) else ""
         return answer_queries(reader, examples_by_query, options, cluster, message_prefix)
+
+    def svaras(
+        self,
+        *,
+        recordings: Iterable[str] = (),
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
+    ) -> pandas.DataFrame:
+        """This method gives the svaras that a musician would write, and stores them in the run.
+
+        Parameters
+        ----------
+        recordings
+            The ids of the recordings to transcribe. By default it is all of them.
+        workers, scheduler, progress
+            As for `run_job`.
+
+        Returns
+        -------
+        DataFrame
+            `recording`, `start` and `end` in seconds, and `svara`, in the letters of the
+            recording's tradition, with `'` for the upper octave and `.` for the lower.
+
+        Examples
+        --------
+        >>> svaras = melodask.open_run("runs/demo").svaras(progress=False)
+        >>> written = svaras.groupby("recording")["svara"].agg(" ".join)
+        """
+        from melodask.analyses.svaras import svaras_table
+
+        options = WorkerOptions(workers, scheduler, progress)
+        return svaras_table(self._reader().require_contours(), recordings, options)
 
     def nyas(
         self,

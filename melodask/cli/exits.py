@@ -12,11 +12,20 @@ from melodask.errors import IncompleteRunError, MelodaskError
 SOME_FAILED, WRONG_INPUT, INTERRUPTED = 1, 2, 130
 
 
+class _LineFormatter(logging.Formatter):
+    """This class marks a warning as one, and leaves a note as it is."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return ("warning: " if record.levelno > logging.INFO else "") + super().format(record)
+
+
 @contextlib.contextmanager
 def reporting_errors() -> Iterator[None]:
-    """This function prints each warning and expected error as a line, and sets the exit status."""
+    """This function prints each note, warning and expected error, and sets the exit status."""
     logger, handler = logging.getLogger("melodask"), logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("warning: %(message)s"))
+    handler.setFormatter(_LineFormatter())
+    level = logger.level
+    logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
         yield
@@ -25,6 +34,7 @@ def reporting_errors() -> Iterator[None]:
         sys.exit(SOME_FAILED if isinstance(error, IncompleteRunError) else WRONG_INPUT)
     finally:
         logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextlib.contextmanager

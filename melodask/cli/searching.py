@@ -1,8 +1,10 @@
-"""This module has the commands that ask a run about its melodies: `find` and `nyas`."""
+"""This module has the commands that ask a run about its melodies: `find`, `svaras` and `nyas`."""
 
 from __future__ import annotations
 
+import contextlib
 import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -37,6 +39,10 @@ def find(
     ] = None,
     start: Annotated[list[float] | None, _option("S", "Its start, in seconds.")] = None,
     end: Annotated[list[float] | None, _option("S", "Its end.")] = None,
+    svaras: Annotated[
+        list[str] | None,
+        _option("TEXT", 'Notation, such as "G M D N S\'" or gmdns. Repeat for more spellings.'),
+    ] = None,
     query: Annotated[
         list[Path] | None, _option("FILE", "An audio clip or a pitch file. May be repeated.")
     ] = None,
@@ -44,7 +50,7 @@ def find(
         list[float] | None, _option("HZ", "That file's tonic. Default: match at any pitch.")
     ] = None,
     queries: Annotated[
-        Path | None, _option("CSV", "A query in each row of recording, start, end. Runs on Dask.")
+        Path | None, _option("CSV", "Rows of recording, start, end, or of svaras. Runs on Dask.")
     ] = None,
     together: Annotated[
         bool, typer.Option("--together", help="Rows with the same label are one query.")
@@ -89,7 +95,7 @@ def find(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Find the other occurrences of a phrase."""
+    """Find the occurrences of a phrase, from an example or from notation."""
     show, settings = tables.table_printer(table_format), parse_settings(assignments)
     similarity = {"normalisation": normalisation, "complexity": complexity, "steps": steps}
     settings |= {
@@ -107,19 +113,36 @@ def find(
         "ragas": raga or (),
         "artists": artist or (),
         "settings": settings,
+        "workers": workers,
+        "scheduler": scheduler,
     }
-    examples = _examples(recording or [], start or [], end or [], query or [], tonic or [])
+    if svaras:
+        others = {"start": start, "end": end, "query": query, "tonic": tonic, "queries": queries}
+        examples = _spellings(svaras, recording or [], others | {"together": together})
+    else:
+        examples = _examples(recording or [], start or [], end or [], query or [], tonic or [])
     if bool(examples) == (queries is not None):
-        raise SettingsError("give --recording with --start and --end, or --query, or --queries")
+        raise SettingsError(
+            "give --recording with --start and --end, or --svaras, or --query, or --queries"
+        )
     run = melodask.open_run(folder)
     if queries is None:
-        show(run.find(examples, **options))
+        with exits.stopping_cleanly() if svaras else contextlib.nullcontext():
+            show(run.find(examples, **options))
         return
-    findings = run.find_all(
-        queries, together=together, workers=workers, scheduler=scheduler, **options
-    )
+    findings = run.find_all(queries, together=together, **options)
     show(findings.table)
     raise typer.Exit(exits.SOME_FAILED if findings.failures else 0)
+
+
+def _spellings(
+    texts: list[str], recordings: Sequence[str | None], others: Mapping[str, object]
+) -> list[melodask.Query]:
+    """This function returns a query for each text in each recording. `others` must be absent."""
+    for option, value in others.items():
+        if value:
+            raise SettingsError(f"--{option} cannot go with --svaras, which is the whole query")
+    return [melodask.Query(name, svaras=text) for text in texts for name in recordings or [None]]
 
 
 def _examples(
@@ -144,6 +167,23 @@ def _examples(
     clips = zip(files, file_tonics_hz, strict=True)
     stretches = [melodask.Query(*stretch) for stretch in zip(names, starts, ends, strict=True)]
     return stretches + [melodask.Query(file=file, tonic_hz=tonic_hz) for file, tonic_hz in clips]
+
+
+@app.command()
+def svaras(
+    folder: RunFolder,
+    recording: Annotated[
+        list[str] | None, _option("ID", "Only this recording. May be repeated.")
+    ] = None,
+    table_format: TableFormat = "table",
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """List the svaras that are sung, as a musician would write them."""
+    show, run = tables.table_printer(table_format), melodask.open_run(folder)
+    with exits.stopping_cleanly():
+        table = run.svaras(recordings=recording or (), workers=workers, scheduler=scheduler)
+    show(table)
 
 
 @app.command()

@@ -30,6 +30,7 @@ class Card:
     is_synthesised: bool
     sound_url: str
     address: str  # of its place in its recording; empty in a report
+    svaras: str = ""  # what is sung in this very stretch, if that is known
 
     @property
     def cursor(self) -> str:
@@ -53,20 +54,26 @@ def span_of(row: Any) -> Span:
     return Span(row.recording, row.start, row.end)
 
 
-def make_cards(
-    catalog: Catalog, spans: Sequence[Span], svaras: str = "", *, aligned: bool = True
-) -> list[Card]:
-    """This function returns a card for each span, all on one grid that also names `svaras`.
+def spelt_cards(catalog: Catalog, rows: Sequence[Any], *, aligned: bool = True) -> list[Card]:
+    """This function returns the cards of a table's rows, each with the row's own `svaras`."""
+    cards = make_cards(catalog, list(map(span_of, rows)), aligned=aligned)
+    for card, row in zip(cards, rows, strict=True):
+        card.svaras = row.svaras if isinstance(row.svaras, str) else ""  # An earlier run has none.
+    return cards
+
+
+def make_cards(catalog: Catalog, spans: Sequence[Span], *, aligned: bool = True) -> list[Card]:
+    """This function returns a card for each span, with one range of pitch, but its own svaras.
 
     Each card but the first has the first one's contour behind it.
     """
-    chart, cards = catalog.excerpts.chart(spans, svaras, aligned=aligned), list[Card]()
+    chart, cards = catalog.excerpts.chart(spans, aligned=aligned), list[Card]()
     for span, trace in zip(spans, chart.traces, strict=True):
         recording, times = span.recording, {"start": span.start, "end": span.end}
         cards.append(
             Card(
                 span,
-                chart,
+                chart.in_scale(catalog.excerpts.scale(recording)),
                 trace,
                 behind=chart.traces[:1] if cards else [],
                 title=catalog.title(recording),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import threading
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,23 +13,28 @@ import numpy as np
 import pandas
 from numpy.typing import NDArray
 
+from melodask.analyses import notation
+from melodask.analyses.notation_notes import Notes, notes_on
 from melodask.analyses.ratings import seed_pairs
 from melodask.analyses.typical import stored_typical
 from melodask.api.run import Run
 from melodask.engine.status import Status
 from melodask.errors import IncompleteRunError, MelodaskError
 from melodask.io.text.cells import fold_name
-from melodask.melody.notation import svara_pattern
+from melodask.melody.typed.parsing import Notation
+from melodask.melody.typed.resolving import is_cased, spelling_pattern
 from melodask.plotting import plots
 from melodask.results.excerpts import Excerpts, Span
 from melodask.results.reader import RunReader
 from melodask.results.tables.matches import MatchTable, is_refined
+from melodask.results.tables.phrases import group_spellings
 from melodask.results.tables.reading import check_table, read_table
 from melodask.settings.traditions import TRADITIONS
 from melodask.store.schema import TYPICAL_PRESENCE
 
 _CACHE_SIZE = 64
 _SEARCH_RESULTS = 11  # With the query, they fill a grid of 2, 3 or 4 columns.
+_NOTATION_RESULTS = 60
 
 
 class Filter(NamedTuple):
@@ -52,11 +58,14 @@ class Catalog:
     def __init__(self, run: Run) -> None:
         self.run, self.reader = run, RunReader.open(run.path).require_contours()
         self.excerpts = Excerpts(self.reader)
-        self.tradition = TRADITIONS[self.reader.settings.tradition]
+        traditions = Counter(map(self.reader.tradition, self.reader.entries))
+        self.tradition = TRADITIONS[traditions.most_common(1)[0][0]]  # for hints
         self._tables: dict[str, pandas.DataFrame | IncompleteRunError] = {}
         self._typical: tuple[int, pandas.DataFrame | None] = (-1, None)
         self._search_lock = threading.Lock()
         self.search = functools.lru_cache(_CACHE_SIZE)(self._search)
+        self.search_notation = functools.lru_cache(_CACHE_SIZE)(self._search_notation)
+        self._group_spellings = functools.cache(functools.partial(group_spellings, self.reader))
         self._cached_recordings_within = functools.lru_cache(_CACHE_SIZE)(self._recordings_within)
 
     def load(self) -> Catalog:
@@ -103,8 +112,11 @@ class Catalog:
 
     def choice(self, field: str, typed: str) -> str | None:
         """This method returns the one of `choices` that was typed, however it is spelt, or None."""
-        matching = (value for value in self.choices[field] if fold_name(value) == fold_name(typed))
-        return typed if typed in self.choices[field] or not typed else next(matching, None)
+        if typed in self.choices[field] or not typed:
+            return typed
+        labels = self.reader.raga_labels.meant_by(typed) if field == "raga" else []
+        wanted = fold_name(labels[0] if len(labels) == 1 else typed)
+        return next((value for value in self.choices[field] if fold_name(value) == wanted), None)
 
     @functools.cached_property
     def warnings(self) -> dict[str, str]:
@@ -125,8 +137,8 @@ class Catalog:
 
     def details(self, recording: str) -> list[str]:
         """This method returns a recording's raga and artist, as far as they are known."""
-        metadata = self.reader.entries[recording].metadata
-        return [metadata[key] for key in ("raga", "artist") if metadata.get(key)]
+        details = (self.reader.shown_metadata(recording, key) for key in ("raga", "artist"))
+        return list(filter(None, details))
 
     def passes_filter(self, rows: pandas.DataFrame, filters: Filter) -> NDArray[np.bool_]:
         """This method says whether the recording of each row passes the filter."""
@@ -144,16 +156,32 @@ class Catalog:
         ]
         return list(set(selections[0]).intersection(*selections))
 
-    def groups(self, filters: Filter, svaras: str = "") -> pandas.DataFrame:
-        """This method returns the groups that occur within the filter, and contain `svaras`."""
+    def spelt_groups(self, filters: Filter) -> pandas.DataFrame:
+        """This method returns all the groups, spelt in the filter's raga if it leaves only one."""
         groups = self.table("groups")
+        within = self._cached_recordings_within(filters) if any(filters) else ()
+        ragas = {self.reader.folded_metadata(recording, "raga") for recording in within}
+        if len(ragas) != 1 or not (spellings := self._group_spellings(ragas.pop())):
+            return groups
+        return groups.assign(svaras=groups["group"].map(spellings).fillna(groups["svaras"]))
+
+    def groups(self, filters: Filter, typed: Notation = ()) -> pandas.DataFrame:
+        """This method returns the groups that occur within the filter, and have the typed svaras.
+
+        Letters that are all in one case count by their case, unless no group has them so.
+        """
+        groups = self.spelt_groups(filters)
         if any(filters):
             phrases = self.table("phrases")
             passing_groups = phrases["group"][self.passes_filter(phrases, filters)]
             groups = groups[groups["group"].isin(passing_groups)]
-        if pattern := svara_pattern(svaras, self.reader.settings.tradition):
-            groups = groups[groups["svaras"].str.contains(pattern)]
-        return groups
+        if not typed:
+            return groups
+        for by_case in (True, is_cased(typed)):
+            patterns = (spelling_pattern(typed, name, by_case=by_case) for name in TRADITIONS)
+            if (is_found := groups["svaras"].str.contains("|".join(patterns))).any():
+                break
+        return groups[is_found]
 
     def occurrences(self, group: int, filters: Filter) -> pandas.DataFrame:
         """This method returns a group's phrases within the filter, with the representative first.
@@ -203,3 +231,14 @@ class Catalog:
         options = check_options(self.reader, top=_SEARCH_RESULTS, **filters.limits())
         with self._search_lock:  # Searches at the same time would each read every contour.
             return hits_table({1: find_hits(self.reader, [Query(*span)], options)})
+
+    def _search_notation(self, text: str, filters: Filter) -> tuple[pandas.DataFrame, Notes]:
+        from melodask.analyses.find import hits_table, with_spellings
+        from melodask.analyses.queries import Query
+
+        recordings = self.reader.select(**filters.limits())
+        with self._search_lock:
+            interpretation = notation.interpret(self.reader, text, recordings)
+            hits = notation.find_hits(self.reader, [interpretation], _NOTATION_RESULTS)
+            table = with_spellings(hits_table({1: hits}), self.reader, {1: [Query(svaras=text)]})
+        return table, notes_on(interpretation)

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from melodask.api.run import open_run
 from melodask.audio.clips import as_data_url
 from melodask.errors import SettingsError
-from melodask.explorer.cards import TEMPLATE_GLOBALS, make_cards, span_of
+from melodask.explorer.cards import TEMPLATE_GLOBALS, spelt_cards
 from melodask.explorer.catalog import Catalog, Filter
 from melodask.io.files import ends_in_slash, output_file
 from melodask.results.exports.protection import check_outputs
@@ -74,7 +74,7 @@ def write_report(
     groups = catalog.groups(filters)
     for group in groups.head(top).itertuples():
         rows = catalog.occurrences(group.group, filters).head(occurrences)
-        cards = make_cards(catalog, list(map(span_of, rows.itertuples())), group.svaras)
+        cards = spelt_cards(catalog, list(rows.itertuples()))
         for card in cards:
             card.sound_url = as_data_url(catalog.excerpts.sound(card.span, synthesise=synthesise))
             card.is_synthesised = synthesise or not catalog.excerpts.has_audio(card.span.recording)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.notation import spell_svaras
+from melodask.melody.scale import Scale
 from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps, voiced_part
 
 Numbers = NDArray[np.float64]
@@ -40,6 +40,15 @@ class Chart(NamedTuple):
         """The semitones are those within the chart's range, counted from the tonic."""
         return range(math.ceil(self.low / 100), math.floor(self.high / 100) + 1)
 
+    def in_scale(self, scale: Scale) -> Chart:
+        """This method returns the chart with a grid of a scale's svaras, in its own letters."""
+        nearest = np.rint(np.concatenate([trace.cents for trace in self.traces]) / 100)
+        named = [step for step in self.semitones if step % 12 in (0, *scale.pitch_classes)]
+        named.sort(key=lambda step: (step % 12 != 0, -np.count_nonzero(nearest == step)))
+        return self._replace(
+            svaras={step: scale.svara_at(step).name(scale.tradition) for step in named}
+        )
+
     def labels(self, text_lines: float) -> dict[int, str]:
         """This method returns the svaras to name, if the height has room for `text_lines` lines."""
         named: dict[int, str] = {}
@@ -51,13 +60,8 @@ class Chart(NamedTuple):
         return named
 
 
-def make_chart(
-    contours: Sequence[Cents], scale: Iterable[int], tradition: str, *, aligned: bool
-) -> Chart:
-    """This function lays contours out as a chart, aligned to the first if `aligned` is set.
-
-    `scale` has the semitones to name, in any octave.
-    """
+def make_chart(contours: Sequence[Cents], scale: Scale, *, aligned: bool) -> Chart:
+    """This function lays contours out as a chart, aligned to the first if `aligned` is set."""
     samples = len(contours[0]) if aligned else max(map(len, contours))
     traces = [Trace(cents, np.arange(len(cents)) / max(samples - 1, 1), 0) for cents in contours]
     if aligned:
@@ -69,13 +73,7 @@ def make_chart(
     low, high = (float(np.min(extremes)), float(np.max(extremes))) if extremes else (0, 700)
     low, high = low - _MARGIN_CENTS, high + _MARGIN_CENTS
     spare = max(_MIN_RANGE_CENTS - (high - low), 0) / 2
-    chart = Chart(traces, samples / RATE_HZ, low - spare, high + spare, {})
-    nearest, steps = np.rint(pooled / 100), {0, *(k % 12 for k in scale)}
-    named = [semitone for semitone in chart.semitones if semitone % 12 in steps]
-    named.sort(key=lambda semitone: (semitone % 12 != 0, -np.count_nonzero(nearest == semitone)))
-    return chart._replace(
-        svaras={semitone: spell_svaras([semitone], tradition) for semitone in named}
-    )
+    return Chart(traces, samples / RATE_HZ, low - spare, high + spare, {}).in_scale(scale)
 
 
 def _align_trace(cents: Cents, guide: Cents) -> Trace:

@@ -15,9 +15,9 @@ from melodask.audio.clips import fade_edges
 from melodask.audio.decoding import Samples, read_excerpt
 from melodask.audio.sound import render_over_drone
 from melodask.errors import InputError, SettingsError
-from melodask.melody.notation import svara_names
+from melodask.melody.scale import Scale
+from melodask.melody.scale_inference import infer_scale
 from melodask.melody.smoothing import RATE_HZ, Cents
-from melodask.melody.svaras import find_svaras
 from melodask.plotting.charts import Chart, make_chart
 from melodask.results.contours import NOMINAL_TONIC_HZ
 from melodask.results.reader import RunReader, check_span
@@ -25,7 +25,6 @@ from melodask.results.reader import RunReader, check_span
 _log = logging.getLogger(__name__)
 LONGEST_SECONDS = 600
 _KEPT_CONTOURS = 64
-_STEADY_CENTS, _LEAST_SHARE = 10, 0.015  # from one sample to the next; and of such samples
 
 
 class Span(NamedTuple):
@@ -90,16 +89,11 @@ class Excerpts:
             raise InputError(f"{name}: choose up to {LONGEST_SECONDS} s of it")
         return span._replace(recording=name)
 
-    def chart(self, spans: Sequence[Span], svaras: str = "", *, aligned: bool = False) -> Chart:
-        """This method returns a chart of the spans' contours.
-
-        Its grid names the svaras of the first span's recording, and those in `svaras`.
-        """
+    def chart(self, spans: Sequence[Span], *, aligned: bool = False) -> Chart:
+        """This method returns a chart of the spans' contours, in the first one's scale."""
         spans = list(map(self.checked_span, spans))
-        contours, tradition = list(map(self._cents, spans)), self.reader.settings.tradition
-        named = [svara_names(tradition).index(name.rstrip("'.")) for name in svaras.split()]
-        scale = [*self.scale(spans[0].recording), *named]
-        return make_chart(contours, scale, tradition, aligned=aligned)
+        contours = list(map(self._cents, spans))
+        return make_chart(contours, self.scale(spans[0].recording), aligned=aligned)
 
     def has_audio(self, recording: str) -> bool:
         """This method tells whether a recording has an audio file that has not failed to read."""
@@ -129,14 +123,9 @@ class Excerpts:
         cents = self.contour(span.recording)[first : first + count]
         return np.pad(cents, (0, count - len(cents)), constant_values=np.nan)
 
-    def _scale(self, recording: str) -> list[int]:
-        """This method returns the semitones with a peak in the recording's histogram.
-
-        It leaves out those that the melody only slides over.
-        """
-        cents = self.contour(recording)
-        steady_cents = cents[1:][np.abs(np.diff(cents)) < _STEADY_CENTS]
-        semitones = np.rint(steady_cents / 100).astype(np.int64) % 12
-        is_sung = np.bincount(semitones, minlength=12) > _LEAST_SHARE * len(semitones)
-        peaks = {round(svara / 100) % 12 for svara in find_svaras(cents)}
-        return [semitone for semitone in sorted(peaks) if is_sung[semitone]]
+    def _scale(self, recording: str) -> Scale:
+        """This method returns the scale of the recording's raga, or else infers one."""
+        tradition = self.reader.tradition(recording)
+        if raga := self.reader.raga(recording):
+            return raga.scale._replace(tradition=tradition)
+        return infer_scale(self.contour(recording), tradition)

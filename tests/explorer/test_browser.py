@@ -69,6 +69,21 @@ def assert_plays(card):
         )
 
 
+def test_search_by_notation_and_play(page):
+    page.goto("/")
+    page.get_by_role("link", name="Search", exact=True).click()
+    page.get_by_label("Svaras").fill("ஸ\xa0ரி க ப த ஸ் த ப")
+    page.get_by_label("Artist").select_option("Asha")
+    with page.expect_navigation(timeout=SEARCH_TIMEOUT_MS):
+        page.get_by_role("button", name="Search").click()
+    expect(page.locator("#understood")).to_contain_text("S R2 G3 P D2 S' D2 P in")
+    best = page.locator("article").first
+    expect(best).to_contain_text("heard")
+    expect(best.locator(".spelling")).to_contain_text("G3 P D2 S'")
+    best.get_by_role("button").click()
+    assert_plays(best)
+
+
 def test_browse_filter_play_and_reload(page):
     page.goto("/")
     page.get_by_label("Raga").select_option("mohanam")

@@ -20,7 +20,6 @@ from melodask.explorer.views.request import (
     requested_page,
 )
 from melodask.io.text.cells import fold_name, number_in
-from melodask.melody.notation import spell_svaras, svara_names
 from melodask.melody.smoothing import RATE_HZ
 from melodask.melody.svaras import find_held
 from melodask.methods.nyas.rule import find_nyas
@@ -55,8 +54,8 @@ def show_recording() -> str:
 def send_timeline() -> dict[str, Any]:
     """This function returns what a recording's time line draws, as JSON."""
     reader = catalog().reader
-    recording, tradition = reader.recording(query_parameter("id")), reader.settings.tradition
-    cents = catalog().excerpts.contour(recording)
+    recording = reader.recording(query_parameter("id"))
+    cents, scale = catalog().excerpts.contour(recording), catalog().excerpts.scale(recording)
     whole_cents = np.nan_to_num(cents.round(), nan=_SILENT).astype("<i2")
     nyas = zip(*(column.tolist() for column in find_nyas(cents, find_held(cents))), strict=True)
     return {
@@ -64,11 +63,11 @@ def send_timeline() -> dict[str, Any]:
         "rate": RATE_HZ,
         "cents": base64.b64encode(whole_cents.tobytes()).decode(),
         "silent": _SILENT,
-        "names": svara_names(tradition),
-        "scale": catalog().excerpts.scale(recording),
+        "names": scale.spell(range(12)).split(),
+        "scale": scale.pitch_classes,
         "phrases": _phrases(recording),
         "nyas": [
-            [start / RATE_HZ, end / RATE_HZ, spell_svaras([round(svara / 100)], tradition)]
+            [start / RATE_HZ, end / RATE_HZ, scale.spell([round(svara / 100)])]
             for start, end, svara in nyas
         ],
         "solos": reader.store.require(reader.entries[recording].units["candidates"]).facts.get(
@@ -84,7 +83,8 @@ def _phrases(recording: str) -> list[list[Any]]:
     except MelodaskError:
         return []
     rows = phrases[phrases["recording"] == recording].sort_values("start")
-    rows = rows.assign(svaras=groups["svaras"].iloc[rows["group"] - 1].to_numpy())
+    of_groups = groups["svaras"].iloc[rows["group"] - 1].to_numpy()  # for a run that has no other
+    rows = rows.assign(svaras=np.where(rows["svaras"].isna(), of_groups, rows["svaras"]))
     return list(rows[["start", "end", "group", "svaras"]].to_numpy().tolist())
 
 
@@ -96,7 +96,7 @@ def show_search_results() -> str:
     """
     try:
         span = catalog().excerpts.checked_span(_requested_span())
-        raga = catalog().reader.entries[span.recording].metadata.get("raga", "")
+        raga = catalog().reader.shown_metadata(span.recording, "raga")
         limits = {"raga": Filter(raga=raga), "recording": Filter(recording=span.recording)}
         rows = list(
             catalog().search(span, limits.get(query_parameter("within"), Filter())).itertuples()

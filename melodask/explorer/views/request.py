@@ -10,6 +10,7 @@ import pandas
 
 from melodask.explorer.cards import address
 from melodask.explorer.catalog import Catalog, Filter
+from melodask.io.text.cells import INVISIBLE
 
 CARDS_ON_A_PAGE = 12
 
@@ -37,6 +38,12 @@ def catalog() -> Catalog:
 def query_parameter(name: str) -> str:
     """This function returns a parameter of the address's query, or an empty text."""
     return flask.request.args.get(name, "")
+
+
+def typed_svaras() -> str:
+    """This function returns the notation that the address gives, or nothing if it is blank."""
+    text = query_parameter("svaras")
+    return text if text.strip(INVISIBLE).strip() else ""
 
 
 def requested_filter() -> Filter:

@@ -12,9 +12,8 @@ from werkzeug import Response
 
 from melodask.engine.clusters.cores import usable_cores
 from melodask.errors import InputError
-from melodask.explorer.cards import make_cards, span_of
+from melodask.explorer.cards import spelt_cards
 from melodask.explorer.views.request import catalog, query_parameter, requested_page
-from melodask.io.text.cells import fold_name
 
 pages = flask.Blueprint("typical", __name__)
 _OTHER_RAGAS_SHOWN = 3
@@ -70,7 +69,7 @@ def list_motifs() -> str:
     if motifs is None:
         return flask.render_template("typical.html", typical_process=typical_process, page=None)
     counts = {name: int((motifs["raga"] == name).sum()) for name in ragas.values()}
-    raga = ragas.get(fold_name(query_parameter("raga"))) or max(
+    raga = catalog().choice("raga", query_parameter("raga")) or max(
         counts, key=lambda name: counts[name] > 0
     )
     page, listed_motifs = requested_page(motifs[motifs["raga"] == raga]), []
@@ -78,7 +77,7 @@ def list_motifs() -> str:
         presence = {name: motif[f"presence_{name}"] for name in ragas.values()}
         other_ragas = sorted(presence.keys() - {raga}, key=lambda name: (-presence[name], name))
         presence = {name: presence[name] for name in (raga, *other_ragas[:_OTHER_RAGAS_SHOWN])}
-        listed_motifs.append((motif, presence, *make_cards(catalog(), [span_of(motif)])))
+        listed_motifs.append((motif, presence, *spelt_cards(catalog(), [motif])))
     return flask.render_template(
         "typical.html", page=page, listed_motifs=listed_motifs, counts=counts, raga=raga
     )
