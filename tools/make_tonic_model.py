@@ -7,8 +7,10 @@ tonic. The wrong tonics that it meets are the other eleven semitones.
 from __future__ import annotations
 
 import collections
+import itertools
 import json
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -40,12 +42,15 @@ CREDIT = (
 )
 _PENALTY = 4  # on the squared weights
 _UNLABELLED_WEIGHT = 0.2  # of a recording with no raga, against a raga's only recording
+_FOLDS = 8
+_DOUBTFUL_RAGAS = {"palisomma-muddu-sarade"}  # It is listed as Mukhari, but has no Pa.
 
 
 class Performance(NamedTuple):
     """A performance is a real recording whose tonic is known."""
 
     collection: str
+    pitch_file: Path
     id: str
     tradition: str
     raga: Raga | None
@@ -63,7 +68,9 @@ def read_performances() -> Iterator[Performance]:
             seconds, hertz = pandas.read_csv(folder / row.pitch, sep="\t", header=None).T.to_numpy()
             cents = smooth_track(PitchTrack(seconds, hertz, "hz"), row.tonic_hz, [], Settings())
             raga = built_in_ragas().find(row.raga, tradition)
-            yield Performance(collection, row.id, tradition, raga, row.tonic_hz, cents)
+            yield Performance(
+                collection, folder / row.pitch, row.id, tradition, raga, row.tonic_hz, cents
+            )
 
 
 class Example(NamedTuple):
@@ -78,7 +85,8 @@ class Example(NamedTuple):
 
 def example_of(performance: Performance) -> Example:
     """This function turns a performance into what the model learns from."""
-    _, _, tradition, raga, tonic_hz, cents = performance
+    _, _, recording, tradition, raga, tonic_hz, cents = performance
+    raga = None if recording in _DOUBTFUL_RAGAS else raga
     evidence = gather_evidence(make_profile(cents), tradition, tonic_hz)
     members, log_priors = known_scales(tradition)
     own = members_of([raga.scale.pitch_classes if raga else ()])
@@ -135,6 +143,23 @@ def fit_model(examples: Sequence[Example]) -> TonicModel:
 
     start = np.zeros(ranges + features * roles.shape[1] // 12)
     return model_of(optimize.minimize(loss_and_slope, start, jac=True, method="L-BFGS-B").x)
+
+
+def left_out_models(
+    performances: Sequence[Performance],
+) -> Iterator[tuple[list[Performance], TonicModel]]:
+    """This function yields folds of whole ragas, each with a model that was fitted on the others.
+
+    The recordings with no raga are dealt out among the folds.
+    """
+    ragas = sorted({each.raga.name for each in performances if each.raga})
+    numbers = (
+        ragas.index(each.raga.name) if each.raga else n for n, each in enumerate(performances)
+    )
+    folds, examples = np.fromiter(numbers, int) % _FOLDS, list(map(example_of, performances))
+    for fold in range(_FOLDS):
+        model = fit_model(list(itertools.compress(examples, folds != fold)))
+        yield list(itertools.compress(performances, folds == fold)), model
 
 
 def main() -> None:

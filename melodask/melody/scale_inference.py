@@ -9,14 +9,12 @@ from melodask.melody.ragas import built_in_ragas
 from melodask.melody.scale import Scale, Svara
 from melodask.melody.smoothing import Cents
 from melodask.melody.tonic_model import (
-    Evidence,
-    TonicModel,
     built_in_model,
     gather_evidence,
     known_scales,
 )
 
-LEAST_CHANCE = 0.35  # under a half, since a missing svara spoils more than an extra one
+_LEAST_CHANCE = 0.35  # under a half, since a missing svara spoils more than an extra one
 
 
 def infer_scale(cents: Cents, tradition: str) -> Scale:
@@ -26,15 +24,15 @@ def infer_scale(cents: Cents, tradition: str) -> Scale:
     >>> [svara.name("hindustani") for svara in infer_scale(melody, "hindustani").svaras]
     ['S', 'R', 'G', 'P', 'D']
     """
-    evidence = gather_evidence(make_profile(cents), tradition)
-    chances = svara_chances(built_in_model(), evidence, tradition)
-    return _with_letters(np.flatnonzero(chances > LEAST_CHANCE).tolist(), tradition)
+    chances = _svara_chances(cents, tradition)
+    return _with_letters(np.flatnonzero(chances > _LEAST_CHANCE).tolist(), tradition)
 
 
-def svara_chances(model: TonicModel, evidence: Evidence, tradition: str) -> Floats:
+def _svara_chances(cents: Cents, tradition: str) -> Floats:
     """This function returns the probability of each pitch class, summed over the known scales."""
     members, log_priors = known_scales(tradition)
-    scores = model.scores(evidence, members)[0] + log_priors
+    evidence = gather_evidence(make_profile(cents), tradition)
+    scores = built_in_model().scores(evidence, members)[0] + log_priors
     odds = np.exp(scores - scores.max())
     return np.asarray(odds @ members / odds.sum())
 

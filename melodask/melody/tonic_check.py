@@ -13,7 +13,6 @@ from melodask.melody.profiles import BIN_CENTS, BINS, KINDS, Floats, Profile
 from melodask.melody.tonic import range_misfits
 from melodask.melody.tonic_model import (
     TONICS_CENTS,
-    TonicModel,
     built_in_model,
     gather_evidence,
     known_scales,
@@ -39,16 +38,14 @@ class Context(NamedTuple):
     is_in_doubt: bool = False  # whether the tonic is a guess, or does not suit the range
 
 
-def better_tonic(
-    profile: Profile, context: Context, model: TonicModel | None = None
-) -> float | None:
+def better_tonic(profile: Profile, context: Context) -> float | None:
     """This function returns the cents of a likelier tonic, or None if the one in use may stand.
 
     Another octave of that one is no rival.
     """
     if profile.seconds < _LEAST_SECONDS:
         return None
-    scores = _tonic_scores(profile, context, model or built_in_model())
+    scores = _tonic_scores(profile, context)
     # Rivals lie where the melody rests, whatever the raga, so a new label seldom moves them.
     rivals = _resting_places(profile)
     rivals = rivals[_apart(rivals, 0) > _SAME_CENTS]
@@ -63,8 +60,9 @@ def better_tonic(
     return float(placed.tonics_cents[0])
 
 
-def _tonic_scores(profile: Profile, context: Context, model: TonicModel) -> Floats:
+def _tonic_scores(profile: Profile, context: Context) -> Floats:
     """This function returns the log-odds of each of `TONICS_CENTS`."""
+    model = built_in_model()
     evidence = gather_evidence(profile, context.tradition, context.tonic_hz)
     members, log_priors = known_scales(context.tradition)
     by_scale = model.scores(evidence, members) + log_priors

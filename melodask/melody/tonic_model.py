@@ -25,7 +25,7 @@ MODEL_FILE = Path(__file__).with_name("tonic_model.json")
 TONICS_CENTS = np.arange(0.0, 1200, BIN_CENTS)  # those that are scored, above the contour's 0
 SEMITONE_BINS = BINS // 12
 _AROUND_CENTS = (-40, 0, 40)
-_FLOOR = 0.1
+_FLOOR = 0.03
 _PLAIN_GAIN = 2  # Hindustani svaras are sung plainer, so their profile says more.
 _FOREIGN_RAGAS = 0.05  # what a scale that only another tradition has counts for
 
