@@ -49,8 +49,8 @@ class RecordingWarnings:
         if estimated_count and self.duplicates.among:
             yield (
                 f"recordings with no tonic: {estimated_count}. "
-                "Theirs are estimated from the melody, "
-                "which fails one time in nine if the raga is unknown: see the recordings table"
+                "Theirs are estimated from the melody, which is wrong about one time in ten, and "
+                "less often if the raga is given: check them in the recordings table"
             )
         for entry, entry_facts in zip(plan.recordings, facts, strict=True):
             for warning in entry_facts.warnings + self.duplicates.notes.get(entry.id, []):
