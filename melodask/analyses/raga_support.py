@@ -56,7 +56,7 @@ def supporting_phrases(reader: RunReader, predicted: Mapping[str, str]) -> list[
     descriptions: dict[str, list[str]] = {recording: [] for recording in predicted}
     for row in best.itertuples():
         nearest = families.loc[row.neighbour]
-        svaras = spell_svaras(row.semitones, reader.settings.tradition)
+        svaras = spell_svaras(row.semitones, reader.tradition(row.recording))
         descriptions[row.recording].append(
             f"{row.time} ({svaras}) as in {nearest['recording']} {nearest['time']}"
         )

@@ -9,7 +9,10 @@ import melodask
 from melodask.analyses.one_liners import from_clips
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.errors import InputError
+from melodask.io.collection.source import load_job
 from melodask.results.reader import RunReader
+from melodask.settings.traditions import stated_tradition
+from melodask.store.ledger import read_ledger, write_ledger
 from tests.support import samples
 from tests.support.runs import kinds_of, recordings_by_id, write_times, written_since
 
@@ -52,6 +55,28 @@ def test_new_labels_merge_ragas_and_keep_namesakes_apart_with_no_new_work(
     assert reader.select(ragas="hanumathodi") == ["r0", "r1", "r2"]
     assert len(reader.select(ragas="todi")) == 4
     assert "'todi' is taken as both" in caplog.text
+
+
+def test_an_earlier_run_has_the_tradition_that_it_kept_as_metadata(finished_copy):
+    ledger = read_ledger(finished_copy / "run")
+    del ledger.settings["tani.by_tradition"], ledger.settings["ragas"]
+    ledger.recordings[0].metadata = {"raga": "todi", "Tradition": "Hindustani"}
+    write_ledger(finished_copy / "run", ledger)
+    reader = RunReader.open(finished_copy / "run")
+    assert [reader.raga(name).tradition for name in ("r0", "r1")] == ["hindustani", "carnatic"]
+    assert not reader.settings.removes_solos("hindustani", are_given=False)
+
+
+@pytest.mark.parametrize(
+    ("folder", "json"), [("saraga1.5_hindustani", "{}"), ("music", '{"Tradition": "North Indian"}')]
+)
+def test_a_layout_or_a_json_file_gives_the_tradition(tmp_path, folder, json):
+    song = tmp_path / folder / "Evening by Asha/Todi"
+    song.mkdir(parents=True)
+    samples.write_pitch(song / "Todi.pitch.txt", 0, seconds=5)
+    (song / "Todi.json").write_text(json)
+    (recording,) = load_job(tmp_path, {}).recordings
+    assert stated_tradition(recording.metadata) == "hindustani"
 
 
 def test_a_job_names_unknown_ragas_and_those_of_the_other_tradition(finished_copy):
@@ -107,6 +132,14 @@ def test_the_setting_names_any_file_which_is_then_read_as_nothing_else(tmp_path,
     assert len(report["warnings"]) == 1
 
 
+def test_an_unreadable_table_beside_a_manifest_is_named(tmp_path):
+    manifest = samples.write_collection(tmp_path, count=1, seconds=5)
+    (tmp_path / "ragas.csv").write_text("raga,tune\nx,S R2 P\n")
+    (warning,) = melodask.inspect_file(manifest)["warnings"]
+    assert "ragas.csv" in warning
+    assert "has no header with the column 'raga', and 'svaras'" in warning
+
+
 def test_a_table_of_recordings_may_also_be_called_ragas(tmp_path, run_small_job):
     samples.write_collection(tmp_path / "music", count=1, seconds=5).unlink()
     (tmp_path / "music/ragas.csv").write_text("id,raga,Tradition,notes\nr0,sri,Hindusthani,live\n")
@@ -117,7 +150,7 @@ def test_a_table_of_recordings_may_also_be_called_ragas(tmp_path, run_small_job)
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("Name;Mela;Arohanam;Avarohanam\nx;Kanakangi;S R G P S;S P G R S", "S R1 G1 P / "),
+        ("Name;Mela;Arohanam (up);Avarohanam\nx;Kanakangi;S R G P S;S P G R S", "S R1 G1 P / "),
         ("raga,melakarta,svaras\nx,36,S R G N2", "S R3 G3 N2"),
         ("raga,tradition,svaras\ntodi,Hindustani,S r g M d N", "S r g M d N"),
         ("raga,svaras\nyaman,S R G M D N", "S R G M D N"),

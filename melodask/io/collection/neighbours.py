@@ -14,6 +14,7 @@ from melodask.io.collection.listing import (
 from melodask.io.collection.name_groups import RecordingFiles, group_by_name, group_name
 from melodask.io.collection.names import as_text
 from melodask.io.collection.recording import Recording
+from melodask.io.formats.ragas import NO_RAGA_HEADER
 
 _MUSIC_ROLES = (*MINED_ROLES, "part")
 _NOT_NAMED = "is not among the audio and pitch files that are named"
@@ -81,7 +82,10 @@ def _leave_out_others(listing: NamedListing, known: set[Path], lister: Lister) -
     for file in listing.given:
         if file.path in known or lister.account.has(file.path):
             continue
-        if not listing.is_folder or file.path.relative_to(listing.root).as_posix() in cells:
+        if file.path.parent == listing.root and file.name.stem.lower() == "ragas":
+            reason = f"is about recordings, which the manifest describes, or {NO_RAGA_HEADER}"
+            lister.account.leave_out(file.path, reason, warn=True)
+        elif not listing.is_folder or file.path.relative_to(listing.root).as_posix() in cells:
             lister.account.leave_out(file.path, _NOT_NAMED, role=file.role)
         elif file.role in ("other", "manifest"):
             lister.leave_out_unread(file)

@@ -19,6 +19,7 @@ _COLUMN_NAMES = {
     "spellings": re.compile(r"(other )?(spellings?|names)|alias(es)?|also known as|aka"),
     "melakarta": re.compile(r"(parent )?mela(m|karth?a)?( (no|number))?|parent|janaka"),
 }
+NO_RAGA_HEADER = "has no header with the column 'raga', and 'svaras', 'ascent' or 'spellings'"
 _BLANKS = ("", "na", "n a", "nan", "none", "null")
 
 
@@ -48,10 +49,7 @@ def read_raga_file(path: Path, code_page: str | None) -> RagaFile:
     text = read_text(path, code_page)
     layout = find_header(text, _is_header)
     if layout is None:
-        raise InputError(
-            f"{path}: has no header with the column 'raga', and 'svaras', 'ascent', 'descent' or "
-            "'spellings'"
-        )
+        raise InputError(f"{path}: {NO_RAGA_HEADER}")
     (_, header), *rows = split_rows(text, layout[0], path, skipped=layout[1])
     roles = _roles(header)
     for role in filter(None, roles):
@@ -98,5 +96,5 @@ def _roles(header: list[str]) -> list[str]:
 def _role(title: str) -> str:
     if (field := metadata_field(title)) in ("raga", "tradition"):
         return field
-    name = fold_name(title)
+    name = fold_name(title.partition("(")[0])  # as in Arohanam (ascent)
     return next((role for role, names in _COLUMN_NAMES.items() if names.fullmatch(name)), "")
