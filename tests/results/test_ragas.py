@@ -31,7 +31,7 @@ def used_ragas(run):
     return run.table("ragas").query("recordings > 0").set_index("label")
 
 
-def test_new_labels_merge_ragas_and_keep_namesakes_apart_with_no_new_work(
+def test_new_labels_merge_ragas_and_keep_namesakes_apart_with_no_new_search(
     finished_copy, run_small_job, caplog
 ):
     before = write_times(finished_copy / "run")
@@ -39,7 +39,7 @@ def test_new_labels_merge_ragas_and_keep_namesakes_apart_with_no_new_work(
         finished_copy, "thodi,", "Hanumatodi,Karnatic", "thodi,folk", "Tōḍī,North Indian"
     )
     run = run_small_job(manifest, finished_copy / "run")
-    assert not kinds_of(written_since(finished_copy / "run", before))
+    assert kinds_of(written_since(finished_copy / "run", before)) == {"svaras", "phrases_spellings"}
     assert "taken as carnatic: 'folk' (1)" in caplog.text
     recordings = recordings_by_id(run)
     assert list(recordings["tradition"]) == ["carnatic"] * 3 + ["hindustani"]
