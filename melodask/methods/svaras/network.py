@@ -22,7 +22,7 @@ from melodask.methods.svaras.features import (
 from melodask.methods.svaras.weights import NETWORK_FILE
 from melodask.settings.traditions import HINDUSTANI
 
-DILATIONS = (1, 2, 4, 8)
+DILATIONS = (1, 2, 4, 8, 16, 2)
 POOLING_BLOCK, USUAL_SVARAS = 2, 7  # There the candidates learn of one another.
 _REACH_FRAMES, _PASS_FRAMES = sum(DILATIONS), 600
 

@@ -15,8 +15,8 @@ from melodask.melody.transcription import CERTAIN, PITCH_STEPS, SILENT, Notes, T
 from melodask.methods.svaras.features import DROPOUT_SAMPLES, FRAME_SAMPLES
 from melodask.methods.svaras.network import SvaraNetwork
 
-_ONSET_BONUS = 0.7  # The likeliest path alone leaves out svaras whose timing is in doubt.
-_CHANGE_PRICE = 0.15
+_ONSET_BONUS = 1.4  # The likeliest path alone leaves out svaras whose timing is in doubt.
+_CHANGE_PRICE = 0.5
 _LARGEST_SCORE = 30  # Products of such weights stay finite.
 _BREATH_SAMPLES, _SHORTEST_SAMPLES = 25, 4
 _REPEAT_FRAMES = 3  # A repeat's chance is summed this far on each side, and lies further from ends.
