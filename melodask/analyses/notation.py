@@ -14,7 +14,7 @@ from melodask.errors import RunError
 from melodask.melody.scale import Scale
 from melodask.melody.transcription import Transcription
 from melodask.melody.typed.parsing import Notation, parse_notation
-from melodask.melody.typed.resolving import DOES_NOT_FIT, FITS_BUT_FOR_MA, Resolution, resolve
+from melodask.melody.typed.resolving import DOES_NOT_FIT, FITS, FITS_BUT_FOR_MA, Resolution, resolve
 from melodask.methods.matching.hits import Hit
 from melodask.results.reader import RunReader
 from melodask.results.transcriptions import transcription_of
@@ -73,11 +73,12 @@ def store_missing_transcriptions(
         return
     from melodask.engine.clusters.cores import usable_cores
 
-    # The run's own cluster may be SLURM, which a search does not start.
     if cluster.kind == "existing":
         options = WorkerOptions(scheduler=cluster.settings.address)
-    else:
-        options = WorkerOptions(min(cluster.settings.workers or usable_cores(), len(missing)))
+    elif reader.settings.cluster.chosen_kind == "local":
+        options = WorkerOptions(cluster.settings.workers)
+    else:  # The run's own cluster may be SLURM, which a search does not start.
+        options = WorkerOptions(cluster.settings.workers or usable_cores())
     try:
         store_transcriptions(reader, missing, options)
     except RunError as error:
@@ -97,13 +98,13 @@ def interpret(reader: RunReader, text: str, recordings: Iterable[str]) -> Interp
         Reading(raga, scale, names, resolve(notation, scale, is_inferred=not raga))
         for (raga, scale), names in by_scale.items()
     ]
-    allowed = min(
-        (max(read.resolution.misfit, 0 if read.raga else FITS_BUT_FOR_MA) for read in readings),
-        default=DOES_NOT_FIT,
-    )
+    misfits = {reading.resolution.misfit for reading in readings}
+    allowed = DOES_NOT_FIT if misfits == {DOES_NOT_FIT} else FITS_BUT_FOR_MA
+    # M is taken for shuddha ma only in a tradition where no raga fits as typed.
+    fitting = {r.scale.tradition for r in readings if r.raga and r.resolution.misfit == FITS}
     sought, left_out = [], []
     for reading in readings:
-        if reading.resolution.misfit <= allowed:
+        if reading.resolution.misfit <= (FITS if reading.scale.tradition in fitting else allowed):
             sought.append(reading)
         elif reading.raga:
             left_out.append(reading)

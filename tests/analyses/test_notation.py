@@ -59,6 +59,8 @@ def test_case_counts_in_hindustani_but_m_may_be_shuddha(written_run, caplog):
     assert set(table["recording"]) == {"bhimpalasi"}
     assert found_in(written_run, table.head(2)) == [("bhimpalasi", "middle")] * 2
     assert "Bhimpalasi lacks M: the nearest" in caplog.text
+    # Carnatic ragas ignore the case, which says nothing of what M means.
+    assert "bhimpalasi" in set(written_run.find(Query(svaras="PMgR"), top=1000)["recording"])
 
 
 def test_a_svara_that_no_raga_has_is_named_and_the_rest_is_found(written_run, caplog):

@@ -100,7 +100,8 @@ def _split_table(content: Content) -> tuple[list[str], list[Row]] | None:
     if any(number_in(cell) is not None for cell in header):
         return None  # It is a stretch with such a label.
     if len(header) == 1:
-        if any(map(_has_times, lines[:ROWS_ABOVE_HEADER])):
+        below = [line for line in lines[skipped:] if line.strip()][:ROWS_ABOVE_HEADER]
+        if below and 2 * sum(map(_has_times, below)) >= len(below):
             return None  # It is the title of some stretches.
         rows = [(k, [line.strip(INVISIBLE + '"')]) for k, line in enumerate(lines, 1)][skipped:]
     else:

@@ -28,6 +28,7 @@ def read(tmp_path):
         'svaras,,\n"G,M;P | S\'",,\nகமப,,\n,,\n',
         "Notation\n\nno\tSvaras\n1\tG,M;P | S'\n# a comment\n2\tகமப\n",
         "Notation\n\nsvaras\nG,M;P | S'\nகமப\n",
+        "# Exported: 2016-12-10\nsvaras\nG,M;P | S'\nகமப\n",
         "recording,svaras\n,G,M;P | S'\n,கமப",
         "recording;start;end;svaras\n;;;G,M;P | S'\nNA;NA;NA;கமப",
     ],
