@@ -7,11 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas
 
-from melodask.melody.notation import spell_svaras
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.phrases.network import best_members
 from melodask.results.reader import RunReader
-from melodask.results.spellings import stored_spellings
+from melodask.results.transcriptions import spell_stretch
 from melodask.stages.phrases.tasks import stored_links
 from melodask.store.schema import PHRASE_GROUPS
 
@@ -56,7 +55,7 @@ def supporting_phrases(reader: RunReader, predicted: Mapping[str, str]) -> list[
     descriptions: dict[str, list[str]] = {recording: [] for recording in predicted}
     for row in best.itertuples():
         nearest = families.loc[row.neighbour]
-        svaras = spell_svaras(row.semitones, reader.tradition(row.recording))
+        svaras = spell_stretch(reader, row.recording, row.start, row.end)
         descriptions[row.recording].append(
             f"{row.time} ({svaras}) as in {nearest['recording']} {nearest['time']}"
         )
@@ -66,12 +65,13 @@ def supporting_phrases(reader: RunReader, predicted: Mapping[str, str]) -> list[
 def _families(reader: RunReader, recording: str, cuts: str) -> pandas.DataFrame:
     """This function returns a row for the central phrase of each of a recording's families."""
     rows = reader.store.read(cuts)
-    centres, spellings = best_members(rows["family"], rows["tie"]), stored_spellings(rows)
+    centres = best_members(rows["family"], rows["tie"])
     spans_seconds = np.column_stack([rows["start"], rows["end"]])[centres] / RATE_HZ
     columns = {
         "time": [f"{start:.2f}-{end:.2f} s" for start, end in spans_seconds],
         "notes": rows["notes"][centres],
-        "semitones": [spellings[row] for row in centres],
+        "start": spans_seconds[:, 0],
+        "end": spans_seconds[:, 1],
     }
     return pandas.DataFrame(columns).assign(
         recording=recording, raga=reader.folded_metadata(recording, "raga")

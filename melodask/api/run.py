@@ -106,7 +106,7 @@ class Run:
         ----------
         name
             `recordings`, `pitch`, `contours`, `tani`, `annotations`, `seeds`, `matches`, `phrases`,
-            `groups`, `pruning`, `ratings` or `inputs`.
+            `groups`, `svaras`, `ragas`, `pruning`, `ratings` or `inputs`.
 
         Returns
         -------
@@ -425,8 +425,8 @@ class Run:
         -------
         DataFrame
             `raga`, `recording`, `start` and `end` in seconds, `score`, the number of `lines` that
-            share the motif, and a column `presence_RAGA` for each raga. The score is the motif's
-            presence in its own raga, less its greatest presence in any other.
+            share the motif, a column `presence_RAGA` for each raga, and its `svaras`. The score is
+            the motif's presence in its own raga, less its greatest presence in any other.
 
         Examples
         --------

@@ -8,10 +8,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.options import Floats, Indices, kernel
+from melodask.kernels.options import Floats, Indices, kernel, step
 
 Bytes = NDArray[np.uint8]
 _NEVER = np.float32(-1e30)
+# The scan packs a gain and its start into one number, so a maximum chooses both with no branch.
+_START_BITS, _GAIN_STEPS, _PACKED_NEVER = 26, 1 << 19, -(1 << 62)
 
 
 @kernel
@@ -29,20 +31,41 @@ def scan_svaras(
     `frame_gains` is not NaN, as in silence, it takes the place of any svara's `hold_gains`.
     """
     count = len(order)
-    totals, origins = np.full(count + 1, _NEVER), np.zeros(count + 1, np.int64)
+    totals, holds, onsets = (
+        np.full(count, _PACKED_NEVER),
+        np.empty(256, np.int64),
+        np.empty(256, np.int64),
+    )
+    for byte in range(256):
+        holds[byte], onsets[byte] = _packed(hold_gains[byte]), _packed(onset_gains[byte])
     gains, starts = np.empty(len(sounding), np.float32), np.empty(len(sounding), np.int64)
-    totals[0] = 0
     for frame in range(len(sounding)):
-        origins[0], fixed = frame, frame_gains[frame]
-        for place in range(count, 0, -1):
-            column = order[place - 1]
-            entered = totals[place - 1] + onset_gains[starting[frame, column]]
-            enters = entered > totals[place]
-            origins[place] = origins[place - 1] if enters else origins[place]
-            held = hold_gains[sounding[frame, column]] if np.isnan(fixed) else fixed
-            totals[place] = max(entered, totals[place]) + held
-        gains[frame], starts[frame] = totals[count], origins[count]
+        before, is_fixed = frame, not np.isnan(frame_gains[frame])
+        fixed = _packed(frame_gains[frame]) if is_fixed else 0
+        for place in range(count):
+            column = np.uint64(order[place])
+            entered, before = before + onsets[starting[frame, column]], totals[place]
+            held = fixed if is_fixed else holds[sounding[frame, column]]
+            totals[place] = max(entered, before) + held
+        gains[frame] = (totals[count - 1] >> _START_BITS) / _GAIN_STEPS
+        starts[frame] = totals[count - 1] & ((1 << _START_BITS) - 1)
     return gains, starts
+
+
+@step
+def _packed(gain: float) -> int:
+    return int(np.rint(gain * _GAIN_STEPS)) << _START_BITS
+
+
+@kernel
+def sums_by_svara(values: Floats, edges: Indices) -> NDArray[np.float64]:
+    """This function sums each typed svara's column between its edges, for each row of `edges`."""
+    sums = np.zeros((len(edges), values.shape[1]))
+    for span in range(len(edges)):
+        for place in range(values.shape[1]):
+            for frame in range(edges[span, place], edges[span, place + 1]):
+                sums[span, place] += values[frame, place]
+    return sums
 
 
 @kernel

@@ -22,6 +22,16 @@ class Notes(NamedTuple):
     ends: Positions
     semitones: NDArray[np.int64]  # above the tonic
 
+    def overlapping(self, start: int, end: int) -> Notes:
+        """This method returns the notes that have a sample in a stretch."""
+        rows = slice(self.ends.searchsorted(start, "right"), self.starts.searchsorted(end))
+        return Notes._make(column[rows] for column in self)
+
+    def sung_part(self, start: int, end: int) -> tuple[int, int] | None:
+        """This method cuts the silent ends off a stretch, and gives None if it has no note."""
+        starts, ends, _ = self.overlapping(start, end)
+        return (max(start, int(starts[0])), min(end, int(ends[-1]))) if len(starts) else None
+
     def within(self, start: int, end: int) -> tuple[int, ...]:
         """This method returns the semitones of the notes that spell a stretch.
 
@@ -31,8 +41,7 @@ class Notes(NamedTuple):
         >>> notes.within(15, 70), notes.within(50, 55)
         ((2, 4), (4,))
         """
-        rows = slice(self.ends.searchsorted(start, "right"), self.starts.searchsorted(end))
-        starts, ends, semitones = (column[rows] for column in self)
+        starts, ends, semitones = self.overlapping(start, end)
         shared = np.minimum(ends, end) - np.maximum(starts, start)
         belongs = shared >= np.minimum((ends - starts) / 2, _ENOUGH_SAMPLES)
         return tuple((semitones[belongs] if belongs.any() else semitones).tolist())

@@ -63,10 +63,11 @@ class Plan:
 
     def raga(self, entry: RecordingEntry) -> Raga | None:
         """This method returns a recording's raga, unless it has none or the table lacks it."""
-        return self._raga_table.find(entry.metadata.get("raga", ""), self.tradition(entry))
+        return self.raga_table.find(entry.metadata.get("raga", ""), self.tradition(entry))
 
     @functools.cached_property
-    def _raga_table(self) -> RagaTable:
+    def raga_table(self) -> RagaTable:
+        """This property gives the built-in ragas, with those of the user."""
         return table_with(self.job.ragas, self.settings.tradition)
 
     def add_for(self, entry: RecordingEntry, *units: AnyUnit) -> None:

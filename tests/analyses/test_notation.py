@@ -183,7 +183,7 @@ def test_the_svaras_command_uses_each_recordings_letters(run_command, unfinished
     assert (status, list(table.columns[:4])) == (0, ["recording", "start", "end", "svara"])
     spellings = table.groupby("recording")["svara"].agg(" ".join)
     assert sorted(spellings.index) == ["kanakangi", "yaman"]
-    assert "N P M G R" in spellings["yaman"]
+    assert "G M D N S' N P M G R" in spellings["yaman"]
     assert "G1 M1 D1 N1 S'" in spellings["kanakangi"]
     assert run_command("svaras", unfinished_run.path, "--recording", "absent")[0] == 2
 

@@ -32,6 +32,13 @@ def test_a_phrase_of_one_raga_is_typical_and_one_of_all_is_not(
     for row in table.to_dict("records"):
         others = [row[f"presence_{raga}"] for raga in SCALES if raga != row["raga"]]
         assert row["score"] == pytest.approx(row[f"presence_{row['raga']}"] - max(others), abs=2e-3)
+    svaras = raga_run.table("svaras")
+    for row in table.itertuples():
+        inside = svaras.query(
+            "recording == @row.recording and @row.start <= start < end <= @row.end"
+        )
+        assert len(inside) > 2
+        assert " ".join(inside["svara"]) in row.svaras
     shared = overlapping(
         raga_run.typical(lines=lines, unfiltered=True, **worker_options), raga_phrases, 0.6
     )
@@ -58,6 +65,7 @@ def test_one_liners_come_from_clips(raga_run, worker_options, tmp_path):
     (tmp_path / "manifest.csv").write_text(rows)
     table = raga_run.typical(clips=tmp_path, **worker_options)
     assert [(row.raga, row.recording[:-1]) for row in table.itertuples()] == [("deskar", "deskar")]
+    assert table["svaras"].item().count(" ") > 4
 
 
 def test_the_work_is_stored_and_only_what_is_damaged_is_redone(raga_run, worker_options):

@@ -14,6 +14,7 @@ from tests.support.runs import (
 )
 
 PHRASES_KINDS = ("phrases_companions", "phrases_cuts", "phrases_links", "phrases")
+SPELLING_KINDS = ("svaras", "phrases_spellings")
 
 
 def test_stage_by_stage_equals_one_go(finished_copy, run_small_job, reference_run):
@@ -50,7 +51,7 @@ def test_a_finished_run_is_left_as_it_is_and_needs_no_cluster(finished_copy):
         ({"distance.band": 0.2}, {"seeds", *SEARCH_KINDS, "refine", "phrases_companions"}),
         (
             {"candidates.moving_share": 0.9},
-            {"candidates", "seeds", *SEARCH_KINDS, "refine", *PHRASES_KINDS},
+            {"candidates", "seeds", *SEARCH_KINDS, "refine", *PHRASES_KINDS, *SPELLING_KINDS},
         ),
     ],
 )

@@ -38,7 +38,7 @@ def run_analysis(stored_run, command, scheduler):
 def assert_is_the_stored_answer(table, command):
     """This function compares a table with the one that was stored beside the run."""
     expected = pandas.read_parquet(FIXTURES / f"format-4/{command}.answer")
-    pandas.testing.assert_frame_equal(table, expected, atol=2e-3)
+    pandas.testing.assert_frame_equal(table[expected.columns], expected, atol=2e-3)
 
 
 def test_a_passing_error_is_retried(run_analysis, command, monkeypatch, tmp_path):

@@ -9,12 +9,12 @@ import pytest
 
 import melodask
 from melodask import IncompleteRunError
-from melodask.store.ledger import read_ledger
+from melodask.store.ledger import read_ledger, write_ledger
 from melodask.store.request import read_request, write_request
 from melodask.store.schema import FORMAT_VERSION
 from tests.support import samples
 from tests.support.paths import FIXTURES
-from tests.support.runs import assert_same_results, write_times, written_since
+from tests.support.runs import assert_same_results, kinds_of, write_times, written_since
 
 DAMAGE = {
     "deleted": Path.unlink,
@@ -133,3 +133,19 @@ def test_the_job_of_a_released_run_plans_its_stored_units_and_no_others(tmp_path
     before, units = write_times(root), read_ledger(root).units
     melodask.retry_run(root, scheduler="not an address", progress=False)
     assert (write_times(root), read_ledger(root).units) == (before, units)
+
+
+def test_a_released_run_keeps_its_rough_spellings_until_its_job_is_run_again(
+    finished_copy, run_small_job, reference_run, caplog
+):
+    root, ledger = finished_copy / "run", read_ledger(finished_copy / "run")
+    for kind in ("svaras", "phrases_spellings"):
+        shutil.rmtree(root / kind)
+        ledger.units["phrases"] = [x for x in ledger.units["phrases"] if not x.startswith(kind)]
+    write_ledger(root, ledger)
+    run, before = melodask.open_run(root), write_times(root)
+    assert run.table("groups")["svaras"].all()
+    assert run.table("phrases")["svaras"].isna().all()
+    assert "rough spellings: `melodask run` it again" in caplog.text
+    assert_same_results(run_small_job(finished_copy / "music", root), reference_run)
+    assert kinds_of(written_since(root, before)) == {"svaras", "phrases_spellings"}

@@ -1,9 +1,11 @@
 """These tests compare the loops of the search by notation with their naive twins."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
-from melodask.kernels.notation import agreement_chances, align_svaras, scan_svaras
+from melodask.kernels.notation import agreement_chances, align_svaras, scan_svaras, sums_by_svara
 from tests.support.naive import notation as naive
 
 
@@ -30,7 +32,10 @@ def test_each_span_gets_its_best_alignment_in_any_order(seed):
     holds, onsets = np.float32(rng.normal(size=(2, 12, 1 + seed % 4)))
     starts, ends = np.array([0, 0, 0, 3, 3, 1]), np.array([4, 9, 9, 12, 8, 11])
     expected = [naive.best_alignment(holds, onsets, *x)[1] for x in zip(starts, ends, strict=True)]
-    assert list(map(tuple, align_svaras(holds, onsets, starts, ends))) == expected
+    edges = align_svaras(holds, onsets, starts, ends)
+    assert list(map(tuple, edges)) == expected
+    sums = [[holds[a:b, k].sum() for k, (a, b) in enumerate(pairwise(row))] for row in expected]
+    np.testing.assert_allclose(sums_by_svara(holds, edges), sums, atol=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -46,7 +46,8 @@ def test_stored_motifs_and_ragas_open_with_no_work():
     for analysis in (run.typical, run.raga):
         expected = pandas.read_parquet(FIXTURES / f"format-4/{analysis.__name__}.answer")
         assert len(expected)
-        pandas.testing.assert_frame_equal(analysis(scheduler="not an address"), expected)
+        table = analysis(scheduler="not an address")
+        pandas.testing.assert_frame_equal(table[expected.columns], expected)
 
 
 def test_a_job_carries_on_in_a_run_of_the_first_format(run_small_job, tmp_path):

@@ -1,6 +1,7 @@
-"""This module spells a phrase in approximate svaras, by the staircase that fits it best.
+"""This module fits a phrase with a staircase of notes, which needs no raga.
 
-The staircase favours the notes on which the phrase's recording dwells.
+The staircase favours the notes on which the phrase's recording dwells. It ranks groups and
+describes recordings; what users read is spelt by `methods.svaras`.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from melodask.kernels.options import Indices
-from melodask.kernels.stairs import fit_staircase
+from melodask.kernels.svaras import fit_staircase
 from melodask.melody.smoothing import runs_of
 from melodask.methods.phrases.alignments import MultirateContour
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.notation import agreement_chances, align_svaras
+from melodask.kernels.notation import agreement_chances, align_svaras, sums_by_svara
 from melodask.kernels.options import Floats, Indices
 from melodask.melody.smoothing import spans_of
 from melodask.melody.transcription import PITCH_STEPS, SILENT
@@ -214,5 +214,4 @@ def _sums(values: NDArray[np.generic]) -> NDArray[np.float64]:
 
 def _by_svara(values: NDArray[np.generic], edges: Indices) -> NDArray[np.float64]:
     """This function sums each typed svara's column over the frames that are aligned with it."""
-    sums, columns = _sums(values), np.arange(values.shape[1])
-    return np.asarray(sums[edges[:, 1:], columns] - sums[edges[:, :-1], columns])
+    return sums_by_svara(np.asarray(values, np.float32), edges)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -62,11 +63,12 @@ def find_notation(searches: Searches, count: int, ranker: Floats | None = None) 
         return []
     ranking = _rank(places, searches, built_in_ranker() if ranker is None else ranker)
     ranking, names, hits = _with_support(ranking, searches), list(searches), []
-    for row, start, end in _disjoint(ranking, count):
+    for row, start, end in _disjoint(ranking):
         name, shortfall = names[ranking.recordings[row]], _MIDDLING_SCORE - ranking.scores[row]
-        last_sample = min(end * FRAME_SAMPLES, int(searches[name][1].notes.ends[-1]))
-        distance = float(np.logaddexp(0, shortfall / _SCORE_SPREAD))
-        hits.append(Hit(distance, name, start * FRAME_SAMPLES, last_sample))
+        if sung := searches[name][1].notes.sung_part(start * FRAME_SAMPLES, end * FRAME_SAMPLES):
+            hits.append(Hit(float(np.logaddexp(0, shortfall / _SCORE_SPREAD)), name, *sung))
+        if len(hits) == count:
+            break
     return hits
 
 
@@ -90,7 +92,7 @@ def _rank(places: Sequence[Place], searches: Searches, weights: Floats) -> _Rank
 def _with_support(ranking: _Ranking, searches: Searches) -> _Ranking:
     """This function lets the best hits vote for the renditions that they do not overlap."""
     best, pitches = ranking.first(_SUPPORTED), [heard.pitch for _, heard in searches.values()]
-    voters = np.array([row for row, _, _ in _disjoint(best, _VOTERS)], np.int64)
+    voters = np.array([row for row, _, _ in itertools.islice(_disjoint(best), _VOTERS)], np.int64)
     if not len(voters):
         return ranking
     recordings, starts, ends = (column[:, None] for column in best[1:])
@@ -102,7 +104,7 @@ def _with_support(ranking: _Ranking, searches: Searches) -> _Ranking:
     return ranking._replace(scores=scores).in_order()
 
 
-def _disjoint(ranking: _Ranking, count: int) -> Iterator[tuple[int, int, int]]:
+def _disjoint(ranking: _Ranking) -> Iterator[tuple[int, int, int]]:
     """This function yields the row, start and end of the best renditions that do not overlap.
 
     Phrases often follow one another at once, so a small overlap only shortens the worse one.
@@ -116,5 +118,3 @@ def _disjoint(ranking: _Ranking, count: int) -> Iterator[tuple[int, int, int]]:
             if 1 not in frames[start:end]:
                 frames[start:end] = b"\1" * (end - start)
                 yield row, start, end
-                if not (count := count - 1):
-                    return

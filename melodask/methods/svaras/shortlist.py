@@ -70,9 +70,13 @@ def _scan(
     wanted: Sequence[WantedSvara], transcription: Transcription
 ) -> tuple[NDArray[np.float32], Indices, Indices]:
     """This function returns the gain, start and end of each alignment that is best nearby."""
-    kinds = {svara[:2]: svara for svara in wanted}
-    order = np.array([list(kinds).index(svara[:2]) for svara in wanted])
-    sounding, starting, _ = _chances(list(kinds.values()), transcription, slice(None))
+    columns = [WantedSvara((place,))[:2] for place in transcription.scale.pitch_classes]
+    sounding, starting = transcription.sounding, transcription.starting
+    if not all(svara[:2] in columns for svara in wanted):
+        kinds = {svara[:2]: svara for svara in wanted}
+        sounding, starting, _ = _chances(list(kinds.values()), transcription, slice(None))
+        columns = list(kinds)
+    order = np.array([columns.index(svara[:2]) for svara in wanted])
     frame_gains = np.where(transcription.pitch == SILENT, _SILENT_FRAME_GAIN, np.float32(np.nan))
     gains, starts = scan_svaras(
         sounding, starting, order, frame_gains, HOLD_GAINS + _SUNG_FRAME_GAIN, ONSET_GAINS
@@ -119,10 +123,7 @@ def _cut_place(
     first, notes = max(int(start) - MARGIN_FRAMES, 0), transcription.notes
     frames = slice(first, min(end + MARGIN_FRAMES, len(transcription.pitch)))
     sounding, starting, misplaced = _chances(wanted, transcription, frames)
-    rows = slice(
-        notes.ends.searchsorted(first * FRAME_SAMPLES, "right"),
-        notes.starts.searchsorted(frames.stop * FRAME_SAMPLES),
-    )
+    nearby = notes.overlapping(first * FRAME_SAMPLES, frames.stop * FRAME_SAMPLES)
     return Place(
         recording,
         transcription.scale.tradition == HINDUSTANI.name,
@@ -135,6 +136,6 @@ def _cut_place(
         CHANCES[transcription.starting[frames]].sum(axis=1).clip(max=1),
         transcription.pitch[frames],
         misplaced,
-        np.maximum(notes.starts[rows] // FRAME_SAMPLES - first, 0),
-        np.minimum(-(-notes.ends[rows] // FRAME_SAMPLES), frames.stop) - first,
+        np.maximum(nearby.starts // FRAME_SAMPLES - first, 0),
+        np.minimum(-(-nearby.ends // FRAME_SAMPLES), frames.stop) - first,
     )

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from melodask.melody.ragas.names import plain_key
+from melodask.melody.ragas.labels import RagaLabels
 from melodask.results.facts import recording_facts
 from melodask.stages import weights
 from melodask.stages.plan import Plan
@@ -69,18 +69,19 @@ def plan_phrases(plan: Plan) -> None:
         return
     closest = states.store.read(companions.name)["closest"].reshape(len(sources), -1)
     plan.units += _grouping_units(sources, closest.tolist(), method)
-    plan.units += _spelling_units(plan, sources, plan.units[-1].name)
+    if plan.inputs.spells_groups:
+        plan.units += _spelling_units(plan, sources, plan.units[-1].name)
 
 
 def _spelling_units(plan: Plan, sources: Sequence[PhraseSource], groups: str) -> list[AnyUnit]:
     """This function returns each recording's transcription, and last the groups' spellings."""
-    transcriptions, ragas, numbers = [], [], dict[Hashable, int]()
-    for entry, source in zip(plan.mined, sources, strict=True):
-        raga, tradition = plan.raga(entry), plan.tradition(entry)
-        unit = svaras_unit(entry, raga, tradition, source.seconds)
+    named = [(entry.metadata.get("raga", ""), plan.tradition(entry)) for entry in plan.mined]
+    labels, numbers = RagaLabels(plan.raga_table, named), dict[tuple[str, str], int]()
+    transcriptions, ragas = [], []
+    for entry, source, (name, tradition) in zip(plan.mined, sources, named, strict=True):
+        unit = svaras_unit(entry, plan.raga(entry), tradition, source.seconds)
         transcriptions.append(dataclasses.replace(unit, serves="phrases"))
-        name = raga.name if raga else plain_key(entry.metadata.get("raga", ""))
-        ragas.append(numbers.setdefault((name, tradition), len(numbers)))
+        ragas.append(numbers.setdefault((labels.label(name, tradition), tradition), len(numbers)))
     names = [unit.name for unit in transcriptions]
     inputs = SpellingsInputs(
         method=method_key("svaras", plan.settings), groups=groups, svaras=names, ragas=ragas

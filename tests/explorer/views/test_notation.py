@@ -92,7 +92,7 @@ def test_a_group_is_spelt_and_filtered_in_the_raga_in_view(written_run, text_of,
 
 
 def test_letters_in_one_case_find_a_hindustani_group(text_of):
-    for typed in ("npmg", "NPMG", "nPmg"):
+    for typed in ("gmdnsnpmg", "GMDNSNPMG", "gmDnSnPmg"):
         assert len(cards_in(text_of("/", raga="bhimpalasi", svaras=typed)))
     assert not len(cards_in(text_of("/", raga="bhimpalasi", svaras="nPmG")))
 

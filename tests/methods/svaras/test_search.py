@@ -81,4 +81,5 @@ def test_hits_are_in_order_apart_and_within_their_recording(heard, seed):
     assert all(0 <= a.distance <= b.distance for a, b in itertools.pairwise(hits))
     edges = [edge for hit in sorted(hits, key=lambda hit: hit.start) for edge in hit[2:4]]
     assert [0, *edges] == sorted([0, *edges])
-    assert all(hit.start < hit.end <= transcription.notes.ends[-1] for hit in hits)
+    assert all(hit.start < hit.end for hit in hits)
+    assert all(transcription.notes.sung_part(*hit[2:4]) == hit[2:4] for hit in hits)

@@ -72,20 +72,20 @@ def test_an_option_joins_octaves_and_redoes_only_phrases(
     )
     assert by_label["high"] == by_label["rare"][:1]
     redone = kinds_of(written_since(copied_job[1], before))
-    assert redone == {"phrases_cuts", "phrases_links", "phrases"}
+    assert redone == {"phrases_cuts", "phrases_links", "phrases", "phrases_spellings"}
 
 
 def test_a_threshold_redoes_only_the_groups(copied_job, run_small_job):
     before = write_times(copied_job[1])
     run = run_small_job(*copied_job, {"phrases.threshold": 0.001})
-    assert kinds_of(written_since(run.path, before)) == {"phrases"}
+    assert kinds_of(written_since(run.path, before)) == {"phrases", "phrases_spellings"}
     assert run.table("groups")["recordings"].max() == 1
 
 
 def test_blocks_of_links_change_nothing(phrases_run, copied_job, run_small_job, monkeypatch):
     monkeypatch.setattr("melodask.stages.phrases.plan.SECONDS_IN_A_BLOCK", 1)
     run = run_small_job(*copied_job)
-    assert run.status()["stages"]["phrases"]["done"] == 8
+    assert run.status()["stages"]["phrases"]["done"] == 12
     pandas.testing.assert_frame_equal(run.table("phrases"), phrases_run.table("phrases"))
 
 
@@ -103,13 +103,13 @@ def test_a_failed_unit_holds_up_the_groups_until_a_retry(
     with monkeypatch.context() as patch:
         before_each_unit(patch, fail)
         run = run_small_job(*copied_job)
-    assert run.status()["stages"]["phrases"] == {"done": 3, "failed": 1, "pending": 2}
+    assert run.status()["stages"]["phrases"] == {"done": 6, "failed": 1, "pending": 3}
     assert len(run.table("matches"))
     with pytest.raises(IncompleteRunError, match="needs the phrases stage"):
         run.table("groups")
     before = write_times(run.path)
     assert melodask.retry_run(run.path, scheduler=scheduler).status()["complete"]
-    assert len(written_since(run.path, before)) == 3
+    assert len(written_since(run.path, before)) == 4
     pandas.testing.assert_frame_equal(run.table("groups"), phrases_run.table("groups"))
 
 

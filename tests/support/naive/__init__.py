@@ -10,14 +10,12 @@ from tests.support.naive.mining import by_pairing, find_candidates, seeds, versi
 from tests.support.naive.picking import dips, distinct
 from tests.support.naive.piecewise import linear_pieces
 from tests.support.naive.rlcs import rough_match
-from tests.support.naive.stairs import cheapest_staircases
 from tests.support.naive.subsequence import scan, whole_phrases
 from tests.support.naive.tracks import cut_tubes, interpolate, version
 from tests.support.naive.trends import like_trends, trend_matches
 
 __all__ = [
     "by_pairing",
-    "cheapest_staircases",
     "costs",
     "cut_tubes",
     "dips",

@@ -42,3 +42,16 @@ def edit_distance(first, second):
         return len(first) + len(second)
     changed = edit_distance(first[1:], second[1:]) + (first[0] != second[0])
     return min(changed, 1 + edit_distance(first[1:], second), 1 + edit_distance(first, second[1:]))
+
+
+def cheapest_staircases(pitch, notes, note_prices, change_price, most_gap):
+    """This function tries every note at every sample, and returns all the cheapest choices."""
+
+    def cost(path):
+        gaps = [min(abs(cents - notes[k]), most_gap) for cents, k in zip(pitch, path, strict=True)]
+        changes = sum(note != next_note for note, next_note in pairwise(path))
+        return sum(gaps) + sum(note_prices[k] for k in path) + change_price * changes
+
+    costs = {path: cost(path) for path in product(range(len(notes)), repeat=len(pitch))}
+    least = min(costs.values())
+    return [path for path in costs if costs[path] == least]
