@@ -2,12 +2,13 @@
 
     python -m benchmarks.speed.release COMMIT
 
-It fails if their outputs differ. It needs git, two idle cores and ../shared.
+It fails if their outputs differ, but for added columns. It needs git, two idle cores and ../shared.
 """
 
 from __future__ import annotations
 
 import argparse
+import itertools
 import os
 import shutil
 import statistics
@@ -58,6 +59,17 @@ def run_command(code: Path, run: Path, arguments: Sequence[object]) -> tuple[flo
     return seconds, process.stdout
 
 
+def outputs_agree(turns: Sequence[Sequence[tuple[float, bytes]]]) -> bool:
+    """This function tells whether each side always prints the same, and ours only adds columns."""
+    earlier, this = ({turn[side][1] for turn in turns} for side in (0, 1))
+    if len(earlier) > 1 or len(this) > 1:
+        return False
+    lines = itertools.zip_longest(
+        earlier.pop().splitlines(), this.pop().splitlines(), fillvalue=b"\0"
+    )
+    return all(now == then or now.startswith((then + b",", then + b"  ")) for then, now in lines)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("commit")
@@ -83,7 +95,7 @@ def main() -> None:
             turns = [
                 [run_command(*side, arguments) for side in sides] for _ in range(options.turns)
             ]
-            if title != "--help" and len({output for turn in turns for _, output in turn}) > 1:
+            if title != "--help" and not outputs_agree(turns):
                 sys.exit(f"{title}: the outputs differ")
             earlier, this = ([turn[side][0] for turn in turns] for side in (0, 1))
             ratios = [before / now for before, now in zip(earlier, this, strict=True)]

@@ -24,8 +24,13 @@ print(before.items() - os.environ.items(), os.environ.get("MKL_NUM_THREADS"))
     process = subprocess.run(
         [sys.executable, "script.py"], cwd=finished_copy, capture_output=True, text=True
     )
-    assert (process.stdout, process.stderr) == ("set() None\n", "")
-    assert_same_results(melodask.open_run(finished_copy / "other"), reference_run)
+    run = melodask.open_run(finished_copy / "other")
+    # The samples' random pitch is not in their raga, so a tonic is rightly doubted.
+    doubted = run.table("recordings").dropna(subset="warnings")
+    warnings = "".join(f"{row.file}: {row.warnings}\n" for row in doubted.itertuples())
+    assert (process.stdout, process.stderr) == ("set() None\n", warnings)
+    assert all(text.startswith("its tonic of") for text in doubted["warnings"])
+    assert_same_results(run, reference_run)
 
 
 def test_the_driver_does_not_import_numba():
