@@ -18,7 +18,7 @@ from melodask.methods.matching.cache import ContourCache
 from melodask.methods.phrases.alignments import MultirateContour, align
 from melodask.methods.phrases.cutting import Landmarks
 from melodask.methods.phrases.tuning import Tuning
-from melodask.methods.phrases.within import find_phrases
+from melodask.methods.phrases.within import cut_melody, find_families
 from melodask.results.reader import RunReader
 
 INITIAL_VALUES = {
@@ -53,8 +53,9 @@ class Trial:
         self.scores = functools.cache(self._scores)
 
     def _scores(self, tuning: Tuning) -> dict[str, float]:
-        phrases = find_phrases(*self.inputs, tuning, octaves=False)
-        rows = zip((phrases.spans / 100).tolist(), phrases.family.tolist(), strict=True)
+        cuts = cut_melody(*self.inputs, tuning, octaves=False)
+        families, _ = find_families(cuts, tuning, octaves=False)
+        rows = zip((cuts.spans / 100).tolist(), families.tolist(), strict=True)
         discovered = [scoring().Span(self.recording, *span, str(family)) for span, family in rows]
         return scoring().discovery_scores(discovered, self.annotations)
 

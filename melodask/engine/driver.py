@@ -8,7 +8,7 @@ from melodask.engine.clusters.choice import ClusterChoice
 from melodask.engine.clusters.connection import Connection, LazyCluster
 from melodask.engine.execution.execute import Observer, execute
 from melodask.engine.job_start import JobStart
-from melodask.engine.progress.changes import describe_changes
+from melodask.engine.progress.changes import describe_changes, describe_new_methods
 from melodask.engine.progress.dashboard import Dashboard
 from melodask.engine.progress.pace import Pace
 from melodask.engine.progress.reporter import Reporter
@@ -132,9 +132,11 @@ class _Driver(Observer):
             self._dashboard.close()
 
     def _describe_start(self) -> None:
-        earlier_ledger = self._start.earlier
-        for change in describe_changes(earlier_ledger, self._ledger()) if earlier_ledger else ():
-            self._reporter.say(change)
+        if before := self._start.earlier:
+            after, store = self._ledger(), self._states.store
+            changes = *describe_changes(before, after), *describe_new_methods(before, after, store)
+            for change in changes:
+                self._reporter.say(change)
         if finished_count := sum(
             bool(self._states.finished(unit.name)) for unit in self._plan.units
         ):

@@ -27,7 +27,7 @@ from melodask.store.account import StoredAccount, write_account
 from melodask.store.ledger import InputFile, Ledger, RecordingEntry, read_ledger
 from melodask.store.request import Request
 from melodask.store.rereadings import read_rereadings
-from melodask.store.schema import PHRASE_GROUPS, PHRASE_SPELLINGS, kind_of
+from melodask.store.schema import kind_of
 from melodask.store.units import UnitStore
 
 _log = logging.getLogger(__name__)
@@ -105,8 +105,7 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     job = Job(Path(request.source), recordings, settings, None, ragas=ledger.ragas)
     tani_model, rereadings = _tani_model(ledger, settings), read_rereadings(store.root)
     inputs = JobInputs(files, annotations, tani_model, last_marks, audio_lengths, rereadings)
-    kinds = set(map(kind_of, ledger.units.get("phrases", ())))
-    inputs.spells_groups = PHRASE_SPELLINGS in kinds or PHRASE_GROUPS not in kinds
+    inputs.retried = ledger
     return JobStart(request, job, inputs, ledger, is_from_source=False)
 
 

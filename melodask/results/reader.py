@@ -25,9 +25,9 @@ from melodask.settings.extractors import EXTRACTORS
 from melodask.settings.traditions import tradition_of
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
-from melodask.store.records import CandidatesFacts
+from melodask.store.records import CandidatesFacts, GroupsFacts, GroupsInputs
 from melodask.store.request import read_request
-from melodask.store.schema import CANDIDATES, PHRASE_GROUPS, kind_of
+from melodask.store.schema import CANDIDATES, PHRASE_GROUPS, PHRASE_SPELLINGS, Kind, kind_of
 from melodask.store.units import UnitStore
 from melodask.wording import join_first, log_by_cause
 
@@ -122,17 +122,30 @@ class RunReader:
             raise InputError(f"{self.name}: has no recording that can be read")
         return self
 
-    @property
-    def groups_unit(self) -> str | None:
-        """This property names the unit of the phrase groups, if that stage was finished.
+    def groups_unit_of(self, level: Kind[GroupsInputs, GroupsFacts]) -> str | None:
+        """This method names the unit of `PHRASE_GROUPS` or `PASSAGE_GROUPS`, if it was finished.
 
-        Damage to it is an error when it is read.
+        An earlier release's run has no passages. Damage to the unit is an error when it is read.
         """
-        units = [n for n in self.ledger.units.get("phrases", ()) if kind_of(n) == PHRASE_GROUPS]
+        units = self._phrases_units(level)
         if not units or self.ledger.unplanned["phrases"]:
             return None
         is_finished = self.ledger.until == "phrases" or self.store.is_intact(units[-1])
         return units[-1] if is_finished else None
+
+    @property
+    def groups_unit(self) -> str | None:
+        """This property is short for `groups_unit_of(PHRASE_GROUPS)`."""
+        return self.groups_unit_of(PHRASE_GROUPS)
+
+    def spellings_unit_of(self, groups: str) -> str | None:
+        """This method names the unit that spells a unit of groups. An earlier release had none."""
+        units = self._phrases_units(PHRASE_SPELLINGS)
+        spelt = {self.store.inputs(name, PHRASE_SPELLINGS)["groups"]: name for name in units}
+        return spelt.get(groups)
+
+    def _phrases_units(self, kind: str) -> list[str]:
+        return [name for name in self.ledger.units.get("phrases", ()) if kind_of(name) == kind]
 
     def recording(self, name: str) -> str:
         """This method returns the id that a user means, as the run spells it."""

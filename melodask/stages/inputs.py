@@ -38,7 +38,7 @@ class JobInputs:
     last_marks: dict[str, dict[str, float]] = field(default_factory=dict)
     audio_lengths: dict[str, AudioLength] = field(default_factory=dict)
     rereadings: dict[str, Rereading] = field(default_factory=dict)  # This one is by unit.
-    spells_groups: bool = True  # A retry adds no spellings to an earlier release's groups.
+    retried: Ledger | None = None  # of the job that a retry repeats
 
     @functools.cached_property
     def copies(self) -> dict[str, int]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import pkgutil
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from melodask.io.collection.source import Job
 from melodask.melody.ragas import Raga, RagaTable
@@ -22,6 +22,7 @@ from melodask.stages.unit import AnyUnit, Unit, UnitStates
 from melodask.store.ledger import BlockEntry, Duplicates, Failure, Ledger, RecordingEntry
 from melodask.store.records import ShardInputs
 from melodask.store.request import Request
+from melodask.store.schema import Kind, kind_of
 
 
 class SearchBlock(NamedTuple):
@@ -102,6 +103,29 @@ def make_plan(job: Job, inputs: JobInputs, states: UnitStates) -> Plan:
     """This function asks each stage of a job for its units."""
     plan = Plan(job, inputs, states)
     for stage in STAGES.values():
-        if stage.plan:
+        if stage.name == JOB_STAGES[-1] and (kept := _finished_last_stage(plan)):
+            plan.units += kept
+        elif stage.plan:
             pkgutil.resolve_name(stage.plan)(plan)
     return plan
+
+
+def _finished_last_stage(plan: Plan) -> list[AnyUnit]:
+    """This function returns the last stage's units as a retried job left them, if they stand.
+
+    They do if they are whole, and the stages before them are as they were. So a retry only mends,
+    even where this release would compute that stage in another way.
+    """
+    ledger, (*earlier_stages, last) = plan.inputs.retried, JOB_STAGES
+    if ledger is None or any(ledger.unplanned.values()) or any(plan.unplanned.values()):
+        return []
+    earlier_names = {name for stage in earlier_stages for name in ledger.units.get(stage, ())}
+    if earlier_names != {unit.name for unit in plan.units}:
+        return []
+    units: list[AnyUnit] = []
+    for name in ledger.units.get(last, ()):
+        if not (record := plan.states.finished(name)):
+            return []
+        kind = Kind[Any, Any](kind_of(name))
+        units.append(Unit(kind, record.inputs_as(kind), name, serves=last))
+    return units

@@ -182,11 +182,21 @@ class CompanionsInputs(StageInputs):
     matches: list[str]  # merges
 
 
-class CutsInputs(StageInputs):
-    """These inputs name the recording that is cut into phrases, and its companions."""
+class PartInputs(StageInputs):
+    """These inputs select the part of a recording that is cut, and name its companions."""
 
     of: str  # a candidates unit
     companions: list[str]  # candidates units
+    part: int  # from 0
+    parts: int
+
+
+class CutsInputs(StageInputs):
+    """These inputs name the recording whose families are found, its companions and its parts."""
+
+    of: str  # a candidates unit
+    companions: list[str]  # candidates units
+    parts: NotRequired[list[str]]
 
 
 class LinksInputs(StageInputs):

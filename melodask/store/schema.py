@@ -163,6 +163,29 @@ PHRASE_COMPANIONS: Kind[records.CompanionsInputs, records.NoFacts] = _declare(
     "for each of the input `recordings` in turn, equally many others, most alike first",
     (Column("closest", "int64", "an index into those recordings"),),
 )
+_SHAPE = (
+    Column("chance", "float32", "its distance in cents from unrelated phrases"),
+    Column("shape", "float32", "48 pitches in cents for each phrase"),
+)
+_ECHO = (
+    *(Column(f"echo_{time.name}", "int64", f"there, {time.meaning}") for time in _SPAN),
+    Column("echo_cover", "float32", "the share of the phrase that is aligned"),
+    Column("echo_trust", "float32", "in that alignment, from 0 to 1"),
+)
+PHRASE_PART: Kind[records.PartInputs, records.NoFacts] = _declare(
+    "phrases_part",
+    "phrases",
+    "the phrases, then the passages, of a recording or of a part of a long one; lengths differ",
+    (
+        Column("level", "int64", "0 for a phrase, and 1 for a passage"),
+        *_SPAN,
+        *_SHAPE,
+        *_SPELLING,
+        Column("echo_phrase", "int64", "a phrase or passage that is aligned with another stretch"),
+        Column("echo_melody", "int64", "in which of the input `companions`; 0 in its recording"),
+        *_ECHO,
+    ),
+)
 PHRASE_CUTS: Kind[records.CutsInputs, records.NoFacts] = _declare(
     "phrases_cuts",
     "phrases",
@@ -171,14 +194,11 @@ PHRASE_CUTS: Kind[records.CutsInputs, records.NoFacts] = _declare(
         *_SPAN,
         Column("family", "int64", "its group within the recording"),
         Column("tie", "float32", "how like the rest of its family it is, from 0 to 1"),
-        Column("chance", "float32", "its distance in cents from unrelated phrases"),
-        Column("shape", "float32", "48 pitches in cents for each phrase"),
+        *_SHAPE,
         *_SPELLING,
         Column("echo_phrase", "int64", "a phrase that is aligned with a companion"),
         Column("echo_melody", "int64", "which of the input `companions`, from 1"),
-        *(Column(f"echo_{time.name}", "int64", f"there, {time.meaning}") for time in _SPAN),
-        Column("echo_cover", "float32", "the share of the phrase that is aligned"),
-        Column("echo_trust", "float32", "in that alignment, from 0 to 1"),
+        *_ECHO,
     ),
 )
 PHRASE_LINKS: Kind[records.LinksInputs, records.NoFacts] = _declare(
@@ -206,6 +226,15 @@ PHRASE_GROUPS: Kind[records.GroupsInputs, records.GroupsFacts] = _declare(
         Column("score", "float64", "by which the groups are ranked"),
         *_SPELLING,
     ),
+)
+PASSAGE_CUTS: Kind[records.CutsInputs, records.NoFacts] = _declare(
+    "passages_cuts", "phrases", "as `phrases_cuts`, for passages", KINDS[PHRASE_CUTS].columns
+)
+PASSAGE_LINKS: Kind[records.LinksInputs, records.NoFacts] = _declare(
+    "passages_links", "phrases", "as `phrases_links`, for passages", KINDS[PHRASE_LINKS].columns
+)
+PASSAGE_GROUPS: Kind[records.GroupsInputs, records.GroupsFacts] = _declare(
+    "passages", "phrases", "as `phrases`, for passages", KINDS[PHRASE_GROUPS].columns
 )
 PHRASE_SPELLINGS: Kind[records.SpellingsInputs, records.SpellingsFacts] = _declare(
     "phrases_spellings",

@@ -6,6 +6,7 @@ import melodask
 from melodask import IncompleteRunError
 from tests.support import samples
 from tests.support.runs import (
+    LEVEL_KINDS,
     SEARCH_KINDS,
     assert_same_results,
     kinds_of,
@@ -13,7 +14,7 @@ from tests.support.runs import (
     written_since,
 )
 
-PHRASES_KINDS = ("phrases_companions", "phrases_cuts", "phrases_links", "phrases")
+PHRASES_KINDS = ("phrases_companions", "phrases_part", *LEVEL_KINDS)
 SPELLING_KINDS = ("svaras", "phrases_spellings")
 
 

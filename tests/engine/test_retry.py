@@ -9,9 +9,10 @@ import pytest
 
 import melodask
 from melodask import IncompleteRunError
+from melodask.stages.registry import STAGES
 from melodask.store.ledger import read_ledger, write_ledger
 from melodask.store.request import read_request, write_request
-from melodask.store.schema import FORMAT_VERSION
+from melodask.store.schema import FORMAT_VERSION, KINDS
 from tests.support import samples
 from tests.support.paths import FIXTURES
 from tests.support.runs import assert_same_results, kinds_of, write_times, written_since
@@ -125,14 +126,31 @@ def test_it_mends_a_stored_run(retry, tmp_path, version):
         pandas.testing.assert_frame_equal(run.table(table)[expected.columns], expected)
 
 
-def test_the_job_of_a_released_run_plans_its_stored_units_and_no_others(tmp_path, monkeypatch):
+@pytest.mark.parametrize("version", [4, 5])
+def test_the_job_of_a_released_run_plans_its_stored_units_and_no_others(
+    tmp_path, monkeypatch, version, capsys
+):
     monkeypatch.setattr(
         "melodask.stages.seeds.plan.PAIRS_IN_A_SEEDS_PART", 50_000
     )  # as it was made
-    root = shutil.copytree(FIXTURES / "format-4/run", tmp_path / "run")
+    root = shutil.copytree(FIXTURES / f"format-{version}/run", tmp_path / "run")
     before, units = write_times(root), read_ledger(root).units
-    melodask.retry_run(root, scheduler="not an address", progress=False)
+    melodask.retry_run(root, scheduler="not an address")
     assert (write_times(root), read_ledger(root).units) == (before, units)
+    assert "redone" not in capsys.readouterr().err
+
+
+def test_a_new_version_of_the_phrases_is_computed_by_a_job_and_not_by_a_retry(
+    finished_copy, run_small_job, retry, monkeypatch, capsys
+):
+    root = finished_copy / "run"
+    monkeypatch.setitem(STAGES, "phrases", STAGES["phrases"]._replace(version=99))
+    before = write_times(root)
+    assert retry(root).status()["complete"]
+    assert write_times(root) == before
+    assert run_small_job(finished_copy / "music", root, progress=True).status()["complete"]
+    assert "This release has a new phrases stage" in capsys.readouterr().err
+    assert {KINDS[kind].stage for kind in kinds_of(written_since(root, before))} == {"phrases"}
 
 
 def test_a_released_run_keeps_its_rough_spellings_until_its_job_is_run_again(

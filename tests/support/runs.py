@@ -5,6 +5,7 @@ import pandas
 from melodask.store.schema import KINDS
 
 SEARCH_KINDS = {"search_limits", "search", "search_merge"}
+LEVEL_KINDS = {level + x for level in ("phrases", "passages") for x in ("_cuts", "_links", "")}
 
 
 def assert_same_results(run, expected):

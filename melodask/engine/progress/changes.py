@@ -5,12 +5,15 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
+from typing import Any
 
 from melodask.settings import EARLIER_SETTINGS, PATH_SETTINGS
-from melodask.stages.registry import first_stage_reading
+from melodask.stages.registry import STAGES, first_stage_reading
 from melodask.store.ledger import Ledger
+from melodask.store.records import StageInputs
 from melodask.store.request import is_cluster_key
-from melodask.store.schema import AUDIO, kind_of
+from melodask.store.schema import AUDIO, Kind, kind_of
+from melodask.store.units import UnitStore
 
 
 def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
@@ -41,6 +44,17 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
     if any(counts.values()):
         summary = ", ".join(f"{count} {change}" for change, count in counts.items() if count)
         yield f"Recordings since the last job: {summary}."
+
+
+def describe_new_methods(before: Ledger, after: Ledger, store: UnitStore) -> Iterator[str]:
+    """This function yields a line for each stage that this release computes in another way."""
+    for stage, names in before.units.items():
+        planned = after.units.get(stage, [])
+        record = next(filter(None, map(store.record, names)), None)
+        if record and planned and record.unit not in planned:
+            method = record.inputs_as(Kind[StageInputs, Any](kind_of(record.unit)))["method"]
+            if method["version"] != STAGES[stage].version:
+                yield f"This release has a new {stage} stage: the stages from it on are redone."
 
 
 def _effect_of(key: str, ledger: Ledger) -> str | None:

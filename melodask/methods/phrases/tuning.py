@@ -46,6 +46,7 @@ class Tuning(NamedTuple):
     repeat_end_cue: float = 1  # for those ends
     cut_price: float = 0.29
     usual_seconds: float = 2.5
+    least_seconds: float = 0  # a shorter span is dropped
     size_price: float = 0.5
     too_short_factor: float = 1.3  # how much worse too short is than too long
     agreement_cue: float = 0.5  # for where the other renditions were cut
@@ -56,3 +57,6 @@ class Tuning(NamedTuple):
     threshold: float = 0.4  # of the distance by chance
     resolution: float = 0.3
     across_resolution: float = 0.1  # across recordings, where only the nearest are linked
+
+
+PASSAGE_TUNING = Tuning(usual_seconds=6, least_seconds=2.5)

@@ -8,43 +8,74 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
+from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.phrases.alignments import Alignment, MultirateContour
 from melodask.methods.phrases.cutting import Landmarks, find_spans
 from melodask.methods.phrases.network import Links, communities
 from melodask.methods.phrases.recurrences import Recurrences, find_recurrences, match_to_phrases
-from melodask.methods.phrases.shapes import Shapes, Targets, shapes_of
+from melodask.methods.phrases.shapes import SAMPLES, Shapes, Targets, shapes_of
+from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
 
 _MIN_RANGE_CENTS = 100  # less is one held note
 _MAX_LINKS = 400  # of one phrase: bounds the memory for a loop that plays for hours
 
 
-class RecordingPhrases(NamedTuple):
-    """This class holds the phrases of one recording, each with its shape and family."""
+class Cuts(NamedTuple):
+    """The cuts are the phrases or the passages of a melody, in order."""
 
     spans: Indices  # (phrase, 2), in the smooth contour
     shapes: Shapes
-    family: Indices
-    tie: Floats  # to the rest of its family, from 0 to 1
-    recurrences: Recurrences  # in the companions
+    spellings: list[Indices]
+    recurrences: Recurrences  # in the melody itself, and in its companions
+
+    def take(self, rows: Indices) -> Cuts:
+        """This method returns the given rows, which ascend, with their recurrences."""
+        kept = self.recurrences.where(np.flatnonzero(np.isin(self.recurrences.phrase, rows)))
+        kept = kept._replace(phrase=rows.searchsorted(kept.phrase))
+        spellings = [self.spellings[row] for row in rows]
+        return Cuts(self.spans[rows], self.shapes.take(rows), spellings, kept)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Cuts]) -> Cuts:
+        """This method concatenates cuts, of which there may be none."""
+        whole, real = np.zeros(0, np.int64), np.zeros(0, np.float32)
+        spans, shapes = [whole.reshape(0, 2)], [Shapes(real.reshape(0, SAMPLES), real, real)]
+        spellings: list[Indices] = []
+        recurrences = [Recurrences(whole, whole, whole, whole, real, real)]
+        for part in parts:
+            phrase = part.recurrences.phrase + len(spellings)
+            recurrences.append(part.recurrences._replace(phrase=phrase))
+            spans.append(part.spans)
+            shapes.append(part.shapes)
+            spellings += part.spellings
+        columns = map(np.concatenate, zip(*recurrences, strict=True))
+        return cls(np.vstack(spans), Shapes.joined(shapes), spellings, Recurrences._make(columns))
 
 
-def find_phrases(
+def cut_melody(
     melodies: Sequence[MultirateContour],
     landmarks: Sequence[Landmarks],
     alignments: Sequence[Alignment],
     tuning: Tuning,
     *,
     octaves: bool,
-) -> RecordingPhrases:
-    """This function returns the phrases of the first melody. The others are its companions."""
+) -> Cuts:
+    """This function cuts the first melody at one level. The others are its companions."""
     cents, spans = melodies[0].cents, np.zeros((0, 2), np.int64)
     if melodies[0].size > 2:
         spans = find_spans(melodies, landmarks, alignments, tuning)
     ranges = [np.ptp(np.nanquantile(cents[start:end], [0.03, 0.97])) for start, end in spans]
-    spans = spans[np.array(ranges) >= _MIN_RANGE_CENTS]
+    is_long = np.diff(spans).ravel() >= tuning.least_seconds * RATE_HZ
+    spans = spans[is_long & (np.array(ranges) >= _MIN_RANGE_CENTS)]
     shapes = shapes_of(cents, spans, tuning, octaves=octaves)
     recurrences = find_recurrences(spans, melodies, alignments)
+    return Cuts(spans, shapes, spell(melodies[0], spans), recurrences)
+
+
+def find_families(cuts: Cuts, tuning: Tuning, *, octaves: bool) -> tuple[Indices, Floats]:
+    """This function returns each phrase's family, and its tie to the rest of it, from 0 to 1."""
+    spans, shapes, _, recurrences = cuts
     repeats = recurrences.where(np.flatnonzero(recurrences.melody == 0))
     phrases, aligned_phrases, weights = match_to_phrases(repeats, spans)
     targets, links = Targets(shapes, tuning, octaves=octaves), []
@@ -54,6 +85,4 @@ def find_phrases(
         ratios *= 1 - tuning.alignment_discount * support
         near = np.argsort(ratios, kind="stable")[: min((ratios < 1).sum(), _MAX_LINKS)]
         links.append(Links(np.full(len(near), row), near, ratios[near]))
-    family, tie = communities(len(spans), Links.joined(links), tuning.threshold, tuning.resolution)
-    in_companions = recurrences.where(np.flatnonzero(recurrences.melody))
-    return RecordingPhrases(spans, shapes, family, tie, in_companions)
+    return communities(len(spans), Links.joined(links), tuning.threshold, tuning.resolution)

@@ -24,7 +24,7 @@ from melodask.results.tables.parts import (
     parts_from,
     to_seconds,
 )
-from melodask.store.schema import PHRASE_GROUPS, PHRASE_SPELLINGS, kind_of
+from melodask.store.schema import PHRASE_SPELLINGS
 from melodask.store.units import Table
 
 _log = logging.getLogger(__name__)
@@ -101,7 +101,7 @@ class _Spellings(NamedTuple):
 
 def _read_spellings(reader: RunReader, rows: Table) -> _Spellings:
     count = len(rows["group"])
-    for name in _units_of_kind(reader, PHRASE_SPELLINGS):
+    if reader.groups_unit and (name := reader.spellings_unit_of(reader.groups_unit)):
         spelt = reader.store.read(name)
         texts = written_spellings(spelt, reader.store.facts(name, PHRASE_SPELLINGS)["names"])
         leaders = spelt["leader"].tolist()
@@ -126,11 +126,7 @@ def _representative_spellings(reader: RunReader, rows: Table) -> list[str]:
 
 def _stored_groups(reader: RunReader) -> Iterator[Table]:
     """This function yields the unit of the groups, which a run with no recordings lacks."""
-    return map(reader.store.read, _units_of_kind(reader, PHRASE_GROUPS))
-
-
-def _units_of_kind(reader: RunReader, kind: str) -> list[str]:
-    return [name for name in reader.ledger.units["phrases"] if kind_of(name) == kind]
+    return map(reader.store.read, filter(None, [reader.groups_unit]))
 
 
 def _stretches(reader: RunReader, rows: Table, selection: slice | NDArray[np.bool_]) -> PartColumns:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from melodask.melody.ragas.labels import RagaLabels
 from melodask.results.facts import recording_facts
 from melodask.stages import weights
+from melodask.stages.phrases.levels import LEVELS, PHRASES, Level
 from melodask.stages.plan import Plan
 from melodask.stages.svaras.plan import svaras_unit
 from melodask.stages.unit import AnyUnit, Unit, method_key
@@ -19,15 +20,10 @@ from melodask.store.records import (
     GroupsInputs,
     LinksInputs,
     MethodKey,
+    PartInputs,
     SpellingsInputs,
 )
-from melodask.store.schema import (
-    PHRASE_COMPANIONS,
-    PHRASE_CUTS,
-    PHRASE_GROUPS,
-    PHRASE_LINKS,
-    PHRASE_SPELLINGS,
-)
+from melodask.store.schema import PHRASE_COMPANIONS, PHRASE_PART, PHRASE_SPELLINGS
 
 # A recording is aligned with companions up to both of these, so in a small collection with all.
 COMPANION_SECONDS, LEAST_COMPANIONS = 1800, 3
@@ -68,26 +64,47 @@ def plan_phrases(plan: Plan) -> None:
         plan.unplanned["phrases"] = 1
         return
     closest = states.store.read(companions.name)["closest"].reshape(len(sources), -1)
-    plan.units += _grouping_units(sources, closest.tolist(), method)
-    if plan.inputs.spells_groups:
-        plan.units += _spelling_units(plan, sources, plan.units[-1].name)
+    # Only the groups of phrases read the threshold.
+    settings = {
+        key: value for key, value in method["settings"].items() if key != "phrases.threshold"
+    }
+    before_threshold = MethodKey(version=method["version"], settings=settings)
+    parts = [
+        _part_units(source, [sources[number] for number in others], before_threshold)
+        for source, others in zip(sources, closest.tolist(), strict=True)
+    ]
+    transcriptions = _transcription_units(plan, sources)
+    plan.units += [*(unit for units in parts for unit in units), *transcriptions]
+    for level in LEVELS:
+        cuts = [_cuts_unit(level, *pair) for pair in zip(sources, parts, strict=True)]
+        links = _links_units(level, sources, [unit.name for unit in cuts], before_threshold)
+        groups = _groups_unit(level, cuts, links, method if level is PHRASES else before_threshold)
+        plan.units += [*cuts, *links, groups, _spellings_unit(plan, groups, transcriptions)]
 
 
-def _spelling_units(plan: Plan, sources: Sequence[PhraseSource], groups: str) -> list[AnyUnit]:
-    """This function returns each recording's transcription, and last the groups' spellings."""
+def _transcription_units(plan: Plan, sources: Sequence[PhraseSource]) -> list[AnyUnit]:
+    units = (
+        svaras_unit(entry, plan.raga(entry), plan.tradition(entry), source.seconds)
+        for entry, source in zip(plan.mined, sources, strict=True)
+    )
+    return [dataclasses.replace(unit, serves="phrases") for unit in units]
+
+
+def _spellings_unit(
+    plan: Plan, groups: AnyUnit, transcriptions: Sequence[AnyUnit]
+) -> Unit[SpellingsInputs]:
     named = [(entry.metadata.get("raga", ""), plan.tradition(entry)) for entry in plan.mined]
     labels, numbers = RagaLabels(plan.raga_table, named), dict[tuple[str, str], int]()
-    transcriptions, ragas = [], []
-    for entry, source, (name, tradition) in zip(plan.mined, sources, named, strict=True):
-        unit = svaras_unit(entry, plan.raga(entry), tradition, source.seconds)
-        transcriptions.append(dataclasses.replace(unit, serves="phrases"))
-        ragas.append(numbers.setdefault((labels.label(name, tradition), tradition), len(numbers)))
+    ragas = [
+        numbers.setdefault((labels.label(name, tradition), tradition), len(numbers))
+        for name, tradition in named
+    ]
     names = [unit.name for unit in transcriptions]
     inputs = SpellingsInputs(
-        method=method_key("svaras", plan.settings), groups=groups, svaras=names, ragas=ragas
+        method=method_key("svaras", plan.settings), groups=groups.name, svaras=names, ragas=ragas
     )
-    weight = weights.UNIT * len(names)
-    return [*transcriptions, Unit(PHRASE_SPELLINGS, inputs, "spellings", (groups, *names), weight)]
+    label, weight = f"spellings of {groups.kind}", weights.UNIT * len(names)
+    return Unit(PHRASE_SPELLINGS, inputs, label, (groups.name, *names), weight)
 
 
 def _companions_unit(
@@ -102,44 +119,48 @@ def _companions_unit(
     return Unit(PHRASE_COMPANIONS, inputs, "companions", tuple(merges), weights.UNIT * len(merges))
 
 
-def _grouping_units(
-    sources: Sequence[PhraseSource], closest: Sequence[Sequence[int]], method: MethodKey
-) -> list[AnyUnit]:
-    """This function returns the units of cuts, of links, and last of the groups.
+def _part_units(
+    source: PhraseSource, closest: Sequence[PhraseSource], method: MethodKey
+) -> list[Unit[PartInputs]]:
+    companions = list(_companions(closest))
+    names = sorted(companion.candidates for companion in companions)
+    inputs = PartInputs(method=method, of=source.candidates, companions=names, part=0, parts=1)
+    weight = weights.of_cutting(source.seconds, sum(other.seconds for other in companions))
+    return [Unit(PHRASE_PART, inputs, source.id, weight=weight, recording=source.id)]
 
-    Only the last unit reads the threshold.
-    """
-    settings = {
-        key: value for key, value in method["settings"].items() if key != "phrases.threshold"
-    }
-    before_threshold = MethodKey(version=method["version"], settings=settings)
-    cuts = [
-        _cuts_unit(source, [sources[number] for number in others], before_threshold)
-        for source, others in zip(sources, closest, strict=True)
-    ]
-    cut_names = [unit.name for unit in cuts]
-    links = [
+
+def _cuts_unit(
+    level: Level, source: PhraseSource, parts: Sequence[Unit[PartInputs]]
+) -> Unit[CutsInputs]:
+    names, first = [unit.name for unit in parts], parts[0].inputs
+    inputs = CutsInputs(
+        method=first["method"], of=source.candidates, companions=first["companions"], parts=names
+    )
+    weight = weights.of_linking(source.seconds)
+    return Unit(level.cuts, inputs, source.id, tuple(names), weight, recording=source.id)
+
+
+def _links_units(
+    level: Level, sources: Sequence[PhraseSource], cuts: list[str], method: MethodKey
+) -> list[Unit[LinksInputs]]:
+    return [
         Unit(
-            PHRASE_LINKS,
-            LinksInputs(method=before_threshold, cuts=cut_names, block=(first, after)),
-            f"links, block {number}",
-            tuple(cut_names),
+            level.links,
+            LinksInputs(method=method, cuts=cuts, block=(first, after)),
+            f"links of {level.groups}, block {number}",
+            tuple(cuts),
             weights.of_linking(sum(source.seconds for source in sources[first:after])),
         )
         for number, (first, after) in enumerate(_blocks(sources), 1)
     ]
-    inputs = GroupsInputs(method=method, cuts=cut_names, links=[unit.name for unit in links])
-    return [*cuts, *links, Unit(PHRASE_GROUPS, inputs, "groups", (*cut_names, *inputs["links"]))]
 
 
-def _cuts_unit(
-    source: PhraseSource, closest: Sequence[PhraseSource], method: MethodKey
-) -> Unit[CutsInputs]:
-    companions = list(_companions(closest))
-    names = sorted(companion.candidates for companion in companions)
-    inputs = CutsInputs(method=method, of=source.candidates, companions=names)
-    weight = weights.of_cutting(source.seconds, sum(other.seconds for other in companions))
-    return Unit(PHRASE_CUTS, inputs, source.id, weight=weight, recording=source.id)
+def _groups_unit(
+    level: Level, cuts: Sequence[AnyUnit], links: Sequence[AnyUnit], method: MethodKey
+) -> Unit[GroupsInputs]:
+    cut_names, link_names = ([unit.name for unit in units] for units in (cuts, links))
+    inputs = GroupsInputs(method=method, cuts=cut_names, links=link_names)
+    return Unit(level.groups, inputs, f"groups of {level.groups}", (*cut_names, *link_names))
 
 
 def _companions(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:

@@ -1,4 +1,4 @@
-"""This module chooses companions, cuts phrases, links their families and groups them."""
+"""This module links the families of all recordings and groups them, at either level."""
 
 from __future__ import annotations
 
@@ -7,37 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from melodask.kernels.options import Floats, Indices
 from melodask.melody.smoothing import RATE_HZ
-from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.phrases import ranking
 from melodask.methods.phrases.across import FamilyIndex, choose_threshold
-from melodask.methods.phrases.alignments import MultirateContour, align
-from melodask.methods.phrases.cutting import Landmarks
 from melodask.methods.phrases.network import Links, best_members, communities
-from melodask.methods.phrases.recurrences import Recurrences, match_to_phrases
-from melodask.methods.phrases.shapes import SAMPLES, Shapes, shapes_of
-from melodask.methods.phrases.spelling import spell
+from melodask.methods.phrases.recurrences import match_to_phrases
+from melodask.methods.phrases.shapes import Shapes
 from melodask.methods.phrases.tuning import Tuning
-from melodask.methods.phrases.within import find_phrases
-from melodask.results.contours import stored_smooth_contour
 from melodask.results.spellings import spelling_columns, stored_spellings
+from melodask.stages.phrases.columns import stored_recurrences, stored_shapes, stored_spans
+from melodask.stages.phrases.levels import Level, level_of
 from melodask.stages.unit import Unit
-from melodask.store.records import (
-    CompanionsInputs,
-    CutsInputs,
-    GroupsFacts,
-    GroupsInputs,
-    LinksInputs,
-    NoFacts,
-)
-from melodask.store.schema import PHRASE_CUTS, SEARCH_MERGE
+from melodask.store.records import GroupsFacts, GroupsInputs, LinksInputs, NoFacts
 from melodask.store.units import Result, Table, UnitStore
-
-MOST_COMPANIONS = 24
-_VOTERS = 5  # a seed's best matches in other recordings
 
 
 class Families(NamedTuple):
@@ -52,9 +36,7 @@ class Families(NamedTuple):
         representatives, shapes = [], []
         for rows in map(store.read, cuts):
             representatives.append(best_members(rows["family"], rows["tie"]))
-            seconds = ((rows["end"] - rows["start"]) / RATE_HZ).astype(np.float32)
-            phrase_shapes = Shapes(rows["shape"].reshape(-1, SAMPLES), seconds, rows["chance"])
-            shapes.append(phrase_shapes.take(representatives[-1]))
+            shapes.append(stored_shapes(rows).take(representatives[-1]))
         recordings = np.arange(len(cuts)).repeat(list(map(len, representatives)))
         return cls(recordings, Shapes.joined(shapes))
 
@@ -72,73 +54,6 @@ class _Groups(NamedTuple):
     representatives: Indices  # the row of one phrase for each group
 
 
-def warm_up() -> None:
-    """This function compiles the stage's kernels, unless the cache has them."""
-    compile_kernels(_use_kernels, "phrases")
-
-
-def _use_kernels() -> None:
-    melody = MultirateContour.of(300 * np.sin(np.arange(900, dtype=np.float32) / 20))
-    spans = np.array([[0, 99]])
-    align([melody], Tuning(), octaves=False)
-    shapes_of(melody.cents, spans, Tuning(), octaves=False)
-    spell(melody, spans)
-
-
-def choose_companions(store: UnitStore, unit: Unit[CompanionsInputs]) -> Result[NoFacts]:
-    """This function lists, for each recording, the others that share most matches with it.
-
-    Each seed's best matches in other recordings vote, and a better rank counts more.
-    """
-    numbers = {name: number for number, name in enumerate(unit.inputs["recordings"])}
-    votes = sparse.csr_array((len(numbers), len(numbers)))
-    for merge in unit.inputs["matches"]:
-        votes += _votes_in_merge(store, merge, numbers)
-    votes, closest = (votes + votes.T).tocsr(), []
-    for number in range(len(numbers)):
-        others = np.roll(np.arange(len(numbers)), -number)[1:]
-        order = np.argsort(-votes[[number]].toarray()[0, others], kind="stable")
-        closest.append(others[order[:MOST_COMPANIONS]])
-    return Result({"closest": np.concatenate(closest)}, {})
-
-
-def _votes_in_merge(store: UnitStore, merge: str, numbers: dict[str, int]) -> sparse.csr_array:
-    """This function sums the votes of a block's matches, by the seed's and match's recording."""
-    rows, searched = store.read(merge), store.inputs(merge, SEARCH_MERGE)["recordings"]
-    across = np.flatnonzero(rows["recording"] != rows["seed_recording"])
-    seeds = (rows["seed_recording"] << 32 | rows["seed_position"])[across]
-    is_first_of_seed = np.diff(seeds, prepend=-1) != 0
-    first_rows = np.flatnonzero(is_first_of_seed)[np.cumsum(is_first_of_seed) - 1]
-    ranks = np.arange(len(seeds)) - first_rows
-    renumbered = np.array([numbers[name] for name in searched])
-    pairs = [renumbered[rows[column][across]] for column in ("seed_recording", "recording")]
-    weights = np.maximum(_VOTERS - ranks, 0) ** 2  # whole, so their order changes no sum
-    return sparse.csr_array((weights, pairs), (len(numbers), len(numbers)))
-
-
-def cut_phrases(store: UnitStore, unit: Unit[CutsInputs]) -> Result[NoFacts]:
-    """This function cuts one recording into phrases, with the help of its companions."""
-    settings = unit.settings.phrases
-    names = [unit.inputs["of"], *unit.inputs["companions"]]
-    melodies = [MultirateContour.of(stored_smooth_contour(store, name)) for name in names]
-    tuning = Tuning(usual_seconds=settings.usual_seconds)
-    alignments = align(melodies, tuning, octaves=settings.octaves)
-    landmarks = list(map(Landmarks.of, melodies))
-    phrases = find_phrases(melodies, landmarks, alignments, tuning, octaves=settings.octaves)
-    spellings = spell(melodies[0], phrases.spans)
-    columns = {
-        "start": phrases.spans[:, 0],
-        "end": phrases.spans[:, 1],
-        "family": phrases.family,
-        "tie": phrases.tie,
-        "chance": phrases.shapes.chance,
-        "shape": phrases.shapes.cents.ravel(),
-        **spelling_columns(spellings),
-        **{f"echo_{name}": column for name, column in phrases.recurrences._asdict().items()},
-    }
-    return Result(columns, {})
-
-
 def link_families(store: UnitStore, unit: Unit[LinksInputs]) -> Result[NoFacts]:
     """This function links the families of a block of recordings to the nearest in all others.
 
@@ -147,27 +62,28 @@ def link_families(store: UnitStore, unit: Unit[LinksInputs]) -> Result[NoFacts]:
     cuts, (first, after) = unit.inputs["cuts"], unit.inputs["block"]
     families = Families.read(store, cuts)
     rows = np.arange(families.first_of(first), families.first_of(after))
+    level, settings = level_of(unit.kind), unit.settings.phrases
     index = FamilyIndex(
-        families.shapes, families.recordings, Tuning(), octaves=unit.settings.phrases.octaves
+        families.shapes, families.recordings, level.tuning(settings), octaves=settings.octaves
     )
-    links = index.links(rows, _recurrence_links(store, cuts, range(first, after), families))
+    links = index.links(rows, _recurrence_links(store, level, cuts, range(first, after), families))
     real, decoy = index.real_and_decoy_ratios(rows)
     return Result(links._asdict() | {"real": real, "decoy": decoy}, {})
 
 
 def _recurrence_links(
-    store: UnitStore, cuts: Sequence[str], block: range, families: Families
+    store: UnitStore, level: Level, cuts: Sequence[str], block: range, families: Families
 ) -> Links:
     """This function links the families whose phrases were aligned while they were cut."""
-    numbers = {store.inputs(name, PHRASE_CUTS)["of"]: number for number, name in enumerate(cuts)}
+    numbers = {store.inputs(name, level.cuts)["of"]: number for number, name in enumerate(cuts)}
     parts = []
     for number in block:
         phrases = store.read(cuts[number])
-        recurrences = Recurrences._make(phrases[f"echo_{name}"] for name in Recurrences._fields)
-        companions = store.inputs(cuts[number], PHRASE_CUTS)["companions"]
+        recurrences = stored_recurrences(phrases)
+        companions = store.inputs(cuts[number], level.cuts)["companions"]
         for melody, companion in enumerate(companions, 1):
             companion_phrases = store.read(cuts[numbers[companion]])
-            spans = np.column_stack([companion_phrases["start"], companion_phrases["end"]])
+            spans = stored_spans(companion_phrases)
             in_companion = recurrences.where(np.flatnonzero(recurrences.melody == melody))
             rows, companion_rows, weights = match_to_phrases(in_companion, spans)
             first = families.first_of(number) + phrases["family"][rows]
@@ -185,10 +101,11 @@ def stored_links(store: UnitStore, names: Sequence[str]) -> Links:
 
 def group_phrases(store: UnitStore, unit: Unit[GroupsInputs]) -> Result[GroupsFacts]:
     """This function joins linked families into groups, and lists their occurrences by rank."""
-    link_units = unit.inputs["links"]
-    threshold = unit.settings.phrases.threshold or _threshold_from_decoys(store, link_units)
+    link_units, settings = unit.inputs["links"], unit.settings.phrases
+    threshold = settings.threshold or _threshold_from_decoys(store, link_units)
     phrases, spellings = _all_phrases(store, unit.inputs["cuts"])
-    groups = _find_groups(phrases, stored_links(store, link_units), threshold)
+    tuning = level_of(unit.kind).tuning(settings)
+    groups = _find_groups(phrases, stored_links(store, link_units), threshold, tuning)
     scores = _score_groups(groups, phrases, spellings)
     by_score = np.lexsort((groups.representatives, -scores))
     ranks = np.argsort(by_score)[groups.group]
@@ -210,11 +127,11 @@ def _threshold_from_decoys(store: UnitStore, link_units: Sequence[str]) -> float
     return choose_threshold(*map(np.concatenate, zip(*ratios, strict=True)))
 
 
-def _find_groups(phrases: Table, links: Links, threshold: float) -> _Groups:
+def _find_groups(phrases: Table, links: Links, threshold: float, tuning: Tuning) -> _Groups:
     """This function makes a group of each community of families with more than one phrase."""
     family = phrases["family"]
     family_count = int(family.max(initial=-1)) + 1
-    resolution = Tuning().across_resolution
+    resolution = tuning.across_resolution
     family_community, family_tie = communities(family_count, links, threshold, resolution)
     community, tie = family_community[family], np.maximum(phrases["tie"], family_tie[family])
     occurrences = np.flatnonzero(np.bincount(community)[community] > 1)

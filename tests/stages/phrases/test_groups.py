@@ -8,11 +8,13 @@ import pytest
 import melodask
 from melodask import IncompleteRunError
 from melodask.melody.notation import spell_svaras
+from melodask.results.reader import RunReader
+from melodask.store.schema import PASSAGE_GROUPS, PHRASE_GROUPS
 from tests.support import repertoire, samples
 from tests.support.faults import before_each_unit
 from tests.support.phrase_lengths import LONG, NOTES, RARE
 from tests.support.repertoire import TODI, overlapping
-from tests.support.runs import kinds_of, write_times, written_since
+from tests.support.runs import LEVEL_KINDS, kinds_of, write_times, written_since
 
 
 @pytest.fixture
@@ -63,6 +65,22 @@ def test_phrases_with_no_breath_around_them_end_where_their_alignments_do(run_sm
     assert [(len(groups), len(set(groups))) for groups in by_label.values()] == [(3, 1), (3, 1)]
 
 
+def test_passages_are_a_longer_level_with_groups_and_spellings_of_its_own(
+    phrases_run, planted_phrases
+):
+    reader = RunReader.open(phrases_run.path)
+    units = [reader.groups_unit_of(level) for level in (PHRASE_GROUPS, PASSAGE_GROUPS)]
+    for unit in units:
+        rows, spelt = reader.store.read(unit), reader.store.read(reader.spellings_unit_of(unit))
+        assert len(spelt["notes"]) == len(rows["group"]) + len(spelt["leader"])
+    passages = pandas.DataFrame({name: rows[name] / 100 for name in ("start", "end")}).assign(
+        group=rows["group"], recording=[list(reader.entries)[row] for row in rows["recording"]]
+    )
+    assert (passages["end"] - passages["start"]).min() > 2.49
+    long = overlapping(passages, planted_phrases).query("label == 'long'")
+    assert (len(long), long["group"].nunique()) == (3, 1)
+
+
 def test_an_option_joins_octaves_and_redoes_only_phrases(
     planted_phrases, copied_job, run_small_job
 ):
@@ -72,7 +90,7 @@ def test_an_option_joins_octaves_and_redoes_only_phrases(
     )
     assert by_label["high"] == by_label["rare"][:1]
     redone = kinds_of(written_since(copied_job[1], before))
-    assert redone == {"phrases_cuts", "phrases_links", "phrases", "phrases_spellings"}
+    assert redone == {"phrases_part", *LEVEL_KINDS, "phrases_spellings"}
 
 
 def test_a_threshold_redoes_only_the_groups(copied_job, run_small_job):
@@ -85,7 +103,7 @@ def test_a_threshold_redoes_only_the_groups(copied_job, run_small_job):
 def test_blocks_of_links_change_nothing(phrases_run, copied_job, run_small_job, monkeypatch):
     monkeypatch.setattr("melodask.stages.phrases.plan.SECONDS_IN_A_BLOCK", 1)
     run = run_small_job(*copied_job)
-    assert run.status()["stages"]["phrases"]["done"] == 12
+    assert run.status()["stages"]["phrases"]["done"] == 23
     pandas.testing.assert_frame_equal(run.table("phrases"), phrases_run.table("phrases"))
 
 
@@ -98,18 +116,18 @@ def test_a_failed_unit_holds_up_the_groups_until_a_retry(
         if unit.label == "three":
             raise UnitFailedError(failure_of(unit, "no"))
 
-    for folder in copied_job[1].glob("phrases*/*/"):
+    for folder in copied_job[1].glob("p[ah]*/*/"):
         shutil.rmtree(folder)
     with monkeypatch.context() as patch:
         before_each_unit(patch, fail)
         run = run_small_job(*copied_job)
-    assert run.status()["stages"]["phrases"] == {"done": 6, "failed": 1, "pending": 3}
+    assert run.status()["stages"]["phrases"] == {"done": 10, "failed": 1, "pending": 8}
     assert len(run.table("matches"))
     with pytest.raises(IncompleteRunError, match="needs the phrases stage"):
         run.table("groups")
     before = write_times(run.path)
     assert melodask.retry_run(run.path, scheduler=scheduler).status()["complete"]
-    assert len(written_since(run.path, before)) == 4
+    assert len(written_since(run.path, before)) == 9
     pandas.testing.assert_frame_equal(run.table("groups"), phrases_run.table("groups"))
 
 

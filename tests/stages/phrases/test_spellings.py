@@ -41,7 +41,7 @@ def test_another_raga_redoes_only_that_transcription_and_the_spellings(
     manifest.write_text(manifest.read_text().replace("Mohana,", "vasanthi,"))
     run = run_small_job(manifest, tmp_path / "run")
     kinds = sorted(path.parts[-3] for path in set(tmp_path.glob("run/*/*/zarr.json")) - before)
-    assert kinds == ["phrases_spellings", "svaras"]
+    assert kinds == ["phrases_spellings", "phrases_spellings", "svaras"]
     assert not run.table("phrases").query("recording == 'b'")["svaras"].str.contains("D2").any()
 
 
