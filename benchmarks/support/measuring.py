@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import multiprocessing
+import pkgutil
 import platform
 import re
 import subprocess
@@ -9,6 +11,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,9 +20,12 @@ from distributed import Client, LocalCluster, get_task_stream
 
 import melodask
 from melodask.engine.clusters.dask_config import DASK_CONFIG
+from melodask.engine.execution.worker import run_unit
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.warm_up import use_every_kernel
 from melodask.settings import make_settings
+from melodask.stages.registry import STAGES
+from melodask.stages.unit import AnyUnit
 from melodask.store.units import UnitStore
 
 # Started small and afresh: a child's peak memory would otherwise count this process's.
@@ -119,6 +125,25 @@ def job_cost(
 def _peak_megabytes() -> float:
     """This function measures this process alone: `getrusage` would count its parent too."""
     return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+
+def unit_cost(root: Path, unit: AnyUnit) -> tuple[float, float]:
+    """This function computes a unit in a new process, and returns its CPU seconds and peak GB.
+
+    The seconds leave out the loading of its code and its kernels, which a worker does once.
+    """
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_run_and_measure, root, unit).result()
+
+
+def _run_and_measure(root: Path, unit: AnyUnit) -> tuple[float, float]:
+    stage = STAGES[unit.stage]
+    pkgutil.resolve_name(stage.tasks[unit.kind])
+    if stage.warm_up:
+        pkgutil.resolve_name(stage.warm_up)()
+    started = time.process_time()
+    run_unit(root, unit)
+    return time.process_time() - started, _peak_megabytes() / 1000
 
 
 def count_pairs(run: melodask.Run, seeds: int | None = None) -> dict[str, float]:
