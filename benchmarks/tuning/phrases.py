@@ -17,8 +17,9 @@ from benchmarks.support.marked_phrases import read_marked_phrases, run_collectio
 from melodask.methods.matching.cache import ContourCache
 from melodask.methods.phrases.alignments import MultirateContour, align
 from melodask.methods.phrases.cutting import Landmarks
+from melodask.methods.phrases.families import find_families
 from melodask.methods.phrases.tuning import Tuning
-from melodask.methods.phrases.within import cut_melody, find_families
+from melodask.methods.phrases.within import cut_melody
 from melodask.results.reader import RunReader
 
 INITIAL_VALUES = {

@@ -39,20 +39,23 @@ class TrimRules(NamedTuple):
 
 @kernel
 def grow(
-    query: Floats, target: Floats, anchors: Indices, shifts: Floats, gains: Gains
+    query: Floats, target: Floats, anchors: Indices, shifts: Floats, gains: Gains, room: int
 ) -> tuple[Indices, Floats, Indices]:
     """This function grows a path both ways from each anchor that is not on an earlier path.
 
     `anchors` is (anchor, 2): a sample of the query, ascending, and one of the target. An anchor's
     shift is added to the query's pitch. The results are each path's (start, end) in the query,
     its shift, and the target's samples for all the paths in a row.
+
+    In a loop, every lag would have a path. So once the paths have `room` samples, a new one keeps
+    off the samples of the query that have their share of half that room, and at least one path.
     """
     size = query.shape[1]
     spans, path_shifts = np.empty((len(anchors), 2), np.int64), np.empty(len(anchors), np.float32)
     offsets, open_paths = np.zeros(len(anchors) + 1, np.int64), np.empty(len(anchors), np.int64)
     paths, path = np.empty(size, np.int64), np.empty(size, np.int64)
     steps, rows = np.empty((size, _BAND), np.int8), np.empty((2, _BAND), np.float32)
-    count = open_count = 0
+    cover, count, open_count = np.zeros(size, np.int64), 0, 0
     for number in range(len(anchors)):
         row, column = anchors[number, 0], anchors[number, 1]
         is_on_path, still_open = False, 0
@@ -63,16 +66,18 @@ def grow(
                     abs(paths[offsets[prior] + row - spans[prior, 0]] - column) <= SAME_PATH
                 )
         open_count = still_open
-        if is_on_path:
+        most_cover = max(room // (2 * size), 1) if offsets[count] >= room else len(anchors)
+        if is_on_path or cover[row] >= most_cover:
             continue
         shift, path[row] = shifts[number], column
-        start = _extend(query, target, row, -1, shift, gains, path, steps, rows)
-        last = _extend(query, target, row, 1, shift, gains, path, steps, rows)
+        start = _extend(query, target, row, -1, shift, gains, path, steps, rows, cover, most_cover)
+        last = _extend(query, target, row, 1, shift, gains, path, steps, rows, cover, most_cover)
         offsets[count + 1] = offsets[count] + last + 1 - start
         if offsets[count + 1] > len(paths):
             paths = np.concatenate((paths, paths))
         for k in range(start, last + 1):
             paths[offsets[count] + k - start] = path[k]
+            cover[k] += 1
         spans[count, 0], spans[count, 1], path_shifts[count] = start, last + 1, shift
         open_paths[open_count], open_count, count = count, open_count + 1, count + 1
     return spans[:count], path_shifts[:count], paths[: offsets[count]]
@@ -131,6 +136,8 @@ def _extend(
     path: Indices,
     steps: NDArray[np.int8],
     rows: Floats,
+    cover: Indices,
+    most_cover: int,
 ) -> int:
     """This function fills `path` from `first` on in one direction, and returns its last sample.
 
@@ -139,7 +146,7 @@ def _extend(
     for cell in range(_BAND):
         rows[first % 2, cell] = 0 if cell == _REACH else -np.inf
     best, best_row, best_cell, top_cell, row = 0.0, first, _REACH, _REACH, first + direction
-    while 0 <= row < query.shape[1]:
+    while 0 <= row < query.shape[1] and cover[row] < most_cover:
         previous, current, moved = rows[(row + 1) % 2], rows[row % 2], top_cell - _REACH + 1
         path[row], top = path[row - direction] + direction * moved, -np.inf
         for cell in range(_BAND):

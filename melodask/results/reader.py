@@ -27,7 +27,14 @@ from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
 from melodask.store.records import CandidatesFacts, GroupsFacts, GroupsInputs
 from melodask.store.request import read_request
-from melodask.store.schema import CANDIDATES, PHRASE_GROUPS, PHRASE_SPELLINGS, Kind, kind_of
+from melodask.store.schema import (
+    CANDIDATES,
+    PHRASE_CUTS,
+    PHRASE_GROUPS,
+    PHRASE_SPELLINGS,
+    Kind,
+    kind_of,
+)
 from melodask.store.units import UnitStore
 from melodask.wording import join_first, log_by_cause
 
@@ -63,7 +70,7 @@ class RunReader:
         self.entries = {entry.id: entry for entry in ledger.recordings if entry.is_mined}
         self.failures = len(ledger.recordings) - len(self.entries)
         self.cache = ContourCache(self.read_contour)
-        self._has_warned = False
+        self._has_warned = self._has_warned_of_phrases = False
 
     @classmethod
     def open(cls, root: Path, name: Path | None = None) -> Self:
@@ -102,7 +109,11 @@ class RunReader:
                     f"`melodask run` it again{f' with {switch}' if has_switch else ''}, which "
                     "keeps the finished work"
                 )
-            excused = {failure.name for failure in ledger.failures if stage in INPUT_STAGES}
+            excused = {
+                failure.name
+                for failure in ledger.failures
+                if stage in INPUT_STAGES or (stage == "phrases" and failure.recording)
+            }
             names = [name for name in ledger.units[stage] if name not in excused]
             if ledger.unplanned[stage] or not all(map(self.store.is_intact, names)):
                 raise IncompleteRunError(
@@ -131,7 +142,25 @@ class RunReader:
         if not units or self.ledger.unplanned["phrases"]:
             return None
         is_finished = self.ledger.until == "phrases" or self.store.is_intact(units[-1])
+        if is_finished and not self._has_warned_of_phrases:
+            log_by_cause(f"{name}: {gap}" for name, gap in self.phrase_gaps.items())
+            self._has_warned_of_phrases = True
         return units[-1] if is_finished else None
+
+    @functools.cached_property
+    def phrase_gaps(self) -> dict[str, str]:
+        """This property says what each recording lacks that failed in the phrases stage."""
+        errors = {f.recording: f.error for f in self.ledger.failures if f.stage == "phrases"}
+        groups = self._phrases_units(PHRASE_GROUPS)
+        if not errors or not groups or not self.store.record(groups[-1]):
+            return {}
+        gaps, cuts = {}, self.store.inputs(groups[-1], PHRASE_GROUPS)["cuts"]
+        for recording, name in zip(self.entries, cuts, strict=True):
+            if recording in errors and (record := self.store.record(name)):
+                is_cut = record.inputs_as(PHRASE_CUTS).get("parts")
+                gap = "was cut with no other recording's help" if is_cut else "has no phrases"
+                gaps[recording] = f"{gap}, as the phrases stage failed on it: {errors[recording]}"
+        return gaps
 
     @property
     def groups_unit(self) -> str | None:

@@ -196,7 +196,7 @@ class CutsInputs(StageInputs):
 
     of: str  # a candidates unit
     companions: list[str]  # candidates units
-    parts: NotRequired[list[str]]
+    parts: NotRequired[list[str]]  # none, if the recording failed and so has no phrases
 
 
 class LinksInputs(StageInputs):

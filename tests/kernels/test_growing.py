@@ -51,9 +51,10 @@ def test_growth_matches_its_twin(kind, size):
         columns = path[rows] + rng.choice([0, 0, 3, -7, -12, 12, -13, 13, 30], len(rows))
         anchors = np.column_stack([rows, columns.clip(0, target.shape[1] - 1)])
         shifts, gains = np.float32(rng.choice([shift, shift, 0], len(rows))), random_gains(rng)
-        spans, path_shifts, paths = grow(query, target, anchors, shifts, gains)
+        room = int(size * rng.choice([0, 0.5, 1, 4, 99]))
+        spans, path_shifts, paths = grow(query, target, anchors, shifts, gains, room)
         expected = naive.grow(
-            query.T.tolist(), target.T.tolist(), anchors.tolist(), shifts.tolist(), gains
+            query.T.tolist(), target.T.tolist(), anchors.tolist(), shifts.tolist(), gains, room
         )
         assert spans.tolist() == [[min(path), max(path) + 1] for _, path in expected]
         assert path_shifts.tolist() == [shift for shift, _ in expected]
@@ -84,7 +85,7 @@ def test_an_anchor_grows_to_the_ends_of_a_warped_copy(seed):
     lines = [np.float32([cents, np.ones(len(cents)), 0 * cents]) for cents in (query, target)]
     anchors = np.array([[60, path[40]], [90, path[70] + 3]])
     spans, _, paths = grow(
-        *lines, anchors, np.float32([0, 0]), Gains(100.0, 200.0, 30.0, 10.0, 600.0)
+        *lines, anchors, np.float32([0, 0]), Gains(100.0, 200.0, 30.0, 10.0, 600.0), 999
     )
     assert spans.tolist() == [[20, 120]]
     assert paths.tolist() == path.tolist()

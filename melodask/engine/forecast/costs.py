@@ -11,12 +11,20 @@ from melodask.engine.status import FailureReport
 from melodask.io.collection.source import Job
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.trial import Costs, estimate_costs
+from melodask.methods.phrases.parts import count_parts
 from melodask.results.account import complete_entries
 from melodask.results.raga_notes import raga_warnings_of
 from melodask.settings import Settings
 from melodask.stages import weights
 from melodask.stages.inputs import check_tani_model
-from melodask.stages.phrases.plan import COMPANION_SECONDS, LEAST_COMPANIONS, SECONDS_IN_A_BLOCK
+from melodask.stages.phrases.levels import LEVELS
+from melodask.stages.phrases.plan import SECONDS_IN_A_BLOCK
+from melodask.stages.phrases.sources import (
+    COMPANION_SECONDS,
+    LEAST_COMPANIONS,
+    aligned_seconds,
+    part_weight,
+)
 from melodask.stages.search.plan import candidates_per_shard, seeds_per_block
 from melodask.stages.seeds.plan import seeds_parts
 from melodask.wording import log_by_cause
@@ -163,13 +171,14 @@ def _phrases_cost(survey: Survey) -> tuple[int, float, float]:
     The stage has no trial: its time comes from the recordings' lengths alone.
     """
     lengths = [size.seconds for size in survey.sizes]
-    companion_seconds = max(
-        COMPANION_SECONDS, LEAST_COMPANIONS * sum(lengths) / max(len(lengths), 1)
-    )
-    cutting_seconds = sum(
-        weights.of_cutting(length, min(companion_seconds, sum(lengths) - length))
-        for length in lengths
-    )
-    units = 2 * len(lengths) + math.ceil(sum(lengths) / SECONDS_IN_A_BLOCK) + 3
-    other_seconds = weights.of_linking(sum(lengths)) + weights.of_transcribing(sum(lengths))
-    return units, 0, cutting_seconds + other_seconds
+    total, aligned_total = sum(lengths), sum(map(aligned_seconds, lengths))
+    usual = max(COMPANION_SECONDS, LEAST_COMPANIONS * aligned_total / max(len(lengths), 1))
+    seconds = weights.of_transcribing(total)
+    seconds += len(LEVELS) * (weights.of_gathering(total) + weights.of_linking(total))
+    for length in lengths:
+        companion_seconds = min(usual, aligned_total - aligned_seconds(length))
+        seconds += count_parts(length) * part_weight(length, companion_seconds)
+    # A level has cuts, links, groups and spellings. The rest serve both levels.
+    level_units = len(lengths) + math.ceil(total / SECONDS_IN_A_BLOCK) + 2
+    shared_units = 1 + sum(map(count_parts, lengths)) + len(lengths)
+    return shared_units + len(LEVELS) * level_units, 0, seconds

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.phrases.network import Links
-from melodask.methods.phrases.shapes import SAMPLES, Shapes, Targets
+from melodask.methods.phrases.shapes import Shapes, Targets
 from melodask.methods.phrases.tuning import Tuning
 
-_SEGMENTS, _DURATION_CENTS = 12, 300  # of the summary that shortlists neighbours
 _SHORTLIST, _TREE_TOLERANCE = 64, 0.5
 _MIN_LINKS = 5  # however far: they are the evidence for a raga
 _MAX_LINKS = 24  # bounds the memory of the network
@@ -28,7 +26,7 @@ class FamilyIndex:
     ) -> None:
         self._shapes, self._recordings = shapes, recordings
         self._tuning, self._octaves = tuning, octaves
-        self._tree = KDTree(self._summaries(shapes))
+        self._tree = KDTree(shapes.summaries(octaves=octaves))
 
     def links(self, rows: Indices, recurrences: Links) -> Links:
         """This method returns the links from the families in `rows` to their nearest others.
@@ -68,7 +66,7 @@ class FamilyIndex:
         if not len(rows):
             return []
         ranks = range(1, min(_SHORTLIST, len(self._recordings)) + 1)
-        summaries = self._summaries(shapes.take(rows))
+        summaries = shapes.take(rows).summaries(octaves=self._octaves)
         _, near = self._tree.query(summaries, list(ranks), eps=_TREE_TOLERANCE)
         is_other = self._recordings[near] != self._recordings[rows, None]
         return [candidates[kept] for candidates, kept in zip(near, is_other, strict=True)]
@@ -76,16 +74,6 @@ class FamilyIndex:
     def _ratios(self, shapes: Shapes, row: int, neighbours: Indices) -> Floats:
         targets = Targets(self._shapes.take(neighbours), self._tuning, octaves=self._octaves)
         return targets.ratios(shapes, row)
-
-    def _summaries(self, shapes: Shapes) -> NDArray[np.float64]:
-        """This method reduces each shape to a few mean pitches and its duration, for the tree."""
-        means = shapes.cents.reshape(-1, _SEGMENTS, SAMPLES // _SEGMENTS).mean(axis=2)
-        columns = [means, _DURATION_CENTS * np.log(shapes.seconds)]
-        if self._octaves:  # the mean pitch goes on a circle of an octave
-            angle, radius = means.mean(axis=1) * np.pi / 600, np.sqrt(_SEGMENTS) * 600 / np.pi
-            columns[0] = means - means.mean(axis=1, keepdims=True)
-            columns += [radius * np.cos(angle), radius * np.sin(angle)]
-        return np.column_stack(columns).astype(np.float64)
 
 
 def choose_threshold(real: Floats, decoys: Floats) -> float:

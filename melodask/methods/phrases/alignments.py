@@ -22,6 +22,9 @@ _WINDOW, _HOP, _MIN_VOICED = 15, 10, 0.6  # of an anchor, at half of that rate
 _ANCHOR_LIMIT, _LENGTH_PRICE, _MIN_RANGE = 90.0, 20.0, 60  # cents
 _SELF_ANCHORS, _OTHER_ANCHORS = 12, 4  # for each window: in its own melody, and elsewhere
 _MIN_SAMPLES, _PITCH_CAP_CENTS = 15, 200.0
+# A loop agrees with itself at every lag. These bound the samples on all the paths of a melody: in
+# itself, in all the others together, and at double speed. Singers' repeats stay well within them.
+_SELF_SAMPLES, _OTHER_SAMPLES, _DOUBLE_SPEED_SAMPLES = 1_600_000, 1_600_000, 200_000
 
 
 class MultirateContour(NamedTuple):
@@ -71,15 +74,18 @@ def align(melodies: list[MultirateContour], tuning: Tuning, *, octaves: bool) ->
     It aligns it with itself at half and double speed too.
     """
     (full_rate, half_rate, quarter_rate), alignments = melodies[0].tracks, []
+    room_left = _OTHER_SAMPLES  # Each other melody but the last may take half of it.
     for number, other in enumerate(melodies):
         count = _OTHER_ANCHORS if number else _SELF_ANCHORS
         anchors = _find_anchors(
             half_rate, other.tracks[1], count, octaves, rate_ratio=0 if number else 1
         )
-        grown = _grow_anchors(full_rate, other.tracks[0], anchors, tuning)
+        room = max(room_left, 0) // min(len(melodies) - number, 2) if number else _SELF_SAMPLES
+        grown = list(_grow_anchors(full_rate, other.tracks[0], anchors, tuning, room))
+        room_left -= sum(len(alignment.path) for alignment in grown) if number else 0
         alignments += [alignment._replace(melody=number) for alignment in grown]
     anchors = _find_anchors(quarter_rate, half_rate, _OTHER_ANCHORS, octaves, rate_ratio=2)
-    for alignment in _grow_anchors(half_rate, full_rate, anchors, tuning):
+    for alignment in _grow_anchors(half_rate, full_rate, anchors, tuning, _DOUBLE_SPEED_SAMPLES):
         start, end, path = 2 * alignment.start, 2 * alignment.end, alignment.path
         slow = np.arange(start, min(end, melodies[0].size))
         fast = np.interp(slow, np.arange(start, end, 2), path)
@@ -146,9 +152,12 @@ def _growth_channels(track: Track) -> Floats:
 
 
 def _grow_anchors(
-    track: Track, other: Track, anchors: tuple[Indices, Floats], tuning: Tuning
+    track: Track, other: Track, anchors: tuple[Indices, Floats], tuning: Tuning, room: int
 ) -> Iterator[Alignment]:
-    """This function grows each anchor both ways, and yields the alignments that are long enough."""
+    """This function grows each anchor both ways, and yields the alignments that are long enough.
+
+    Their paths have about `room` samples at most.
+    """
     channels = _growth_channels(track), _growth_channels(other)
     places = np.minimum(anchors[0], [len(track.voiced) - 1, len(other.voiced) - 1])
     growth = (tuning.match_reward, _PITCH_CAP_CENTS, tuning.warp_price, 10, tuning.max_drop)
@@ -157,7 +166,7 @@ def _grow_anchors(
     lag_min_gain = tuning.lag_min_strength * gain_per_second
     rules = (tuning.trim_medians, tuning.trim_base_reward, tuning.lag_samples, lag_min_gain)
     standard = TrimRules(*map(float, rules))
-    spans, shifts, paths = grow(*channels, places, anchors[1], gains)
+    spans, shifts, paths = grow(*channels, places, anchors[1], gains, room)
     offset = 0
     for (start, end), shift in zip(spans.tolist(), shifts.tolist(), strict=True):
         path, offset = paths[offset : offset + end - start], offset + end - start

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats, Indices
 from melodask.kernels.subsequence import PhraseBatches, Prices
@@ -14,6 +15,7 @@ from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.recipes import NO_LIMIT
 
 SAMPLES = 48
+_SEGMENTS, _DURATION_CENTS = 12, 300  # of the summary that shortlists neighbours
 _SLOPE_WEIGHT, _PITCH_CAP_CENTS = 0.3, 300.0
 _DECOYS, _MIN_DECOYS, _CHANCE_QUANTILE = 48, 12, 0.25
 _USUAL_CHANCE, _MIN_CHANCE = 170, 40  # cents; the first stands in for decoys that are lacking
@@ -36,6 +38,16 @@ class Shapes(NamedTuple):
         They have the pitches and the movement of phrases, and were never sung.
         """
         return self._replace(cents=self.cents[:, ::-1])
+
+    def summaries(self, *, octaves: bool) -> NDArray[np.float64]:
+        """This method reduces each shape to a few mean pitches and its duration, for a tree."""
+        means = self.cents.reshape(-1, _SEGMENTS, SAMPLES // _SEGMENTS).mean(axis=2)
+        columns = [means, _DURATION_CENTS * np.log(self.seconds)]
+        if octaves:  # the mean pitch goes on a circle of an octave
+            angle, radius = means.mean(axis=1) * np.pi / 600, np.sqrt(_SEGMENTS) * 600 / np.pi
+            columns[0] = means - means.mean(axis=1, keepdims=True)
+            columns += [radius * np.cos(angle), radius * np.sin(angle)]
+        return np.column_stack(columns).astype(np.float64)
 
     @classmethod
     def joined(cls, parts: Sequence[Shapes]) -> Shapes:

@@ -1,4 +1,4 @@
-"""This module finds one recording's phrases, and groups those that are alike into families."""
+"""This module cuts one melody into phrases or passages, and describes each."""
 
 from __future__ import annotations
 
@@ -7,18 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from melodask.kernels.options import Floats, Indices
+from melodask.kernels.options import Indices
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.phrases.alignments import Alignment, MultirateContour
 from melodask.methods.phrases.cutting import Landmarks, find_spans
-from melodask.methods.phrases.network import Links, communities
-from melodask.methods.phrases.recurrences import Recurrences, find_recurrences, match_to_phrases
-from melodask.methods.phrases.shapes import SAMPLES, Shapes, Targets, shapes_of
+from melodask.methods.phrases.recurrences import Recurrences, find_recurrences
+from melodask.methods.phrases.shapes import SAMPLES, Shapes, shapes_of
 from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
 
 _MIN_RANGE_CENTS = 100  # less is one held note
-_MAX_LINKS = 400  # of one phrase: bounds the memory for a loop that plays for hours
 
 
 class Cuts(NamedTuple):
@@ -71,18 +69,3 @@ def cut_melody(
     shapes = shapes_of(cents, spans, tuning, octaves=octaves)
     recurrences = find_recurrences(spans, melodies, alignments)
     return Cuts(spans, shapes, spell(melodies[0], spans), recurrences)
-
-
-def find_families(cuts: Cuts, tuning: Tuning, *, octaves: bool) -> tuple[Indices, Floats]:
-    """This function returns each phrase's family, and its tie to the rest of it, from 0 to 1."""
-    spans, shapes, _, recurrences = cuts
-    repeats = recurrences.where(np.flatnonzero(recurrences.melody == 0))
-    phrases, aligned_phrases, weights = match_to_phrases(repeats, spans)
-    targets, links = Targets(shapes, tuning, octaves=octaves), []
-    for row in range(len(spans)):
-        ratios, support = targets.ratios(shapes, row), np.zeros(len(spans), np.float32)
-        np.maximum.at(support, aligned_phrases[phrases == row], weights[phrases == row])
-        ratios *= 1 - tuning.alignment_discount * support
-        near = np.argsort(ratios, kind="stable")[: min((ratios < 1).sum(), _MAX_LINKS)]
-        links.append(Links(np.full(len(near), row), near, ratios[near]))
-    return communities(len(spans), Links.joined(links), tuning.threshold, tuning.resolution)

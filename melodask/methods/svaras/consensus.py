@@ -12,6 +12,7 @@ from melodask.kernels.svaras import edit_distances
 
 Spelling = tuple[int, ...]  # semitones above the tonic
 _MOST_VOTERS = 16
+_MOST_NOTES = 200  # More is a loop with no breath, and a vote would grow with the cube.
 
 
 def consensus(spellings: Sequence[Spelling]) -> Spelling:
@@ -24,7 +25,7 @@ def consensus(spellings: Sequence[Spelling]) -> Spelling:
     (0, 2, 4, 5, 7, 9)
     """
     voters = [spelling for spelling in spellings if spelling][:_MOST_VOTERS]
-    if len(voters) < 3:
+    if len(voters) < 3 or max(map(len, voters)) > _MOST_NOTES:
         return voters[0] if voters else ()
     voters = [_in_octave_of(voters[0], voter) for voter in voters]
     joined, edges = np.concatenate(voters), np.cumsum([0, *map(len, voters)])

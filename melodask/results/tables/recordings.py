@@ -49,10 +49,13 @@ def recordings(reader: RunReader) -> Parts:
         add_column(name, (entry.metadata.get(key) for entry in entries))
     for name in ("tradition", "error"):
         types[name] = types.pop(name)
+    gaps = {recording: [gap] for recording, gap in reader.phrase_gaps.items()}
     last_columns: dict[str, Sequence[str | None]] = {
         "file": [as_text(entry.file.path) if entry.file else None for entry in entries],
         "warnings": [
-            "; ".join(fact.warnings + ledger.duplicates.notes.get(entry.id, []))
+            "; ".join(
+                fact.warnings + ledger.duplicates.notes.get(entry.id, []) + gaps.get(entry.id, [])
+            )
             for entry, fact in zip(entries, facts, strict=True)
         ],
     }

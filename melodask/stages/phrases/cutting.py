@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from melodask.melody.smoothing import Cents
 from melodask.methods.mining.warm_up import compile_kernels
+from melodask.methods.phrases import parts
 from melodask.methods.phrases.alignments import MultirateContour, align
 from melodask.methods.phrases.cutting import Landmarks
+from melodask.methods.phrases.families import find_families
 from melodask.methods.phrases.shapes import shapes_of
 from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
-from melodask.methods.phrases.within import Cuts, cut_melody, find_families
+from melodask.methods.phrases.within import Cuts, cut_melody
 from melodask.results.contours import stored_smooth_contour
 from melodask.stages.phrases.columns import cuts_columns, stored_cuts
 from melodask.stages.phrases.levels import LEVELS, PHRASES, level_of
@@ -33,10 +38,9 @@ def _use_kernels() -> None:
 
 
 def cut_part(store: UnitStore, unit: Unit[PartInputs]) -> Result[NoFacts]:
-    """This function aligns a recording once, and then cuts it at each level."""
+    """This function aligns a part of a recording once, and then cuts it at each level."""
     settings = unit.settings.phrases
-    names = [unit.inputs["of"], *unit.inputs["companions"]]
-    melodies = [MultirateContour.of(stored_smooth_contour(store, name)) for name in names]
+    melodies = list(map(MultirateContour.of, _contours_to_align(store, unit.inputs)))
     alignments = align(melodies, PHRASES.tuning(settings), octaves=settings.octaves)
     landmarks = list(map(Landmarks.of, melodies))
     by_level = [
@@ -44,7 +48,21 @@ def cut_part(store: UnitStore, unit: Unit[PartInputs]) -> Result[NoFacts]:
         for tuning in (level.tuning(settings) for level in LEVELS)
     ]
     levels = np.repeat([level.number for level in LEVELS], [len(cuts.spans) for cuts in by_level])
-    return Result(cuts_columns(Cuts.joined(by_level)) | {"level": levels}, {})
+    columns = cuts_columns(Cuts.joined(by_level)) | {"level": levels}
+    columns["echo_melody"] %= 1 + len(unit.inputs["companions"])  # The other parts are melody 0.
+    return Result(columns, {})
+
+
+def _contours_to_align(store: UnitStore, inputs: PartInputs) -> Iterator[Cents]:
+    """This function yields the part, its companions, and last any other parts of its recording."""
+    cents = stored_smooth_contour(store, inputs["of"])
+    others = parts.divide(cents, inputs["parts"])
+    own = parts.only(cents, [others.pop(inputs["part"])])
+    yield own
+    for name in inputs["companions"]:
+        yield parts.companion_excerpt(stored_smooth_contour(store, name), own)
+    if others:
+        yield parts.most_alike(cents, others, own, parts.OWN_PARTS)
 
 
 def gather_families(store: UnitStore, unit: Unit[CutsInputs]) -> Result[NoFacts]:

@@ -4,38 +4,26 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from melodask.melody.ragas.labels import RagaLabels
 from melodask.results.facts import recording_facts
 from melodask.stages import weights
 from melodask.stages.phrases.levels import LEVELS, PHRASES, Level
+from melodask.stages.phrases.sources import PhraseSource, SourceUnits, plan_sources
 from melodask.stages.plan import Plan
 from melodask.stages.svaras.plan import svaras_unit
 from melodask.stages.unit import AnyUnit, Unit, method_key
-from melodask.store.ledger import BlockEntry
+from melodask.store.ledger import BlockEntry, RecordingEntry
 from melodask.store.records import (
     CompanionsInputs,
-    CutsInputs,
     GroupsInputs,
     LinksInputs,
     MethodKey,
-    PartInputs,
     SpellingsInputs,
 )
-from melodask.store.schema import PHRASE_COMPANIONS, PHRASE_PART, PHRASE_SPELLINGS
+from melodask.store.schema import PHRASE_COMPANIONS, PHRASE_SPELLINGS
 
-# A recording is aligned with companions up to both of these, so in a small collection with all.
-COMPANION_SECONDS, LEAST_COMPANIONS = 1800, 3
 SECONDS_IN_A_BLOCK = 5 * 3600
-
-
-class PhraseSource(NamedTuple):
-    """A source is a recording in which phrases are sought."""
-
-    id: str
-    candidates: str  # its unit
-    seconds: float
 
 
 def plan_phrases(plan: Plan) -> None:
@@ -47,14 +35,7 @@ def plan_phrases(plan: Plan) -> None:
     if plan.unplanned["search"] or lacks_seeds:
         plan.unplanned["phrases"] = 1
         return
-    sources = [
-        PhraseSource(
-            entry.id,
-            entry.units["candidates"],
-            recording_facts(entry, states.finished).duration or 0,
-        )
-        for entry in plan.mined
-    ]
+    sources = [_source_of(plan, entry) for entry in plan.mined]
     if not sources:
         return
     method = method_key("phrases", plan.settings)
@@ -69,29 +50,27 @@ def plan_phrases(plan: Plan) -> None:
         key: value for key, value in method["settings"].items() if key != "phrases.threshold"
     }
     before_threshold = MethodKey(version=method["version"], settings=settings)
-    parts = [
-        _part_units(source, [sources[number] for number in others], before_threshold)
-        for source, others in zip(sources, closest.tolist(), strict=True)
-    ]
-    transcriptions = _transcription_units(plan, sources)
-    plan.units += [*(unit for units in parts for unit in units), *transcriptions]
+    by_source = list(plan_sources(sources, closest.tolist(), before_threshold, states))
+    plan.units += [unit for each in by_source for unit in each.units]
+    if all(each.is_left_out for each in by_source):
+        plan.unplanned["phrases"] = 1
+        return
     for level in LEVELS:
-        cuts = [_cuts_unit(level, *pair) for pair in zip(sources, parts, strict=True)]
-        links = _links_units(level, sources, [unit.name for unit in cuts], before_threshold)
+        cuts = [each.cuts[level.number].name for each in by_source]
+        links = _links_units(level, sources, cuts, before_threshold)
         groups = _groups_unit(level, cuts, links, method if level is PHRASES else before_threshold)
-        plan.units += [*cuts, *links, groups, _spellings_unit(plan, groups, transcriptions)]
+        plan.units += [*links, groups, _spellings_unit(plan, groups, sources, by_source)]
 
 
-def _transcription_units(plan: Plan, sources: Sequence[PhraseSource]) -> list[AnyUnit]:
-    units = (
-        svaras_unit(entry, plan.raga(entry), plan.tradition(entry), source.seconds)
-        for entry, source in zip(plan.mined, sources, strict=True)
-    )
-    return [dataclasses.replace(unit, serves="phrases") for unit in units]
+def _source_of(plan: Plan, entry: RecordingEntry) -> PhraseSource:
+    seconds = recording_facts(entry, plan.states.finished).duration or 0
+    unit = svaras_unit(entry, plan.raga(entry), plan.tradition(entry), seconds)
+    transcription = dataclasses.replace(unit, serves="phrases", recording=entry.id)
+    return PhraseSource(entry.id, entry.units["candidates"], seconds, transcription)
 
 
 def _spellings_unit(
-    plan: Plan, groups: AnyUnit, transcriptions: Sequence[AnyUnit]
+    plan: Plan, groups: AnyUnit, sources: Sequence[PhraseSource], by_source: Sequence[SourceUnits]
 ) -> Unit[SpellingsInputs]:
     named = [(entry.metadata.get("raga", ""), plan.tradition(entry)) for entry in plan.mined]
     labels, numbers = RagaLabels(plan.raga_table, named), dict[tuple[str, str], int]()
@@ -99,12 +78,13 @@ def _spellings_unit(
         numbers.setdefault((labels.label(name, tradition), tradition), len(numbers))
         for name, tradition in named
     ]
-    names = [unit.name for unit in transcriptions]
+    names = [source.transcription.name for source in sources]
+    needs = (name for name, each in zip(names, by_source, strict=True) if not each.is_left_out)
     inputs = SpellingsInputs(
         method=method_key("svaras", plan.settings), groups=groups.name, svaras=names, ragas=ragas
     )
     label, weight = f"spellings of {groups.kind}", weights.UNIT * len(names)
-    return Unit(PHRASE_SPELLINGS, inputs, label, (groups.name, *names), weight)
+    return Unit(PHRASE_SPELLINGS, inputs, label, (groups.name, *needs), weight)
 
 
 def _companions_unit(
@@ -117,27 +97,6 @@ def _companions_unit(
         matches=merges,
     )
     return Unit(PHRASE_COMPANIONS, inputs, "companions", tuple(merges), weights.UNIT * len(merges))
-
-
-def _part_units(
-    source: PhraseSource, closest: Sequence[PhraseSource], method: MethodKey
-) -> list[Unit[PartInputs]]:
-    companions = list(_companions(closest))
-    names = sorted(companion.candidates for companion in companions)
-    inputs = PartInputs(method=method, of=source.candidates, companions=names, part=0, parts=1)
-    weight = weights.of_cutting(source.seconds, sum(other.seconds for other in companions))
-    return [Unit(PHRASE_PART, inputs, source.id, weight=weight, recording=source.id)]
-
-
-def _cuts_unit(
-    level: Level, source: PhraseSource, parts: Sequence[Unit[PartInputs]]
-) -> Unit[CutsInputs]:
-    names, first = [unit.name for unit in parts], parts[0].inputs
-    inputs = CutsInputs(
-        method=first["method"], of=source.candidates, companions=first["companions"], parts=names
-    )
-    weight = weights.of_linking(source.seconds)
-    return Unit(level.cuts, inputs, source.id, tuple(names), weight, recording=source.id)
 
 
 def _links_units(
@@ -156,21 +115,10 @@ def _links_units(
 
 
 def _groups_unit(
-    level: Level, cuts: Sequence[AnyUnit], links: Sequence[AnyUnit], method: MethodKey
+    level: Level, cuts: list[str], links: Sequence[AnyUnit], method: MethodKey
 ) -> Unit[GroupsInputs]:
-    cut_names, link_names = ([unit.name for unit in units] for units in (cuts, links))
-    inputs = GroupsInputs(method=method, cuts=cut_names, links=link_names)
-    return Unit(level.groups, inputs, f"groups of {level.groups}", (*cut_names, *link_names))
-
-
-def _companions(closest: Sequence[PhraseSource]) -> Iterator[PhraseSource]:
-    """This function yields the closest recordings, as many as a recording is aligned with."""
-    seconds = 0.0
-    for count, other in enumerate(closest):
-        if count >= LEAST_COMPANIONS and seconds + other.seconds > COMPANION_SECONDS:
-            return
-        seconds += other.seconds
-        yield other
+    inputs = GroupsInputs(method=method, cuts=cuts, links=[unit.name for unit in links])
+    return Unit(level.groups, inputs, f"groups of {level.groups}", (*cuts, *inputs["links"]))
 
 
 def _blocks(sources: Sequence[PhraseSource]) -> Iterator[tuple[int, int]]:

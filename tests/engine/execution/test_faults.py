@@ -109,7 +109,9 @@ def test_a_full_disk_stops_the_job_and_retry_ends_it(
     assert_same_results(melodask.retry_run(unsearched_job[1], scheduler=scheduler), reference_run)
 
 
-@pytest.mark.parametrize("kind", ["phrases_companions", "phrases_cuts", "phrases_links", "phrases"])
+@pytest.mark.parametrize(
+    "kind", ["phrases_companions", "phrases_part", "phrases_cuts", "phrases_links", "phrases"]
+)
 def test_a_failure_in_the_phrases_stage_is_mended_by_a_retry(
     finished_copy, run_small_job, reference_run, monkeypatch, scheduler, kind
 ):

@@ -22,6 +22,8 @@ def test_a_plan_counts_what_a_run_finds_and_writes_nothing(
     assert forecast["seeds"] == len(reference_run.table("seeds"))
     assert forecast["hours"] == pytest.approx(recordings["duration"].sum() / 3600, rel=1e-3)
     assert forecast["core_hours"] > 0
+    phrases_units = reference_run.status()["stages"]["phrases"]["done"]
+    assert forecast["stages"]["phrases"]["units"] == phrases_units
     assert make_settings({"cluster": forecast["cluster"]}).cluster.chosen_kind == "slurm"
 
 

@@ -28,3 +28,8 @@ def test_a_phrase_is_recovered_though_no_rendition_was_heard_rightly(seed):
         instead = [(), (11,), (phrase[place], 10)][rng.integers(3)]
         misheard.append(phrase[:place] + instead + phrase[place + 1 :])
     assert consensus(misheard) == phrase
+
+
+def test_an_endless_spelling_is_not_put_to_the_vote():
+    first, other = (0, 2, 4) * 500, (0, 2, 5) * 500
+    assert consensus([first, other, other]) == first

@@ -1,27 +1,18 @@
 """These tests check the groups of the phrases stage, on phrases planted at known places."""
 
-import shutil
+import itertools
 
 import pandas
 import pytest
 
-import melodask
 from melodask import IncompleteRunError
 from melodask.melody.notation import spell_svaras
 from melodask.results.reader import RunReader
 from melodask.store.schema import PASSAGE_GROUPS, PHRASE_GROUPS
 from tests.support import repertoire, samples
-from tests.support.faults import before_each_unit
 from tests.support.phrase_lengths import LONG, NOTES, RARE
 from tests.support.repertoire import TODI, overlapping
 from tests.support.runs import LEVEL_KINDS, kinds_of, write_times, written_since
-
-
-@pytest.fixture
-def copied_job(phrases_run, tmp_path):
-    """This fixture is a private copy of the source and the run of `phrases_run`."""
-    shutil.copytree(phrases_run.path.parent, tmp_path, dirs_exist_ok=True)
-    return tmp_path / "music", tmp_path / "run"
 
 
 def groups_by_label(run, planted):
@@ -107,28 +98,25 @@ def test_blocks_of_links_change_nothing(phrases_run, copied_job, run_small_job, 
     pandas.testing.assert_frame_equal(run.table("phrases"), phrases_run.table("phrases"))
 
 
-def test_a_failed_unit_holds_up_the_groups_until_a_retry(
-    phrases_run, copied_job, run_small_job, monkeypatch, scheduler
+def test_repeats_in_distant_parts_of_a_long_recording_are_one_group(
+    run_small_job, tmp_path, monkeypatch
 ):
-    def fail(_, unit):
-        from melodask.engine.execution.failures import UnitFailedError, failure_of
-
-        if unit.label == "three":
-            raise UnitFailedError(failure_of(unit, "no"))
-
-    for folder in copied_job[1].glob("p[ah]*/*/"):
-        shutil.rmtree(folder)
-    with monkeypatch.context() as patch:
-        before_each_unit(patch, fail)
-        run = run_small_job(*copied_job)
-    assert run.status()["stages"]["phrases"] == {"done": 10, "failed": 1, "pending": 8}
-    assert len(run.table("matches"))
-    with pytest.raises(IncompleteRunError, match="needs the phrases stage"):
-        run.table("groups")
-    before = write_times(run.path)
-    assert melodask.retry_run(run.path, scheduler=scheduler).status()["complete"]
-    assert len(written_since(run.path, before)) == 9
-    pandas.testing.assert_frame_equal(run.table("groups"), phrases_run.table("groups"))
+    monkeypatch.setattr("melodask.methods.phrases.parts.PART_SECONDS", 50)
+    phrases = [("long", LONG), ("rare", RARE)] * 5
+    recordings = [("one", TODI, phrases, {}), ("two", TODI, [("rare", RARE)], {})]
+    planted = repertoire.write(tmp_path / "music", recordings)
+    run = run_small_job(tmp_path / "music", tmp_path / "run")
+    reader = RunReader.open(run.path)
+    cuts = reader.store.inputs(reader.groups_unit, PHRASE_GROUPS)["cuts"][0]
+    parts = list(map(reader.store.read, reader.store.require(cuts).inputs["parts"]))
+    assert len(parts) == 3
+    for before, after in itertools.pairwise(parts):
+        assert before["end"].max() <= after["start"].min()
+        assert after["echo_start"][after["echo_melody"] == 0].min() < after["start"].min()
+    assert set(reader.store.read(cuts)["echo_melody"]) == {1}
+    by_label = groups_by_label(run, planted)
+    sizes = {label: (len(groups), len(set(groups))) for label, groups in by_label.items()}
+    assert sizes == {"long": (5, 1), "rare": (6, 1)}
 
 
 def test_a_job_until_refine_is_complete_without_phrases(finished_copy, run_small_job):

@@ -3,20 +3,27 @@
 from statistics import median_high
 
 
-def grow(query, target, anchors, shifts, gains):
+def grow(query, target, anchors, shifts, gains, room):
     """This function returns (shift, path) for each anchor that is not near an earlier path.
 
-    A path is a dict from samples of the query to those of the target.
+    A path is a dict from samples of the query to those of the target. Once the room is full, it
+    keeps off the samples that have their share of paths.
     """
     grown = []
     for (row, column), shift in zip(anchors, shifts, strict=True):
-        if not any(row in path and abs(path[row] - column) <= 12 for _, path in grown):
-            back, on = (_extend(query, target, row, column, way, shift, gains) for way in (-1, 1))
+        is_full = sum(len(path) for _, path in grown) >= room
+        most_cover = max(room // 2 // len(query), 1) if is_full else float("inf")
+        free = [k for k in range(len(query)) if sum(k in path for _, path in grown) < most_cover]
+        is_near = any(row in path and abs(path[row] - column) <= 12 for _, path in grown)
+        if row in free and not is_near:
+            back, on = (
+                _extend(query, target, row, column, way, shift, gains, free) for way in (-1, 1)
+            )
             grown.append((shift, dict(sorted((back | on).items()))))
     return grown
 
 
-def _extend(query, target, row, column, way, shift, gains):
+def _extend(query, target, row, column, way, shift, gains, free):
     """This function returns the best path from a cell, forwards (1) or backwards (-1).
 
     A row has the cells within 8 of the diagonal step from the last row's best. Of equals, the
@@ -24,7 +31,7 @@ def _extend(query, target, row, column, way, shift, gains):
     """
     best = top = 0, {row: column}
     cells = {column: best}  # by column: the (gain, path) of the best way there
-    while 0 <= row + way < len(query) and top[0] >= best[0] - gains.most_drop:
+    while row + way in free and top[0] >= best[0] - gains.most_drop:
         band = [top[1][row] + way * advance for advance in range(1 - 8, 1 + 9)]
         row, previous, cells = row + way, cells, {}
         for column in band:
