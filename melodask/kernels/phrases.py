@@ -1,6 +1,6 @@
-"""This module compares a phrase by banded DTW with shorter ones, stretched to its length.
+"""This module compares whole phrases by DTW: one with many, or two along a path that may break.
 
-It follows Gulati, Serrà and Serra (2015), section 2.5.
+The first follows Gulati, Serrà and Serra (2015), section 2.5.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from melodask.kernels.lanes import WIDTH, load, maximum, minimum, splat, store
-from melodask.kernels.options import Floats, Indices, kernel, loop
+from melodask.kernels.options import Floats, Indices, kernel, loop, step
 
 _MARGIN = 2  # infinite cells before a row
 
@@ -62,3 +62,43 @@ def _fill_rows(longer: Floats, lanes: Floats, band: int, skips: bool, rows: Floa
                 best = minimum(minimum(best, load(above, at)), left)
             left = best + maximum(gap, splat(0) - gap)
             store(current, at, left)
+
+
+@kernel
+def broken_path(gains: Floats, warp_price: float, break_price: float) -> Indices:
+    """This function returns the (row, column) cells of the rising path that gains most, in order.
+
+    A step in only the row or the column earns half of its cell's gain, less `warp_price`. The path
+    may start and end anywhere, and may leap ahead in both for `break_price`.
+    """
+    rows, columns = gains.shape
+    origins = np.empty(gains.shape, np.int32)  # the path's cell before each, as a flat index
+    # These have the last two rows, with column j at j + 1. A record is the best total so far.
+    totals, records = np.full((2, 2, columns + 1), -np.inf)
+    record_cells = np.full((2, columns + 1), -1, np.int64)
+    for row in range(rows):
+        now, above = row % 2, 1 - row % 2
+        for column in range(columns):
+            cell, gain = row * columns + column, gains[row, column]
+            warped = gain / 2 - warp_price
+            leaping = records[above, column] + gain - break_price
+            best = _better((gain + 0.0, -1), leaping, record_cells[above, column])
+            best = _better(best, totals[above, column + 1] + warped, cell - columns)
+            best = _better(best, totals[now, column] + warped, cell - 1)
+            best = _better(best, totals[above, column] + gain, cell - columns - 1)
+            totals[now, column + 1], origins[row, column] = best
+            record = _better((best[0], cell), records[now, column], record_cells[now, column])
+            record = _better(record, records[above, column + 1], record_cells[above, column + 1])
+            records[now, column + 1], record_cells[now, column + 1] = record
+    path, count = np.empty((rows + columns, 2), np.int64), 0
+    cell = record_cells[(rows - 1) % 2, columns]
+    while cell >= 0:
+        count += 1
+        path[-count, 0], path[-count, 1] = cell // columns, cell % columns
+        cell = origins[cell // columns, cell % columns]
+    return path[len(path) - count :]
+
+
+@step
+def _better(best: tuple[float, int], total: float, cell: int) -> tuple[float, int]:
+    return (total, cell) if total > best[0] else best

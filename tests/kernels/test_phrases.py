@@ -1,9 +1,9 @@
-"""These tests compare DTW of stretched phrases with its twin."""
+"""These tests compare the DTW of whole phrases with its twins."""
 
 import numpy as np
 import pytest
 
-from melodask.kernels.phrases import stretched_distances
+from melodask.kernels.phrases import broken_path, stretched_distances
 from melodask.methods.mining.similar import STEPS
 from tests.support import naive
 from tests.support.samples import wander
@@ -24,3 +24,11 @@ def test_stretched_phrases(steps, size, share):
         for (start, end), offset in zip(spans, offsets, strict=True)
     ]
     np.testing.assert_allclose(distances / size, expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_broken_path_is_the_best_of_all(seed):
+    rng = np.random.default_rng(seed)
+    gains = np.float32(rng.normal(-0.3, 1, rng.integers(1, 12, 2)))
+    prices = rng.uniform(0, 0.6), rng.uniform(0.1, 2)
+    assert broken_path(gains, *prices).tolist() == naive.broken_path(gains, *prices)

@@ -2,6 +2,7 @@
 
 from tests.support.naive.banded_dtw import costs, dtw, phrase_distance, tube_costs
 from tests.support.naive.bounds import envelope_bound, envelopes, means_bound
+from tests.support.naive.broken_path import broken_path
 from tests.support.naive.cascade import disjoint, sieve, suspects
 from tests.support.naive.growing import grow, trim
 from tests.support.naive.lanes import float_lane, short_lane
@@ -15,6 +16,7 @@ from tests.support.naive.tracks import cut_tubes, interpolate, version
 from tests.support.naive.trends import like_trends, trend_matches
 
 __all__ = [
+    "broken_path",
     "by_pairing",
     "costs",
     "cut_tubes",
