@@ -22,6 +22,7 @@ from tests.support import (
     ragas,
     repertoire,
     samples,
+    sangatis,
     written,
 )
 
@@ -212,3 +213,24 @@ def phrases_run(_phrases_run_and_occurrences):
 def planted_phrases(_phrases_run_and_occurrences):
     """This fixture is the table of the occurrences that are planted in `phrases_run`."""
     return _phrases_run_and_occurrences[1].copy()
+
+
+@pytest.fixture(scope="session")
+def _sangatis_run_and_lines(run_small_job, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sangatis")
+    lines = sangatis.write(folder / "music")
+    run = run_small_job(folder / "music", folder / "run")
+    sangatis.make_passages(run, lines)
+    return run, lines
+
+
+@pytest.fixture(scope="session")
+def sangatis_run(_sangatis_run_and_lines):
+    """This fixture is a read-only run of `tests.support.sangatis`. Its lines are passage 1."""
+    return _sangatis_run_and_lines[0]
+
+
+@pytest.fixture
+def planted_lines(_sangatis_run_and_lines):
+    """This fixture is the table of the lines in `sangatis_run`, in the order of its passages."""
+    return _sangatis_run_and_lines[1].copy()

@@ -106,7 +106,8 @@ class Run:
         ----------
         name
             `recordings`, `pitch`, `contours`, `tani`, `annotations`, `seeds`, `matches`, `phrases`,
-            `groups`, `svaras`, `ragas`, `pruning`, `ratings` or `inputs`.
+            `groups`, `passages`, `passage_groups`, `differences`, `svaras`, `ragas`, `pruning`,
+            `ratings` or `inputs`.
 
         Returns
         -------
@@ -471,6 +472,29 @@ class Run:
 
         options = WorkerOptions(workers, scheduler, progress)
         return raga_table(self._reader().require_contours(), options)
+
+    def differences(self, stretches: Any) -> pandas.DataFrame:
+        """This method finds where each rendition of a line differs from the one before it.
+
+        Parameters
+        ----------
+        stretches
+            Two or more renditions in order, as for `plot`. They need not be passages of the run.
+
+        Returns
+        -------
+        DataFrame
+            A row for each difference, as in the table `differences` but with no `group`.
+
+        Examples
+        --------
+        >>> run = melodask.open_run("runs/demo")
+        >>> changes = run.differences(run.table("phrases").query("group == 1"))
+        >>> words = changes["previous_svaras"] + " became " + changes["svaras"]
+        """
+        from melodask.results.tables.differences import differences_of
+
+        return differences_of(self._excerpts(), stretches)
 
     def plot(self, stretches: Any, *, aligned: bool = False) -> Figure:
         """This method draws contours on a grid of svaras.

@@ -111,12 +111,15 @@ def nyas(
 def phrases(
     source: StudySource,
     labels: Labels = None,
+    passages: Annotated[
+        bool, typer.Option("--passages", help="The labels mark whole lines: score the passages.")
+    ] = False,
     table_format: TableFormat = "table",
     assignments: Assignments = None,
     workers: Workers = None,
 ) -> None:
-    """Score the phrase groups, by F1 and purity."""
-    study = functools.partial(melodask.evaluate_phrases, source, labels)
+    """Score the groups of phrases or of passages, by F1 and purity."""
+    study = functools.partial(melodask.evaluate_phrases, source, labels, passages=passages)
     _run_evaluation(study, table_format, assignments, workers)
 
 

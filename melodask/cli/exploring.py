@@ -38,8 +38,9 @@ def report(
         str | None,  # A Path would drop the slash that marks a folder.
         typer.Option(metavar="PATH", help="A file or a folder. Default: RUN/report.html."),
     ] = None,
-    top: Annotated[int, typer.Option(metavar="K", help="How many groups.")] = 20,
+    top: Annotated[int, typer.Option(metavar="K", help="How many groups of phrases.")] = 20,
     occurrences: Annotated[int, typer.Option(metavar="N", help="At most, of each group.")] = 3,
+    passages: Annotated[int, typer.Option(metavar="K", help="How many groups of passages.")] = 5,
     raga: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only what is sung in this raga.")
     ] = None,
@@ -47,8 +48,14 @@ def report(
         bool, typer.Option("--synthesise", help="Include none of the recordings' own audio.")
     ] = False,
 ) -> None:
-    """Write the top phrase groups, with their sound, as one HTML file."""
+    """Write the top phrases and passages, with their sound, as one HTML file."""
     path = melodask.write_report(
-        folder, to, top=top, occurrences=occurrences, raga=raga, synthesise=synthesise
+        folder,
+        to,
+        top=top,
+        occurrences=occurrences,
+        passages=passages,
+        raga=raga,
+        synthesise=synthesise,
     )
     print(f"Wrote {path}.")

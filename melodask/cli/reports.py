@@ -137,6 +137,7 @@ def show_demo(report: DemoReport, folder: Path) -> bool:
         "\nNext:\n"
         f"  melodask explore {run}\n"
         f"  melodask export {run} groups --top 10\n"
+        f"  melodask export {run} passages --top 3\n"
         f"  melodask export {run} matches --to matches.csv\n"
         f"  melodask run {job} --set search.other_recordings_only=true\n"
         "For your own music: melodask run FOLDER --out RUN"

@@ -21,6 +21,7 @@ def evaluate_phrases(
     source: PathLike,
     labels: PathLike | None = None,
     *,
+    passages: bool = False,
     settings: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -37,6 +38,8 @@ def evaluate_phrases(
     labels
         A file with each phrase's recording, start and end in seconds, and label.
         By default the recordings' own annotations are used.
+    passages
+        Whether the labels mark whole lines, against which the passages are scored instead.
     settings, workers, scheduler, progress
         As for `run_job`. A run has its own settings, so it refuses `settings`.
 
@@ -57,12 +60,13 @@ def evaluate_phrases(
     with open_or_run(source, settings, options, until="phrases") as reader:
         reader.require_contours()
         intervals = labelled_stretches(reader, Path(labels) if labels else None, is_phrase)
-        discovered = read_table(reader, "phrases").to_pandas()
+        discovered = read_table(reader, "passages" if passages else "phrases").to_pandas()
     columns = ["recording", "start", "end", "label"]
     annotated = pandas.DataFrame(
         [interval._asdict() for interval in intervals if interval.label], columns=columns
     )
     annotated = annotated.drop_duplicates()
     if not annotated.duplicated(["recording", "label"]).any():
-        raise InputError(f"{labels or source}: marks no phrase twice in one recording")
+        noun = "line" if passages else "phrase"
+        raise InputError(f"{labels or source}: marks no {noun} twice in one recording")
     return Evaluation(discovery_scores(discovered, annotated), reader.failures)

@@ -11,7 +11,16 @@ from melodask.api.run import Run
 from melodask.errors import MelodaskError, RunError
 from melodask.explorer.cards import TEMPLATE_GLOBALS
 from melodask.explorer.catalog import Catalog
-from melodask.explorer.views import groups, notation, overview, rating, recordings, seeds, typical
+from melodask.explorer.views import (
+    groups,
+    notation,
+    overview,
+    passages,
+    rating,
+    recordings,
+    seeds,
+    typical,
+)
 from melodask.store.ledger import ledger_stamp
 
 _HOSTS = ("127.0.0.1", "localhost")  # any other name was pointed here by somebody else's DNS
@@ -52,7 +61,7 @@ def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
     app.extensions["typical_process"] = typical_process
     app.jinja_env.globals.update(TEMPLATE_GLOBALS, run_name=run.path.name)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    for view in (groups, notation, recordings, seeds, typical, rating, overview):
+    for view in (groups, passages, notation, recordings, seeds, typical, rating, overview):
         app.register_blueprint(view.pages)
 
     @app.before_request

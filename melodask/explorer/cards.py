@@ -11,10 +11,10 @@ import numpy as np
 
 from melodask.explorer.catalog import Catalog
 from melodask.melody.smoothing import spans_of
-from melodask.plotting.charts import Chart, Trace
+from melodask.plotting.charts import Chart, Numbers, Trace
 from melodask.results.excerpts import Span
 
-_WIDTH, _MAX_POINTS, _CURSOR_POINTS = 2000, 400, 60
+_WIDTH, _CURSOR_POINTS = 2000, 60
 
 
 @dataclass
@@ -35,9 +35,13 @@ class Card:
     @property
     def cursor(self) -> str:
         """This property lists the cursor's places across the chart, at even steps of time."""
-        places = self.trace.places
-        steps = np.linspace(0, len(places) - 1, _CURSOR_POINTS)
-        return " ".join(f"{place:.3f}" for place in np.interp(steps, range(len(places)), places))
+        return cursor_through(self.trace.places)
+
+
+def cursor_through(places: Numbers) -> str:
+    """This function words the places of some samples for the script that moves the cursor."""
+    steps = np.linspace(0, len(places) - 1, _CURSOR_POINTS)
+    return " ".join(f"{place:.3f}" for place in np.interp(steps, range(len(places)), places))
 
 
 def address(path: str, /, **fields: object) -> str:
@@ -67,7 +71,12 @@ def make_cards(catalog: Catalog, spans: Sequence[Span], *, aligned: bool = True)
 
     Each card but the first has the first one's contour behind it.
     """
-    chart, cards = catalog.excerpts.chart(spans, aligned=aligned), list[Card]()
+    return cards_on(catalog, spans, catalog.excerpts.chart(spans, aligned=aligned))
+
+
+def cards_on(catalog: Catalog, spans: Sequence[Span], chart: Chart) -> list[Card]:
+    """This function does as `make_cards` does, with a chart that has a trace for each span."""
+    cards = list[Card]()
     for span, trace in zip(spans, chart.traces, strict=True):
         recording, times = span.recording, {"start": span.start, "end": span.end}
         cards.append(
@@ -86,13 +95,16 @@ def make_cards(catalog: Catalog, spans: Sequence[Span], *, aligned: bool = True)
     return cards
 
 
-def svg_path(trace: Trace) -> str:
-    """This function returns a trace as an SVG path, `_WIDTH` wide, with c cents at y = -c."""
-    stride, strokes = len(trace.cents) // _MAX_POINTS + 1, []
+def svg_path(trace: Trace, points: int) -> str:
+    """This function returns a trace as an SVG path of at most about so many points.
+
+    It is `_WIDTH` wide, and has c cents at y = -c.
+    """
+    stride, strokes = len(trace.cents) // points + 1, []
     for start, end in zip(*spans_of(~np.isnan(trace.cents)), strict=True):
         samples = [*range(start, end, stride), end - 1]
-        points = np.column_stack([_WIDTH * trace.places[samples], -trace.cents[samples]])
-        strokes.append("M" + " ".join(map(str, points.round().astype(int).ravel().tolist())))
+        corners = np.column_stack([_WIDTH * trace.places[samples], -trace.cents[samples]])
+        strokes.append("M" + " ".join(map(str, corners.round().astype(int).ravel().tolist())))
     return "".join(strokes)
 
 

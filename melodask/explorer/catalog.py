@@ -25,6 +25,7 @@ from melodask.melody.typed.parsing import Notation
 from melodask.melody.typed.resolving import is_cased, spelling_pattern
 from melodask.plotting import plots
 from melodask.results.excerpts import Excerpts, Span
+from melodask.results.levels import PASSAGES, PHRASES, Level, Nesting, read_nesting
 from melodask.results.reader import RunReader
 from melodask.results.tables.matches import MatchTable, is_refined
 from melodask.results.tables.phrases import group_spellings
@@ -71,12 +72,13 @@ class Catalog:
     def load(self) -> Catalog:
         """This method reads now what would otherwise be read when it is first asked for."""
         properties = ("status", "recordings", "choices", "pairs", "seed_figure", "_matches")
+        tables = [
+            name for level in (PHRASES, PASSAGES) for name in (level.occurrences, level.groups)
+        ]
         readers: list[Callable[[], object]] = [
-            functools.partial(getattr, self, attribute) for attribute in properties
+            functools.partial(getattr, self, attribute) for attribute in (*properties, "nesting")
         ]
-        readers += [
-            functools.partial(self.table, name) for name in ("phrases", "groups", "pruning")
-        ]
+        readers += [functools.partial(self.table, name) for name in (*tables, "pruning")]
         for read in (*readers, self.typical):
             with contextlib.suppress(MelodaskError):  # the page that needs it says so
                 read()
@@ -93,6 +95,13 @@ class Catalog:
         if isinstance(table, IncompleteRunError):
             raise IncompleteRunError(str(table))
         return table
+
+    def table_or_empty(self, name: str) -> pandas.DataFrame:
+        """This method returns a table, or one with no rows or columns if the run lacks it."""
+        try:
+            return self.table(name)
+        except IncompleteRunError:
+            return pandas.DataFrame()
 
     @functools.cached_property
     def status(self) -> Status:
@@ -156,24 +165,26 @@ class Catalog:
         ]
         return list(set(selections[0]).intersection(*selections))
 
-    def spelt_groups(self, filters: Filter) -> pandas.DataFrame:
+    def spelt_groups(self, filters: Filter, level: Level = PHRASES) -> pandas.DataFrame:
         """This method returns all the groups, spelt in the filter's raga if it leaves only one."""
-        groups = self.table("groups")
+        groups = self.table(level.groups)
         within = self._cached_recordings_within(filters) if any(filters) else ()
         ragas = {self.reader.folded_metadata(recording, "raga") for recording in within}
-        if len(ragas) != 1 or not (spellings := self._group_spellings(ragas.pop())):
+        if len(ragas) != 1 or not (spellings := self._group_spellings(ragas.pop(), level)):
             return groups
         return groups.assign(svaras=groups["group"].map(spellings).fillna(groups["svaras"]))
 
-    def groups(self, filters: Filter, typed: Notation = ()) -> pandas.DataFrame:
+    def groups(
+        self, filters: Filter, typed: Notation = (), level: Level = PHRASES
+    ) -> pandas.DataFrame:
         """This method returns the groups that occur within the filter, and have the typed svaras.
 
         Letters that are all in one case count by their case, unless no group has them so.
         """
-        groups = self.spelt_groups(filters)
+        groups = self.spelt_groups(filters, level)
         if any(filters):
-            phrases = self.table("phrases")
-            passing_groups = phrases["group"][self.passes_filter(phrases, filters)]
+            rows = self.table(level.occurrences)
+            passing_groups = rows["group"][self.passes_filter(rows, filters)]
             groups = groups[groups["group"].isin(passing_groups)]
         if not typed:
             return groups
@@ -183,16 +194,30 @@ class Catalog:
                 break
         return groups[is_found]
 
-    def occurrences(self, group: int, filters: Filter) -> pandas.DataFrame:
-        """This method returns a group's phrases within the filter, with the representative first.
+    def members(self, group: int, filters: Filter, level: Level) -> pandas.DataFrame:
+        """This method returns a group's rows within the filter, in order of recording and time."""
+        rows = self.table(level.occurrences)
+        rows = rows.iloc[slice(*rows["group"].searchsorted([group, group + 1]))]
+        return rows[self.passes_filter(rows, filters)]
 
-        The closest phrase of each recording comes before any second one.
+    def occurrences(self, group: int, filters: Filter, level: Level = PHRASES) -> pandas.DataFrame:
+        """This method returns a group's rows within the filter, with the representative first.
+
+        The closest occurrence of each recording comes before any second one.
         """
-        phrases = self.table("phrases")
-        rows = phrases.iloc[slice(*phrases["group"].searchsorted([group, group + 1]))]
-        rows = rows[self.passes_filter(rows, filters)]
+        rows = self.members(group, filters, level)
         rows = rows.sort_values(["representative", "closeness"], ascending=False, kind="stable")
         return rows.iloc[rows["recording"].duplicated().to_numpy().argsort(kind="stable")]
+
+    @functools.cached_property
+    def nesting(self) -> Nesting:
+        return read_nesting(self.reader)
+
+    def holding_passages(self, phrases: pandas.DataFrame) -> list[tuple[int, int]]:
+        """This method counts how many of these rows of `phrases` each group of passages holds."""
+        rows = self.nesting.passages[np.isin(self.nesting.phrases, phrases.index)]
+        groups = self.table("passages")["group"].iloc[rows].tolist() if len(rows) else []
+        return Counter(groups).most_common()
 
     @functools.cached_property
     def pairs(self) -> pandas.DataFrame:

@@ -66,6 +66,11 @@ def make_chart(contours: Sequence[Cents], scale: Scale, *, aligned: bool) -> Cha
     traces = [Trace(cents, np.arange(len(cents)) / max(samples - 1, 1), 0) for cents in contours]
     if aligned:
         traces[1:] = [_align_trace(cents, contours[0]) for cents in contours[1:]]
+    return chart_of(traces, samples / RATE_HZ, scale)
+
+
+def chart_of(traces: list[Trace], seconds: float, scale: Scale) -> Chart:
+    """This function puts traces that have their places on a grid that fits them all."""
     sung = [trace.cents[~np.isnan(trace.cents)] for trace in traces]
     pooled = np.concatenate(sung)
     # A slip of the pitch tracker must not flatten the rest.
@@ -73,7 +78,7 @@ def make_chart(contours: Sequence[Cents], scale: Scale, *, aligned: bool) -> Cha
     low, high = (float(np.min(extremes)), float(np.max(extremes))) if extremes else (0, 700)
     low, high = low - _MARGIN_CENTS, high + _MARGIN_CENTS
     spare = max(_MIN_RANGE_CENTS - (high - low), 0) / 2
-    return Chart(traces, samples / RATE_HZ, low - spare, high + spare, {}).in_scale(scale)
+    return Chart(traces, seconds, low - spare, high + spare, {}).in_scale(scale)
 
 
 def _align_trace(cents: Cents, guide: Cents) -> Trace:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -34,7 +33,8 @@ def written_columns(spellings: Iterable[str]) -> tuple[Table, list[str]]:
     return {"notes": np.array(notes, np.int64), "svara": np.array(svaras, np.int64)}, list(names)
 
 
-def written_spellings(rows: Table, names: Sequence[str]) -> list[str]:
-    """This function undoes `written_columns`."""
-    svaras = (names[index] for index in rows["svara"].tolist())
-    return [" ".join(itertools.islice(svaras, count)) for count in rows["notes"].tolist()]
+def written_spellings(rows: Table, names: Sequence[str], chosen: NDArray[np.int64]) -> list[str]:
+    """This function undoes `written_columns` for the spellings with the chosen indices."""
+    svaras, ends = np.array(names, object)[rows["svara"]], np.cumsum(rows["notes"])[chosen]
+    spans = zip((ends - rows["notes"][chosen]).tolist(), ends.tolist(), strict=True)
+    return [" ".join(svaras[start:end].tolist()) for start, end in spans]

@@ -1,5 +1,6 @@
 """These tests drive the explorer and the report in Chromium: `pytest -m browser`."""
 
+import contextlib
 import re
 from urllib.parse import parse_qs, urlsplit
 
@@ -27,12 +28,19 @@ def browser():
 
 @pytest.fixture
 def page(browser, concert_run):
-    """This fixture is a page of an explorer of `concert_run`.
+    """This fixture is a page of an explorer of `concert_run`."""
+    with watched_page(browser, concert_run) as page:
+        yield page
+
+
+@contextlib.contextmanager
+def watched_page(browser, run):
+    """This function opens a page of a run's explorer.
 
     Any error on its console fails the test, and so does a request to another place.
     """
     faults = []
-    with serving(concert_run.path, 0) as base, browser.new_context(base_url=base) as context:
+    with serving(run.path, 0) as base, browser.new_context(base_url=base) as context:
         page = context.new_page()
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", faults.append)
@@ -134,6 +142,29 @@ def test_a_drag_finds_the_other_occurrences_and_has_an_address(page, concert_run
         *(page.locator("#timeline").bounding_box()[k] + d for k, d in (("x", 300), ("y", 10)))
     )
     expect(page).to_have_url(re.compile(r"/group/\d+"))
+
+
+def test_from_the_time_line_to_a_passage_its_changes_and_its_phrases(browser, sangatis_run):
+    rows = sangatis_run.table("passages")
+    start = rows[rows["recording"] == "two"]["start"].min()
+    with watched_page(browser, sangatis_run) as page:
+        page.goto(address("/recording", id="two", **{"from": start, "to": start + 6}))
+        seconds_in_view(page)
+        page.locator("#timeline").click(position={"x": 300, "y": 36})
+        expect(page).to_have_url("/passage/1?recording=two")
+        expect(page.locator("article")).to_have_count(7)
+        changed = page.locator("article:has(rect.changed)").first
+        changed.get_by_role("button", name="after the change").click()
+        mark = float(changed.locator("rect.changed").get_attribute("x")[:-1])
+        cursor = changed.locator(".cursor")
+        wait_for(lambda: cursor.get_attribute("x1"), 20)
+        assert mark - 1 < float(cursor.get_attribute("x1")[:-1]) < mark + 25
+        page.get_by_role("button", name="Play all in turn").click()
+        assert_plays(page.locator("article").first)
+        page.locator(".lane a").first.click()
+        expect(page).to_have_url(re.compile(r"/group/\d+"))
+        page.get_by_role("link", name="passage 1", exact=True).click()
+        expect(page.locator("[aria-current=page]")).to_have_text("Passages")
 
 
 def test_by_keyboard_alone(page):

@@ -11,6 +11,8 @@ import typer
 import melodask
 from melodask.cli.app import app
 from melodask.explorer.app import make_app
+from melodask.results.reader import RunReader
+from melodask.results.tables.reading import read_table
 from melodask.results.tables.registry import TABLES
 from melodask.settings import setting_fields
 from tests.support.paths import FIXTURES
@@ -29,6 +31,9 @@ def current_lines():
     Each line is one promise, so an addition changes no line that is already there.
     """
     run = melodask.open_run(FIXTURES / "format-4/run")
+    # That run has no passages, but without any groups it gives their empty tables.
+    reader = RunReader.open(run.path)
+    reader.ledger.units["phrases"] = []
     return {
         *(
             line
@@ -42,7 +47,11 @@ def current_lines():
             for method in rule.methods & {"GET", "POST"}
         ),
         *(f"setting {key}" for key in setting_fields()),
-        *(f"table {name} {column}" for name in TABLES for column in run.table(name)),
+        *(
+            f"table {name} {column}"
+            for name in TABLES
+            for column in read_table(reader, name).schema.names
+        ),
     }
 
 

@@ -34,9 +34,9 @@ const player = (() => {
 
   function moveCursor() {
     if (!button || audio.paused) return;
-    const card = button.closest("[data-cursor]");
-    if (card) {
-      const places = card.dataset.cursor.split(" ").map(Number);
+    const route = button.closest("[data-cursor]"), card = button.closest(".card");
+    if (route) {
+      const places = route.dataset.cursor.split(" ").map(Number);
       const step = Math.min(audio.currentTime / audio.duration || 0, 0.9999) * (places.length - 1);
       const [from, to] = places.slice(Math.floor(step));
       const x = `${100 * (from + (to - from) * (step % 1))}%`;
@@ -58,7 +58,7 @@ const player = (() => {
   document.addEventListener("click", ({ target }) => {
     const playButton = target.closest(".play"), playAllButton = target.closest(".play-all");
     if (playButton) play(playButton === button ? [] : [playButton]);
-    if (playAllButton) play([...playAllButton.closest("section").querySelectorAll(".play")]);
+    if (playAllButton) play([...playAllButton.closest("section").querySelectorAll(".play:not(.part)")]);
   });
   document.addEventListener("keydown", ({ key }) => key === "Escape" && stop());
   addEventListener("pagehide", stop);

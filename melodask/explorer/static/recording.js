@@ -31,11 +31,19 @@
     }, 100);
   }
 
+  // Each lane of the time line has, for each of its stretches, [start, end, name, svaras, address].
+  const lanes = [
+    timeline.data.phrases.map(([first, last, group, svaras]) => [first, last, `Group ${group}`, svaras, `/group/${group}`]),
+    timeline.data.passages.map(([first, last, group, svaras]) => [
+      first, last, `Passage ${group}`, svaras, `/passage/${group}?${new URLSearchParams({ recording: id.value })}`]),
+  ];
+
   function listPhrases() {
-    const items = timeline.inView(timeline.data.phrases).slice(0, MAX_LISTED_PHRASES).map(([phraseStart, , group, svaras]) => {
+    const stretches = timeline.inView(lanes.flat()).sort((a, b) => a[0] - b[0] || b[1] - a[1]);
+    const items = stretches.slice(0, MAX_LISTED_PHRASES).map(([first, , name, svaras, href]) => {
       const item = document.createElement("li"), link = document.createElement("a");
-      Object.assign(link, { href: `/group/${group}`, textContent: `Group ${group}` });
-      item.append(`${clock(phraseStart)} `, link, ` ${svaras}`);
+      Object.assign(link, { href, textContent: name });
+      item.append(`${clock(first)} `, link, ` ${svaras}`);
       return item;
     });
     byId("in-view").replaceChildren(...items);
@@ -84,7 +92,7 @@
   });
 
   let dragStartX = null; // where a drag began, in pixels
-  const phraseAt = ({ offsetX, offsetY }) => offsetY < Timeline.LANE && timeline.data.phrases.find(
+  const stretchAt = ({ offsetX, offsetY }) => lanes[Math.floor(offsetY / Timeline.LANE)]?.find(
     ([first, last]) => first <= timeline.secondsAt(offsetX) && timeline.secondsAt(offsetX) < last);
   const draggedSpan = (event) => [dragStartX, event.offsetX].map((x) => timeline.secondsAt(x)).sort((a, b) => a - b);
   canvas.addEventListener("pointerdown", (event) => {
@@ -93,9 +101,9 @@
     canvas.setPointerCapture(event.pointerId);
   });
   canvas.addEventListener("pointermove", (event) => {
-    const phrase = phraseAt(event);
-    canvas.style.cursor = phrase ? "pointer" : "";
-    canvas.title = phrase ? `Group ${phrase[2]}: ${phrase[3]}` : "";
+    const stretch = stretchAt(event);
+    canvas.style.cursor = stretch ? "pointer" : "";
+    canvas.title = stretch ? `${stretch[2]}: ${stretch[3]}` : "";
     if (dragStartX === null || Math.abs(event.offsetX - dragStartX) < MIN_DRAG_PIXELS) return;
     timeline.selection = draggedSpan(event);
     timeline.draw();
@@ -106,8 +114,8 @@
     if (Math.abs(event.offsetX - dragStartX) >= MIN_DRAG_PIXELS) {
       [start.value, end.value] = draggedSpan(event).map((time) => time.toFixed(2));
       form.requestSubmit();
-    } else if (phraseAt(event)) {
-      location.assign(`/group/${phraseAt(event)[2]}`);
+    } else if (stretchAt(event)) {
+      location.assign(stretchAt(event)[4]);
     }
     dragStartX = null;
   });

@@ -9,7 +9,7 @@ function clock(seconds, decimals = 1) {
 
 class Timeline {
   static LEFT = 34; // pixels, for the svaras' names
-  static LANE = 26; // for the phrases, at the top
+  static LANE = 26; // for the phrases at the top, and as much for any passages below them
   static AXIS = 20;
 
   constructor(canvas, overviewCanvas, data) {
@@ -17,6 +17,7 @@ class Timeline {
     const style = getComputedStyle(canvas);
     Object.assign(this, { canvas, overviewCanvas, data, cents: new Int16Array(bytes.buffer) });
     Object.assign(this, { from: 0, to: data.seconds, selection: null, cursor: null });
+    this.top = Timeline.LANE * (data.passages.length ? 2 : 1); // of the contour
     this.colour = (name) => style.getPropertyValue(`--${name}`);
     const voiced = this.cents.filter((value) => value !== data.silent).sort();
     const quantile = (share, fallback) => voiced[Math.floor(share * voiced.length)] ?? fallback;
@@ -34,33 +35,36 @@ class Timeline {
 
   draw() {
     const [context, width, height] = this.#blank(this.canvas);
-    const { LEFT, LANE, AXIS } = Timeline, bottom = height - AXIS;
+    const { LEFT, LANE, AXIS } = Timeline, { top } = this, bottom = height - AXIS;
     const x = (seconds) => LEFT + (seconds - this.from) / (this.to - this.from) * (width - LEFT);
-    const y = (cents) => bottom - (cents - this.low) / (this.high - this.low) * (bottom - LANE);
+    const y = (cents) => bottom - (cents - this.low) / (this.high - this.low) * (bottom - top);
     this.#grid(context, width, y);
     this.#axis(context, width, height, x);
     context.beginPath();
     context.rect(LEFT, 0, width, bottom);
     context.clip();
-    const band = (start, end, top, depth, colour, labels) => {
+    const band = (start, end, bandTop, depth, colour, labels) => {
       const left = Math.max(x(start), LEFT), bandWidth = Math.min(x(end), width) - left;
       context.fillStyle = colour;
-      context.fillRect(left, top, Math.max(bandWidth - 1, 1), depth);
+      context.fillRect(left, bandTop, Math.max(bandWidth - 1, 1), depth);
       context.fillStyle = this.colour("ink");
       const fittingLabel = labels.find((label) => bandWidth > 8 && context.measureText(label).width + 6 < bandWidth);
-      if (fittingLabel) context.fillText(fittingLabel, left + 3, top + 11);
+      if (fittingLabel) context.fillText(fittingLabel, left + 3, bandTop + 11);
     };
     for (const [start, end] of this.inView(this.data.solos)) {
       band(start, end, 0, bottom, this.colour("solo"), ["percussion solo, left out", "solo"]);
     }
     for (const [start, end, svara] of this.inView(this.data.nyas)) {
-      band(start, end, LANE, bottom - LANE, `${this.colour("nyas")}70`, [svara]);
+      band(start, end, top, bottom - top, `${this.colour("nyas")}70`, [svara]);
     }
     for (const [start, end, group, svaras] of this.inView(this.data.phrases)) {
       band(start, end, 0, LANE - 4, this.colour("phrase"), [`${group}: ${svaras}`, `${group}`]);
     }
+    for (const [start, end, group, svaras] of this.inView(this.data.passages)) {
+      band(start, end, LANE, LANE - 4, this.colour("passage"), [`passage ${group}: ${svaras}`, `passage ${group}`, `${group}`]);
+    }
     if (this.selection) {
-      band(...this.selection, LANE, bottom, `${this.colour("contour")}20`, []);
+      band(...this.selection, top, bottom, `${this.colour("contour")}20`, []);
       for (const edge of this.selection) band(edge, edge, 0, bottom, this.colour("contour"), []);
     }
     this.#contour(context, this.from, this.to, x, y);

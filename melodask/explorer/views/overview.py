@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import flask
-import pandas
 
-from melodask.errors import IncompleteRunError
 from melodask.explorer.views.request import catalog
 from melodask.methods.mining.pruning import STEPS
 
 pages = flask.Blueprint("overview", __name__)
+_COUNTED = {"seed": "seeds", "phrase group": "groups", "passage group": "passage_groups"}
 
 
 @pages.get("/overview")
@@ -19,14 +18,14 @@ def show_overview() -> str:
     counts = {
         "recording": len(catalog().reader.entries),
         "candidate": int(recordings["candidates"].sum()),
-        **{name: len(_table_or_empty(f"{name}s")) for name in ("seed", "group")},
+        **{noun: len(catalog().table_or_empty(table)) for noun, table in _COUNTED.items()},
     }
     return flask.render_template(
         "overview.html",
         hours=recordings["duration"].sum() / 3600,
         counts=counts,
         status=catalog().status,
-        pruning=list(_table_or_empty("pruning").itertuples()),
+        pruning=list(catalog().table_or_empty("pruning").itertuples()),
         steps=STEPS,
         warnings=catalog().warnings,
     )
@@ -38,10 +37,3 @@ def send_seed_figure() -> flask.Response:
     # Matplotlib styles each element in place, which the pages' own policy forbids.
     policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
     return flask.Response(catalog().seed_figure, mimetype="image/svg+xml", headers=policy)
-
-
-def _table_or_empty(table: str) -> pandas.DataFrame:
-    try:
-        return catalog().table(table)
-    except IncompleteRunError:
-        return pandas.DataFrame()

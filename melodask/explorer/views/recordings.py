@@ -24,6 +24,7 @@ from melodask.melody.smoothing import RATE_HZ
 from melodask.melody.svaras import find_held
 from melodask.methods.nyas.rule import find_nyas
 from melodask.results.excerpts import Span
+from melodask.results.levels import PASSAGES, PHRASES, Level
 
 pages = flask.Blueprint("recordings", __name__)
 _ROWS_ON_A_PAGE, _SILENT = 100, -32_768
@@ -65,7 +66,8 @@ def send_timeline() -> dict[str, Any]:
         "silent": _SILENT,
         "names": scale.spell(range(12)).split(),
         "scale": scale.pitch_classes,
-        "phrases": _phrases(recording),
+        "phrases": _occurrences(recording, PHRASES),
+        "passages": _occurrences(recording, PASSAGES),
         "nyas": [
             [start / RATE_HZ, end / RATE_HZ, scale.spell([round(svara / 100)])]
             for start, end, svara in nyas
@@ -76,13 +78,13 @@ def send_timeline() -> dict[str, Any]:
     }
 
 
-def _phrases(recording: str) -> list[list[Any]]:
-    """This function returns the start, end, group and svaras of each of a recording's phrases."""
+def _occurrences(recording: str, level: Level) -> list[list[Any]]:
+    """This function lists the start, end, group and svaras of a recording's phrases or passages."""
     try:
-        phrases, groups = catalog().table("phrases"), catalog().table("groups")
+        rows, groups = catalog().table(level.occurrences), catalog().table(level.groups)
     except MelodaskError:
         return []
-    rows = phrases[phrases["recording"] == recording].sort_values("start")
+    rows = rows[rows["recording"] == recording].sort_values("start")
     of_groups = groups["svaras"].iloc[rows["group"] - 1].to_numpy()  # for a run that has no other
     rows = rows.assign(svaras=np.where(rows["svaras"].isna(), of_groups, rows["svaras"]))
     return list(rows[["start", "end", "group", "svaras"]].to_numpy().tolist())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import pkgutil
 
 import pyarrow.compute
@@ -20,7 +21,7 @@ from melodask.settings.counts import checked_count
 
 def select_rows(table: Parts, recording: str | None, top: int | None) -> Parts:
     """This function keeps the rows of one `recording` and of the ranks up to `top`, if given."""
-    keep = pyarrow.compute.scalar(True)
+    keep, parts = pyarrow.compute.scalar(True), table.parts
     if recording is not None:
         if "recording" not in table.schema.names:
             raise SettingsError("this table has no column 'recording' to choose by")
@@ -31,10 +32,17 @@ def select_rows(table: Parts, recording: str | None, top: int | None) -> Parts:
         )
         if rank is None:
             raise SettingsError(f"top = {top}: needs a table with ranks")
-        keep &= pyarrow.compute.field(rank) <= checked_count("top", top)
+        last = checked_count("top", top)
+        keep &= pyarrow.compute.field(rank) <= last
+        if rank == "group":  # Such a table is in order of rank, and its later parts may be costly.
+            parts = itertools.takewhile(lambda part: _first_group(part) <= last, parts)
     if recording is None and top is None:
         return table
-    return Parts(table.schema, (part.filter(keep) for part in table.parts))
+    return Parts(table.schema, (part.filter(keep) for part in parts))
+
+
+def _first_group(part: pyarrow.Table) -> int:
+    return int(part["group"][0].as_py()) if len(part) else 0
 
 
 def export_table(

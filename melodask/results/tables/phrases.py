@@ -1,17 +1,17 @@
-"""This module builds the tables `phrases` and `groups`."""
+"""This module builds the tables of both levels: `phrases` and `passages`, and their groups."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from melodask.melody.notation import spell_svaras
-from melodask.melody.smoothing import RATE_HZ
+from melodask.melody.smoothing import RATE_HZ, runs_of
+from melodask.results.levels import PASSAGES, PHRASES, Level, Rows, groups_units, read_nesting
 from melodask.results.reader import RunReader
 from melodask.results.spellings import stored_spellings, written_spellings
 from melodask.results.tables.parts import (
@@ -28,7 +28,7 @@ from melodask.store.schema import PHRASE_SPELLINGS
 from melodask.store.units import Table
 
 _log = logging.getLogger(__name__)
-_PHRASES = {
+_OCCURRENCES = {
     "group": WHOLE,
     **STRETCH,
     "representative": pa.bool_(),
@@ -45,94 +45,157 @@ _GROUPS = {
 
 
 def phrases(reader: RunReader) -> Parts:
-    """This function gives a row for each occurrence of each group."""
+    """This function gives a row for each occurrence of each group of phrases."""
+    parts = (
+        {**stored.occurrences(), "passage": _holding_passages(reader, stored.rows)}
+        for stored in _stored_groups(reader, PHRASES)
+    )
+    return parts_from(_OCCURRENCES | {"passage": WHOLE}, parts)
+
+
+def passages(reader: RunReader) -> Parts:
+    """This function gives a row for each rendition of each group of passages."""
     parts = (
         {
-            "group": rows["group"] + 1,
-            **_stretches(reader, rows, slice(None)),
-            "representative": rows["is_representative"],
-            "closeness": np.round(np.float64(rows["tie"]), 3),
-            "svaras": _read_spellings(reader, rows).occurrences,
+            **stored.occurrences(),
+            "rendition": _rendition_numbers(stored.rows),
+            "phrases": _inner_groups(reader, np.arange(len(stored.rows["group"]))),
         }
-        for rows in _stored_groups(reader)
+        for stored in _stored_groups(reader, PASSAGES)
     )
-    return parts_from(_PHRASES, parts)
+    return parts_from(_OCCURRENCES | {"rendition": WHOLE, "phrases": TEXT}, parts)
 
 
 def groups(reader: RunReader) -> Parts:
-    """This function gives a row for each group, with its spelling, counts and representative."""
-    names = {
-        "recordings": list(reader.entries),
-        "artists": [reader.folded_metadata(recording, "artist") for recording in reader.entries],
-        "ragas": [reader.folded_metadata(recording, "raga") for recording in reader.entries],
-    }
+    """This function gives a row for each group of phrases."""
+    return parts_from(_GROUPS, (stored.groups() for stored in _stored_groups(reader, PHRASES)))
+
+
+def passage_groups(reader: RunReader) -> Parts:
+    """This function gives a row for each group of passages, with its representative's phrases."""
     parts = (
-        {
-            "group": np.arange(len(rows["score"])) + 1,
-            "svaras": _representative_spellings(reader, rows),
-            "occurrences": np.bincount(rows["group"]),
-            **{column: _count_distinct(rows, values) for column, values in names.items()},
-            **_stretches(reader, rows, rows["is_representative"]),
-            "score": np.round(rows["score"], 3),
-        }
-        for rows in _stored_groups(reader)
+        {**stored.groups(), "phrases": _inner_groups(reader, stored.representatives)}
+        for stored in _stored_groups(reader, PASSAGES)
     )
-    return parts_from(_GROUPS, parts)
+    return parts_from(_GROUPS | {"phrases": TEXT}, parts)
 
 
-def group_spellings(reader: RunReader, raga: str) -> dict[int, str]:
+def group_spellings(reader: RunReader, raga: str, level: Level = PHRASES) -> dict[int, str]:
     """This function returns, by group, the consensus of its occurrences in one folded raga.
 
     The result is empty for a run whose job was too early to transcribe.
     """
-    is_in_raga = [reader.folded_metadata(name, "raga") == raga for name in reader.entries]
+    is_in_raga = np.array([reader.folded_metadata(name, "raga") == raga for name in reader.entries])
     return {
-        int(rows["group"][leader]) + 1: spelling
-        for rows in _stored_groups(reader)
-        for leader, spelling in _read_spellings(reader, rows).consensus.items()
-        if is_in_raga[rows["recording"][leader]]
+        group + 1: spelling
+        for stored in _stored_groups(reader, level)
+        for group, spelling in stored.consensus(is_in_raga[stored.rows["recording"]]).items()
     }
 
 
-class _Spellings(NamedTuple):
-    occurrences: Sequence[str | None]
-    consensus: dict[int, str]  # by an occurrence of its group in its raga
+class _StoredGroups:
+    """This class reads one level's unit of groups, and only those spellings that are asked for."""
+
+    def __init__(self, reader: RunReader, unit: str) -> None:
+        self._reader, self.rows = reader, reader.store.read(unit)
+        self.representatives = np.flatnonzero(self.rows["is_representative"])
+        self._spellings_unit = reader.spellings_unit_of(unit)
+
+    def occurrences(self) -> PartColumns:
+        """This method returns the columns that the occurrences of both levels have."""
+        rows = self.rows
+        columns = {
+            "group": rows["group"] + 1,
+            **self._stretches(slice(None)),
+            "representative": rows["is_representative"],
+            "closeness": np.round(np.float64(rows["tie"]), 3),
+        }
+        if unit := self._spellings_unit:
+            spelt = self._reader.store.read(unit)
+            columns["svaras"] = self._texts(unit, spelt, np.arange(len(rows["group"])))
+        return columns
+
+    def groups(self) -> PartColumns:
+        """This method returns each group's spelling, counts and representative."""
+        reader, rows = self._reader, self.rows
+        names = {
+            "recordings": list(reader.entries),
+            "artists": [reader.folded_metadata(name, "artist") for name in reader.entries],
+            "ragas": [reader.folded_metadata(name, "raga") for name in reader.entries],
+        }
+        return {
+            "group": np.arange(len(rows["score"])) + 1,
+            "svaras": self._representative_spellings(),
+            "occurrences": np.bincount(rows["group"]),
+            **{column: _count_distinct(rows, values) for column, values in names.items()},
+            **self._stretches(self.representatives),
+            "score": np.round(rows["score"], 3),
+        }
+
+    def consensus(self, is_wanted: NDArray[np.bool_]) -> dict[int, str]:
+        """This method returns, by group from 0, each consensus that a wanted occurrence leads."""
+        if not (unit := self._spellings_unit):
+            return {}
+        spelt = self._reader.store.read(unit)
+        chosen = np.flatnonzero(is_wanted[spelt["leader"]])
+        texts = self._texts(unit, spelt, len(is_wanted) + chosen)
+        return dict(zip(self.rows["group"][spelt["leader"][chosen]].tolist(), texts, strict=True))
+
+    def _texts(self, unit: str, spelt: Table, chosen: Rows) -> list[str]:
+        names = self._reader.store.facts(unit, PHRASE_SPELLINGS)["names"]
+        return written_spellings(spelt, names, chosen)
+
+    def _representative_spellings(self) -> list[str]:
+        """This method returns each group's consensus in the raga of its representative."""
+        if consensus := self.consensus(self.rows["is_representative"]):
+            return [consensus[group] for group in range(len(consensus))]
+        if len(self.representatives):
+            _log.warning(
+                "%s: its groups have an earlier release's rough spellings: `melodask run` it "
+                "again, which keeps the finished work",
+                self._reader.name,
+            )
+        tradition = self._reader.settings.tradition
+        return [spell_svaras(semitones, tradition) for semitones in stored_spellings(self.rows)]
+
+    def _stretches(self, selection: slice | Rows) -> PartColumns:
+        rows, ids = self.rows, pa.array(list(self._reader.entries), TEXT)
+        times = {time: to_seconds(rows[time][selection], RATE_HZ) for time in ("start", "end")}
+        return {"recording": ids.take(rows["recording"][selection]), **times}
 
 
-def _read_spellings(reader: RunReader, rows: Table) -> _Spellings:
-    count = len(rows["group"])
-    if reader.groups_unit and (name := reader.spellings_unit_of(reader.groups_unit)):
-        spelt = reader.store.read(name)
-        texts = written_spellings(spelt, reader.store.facts(name, PHRASE_SPELLINGS)["names"])
-        leaders = spelt["leader"].tolist()
-        return _Spellings(texts[:count], dict(zip(leaders, texts[count:], strict=True)))
-    return _Spellings([None] * count, {})
+def _stored_groups(reader: RunReader, level: Level) -> Iterator[_StoredGroups]:
+    """This function refuses a run that lacks the level at once, but reads only when asked."""
+    return (_StoredGroups(reader, unit) for unit in groups_units(reader, level))
 
 
-def _representative_spellings(reader: RunReader, rows: Table) -> list[str]:
-    """This function returns each group's consensus in the raga of its representative."""
-    representatives = np.flatnonzero(rows["is_representative"]).tolist()
-    if consensus := _read_spellings(reader, rows).consensus:
-        return [consensus[row] for row in representatives]
-    if representatives:
-        _log.warning(
-            "%s: its groups have an earlier release's rough spellings: `melodask run` it again, "
-            "which keeps the finished work",
-            reader.name,
-        )
-    tradition = reader.settings.tradition
-    return [spell_svaras(semitones, tradition) for semitones in stored_spellings(rows)]
+def _group_numbers(reader: RunReader, level: Level) -> Rows:
+    (unit,) = groups_units(reader, level)
+    return reader.store.read(unit)["group"] + 1
 
 
-def _stored_groups(reader: RunReader) -> Iterator[Table]:
-    """This function yields the unit of the groups, which a run with no recordings lacks."""
-    return map(reader.store.read, filter(None, [reader.groups_unit]))
+def _holding_passages(reader: RunReader, rows: Table) -> pa.Array:
+    """This function returns the group of the passage that holds each phrase; of two, the better."""
+    nesting, numbers = read_nesting(reader), np.zeros(len(rows["group"]), np.int64)
+    if len(nesting.phrases):
+        held, firsts = np.unique(nesting.phrases, return_index=True)
+        numbers[held] = _group_numbers(reader, PASSAGES)[nesting.passages[firsts]]
+    return pa.array(numbers, mask=numbers == 0)
 
 
-def _stretches(reader: RunReader, rows: Table, selection: slice | NDArray[np.bool_]) -> PartColumns:
-    ids = pa.array(list(reader.entries), TEXT)
-    times = {time: to_seconds(rows[time][selection], RATE_HZ) for time in ("start", "end")}
-    return {"recording": ids.take(rows["recording"][selection]), **times}
+def _inner_groups(reader: RunReader, passage_rows: Rows) -> list[str]:
+    """This function lists, for each of these passages, the groups of the phrases inside it."""
+    nesting, numbers = read_nesting(reader), _group_numbers(reader, PHRASES)
+    return [" ".join(map(str, numbers[nesting.inside(row)].tolist())) for row in passage_rows]
+
+
+def _rendition_numbers(rows: Table) -> Rows:
+    """This function counts each group's occurrences in each recording, from 1."""
+    keys = rows["group"] << 32 | rows["recording"]
+    order, numbers = np.lexsort((rows["start"], keys)), np.empty(len(keys), np.int64)
+    starts, ends = runs_of(keys[order])
+    numbers[order] = np.arange(len(keys)) - starts.repeat(ends - starts) + 1
+    return numbers
 
 
 def _count_distinct(rows: Table, names: list[str]) -> NDArray[np.int64]:

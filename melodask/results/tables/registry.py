@@ -59,6 +59,24 @@ _DECLARED = (
         needs=("phrases",),
         label="group {group}: {svaras}",
     ),
+    TableSpec(
+        "passages",
+        "melodask.results.tables.phrases:passages",
+        needs=("phrases",),
+        label="passage {group}, rendition {rendition}",
+    ),
+    TableSpec(
+        "passage_groups",
+        "melodask.results.tables.phrases:passage_groups",
+        needs=("phrases",),
+        label="passage {group}: {svaras}",
+    ),
+    TableSpec(
+        "differences",
+        "melodask.results.tables.differences:differences",
+        needs=("phrases",),
+        label="passage {group}: {previous_svaras} became {svaras}",
+    ),
     TableSpec("ragas", "melodask.results.tables.ragas:ragas"),
     TableSpec(
         "svaras", "melodask.results.tables.svaras:svaras", needs=("candidates",), label="{svara}"
