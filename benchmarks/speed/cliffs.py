@@ -7,10 +7,7 @@ Each case is a whole job on two workers. It needs Linux and ../shared.
 
 from __future__ import annotations
 
-import argparse
-import logging
 import os
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +18,14 @@ import pandas
 
 import melodask
 from benchmarks.support import real
-from benchmarks.support.measuring import count_pairs, job_cost, of_stage, prepare, side_shares
+from benchmarks.support.measuring import (
+    count_pairs,
+    job_cost,
+    of_stage,
+    prepare,
+    run_cases,
+    side_shares,
+)
 
 _RATE_HZ = 45
 _THREE_HOURS = 3 * 3600 * _RATE_HZ
@@ -91,19 +95,5 @@ def time_case(name: str, folder: Path) -> None:
     )
 
 
-def main() -> None:
-    """This function times the cases that are named, or all of them."""
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("cases", nargs="*", default=CASES, help=", ".join(CASES))
-    names = parser.parse_args().cases
-    if unknown := set(names) - set(CASES):
-        parser.error(f"no such case: {', '.join(unknown)}")
-    logging.getLogger("melodask").setLevel(logging.ERROR)
-    prepare()
-    for name in names:
-        with tempfile.TemporaryDirectory() as folder:
-            time_case(name, Path(folder))
-
-
 if __name__ == "__main__":
-    main()
+    run_cases(__doc__, CASES, time_case)

@@ -8,11 +8,8 @@ process of its own, for its CPU time and peak memory. It needs Linux and ../shar
 
 from __future__ import annotations
 
-import argparse
 import functools
-import logging
 import shutil
-import tempfile
 from collections import defaultdict
 from pathlib import Path
 
@@ -20,7 +17,7 @@ import numpy as np
 
 import melodask
 from benchmarks.support import real
-from benchmarks.support.measuring import command_cost, prepare, unit_cost
+from benchmarks.support.measuring import command_cost, run_cases, unit_cost
 from melodask.stages.unit import Unit
 from melodask.store.ledger import read_ledger
 from melodask.store.schema import kind_of
@@ -84,19 +81,5 @@ def measure_case(name: str, folder: Path) -> None:
     )
 
 
-def main() -> None:
-    """This function measures the cases that are named, or all of them."""
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("cases", nargs="*", default=CASES, help=", ".join(CASES))
-    names = parser.parse_args().cases
-    if unknown := set(names) - set(CASES):
-        parser.error(f"no such case: {', '.join(unknown)}")
-    logging.getLogger("melodask").setLevel(logging.ERROR)
-    prepare()
-    for name in names:
-        with tempfile.TemporaryDirectory() as folder:
-            measure_case(name, Path(folder))
-
-
 if __name__ == "__main__":
-    main()
+    run_cases(__doc__, CASES, measure_case)

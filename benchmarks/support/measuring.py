@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import argparse
+import logging
 import multiprocessing
 import pkgutil
 import platform
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -58,6 +61,20 @@ def prepare() -> None:
     print(f"{platform.platform()}, Python {platform.python_version()}", flush=True)
     warm_up = "from melodask.methods.mining.warm_up import compile_kernels; compile_kernels()"
     subprocess.run([sys.executable, "-c", warm_up], check=True)
+
+
+def run_cases(doc: str, cases: Collection[str], measure: Callable[[str, Path], None]) -> None:
+    """This function measures the cases on the command line, or all, each in a folder of its own."""
+    parser = argparse.ArgumentParser(description=doc.splitlines()[0])
+    parser.add_argument("cases", nargs="*", default=cases, help=", ".join(cases))
+    names = parser.parse_args().cases
+    if unknown := set(names) - set(cases):
+        parser.error(f"no such case: {', '.join(unknown)}")
+    logging.getLogger("melodask").setLevel(logging.ERROR)
+    prepare()
+    for name in names:
+        with tempfile.TemporaryDirectory() as folder:
+            measure(name, Path(folder))
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
