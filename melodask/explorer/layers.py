@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -12,9 +13,10 @@ import pandas
 from melodask.explorer.cards import Card, address, cards_on, cursor_through, span_of
 from melodask.explorer.catalog import Catalog
 from melodask.melody.smoothing import RATE_HZ
-from melodask.plotting.charts import Numbers, chart_of, make_chart
-from melodask.plotting.stacking import stacked_traces
-from melodask.results.renditions import Side, SpeltRendition, differences_between, read_renditions
+from melodask.methods.phrases.differences import compare
+from melodask.plotting.charts import Numbers, Trace, chart_of
+from melodask.plotting.stacking import StackedTrace, stack
+from melodask.results.renditions import Side, SpeltRendition, read_renditions, spell_sides
 
 _NAME_WIDTH = 0.014  # of the chart, which a svara's letter needs
 
@@ -47,67 +49,58 @@ class Layer(NamedTuple):
 
     number: int  # in its recording
     card: Card
+    whole: Trace  # with any difference that lies beyond its edges
     phrases: list[tuple[int, Band]]  # with their groups
     changes: list[tuple[Band, Band]]  # before, and after
     names: list[Name]
 
 
-def make_layers(
-    catalog: Catalog, group: Any, rows: pandas.DataFrame, *, aligned: bool = True
-) -> list[Layer]:
-    """This function returns a layer for each row of `passages`, aligned with the representative."""
+def make_layers(catalog: Catalog, rows: pandas.DataFrame, *, aligned: bool = True) -> list[Layer]:
+    """This function returns a layer for each of some rows of `passages`."""
     spans, excerpts = [span_of(row) for row in rows.itertuples()], catalog.excerpts
     if not spans:
         return []
-    guide, *renditions = read_renditions(catalog.reader, [span_of(group), *spans], excerpts.contour)
-    melodies, scale = [each.melody for each in renditions], excerpts.scale(spans[0].recording)
-    chart = make_chart([melody.contour for melody in melodies], scale, aligned=False)
-    if aligned:
-        chart = chart_of(stacked_traces(guide.melody, melodies), chart.seconds, scale)
-    shown = list(zip(cards_on(catalog, spans, chart), renditions, strict=True))
-    layers = []
-    for row, previous, (card, rendition) in zip(
-        rows.itertuples(), [None, *shown], shown, strict=False
-    ):
-        card.svaras, changes = row.svaras, []
-        if previous:
-            card.behind = [previous[0].trace]
+    renditions = read_renditions(catalog.reader, spans, excerpts.contour)
+    melodies = [rendition.melody for rendition in renditions]
+    comparisons = list(itertools.starmap(compare, itertools.pairwise(melodies)))
+    traces = stack(melodies, comparisons, aligned=aligned)
+    seconds = max(span.end - span.start for span in spans)
+    chart = chart_of([each.whole for each in traces], seconds, excerpts.scale(spans[0].recording))
+    cards, layers = cards_on(catalog, spans, chart), []
+    for at, row in enumerate(rows.itertuples()):
+        card, trace, rendition, changes = cards[at], traces[at], renditions[at], []
+        card.svaras, card.trace = row.svaras, trace.between(melodies[at].start, melodies[at].end)
+        if at:
+            card.behind = [traces[at - 1].whole]
             changes = [
-                (_playable(previous[0], before), _playable(card, after))
-                for before, after in differences_between(previous[1], rendition)
+                (_playable(traces[at - 1], before), _playable(trace, after))
+                for before, after in spell_sides(renditions[at - 1], rendition, comparisons[at - 1])
             ]
         inner = catalog.table("phrases").iloc[catalog.nesting.inside(row.Index)]
         phrases = [
-            (phrase.group, _band(card, phrase, f"/group/{phrase.group}"))
+            (phrase.group, _band(trace, phrase, f"/group/{phrase.group}"))
             for phrase in inner.itertuples()
         ]
-        names = list(_names(card, rendition, [after for _, after in changes]))
-        layers.append(Layer(row.rendition, card, phrases, changes, names))
+        names = list(_names(trace, rendition, [after for _, after in changes]))
+        layers.append(Layer(row.rendition, card, trace.whole, phrases, changes, names))
     return layers
 
 
-def _places(card: Card, start: float, end: float) -> Numbers:
-    """This function returns the places of the samples between two times, and at least one."""
-    places = card.trace.places
-    first, after = (round((time - card.span.start) * RATE_HZ) for time in (start, end))
-    first = min(max(first, 0), len(places) - 1)
-    return places[first : max(after, first + 1)]
+def _band(trace: StackedTrace, stretch: Any, link: str) -> Band:
+    part = trace.between(round(stretch.start * RATE_HZ), round(stretch.end * RATE_HZ))
+    return Band(stretch.start, stretch.svaras, part.places, link)
 
 
-def _band(card: Card, stretch: Any, link: str) -> Band:
-    return Band(stretch.start, stretch.svaras, _places(card, stretch.start, stretch.end), link)
+def _playable(trace: StackedTrace, side: Side) -> Band:
+    return _band(trace, side, address("/sound", id=side.recording, start=side.start, end=side.end))
 
 
-def _playable(card: Card, side: Side) -> Band:
-    return _band(card, side, address("/sound", id=side.recording, start=side.start, end=side.end))
-
-
-def _names(card: Card, rendition: SpeltRendition, changes: list[Band]) -> Iterator[Name]:
+def _names(trace: StackedTrace, rendition: SpeltRendition, changes: list[Band]) -> Iterator[Name]:
     """This function yields each svara's letter at its middle, without the digit of its variety."""
-    notes = rendition.notes.overlapping(rendition.melody.start, rendition.melody.end)
+    notes = rendition.notes.overlapping(trace.first, trace.first + len(trace.whole.places))
     last_upper = -np.inf
     for start, end, semitones in zip(*notes, strict=True):
-        place = float(np.median(_places(card, start / RATE_HZ, end / RATE_HZ)))
+        place = float(np.median(trace.between(start, end).places))
         if not (is_lowered := place - last_upper < _NAME_WIDTH):
             last_upper = place
         is_changed = any(change.places[0] <= place <= change.places[-1] for change in changes)

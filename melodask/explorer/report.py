@@ -121,7 +121,7 @@ def _passages(
     if not catalog.table_or_empty(PASSAGES.groups).empty:
         for group in catalog.groups(filters, level=PASSAGES).iloc[:top].itertuples():
             rows = catalog.members(group.group, filters, PASSAGES).head(renditions)
-            yield group, make_layers(catalog, group, rows)
+            yield group, make_layers(catalog, rows)
 
 
 def _refuse_other_file(path: Path) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from melodask.melody.scale import Scale
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.transcription import Notes
-from melodask.methods.phrases.differences import Rendition, compare
+from melodask.methods.phrases.differences import Comparison, Rendition
 from melodask.results.excerpts import Span
 from melodask.results.reader import RunReader
 from melodask.results.transcriptions import read_transcription
@@ -61,9 +61,11 @@ def read_renditions(
     return [renditions[span] for span in spans]
 
 
-def differences_between(earlier: SpeltRendition, later: SpeltRendition) -> list[Difference]:
-    """This function returns the differences between two renditions, in order of time."""
+def spell_sides(
+    earlier: SpeltRendition, later: SpeltRendition, comparison: Comparison
+) -> list[Difference]:
+    """This function gives the differences of two renditions their seconds and their svaras."""
     return [
         Difference(earlier.side(*before), later.side(*after))
-        for before, after in compare(earlier.melody, later.melody).differences.tolist()
+        for before, after in comparison.differences.tolist()
     ]

@@ -13,7 +13,16 @@ from tests.support.concert import MARKUP
 from tests.support.paths import FIXTURES
 
 SAME_ORIGIN = {"Origin": "http://localhost"}
-MENU = ["/", "/notation?svaras=srg", "/recordings", "/seeds", "/typical", "/rate", "/overview"]
+MENU = [
+    "/",
+    "/passages",
+    "/notation?svaras=srg",
+    "/recordings",
+    "/seeds",
+    "/typical",
+    "/rate",
+    "/overview",
+]
 
 
 def crawl(client):

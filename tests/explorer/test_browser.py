@@ -238,7 +238,15 @@ def test_typical_motifs_are_found_on_request_and_every_view_fits_a_phone(page, c
     expect(page.locator("article").first).to_be_visible(timeout=SEARCH_TIMEOUT_MS)
     concert_run.draw_sample(pairs=2)
     views = ["/", "/group/1", "/recordings", address("/recording", id=ODD_ID), "/seeds", "/seed/1"]
-    for view in (*views, "/typical", "/rate", "/rate?rater=A", "/overview"):
+    for view in (
+        *views,
+        "/passages",
+        "/passage/1",
+        "/typical",
+        "/rate",
+        "/rate?rater=A",
+        "/overview",
+    ):
         assert page.goto(view).ok
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, view
     assert page.get_by_role("img").evaluate("image => image.naturalWidth")

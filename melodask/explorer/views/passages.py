@@ -41,7 +41,7 @@ def show_passage(number: int) -> str:
         group=group,
         groups=len(groups),
         page=page,
-        layers=make_layers(catalog(), group, compared, aligned=aligned)[bool(first) :],
+        layers=make_layers(catalog(), compared, aligned=aligned)[bool(first) :],
         filters=filters,
         aligned=aligned,
     )

@@ -47,11 +47,6 @@ class Rendition(NamedTuple):
         return cls(cents, start, end)
 
     @property
-    def contour(self) -> Cents:
-        """The contour is the rendition's own, without its surroundings."""
-        return self.cents[_SURROUNDINGS:-_SURROUNDINGS]
-
-    @property
     def extent(self) -> tuple[int, int]:
         """The extent is its start and end with its surroundings, which a difference may reach."""
         return self.start - _SURROUNDINGS, self.end + _SURROUNDINGS

@@ -12,10 +12,11 @@ import pandas
 
 from melodask.errors import SettingsError
 from melodask.melody.smoothing import RATE_HZ
+from melodask.methods.phrases.differences import compare
 from melodask.results.excerpts import Excerpts, Span, spans_in
 from melodask.results.levels import PASSAGES, groups_units
 from melodask.results.reader import RunReader
-from melodask.results.renditions import SpeltRendition, differences_between, read_renditions
+from melodask.results.renditions import SpeltRendition, read_renditions, spell_sides
 from melodask.results.tables.parts import STRETCH, TEXT, WHOLE, PartColumns, Parts, parts_from
 from melodask.store.units import Table
 
@@ -62,6 +63,6 @@ def _compared(reader: RunReader, groups: Sequence[int], spans: Sequence[Span]) -
         (group, *after, number, *before, previous)
         for (its_group, previous, earlier), (group, number, later) in itertools.pairwise(numbered)
         if its_group == group
-        for before, after in differences_between(earlier, later)
+        for before, after in spell_sides(earlier, later, compare(earlier.melody, later.melody))
     ]
     return {name: [row[place] for row in rows] for place, name in enumerate(_DIFFERENCES)}
