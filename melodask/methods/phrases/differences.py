@@ -27,6 +27,7 @@ _WARP_PRICE, _SILENCE_GAIN, _LONE_GAIN = 1.0, 0.3, -0.1  # if both frames are si
 _BREAK_SECONDS = 0.17  # of exact agreement, as the price of a break
 _OTHER_SPEED = 1.3  # from this ratio of lengths on, the pair is also tried at equal lengths
 _SHORTEST = 15  # samples of singing, in at least one side of a difference
+_SHORTEST_AT_EDGE = 40  # A loose cut takes in a little of the neighbouring music.
 _LEVEL_CENTS = 70  # within which a pitch stays on its svara
 _CONTEXT = 10  # samples, by which a difference reaches into what is shared
 
@@ -152,7 +153,8 @@ def _differences(pair: _Pair, pieces: list[_Times]) -> Indices:
     differences: list[Indices] = []
     for spans in map(np.column_stack, zip(edges[::2], edges[1::2], strict=True)):
         inside = spans.clip(bounds[:, :1], bounds[:, 1:])
-        if max(map(len, map(Rendition.sung, pair, inside))) < _SHORTEST or _is_held(pair, inside):
+        shortest = _SHORTEST_AT_EDGE if (inside == bounds).any() else _SHORTEST
+        if max(map(len, map(Rendition.sung, pair, inside))) < shortest or _is_held(pair, inside):
             continue
         widened = np.clip(spans + np.array([-_CONTEXT, _CONTEXT]), limits[:, :1], limits[:, 1:])
         if differences and (widened[:, 0] - differences[-1][:, 1]).min() <= _CONTEXT:

@@ -37,6 +37,7 @@ def test_speed_octave_and_loose_edges_are_no_difference(seed):
         sung(rng, line, speed=1.1),
         sung(rng, line, speed=2),
         sung(rng, line + 1200),
+        sung(rng, np.append(line, FIGURE[:30])),
         sung(rng, line, cut=(70, 50)),
         sung(rng, line, cut=(250, 0)),
     ):
