@@ -13,7 +13,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -149,17 +149,24 @@ def unit_cost(root: Path, unit: AnyUnit) -> tuple[float, float]:
 
     The seconds leave out the loading of its code and its kernels, which a worker does once.
     """
+    return units_cost(root, [unit])
+
+
+def units_cost(root: Path, units: Sequence[AnyUnit]) -> tuple[float, float]:
+    """This function is `unit_cost` for several units of one kind, which share the process."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_run_and_measure, root, unit).result()
+        return process.submit(_run_and_measure, root, units).result()
 
 
-def _run_and_measure(root: Path, unit: AnyUnit) -> tuple[float, float]:
+def _run_and_measure(root: Path, units: Sequence[AnyUnit]) -> tuple[float, float]:
+    unit = units[0]
     stage = STAGES[unit.stage]
     pkgutil.resolve_name(stage.tasks[unit.kind])
     if stage.warm_up:
         pkgutil.resolve_name(stage.warm_up)()
     started = time.process_time()
-    run_unit(root, unit)
+    for unit in units:
+        run_unit(root, unit)
     return time.process_time() - started, _peak_megabytes() / 1000
 
 

@@ -7,9 +7,11 @@ import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from melodask.audio.extractors.interface import Analysis
 from melodask.audio.reading import analyse_audio
 from melodask.errors import InputError, SettingsError
 from melodask.io.collection.detect import judge_content
@@ -81,13 +83,21 @@ class Query:
             raise SettingsError(f"a tonic of {self.tonic_hz:g} Hz is not between 30 and 1000")
 
 
+class QueryFile(NamedTuple):
+    """This is what a query's file holds."""
+
+    track: PitchTrack
+    tonic_hz: float | None  # where a pitch file states it
+    analysis: Analysis | None  # of audio
+
+
 def load_example(query: Query, reader: RunReader, settings: Settings) -> tuple[Example, bool]:
     """This function returns the query's example, and whether its tonic is known."""
     if query.file is None:
         recording = reader.recording(str(query.recording))
         cents, duration = reader.cache.contour(recording), reader.duration(recording)
         return _cut_example(query, cents, duration, recording)._replace(recording=recording), True
-    track = _read_track(Path(query.file), settings.input, reader.pitch_settings)
+    track = read_query_file(Path(query.file), settings.input, reader.pitch_settings).track
     cents = smooth_track(track, query.tonic_hz or NOMINAL_TONIC_HZ, [], settings)
     example = _cut_example(query, cents, float(track.seconds[-1]), os.fspath(query.file))
     return example, query.tonic_hz is not None or track.unit == "cents"
@@ -115,7 +125,7 @@ def _cut_example(query: Query, cents: Cents, duration_seconds: float, name: str)
     return Example(cents, first + voiced.start, first + voiced.stop)
 
 
-def _read_track(path: Path, settings: InputSettings, pitch: PitchSettings) -> PitchTrack:
+def read_query_file(path: Path, settings: InputSettings, pitch: PitchSettings) -> QueryFile:
     """This function reads a pitch file, or extracts the pitch of an audio clip."""
     role = read_name(path.name).role
     if role not in ("audio", "part", "pitch", "cleaned"):
@@ -125,8 +135,10 @@ def _read_track(path: Path, settings: InputSettings, pitch: PitchSettings) -> Pi
         if len(analysis.hertz) < 2:
             raise InputError(f"{path}: is too short to have a pitch")
         track, warnings = track_of_audio(analysis.hertz, analysis.hop_seconds), facts.warnings
+        file = QueryFile(track, None, analysis)
     else:
-        track, _, _, warnings, *_ = parse_pitch(read_bytes(path), path, settings)
+        parsed = parse_pitch(read_bytes(path), path, settings)
+        file, warnings = QueryFile(parsed.track, parsed.tonic_hz, None), parsed.warnings
     for warning in warnings:
         _log.warning("%s: %s", path, warning)
-    return track
+    return file

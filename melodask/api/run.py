@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     from melodask.analyses.find_all import Findings
     from melodask.analyses.queries import Query
+    from melodask.analyses.raga_query import RagaQuery
     from melodask.audio.clips import Clip
     from melodask.results.excerpts import Excerpts
     from melodask.results.reader import RunReader
@@ -427,7 +428,12 @@ class Run:
         DataFrame
             `raga`, `recording`, `start` and `end` in seconds, `score`, the number of `lines` that
             share the motif, a column `presence_RAGA` for each raga, and its `svaras`. The score is
-            the motif's presence in its own raga, less its greatest presence in any other.
+            the motif's presence in its own raga, less its greatest presence in any other. What
+            decides is that `rival_cents`, the distance to its nearest rendition in another raga,
+            is over `limit_cents`, which follows from `own_cents`. That raga is `rival`, and the two
+            renditions have `recording`, `start`, `end` and `svaras` after `rival_` and `own_`.
+            `group` is its phrase group, and `searched` the share of the other ragas' music in which
+            it was sought.
 
         Examples
         --------
@@ -446,14 +452,25 @@ class Run:
         )
 
     def raga(
-        self, *, workers: int | None = None, scheduler: str | None = None, progress: bool = True
+        self,
+        *,
+        query: RagaQuery | Sequence[RagaQuery] | None = None,
+        settings: Mapping[str, Any] | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
     ) -> pandas.DataFrame:
         """This method predicts the raga of each recording that has none, from those that have one.
 
-        It stores that work in the run.
+        It stores that work in the run. With under two labelled ragas, it ranks those of the table.
 
         Parameters
         ----------
+        query
+            An audio or pitch file to ask about instead, or a list of them. Each is a path, or a
+            `Query` with a `file`. Without its `tonic_hz`, the tonic is estimated.
+        settings
+            The files' `tradition`, and the section `input`.
         workers, scheduler, progress
             As for `run_job`.
 
@@ -461,7 +478,9 @@ class Run:
         -------
         DataFrame
             `recording`, the `predicted` raga, its `confidence` from 0 to 1, the `second` likeliest,
-            and a text that names the `phrases` that support the prediction.
+            and a text that names the `phrases` that support the prediction. `unknown` is true where
+            no labelled raga fits: `fit` is then under 0, and `table_ragas` names the table's five
+            likeliest.
 
         Examples
         --------
@@ -469,9 +488,13 @@ class Run:
         0
         """
         from melodask.analyses.raga import raga_table
+        from melodask.analyses.raga_query import read_melodies
 
-        options = WorkerOptions(workers, scheduler, progress)
-        return raga_table(self._reader().require_contours(), options)
+        reader, options = (
+            self._reader().require_contours(),
+            WorkerOptions(workers, scheduler, progress),
+        )
+        return raga_table(reader, options, read_melodies(reader, query, settings))
 
     def differences(self, stretches: Any) -> pandas.DataFrame:
         """This method finds where each rendition of a line differs from the one before it.

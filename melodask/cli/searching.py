@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
+import itertools
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -153,20 +155,23 @@ def _examples(
     tonics_hz: list[float],
 ) -> list[melodask.Query]:
     """This function pairs up the repeated options of `find`, into the examples of one query."""
-    if len(tonics_hz) not in ((0, 1, len(files)) if files else (0,)):
-        raise SettingsError("--tonic goes with --query: give one for all the files, or one each")
-    file_tonics_hz = [
-        tonics_hz[number % len(tonics_hz)] if tonics_hz else None for number in range(len(files))
-    ]
+    clips = file_queries(files, tonics_hz)
     if len(files) == 1 and not recordings and max(len(starts), len(ends)) == 1:
         start, end = (times[0] if times else None for times in (starts, ends))
-        return [melodask.Query(start=start, end=end, file=files[0], tonic_hz=file_tonics_hz[0])]
+        return [dataclasses.replace(clips[0], start=start, end=end)]
     names = recordings * len(starts) if len(recordings) == 1 and starts else recordings
     if not len(names) == len(starts) == len(ends):
         raise SettingsError("each stretch needs a --recording, a --start and an --end")
-    clips = zip(files, file_tonics_hz, strict=True)
     stretches = [melodask.Query(*stretch) for stretch in zip(names, starts, ends, strict=True)]
-    return stretches + [melodask.Query(file=file, tonic_hz=tonic_hz) for file, tonic_hz in clips]
+    return stretches + clips
+
+
+def file_queries(files: list[Path], tonics_hz: list[float]) -> list[melodask.Query]:
+    """This function gives each `--query` its `--tonic`."""
+    if len(tonics_hz) not in ((0, 1, len(files)) if files else (0,)):
+        raise SettingsError("--tonic goes with --query: give one for all the files, or one each")
+    pairs = zip(files, itertools.cycle(tonics_hz or [None]))
+    return [melodask.Query(file=file, tonic_hz=tonic_hz) for file, tonic_hz in pairs]
 
 
 @app.command()

@@ -37,9 +37,11 @@ def refuse_terminal(file_format: str, remedy: str) -> None:
 
 
 def _show_frame(frame: pandas.DataFrame) -> None:
+    import pandas
+
     def format_cell(cell: object) -> str:
         if not isinstance(cell, float):
-            return "" if cell is None else str(cell)
+            return "" if cell is None or cell is pandas.NA else str(cell)
         return "" if math.isnan(cell) else f"{cell:.1e}" if 0 < cell < 0.001 else f"{cell:.3f}"
 
     show_table(

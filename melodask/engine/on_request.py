@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from melodask.engine.clusters.choice import WorkerOptions, choose_cluster
 from melodask.engine.clusters.connection import LazyCluster
-from melodask.engine.execution.execute import execute
+from melodask.engine.execution.execute import Planner, execute
 from melodask.engine.locking import locked_for_additions
 from melodask.engine.progress.reporter import Reporter
 from melodask.errors import IncompleteRunError
@@ -17,18 +17,22 @@ from melodask.store.ledger import Failure
 _MOST_FAILURES_NAMED = 3
 
 
-def compute_on_request(reader: RunReader, units: Sequence[AnyUnit], options: WorkerOptions) -> None:
+def compute_on_request(
+    reader: RunReader, units: Sequence[AnyUnit] | Planner, options: WorkerOptions
+) -> None:
     """This function computes the units that the run lacks, and raises an error if any fails.
 
-    If none is missing, it takes no lock and starts no cluster.
+    If none is missing, it takes no lock and starts no cluster. Where some depend on the results of
+    others, `units` is a function that lists them as far as it can.
     """
     root, states = reader.store.root, UnitStates(reader.store)
     choice = choose_cluster(reader.settings.cluster, options)
-    if all(states.finished(unit.name) for unit in units):
+    plan = units if callable(units) else lambda: units
+    if all(states.finished(unit.name) for unit in plan()):
         return
     reporter = Reporter(quiet=not options.progress)
     with locked_for_additions(root), LazyCluster(choice, root, reporter.say) as cluster:
-        execute(lambda: units, states, cluster, reporter)
+        execute(plan, states, cluster, reporter)
     if states.failed:
         raise IncompleteRunError(
             f"{reader.name}: {describe_failures(list(states.failed.values()))}. "

@@ -31,8 +31,9 @@ from melodask.results.tables.matches import MatchTable, is_refined
 from melodask.results.tables.phrases import group_spellings
 from melodask.results.tables.reading import check_table, read_table
 from melodask.settings.traditions import TRADITIONS
-from melodask.store.schema import TYPICAL_PRESENCE
+from melodask.store.schema import TYPICAL_MOTIFS, TYPICAL_PRESENCE
 
+_TYPICAL_KINDS = (TYPICAL_MOTIFS, TYPICAL_PRESENCE)
 _CACHE_SIZE = 64
 _SEARCH_RESULTS = 11  # With the query, they fill a grid of 2, 3 or 4 columns.
 _NOTATION_RESULTS = 60
@@ -244,7 +245,7 @@ class Catalog:
 
         That may happen while the explorer is open.
         """
-        unit_count = len(self.reader.store.names(TYPICAL_PRESENCE))
+        unit_count = sum(len(self.reader.store.names(kind)) for kind in _TYPICAL_KINDS)
         if self._typical[1] is None and self._typical[0] != unit_count:
             self._typical = unit_count, stored_typical(self.reader)
         return self._typical[1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from melodask.melody.profiles import Floats, make_profile
+from melodask.melody.profiles import Floats, Profile, make_profile
 from melodask.melody.ragas import built_in_ragas
 from melodask.melody.scale import Scale, Svara
 from melodask.melody.smoothing import Cents
@@ -24,15 +24,15 @@ def infer_scale(cents: Cents, tradition: str) -> Scale:
     >>> [svara.name("hindustani") for svara in infer_scale(melody, "hindustani").svaras]
     ['S', 'R', 'G', 'P', 'D']
     """
-    chances = _svara_chances(cents, tradition)
+    chances = pitch_class_chances(make_profile(cents), tradition)
     return _with_letters(np.flatnonzero(chances > _LEAST_CHANCE).tolist(), tradition)
 
 
-def _svara_chances(cents: Cents, tradition: str) -> Floats:
+def pitch_class_chances(profile: Profile, tradition: str, sharpness: float = 1) -> Floats:
     """This function returns the probability of each pitch class, summed over the known scales."""
     members, log_priors = known_scales(tradition)
-    evidence = gather_evidence(make_profile(cents), tradition)
-    scores = built_in_model().scores(evidence, members)[0] + log_priors
+    evidence = gather_evidence(profile, tradition)
+    scores = sharpness * built_in_model().scores(evidence, members)[0] + log_priors
     odds = np.exp(scores - scores.max())
     return np.asarray(odds @ members / odds.sum())
 

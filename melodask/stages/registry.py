@@ -128,6 +128,7 @@ _DECLARED = (
         tasks={
             "raga_features": "melodask.stages.raga.tasks:describe_recording",
             "raga_answers": "melodask.stages.raga.tasks:predict_ragas",
+            "raga_fits": "melodask.stages.raga.tasks:measure_fits",
             "raga_trials": "melodask.stages.raga.tasks:try_features",
         },
     ),

@@ -260,6 +260,14 @@ class PresenceInputs(StageInputs):
 
     of: str  # a candidates unit
     motifs: list[str]
+    chosen: NotRequired[list[int]]  # counted through all of those units; by default, every one
+
+
+class PresenceFacts(TypedDict):
+    """These facts say where each motif's nearest match is, in hundredths of a second."""
+
+    starts: NotRequired[list[int]]
+    ends: NotRequired[list[int]]  # equal to its start, if it has none
 
 
 class RagaFeaturesInputs(StageInputs):
@@ -276,6 +284,21 @@ class ClassifierInputs(StageInputs):
     phrases: str | None  # the unit of the groups, if the run has that stage
     ragas: list[int]  # of each recording, or -1 if it is unknown
     folds: list[list[int]]  # of each recording, in two ways
+
+
+class FitsInputs(StageInputs):
+    """These inputs give each recording's features, label, fold and tradition."""
+
+    features: list[str]
+    ragas: list[int]  # -1 if it is unknown
+    folds: list[int]
+    traditions: list[str]
+
+
+class FitsFacts(TypedDict):
+    """These facts give the fit under which a recording is in none of the labelled ragas."""
+
+    threshold: float
 
 
 class TrialsFacts(TypedDict):

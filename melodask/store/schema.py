@@ -282,10 +282,10 @@ TYPICAL_MOTIFS: Kind[records.MotifsInputs, records.NoFacts] = _declare(
         Column("cents", "float32", "the motifs' smooth contours, one after another"),
     ),
 )
-TYPICAL_PRESENCE: Kind[records.PresenceInputs, records.NoFacts] = _declare(
+TYPICAL_PRESENCE: Kind[records.PresenceInputs, records.PresenceFacts] = _declare(
     "typical_presence",
     "typical",
-    "how well one recording matches each of the input `motifs`; lengths differ",
+    "how well one recording matches each of the `chosen` of the input `motifs`; lengths differ",
     (
         Column("scores", "float32", "the three best RLCS scores of each motif"),
         Column("distance", "float32", "its least DTW distance, in cents"),
@@ -305,6 +305,12 @@ RAGA_ANSWERS: Kind[records.ClassifierInputs, records.NoFacts] = _declare(
     "raga",
     "for each recording whose input `ragas` is -1, a row for each raga",
     (Column("confidence", "float64", "from 0 to 1"),),
+)
+RAGA_FITS: Kind[records.FitsInputs, records.FitsFacts] = _declare(
+    "raga_fits",
+    "raga",
+    "a row for each recording whose input `ragas` is -1",
+    (Column("fit", "float64", "how well any labelled raga explains it; about 1 at best"),),
 )
 RAGA_TRIALS: Kind[records.ClassifierInputs, records.TrialsFacts] = _declare(
     "raga_trials",

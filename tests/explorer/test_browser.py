@@ -236,6 +236,9 @@ def test_typical_motifs_are_found_on_request_and_every_view_fits_a_phone(page, c
     page.goto("/typical")
     page.get_by_role("button", name="Find the typical motifs").click()
     expect(page.locator("article").first).to_be_visible(timeout=SEARCH_TIMEOUT_MS)
+    rival = page.locator("article").filter(has_text="Nearest in another raga").first
+    rival.get_by_role("button").click()
+    assert_plays(rival)
     concert_run.draw_sample(pairs=2)
     views = ["/", "/group/1", "/recordings", address("/recording", id=ODD_ID), "/seeds", "/seed/1"]
     for view in (

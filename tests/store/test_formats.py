@@ -50,6 +50,12 @@ def test_stored_motifs_and_ragas_open_with_no_work():
         pandas.testing.assert_frame_equal(table[expected.columns], expected)
 
 
+def test_stored_motifs_gain_their_nearest_renditions_with_no_work():
+    table = melodask.open_run(FIXTURES / "format-4/run").typical(scheduler="not an address")
+    assert (table["own_end"] - table["own_start"]).between(1, 5).all()
+    assert (table["own_recording"] != table["recording"]).all()
+
+
 def test_a_job_carries_on_in_a_run_of_the_first_format(run_small_job, tmp_path):
     shutil.copytree(FIXTURES / "format-1/run", tmp_path / "run")
     run = melodask.open_run(tmp_path / "run")

@@ -6,17 +6,27 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from typing import NamedTuple
 
 import flask
+import numpy as np
+import pandas
 from werkzeug import Response
 
 from melodask.engine.clusters.cores import usable_cores
 from melodask.errors import InputError
-from melodask.explorer.cards import spelt_cards
+from melodask.explorer.cards import Card, spelt_cards
 from melodask.explorer.views.request import catalog, query_parameter, requested_page
 
 pages = flask.Blueprint("typical", __name__)
-_OTHER_RAGAS_SHOWN = 3
+_MOTIFS_ON_A_PAGE = 6
+
+
+class _Row(NamedTuple):
+    recording: str
+    start: float
+    end: float
+    svaras: str
 
 
 class TypicalProcess:
@@ -72,12 +82,10 @@ def list_motifs() -> str:
     raga = catalog().choice("raga", query_parameter("raga")) or max(
         counts, key=lambda name: counts[name] > 0
     )
-    page, listed_motifs = requested_page(motifs[motifs["raga"] == raga]), []
-    for _, motif in page.rows.iterrows():
-        presence = {name: motif[f"presence_{name}"] for name in ragas.values()}
-        other_ragas = sorted(presence.keys() - {raga}, key=lambda name: (-presence[name], name))
-        presence = {name: presence[name] for name in (raga, *other_ragas[:_OTHER_RAGAS_SHOWN])}
-        listed_motifs.append((motif, presence, *spelt_cards(catalog(), [motif])))
+    motifs = motifs[motifs["raga"] == raga]
+    clearest_first = np.argsort(motifs["limit_cents"] / motifs["rival_cents"], kind="stable")
+    page = requested_page(motifs.iloc[clearest_first], _MOTIFS_ON_A_PAGE)
+    listed_motifs = [(motif, _cards(motif)) for _, motif in page.rows.iterrows()]
     return flask.render_template(
         "typical.html", page=page, listed_motifs=listed_motifs, counts=counts, raga=raga
     )
@@ -88,3 +96,13 @@ def find_motifs() -> Response:
     """This function starts finding the typical motifs, and redirects to their page."""
     flask.current_app.extensions["typical_process"].start()
     return flask.redirect("/typical", 303)
+
+
+def _cards(motif: pandas.Series) -> dict[str, Card]:
+    """This function returns the card of a motif, under "", and those of its nearest renditions."""
+    rows = {
+        side: _Row._make(motif[f"{side}_{name}".lstrip("_")] for name in _Row._fields)
+        for side in ("", "own", "rival")
+    }
+    rows = {side: row for side, row in rows.items() if pandas.notna(row.start)}
+    return dict(zip(rows, spelt_cards(catalog(), list(rows.values())), strict=True))

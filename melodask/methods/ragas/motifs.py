@@ -87,10 +87,10 @@ def find_motifs(contours: Sequence[Cents], shortest_seconds: float) -> list[Moti
             break
         if np.isinf(distances[best]) or is_taken[windows[best]].mean() > 0.25:
             continue
-        is_close = distances <= _with_tolerance(distances[best])
+        is_close = distances <= with_tolerance(distances[best])
         part = _grow_window(best, windows, is_close, is_taken, lines.shortest)
         group = lines.matches(part, _MAX_MATCHES)
-        limit = _with_tolerance(group.distances.min(initial=MAX_DISTANCE)) + _TOLERANCE_CENTS
+        limit = with_tolerance(group.distances.min(initial=MAX_DISTANCE)) + _TOLERANCE_CENTS
         spans = group.spans[group.distances <= limit]
         for start, end in [(part.start, part.stop), *spans.tolist()]:
             is_taken[start:end] = True
@@ -117,17 +117,18 @@ def _grow_window(
     return slice(start, end)
 
 
-def _with_tolerance(distances: Floats) -> Floats:
+def with_tolerance(distances: Floats) -> Floats:
     """This function returns the greatest distance that counts as about as close."""
     return _TOLERANCE_FACTOR * distances + _TOLERANCE_CENTS
 
 
 def best_matches(
     motif: TrendCurve, composition: TrendCurve, shortest_seconds: float, skipped: slice
-) -> tuple[Floats, float]:
-    """This function returns a motif's best scores in a composition, and its least distance.
+) -> tuple[Floats, float, tuple[int, int]]:
+    """This function returns a motif's best scores in a composition, and its nearest match.
 
-    There are always `TOP_MATCHES` scores.
+    There are always `TOP_MATCHES` scores. The match is a distance, and a span of the smooth
+    contour, which is empty if nothing is within `MAX_DISTANCE`.
     """
     shortest = round(_SHORTEST_RENDITION * shortest_seconds * SAMPLES_PER_SECOND)
     whole = slice(0, len(motif.track.voiced))
@@ -135,21 +136,7 @@ def best_matches(
         motif, whole, composition, count=2 * TOP_MATCHES, shortest=shortest, skipped=skipped
     )
     scores = np.sort(np.append(matches.scores, np.zeros(TOP_MATCHES, np.float32)))[-TOP_MATCHES:]
-    return scores, float(matches.distances.min(initial=MAX_DISTANCE))
-
-
-def typicality(
-    presence: Floats, nearest: Floats, ragas: Indices
-) -> tuple[Floats, NDArray[np.bool_]]:
-    """This function returns each motif's margin in its raga, and whether it is typical of it.
-
-    `presence` and `nearest` are (motif, raga). The margin is a motif's presence in its raga less
-    the greatest in any other. The paper asks only for a positive margin. But a motif that all ragas
-    have gets that in one of them by chance, so no other raga may have a rendition that is about as
-    close as the best in the motif's raga.
-    """
-    is_its_raga = ragas[:, None] == np.arange(presence.shape[1])
-    margins = presence[is_its_raga] - np.where(is_its_raga, -np.inf, presence).max(axis=1)
-    nearest_elsewhere = np.where(is_its_raga, np.inf, nearest).min(axis=1)
-    is_exclusive = nearest_elsewhere > _with_tolerance(nearest[is_its_raga])
-    return margins, (margins > 0) & is_exclusive
+    if not len(matches.spans):
+        return scores, MAX_DISTANCE, (0, 0)
+    (first, after), edges = matches.spans[0], composition.track.edges
+    return scores, float(matches.distances[0]), (int(edges[0, first]), int(edges[1, after - 1]))

@@ -17,7 +17,7 @@ from melodask.kernels.options import Floats, Indices
 
 Numbers = NDArray[np.float64]
 UNKNOWN = -1
-_RIDGE = 0.1
+RIDGE = 0.1
 _USUAL_SHARPNESS, _PRIOR = 6.0, 2  # of confidences, for where few recordings can be left out
 
 
@@ -29,12 +29,20 @@ def hellinger_kernel(roots: Floats, scale: float) -> Floats:
     return np.asarray(np.exp((roots @ roots.T - 1) / np.float32(scale)))
 
 
+def classify(similarity: Floats, ragas: Indices, folds: Indices) -> Numbers:
+    """This function gives each recording whose raga is `UNKNOWN` a confidence in every raga."""
+    is_known = ragas != UNKNOWN
+    rows = is_known.repeat(len(similarity) // len(ragas))
+    (left_out,) = leave_out(similarity[np.ix_(rows, rows)], ragas[is_known], folds[is_known])
+    return confidences(predict(similarity, ragas), left_out, ragas[is_known])
+
+
 def predict(similarity: Floats, ragas: Indices) -> Numbers:
     """This function scores each raga for each recording whose raga is `UNKNOWN`."""
     rows_each = len(similarity) // len(ragas)
     is_known = (ragas != UNKNOWN).repeat(rows_each)
     targets = np.eye(ragas.max() + 1)[ragas.repeat(rows_each)[is_known]]
-    model = KernelRidge(alpha=_RIDGE, kernel="precomputed")
+    model = KernelRidge(alpha=RIDGE, kernel="precomputed")
     model.fit(similarity[np.ix_(is_known, is_known)].astype(np.float64), targets)
     rows = model.predict(similarity[np.ix_(~is_known, is_known)])
     return _recording_scores(rows, rows_each, targets.sum(axis=0) / rows_each)
@@ -47,7 +55,7 @@ def leave_out(similarity: Floats, ragas: Indices, *foldings: Indices) -> Iterato
     """
     rows_each, targets = len(similarity) // len(ragas), np.eye(ragas.max() + 1)[ragas]
     inverse = similarity.astype(np.float64)
-    inverse.flat[:: len(similarity) + 1] += _RIDGE
+    inverse.flat[:: len(similarity) + 1] += RIDGE
     inverse = linalg.inv(inverse, overwrite_a=True)
     weights = inverse @ targets.repeat(rows_each, axis=0)
     for folds in foldings:

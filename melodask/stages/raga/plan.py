@@ -12,8 +12,8 @@ import numpy as np
 from melodask.results.reader import RunReader
 from melodask.stages import weights
 from melodask.stages.unit import AnyUnit, Unit, method_key
-from melodask.store.records import ClassifierInputs, RagaFeaturesInputs
-from melodask.store.schema import PHRASE_GROUPS, RAGA_FEATURES, Kind
+from melodask.store.records import ClassifierInputs, FitsInputs, RagaFeaturesInputs
+from melodask.store.schema import PHRASE_CUTS, PHRASE_GROUPS, RAGA_FEATURES, RAGA_FITS, Kind
 
 _log = logging.getLogger(__name__)
 
@@ -43,6 +43,15 @@ def folds_by_title(reader: RunReader, recordings: Sequence[str]) -> list[list[in
     return [np.unique(keys, return_inverse=True)[1].tolist() for keys in (loose, exact)]
 
 
+def cuts_by_recording(reader: RunReader) -> dict[str, str]:
+    """This function names each recording's unit of phrases. One whose cutting failed has none."""
+    if not reader.groups_unit:
+        return {}
+    recordings = {entry.units["candidates"]: name for name, entry in reader.entries.items()}
+    names = reader.store.inputs(reader.groups_unit, PHRASE_GROUPS)["cuts"]
+    return {recordings[reader.store.inputs(name, PHRASE_CUTS)["of"]]: name for name in names}
+
+
 def plan_raga(
     reader: RunReader,
     classifier: Kind[ClassifierInputs, Any],
@@ -50,11 +59,9 @@ def plan_raga(
     ragas: Sequence[str],
 ) -> list[AnyUnit]:
     """This function returns each recording's unit of features, and last a `classifier` unit."""
-    method, groups, cuts = method_key("raga", reader.settings), reader.groups_unit, {}
-    if groups:
-        cut_names = reader.store.inputs(groups, PHRASE_GROUPS)["cuts"]
-        cuts = dict(zip(reader.entries, cut_names, strict=True))
-    else:
+    method, cuts = method_key("raga", reader.settings), cuts_by_recording(reader)
+    groups = reader.groups_unit if cuts else None
+    if not groups:
         _log.warning("the run has no phrases stage, so no phrase is used")
     features = [
         Unit(
@@ -79,3 +86,17 @@ def plan_raga(
     )
     needs = tuple(inputs["features"])
     return [*features, Unit(classifier, inputs, "the classifier", needs, weight=10)]
+
+
+def plan_fits(
+    reader: RunReader, classifier: Unit[ClassifierInputs], recordings: Sequence[str]
+) -> Unit[FitsInputs]:
+    """This function returns the unit that checks the recordings of a classifier for new ragas."""
+    inputs = FitsInputs(
+        method=classifier.inputs["method"],
+        features=classifier.inputs["features"],
+        ragas=classifier.inputs["ragas"],
+        folds=classifier.inputs["folds"][0],
+        traditions=list(map(reader.tradition, recordings)),
+    )
+    return Unit(RAGA_FITS, inputs, "the check for new ragas", classifier.needs, weight=5)

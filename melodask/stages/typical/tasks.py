@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import functools
-import itertools
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -12,10 +13,13 @@ from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.ragas import motifs
 from melodask.methods.ragas.matching import TrendCurve
 from melodask.results.contours import stored_smooth_contour
+from melodask.stages.typical.plan import motif_contours
 from melodask.stages.unit import Unit
-from melodask.store.records import MotifsInputs, NoFacts, PresenceInputs
+from melodask.store.records import MotifsInputs, NoFacts, PresenceFacts, PresenceInputs
 from melodask.store.schema import TYPICAL_CLIP, TYPICAL_MOTIFS, kind_of
 from melodask.store.units import Result, UnitStore
+
+_RAGAS_KEPT = 512
 
 
 def warm_up() -> None:
@@ -46,25 +50,44 @@ def find_motifs(store: UnitStore, unit: Unit[MotifsInputs]) -> Result[NoFacts]:
     return Result(rows | times | {"cents": cents}, {})
 
 
-def measure_presence(store: UnitStore, unit: Unit[PresenceInputs]) -> Result[NoFacts]:
-    """This function scores how well one recording matches each motif of every raga."""
-    composition, scores, distances = (
-        TrendCurve.of(stored_smooth_contour(store, unit.inputs["of"])),
-        [],
-        [],
-    )
-    for name in unit.inputs["motifs"]:
-        rows, inputs = store.read(name), store.inputs(name, TYPICAL_MOTIFS)
-        edges = itertools.pairwise(np.cumsum([0, *(rows["end"] - rows["start"])]))
-        for row, (first, after) in enumerate(edges):
-            skipped = slice(0, 0)
-            motif_source, _, _ = inputs["lines"][rows["line"][row]]
-            if motif_source == unit.inputs["of"]:  # A motif must not match itself.
-                skipped = composition.track.place(rows["start"][row], rows["end"][row])
-            motif = TrendCurve.of(rows["cents"][first:after])
-            best_scores, least_distance = motifs.best_matches(
-                motif, composition, inputs["shortest_seconds"], skipped
-            )
-            scores.append(best_scores)
-            distances.append(least_distance)
-    return Result({"scores": np.ravel(scores), "distance": distances}, {})
+def measure_presence(store: UnitStore, unit: Unit[PresenceInputs]) -> Result[PresenceFacts]:
+    """This function scores how well one recording matches each of the chosen motifs."""
+    composition = TrendCurve.of(stored_smooth_contour(store, unit.inputs["of"]))
+    sought = [each for name in unit.inputs["motifs"] for each in _stored_motifs(store.root, name)]
+    scores, distances, facts = [], [], PresenceFacts(starts=[], ends=[])
+    for motif in (sought[number] for number in unit.inputs.get("chosen", range(len(sought)))):
+        skipped = slice(0, 0)
+        if motif.source == unit.inputs["of"]:  # A motif must not match itself.
+            skipped = composition.track.place(*motif.span)
+        best_scores, distance, (start, end) = motifs.best_matches(
+            motif.curve, composition, motif.shortest_seconds, skipped
+        )
+        scores.append(best_scores)
+        distances.append(distance)
+        facts["starts"].append(start)
+        facts["ends"].append(end)
+    return Result({"scores": np.ravel(scores), "distance": distances}, facts)
+
+
+@dataclass
+class _StoredMotif:
+    source: str  # the unit of its one-liner
+    span: tuple[int, int]
+    cents: Cents
+    shortest_seconds: float
+
+    @functools.cached_property
+    def curve(self) -> TrendCurve:
+        return TrendCurve.of(self.cents)
+
+
+# A curve takes as long to make as to seek, and a unit never changes, so a worker keeps them.
+@functools.lru_cache(_RAGAS_KEPT)
+def _stored_motifs(root: Path, name: str) -> list[_StoredMotif]:
+    store = UnitStore(root)
+    rows, inputs = store.read(name), store.inputs(name, TYPICAL_MOTIFS)
+    columns = rows["line"], rows["start"], rows["end"], motif_contours(rows)
+    return [
+        _StoredMotif(inputs["lines"][line][0], (start, end), cents, inputs["shortest_seconds"])
+        for line, start, end, cents in zip(*columns, strict=True)
+    ]
