@@ -39,6 +39,26 @@ def precisions(run: melodask.Run, collection: str, method: str) -> pandas.DataFr
     return pandas.DataFrame(rows, columns=["recording", "seen", "precision"])
 
 
+def across_precisions(run: melodask.Run, method: str) -> list[float]:
+    """This function seeks the phrases of `sancaras` whose labels the other recording has too.
+
+    It returns the mean average precision when only that recording is searched, and when all are.
+    """
+    scorer, phrases, rows = scoring(), read_marked_phrases("sancaras"), []
+    for query in phrases:
+        others = {other.recording for other in phrases if other.label == query.label}
+        for other in others - {query.recording}:
+            rows.append([])
+            for recordings in ([other], []):
+                hits = run.find(
+                    melodask.Query(*query[:3]), method=method, top=50, recordings=recordings
+                )
+                spans = hits[["recording", "start", "end"]].itertuples(index=False)
+                ranked = [scorer.Span(*row) for row in spans]
+                rows[-1].append(scorer.label_precision(other, query.label, ranked, phrases))
+    return pandas.DataFrame(rows).mean().tolist()
+
+
 def main(methods: list[str]) -> None:
     """This function prints a row for each collection and method."""
     print("| collection | method | all | chosen on | held out |")
@@ -53,6 +73,9 @@ def main(methods: list[str]) -> None:
                 print("|", " | ".join([collection, method, *cells]), "|", flush=True)
                 by_recording = scores.groupby("recording")["precision"].mean().round(3)
                 print("   ", by_recording.to_dict(), file=sys.stderr)
+                if collection == "sancaras":
+                    alone, among_all = across_precisions(run, method)
+                    print(f"    across recordings: {alone:.3f}, and among all {among_all:.3f}")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import NamedTuple
 
 from melodask.kernels.subsequence import Prices
@@ -64,11 +65,28 @@ class Recipe(NamedTuple):
         return Prices._make(map(float, (*caps, *prices)))
 
 
+class CueWeights(NamedTuple):
+    """These weigh the cues of a hit in another recording, where a lower sum is better.
+
+    The first four are logarithms of distances. `benchmarks.tuning.across` fits the weights.
+    """
+
+    scan: float  # from the first two passes
+    svaras: float  # to the example and its repeats, in the chances of the svaras
+    neighbours: float  # likewise, to all that is like the example in its own recording
+    best_hits: float  # likewise, to the best other hits
+    less_movement: float  # for each factor of e by which a hit moves less than the example
+    voiced: float  # the share of the hit
+    pause_before: float  # from 0 to 1
+
+
 class Recipes(NamedTuple):
     """A tradition has a recipe for the query's speed, and may have one for other speeds."""
 
     same_speed: Recipe
     other_speeds: Recipe | None = None  # for a phrase sung at half or double speed
+    across: CueWeights | None = None  # for a phrase in another recording
+    network: Path | None = None  # hears the svaras for that, in place of the built-in one
 
 
 PLAIN = Recipe(stay_price=20, skip_price=20)
@@ -98,6 +116,15 @@ RECIPES = {
             less_movement_price=10,
             context_exponent=1,
             distance_scale=1.2,
+        ),
+        across=CueWeights(
+            scan=7.1,
+            svaras=3.4,
+            neighbours=-4.9,
+            best_hits=1.2,
+            less_movement=1.6,
+            voiced=1.3,
+            pause_before=-0.6,
         ),
     ),
     "hindustani": Recipes(

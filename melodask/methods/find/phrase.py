@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from melodask.methods.across.ranking import rank_across
 from melodask.methods.matching.hits import Hit
 from melodask.methods.matching.scanning import SEMITONES, scan_each_speed
 from melodask.methods.matching.search import Search
@@ -17,4 +18,5 @@ def find(search: Search) -> Iterator[Hit]:
             yield from scan_each_speed(search, example, SEMITONES, octaves=True)
         else:
             shifts = sorted({0, *options.transpositions})
-            yield from scan_each_speed(search, example, shifts, octaves=options.octaves)
+            hits = scan_each_speed(search, example, shifts, octaves=options.octaves)
+            yield from rank_across(search, example, hits)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +42,35 @@ class Hit(NamedTuple):
     start: int
     end: int
     shift: float = 0  # the cents by which it lies above the query
+
+
+class Stretch(Protocol):
+    """A stretch is a hit of any kind."""
+
+    @property
+    def recording(self) -> str: ...
+    @property
+    def start(self) -> int: ...
+    @property
+    def end(self) -> int: ...
+
+
+def overlap(hit: Stretch, other: Stretch) -> bool:
+    """This function says whether two hits share a sample."""
+    return hit.recording == other.recording and hit.start < other.end and other.start < hit.end
+
+
+def best_disjoint_rows(
+    hits: Sequence[Stretch], scores: NDArray[np.float64], count: int
+) -> list[int]:
+    """This function returns the rows of up to `count` hits with low scores that do not overlap."""
+    best: list[int] = []
+    for row in np.argsort(scores, kind="stable").tolist():
+        if len(best) == count:
+            break
+        if not any(overlap(hits[row], hits[other]) for other in best):
+            best.append(row)
+    return best
 
 
 def taken_by(examples: Iterable[Example]) -> Taken:

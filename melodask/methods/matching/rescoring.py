@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats
 from melodask.kernels.subsequence import PhraseBatches
+from melodask.methods.matching.hits import best_disjoint_rows, overlap
 from melodask.methods.matching.shortlist import Pattern, TrackHit
 from melodask.methods.recipes import Recipe
 from melodask.methods.tracks import Track
@@ -41,11 +42,11 @@ def rescore(
         nearest = np.min([phrases.distances(query, 0) for query in queries], axis=0)
         scores += recipe.whole_phrase_share * (nearest - scores)
     penalties, factors = phrases.penalties(queries[0]), phrases.context_factors(queries[0])
-    if best_rows := _best_disjoint_rows(hits, (scores + penalties) * factors, recipe.feedback_hits):
+    if best_rows := best_disjoint_rows(hits, (scores + penalties) * factors, recipe.feedback_hits):
         feedback = np.array([phrases.distances(patterns[k], -hits[k].shift) for k in best_rows])
         for distances, row in zip(feedback, best_rows, strict=True):
             # A hit must not gain from its similarity to itself.
-            overlaps = [_overlap(hits[row], hit) for hit in hits]
+            overlaps = [overlap(hits[row], hit) for hit in hits]
             distances[overlaps] = np.maximum(distances[overlaps], scores[overlaps])
         scores += recipe.feedback_share * (feedback.mean(axis=0) - scores)
     scores = recipe.distance_scale * (scores + penalties) * factors
@@ -130,19 +131,3 @@ def _end_features(pattern: Pattern, recipe: Recipe) -> list[float]:
         continuation = track.voiced[side] @ np.maximum(nearness, 0)
         features += [float(continuation) / reach, float(track.voiced[side].sum()) / reach]
     return features
-
-
-def _best_disjoint_rows(
-    hits: Sequence[TrackHit], scores: NDArray[np.float64], count: int
-) -> list[int]:
-    best: list[int] = []
-    for row in np.argsort(scores, kind="stable").tolist():
-        if len(best) == count:
-            break
-        if not any(_overlap(hits[row], hits[other]) for other in best):
-            best.append(row)
-    return best
-
-
-def _overlap(hit: TrackHit, other: TrackHit) -> bool:
-    return hit.recording == other.recording and hit.start < other.end and other.start < hit.end

@@ -23,7 +23,7 @@ def scan_each_speed(
 
     `octaves` says whether a hit may lie in another octave. None leaves that to the recipe.
     """
-    same_speed, other_speeds = search.options.recipes
+    same_speed, other_speeds, *_ = search.options.recipes
     hits = []
     for recipe, duration_ratio in ((same_speed, 1), (other_speeds, 0.5), (other_speeds, 2)):
         if recipe is not None:
