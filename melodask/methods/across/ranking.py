@@ -1,6 +1,6 @@
 """This module is the third pass of the default search by example, for hits in other recordings.
 
-Another singer has another tempo and other ornaments, so the nearest contour is often another phrase.
+Another singer's tempo and ornaments differ, so the nearest contour is often another phrase.
 """
 
 from __future__ import annotations
