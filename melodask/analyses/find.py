@@ -41,6 +41,7 @@ _COLUMNS = {
 }
 
 QueryExamples = Sequence[Query]  # One query may give several examples of its phrase.
+Interpretations = Mapping[Query, notation.Interpretation]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -153,37 +154,46 @@ def prepare_notation(
     options: FindOptions,
     cluster: ClusterChoice,
     message_prefix: str | None = None,
-) -> None:
+) -> Interpretations:
     """This function stores the transcriptions that notation needs, and logs how it is understood.
 
-    With a `message_prefix`, messages name their query. A wrong query is left to `find_hits`.
+    It returns that understanding, for `find_hits`, to which it leaves a wrong query. With a
+    `message_prefix`, messages name their query.
     """
-    typed: list[tuple[str, str, list[str]]] = []
+    typed: list[tuple[str, Query, list[str]]] = []
     for number, examples in queries.items():
         subject = "" if message_prefix is None else f"{message_prefix}query {number}: "
         for query in examples if is_notation(examples) else ():
             with contextlib.suppress(InputError, SettingsError):
                 parse_notation(str(query.svaras))
-                typed.append((subject, str(query.svaras), _searched_for(query, reader, options)))
+                typed.append((subject, query, _searched_for(query, reader, options)))
     if not typed:
-        return
+        return {}
     if options.only_for_examples:
         _log.warning("%s: not used in a search by notation", ", ".join(options.only_for_examples))
     searched = dict.fromkeys(name for *_, recordings in typed for name in recordings)
     notation.store_missing_transcriptions(reader, searched, cluster)
-    log_notes(
-        (subject, notation.interpret(reader, text, recordings))
-        for subject, text, recordings in typed
-    )
+    interpreted = {
+        query: notation.interpret(reader, str(query.svaras), recordings)
+        for _, query, recordings in typed
+    }
+    log_notes((subject, interpreted[query]) for subject, query, _ in typed)
+    return interpreted
 
 
-def find_hits(reader: RunReader, queries: QueryExamples, options: FindOptions) -> list[Hit]:
+def find_hits(
+    reader: RunReader,
+    queries: QueryExamples,
+    options: FindOptions,
+    interpreted: Interpretations | None = None,
+) -> list[Hit]:
     """This function returns the best hits for one phrase, of which `queries` are the examples."""
     if not queries:
         raise SettingsError("a search needs a query")
     if is_notation(queries):
         interpretations = [
-            notation.interpret(reader, str(query.svaras), _searched_for(query, reader, options))
+            (interpreted or {}).get(query)
+            or notation.interpret(reader, str(query.svaras), _searched_for(query, reader, options))
             for query in queries
         ]
         return notation.find_hits(reader, interpretations, options.search.top)

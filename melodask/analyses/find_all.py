@@ -14,6 +14,7 @@ import pandas
 
 from melodask.analyses.find import (
     FindOptions,
+    Interpretations,
     QueryExamples,
     find_hits,
     hits_table,
@@ -106,10 +107,10 @@ def answer_queries(
 
     The failures get warnings, by cause. If all queries fail, the first failure is raised instead.
     """
-    prepare_notation(reader, queries, options, cluster, message_prefix)
+    interpreted = prepare_notation(reader, queries, options, cluster, message_prefix)
     hits_by_query: dict[int, Sequence[Hit]] = {}
     failures: dict[int, str] = {}
-    for (number, _), outcome in _outcomes(reader, queries, options, cluster):
+    for (number, _), outcome in _outcomes(reader, queries, options, cluster, interpreted):
         if isinstance(outcome, str):
             failures[number] = outcome
         else:
@@ -129,6 +130,7 @@ def _outcomes(
     queries: Mapping[int, QueryExamples],
     options: FindOptions,
     cluster: ClusterChoice,
+    interpreted: Interpretations,
 ) -> Iterable[tuple[NumberedQuery, Sequence[Hit] | str]]:
     """This function searches on Dask, unless it is quicker to search a little notation here."""
     # A recording's queries go together, so that a search of their own recording reads it once.
@@ -139,7 +141,7 @@ def _outcomes(
         typed = (query for examples in queries.values() for query in examples)
         searches = sum(1 if query.recording else len(options.recordings) for query in typed)
         if searches <= _MOST_SEARCHES_IN_PROCESS:
-            return zip(numbered, _find_each(reader, options, numbered), strict=True)
+            return zip(numbered, _find_each(reader, options, numbered, interpreted), strict=True)
     from melodask.engine.execution.batches import map_batches
 
     work = functools.partial(_find_batch, reader.store.root, reader.ledger, options)
@@ -152,22 +154,25 @@ _READERS: dict[Path, RunReader] = {}  # a worker keeps the contours of the last 
 def _find_batch(
     root: Path, ledger: Ledger, options: FindOptions, batch: Sequence[NumberedQuery]
 ) -> list[list[Hit] | str]:
-    """This function is `_find_each` on a worker."""
+    """This function is `_find_each` on a worker, which interprets notation for itself."""
     reader = _READERS.get(root)
     if reader is None or reader.ledger != ledger:
         _READERS.clear()
         reader = _READERS[root] = RunReader(UnitStore(root), ledger)
-    return _find_each(reader, options, batch)
+    return _find_each(reader, options, batch, {})
 
 
 def _find_each(
-    reader: RunReader, options: FindOptions, batch: Sequence[NumberedQuery]
+    reader: RunReader,
+    options: FindOptions,
+    batch: Sequence[NumberedQuery],
+    interpreted: Interpretations,
 ) -> list[list[Hit] | str]:
     """This function returns each query's hits or its error message."""
     outcomes: list[list[Hit] | str] = []
     for _, examples in batch:
         try:
-            outcomes.append(find_hits(reader, examples, options))
+            outcomes.append(find_hits(reader, examples, options, interpreted))
         except (InputError, SettingsError) as error:
             outcomes.append(str(error))
     return outcomes

@@ -17,7 +17,7 @@ from melodask.melody.typed.parsing import Notation, parse_notation
 from melodask.melody.typed.resolving import DOES_NOT_FIT, FITS, FITS_BUT_FOR_MA, Resolution, resolve
 from melodask.methods.matching.hits import Hit
 from melodask.results.reader import RunReader
-from melodask.results.transcriptions import transcription_of
+from melodask.results.transcriptions import scale_of, transcription_of
 
 _log = logging.getLogger(__name__)
 _MOST_SECONDS_IN_PROCESS = 900  # Transcribing so much takes less time than starting a cluster.
@@ -148,9 +148,6 @@ def _without_overlaps(hits: Iterable[Hit]) -> list[Hit]:
 def _scale_in_use(reader: RunReader, recording: str) -> ScaleInUse:
     scales = _SCALES.setdefault(reader, {})
     if recording not in scales:
-        if raga := reader.raga(recording):
-            scale = raga.scale._replace(tradition=reader.tradition(recording))
-            scales[recording] = ScaleInUse(reader.shown_metadata(recording, "raga"), scale)
-        else:
-            scales[recording] = ScaleInUse("", transcription_of(reader, recording).scale)
+        raga = reader.shown_metadata(recording, "raga") if reader.raga(recording) else ""
+        scales[recording] = ScaleInUse(raga, scale_of(reader, recording, reader.read_contour))
     return scales[recording]

@@ -250,10 +250,11 @@ class Run:
         if isinstance(query, str):
             raise SettingsError(f"a query is no text: give Query(svaras={query[:40]!r})")
         queries = {1: query if isinstance(query, Sequence) else [query]}
+        interpreted = None
         if find.is_notation(queries[1]):
             cluster = choose_cluster(options.settings.cluster, WorkerOptions(workers, scheduler))
-            find.prepare_notation(reader, queries, options, cluster)
-        table = find.hits_table({1: find.find_hits(reader, queries[1], options)})
+            interpreted = find.prepare_notation(reader, queries, options, cluster)
+        table = find.hits_table({1: find.find_hits(reader, queries[1], options, interpreted)})
         return find.with_spellings(table, reader, queries)
 
     def find_all(

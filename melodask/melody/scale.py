@@ -47,7 +47,7 @@ class Scale(NamedTuple):
     """A scale has at most one svara at each semitone. An inferred one has no ascent or descent."""
 
     tradition: str
-    svaras: tuple[Svara, ...]  # rising from Sa within one octave, the rare ones included
+    svaras: tuple[Svara, ...] = ()  # rising from Sa within one octave, the rare ones included
     ascent: tuple[Svara, ...] = ()
     descent: tuple[Svara, ...] = ()
 
@@ -68,5 +68,9 @@ class Scale(NamedTuple):
         return Svara(semitones, next(degrees, Svara.at(semitones).degree))
 
     def spell(self, semitones: Iterable[int]) -> str:
-        """This method writes pitches in the letters of this scale and its tradition."""
+        """This method writes pitches in the letters of this scale and its tradition.
+
+        >>> Scale("carnatic").spell([-1, 0, 3, 12]), Scale("hindustani").spell([-1, 0, 3, 12])
+        ("N3. S G2 S'", "N. S g S'")
+        """
         return " ".join(self.svara_at(pitch).name(self.tradition) for pitch in semitones)

@@ -15,12 +15,11 @@ from melodask.audio.clips import fade_edges
 from melodask.audio.decoding import Samples, read_excerpt
 from melodask.audio.sound import render_over_drone
 from melodask.errors import InputError, SettingsError
-from melodask.melody.scale import Scale
-from melodask.melody.scale_inference import infer_scale
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.plotting.charts import Chart, make_chart
 from melodask.results.contours import NOMINAL_TONIC_HZ
 from melodask.results.reader import RunReader, check_span
+from melodask.results.transcriptions import scale_of
 
 _log = logging.getLogger(__name__)
 LONGEST_SECONDS = 600
@@ -78,7 +77,7 @@ class Excerpts:
     def __init__(self, reader: RunReader) -> None:
         self.reader = reader
         self.contour = functools.lru_cache(_KEPT_CONTOURS)(reader.read_contour)
-        self.scale = functools.cache(self._scale)
+        self.scale = functools.cache(functools.partial(scale_of, reader, contour=self.contour))
         self._unreadable_audio: set[str] = set()
 
     def checked_span(self, span: Span) -> Span:
@@ -122,10 +121,3 @@ class Excerpts:
         first, count = round(span.start * RATE_HZ), round((span.end - span.start) * RATE_HZ) or 1
         cents = self.contour(span.recording)[first : first + count]
         return np.pad(cents, (0, count - len(cents)), constant_values=np.nan)
-
-    def _scale(self, recording: str) -> Scale:
-        """This method returns the scale of the recording's raga, or else infers one."""
-        tradition = self.reader.tradition(recording)
-        if raga := self.reader.raga(recording):
-            return raga.scale._replace(tradition=tradition)
-        return infer_scale(self.contour(recording), tradition)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import weakref
+from collections.abc import Callable
 
 import numpy as np
 
 from melodask.melody.ragas import Raga
 from melodask.melody.scale import Scale, Svara
-from melodask.melody.smoothing import RATE_HZ
+from melodask.melody.scale_inference import infer_scale
+from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.transcription import Notes, Transcription
 from melodask.methods.svaras.weights import METHOD_VERSION, network_digest
 from melodask.results.contours import stored_smooth_contour
@@ -42,12 +44,29 @@ def transcription_of(reader: RunReader, recording: str) -> Transcription:
 
 def read_transcription(reader: RunReader, recording: str) -> Transcription:
     """This function reads the stored transcription, or else makes it in this process."""
-    entry, tradition = reader.entries[recording], reader.tradition(recording)
-    inputs = svaras_inputs(entry, reader.raga(recording), tradition)
+    inputs = _inputs_of(reader, recording)
     name = unit_name(SVARAS, inputs)
     if reader.store.is_intact(name):
         return stored_transcription(reader.store, name)
     return make_transcription(reader.store, inputs)
+
+
+def scale_of(reader: RunReader, recording: str, contour: Callable[[str], Cents]) -> Scale:
+    """This function returns the scale of the recording's raga, or else an inferred one.
+
+    It is the transcription's scale, but takes no transcribing. A stored one spares the contour.
+    """
+    if raga := reader.raga(recording):
+        return raga.scale
+    tradition = reader.tradition(recording)
+    if record := reader.store.record(unit_name(SVARAS, _inputs_of(reader, recording))):
+        return _scale_from(record.facts_as(SVARAS)["scale"], tradition)
+    return infer_scale(contour(recording), tradition)
+
+
+def _inputs_of(reader: RunReader, recording: str) -> SvarasInputs:
+    entry = reader.entries[recording]
+    return svaras_inputs(entry, reader.raga(recording), reader.tradition(recording))
 
 
 def spell_stretch(reader: RunReader, recording: str, start: float, end: float) -> str:

@@ -3,7 +3,7 @@
 import pytest
 
 from melodask import Query, SettingsError
-from melodask.melody.notation import spell_svaras
+from melodask.melody.scale import Scale
 from melodask.settings import Settings, make_settings
 from melodask.settings.traditions import HINDUSTANI, TRADITIONS
 from tests.support import planted
@@ -17,7 +17,7 @@ def test_a_new_tradition_has_its_defaults_its_letters_and_a_search(planted_run, 
     )
     monkeypatch.setitem(TRADITIONS, "makam", makam)
     assert make_settings({"tradition": "Makam"}).contour.rate_hz == 50
-    assert spell_svaras([0, 14], "makam") == "a c'"
+    assert Scale("makam").spell([0, 14]) == "a c'"
     best = planted_run.find(Query(*planted.QUERY[:3]), top=5, settings={"tradition": "makam"})
     assert (best["start"] - planted.SAME.start).abs().min() < 0.3
 

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from melodask.melody.notation import spell_svaras
+from melodask.melody.scale import Scale
 from melodask.melody.smoothing import RATE_HZ, runs_of
 from melodask.results.levels import PASSAGES, PHRASES, Level, Rows, groups_units, read_nesting
 from melodask.results.reader import RunReader
@@ -156,7 +156,7 @@ class _StoredGroups:
                 self._reader.name,
             )
         tradition = self._reader.settings.tradition
-        return [spell_svaras(semitones, tradition) for semitones in stored_spellings(self.rows)]
+        return [Scale(tradition).spell(semitones) for semitones in stored_spellings(self.rows)]
 
     def _stretches(self, selection: slice | Rows) -> PartColumns:
         rows, ids = self.rows, pa.array(list(self._reader.entries), TEXT)

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pytest
 
-from melodask.melody.notation import spell_svaras
 from melodask.melody.scale import Scale, Svara
 from melodask.melody.typed.parsing import parse_notation
 from melodask.melody.typed.resolving import (
@@ -67,11 +66,11 @@ def test_typed_svaras_are_found_exactly_where_they_are(tradition):
     rng = np.random.default_rng(0)
     for _ in range(200):
         notes, wanted = rng.choice([-1, 1, 2, 11, 13], 6), rng.choice([-1, 1, 11, 13], 2)
-        text = spell_svaras(wanted, tradition).replace(" ", rng.choice(["", ", "]))
+        text = Scale(tradition).spell(wanted).replace(" ", rng.choice(["", ", "]))
         # With no mark at all, the svaras may be in any octave.
         sung = notes % 12 if set(wanted) <= {1, 11} else notes
         expected = ((sung[:-1] == wanted[0]) & (sung[1:] == wanted[1])).any()
-        assert is_found(text, tradition, spell_svaras(notes, tradition)) == expected
+        assert is_found(text, tradition, Scale(tradition).spell(notes)) == expected
 
 
 def test_a_spelling_has_any_variety_that_is_left_open():

@@ -6,7 +6,7 @@ import pandas
 import pytest
 
 from melodask import IncompleteRunError
-from melodask.melody.notation import spell_svaras
+from melodask.melody.scale import Scale
 from melodask.results.reader import RunReader
 from melodask.store.schema import PASSAGE_GROUPS, PHRASE_GROUPS
 from tests.support import repertoire, samples
@@ -36,7 +36,7 @@ def test_a_group_has_its_spelling_counts_and_representative(phrases_run, planted
     groups, phrases = phrases_run.table("groups"), phrases_run.table("phrases")
     first = groups.iloc[0]
     assert first["group"] == 1 == groups_by_label(phrases_run, planted_phrases)["stairs"][0]
-    assert first["svaras"] == spell_svaras(NOTES, "carnatic") == "S G2 M1 P N2 S' D1 P"
+    assert first["svaras"] == Scale("carnatic").spell(NOTES) == "S G2 M1 P N2 S' D1 P"
     assert list(first[["occurrences", "recordings", "artists", "ragas"]]) == [5, 3, 2, 1]
     assert groups["score"].is_monotonic_decreasing
     assert list(groups["occurrences"]) == list(phrases.groupby("group").size())
