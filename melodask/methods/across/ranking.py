@@ -6,6 +6,7 @@ Another singer's tempo and ornaments differ, so the nearest contour is often ano
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from melodask.methods.recipes import CueWeights
 
 _MOST_HITS, _NEIGHBOURS, _LEAST_NEIGHBOURS = 150, 40, 10
 _LONGEST_SAMPLES = 8 * RATE_HZ  # A longer example has too many svaras for a shape.
+_HALF_OCTAVE_CENTS = 600
 _SPREAD = 0.1  # the change in the logarithm of a distance, for each unit of a score
 _HALF_TRUST, _STEEPNESS = 0.4, 6  # as a share of the usual distance
 
@@ -67,7 +69,9 @@ def describe_across(search: Search, example: Example, hits: Sequence[Hit]) -> De
     neighbours = best_disjoint(own_hits, search.cache.contour, search.taken, _NEIGHBOURS)
     if len(neighbours) < _LEAST_NEIGHBOURS:
         return None
-    best = sorted(others)[:_MOST_HITS]
+    in_register = (hit for hit in sorted(others) if _is_in_register(hit, example, search))
+    if not (best := list(itertools.islice(in_register, _MOST_HITS))):
+        return None
     itself = Hit(0, own, example.start, example.end)
     cues = describe_hits(itself, neighbours, best, search.cache, search.options.recipes.network)
     # Or a place that has lost would come back, with slightly other ends.
@@ -81,3 +85,9 @@ def describe_across(search: Search, example: Example, hits: Sequence[Hit]) -> De
         or not any(start < hit.end and hit.start < end for start, end in best_in[hit.recording])
     ]
     return Described(best, cues, usual_distance(neighbours), rest)
+
+
+def _is_in_register(hit: Hit, example: Example, search: Search) -> bool:
+    """The svaras' chances have no octave, so they would favour the phrase in an unwanted one."""
+    cents = search.cache.contour(hit.recording)[hit.start : hit.end]
+    return bool(abs(np.nanmean(cents) - np.nanmean(example.phrase)) < _HALF_OCTAVE_CENTS)

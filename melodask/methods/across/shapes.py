@@ -43,7 +43,8 @@ def make_shapes(
     clock = np.append(0, np.cumsum(~np.isnan(bridge_gaps(cents, DROPOUT_SAMPLES)) + _SILENCE_SHARE))
     spans = np.array([(hit.start, hit.end) for hit in hits]) + np.array(offsets)[:, None]
     samples = np.arange(len(cents) + 1)
-    edges = np.interp(np.linspace(*clock[spans.T], _FRAMES + 1, axis=1), clock, samples)
+    times = np.linspace(clock[spans[:, 0]], clock[spans[:, 1]], _FRAMES + 1, axis=1)
+    edges = np.interp(times, clock, samples)
     sums = [np.interp(edges, samples, np.append(0, np.cumsum(column))) for column in chances.T]
     return np.stack(list(np.diff(sums) / np.diff(edges)), axis=2, dtype=np.float32).clip(0)
 

@@ -11,7 +11,7 @@ from melodask.methods.matching.hits import Example, Hit
 from melodask.methods.matching.scanning import scan_each_speed
 from melodask.methods.matching.search import Search
 from melodask.methods.recipes import RECIPES, CueWeights
-from tests.support.planted import ELSEWHERE, FASTER, SLOW
+from tests.support.planted import ELSEWHERE, FASTER, OCTAVE, SLOW
 
 WEIGHTS = RECIPES["carnatic"].across
 
@@ -49,6 +49,10 @@ def test_the_svaras_alone_tell_the_phrase_at_any_tempo(searched):
         )
         assert svaras[row] < np.quantile(svaras[~is_planted], 0.05)
     assert np.isfinite(cues).all()
+    assert not any(
+        hit.recording == OCTAVE.recording and abs(hit.start - 100 * OCTAVE.start) < 20
+        for hit in hits
+    )
 
 
 def test_only_the_hits_in_other_recordings_change(searched):
