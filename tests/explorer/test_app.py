@@ -25,6 +25,12 @@ MENU = [
 ]
 
 
+@pytest.fixture(scope="module")
+def reading_client(_concert_folder):
+    """This fixture is a client for requests that change nothing, so it needs no copy of the run."""
+    return client_of(melodask.open_run(_concert_folder / "run"))
+
+
 def crawl(client):
     """This function follows three addresses of each kind from the menu, and returns the pages."""
     waiting, seen, texts = list(MENU), {}, []
@@ -94,8 +100,8 @@ def test_a_run_shows_what_it_has_and_more_when_its_job_goes_on(finished_copy, ru
         "/rate/sound/2",
     ],
 )
-def test_a_wrong_address_gets_a_message(client, link):
-    reply = client.get(link)
+def test_a_wrong_address_gets_a_message(reading_client, link):
+    reply = reading_client.get(link)
     assert reply.status_code in (400, 404)
     assert "Nothing to show" in reply.text
     assert "<script>" not in reply.text

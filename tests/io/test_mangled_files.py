@@ -25,6 +25,7 @@ def test_mangled_annotations_and_tonics_are_read_or_refused(tmp_path):
             (tmp_path / name).write_bytes(content[: rng.choice([len(content), at])])
             with contextlib.suppress(InputError):
                 count += bool(inspect_file(tmp_path / name))
+            (tmp_path / name).unlink()  # Overwriting a file makes ext4 wait for the disk.
     assert 200 < count < 1600
 
 
@@ -40,4 +41,5 @@ def test_mangled_pitch_files_and_manifests_are_read_or_refused(tmp_path):
                 content[at] = rng.choice(list(b'\t\n ,;|."#-e0\0\xff'))
             with contextlib.suppress(InputError):
                 read_count += bool(reader(bytes(content)))
+        (tmp_path / "m.csv").unlink()
     assert 100 < read_count < 1100

@@ -9,6 +9,7 @@ import sys
 
 import pytest
 
+from melodask import kernels
 from tests.support.paths import CHECKOUT
 
 PAGE = (CHECKOUT / "docs/contributing.md").read_text("utf-8")
@@ -21,6 +22,8 @@ def test_the_walk_through_adds_a_method_with_one_file_and_one_test(tmp_path):
     for name in ("melodask", "tests", "benchmarks"):
         shutil.copytree(CHECKOUT / name, tmp_path / name, ignore=ignored)
     shutil.copy(CHECKOUT / "pyproject.toml", tmp_path)
+    # Kernels are cached by their path, so the copy would compile its own again.
+    (tmp_path / "melodask/kernels/__init__.py").write_text(f"__path__ = {[*kernels.__path__]!r}")
     files = dict(re.findall(r"Write `(\S+\.py)`.*?```python\n(.*?)```", PAGE, re.DOTALL))
     assert [name.split("/")[0] for name in files] == ["melodask", "tests"]
     for name, text in files.items():
