@@ -76,6 +76,8 @@ def raga_table(
         compute_on_request(reader, svaras_units(reader, [] if queries else unlabelled), options)
         answers = [_from_table(rank(subject), ragas) for subject in subjects]
     else:
+        if len(recordings) - len(unlabelled) == len(ragas):
+            _log.warning("no raga has two labelled recordings, so `unknown` is often wrong")
         if queries:
             confidences, fits = _classify_files(reader, options, recordings, list(ragas), queries)
         else:

@@ -108,3 +108,9 @@ def test_a_wrong_query_is_refused(raga_run, run_command, sung_files, monkeypatch
     monkeypatch.chdir(sung_files[0].parent)
     status, out, errors = run_command("raga", raga_run.path, *options)
     assert (status, out, message in errors) == (2, "", True)
+
+
+def test_one_example_of_each_raga_is_warned_of(raga_run, worker_options, tmp_path, caplog):
+    table = relabelled(raga_run, tmp_path, {"r00": "one", "r20": "two"}).raga(**worker_options)
+    assert list(table["predicted"]) == ["one"] * 7 + ["two"] * 3
+    assert "no raga has two labelled recordings" in caplog.text
