@@ -1,12 +1,19 @@
-"""This module chooses the best stretches of a track that do not overlap much."""
+"""This module weighs the stretches of a track, and chooses the best that do not overlap much.
+
+A *band* has a value for each stretch between two places: [end, k] is from place end - k - 1.
+"""
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats, Indices, kernel
 
 MOST_STRETCH = 4.0  # a result lasts between a quarter of the query and four times it
+_LEAST_CHANCE = 2e-3  # A less likely stretch adds nothing to its neighbours' expected overlap.
+_SOFTNESS = 0.1  # A stretch's ends are not exact, so overlaps this near the limit count in part.
+_EXACTNESS_SHARE = 0.2  # of the credit for an overlap, which grows until the two are the same
 
 
 @kernel
@@ -51,3 +58,85 @@ def distinct_stretches(starts: Indices, ends: Indices, most: int, share: float) 
             kept[count] = new
             count += 1
     return kept[:count]
+
+
+@kernel
+def stretch_chances(
+    scores: Floats, place_scores: NDArray[np.float64]
+) -> tuple[float, Floats, NDArray[np.float64]]:
+    """This function sums over all ways to cut from the first place to the last.
+
+    A way's weight is e to the sum of the scores of its stretches (a band) and of their ends. The
+    results are the logarithm of the total weight, each stretch's chance, and each place's.
+    """
+    count, reach = scores.shape
+    totals, chances = np.zeros(count), np.zeros((count, reach), np.float32)
+    for end in range(1, count):
+        best, total = -np.inf, 0.0
+        for k in range(min(reach, end)):
+            best = max(best, totals[end - k - 1] + scores[end, k])
+        if best == -np.inf:
+            totals[end] = best
+            continue
+        for k in range(min(reach, end)):
+            chances[end, k] = np.exp(np.float32(totals[end - k - 1] + scores[end, k] - best))
+            total += chances[end, k]
+        chances[end] /= total  # So far it is the chance of each start, given this end.
+        totals[end] = best + np.log(total) + place_scores[end]
+    place_chances = np.zeros(count)
+    place_chances[-1] = 1
+    for end in range(count - 1, 0, -1):
+        for k in range(min(reach, end)):
+            chances[end, k] *= place_chances[end]
+            place_chances[end - k - 1] += chances[end, k]
+    return totals[-1], chances, place_chances
+
+
+@kernel
+def expected_overlaps(chances: Floats, starts: Indices, ends: Indices, share: float) -> Floats:
+    """This function gives the chance that each stretch has `share` in common with a true one.
+
+    The share is of the longer of the two. `starts` and `ends` are the times at which a stretch
+    starts or ends at each place, and both ascend.
+    """
+    count, reach = chances.shape
+    expected, least = np.zeros((count, reach), np.float32), share - _SOFTNESS
+    for true_end in range(count):
+        for true_start in range(max(true_end - reach, 0), true_end):
+            chance = chances[true_end, true_end - true_start - 1]
+            first, after = starts[true_start], ends[true_end]
+            if chance < _LEAST_CHANCE or after <= first:
+                continue
+            for end in range(np.searchsorted(ends, first + least * (after - first)), count):
+                if ends[end] - first > (after - first) / least:
+                    break
+                for start in range(end - 1, max(end - reach, 0) - 1, -1):
+                    longer = max(after - first, ends[end] - starts[start])
+                    overlap = (min(after, ends[end]) - max(first, starts[start])) / longer
+                    if overlap > least:
+                        credit = min((overlap - least) / (2 * _SOFTNESS), 1)
+                        credit += _EXACTNESS_SHARE * (overlap**3 - credit)
+                        expected[end, end - start - 1] += chance * credit
+                    elif starts[start] < first:
+                        break
+    return expected
+
+
+@kernel
+def best_stretches(gains: Floats) -> Indices:
+    """This function returns the places (start, end) of the disjoint stretches that gain most."""
+    count, reach = gains.shape
+    totals, origins = np.zeros(count), np.full(count, -1)
+    for end in range(1, count):
+        totals[end] = totals[end - 1]
+        for k in range(min(reach, end)):
+            if totals[end - k - 1] + gains[end, k] > totals[end]:
+                totals[end], origins[end] = totals[end - k - 1] + gains[end, k], end - k - 1
+    stretches, first, end = np.empty((count, 2), np.int64), count, count - 1
+    while end > 0:
+        if origins[end] < 0:
+            end -= 1
+        else:
+            first -= 1
+            stretches[first, 0], stretches[first, 1], end = origins[end], end, origins[end]
+    return stretches[first:].copy()

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from melodask.kernels.options import Floats, Indices, kernel, loop
 
 Doubles = NDArray[np.float64]
+CHANCE_BITS = 4  # Twelve of these fit in the 53 bits that a stored number keeps.
 
 
 @kernel
@@ -104,3 +105,49 @@ def edit_distances(spelling: Indices, others: Indices, edges: Indices, row: Indi
                 row[place + 1] = min(replaced, diagonal + 1, row[place] + 1)
         total += row[len(spelling)]
     return total
+
+
+@kernel
+def svara_distances(query: Indices, phrases: Indices, warp_price: float) -> Floats:
+    """This function compares a phrase with each of others by DTW on the chances of their svaras.
+
+    All have equally many frames. A frame has `CHANCE_BITS` for the square root of the chance of
+    each semitone, from the lowest bits up. The result is the mean Hellinger cost, from 0.
+    """
+    size = len(query)
+    reach, distances = size // 4, np.empty(len(phrases), np.float32)
+    roots, other_roots = np.empty((12, size), np.float32), np.empty((12, size), np.float32)
+    costs, table = np.empty(size, np.float32), np.empty(size + 1, np.float32)
+    price = np.float32(warp_price)
+    _unpack_roots(query, roots)
+    for number in range(len(phrases)):
+        _unpack_roots(phrases[number], other_roots)
+        table[:], table[0] = np.inf, 0
+        for row in range(size):
+            costs[:] = 1
+            for semitone in range(12):
+                root = roots[semitone, row]
+                if root > 0:
+                    for column in range(size):
+                        costs[column] -= root * other_roots[semitone, column]
+            first, left = max(row - reach, 0), np.float32(np.inf)
+            corner, table[first] = table[first], left
+            for column in range(first, min(row + reach + 1, size)):
+                cost, above = costs[column], table[column + 1]
+                left = min(min(corner + cost, above + price), left + price) + cost
+                corner, table[column + 1] = above, left
+        distances[number] = max(table[size], 0) / (2 * size)
+    return distances
+
+
+@loop
+def _unpack_roots(frames: Indices, roots: Floats) -> None:
+    """This function fills (semitone, frame), with each frame scaled to a length of 1."""
+    for at, frame in enumerate(frames):
+        squares = 0
+        for semitone in range(12):
+            level = (frame >> CHANCE_BITS * semitone) & (2**CHANCE_BITS - 1)
+            roots[semitone, at], squares = level, squares + level * level
+        scale = np.float32(1) / np.sqrt(np.float32(max(squares, 1)))
+        for semitone in range(12):
+            roots[semitone, at] *= scale

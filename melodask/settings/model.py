@@ -341,7 +341,7 @@ class PhraseSettings(Section):
         ge=0.5,
         le=60,
         description="Where boundaries are in doubt, prefer phrases of about this length. "
-        "Slow singing counts for less than its time.",
+        "Passages are about twice as long.",
     )
     threshold: Number | None = Field(
         None,

@@ -189,6 +189,8 @@ class PartInputs(StageInputs):
     companions: list[str]  # candidates units
     part: int  # from 0
     parts: int
+    tradition: str
+    network: str  # the SHA-256 of the weights that transcribe it
 
 
 class CutsInputs(StageInputs):

@@ -166,6 +166,18 @@ PHRASE_COMPANIONS: Kind[records.CompanionsInputs, records.NoFacts] = _declare(
 _SHAPE = (
     Column("chance", "float32", "its distance in cents from unrelated phrases"),
     Column("shape", "float32", "48 pitches in cents for each phrase"),
+    Column(
+        "svara_chances",
+        "int64",
+        "32 frames for each phrase, with 4 bits for each semitone from the lowest up: 15 times "
+        "the root of its chance",
+    ),
+    Column(
+        "pitch_classes",
+        "int64",
+        "4 sets for each phrase, with a bit for each semitone: those that it holds and touches, "
+        "and those that are common and present in its recording",
+    ),
 )
 _ECHO = (
     *(Column(f"echo_{time.name}", "int64", f"there, {time.meaning}") for time in _SPAN),

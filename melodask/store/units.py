@@ -200,8 +200,10 @@ def _parse_record(content: bytes, name: str) -> Record | None:
 
 def _decode(kind: str, metadata: bytes, chunk: bytes) -> Table:
     """This function undoes `_encode` without Zarr, which takes longer just to open an array."""
-    columns = KINDS[kind].columns
-    lengths = json.loads(metadata)["attributes"].get("lengths", [None] * len(columns))
+    declared = {column.name: column for column in KINDS[kind].columns}
+    attributes = json.loads(metadata)["attributes"]
+    columns = [declared[name] for name in attributes["columns"]]  # An older unit may have fewer.
+    lengths = attributes.get("lengths", [None] * len(columns))
     content = blosc.decompress(chunk[:-_CRC_BYTES]) if chunk else b""
     rows = np.frombuffer(content, "<f8").reshape(len(columns), -1)
     return {

@@ -3,7 +3,13 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.picking import distinct_stretches, local_minima
+from melodask.kernels.picking import (
+    best_stretches,
+    distinct_stretches,
+    expected_overlaps,
+    local_minima,
+    stretch_chances,
+)
 from tests.support import naive
 
 
@@ -43,3 +49,45 @@ def test_distinct_stretches_match_their_twin(count):
         assert distinct_stretches(starts, ends, *rules).tolist() == naive.distinct(
             starts, ends, *rules
         )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_chances_of_stretches_sum_over_every_way_to_cut(seed):
+    rng = np.random.default_rng(seed)
+    scores = np.float32(rng.normal(0, 3, (rng.integers(2, 10), rng.integers(1, 5))))
+    scores[:, 1:][rng.random(scores[:, 1:].shape) < 0.3] = -np.inf
+    place_scores = rng.normal(0, 3, len(scores))
+    pairs = zip(
+        stretch_chances(scores, place_scores),
+        naive.stretch_chances(scores, place_scores),
+        strict=True,
+    )
+    for found, wanted in pairs:
+        np.testing.assert_allclose(found, wanted, atol=1e-4)
+
+
+def test_a_place_that_no_stretch_reaches_has_no_chance():
+    scores = np.float32([[0, 0], [-np.inf, -np.inf], [500, 900]])
+    total, _, places = stretch_chances(scores, np.zeros(3))
+    assert (total, places.tolist()) == (900, [1, 0, 1])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_expected_overlaps_match_their_twin(seed):
+    rng = np.random.default_rng(seed)
+    ends, starts = np.cumsum(rng.choice([0, 1, 3, 7, 13], 28)).reshape(-1, 2).T.copy()
+    chances = np.float32(rng.random((14, 7)) ** 6)
+    np.testing.assert_allclose(
+        expected_overlaps(chances, starts, ends, 0.66),
+        naive.expected_overlaps(chances, starts, ends, 0.66),
+        atol=1e-5,
+    )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_best_stretches_are_disjoint_and_gain_most(seed):
+    rng = np.random.default_rng(seed)
+    gains = np.float32(rng.integers(-5, 5, (rng.integers(1, 9), 3)))
+    starts, ends = best_stretches(gains).T
+    assert (starts[1:] >= ends[:-1]).all()
+    assert gains[ends, ends - starts - 1].sum() == naive.best_gain(gains, len(gains) - 1)

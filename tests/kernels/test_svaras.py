@@ -3,7 +3,13 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.svaras import best_svaras, edit_distances, fit_staircase, svara_chances
+from melodask.kernels.svaras import (
+    best_svaras,
+    edit_distances,
+    fit_staircase,
+    svara_chances,
+    svara_distances,
+)
 from tests.support.naive import svaras as naive
 
 
@@ -54,3 +60,12 @@ def test_no_staircase_is_cheaper(size, note_count, grain_cents):
         path = fit_staircase(pitch, notes, note_prices, *prices)
         lists = pitch.tolist(), notes.tolist(), note_prices.tolist()
         assert tuple(path) in naive.cheapest_staircases(*lists, *prices)
+
+
+@pytest.mark.parametrize("size", [1, 4, 13, 32])
+def test_svara_distances_match_their_twin(size):
+    rng = np.random.default_rng(size)
+    levels = rng.integers(0, 16, (9, size, 12)) * (rng.random((9, size, 12)) < 0.25)
+    frames = levels @ 16 ** np.arange(12)
+    wanted = [naive.svara_distance(levels[0], other, 0.15) for other in levels]
+    np.testing.assert_allclose(svara_distances(frames[0], frames, 0.15), wanted, atol=1e-5)

@@ -40,8 +40,8 @@ class FamilyIndex:
             neighbours = np.union1d(neighbours, aligned)
             support = np.zeros(len(neighbours), np.float32)
             np.maximum.at(support, neighbours.searchsorted(aligned), recurrences.ratio[span])
-            discounts = self._tuning.alignment_discount * support
-            ratios = self._ratios(self._shapes, row, neighbours) * (1 - discounts)
+            support *= self._tuning.across_support
+            ratios = self._ratios(self._shapes, row, neighbours, support)
             count = np.clip((ratios < _MAX_THRESHOLD).sum(), _MIN_LINKS, _MAX_LINKS)
             near = np.argsort(ratios, kind="stable")[:count]
             links.append(Links(np.full(len(near), row), neighbours[near], ratios[near]))
@@ -71,9 +71,11 @@ class FamilyIndex:
         is_other = self._recordings[near] != self._recordings[rows, None]
         return [candidates[kept] for candidates, kept in zip(near, is_other, strict=True)]
 
-    def _ratios(self, shapes: Shapes, row: int, neighbours: Indices) -> Floats:
+    def _ratios(
+        self, shapes: Shapes, row: int, neighbours: Indices, support: Floats | float = 0
+    ) -> Floats:
         targets = Targets(self._shapes.take(neighbours), self._tuning, octaves=self._octaves)
-        return targets.ratios(shapes, row)
+        return targets.ratios(shapes, row, support)
 
 
 def choose_threshold(real: Floats, decoys: Floats) -> float:

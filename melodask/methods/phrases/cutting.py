@@ -1,216 +1,136 @@
-"""This module cuts a melody into phrases, where all the renditions of a passage suggest it."""
+"""This module cuts a melody into phrases or passages, by a semi-Markov random field.
+
+A way to cut scores by the cues at its cuts and by the sizes of its stretches. Musicians differ on
+where a phrase ends, so the likeliest way is not taken: the spans are those that most probably
+match a musician's. `tools/cutting_model` fits the weights.
+"""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+import functools
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import ndimage, sparse
-from scipy.spatial import KDTree
+from scipy import ndimage
 
-from melodask.kernels.options import Indices
-from melodask.melody.smoothing import RATE_HZ, spans_of, voiced_part
-from melodask.melody.svaras import find_held
-from melodask.methods.phrases.alignments import SAMPLES_PER_SECOND, Alignment, MultirateContour
+from melodask.kernels.options import Floats, Indices
+from melodask.kernels.picking import best_stretches, expected_overlaps, stretch_chances
+from melodask.melody.smoothing import RATE_HZ
+from melodask.methods.phrases.boundaries import Boundaries
+from melodask.methods.phrases.cues import Numbers, peaks
 from melodask.methods.phrases.tuning import Tuning
 
-Numbers = NDArray[np.float64]
-_MIN_VOICED_SAMPLES = RATE_HZ // 2
-_SAME_END_SAMPLES, _NEAR_SAMPLES = 6, 18
-_MAX_CHOICES = 200  # possible boundaries inside one phrase
+MODEL_FILE = Path(__file__).with_name("cutting_model.json")
+Weights = Mapping[str, float]  # by the name of a cue, or of a stretch's feature
+_MOST_PLACES = 100  # in a stretch, which is some 20 s
+_SHORTEST_SAMPLES = 15  # of the track, unless the stretch lies between pauses
+_SVARAS_PER_SECOND = 3.7  # in a usual phrase
+_SAME_SHARE = 2 / 3  # of the longer of two spans, for them to be one phrase
+_USUAL_AGREEMENT = 0.25
 
 
-class Landmarks(NamedTuple):
-    """The landmarks of a melody are its silences and held svaras, which may end a phrase.
+@functools.cache
+def built_in_weights(level: str) -> Weights:
+    """This function returns the fitted weights for "phrases" or for "passages"."""
+    weights: Weights = json.loads(MODEL_FILE.read_text(encoding="utf-8"))[level]
+    return weights
 
-    `gaps` holds the middle of each silence and `holds` the end of each held svara, in the track.
+
+def find_spans(boundaries: Boundaries, tuning: Tuning, weights: Weights) -> Indices:
+    """This function returns spans that do not overlap, as (start, end) in the smooth contour."""
+    seconds = stretch_seconds(boundaries)
+    scores = np.where(possible_stretches(boundaries), np.float32(0), np.float32(-np.inf))
+    for name, feature in stretch_features(boundaries, tuning.usual_seconds):
+        scores += weights[name] * feature
+    cut_scores = np.full(len(scores), weights["cut"])
+    for name, cue in boundaries.cues.items():
+        cut_scores += weights[name] * cue
+    _, chances, cut_chances = stretch_chances(scores, cut_scores)
+    scores += tuning.own_lengths_weight * _own_lengths(seconds, chances)
+    for _ in range(2):
+        agreement = tuning.agreement_weight * _agreement(boundaries, cut_chances)
+        _, chances, cut_chances = stretch_chances(scores, cut_scores + agreement)
+    gains = expected_overlaps(chances, boundaries.starts, boundaries.ends, _SAME_SHARE)
+    gains[np.isinf(scores) | (seconds < tuning.least_seconds)] = 0
+    firsts, lasts = best_stretches(gains - np.float32(tuning.least_chance)).T
+    return np.column_stack([boundaries.starts[firsts], boundaries.ends[lasts]])
+
+
+def _at_starts(values: NDArray[Any]) -> NDArray[Any]:
+    """This function turns a value for each place into a band: that at each stretch's start."""
+    earlier = np.concatenate([np.full(_MOST_PLACES, values[0]), values[:-1]])
+    return sliding_window_view(earlier, _MOST_PLACES)[:, ::-1]
+
+
+def stretch_seconds(boundaries: Boundaries) -> Floats:
+    """This function returns the band of the stretches' durations."""
+    samples = boundaries.ends[:, None] - _at_starts(boundaries.starts)
+    return np.asarray(np.maximum(samples, 1) / RATE_HZ, np.float32)
+
+
+def possible_stretches(boundaries: Boundaries) -> NDArray[np.bool_]:
+    """This function returns the band of the stretches that are long enough, and hold no pause."""
+    samples, is_pause = boundaries.samples, boundaries.is_pause
+    pauses = np.cumsum(is_pause)
+    is_unbroken: NDArray[np.bool_] = _at_starts(pauses) == (pauses - is_pause)[:, None]
+    is_long = samples[:, None] - _at_starts(samples) >= _SHORTEST_SAMPLES
+    is_inside = np.arange(_MOST_PLACES) < np.arange(len(samples))[:, None]
+    return np.asarray(
+        is_inside & is_unbroken & (is_long | is_pause[:, None] & _at_starts(is_pause))
+    )
+
+
+def stretch_features(boundaries: Boundaries, usual_seconds: float) -> Iterator[tuple[str, Floats]]:
+    """This function yields each feature of the stretches, as its name and a band."""
+
+    def within(totals: Numbers) -> Floats:
+        return np.asarray(totals[:, None] - _at_starts(totals), np.float32)
+
+    amounts = {
+        "duration": np.maximum(stretch_seconds(boundaries), 0.2),
+        "movement": within(boundaries.sizes) + 0.1,
+        "svaras": (within(boundaries.svaras) + 1) / _SVARAS_PER_SECOND,
+    }
+    for name, amount in amounts.items():
+        logarithm = np.log(amount / usual_seconds)
+        yield name, logarithm
+        yield f"{name} squared", logarithm**2
+    excess = np.maximum(np.log(amounts["duration"] / usual_seconds), 0)
+    yield "excess squared", excess**2
+    repeats, band = boundaries.repeats.tocoo(), np.zeros_like(excess)
+    steps = repeats.row - repeats.col - 1
+    fits = (steps >= 0) & (steps < _MOST_PLACES)
+    band[repeats.row[fits], steps[fits]] = np.minimum(repeats.data[fits], 1)
+    surplus = np.maximum(amounts["duration"] / usual_seconds - 1, 0)
+    yield "whole repeat", band
+    yield "long whole repeat", np.tanh(3 * band) ** 2 * surplus
+    before = np.append(0, boundaries.breaks[:-1])
+    inner_breaks = (before[:, None] - _at_starts(boundaries.breaks)).clip(0).astype(np.float32)
+    unbroken = np.tanh(6 * band) * np.exp(-2 * inner_breaks)
+    yield "unbroken repeat", unbroken
+    yield "long unbroken repeat", unbroken * surplus
+
+
+def _own_lengths(seconds: Floats, chances: Floats) -> Floats:
+    """This function favours the durations that this melody's likely phrases keep returning to.
+
+    Under a tala those are whole numbers of beats, at whatever tempo.
     """
-
-    gaps: Indices
-    gap_seconds: Numbers
-    holds: Indices
-    hold_seconds: Numbers
-
-    @classmethod
-    def of(cls, melody: MultirateContour) -> Landmarks:
-        """This method finds the landmarks of a melody."""
-        sung = voiced_part(melody.cents)
-        starts, ends = (sung.start + edges for edges in spans_of(np.isnan(melody.cents[sung])))
-        held = find_held(melody.cents)
-        return cls(
-            (melody.track_samples(starts) + melody.track_samples(ends) + 1) // 2,
-            (ends - starts) / RATE_HZ,
-            melody.track_samples(held.ends),
-            (held.ends - held.starts) / RATE_HZ,
-        )
+    bins = np.rint(20 * np.log(100 * seconds)).astype(np.int32)
+    counts = np.bincount(bins.ravel(), chances.ravel())
+    near, around = (ndimage.gaussian_filter1d(counts, width) + 1 for width in (1.2, 6))
+    return np.asarray(np.log(near / around)[bins], np.float32)
 
 
-def find_spans(
-    melodies: Sequence[MultirateContour],
-    landmarks: Sequence[Landmarks],
-    alignments: Sequence[Alignment],
-    tuning: Tuning,
-) -> Indices:
-    """This function returns the first melody's phrases, as (start, end) in its smooth contour."""
-    melody, gaps = melodies[0], landmarks[0].gaps
-    edges = [(alignment.start, alignment.end) for alignment in alignments]
-    spans = np.array(edges, np.int64).reshape(-1, 2)
-    cubes = np.array([alignment.strength for alignment in alignments]) ** 3
-    trust = cubes / (cubes + tuning.half_trust_strength**3)
-    mapping = _alignment_matrix(melodies, alignments, spans, trust)
-    endings = np.maximum(*(_gaussian_peaks(melody.size, column, trust, 3) for column in spans.T))
-    endings /= _coverage(melody.size, spans, trust) + tuning.ending_prior
-
-    def pool(by_melody: Sequence[Numbers]) -> Numbers:
-        """This function blends the first melody's values with those aligned to them."""
-        pooled: Numbers = mapping @ np.concatenate(by_melody) / mapping.sum(axis=1)
-        return (1 - tuning.pooled_share) * by_melody[0] + tuning.pooled_share * pooled
-
-    cues = pool([_cues(*pair, tuning) for pair in zip(melodies, landmarks, strict=True)])
-    breath_cues = tuning.unshared_breath_cue * _breath_weights(landmarks[0], tuning) ** 3
-    cues = np.maximum(cues, _gaussian_peaks(melody.size, gaps, breath_cues, 2))
-    cues += tuning.ending_cue * np.maximum(endings - tuning.ending_floor, 0)
-    dips = pool(list(map(_dips, melodies)))
-    scores = ndimage.gaussian_filter1d(cues + tuning.dip_cue * dips, 1)
-    is_possible = cues + 1.6 * endings >= tuning.min_cue
-    pauses = gaps[landmarks[0].gap_seconds >= tuning.pause_seconds]
-    for start, end in _whole_repeats(spans, trust, cues, tuning):
-        is_possible[start:end] = False
-        for edge in (start, end):  # each end moves to the best sample near it
-            near = max(edge - _NEAR_SAMPLES, 0)
-            near += int(scores[near : edge + _NEAR_SAMPLES].argmax())
-            scores[near], is_possible[near] = scores[near] + tuning.repeat_end_cue, True
-    sizes = _cumulative_sizes(melody) / tuning.usual_seconds
-    cuts = _choose_cuts(scores, is_possible, pauses, sizes, tuning)
-    # The second choice favours the samples at which the melody's other renditions were cut.
-    self_mapping = mapping[:, : melody.size]
-    cut_peaks = _gaussian_peaks(melody.size, cuts[1:-1], 1, 2.5)
-    agreement = self_mapping @ cut_peaks / self_mapping.sum(axis=1)
-    scores = scores + tuning.agreement_cue * (agreement - 0.3)
-    cuts = _choose_cuts(scores, is_possible, pauses, sizes, tuning)
-    return _voiced_spans(melody, cuts)
-
-
-def _gaussian_peaks(size: int, places: Indices, heights: Numbers | float, width: float) -> Numbers:
-    """This function returns a curve with a Gaussian peak of the given height at each place."""
-    spikes = np.bincount(places, np.broadcast_to(heights, len(places)), size + 1)[:size]
-    peaks: Numbers = ndimage.gaussian_filter1d(spikes.astype(np.float64), width, mode="constant")
-    return peaks * width * math.sqrt(2 * math.pi)
-
-
-def _breath_weights(landmarks: Landmarks, tuning: Tuning) -> Numbers:
-    """This function says how surely each silence is a breath, from 0 to 1."""
-    return -np.expm1(-((landmarks.gap_seconds / tuning.breath_seconds) ** 2))
-
-
-def _cues(melody: MultirateContour, landmarks: Landmarks, tuning: Tuning) -> Numbers:
-    """This function returns the cue for a boundary that the landmarks give at each sample."""
-    gaps = tuning.gap_cue * -np.expm1(-landmarks.gap_seconds / tuning.gap_seconds)
-    gaps += tuning.breath_cue * _breath_weights(landmarks, tuning)
-    holds = tuning.held_cue * -np.expm1(-((landmarks.hold_seconds / tuning.held_seconds) ** 2))
-    gap_peaks = _gaussian_peaks(melody.size, landmarks.gaps, gaps, 2)
-    return gap_peaks + _gaussian_peaks(melody.size, landmarks.holds, holds, 2)
-
-
-def _dips(melody: MultirateContour) -> Numbers:
-    """This function says how far each sample lies below the melody around it, from -1 to 1."""
-    wide, narrow = (ndimage.gaussian_filter1d(np.float64(melody.pitch), width) for width in (12, 2))
-    return np.asarray(np.tanh((wide - narrow) / 200))
-
-
-def _alignment_matrix(
-    melodies: Sequence[MultirateContour],
-    alignments: Sequence[Alignment],
-    spans: Indices,
-    trust: Numbers,
-) -> sparse.csr_array:
-    """This function returns the weight with which each sample is aligned with each other one.
-
-    The rows are the samples of the first melody, and the columns those of all, end to end.
-    """
-    size, offsets = melodies[0].size, np.cumsum([0, *(melody.size for melody in melodies)])
-    paths = (offsets[alignment.melody] + alignment.path for alignment in alignments)
-    rows = [np.arange(size), *(np.arange(start, end) for start, end in spans)]
-    columns = [np.arange(size), *paths]
-    weights = np.concatenate([np.ones(size), trust.repeat(np.diff(spans).ravel())])
-    places = (np.concatenate(parts, dtype=np.int32) for parts in (rows, columns))
-    return sparse.csr_array((weights, tuple(places)), (size, offsets[-1]))
-
-
-def _coverage(size: int, spans: Indices, weights: Numbers) -> Numbers:
-    """This function returns the total weight of the spans that lie on or near each sample."""
-    opened, closed = (np.bincount(column, weights, size + 1)[:size] for column in spans.T)
-    return np.asarray(ndimage.maximum_filter1d(np.cumsum(opened - closed), 9))
-
-
-def _whole_repeats(spans: Indices, trust: Numbers, cues: Numbers, tuning: Tuning) -> list[Indices]:
-    """This function finds the stretches that many alignments span exactly, with no clear cut."""
-    spans, weights = spans[trust > 0.5], trust[trust > 0.5] ** 2
-    if not len(spans):
-        return []
-    coverage = _coverage(len(cues), spans, weights)
-    is_taken, repeats = np.zeros(len(cues), bool), []
-    same_spans = KDTree(spans).query_ball_point(spans, _SAME_END_SAMPLES, p=np.inf)
-    support = np.array([weights[rows].sum() for rows in same_spans])
-    for row in np.argsort(-support, kind="stable"):
-        start, end = np.median(spans[same_spans[row]], axis=0).astype(np.int64)
-        inside = slice(start + _SAME_END_SAMPLES, end - _SAME_END_SAMPLES)
-        total = coverage[start:end].max() + tuning.ending_prior
-        is_agreed = support[row] >= tuning.repeat_min_share * total
-        is_unbroken = (cues[inside] < tuning.repeat_max_cue).all()
-        if is_agreed and is_unbroken and not is_taken[inside].any():
-            is_taken[start:end] = True
-            repeats.append(np.array([start, end]))
-    return repeats
-
-
-def _cumulative_sizes(melody: MultirateContour) -> Numbers:
-    """This function returns the seconds up to each sample, counted faster where the pitch moves."""
-    pace = 0.25 + 0.75 * np.minimum(np.abs(np.gradient(melody.pitch)), 100) / 30
-    return np.cumsum(np.append(0, pace * melody.tracks[0].voiced / SAMPLES_PER_SECOND))
-
-
-def _choose_cuts(
-    scores: Numbers, is_possible: NDArray[np.bool_], pauses: Indices, sizes: Numbers, tuning: Tuning
-) -> Indices:
-    """This function chooses the boundaries with the best total score, by dynamic programming.
-
-    Each boundary has a price, and so has a phrase of unusual size.
-    """
-    is_peak = (scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:])
-    forced = np.union1d(pauses, [0, len(scores)])
-    places = np.union1d(1 + np.flatnonzero(is_peak & is_possible[1:-1]), forced)
-    gains, is_forced = np.append(scores, 0)[places] - tuning.cut_price, np.isin(places, forced)
-    totals, origins, first = np.zeros(len(places)), np.zeros(len(places), np.int64), 0
-    sizes = sizes[places]
-    for at in range(1, len(places)):
-        first = max(first, at - _MAX_CHOICES)
-        choices = totals[first:at] - _size_penalties(sizes[at] - sizes[first:at], tuning)
-        origins[at] = first + choices.argmax()
-        totals[at] = choices.max() + gains[at]
-        first = at if is_forced[at] else first
-    chosen = [len(places) - 1]
-    while chosen[-1]:
-        chosen.append(origins[chosen[-1]])
-    return places[chosen[::-1]]
-
-
-def _size_penalties(sizes: Numbers, tuning: Tuning) -> Numbers:
-    """This function prices phrases by their sizes, where 1 is the usual size.
-
-    Past 2 the price grows linearly, or one endless phrase would be the cheapest.
-    """
-    penalties = np.log(np.clip(sizes, 1e-3, 2)) ** 2 + np.log(2) * np.maximum(sizes - 2, 0)
-    penalties = np.where(sizes < 1, tuning.too_short_factor * penalties, penalties)
-    return np.asarray(tuning.size_price * penalties)
-
-
-def _voiced_spans(melody: MultirateContour, cuts: Indices) -> Indices:
-    """This function returns the spans between cuts that are voiced enough, less silent ends."""
-    edges, voiced = melody.tracks[0].edges, np.flatnonzero(~np.isnan(melody.cents))
-    firsts, afters = np.searchsorted(voiced, [edges[0, cuts[:-1]], edges[1, cuts[1:] - 1]])
-    is_long = afters - firsts >= _MIN_VOICED_SAMPLES
-    return np.column_stack([voiced[firsts[is_long]], voiced[afters[is_long] - 1] + 1])
+def _agreement(boundaries: Boundaries, cut_chances: Numbers) -> Numbers:
+    """This function says how far the other renditions are cut at each place, beyond the usual."""
+    renditions = boundaries.renditions
+    rows, weights = boundaries.samples.clip(max=renditions.shape[0] - 1), renditions.sum(axis=1)
+    cuts = np.minimum(peaks(renditions.shape[0], rows, cut_chances, 2.5), 1)
+    elsewhere = renditions @ cuts - cuts - _USUAL_AGREEMENT * (weights - 1)
+    return np.asarray((elsewhere / weights)[rows])

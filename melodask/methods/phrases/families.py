@@ -72,5 +72,4 @@ class _Comparer:
     def _compare(self, row: int, others: Indices, targets: Targets) -> tuple[Indices, Floats]:
         own, support = slice(*self._firsts[row : row + 2]), np.zeros(len(others), np.float32)
         np.maximum.at(support, others.searchsorted(self._aligned[own]), self._weights[own])
-        discounts = self._tuning.alignment_discount * support
-        return others, targets.ratios(self._shapes, row) * (1 - discounts)
+        return others, targets.ratios(self._shapes, row, support)

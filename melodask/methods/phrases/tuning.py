@@ -1,7 +1,4 @@
-"""This module holds the parameters of phrase discovery.
-
-`benchmarks.tuning.phrases` chooses them.
-"""
+"""This module holds the parameters of phrase discovery, apart from the fitted weights."""
 
 from __future__ import annotations
 
@@ -11,8 +8,7 @@ from typing import NamedTuple
 class Tuning(NamedTuple):
     """A tuning holds the parameters for aligning melodies, cutting phrases and grouping them.
 
-    A cue is evidence for a boundary, and is about 1 where that is certain. The rewards and prices
-    of DTW are in cents.
+    The rewards and prices of DTW are in cents.
     """
 
     # Alignments. The strength of an alignment is its gain, in seconds of perfect agreement.
@@ -24,39 +20,28 @@ class Tuning(NamedTuple):
     trim_medians: float = 2  # a close alignment is trimmed with a reward of this many median gaps,
     trim_base_reward: float = 15  # plus this
     closeness_exponent: float = 0.5  # by which it then counts more
-    half_trust_strength: float = 2  # at which an alignment counts by half
-    # Cues for a boundary, each with the seconds at which it has most of its weight.
-    gap_cue: float = 0.71
-    gap_seconds: float = 0.071
-    breath_cue: float = 0.5
-    breath_seconds: float = 0.35
-    unshared_breath_cue: float = 1.4  # the least for a breath that other renditions lack
-    held_cue: float = 0.5
-    held_seconds: float = 0.8
-    pause_seconds: float = 1  # no phrase has a longer pause
-    pooled_share: float = 0.9  # of a cue, which comes from all aligned renditions
-    ending_cue: float = 1.2  # for the share of alignments that end at a sample
-    ending_floor: float = 0.3  # a smaller share is no cue
-    ending_prior: float = 0.5  # that share is taken as if so many more alignments went on
-    dip_cue: float = 0.2  # for where the melody is lower than around it
-    min_cue: float = 0.07
     # Cutting.
-    repeat_max_cue: float = 0.4  # a repeat with no such cue inside is kept whole,
-    repeat_min_share: float = 0.3  # if this share of its alignments stop at both of its ends
-    repeat_end_cue: float = 1  # for those ends
-    cut_price: float = 0.29
+    level: str = "phrases"  # whose weights are used
     usual_seconds: float = 2.5
-    least_seconds: float = 0  # a shorter span is dropped
-    size_price: float = 0.5
-    too_short_factor: float = 1.3  # how much worse too short is than too long
-    agreement_cue: float = 0.5  # for where the other renditions were cut
+    least_seconds: float = 0.5
+    least_chance: float = 0.2  # that a musician would mark about the same span
+    own_lengths_weight: float = 0.5  # for the durations that recur in the recording
+    agreement_weight: float = 2  # for where the other renditions are cut
     # Grouping.
     shape_warp_price: float = 40
     duration_price: float = 28
+    hold_weight: float = 0.3  # what a held note's time counts for in a shape
+    svara_share: float = 0.4  # of a distance, which comes from the transcription
+    semitone_price: float = 0.5  # added to a ratio if two held svaras are a semitone apart
+    foreign_price: float = 0.4  # the share added for a svara that only one of the recordings has
     alignment_discount: float = 0.85  # the share of a distance that a strong alignment takes off
-    threshold: float = 0.4  # of the distance by chance
+    across_support: float = 0.7  # what an alignment with another recording counts for
+    threshold: float = 0.38  # of the distance by chance
     resolution: float = 0.3
-    across_resolution: float = 0.1  # across recordings, where only the nearest are linked
+    across_resolution: float = 0.07  # across recordings, where only the nearest are linked
 
-
-PASSAGE_TUNING = Tuning(usual_seconds=6, least_seconds=2.5)
+    def for_passages(self) -> Tuning:
+        """This method returns the tuning of the longer level, given that of the phrases."""
+        return self._replace(
+            level="passages", usual_seconds=2 * self.usual_seconds, least_seconds=2.5
+        )

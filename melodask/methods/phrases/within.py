@@ -8,13 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.kernels.options import Indices
-from melodask.melody.smoothing import RATE_HZ
+from melodask.melody.smoothing import Cents, voiced_part
+from melodask.melody.transcription import SILENT, Transcription
 from melodask.methods.phrases.alignments import Alignment, MultirateContour
-from melodask.methods.phrases.cutting import Landmarks, find_spans
+from melodask.methods.phrases.boundaries import find_boundaries
+from melodask.methods.phrases.cutting import built_in_weights, find_spans
 from melodask.methods.phrases.recurrences import Recurrences, find_recurrences
-from melodask.methods.phrases.shapes import SAMPLES, Shapes, shapes_of
+from melodask.methods.phrases.shapes import Shapes, shapes_of
 from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
+from melodask.methods.svaras.features import FRAME_SAMPLES
+from melodask.methods.svaras.transcribe import transcribe
 
 _MIN_RANGE_CENTS = 100  # less is one held note
 
@@ -38,7 +42,8 @@ class Cuts(NamedTuple):
     def joined(cls, parts: Sequence[Cuts]) -> Cuts:
         """This method concatenates cuts, of which there may be none."""
         whole, real = np.zeros(0, np.int64), np.zeros(0, np.float32)
-        spans, shapes = [whole.reshape(0, 2)], [Shapes(real.reshape(0, SAMPLES), real, real)]
+        spans = [whole.reshape(0, 2)]
+        shapes = [Shapes.of_columns(real, whole, whole, real, real)]
         spellings: list[Indices] = []
         recurrences = [Recurrences(whole, whole, whole, whole, real, real)]
         for part in parts:
@@ -51,21 +56,45 @@ class Cuts(NamedTuple):
         return cls(np.vstack(spans), Shapes.joined(shapes), spellings, Recurrences._make(columns))
 
 
+def transcribe_unlabelled(cents: Cents, tradition: str) -> Transcription:
+    """This function transcribes a part in an inferred scale, and skips the silence around it.
+
+    Groups are evidence for a raga, so they must not depend on a recording's label.
+    """
+    sung = voiced_part(cents)
+    skipped = sung.start // FRAME_SAMPLES
+    first = skipped * FRAME_SAMPLES
+    found = transcribe(cents[first : max(sung.stop, 1)], None, tradition)
+    before = (skipped, 0), (0, 0)
+    return found._replace(
+        notes=found.notes._replace(
+            starts=found.notes.starts + first, ends=found.notes.ends + first
+        ),
+        sounding=np.pad(found.sounding, before),
+        starting=np.pad(found.starting, before),
+        pitch=np.pad(found.pitch, before[0], constant_values=SILENT),
+    )
+
+
 def cut_melody(
     melodies: Sequence[MultirateContour],
-    landmarks: Sequence[Landmarks],
     alignments: Sequence[Alignment],
-    tuning: Tuning,
+    transcription: Transcription,
+    tunings: Sequence[Tuning],
     *,
     octaves: bool,
-) -> Cuts:
-    """This function cuts the first melody at one level. The others are its companions."""
-    cents, spans = melodies[0].cents, np.zeros((0, 2), np.int64)
-    if melodies[0].size > 2:
-        spans = find_spans(melodies, landmarks, alignments, tuning)
-    ranges = [np.ptp(np.nanquantile(cents[start:end], [0.03, 0.97])) for start, end in spans]
-    is_long = np.diff(spans).ravel() >= tuning.least_seconds * RATE_HZ
-    spans = spans[is_long & (np.array(ranges) >= _MIN_RANGE_CENTS)]
-    shapes = shapes_of(cents, spans, tuning, octaves=octaves)
-    recurrences = find_recurrences(spans, melodies, alignments)
-    return Cuts(spans, shapes, spell(melodies[0], spans), recurrences)
+) -> list[Cuts]:
+    """This function cuts the first melody once for each tuning. The others are its companions."""
+    melody = melodies[0]
+    if melody.size <= 2 or not len(transcription.notes.starts):
+        return [Cuts.joined([])] * len(tunings)
+    usual_seconds = min(tuning.usual_seconds for tuning in tunings)
+    boundaries, by_tuning = find_boundaries(melodies, alignments, transcription, usual_seconds), []
+    for tuning in tunings:
+        spans = find_spans(boundaries, tuning, built_in_weights(tuning.level))
+        ranges = [np.ptp(np.nanquantile(melody.cents[a:b], [0.03, 0.97])) for a, b in spans]
+        spans = spans[np.array(ranges) >= _MIN_RANGE_CENTS]
+        shapes = shapes_of(melody.cents, transcription, spans, tuning, octaves=octaves)
+        recurrences = find_recurrences(spans, melodies, alignments)
+        by_tuning.append(Cuts(spans, shapes, spell(melody, spans), recurrences))
+    return by_tuning

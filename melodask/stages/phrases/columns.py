@@ -7,7 +7,7 @@ import numpy as np
 from melodask.kernels.options import Indices
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.phrases.recurrences import Recurrences
-from melodask.methods.phrases.shapes import SAMPLES, Shapes
+from melodask.methods.phrases.shapes import Shapes
 from melodask.methods.phrases.within import Cuts
 from melodask.results.spellings import spelling_columns, stored_spellings
 from melodask.store.units import Table
@@ -20,6 +20,8 @@ def cuts_columns(cuts: Cuts) -> Table:
         "end": cuts.spans[:, 1],
         "chance": cuts.shapes.chance,
         "shape": cuts.shapes.cents.ravel(),
+        "svara_chances": cuts.shapes.svaras.ravel(),
+        "pitch_classes": cuts.shapes.pitch_classes.ravel(),
         **spelling_columns(cuts.spellings),
         **{f"echo_{name}": column for name, column in cuts.recurrences._asdict().items()},
     }
@@ -39,7 +41,8 @@ def stored_spans(rows: Table) -> Indices:
 def stored_shapes(rows: Table) -> Shapes:
     """This function returns each phrase's shape."""
     seconds = ((rows["end"] - rows["start"]) / RATE_HZ).astype(np.float32)
-    return Shapes(rows["shape"].reshape(-1, SAMPLES), seconds, rows["chance"])
+    outlines = rows["shape"], rows["svara_chances"], rows["pitch_classes"]
+    return Shapes.of_columns(*outlines, seconds, rows["chance"])
 
 
 def stored_recurrences(rows: Table) -> Recurrences:

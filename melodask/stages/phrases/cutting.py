@@ -10,13 +10,11 @@ from melodask.melody.smoothing import Cents
 from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.phrases import parts
 from melodask.methods.phrases.alignments import MultirateContour, align
-from melodask.methods.phrases.cutting import Landmarks
 from melodask.methods.phrases.families import find_families
-from melodask.methods.phrases.shapes import shapes_of
-from melodask.methods.phrases.spelling import spell
 from melodask.methods.phrases.tuning import Tuning
-from melodask.methods.phrases.within import Cuts, cut_melody
+from melodask.methods.phrases.within import Cuts, cut_melody, transcribe_unlabelled
 from melodask.results.contours import stored_smooth_contour
+from melodask.settings.traditions import CARNATIC
 from melodask.stages.phrases.columns import cuts_columns, stored_cuts
 from melodask.stages.phrases.levels import LEVELS, PHRASES, level_of
 from melodask.stages.unit import Unit
@@ -31,10 +29,9 @@ def warm_up() -> None:
 
 def _use_kernels() -> None:
     melody = MultirateContour.of(300 * np.sin(np.arange(900, dtype=np.float32) / 20))
-    spans = np.array([[0, 99]])
-    align([melody], Tuning(), octaves=False)
-    shapes_of(melody.cents, spans, Tuning(), octaves=False)
-    spell(melody, spans)
+    alignments = align([melody], Tuning(), octaves=False)
+    transcription = transcribe_unlabelled(melody.cents, CARNATIC.name)
+    cut_melody([melody], alignments, transcription, [Tuning(least_chance=0)], octaves=False)
 
 
 def cut_part(store: UnitStore, unit: Unit[PartInputs]) -> Result[NoFacts]:
@@ -42,11 +39,9 @@ def cut_part(store: UnitStore, unit: Unit[PartInputs]) -> Result[NoFacts]:
     settings = unit.settings.phrases
     melodies = list(map(MultirateContour.of, _contours_to_align(store, unit.inputs)))
     alignments = align(melodies, PHRASES.tuning(settings), octaves=settings.octaves)
-    landmarks = list(map(Landmarks.of, melodies))
-    by_level = [
-        cut_melody(melodies, landmarks, alignments, tuning, octaves=settings.octaves)
-        for tuning in (level.tuning(settings) for level in LEVELS)
-    ]
+    transcription = transcribe_unlabelled(melodies[0].cents, unit.inputs["tradition"])
+    tunings = [level.tuning(settings) for level in LEVELS]
+    by_level = cut_melody(melodies, alignments, transcription, tunings, octaves=settings.octaves)
     levels = np.repeat([level.number for level in LEVELS], [len(cuts.spans) for cuts in by_level])
     columns = cuts_columns(Cuts.joined(by_level)) | {"level": levels}
     columns["echo_melody"] %= 1 + len(unit.inputs["companions"])  # The other parts are melody 0.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from melodask.methods.phrases.tuning import PASSAGE_TUNING, Tuning
+from melodask.methods.phrases.tuning import Tuning
 from melodask.settings.model import PhraseSettings
 from melodask.store import schema
 from melodask.store.records import CutsInputs, GroupsFacts, GroupsInputs, LinksInputs, NoFacts
@@ -30,7 +30,11 @@ PHRASES = Level(
     lambda settings: Tuning(usual_seconds=settings.usual_seconds),
 )
 PASSAGES = Level(
-    1, schema.PASSAGE_CUTS, schema.PASSAGE_LINKS, schema.PASSAGE_GROUPS, lambda _: PASSAGE_TUNING
+    1,
+    schema.PASSAGE_CUTS,
+    schema.PASSAGE_LINKS,
+    schema.PASSAGE_GROUPS,
+    lambda settings: PHRASES.tuning(settings).for_passages(),
 )
 LEVELS = (PHRASES, PASSAGES)
 

@@ -66,7 +66,9 @@ def _source_of(plan: Plan, entry: RecordingEntry) -> PhraseSource:
     seconds = recording_facts(entry, plan.states.finished).duration or 0
     unit = svaras_unit(entry, plan.raga(entry), plan.tradition(entry), seconds)
     transcription = dataclasses.replace(unit, serves="phrases", recording=entry.id)
-    return PhraseSource(entry.id, entry.units["candidates"], seconds, transcription)
+    return PhraseSource(
+        entry.id, entry.units["candidates"], seconds, plan.tradition(entry), transcription
+    )
 
 
 def _spellings_unit(

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from melodask.methods.phrases.parts import COMPANION_PARTS, OWN_PARTS, count_parts
+from melodask.methods.svaras.weights import network_digest
 from melodask.stages import weights
 from melodask.stages.phrases.levels import LEVELS
 from melodask.stages.unit import AnyUnit, Unit, UnitStates
@@ -27,6 +28,7 @@ class PhraseSource(NamedTuple):
     id: str
     candidates: str  # its unit
     seconds: float
+    tradition: str
     transcription: AnyUnit
 
 
@@ -99,7 +101,13 @@ def _part_units(
         Unit(
             PHRASE_PART,
             PartInputs(
-                method=method, of=source.candidates, companions=names, part=part, parts=count
+                method=method,
+                of=source.candidates,
+                companions=names,
+                part=part,
+                parts=count,
+                tradition=source.tradition,
+                network=network_digest(),
             ),
             source.id if count == 1 else f"{source.id}, part {part + 1}",
             weight=weight,

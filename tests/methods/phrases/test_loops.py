@@ -5,9 +5,8 @@ import pytest
 
 from melodask.methods.phrases import alignments, families
 from melodask.methods.phrases.alignments import MultirateContour, align
-from melodask.methods.phrases.cutting import Landmarks
 from melodask.methods.phrases.tuning import Tuning
-from melodask.methods.phrases.within import cut_melody
+from melodask.methods.phrases.within import cut_melody, transcribe_unlabelled
 
 REPEATS = 150
 
@@ -34,7 +33,8 @@ def test_the_alignments_of_a_loop_stay_within_their_room(loop):
 @pytest.mark.parametrize("most_in_full", [10, 1000])
 def test_a_loop_is_one_family_with_few_comparisons(loop, monkeypatch, most_in_full):
     found = align([loop], Tuning(), octaves=False)
-    cuts = cut_melody([loop], [Landmarks.of(loop)], found, Tuning(), octaves=False)
+    transcription = transcribe_unlabelled(loop.cents, "carnatic")
+    (cuts,) = cut_melody([loop], found, transcription, [Tuning()], octaves=False)
     compared, ratios = [], families.Targets.ratios
     monkeypatch.setattr(families, "_MOST_COMPARED_IN_FULL", most_in_full)
     monkeypatch.setattr(families.Targets, "ratios", lambda *x: compared.append(x) or ratios(*x))

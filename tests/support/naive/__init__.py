@@ -8,7 +8,13 @@ from tests.support.naive.growing import grow, trim
 from tests.support.naive.lanes import float_lane, short_lane
 from tests.support.naive.levels import short_limit, squares_limit, to_levels
 from tests.support.naive.mining import by_pairing, find_candidates, seeds, versions
-from tests.support.naive.picking import dips, distinct
+from tests.support.naive.picking import (
+    best_gain,
+    dips,
+    distinct,
+    expected_overlaps,
+    stretch_chances,
+)
 from tests.support.naive.piecewise import linear_pieces
 from tests.support.naive.rlcs import rough_match
 from tests.support.naive.subsequence import scan, whole_phrases
@@ -16,6 +22,7 @@ from tests.support.naive.tracks import cut_tubes, interpolate, version
 from tests.support.naive.trends import like_trends, trend_matches
 
 __all__ = [
+    "best_gain",
     "broken_path",
     "by_pairing",
     "costs",
@@ -26,6 +33,7 @@ __all__ = [
     "dtw",
     "envelope_bound",
     "envelopes",
+    "expected_overlaps",
     "find_candidates",
     "float_lane",
     "grow",
@@ -41,6 +49,7 @@ __all__ = [
     "short_limit",
     "sieve",
     "squares_limit",
+    "stretch_chances",
     "suspects",
     "to_levels",
     "trend_matches",

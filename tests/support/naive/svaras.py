@@ -55,3 +55,20 @@ def cheapest_staircases(pitch, notes, note_prices, change_price, most_gap):
     costs = {path: cost(path) for path in product(range(len(notes)), repeat=len(pitch))}
     least = min(costs.values())
     return [path for path in costs if costs[path] == least]
+
+
+def svara_distance(levels, other_levels, warp_price):
+    """This function fills a whole table of DTW. The levels are by frame and semitone."""
+    first, second = (
+        x / np.maximum(np.linalg.norm(x, axis=1, keepdims=True), 1) for x in (levels, other_levels)
+    )
+    costs, size = 1 - first @ second.T, len(levels)
+    table = np.full((size + 1, size + 1), np.inf)
+    table[0, 0] = 0
+    for row, column in product(range(size), repeat=2):
+        if abs(row - column) <= size // 4:
+            bent = min(table[row, column + 1], table[row + 1, column]) + warp_price
+            table[row + 1, column + 1] = costs[row, column] + min(
+                table[row, column] + costs[row, column], bent
+            )
+    return table[-1, -1] / (2 * size)

@@ -1,0 +1,73 @@
+"""This module tells phrases apart by the semitones on which they, and their recordings, rest.
+
+A semitone's difference in one held svara is small to DTW, and makes another raga to a musician.
+A set of pitch classes is a number with a bit for each semitone above the tonic.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from melodask.kernels.options import Floats, Indices
+from melodask.melody.smoothing import RATE_HZ, Cents
+
+_BITS = 1 << np.arange(12)
+_STEADY_SAMPLES, _STEADY_CENTS = 13, 50
+_HELD_SAMPLES = 20  # at the middles of steady windows, so about a third of a second
+_INTONATION_CENTS = 20  # A pitch this near to a semitone's limit may be meant for either side.
+_COMMON_SHARE, _RARE_SHARE, _PASSING_SHARE = 0.035, 0.02, 0.04
+_LEAST_SAMPLES = 60 * RATE_HZ  # In less singing, a svara may be missing by chance.
+
+
+class PitchClasses(NamedTuple):
+    """These are the sets of some phrases."""
+
+    held: Indices
+    touched: Indices  # on which it rests however briefly, at any intonation
+    common: Indices  # on which its recording often rests
+    sung: Indices  # which its recording has more than in passing
+
+
+def pitch_classes_of(cents: Cents, spans: Indices) -> Indices:
+    """This function returns a row for each span, with the fields of `PitchClasses`."""
+    is_voiced = ~np.isnan(cents)
+    highs = ndimage.maximum_filter1d(np.where(is_voiced, cents, np.inf), _STEADY_SAMPLES)
+    lows = ndimage.minimum_filter1d(np.where(is_voiced, cents, -np.inf), _STEADY_SAMPLES)
+    steady = np.where(highs - lows <= _STEADY_CENTS, cents, np.nan)
+    resting, passing = (counts / max(counts.sum(), 1) for counts in map(_counts, (steady, cents)))
+    is_sung = (
+        (resting > _RARE_SHARE) | (passing > _PASSING_SHARE) | (is_voiced.sum() < _LEAST_SAMPLES)
+    )
+    rows = np.empty((len(spans), len(PitchClasses._fields)), np.int64)
+    for row, (start, end) in zip(rows, spans.tolist(), strict=True):
+        rests = steady[start:end]
+        near = _counts(rests - _INTONATION_CENTS) + _counts(rests + _INTONATION_CENTS)
+        row[:] = (
+            np.array([_counts(rests) >= _HELD_SAMPLES, near > 0, resting > _COMMON_SHARE, is_sung])
+            @ _BITS
+        )
+    return rows
+
+
+def differ_by_a_semitone(row: Indices, others: Indices) -> NDArray[np.bool_]:
+    """This function says whether one phrase holds a svara where each other holds its neighbour."""
+    first, second = PitchClasses._make(row), PitchClasses._make(others.T)
+    only_first, only_second = first.held & ~second.touched, second.held & ~first.touched
+    neighbours = only_first << 1 | only_first >> 11 | only_first >> 1 | only_first << 11
+    return np.asarray(neighbours & only_second != 0)
+
+
+def foreign_svaras(row: Indices, others: Indices) -> Floats:
+    """This function counts the svaras that are common in one recording and absent in the other."""
+    first, second = PitchClasses._make(row), PitchClasses._make(others.T)
+    foreign = first.common & ~second.sung | second.common & ~first.sung
+    return np.asarray(np.bitwise_count(foreign), np.float32)
+
+
+def _counts(cents: Cents) -> Indices:
+    semitones = np.rint(cents[~np.isnan(cents)] / 100).astype(np.int64)
+    return np.bincount(semitones % 12, minlength=12)

@@ -1,0 +1,1 @@
+"""This package fits the model that cuts melodies into phrases and passages."""
