@@ -109,7 +109,8 @@ def main() -> None:
         for fold in (*FULLY_MARKED, "ritigaula"):
             run = run_without(fold, "sancaras", folder, address)
             for (table, file), recording in itertools.product(files.items(), FULLY_MARKED):
-                if fold in (recording, "ritigaula"):
+                # All the marked lines are in Ritigaula, so no passages can be fitted without it.
+                if fold == recording or (fold, table) == ("ritigaula", "phrases"):
                     marks = scoring().read_phrases(phrases_file("sancaras").with_name(file))
                     marks = [mark for mark in marks if mark.recording == recording]
                     name = f"{table} of {recording}, without {fold}"

@@ -341,7 +341,7 @@ class PhraseSettings(Section):
         ge=0.5,
         le=60,
         description="Where boundaries are in doubt, prefer phrases of about this length. "
-        "Passages are about twice as long.",
+        "Fast sections get shorter ones. Passages are about twice as long.",
     )
     threshold: Number | None = Field(
         None,

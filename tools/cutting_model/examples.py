@@ -22,12 +22,12 @@ from tools.svara_network.labels import Label, read_labels, read_recording
 # Each set of marks has its own `usual_seconds`, so that the cues need not explain its lengths.
 # These two are marked in full, at both levels. Each has the usual seconds of its phrases, and the
 # share of its lines that make it like a musician who marks longer ones.
-FULLY_MARKED = {"koti-janmani": (2.05, 0.4), "vanajaksha-ninne-kori": (1.6, 0.65)}
+FULLY_MARKED = {"koti-janmani": (2.15, 0.4), "vanajaksha-ninne-kori": (1.9, 0.65)}
 _COMPANIONS = (*FULLY_MARKED, "karuna-nidhi-illalo", "karunimpa-idi")
-_PARTLY_MARKED = {"saraga-carnatic": (2.25, 1), "hindustani": (3.1, 0.1)}  # usual seconds, weight
+_PARTLY_MARKED = {"saraga-carnatic": (2.35, 1), "hindustani": (3.25, 0.1)}  # usual seconds, weight
 _PLANTED_SECONDS = (1.5, 2, 2.5, 3, 4, 5, 7, 9, 12)
 _PLANTED_TUNES = 6
-_COARSER_SECONDS, _LINE_SECONDS = 2.3, 4.5
+_COARSER_SECONDS, _LINE_SECONDS = 2.4, 4.7
 
 
 class Sourced(NamedTuple):

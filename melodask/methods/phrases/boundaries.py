@@ -40,6 +40,7 @@ class Boundaries(NamedTuple):
     cues: Cues
     sizes: Numbers  # the seconds so far, counted faster where the pitch moves
     svaras: Numbers  # the expected number so far
+    tempo: Numbers  # in svaras a second
     breaks: Numbers  # the sum of the pooled gaps so far
     repeats: sparse.csr_array  # by end and start: the share of alignments that span just that
     renditions: sparse.csr_array  # the weight with which the track's samples are aligned
@@ -85,6 +86,7 @@ def find_boundaries(
         evidence,
         np.append(0, np.cumsum(pace * melody.tracks[0].voiced / SAMPLES_PER_SECOND))[samples],
         np.append(0, np.cumsum(onsets))[samples],
+        cues.tempo_of(melody, onsets)[rows],
         np.cumsum(evidence["gap of 0.1 s"] * (evidence["gap of 0.1 s"] > _LEAST_BREAK)),
         repeats.spanning_shares(samples, starts - ends >= _BREATH_SAMPLES),
         renditions,

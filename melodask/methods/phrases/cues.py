@@ -22,6 +22,7 @@ from melodask.methods.svaras.features import FRAME_SAMPLES
 Numbers = NDArray[np.float64]
 Cues = dict[str, Numbers]
 _PITCH_BINS = 48  # in an octave
+_SECTION_SAMPLES = 8 * SAMPLES_PER_SECOND  # One fast sangati is not a change of tempo.
 _PULSE_HZ, _PULSE_WINDOW, _PULSE_LAGS = 10, 800, range(10, 250)
 
 
@@ -94,6 +95,15 @@ def svara_onsets(melody: MultirateContour, transcription: Transcription) -> Numb
         transcription.starting[frames.clip(max=len(transcription.starting) - 1)] / CERTAIN
     ) ** 2
     return np.asarray(chances.sum(axis=1) * (track.voiced > 0))
+
+
+def tempo_of(melody: MultirateContour, onsets: Numbers) -> Numbers:
+    """This function returns the svaras in a second of singing, over the section at each sample."""
+    svaras, sung = (
+        ndimage.gaussian_filter1d(values, _SECTION_SAMPLES, output=float, truncate=3)
+        for values in (onsets, melody.tracks[0].voiced)
+    )
+    return np.asarray(SAMPLES_PER_SECOND * (svaras + 1e-3) / (sung + 1e-2))
 
 
 def svara_cues(melody: MultirateContour, transcription: Transcription) -> Cues:

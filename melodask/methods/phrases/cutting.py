@@ -29,9 +29,10 @@ MODEL_FILE = Path(__file__).with_name("cutting_model.json")
 Weights = Mapping[str, float]  # by the name of a cue, or of a stretch's feature
 _MOST_PLACES = 100  # in a stretch, which is some 20 s
 _SHORTEST_SAMPLES = 15  # of the track, unless the stretch lies between pauses
-_SVARAS_PER_SECOND = 3.7  # in a usual phrase
+_SVARAS_PER_SECOND = 3.7  # This only centres a feature.
 _SAME_SHARE = 2 / 3  # of the longer of two spans, for them to be one phrase
 _USUAL_AGREEMENT = 0.25
+_USUAL_TEMPO, _RECORDING_EXPONENT, _SECTION_EXPONENT = 2.6, 0.3, 1.3
 
 
 @functools.cache
@@ -91,22 +92,23 @@ def stretch_features(boundaries: Boundaries, usual_seconds: float) -> Iterator[t
     def within(totals: Numbers) -> Floats:
         return np.asarray(totals[:, None] - _at_starts(totals), np.float32)
 
+    usual = np.float32(usual_seconds / _speed(boundaries.tempo))[:, None]
     amounts = {
         "duration": np.maximum(stretch_seconds(boundaries), 0.2),
         "movement": within(boundaries.sizes) + 0.1,
         "svaras": (within(boundaries.svaras) + 1) / _SVARAS_PER_SECOND,
     }
     for name, amount in amounts.items():
-        logarithm = np.log(amount / usual_seconds)
+        logarithm = np.log(amount / usual)
         yield name, logarithm
         yield f"{name} squared", logarithm**2
-    excess = np.maximum(np.log(amounts["duration"] / usual_seconds), 0)
+    excess = np.maximum(np.log(amounts["duration"] / usual), 0)
     yield "excess squared", excess**2
     repeats, band = boundaries.repeats.tocoo(), np.zeros_like(excess)
     steps = repeats.row - repeats.col - 1
     fits = (steps >= 0) & (steps < _MOST_PLACES)
     band[repeats.row[fits], steps[fits]] = np.minimum(repeats.data[fits], 1)
-    surplus = np.maximum(amounts["duration"] / usual_seconds - 1, 0)
+    surplus = np.maximum(amounts["duration"] / usual - 1, 0)
     yield "whole repeat", band
     yield "long whole repeat", np.tanh(3 * band) ** 2 * surplus
     before = np.append(0, boundaries.breaks[:-1])
@@ -114,6 +116,17 @@ def stretch_features(boundaries: Boundaries, usual_seconds: float) -> Iterator[t
     unbroken = np.tanh(6 * band) * np.exp(-2 * inner_breaks)
     yield "unbroken repeat", unbroken
     yield "long unbroken repeat", unbroken * surplus
+
+
+def _speed(tempo: Numbers) -> Numbers:
+    """This function says by what factor the phrases at each place are shorter than usual.
+
+    A section at double speed has phrases half as long. A brisk recording's are a little shorter.
+    """
+    typical = np.median(tempo)
+    by_recording = np.clip(typical / _USUAL_TEMPO, 0.8, 1.6) ** _RECORDING_EXPONENT
+    # The transcription misses some fast svaras, so the exponent is over 1.
+    return np.asarray((tempo / typical).clip(0.6, 1.6) ** _SECTION_EXPONENT * by_recording)
 
 
 def _own_lengths(seconds: Floats, chances: Floats) -> Floats:

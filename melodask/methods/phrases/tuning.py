@@ -24,7 +24,7 @@ class Tuning(NamedTuple):
     level: str = "phrases"  # whose weights are used
     usual_seconds: float = 2.5
     least_seconds: float = 0.5
-    least_chance: float = 0.2  # that a musician would mark about the same span
+    least_chance: float = 0.15  # that a musician would mark about the same span
     own_lengths_weight: float = 0.5  # for the durations that recur in the recording
     agreement_weight: float = 2  # for where the other renditions are cut
     # Grouping.
@@ -33,10 +33,10 @@ class Tuning(NamedTuple):
     hold_weight: float = 0.3  # what a held note's time counts for in a shape
     svara_share: float = 0.4  # of a distance, which comes from the transcription
     semitone_price: float = 0.5  # added to a ratio if two held svaras are a semitone apart
-    foreign_price: float = 0.4  # the share added for a svara that only one of the recordings has
+    foreign_price: float = 0.25  # the share added for a svara that only one of the recordings has
     alignment_discount: float = 0.85  # the share of a distance that a strong alignment takes off
     across_support: float = 0.7  # what an alignment with another recording counts for
-    threshold: float = 0.38  # of the distance by chance
+    threshold: float = 0.41  # of the distance by chance
     resolution: float = 0.3
     across_resolution: float = 0.07  # across recordings, where only the nearest are linked
 

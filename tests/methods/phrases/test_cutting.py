@@ -105,3 +105,11 @@ def test_fitting_follows_the_true_gradient_and_makes_the_marks_likelier(example)
     fitted = np.array(list(fitting.fit([example._replace(weight=20)]).values()))
     assert example.marks == 6
     assert fitting.loss_and_gradient(example, fitted)[0] < loss / 2
+
+
+def test_a_section_at_double_speed_has_shorter_phrases():
+    rng = np.random.default_rng(0)
+    slow, fast = tune(rng, TODI, 60).repeat(2), tune(rng, TODI, 120)
+    spans = cut(np.append(slow, fast))[0].spans
+    lengths, is_slow = np.diff(spans).ravel(), spans[:, 0] < len(slow)
+    assert np.median(lengths[is_slow]) > 1.6 * np.median(lengths[~is_slow])
