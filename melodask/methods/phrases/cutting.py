@@ -42,8 +42,11 @@ def built_in_weights(level: str) -> Weights:
     return weights
 
 
-def find_spans(boundaries: Boundaries, tuning: Tuning, weights: Weights) -> Indices:
-    """This function returns spans that do not overlap, as (start, end) in the smooth contour."""
+def find_spans(boundaries: Boundaries, tuning: Tuning, weights: Weights) -> tuple[Indices, Floats]:
+    """This function returns spans that do not overlap, as (start, end) in the smooth contour.
+
+    It also returns the chance that a musician would mark about each.
+    """
     seconds = stretch_seconds(boundaries)
     scores = np.where(possible_stretches(boundaries), np.float32(0), np.float32(-np.inf))
     for name, feature in stretch_features(boundaries, tuning.usual_seconds):
@@ -59,7 +62,8 @@ def find_spans(boundaries: Boundaries, tuning: Tuning, weights: Weights) -> Indi
     gains = expected_overlaps(chances, boundaries.starts, boundaries.ends, _SAME_SHARE)
     gains[np.isinf(scores) | (seconds < tuning.least_seconds)] = 0
     firsts, lasts = best_stretches(gains - np.float32(tuning.least_chance)).T
-    return np.column_stack([boundaries.starts[firsts], boundaries.ends[lasts]])
+    spans = np.column_stack([boundaries.starts[firsts], boundaries.ends[lasts]])
+    return spans, gains[lasts, lasts - firsts - 1]
 
 
 def _at_starts(values: NDArray[Any]) -> NDArray[Any]:

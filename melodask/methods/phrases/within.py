@@ -12,6 +12,7 @@ from melodask.melody.smoothing import Cents, voiced_part
 from melodask.melody.transcription import SILENT, Transcription
 from melodask.methods.phrases.alignments import Alignment, MultirateContour
 from melodask.methods.phrases.boundaries import find_boundaries
+from melodask.methods.phrases.completion import complete_spans
 from melodask.methods.phrases.cutting import built_in_weights, find_spans
 from melodask.methods.phrases.recurrences import Recurrences, find_recurrences
 from melodask.methods.phrases.shapes import Shapes, shapes_of
@@ -90,8 +91,11 @@ def cut_melody(
         return [Cuts.joined([])] * len(tunings)
     usual_seconds = min(tuning.usual_seconds for tuning in tunings)
     boundaries, by_tuning = find_boundaries(melodies, alignments, transcription, usual_seconds), []
+    in_itself = [alignment for alignment in alignments if not alignment.melody]
     for tuning in tunings:
-        spans = find_spans(boundaries, tuning, built_in_weights(tuning.level))
+        spans, chances = find_spans(boundaries, tuning, built_in_weights(tuning.level))
+        repeats = find_recurrences(spans, melodies, in_itself)
+        spans = complete_spans(melody.cents, spans, chances, repeats, tuning.least_seconds)
         ranges = [np.ptp(np.nanquantile(melody.cents[a:b], [0.03, 0.97])) for a, b in spans]
         spans = spans[np.array(ranges) >= _MIN_RANGE_CENTS]
         shapes = shapes_of(melody.cents, transcription, spans, tuning, octaves=octaves)

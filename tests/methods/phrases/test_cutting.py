@@ -107,9 +107,15 @@ def test_fitting_follows_the_true_gradient_and_makes_the_marks_likelier(example)
     assert fitting.loss_and_gradient(example, fitted)[0] < loss / 2
 
 
-def test_a_section_at_double_speed_has_shorter_phrases():
+def test_a_section_at_double_speed_has_shorter_phrases(monkeypatch):
     rng = np.random.default_rng(0)
     slow, fast = tune(rng, TODI, 60).repeat(2), tune(rng, TODI, 120)
-    spans = cut(np.append(slow, fast))[0].spans
-    lengths, is_slow = np.diff(spans).ravel(), spans[:, 0] < len(slow)
-    assert np.median(lengths[is_slow]) > 1.6 * np.median(lengths[~is_slow])
+
+    def slow_over_fast():
+        spans = cut(np.append(slow, fast))[0].spans
+        lengths, is_slow = np.diff(spans).ravel(), spans[:, 0] < len(slow)
+        return lengths[is_slow].mean() / lengths[~is_slow].mean()
+
+    with_tempo = slow_over_fast()
+    monkeypatch.setattr(cutting, "_SECTION_EXPONENT", 0)
+    assert with_tempo > 1.2 * max(slow_over_fast(), 1)
