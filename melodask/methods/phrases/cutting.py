@@ -96,7 +96,7 @@ def stretch_features(boundaries: Boundaries, usual_seconds: float) -> Iterator[t
     def within(totals: Numbers) -> Floats:
         return np.asarray(totals[:, None] - _at_starts(totals), np.float32)
 
-    usual = np.float32(usual_seconds / _speed(boundaries.tempo))[:, None]
+    usual = (usual_seconds / _speed(boundaries.tempo)).astype(np.float32)[:, None]
     amounts = {
         "duration": np.maximum(stretch_seconds(boundaries), 0.2),
         "movement": within(boundaries.sizes) + 0.1,
