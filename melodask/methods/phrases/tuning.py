@@ -38,7 +38,7 @@ class Tuning(NamedTuple):
     across_support: float = 0.7  # what an alignment with another recording counts for
     threshold: float = 0.41  # of the distance by chance
     resolution: float = 0.3
-    across_resolution: float = 0.07  # across recordings, where only the nearest are linked
+    across_resolution: float = 0.1  # across recordings, where only the nearest are linked
 
     def for_passages(self) -> Tuning:
         """This method returns the tuning of the longer level, given that of the phrases."""
