@@ -67,7 +67,7 @@ def _source_of(plan: Plan, entry: RecordingEntry) -> PhraseSource:
     unit = svaras_unit(entry, plan.raga(entry), plan.tradition(entry), seconds)
     transcription = dataclasses.replace(unit, serves="phrases", recording=entry.id)
     return PhraseSource(
-        entry.id, entry.units["candidates"], seconds, plan.tradition(entry), transcription
+        entry.id, entry.units["candidates"], seconds, plan.settings.tradition, transcription
     )
 
 

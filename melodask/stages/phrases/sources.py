@@ -28,7 +28,7 @@ class PhraseSource(NamedTuple):
     id: str
     candidates: str  # its unit
     seconds: float
-    tradition: str
+    tradition: str  # the job's, so that no label in a manifest changes the cuts
     transcription: AnyUnit
 
 
