@@ -19,7 +19,7 @@ from melodask.store.units import Table, UnitStore
 
 ROOT_SCALE = 1 << 14  # whole numbers compress well
 _MOST_ROWS = 5000  # bounds the memory: a larger collection uses fewer parts of each recording
-_LINK_WIDTH = 0.15  # of a ratio
+_LINK_MIDDLE, _LINK_WIDTH = 0.35, 0.05  # in ratios. Far links say only that the scales agree.
 _LINKS_AT_ONCE = 1_000_000  # and as many again that lead to their families
 
 
@@ -101,7 +101,7 @@ def _links_by_families(
 
 def _bags(recordings: Indices, families: range, links: Links, count: int) -> sparse.csr_array:
     """This function returns what each of `count` recordings holds of some families."""
-    nearness, own = 1 / (1 + np.exp((links.ratio - 0.5) / _LINK_WIDTH)), np.array(families, int)
+    nearness, own = 1 / (1 + np.exp((links.ratio - _LINK_MIDDLE) / _LINK_WIDTH)), np.array(families, int)
     rows = recordings[np.concatenate([own, links.first, links.second])]
     columns = np.concatenate([own, links.second, links.first])
     weights = np.concatenate([np.ones(len(own)), nearness, nearness])
