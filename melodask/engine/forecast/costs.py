@@ -34,7 +34,7 @@ _START_SECONDS = 5  # the driver and a worker
 # docs/background/performance.md has the measurements.
 _GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8
 _BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
-_PHRASE_BYTES_A_SECOND = 350  # most of which are the transcription's
+_PHRASE_BYTES_A_SECOND = 850  # for both levels and the transcription
 _TARGET_HOURS, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
 
 
