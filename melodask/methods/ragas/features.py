@@ -23,7 +23,7 @@ SCALES = {
     "register": (0.16, 0.5),
     "spellings": (0.46, 0.5),
 }
-SHARED_PHRASES_WEIGHT = 0.5
+SHARED_PHRASES_WEIGHT = 0.2
 _LONGEST_TURN_SAMPLES = 60
 _LOWEST_CENTS, _REGISTER_BINS = -1200, 180  # of 20 cents
 

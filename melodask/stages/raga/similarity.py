@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.phrases.network import Links
@@ -19,7 +19,8 @@ from melodask.store.units import Table, UnitStore
 
 ROOT_SCALE = 1 << 14  # whole numbers compress well
 _MOST_ROWS = 5000  # bounds the memory: a larger collection uses fewer parts of each recording
-_LINK_MIDDLE, _LINK_WIDTH = 0.35, 0.05  # in ratios. Far links say only that the scales agree.
+# Each has the ratio at which a link counts by half, how fast that falls, and a weight.
+_NEAR, _SAME = (0.5, 0.15, 1), (0.3, 0.05, 2)
 _LINKS_AT_ONCE = 1_000_000  # and as many again that lead to their families
 
 
@@ -71,18 +72,27 @@ def shared_phrases(store: UnitStore, groups: GroupsInputs, cuts: Sequence[str | 
     """This function returns the cosine similarity of some recordings, as bags of families.
 
     A recording's bag holds the families that it has, and those that it comes near. One that has no
-    unit of `cuts` has an empty bag.
+    unit of `cuts` has an empty bag. From the phrases stage's second version on, distant links
+    mostly join like scales, so a second cosine counts only the links between the same phrase.
     """
     counts = [store.read(name)["family"].max(initial=-1) + 1 for name in groups["cuts"]]
     recordings = np.arange(len(counts)).repeat(counts)
-    products = np.zeros((len(counts) + 1,) * 2)  # The last row stays empty.
+    is_first_version = groups.get("method", {}).get("version", 1) == 1
+    measures = (_NEAR,) if is_first_version else (_NEAR, _SAME)
+    size = len(counts) + 1  # The last row stays empty.
+    products = np.zeros((len(measures), size, size))
     for families, links in _links_by_families(store, groups["links"], len(recordings)):
-        bags = _bags(recordings, families, links, len(products))
-        products += (bags @ bags.T).toarray()
+        for product, (middle, width, _) in zip(products, measures, strict=True):
+            nearness = special.expit((middle - links.ratio) / width)
+            bags = _bags(recordings, families, links._replace(ratio=nearness), size)
+            product += (bags @ bags.T).toarray()
     numbers: dict[str | None, int] = {name: number for number, name in enumerate(groups["cuts"])}
     rows = [numbers.get(name, len(counts)) for name in cuts]
-    lengths = np.sqrt(np.maximum(products.diagonal()[rows], 1e-9))
-    return np.asarray(products[np.ix_(rows, rows)] / np.outer(lengths, lengths), np.float32)
+    total = np.zeros((len(rows), len(rows)), np.float32)
+    for product, (*_, weight) in zip(products, measures, strict=True):
+        lengths = np.sqrt(np.maximum(product.diagonal()[rows], 1e-9))
+        total += weight * product[np.ix_(rows, rows)] / np.outer(lengths, lengths)
+    return total
 
 
 def _links_by_families(
@@ -100,8 +110,11 @@ def _links_by_families(
 
 
 def _bags(recordings: Indices, families: range, links: Links, count: int) -> sparse.csr_array:
-    """This function returns what each of `count` recordings holds of some families."""
-    nearness, own = 1 / (1 + np.exp((links.ratio - _LINK_MIDDLE) / _LINK_WIDTH)), np.array(families, int)
+    """This function returns what each of `count` recordings holds of some families.
+
+    The links have their nearness in place of their ratio.
+    """
+    nearness, own = links.ratio, np.array(families, int)
     rows = recordings[np.concatenate([own, links.first, links.second])]
     columns = np.concatenate([own, links.second, links.first])
     weights = np.concatenate([np.ones(len(own)), nearness, nearness])

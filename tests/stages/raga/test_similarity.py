@@ -49,3 +49,15 @@ def test_each_family_keeps_its_five_nearest_labelled_neighbours(linked):
         nearest = [row for row in least[family].argsort() if least[family, row] < 0.8]
         wanted = [row for row in nearest if is_asked[family] and not is_asked[row]]
         assert list(links.second[links.first == family]) == wanted[:5]
+
+
+def test_later_links_add_a_cosine_of_the_close_ones(linked):
+    store, inputs, least = linked
+    nearness = 1 / (1 + np.exp((least - 0.3) / 0.05)) + np.eye(len(least))
+    bags = np.sqrt(nearness.reshape(RECORDINGS, FAMILIES, -1).sum(axis=1))
+    bags /= np.linalg.norm(bags, axis=1, keepdims=True)
+    first, second = (
+        similarity.shared_phrases(store, inputs | {"method": {"version": version}}, inputs["cuts"])
+        for version in (1, 2)
+    )
+    np.testing.assert_allclose(second - first, 2 * bags @ bags.T, atol=1e-5)
