@@ -1,5 +1,8 @@
 from .analyses.find_all import Findings as Findings
 from .analyses.queries import Query as Query
+from .api.checking import check_recording as check_recording
+from .api.corrections import correct_recording as correct_recording
+from .api.curation import Curation as Curation
 from .api.inspection import inspect_file as inspect_file
 from .api.jobs import plan_job as plan_job
 from .api.jobs import retry_run as retry_run

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from melodask.analyses.find_all import Findings
     from melodask.analyses.queries import Query
     from melodask.analyses.raga_query import RagaQuery
+    from melodask.api.curation import Curation
     from melodask.audio.clips import Clip
     from melodask.results.excerpts import Excerpts
     from melodask.results.reader import RunReader
@@ -79,6 +80,13 @@ class Run:
         from melodask.results.reader import current_ledger
 
         return current_ledger(self.path).settings
+
+    @property
+    def curation(self) -> Curation:
+        """This property names and corrects the run's groups, and shares that work."""
+        from melodask.api.curation import Curation
+
+        return Curation(self._reader)
 
     def status(self) -> Status:
         """This method returns the run's progress and failures, as `melodask status --json` does.
@@ -137,6 +145,9 @@ class Run:
         format: str | None = None,
         recording: str | None = None,
         top: int | None = None,
+        ragas: Iterable[str] = (),
+        artists: Iterable[str] = (),
+        groups: Iterable[str | int] = (),
     ) -> None:
         """This method writes a table as rows, as labels or as clips of sound.
 
@@ -157,14 +168,21 @@ class Run:
             The id of the only recording whose rows are kept.
         top
             The last rank of matches, seed pairs or groups that is kept.
+        ragas, artists
+            Limits on the recordings whose rows are kept. Groups are then counted, ordered and
+            spelt within those recordings.
+        groups
+            The only groups whose rows are kept, each by its id, its number or its name.
 
         Examples
         --------
         >>> melodask.open_run("runs/demo").export("groups", "best", format="wav", top=3)
         """
         from melodask.results.exports.table import export_table
+        from melodask.results.tables.selection import Selection
 
-        export_table(self._reader(), name, to, format, recording, top)
+        selection = Selection(recording, top, ragas, artists, groups)
+        export_table(self._reader(), name, to, format, selection)
 
     def find(
         self,

@@ -19,11 +19,16 @@ import typer
 import melodask
 from melodask.cli import (
     calibrate,
+    checking,
+    comparing,
+    correcting,
+    curating,
     evaluate,
     exits,
     exploring,
     exporting,
     inspecting,
+    plotting,
     ragas,
     ratings,
     reports,
@@ -53,6 +58,11 @@ app.add_typer(exporting.app)
 app.add_typer(exploring.app)
 app.add_typer(searching.app)
 app.add_typer(ragas.app)
+app.add_typer(curating.app)
+app.add_typer(comparing.app)
+app.add_typer(checking.app)
+app.add_typer(correcting.app)
+app.add_typer(plotting.app)
 app.add_typer(ratings.app, name="ratings")
 app.add_typer(calibrate.app, name="calibrate")
 app.add_typer(evaluate.app, name="evaluate")

@@ -12,6 +12,11 @@ from melodask.errors import MelodaskError, RunError
 from melodask.explorer.cards import TEMPLATE_GLOBALS
 from melodask.explorer.catalog import Catalog
 from melodask.explorer.views import (
+    checking,
+    comparison,
+    corrections,
+    curation,
+    figures,
     groups,
     notation,
     overview,
@@ -19,10 +24,15 @@ from melodask.explorer.views import (
     rating,
     recordings,
     seeds,
+    sharing,
     typical,
 )
 from melodask.store.ledger import ledger_stamp
 
+_VIEWS = (
+    *(groups, passages, curation, comparison, sharing, notation, figures),
+    *(recordings, checking, corrections, seeds, typical, rating, overview),
+)
 _HOSTS = ("127.0.0.1", "localhost")  # any other name was pointed here by somebody else's DNS
 _HEADERS = {
     "Content-Security-Policy": (
@@ -33,7 +43,7 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-_LARGEST_FORM_BYTES = 10_000
+_LARGEST_FORM_BYTES = 20_000_000  # a colleague's file of edits
 
 
 class _CatalogCache:
@@ -61,7 +71,7 @@ def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
     app.extensions["typical_process"] = typical_process
     app.jinja_env.globals.update(TEMPLATE_GLOBALS, run_name=run.path.name)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    for view in (groups, passages, notation, recordings, seeds, typical, rating, overview):
+    for view in _VIEWS:
         app.register_blueprint(view.pages)
 
     @app.before_request

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from melodask.errors import RunError
 from melodask.io.formats.ratings import PAIR_COLUMNS, SAMPLE_COLUMNS
+from melodask.store.database import transaction
 
 FILE, VERSION = "ratings.sqlite", 1
 _PAIR_DEFINITIONS = ", ".join(
@@ -30,7 +30,6 @@ _COLUMNS = {
     "drawn": (*SAMPLE_COLUMNS, *PAIR_COLUMNS),
     "rated": ("rater", *PAIR_COLUMNS, "rating", "saved"),
 }
-_TIMEOUT_SECONDS = 20
 
 Row = dict[str, Any]
 
@@ -86,31 +85,8 @@ def open_ratings(root: Path, *, write: bool = False) -> Iterator[Ratings]:
 
     What is added is on the disk when the block ends, and is dropped whole if the block fails.
     """
-    path = root / FILE
-    try:
-        with contextlib.closing(_begin(path, write)) as connection:
-            yield Ratings(connection)
-            connection.execute("COMMIT")
-    except sqlite3.Error as error:
-        raise RunError(f"{path}: cannot be {'written' if write else 'read'}: {error}") from None
-
-
-def _begin(path: Path, write: bool) -> sqlite3.Connection:
-    with contextlib.ExitStack() as on_failure:
-        database = path if write or path.exists() else ":memory:"
-        connection = sqlite3.connect(database, _TIMEOUT_SECONDS, isolation_level=None)
-        on_failure.callback(connection.close)
-        connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-        (version,) = connection.execute("PRAGMA user_version").fetchone()
-        if version > VERSION:
-            raise RunError(f"{path}: has version {version}, which needs a newer melodask")
-        if not version:  # a reader must not write to the file, so its empty tables are temporary
-            for table in _TABLES:
-                connection.execute(f"CREATE {'' if write else 'TEMP'} TABLE {table}")
-            if write:
-                connection.execute(f"PRAGMA user_version = {VERSION}")
-        on_failure.pop_all()
-        return connection
+    with transaction(root / FILE, VERSION, _TABLES, write=write) as connection:
+        yield Ratings(connection)
 
 
 def _quoted(names: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ from melodask.io.collection.listing import MANIFEST_NAMES
 from melodask.io.collection.names import as_text, read_name
 from melodask.io.files import ends_in_slash
 from melodask.results.reader import RunReader
-from melodask.store import ratings
+from melodask.store import edits, ratings
 from melodask.store.account import read_account
 from melodask.store.checksums import METADATA
 from melodask.store.folder import is_run
@@ -56,7 +56,8 @@ def _run_that_stores(path: Path) -> Path | None:
         if top in KINDS:  # An export may lie in RUN/phrases, beside the units.
             is_stored = below == [METADATA] or (len(below) == 2 and _is_unit(path.parent))
         else:
-            is_stored = top in (METADATA, SCRATCH.parts[0]) or top.startswith(ratings.FILE)
+            is_database = top.startswith((ratings.FILE, edits.FILE))
+            is_stored = is_database or top in (METADATA, SCRATCH.parts[0])
         if is_stored and is_run(root):
             return root
     return None

@@ -16,6 +16,7 @@ from melodask.results.reader import RunReader
 from melodask.results.tables.parts import Parts
 from melodask.results.tables.reading import read_table
 from melodask.results.tables.registry import TABLES, table_named
+from melodask.results.tables.selection import Selection
 from melodask.settings.counts import checked_count
 
 
@@ -50,10 +51,10 @@ def export_table(
     name: str,
     to: Destination,
     format: str | None,
-    recording: str | None,
-    top: int | None,
+    selection: Selection,
 ) -> None:
-    """This function writes a table, or its rows of one `recording` and of the ranks up to `top`."""
+    """This function writes the selected rows of a table."""
+    recording, top = selection.recording, selection.top
     format = choose_format(format, to)
     entries = [entry for entry in reader.ledger.recordings if recording in (None, entry.id)]
     if not entries:

@@ -83,6 +83,7 @@ _DECLARED = (
     ),
     TableSpec("pruning", "melodask.results.tables.pruning:pruning"),
     TableSpec("ratings", "melodask.results.tables.ratings:ratings"),
+    TableSpec("edits", "melodask.results.tables.edits:edits"),
     TableSpec("inputs", "melodask.results.tables.inputs:inputs"),
 )
 TABLES = {table.name: table for table in _DECLARED}

@@ -1,0 +1,1 @@
+"""This package reads what a user edited, in the terms of the run as it now is."""
