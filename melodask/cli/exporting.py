@@ -15,6 +15,21 @@ from melodask.wording import join_alternatives
 
 app = typer.Typer()
 
+Ragas = Annotated[
+    list[str] | None,
+    typer.Option("--raga", metavar="NAME", help="Only this raga's recordings. Repeatable."),
+]
+Artists = Annotated[
+    list[str] | None,
+    typer.Option("--artist", metavar="NAME", help="Only this artist's recordings. Repeatable."),
+]
+Groups = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--group", metavar="ID", help="Only this group, by its id, number or name. Repeatable."
+    ),
+]
+
 
 @app.command()
 def export(
@@ -47,12 +62,22 @@ def export(
         int | None,
         typer.Option(metavar="K", help="Only matches, seed pairs or groups up to this rank."),
     ] = None,
+    ragas: Ragas = None,
+    artists: Artists = None,
+    groups: Groups = None,
 ) -> None:
     """Write one of a run's tables."""
     if to is None:
         tables.refuse_terminal(file_format or "csv", "name a file with --to")
     destination = sys.stdout.buffer if to is None else to
     melodask.open_run(folder).export(
-        table, destination, format=file_format, recording=recording, top=top
+        table,
+        destination,
+        format=file_format,
+        recording=recording,
+        top=top,
+        ragas=ragas or (),
+        artists=artists or (),
+        groups=groups or (),
     )
     sys.stdout.flush()
