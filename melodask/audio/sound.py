@@ -14,6 +14,7 @@ _STRINGS = ((0.75, 0.5), (1, 1), (1.001, 1), (0.5, 1))  # ratio and force: Pa, S
 _FADE_FRAMES = 3
 VOICE = tuple(1 / harmonic for harmonic in range(1, 13))
 DRONE_LEVEL = 0.2
+_OVER_AUDIO_LEVEL, _QUIETEST_LEVEL = 0.8, 0.01
 
 
 def voice(hertz: NDArray[np.float64], hop_seconds: float, harmonics: Sequence[float]) -> Samples:
@@ -32,6 +33,17 @@ def render_over_drone(hertz: NDArray[np.float64], hop_seconds: float, tonic_hz: 
     if hertz.any() and len(hertz) >= _FADE_FRAMES:
         sound += voice(hertz, hop_seconds, VOICE)
     return np.asarray(0.6 * sound / np.abs(sound).max(), np.float32)
+
+
+def render_over_audio(hertz: NDArray[np.float64], hop_seconds: float, audio: Samples) -> Samples:
+    """This function adds a pitch track to audio, as a voice that is about as loud."""
+    sound = audio.copy()
+    if hertz.any() and len(hertz) >= _FADE_FRAMES:
+        sung = voice(hertz, hop_seconds, VOICE)[: len(audio)]
+        # Without the root, a few notes among rests would get all of the stretch's power.
+        level = max(float(audio.std()), _QUIETEST_LEVEL) * np.sqrt(np.mean(hertz > 0))
+        sound[: len(sung)] += _OVER_AUDIO_LEVEL * level * sung
+    return sound
 
 
 def drone(tonic_hz: float, sample_count: int) -> Samples:

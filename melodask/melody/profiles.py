@@ -54,9 +54,13 @@ def make_profile(cents: Cents) -> Profile:
     return Profile(counts / counts.mean(axis=1, keepdims=True), low_half, len(kinds[0]) / RATE_HZ)
 
 
-def _pitches_by_kind(cents: Cents) -> list[Cents]:
+def steady_pitch(cents: Cents) -> Cents:
+    """This function returns the samples of a smooth contour around which the pitch hardly moves."""
     lows, highs = _bounds(cents, _STEADY_SAMPLES)
-    steady = cents[highs - lows < _STEADY_CENTS]
+    return cents[highs - lows < _STEADY_CENTS]
+
+
+def _pitches_by_kind(cents: Cents) -> list[Cents]:
     lows, highs = _bounds(cents, _TURN_SAMPLES)
     moves = (highs - lows > _STEADY_CENTS) & (highs - lows < _JUMP_CENTS)
     moves &= cents != np.roll(cents, 1)  # A flat top is one turn.
@@ -64,7 +68,7 @@ def _pitches_by_kind(cents: Cents) -> list[Cents]:
     endings = cents[ends[ends - starts > _SHORTEST_PHRASE, None] - _ENDING].ravel()
     kinds = (
         cents,
-        steady,
+        steady_pitch(cents),
         cents[moves & (cents == highs)],
         cents[moves & (cents == lows)],
         endings,

@@ -75,13 +75,19 @@ def ends_in_recording(
     return np.where(ends < OPEN_END, ends, duration or ends)
 
 
+def annotations_of(reader: RunReader, recording: str) -> Iterator[tuple[Interval, str]]:
+    """This function yields a recording's annotations, instants included, each with its file."""
+    entry = reader.entries[recording]
+    if unit := entry.units.get("annotations"):
+        rows, texts = reader.store.read(unit), reader.store.facts(unit, ANNOTATIONS)["texts"]
+        rows["end"] = ends_in_recording(rows["end"], entry, reader)
+        columns = (rows[key].tolist() for key in ("start", "end", "label", "tier", "file"))
+        for start, end, label, tier, file in zip(*columns, strict=True):
+            yield Interval(max(start, 0), end, texts[label], texts[tier], recording), texts[file]
+
+
 def _stored_annotations(reader: RunReader) -> Iterator[tuple[Interval, str]]:
-    for name, entry in reader.entries.items():
-        if unit := entry.units.get("annotations"):
-            rows, texts = reader.store.read(unit), reader.store.facts(unit, ANNOTATIONS)["texts"]
-            rows["end"] = ends_in_recording(rows["end"], entry, reader)
-            columns = (rows[key].tolist() for key in ("start", "end", "label", "tier", "file"))
-            for start, end, label, tier, file in zip(*columns, strict=True):
-                interval = Interval(max(start, 0), end, texts[label], texts[tier], name)
-                if interval.start < interval.end:
-                    yield interval, Path(texts[file]).name
+    for recording in reader.entries:
+        for interval, file in annotations_of(reader, recording):
+            if interval.start < interval.end:
+                yield interval, Path(file).name

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas
+from numpy.typing import NDArray
 
 from melodask.audio.clips import fade_edges
 from melodask.audio.decoding import Samples, read_excerpt
-from melodask.audio.sound import render_over_drone
+from melodask.audio.pitch_spectrogram import PitchSpectrogram, pitch_spectrogram
+from melodask.audio.sound import render_over_audio, render_over_drone
 from melodask.errors import InputError, SettingsError
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.plotting.charts import Chart, make_chart
@@ -101,21 +103,56 @@ class Excerpts:
             audio is not None and recording not in self._unreadable_audio and Path(audio).is_file()
         )
 
+    def tonic_hz(self, recording: str) -> float | None:
+        """This method returns the tonic of a contour. Pitch that came in cents may have none."""
+        facts = self.reader.candidates_facts(recording)
+        return facts.get("tonic_hz", self.reader.entries[recording].tonic_hz)
+
     def sound(self, span: Span, *, synthesise: bool = False) -> Samples:
         """This method returns a span's audio if it is readable, or its contour over a drone."""
         span = self.checked_span(span)
-        name, entry = span.recording, self.reader.entries[span.recording]
-        if entry.audio and not synthesise:
+        name = span.recording
+        if self.reader.entries[name].audio and not synthesise:
             try:
-                return fade_edges(read_excerpt(Path(entry.audio), span.start, span.end))
+                return fade_edges(self._audio(span))
             except InputError as error:
                 if name not in self._unreadable_audio:
                     _log.warning("%s, so the pitch of %s is synthesised", error, name)
                 self._unreadable_audio.add(name)
-        facts = self.reader.candidates_facts(name)
-        tonic_hz = facts.get("tonic_hz", entry.tonic_hz) or NOMINAL_TONIC_HZ
-        hertz = np.nan_to_num(tonic_hz * 2 ** (self._cents(span).astype(np.float64) / 1200))
-        return fade_edges(render_over_drone(hertz, 1 / RATE_HZ, tonic_hz))
+        tonic_hz = self.tonic_hz(name) or NOMINAL_TONIC_HZ
+        return fade_edges(render_over_drone(self._hertz(span, tonic_hz), 1 / RATE_HZ, tonic_hz))
+
+    def pitch_over_audio(self, span: Span) -> Samples:
+        """This method returns a span's audio, with its contour sung over it."""
+        span = self.checked_span(span)
+        audio, tonic_hz = self._audio_and_tonic(span)
+        return fade_edges(render_over_audio(self._hertz(span, tonic_hz), 1 / RATE_HZ, audio))
+
+    def spectrogram(self, span: Span) -> PitchSpectrogram:
+        """This method returns the spectrogram of a span, on the pitch axis of its contour."""
+        span = self.checked_span(span)
+        return pitch_spectrogram(*self._audio_and_tonic(span))
+
+    def why_not_comparable(self, recording: str) -> str | None:
+        """This method says why a contour cannot be laid over its audio, or gives None if it can."""
+        audio = self.reader.entries[recording].audio
+        if audio is None:
+            return "has no audio"
+        if not Path(audio).is_file():
+            return f"its audio is no longer at {audio}: give `melodask run` its new place"
+        return None if self.tonic_hz(recording) else "has its pitch in cents, and no tonic"
+
+    def _audio_and_tonic(self, span: Span) -> tuple[Samples, float]:
+        if reason := self.why_not_comparable(span.recording):
+            raise InputError(f"{span.recording}: {reason}")
+        return self._audio(span), self.tonic_hz(span.recording) or NOMINAL_TONIC_HZ
+
+    def _audio(self, span: Span) -> Samples:
+        path = Path(self.reader.entries[span.recording].audio or "")
+        return read_excerpt(path, span.start, span.end)
+
+    def _hertz(self, span: Span, tonic_hz: float) -> NDArray[np.float64]:
+        return np.nan_to_num(tonic_hz * 2 ** (self._cents(span).astype(np.float64) / 1200))
 
     def _cents(self, span: Span) -> Cents:
         first, count = round(span.start * RATE_HZ), round((span.end - span.start) * RATE_HZ) or 1

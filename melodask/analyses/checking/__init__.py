@@ -1,0 +1,1 @@
+"""This package gathers what a person checks a recording by: its facts, and its time line."""
