@@ -16,10 +16,10 @@ from melodask.melody.scale import Scale
 from melodask.melody.smoothing import Cents
 from melodask.plotting.charts import Numbers
 from melodask.plotting.plots import NotebookFigure
-from melodask.plotting.timeline import Band, Lane, draw_lanes
+from melodask.plotting.timeline import COLOURS, Lane, draw_lanes
 from melodask.wording import printable
 
-_CONTOUR, _SUNG, _TONIC, _DRONE, _GAP = "#17517e", "#a9c9e4", "#9a3412", "#2e7d32", "#d6d0c8"
+_CONTOUR, _SUNG, _TONIC, _DRONE = "#17517e", "#a9c9e4", "#9a3412", "#2e7d32"
 _SEMITONE_INCHES, _ROW_INCHES, _TIME_INCHES, _HISTOGRAM_INCHES = 0.125, 0.2, 9.5, 2
 
 
@@ -53,9 +53,8 @@ class View(NamedTuple):
     cents: Cents
     spectrogram: PitchSpectrogram | None
     note: str  # on why there is no spectrogram
-    lanes_above: list[Lane]
-    lanes_below: list[Lane]
-    gaps: list[Band]  # that are not mined
+    lanes: list[Lane]
+    gaps: list[Lane]  # the stretches that are not mined
 
 
 def plot_histogram(histogram: PitchHistogram, axis: PitchAxis, title: str) -> Figure:
@@ -71,35 +70,26 @@ def plot_histogram(histogram: PitchHistogram, axis: PitchAxis, title: str) -> Fi
 
 
 def plot_view(view: View, axis: PitchAxis, title: str, histogram: PitchHistogram | None) -> Figure:
-    """This function draws a contour over its spectrogram, between its lanes.
+    """This function draws a contour over its spectrogram, under its lanes.
 
     A histogram, if one is given, stands beside it on the same axis of pitch.
     """
-    above, below = (
-        [lane.between(view.start, view.end) for lane in lanes]
-        for lanes in (view.lanes_above, view.lanes_below)
-    )
-    top, bottom = (_ROW_INCHES * sum(lane.depth for lane in lanes) for lanes in (above, below))
-    heights, widths = [top or 0.01, axis.inches, bottom], [_TIME_INCHES]
-    widths += [_HISTOGRAM_INCHES] if histogram else []
-    figure = NotebookFigure((sum(widths) + 2, sum(heights) + 1.3))
-    grid = figure.add_gridspec(3, len(widths), height_ratios=heights, width_ratios=widths)
+    lanes = [lane.between(view.start, view.end) for lane in view.lanes]
+    heights = [_ROW_INCHES * max(sum(lane.depth for lane in lanes), 1), axis.inches]
+    widths = [_TIME_INCHES, _HISTOGRAM_INCHES] if histogram else [_TIME_INCHES]
+    figure = NotebookFigure((sum(widths) + 2, sum(heights) + 1.2))
+    grid = figure.add_gridspec(2, len(widths), height_ratios=heights, width_ratios=widths)
     axes = figure.add_subplot(grid[1, 0], xlim=(view.start, view.end))
+    axes.set_xlabel("time in the recording (seconds)", size=9)
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.tick_params(labelsize=8)
     _draw_contour(axes, view)
     _draw_svaras(axes, axis)
-    axes.tick_params(labelbottom=False)
-    if above:
-        upper = figure.add_subplot(grid[0, 0], sharex=axes)
-        upper.tick_params(bottom=False, labelbottom=False)
-        draw_lanes(upper, above, 72 * _TIME_INCHES)
-    lower = figure.add_subplot(grid[2, 0], sharex=axes, xlabel="time in the recording (s)")
-    lower.ticklabel_format(axis="x", useOffset=False)
-    draw_lanes(lower, below, 72 * _TIME_INCHES)
+    draw_lanes(figure.add_subplot(grid[0, 0], sharex=axes), lanes, 72 * _TIME_INCHES)
     if histogram:
         axes = figure.add_subplot(grid[1, 1])
         _draw_svaras(axes, axis)
         _draw_histogram(axes, histogram, axis)
-        axes.xaxis.label.set_in_layout(False)  # It has room beside the lanes.
         figure.legend(loc="outside lower right", ncols=6, fontsize=8, frameon=False)
     _draw_hertz(axes, axis)
     lines = [textwrap.shorten(printable(line), 150) for line in (title, view.note) if line]
@@ -108,11 +98,12 @@ def plot_view(view: View, axis: PitchAxis, title: str, histogram: PitchHistogram
 
 
 def _draw_contour(axes: Axes, view: View) -> None:
-    for start, end, label in Lane("", "", view.gaps).between(view.start, view.end).bands:
-        axes.axvspan(start, end, color=_GAP, linewidth=0, zorder=0)
-        place, transform = (max(start, view.start), 0.99), axes.get_xaxis_transform()
-        style = {"size": 7, "rotation": 90, "va": "top", "parse_math": False, "clip_on": True}
-        axes.text(*place, printable(label), style, transform=transform)
+    for lane in view.gaps:
+        for band in lane.between(view.start, view.end).bands:
+            axes.axvspan(band.start, band.end, color=COLOURS[lane.kind], linewidth=0, zorder=0)
+            place, transform = (max(band.start, view.start), 0.99), axes.get_xaxis_transform()
+            style = {"size": 7, "rotation": 90, "va": "top", "parse_math": False, "clip_on": True}
+            axes.text(*place, printable(band.label), style, transform=transform)
     if picture := view.spectrogram:
         ink = np.zeros((*picture.levels.shape, 4), np.uint8)
         ink[..., :3], ink[..., 3] = (190, 95, 20), picture.levels

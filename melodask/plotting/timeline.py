@@ -11,15 +11,17 @@ from melodask.wording import printable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_COLOURS = {
+COLOURS = {
     "phrase": "#bfd9ee",
     "passage": "#c9e2c1",
     "annotation": "#e2cdee",
     "svara": "#efe9e0",
     "nyas": "#f3c969",
+    "solo": "#d6d0c8",
+    "left-out": "#f2c4c0",
 }
 _MOST_ROWS, _SLACK_SECONDS = 4, 0.05  # of a lane; and an overlap that needs no new row
-_FONT_POINTS, _LETTER_POINTS, _TITLE_LETTERS = 7, 4.4, 28
+_FONT_POINTS, _LETTER_POINTS, _TITLE_LETTERS = 7, 4.6, 28
 
 
 class Band(NamedTuple):
@@ -28,6 +30,14 @@ class Band(NamedTuple):
     start: float  # seconds
     end: float
     label: str
+    group: int | None = None  # of a phrase or a passage
+    id: str = ""  # the group's lasting one
+    name: str = ""  # that the user gave the group
+
+    @property
+    def text(self) -> str:
+        """This property is the label, after the name or the number of any group."""
+        return self.label if self.group is None else f"{self.name or self.group}: {self.label}"
 
 
 class Lane(NamedTuple):
@@ -69,13 +79,13 @@ def draw_lanes(axes: Axes, lanes: Sequence[Lane], width_points: float) -> None:
             bands = [band for band, its_row in zip(lane.bands, rows, strict=True) if its_row == row]
             spans = [(b.start, max(b.end - b.start, (end - start) / width_points)) for b in bands]
             axes.broken_barh(
-                spans, (top + row + 0.08, 0.84), fc=_COLOURS[lane.kind], ec="#8a8178", lw=0.2
+                spans, (top + row + 0.08, 0.84), fc=COLOURS[lane.kind], ec="#8a8178", lw=0.2
             )
             for band, following in zip(bands, [*(b.start for b in bands[1:]), end], strict=True):
                 left = max(band.start, start)
                 right = min(band.end if band.end > band.start else following, end)
                 room = (right - left) / (end - start) * width_points
-                if label := _fitted(band.label, room, is_svara=lane.kind in ("svara", "nyas")):
+                if label := _fitted(band.text, room, is_svara=lane.kind in ("svara", "nyas")):
                     place = (left + (end - start) / width_points, top + row + 0.55)
                     axes.text(*place, label, size=_FONT_POINTS, va="center", parse_math=False)
         middles.append(top + lane.depth / 2)
@@ -83,7 +93,7 @@ def draw_lanes(axes: Axes, lanes: Sequence[Lane], width_points: float) -> None:
     titles = [_ending(printable(lane.title)) for lane in lanes]
     axes.set_yticks(middles, titles, size=8, parse_math=False)
     axes.set_ylim(max(top, 1), 0)
-    axes.tick_params(left=False)
+    axes.tick_params(left=False, bottom=False, labelbottom=False)
     axes.spines[:].set_visible(False)
 
 

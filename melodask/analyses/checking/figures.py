@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -14,9 +12,7 @@ from melodask.errors import InputError
 from melodask.melody.histogram import pitch_histogram, pitch_range
 from melodask.melody.smoothing import RATE_HZ
 from melodask.plotting.recording import PitchAxis, View, plot_histogram, plot_view
-from melodask.plotting.timeline import Band, Lane
 from melodask.results.excerpts import Excerpts, Span
-from melodask.results.levels import PASSAGES, PHRASES
 from melodask.results.reader import check_span
 
 
@@ -49,12 +45,8 @@ def view_figure(
         cents=shown,
         spectrogram=spectrogram,
         note=note,
-        lanes_above=[*_group_lanes(table_of, name), *marks.annotation_lanes(reader, name)],
-        lanes_below=[
-            Lane("svara", "svaras", marks.svaras_in(reader, name)),
-            Lane("nyas", "nyas", marks.nyas_in(excerpts, name)),
-        ],
-        gaps=list(itertools.chain(*marks.gaps_in(reader, name).values())),
+        lanes=[*marks.lanes_of(excerpts, name, table_of), marks.svara_lane(reader, name)],
+        gaps=marks.gaps_in(reader, name),
     )
     histogram = pitch_histogram(contour) if with_histogram else None
     return plot_view(view, _pitch_axis(excerpts, name, cents), _title(excerpts, name), histogram)
@@ -69,17 +61,6 @@ def spectrogram_or_reason(excerpts: Excerpts, span: Span) -> tuple[PitchSpectrog
         return excerpts.spectrogram(span), ""
     except InputError as error:
         return None, f"There is no spectrogram. {error}."
-
-
-def _group_lanes(table_of: marks.TableOf, recording: str) -> list[Lane]:
-    lanes = []
-    for kind, level in (("phrase", PHRASES), ("passage", PASSAGES)):
-        bands = [
-            Band(row.start, row.end, f"{row.name or row.group}: {row.svaras}")
-            for row in marks.occurrences_in(table_of, recording, level)
-        ]
-        lanes += [Lane(kind, level.occurrences, bands)] if bands else []
-    return lanes
 
 
 def _pitch_axis(excerpts: Excerpts, recording: str, cents: tuple[float, float] | None) -> PitchAxis:

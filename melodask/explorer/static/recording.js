@@ -1,164 +1,153 @@
-// This script runs a recording's page: it moves about the time line, plays it, and searches it.
+// This script runs a recording's page: it loads the time line, lists it, plays it, and searches it.
 "use strict";
 
 (async () => {
-  const MIN_VIEW_SECONDS = 1, MAX_PLAY_SECONDS = 120, MIN_DRAG_PIXELS = 6, MAX_LISTED_PHRASES = 60;
+  const MAX_PLAY_SECONDS = 120, MAX_SELECTION_SECONDS = 600, LISTED_AT_ONCE = 60, MOST_SPELT = 300, INSTANT_SECONDS = 2;
   const byId = (id) => document.getElementById(id);
-  const [canvas, overviewCanvas, form, playButton] = ["timeline", "whole", "search", "play-view"].map(byId);
+  const [canvas, form, playView, playSelection] = ["timeline", "search", "play-view", "play-selection"].map(byId);
   const { id, start, end } = form.elements;
-  const reply = await fetch(`/recording/timeline?${new URLSearchParams({ id: id.value })}`);
-  if (!reply.headers.get("Content-Type").includes("json")) {
+  const query = (fields) => `${new URLSearchParams({ id: id.value, ...fields })}`;
+  const load = (path) => fetch(`${path}?${query({})}`).then((response) => response.json()).catch(() => null);
+  const data = await load("/recording/timeline");
+  if (!data) {
     byId("searching").textContent = "This recording's contour is damaged: `melodask retry` mends it.";
     return;
   }
-  const timeline = new Timeline(canvas, overviewCanvas, await reply.json()), { seconds } = timeline.data;
-  let searchCount = 0, addressTimer = 0, playedFrom = 0;
+  const lanes = new Lanes([...data.lanes, { kind: "svara", title: "svara", bands: [] }], id.value), svaras = lanes.all.at(-1);
+  const spectrogram = new Spectrogram(byId("spectrogram-note"), () => timeline.draw());
+  const timeline = new Timeline(canvas, byId("whole"), byId("key"), data, lanes, spectrogram);
+  let searchCount = 0, settleTimer = 0, listedCount = LISTED_AT_ONCE;
+  const view = steer(timeline, {
+    moved() {
+      clearTimeout(settleTimer); // browsers limit how often an address may change
+      settleTimer = setTimeout(followView, 100);
+    },
+    selected: select,
+    play: () => playView.click(),
+  });
 
   const fields = () => new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
-  const address = () => `?${fields()}&from=${timeline.from.toFixed(2)}&to=${timeline.to.toFixed(2)}`;
+  const stretch = (from, to) => ({ start: from.toFixed(3), end: to.toFixed(3) });
+  const pitch = () => ({ low: Math.round(timeline.low), high: Math.round(timeline.high) });
   const secondsIn = (text) => text.replace(",", ".").split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
-
-  function show(from, width) {
-    width = Math.min(Math.max(width, MIN_VIEW_SECONDS), seconds);
-    timeline.from = Math.min(Math.max(from, 0), seconds - width);
-    timeline.to = timeline.from + width;
-    timeline.draw();
-    timeline.drawOverview();
-    clearTimeout(addressTimer); // browsers limit how often an address may change
-    addressTimer = setTimeout(() => {
-      history.replaceState(null, "", address());
-      listPhrases();
-    }, 100);
+  function address() {
+    const isZoomed = timeline.low !== data.range[0] || timeline.high !== data.range[1];
+    return `?${fields()}&${new URLSearchParams({ from: timeline.from.toFixed(2), to: timeline.to.toFixed(2), ...(isZoomed && pitch()) })}`;
   }
 
-  // Each lane of the time line has, for each of its stretches, [start, end, name, svaras, address].
-  const lanes = [
-    timeline.data.phrases.map(([first, last, group, svaras]) => [first, last, `Group ${group}`, svaras, `/group/${group}`]),
-    timeline.data.passages.map(([first, last, group, svaras]) => [
-      first, last, `Passage ${group}`, svaras, `/passage/${group}?${new URLSearchParams({ recording: id.value })}`]),
-  ];
+  function followView() {
+    history.replaceState(null, "", address());
+    const shown = stretch(timeline.from, timeline.to), hasSpectrogram = byId("spectrogram").checked;
+    spectrogram.show(hasSpectrogram ? query(shown) : null);
+    for (const link of document.querySelectorAll("[data-view]")) {
+      link.href = `${link.dataset.view}?${query({ ...shown, ...pitch(), spectrogram: Number(hasSpectrogram) })}`;
+    }
+    listedCount = LISTED_AT_ONCE;
+    listBands();
+  }
 
-  function listPhrases() {
-    const stretches = timeline.inView(lanes.flat()).sort((a, b) => a[0] - b[0] || b[1] - a[1]);
-    const items = stretches.slice(0, MAX_LISTED_PHRASES).map(([first, , name, svaras, href]) => {
-      const item = document.createElement("li"), link = document.createElement("a");
-      Object.assign(link, { href, textContent: name });
-      item.append(`${clock(first)} `, link, ` ${svaras}`);
+  function listBands() {
+    const bands = lanes.all.flatMap((lane) => (["svara", "nyas"].includes(lane.kind) ? [] : timeline.inView(lane.bands)));
+    const items = bands.sort((a, b) => a.start - b.start || b.end - a.end).slice(0, listedCount).map((band) => {
+      const item = document.createElement("li"), link = document.createElement(band.page ? "a" : "button");
+      Object.assign(link, band.page ? { href: band.page, textContent: band.name } : { textContent: band.label || "No label" });
+      if (!band.page) link.addEventListener("click", () => select(band));
+      item.append(`${clock(band.start)} `, link, band.page ? ` ${band.label}` : ` (${band.name})`);
       return item;
     });
     byId("in-view").replaceChildren(...items);
+    byId("in-view-count").textContent = `(${bands.length})`;
+    byId("unlisted").hidden = items.length === bands.length;
+    byId("unlisted").firstElementChild.textContent = `These are the first ${items.length} of ${bands.length}.`;
+    const sung = timeline.inView(svaras.bands).map(({ label }) => label);
+    byId("sung").textContent = sung.length > MOST_SPELT ? `Zoom in to read the ${sung.length} svaras in view.`
+      : sung.length ? `Svaras: ${sung.join(" ")}` : "";
   }
+  byId("unlisted").lastElementChild.addEventListener("click", () => {
+    const firstNew = listedCount;
+    listedCount *= 4;
+    listBands();
+    byId("in-view").children[firstNew].firstElementChild.focus();
+  });
+  byId("spectrogram").addEventListener("change", followView);
 
-  const width = () => timeline.to - timeline.from;
-  const pan = (share) => show(timeline.from + share * width(), width());
-  function zoom(factor, around = timeline.from + width() / 2) {
-    factor = Math.max(factor, MIN_VIEW_SECONDS / width());
-    show(around - (around - timeline.from) * factor, width() * factor);
+  // An instant stands for the seconds that follow it.
+  function select(band) {
+    const last = Math.min(band.end > band.start ? band.end : band.start + INSTANT_SECONDS, data.seconds);
+    [start.value, end.value] = [band.start.toFixed(2), last.toFixed(2)];
+    form.requestSubmit();
   }
 
   // This function selects the form's stretch, and fetches its results. With none, it clears them.
+  // It returns false if a later search took its place.
   async function search() {
-    const searchNumber = ++searchCount, span = [start.value, end.value].map(secondsIn);
-    timeline.selection = span[0] < span[1] ? span : null;
-    if (timeline.selection && !timeline.inView([span]).length) show(span[0] - width() / 3, width());
+    const searchNumber = ++searchCount, [first, last] = [start.value, end.value].map(secondsIn);
+    timeline.selection = first < last ? [first, last] : null;
+    playSelection.hidden = !timeline.selection || first < 0 || first >= data.seconds;
+    if (timeline.selection && !timeline.inView([{ start: first, end: last }]).length) view.show(first - view.width() / 3, view.width());
     timeline.draw();
     player.stop();
     byId("found").replaceChildren();
     byId("searching").textContent = start.value && "Searching. The first search also reads the collection.";
-    if (!start.value) return;
+    if (!start.value) return false;
     const resultsHtml = await fetch(`/recording/found?${fields()}`).then((response) => response.text(), () => null);
-    if (searchNumber !== searchCount) return;
+    if (searchNumber !== searchCount) return false;
     byId("searching").textContent = resultsHtml ? "" : "The explorer does not answer.";
     byId("found").innerHTML = resultsHtml ?? ""; // the server has escaped every name in it
-  }
-
-  function restore() {
-    const parameters = new URLSearchParams(location.search);
-    for (const name of ["start", "end", "within"]) form.elements[name].value = parameters.get(name) ?? "";
-    const [from, to, first, last] = ["from", "to", "start", "end"].map((name) => secondsIn(parameters.get(name) ?? "?"));
-    const defaultWidth = canvas.clientWidth / 40;
-    if (from < to) show(from, to - from);
-    else if (first < last) show((first + last) / 2 - Math.max(defaultWidth / 2, last - first), Math.max(defaultWidth, 2 * (last - first)));
-    else show(timeline.cents.findIndex((value) => value !== timeline.data.silent) / timeline.data.rate - 1, defaultWidth);
-    search();
+    return true;
   }
 
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     history.pushState(null, "", address());
+    const searching = search();
     byId("searching").scrollIntoView({ block: "nearest" });
-    await search();
-    if (innerHeight > 2 * canvas.clientHeight) playButton.scrollIntoView({ behavior: "smooth" });
+    if (!await searching) return;
+    // The page moves as little as shows the best result, which follows the query's own card.
+    for (const part of [byId("found").querySelectorAll("article")[1], byId("found").firstElementChild]) {
+      part?.scrollIntoView({ block: "nearest" });
+    }
   });
 
-  let dragStartX = null; // where a drag began, in pixels
-  const stretchAt = ({ offsetX, offsetY }) => lanes[Math.floor(offsetY / Timeline.LANE)]?.find(
-    ([first, last]) => first <= timeline.secondsAt(offsetX) && timeline.secondsAt(offsetX) < last);
-  const draggedSpan = (event) => [dragStartX, event.offsetX].map((x) => timeline.secondsAt(x)).sort((a, b) => a - b);
-  canvas.addEventListener("pointerdown", (event) => {
-    if (event.button) return;
-    dragStartX = event.offsetX;
-    canvas.setPointerCapture(event.pointerId);
-  });
-  canvas.addEventListener("pointermove", (event) => {
-    const stretch = stretchAt(event);
-    canvas.style.cursor = stretch ? "pointer" : "";
-    canvas.title = stretch ? `${stretch[2]}: ${stretch[3]}` : "";
-    if (dragStartX === null || Math.abs(event.offsetX - dragStartX) < MIN_DRAG_PIXELS) return;
-    timeline.selection = draggedSpan(event);
-    timeline.draw();
-  });
-  canvas.addEventListener("pointercancel", () => { dragStartX = null; });
-  canvas.addEventListener("pointerup", (event) => {
-    if (dragStartX === null) return;
-    if (Math.abs(event.offsetX - dragStartX) >= MIN_DRAG_PIXELS) {
-      [start.value, end.value] = draggedSpan(event).map((time) => time.toFixed(2));
-      form.requestSubmit();
-    } else if (stretchAt(event)) {
-      location.assign(stretchAt(event)[4]);
-    }
-    dragStartX = null;
-  });
-  canvas.addEventListener("wheel", (event) => {
-    if (event.ctrlKey || event.metaKey) zoom(Math.exp(Math.sign(event.deltaY) / 6), timeline.secondsAt(event.offsetX));
-    else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) pan(event.deltaX / canvas.clientWidth);
-    else return;
-    event.preventDefault();
-  }, { passive: false });
-  canvas.addEventListener("keydown", (event) => {
-    const action = {
-      "+": () => zoom(0.5), "=": () => zoom(0.5), "-": () => zoom(2),
-      ArrowLeft: () => pan(-0.25), ArrowRight: () => pan(0.25),
-      Home: () => show(0, width()), End: () => show(seconds, width()),
-      " ": () => playButton.click(),
-    }[event.key];
-    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    action();
-  });
-  for (const name of ["pointerdown", "pointermove"]) {
-    overviewCanvas.addEventListener(name, ({ buttons, offsetX }) => {
-      if (buttons === 1) show(offsetX / overviewCanvas.clientWidth * seconds - width() / 2, width());
+  let isRestored = false; // Following a link within the page must not repeat the search.
+  function restore() {
+    const parameters = new URLSearchParams(location.search), names = ["start", "end", "within", "octaves"];
+    const wanted = names.map((name) => parameters.get(name) ?? "");
+    const isSame = isRestored && names.every((name, index) => form.elements[name].value === wanted[index]);
+    names.forEach((name, index) => { form.elements[name].value = wanted[index]; });
+    const [from, to, first, last, low, high] = ["from", "to", "start", "end", "low", "high"].map((name) => secondsIn(parameters.get(name) ?? "?"));
+    const usual = canvas.clientWidth / 40, [least, most] = low < high ? [low, high] : data.range;
+    view.showPitch(least, most - least);
+    if (from < to) view.show(from, to - from);
+    else if (first < last) view.show((first + last) / 2 - Math.max(usual / 2, last - first), Math.max(usual, 2 * (last - first)));
+    else view.show(timeline.cents.findIndex((value) => value !== data.silent) / data.rate - 1, usual);
+    isRestored = true;
+    if (!isSame) search();
+  }
+
+  let played = null; // the button that was last pressed, and the times of its sound
+  const soundAddress = () => `/sound?${query({ ...stretch(played.from, played.to), ...(byId("hear")?.value && { [byId("hear").value]: 1 }) })}`;
+  for (const button of [playView, playSelection]) {
+    // This runs before the player's own listener, which is on the document.
+    button.addEventListener("click", () => {
+      const [from, to, most] = button === playView ? [timeline.from, timeline.to, MAX_PLAY_SECONDS] : [...timeline.selection, MAX_SELECTION_SECONDS - 1];
+      played = { button, from, to: Math.min(to, from + most, data.seconds) };
+      button.dataset.sound = soundAddress();
+    });
+    button.addEventListener("played", ({ detail }) => {
+      timeline.cursor = detail === null ? null : played.from + detail;
+      timeline.draw();
     });
   }
-  for (const button of document.querySelectorAll("[data-zoom], [data-pan]")) {
-    const { zoom: factor, pan: share } = button.dataset;
-    button.addEventListener("click", () => (factor ? zoom(Number(factor)) : pan(Number(share))));
-  }
-
-  // This runs before the player's own listener, which is on the document.
-  playButton.addEventListener("click", () => {
-    playedFrom = timeline.from;
-    const span = { start: playedFrom.toFixed(3), end: Math.min(timeline.to, playedFrom + MAX_PLAY_SECONDS).toFixed(3) };
-    const synthesise = Number(byId("synthesise")?.checked ?? false);
-    playButton.dataset.sound = `/sound?${new URLSearchParams({ id: id.value, ...span, synthesise })}`;
-  });
-  playButton.addEventListener("played", ({ detail }) => {
-    timeline.cursor = detail === null ? null : playedFrom + detail;
-    timeline.draw();
-  });
+  byId("hear")?.addEventListener("change", () => played && player.swap(played.button, soundAddress()));
 
   addEventListener("popstate", restore);
-  addEventListener("resize", () => show(timeline.from, width()));
   restore();
+  const slowTimer = setTimeout(() => { byId("svaras-note").textContent = "Transcribing the svaras."; }, 500);
+  const sung = await load("/recording/svaras");
+  clearTimeout(slowTimer);
+  byId("svaras-note").textContent = sung ? "" : "The svaras could not be loaded.";
+  svaras.bands = sung?.bands.map((band) => lanes.band("svara", "svara", band)) ?? [];
+  timeline.draw();
+  listBands();
 })();

@@ -2,26 +2,35 @@
 "use strict";
 
 function clock(seconds, decimals = 1) {
-  const rounded = Number(seconds.toFixed(decimals));
+  const rounded = Number(seconds.toFixed(decimals)), minutes = Math.floor(rounded / 60);
   const rest = (rounded % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0");
-  return `${Math.floor(rounded / 60)}:${rest}`;
+  return minutes < 60 ? `${minutes}:${rest}` : `${Math.floor(minutes / 60)}:${`${minutes % 60}`.padStart(2, "0")}:${rest}`;
 }
 
 class Timeline {
   static LEFT = 34; // pixels, for the svaras' names
-  static LANE = 26; // for the phrases at the top, and as much for any passages below them
   static AXIS = 20;
+  static LINE = 11; // that a svara's name needs
+  static LEAST_HEIGHT = 280; // of the contour
 
-  constructor(canvas, overviewCanvas, data) {
-    const bytes = Uint8Array.from(atob(data.cents), (letter) => letter.charCodeAt(0));
-    const style = getComputedStyle(canvas);
-    Object.assign(this, { canvas, overviewCanvas, data, cents: new Int16Array(bytes.buffer) });
-    Object.assign(this, { from: 0, to: data.seconds, selection: null, cursor: null });
-    this.top = Timeline.LANE * (data.passages.length ? 2 : 1); // of the contour
-    this.colour = (name) => style.getPropertyValue(`--${name}`);
-    const voiced = this.cents.filter((value) => value !== data.silent).sort();
-    const quantile = (share, fallback) => voiced[Math.floor(share * voiced.length)] ?? fallback;
-    [this.low, this.high] = [quantile(0.003, 0) - 200, quantile(0.997, 1200) + 200];
+  constructor(canvas, overviewCanvas, key, data, lanes, spectrogram) {
+    const [low, high] = data.range;
+    Object.assign(this, { canvas, overviewCanvas, key, data, lanes, spectrogram, cents: new Int16Array(bytesIn(data.cents).buffer) });
+    Object.assign(this, { from: 0, to: data.seconds, low, high, selection: null, cursor: null });
+    this.gaps = data.gaps.flatMap(({ kind, bands }) => bands.map((band) => lanes.band(kind, "", band)));
+    // No view has more semitones than there is room to name, so no svara is ever left out.
+    this.height = Math.max(Timeline.LEAST_HEIGHT, (high - low) / 100 * Timeline.LINE);
+    this.widestCents = 100 * this.height / Timeline.LINE;
+    for (const { kind } of [...lanes.all, ...this.gaps]) this.#swatch(kind).parentElement.hidden = false;
+  }
+
+  // Whatever the key explains is drawn in the very colour of its swatch.
+  colour(kind) {
+    return getComputedStyle(this.#swatch(kind)).backgroundColor;
+  }
+
+  style(name) {
+    return getComputedStyle(this.canvas).getPropertyValue(`--${name}`);
   }
 
   secondsAt(offsetX) {
@@ -29,60 +38,82 @@ class Timeline {
     return this.from + Math.min(Math.max(share, 0), 1) * (this.to - this.from);
   }
 
-  inView(spans) {
-    return spans.filter(([start, end]) => end > this.from && start < this.to);
+  centsAt(offsetY) {
+    const share = (offsetY - this.lanes.height) / this.height;
+    return this.high - Math.min(Math.max(share, 0), 1) * (this.high - this.low);
+  }
+
+  // This method returns the median of the pitch in view, or undefined in silence.
+  medianCents() {
+    const { rate, silent } = this.data;
+    const sung = this.cents.subarray(this.from * rate, this.to * rate).filter((value) => value !== silent).sort();
+    return sung[sung.length >> 1];
+  }
+
+  inView(bands) {
+    return bands.filter(({ start, end }) => (end > this.from || start === this.from) && start < this.to);
   }
 
   draw() {
+    const { LEFT, AXIS } = Timeline, top = this.lanes.height, bottom = top + this.height;
+    this.canvas.style.height = `${bottom + AXIS}px`;
     const [context, width, height] = this.#blank(this.canvas);
-    const { LEFT, LANE, AXIS } = Timeline, { top } = this, bottom = height - AXIS;
     const x = (seconds) => LEFT + (seconds - this.from) / (this.to - this.from) * (width - LEFT);
-    const y = (cents) => bottom - (cents - this.low) / (this.high - this.low) * (bottom - top);
+    const y = (cents) => bottom - (cents - this.low) / (this.high - this.low) * this.height;
+    const shade = (start, end, colour, from = top) => {
+      const left = Math.max(x(start), LEFT - 2);
+      context.fillStyle = colour;
+      if (x(end) >= LEFT) context.fillRect(left, from, Math.max(Math.min(x(end), width) - left, 1), bottom - from);
+    };
+    const within = (from, to, paint) => {
+      context.save();
+      context.beginPath();
+      context.rect(LEFT, from, width, to - from);
+      context.clip();
+      paint();
+      context.restore();
+    };
+    const gaps = this.inView(this.gaps);
+    within(top, bottom, () => {
+      for (const { kind, start, end } of gaps) shade(start, end, this.colour(kind));
+      this.spectrogram.draw(context, x, y, this.colour("spectrogram"));
+    });
     this.#grid(context, width, y);
     this.#axis(context, width, height, x);
-    context.beginPath();
-    context.rect(LEFT, 0, width, bottom);
-    context.clip();
-    const band = (start, end, bandTop, depth, colour, labels) => {
-      const left = Math.max(x(start), LEFT), bandWidth = Math.min(x(end), width) - left;
-      context.fillStyle = colour;
-      context.fillRect(left, bandTop, Math.max(bandWidth - 1, 1), depth);
-      context.fillStyle = this.colour("ink");
-      const fittingLabel = labels.find((label) => bandWidth > 8 && context.measureText(label).width + 6 < bandWidth);
-      if (fittingLabel) context.fillText(fittingLabel, left + 3, bandTop + 11);
-    };
-    for (const [start, end] of this.inView(this.data.solos)) {
-      band(start, end, 0, bottom, this.colour("solo"), ["percussion solo, left out", "solo"]);
-    }
-    for (const [start, end, svara] of this.inView(this.data.nyas)) {
-      band(start, end, top, bottom - top, `${this.colour("nyas")}70`, [svara]);
-    }
-    for (const [start, end, group, svaras] of this.inView(this.data.phrases)) {
-      band(start, end, 0, LANE - 4, this.colour("phrase"), [`${group}: ${svaras}`, `${group}`]);
-    }
-    for (const [start, end, group, svaras] of this.inView(this.data.passages)) {
-      band(start, end, LANE, LANE - 4, this.colour("passage"), [`passage ${group}: ${svaras}`, `passage ${group}`, `${group}`]);
-    }
-    if (this.selection) {
-      band(...this.selection, top, bottom, `${this.colour("contour")}20`, []);
-      for (const edge of this.selection) band(edge, edge, 0, bottom, this.colour("contour"), []);
-    }
-    this.#contour(context, this.from, this.to, x, y);
-    if (this.cursor !== null) band(this.cursor, this.cursor, 0, bottom, this.colour("accent"), []);
+    within(0, top, () => this.lanes.draw(context, this, x));
+    within(top, bottom, () => {
+      context.fillStyle = this.style("ink");
+      for (const { start, end, label } of gaps) {
+        const left = Math.max(x(start), LEFT) + 3;
+        if (left + context.measureText(label).width < x(end)) context.fillText(label, left, top + 10);
+      }
+      context.globalAlpha = 0.12;
+      if (this.selection) shade(...this.selection, this.colour("contour"));
+      context.globalAlpha = 1;
+      this.#contour(context, this.from, this.to, x, y);
+    });
+    for (const edge of this.selection ?? []) shade(edge, edge, this.colour("contour"), 0);
+    if (this.cursor !== null) shade(this.cursor, this.cursor, this.style("accent"), 0);
   }
 
   drawOverview() {
-    const [context, width, height] = this.#blank(this.overviewCanvas);
+    const [context, width, height] = this.#blank(this.overviewCanvas), [low, high] = this.data.range;
     const x = (seconds) => seconds / this.data.seconds * width;
-    const y = (cents) => height * (this.high - cents) / (this.high - this.low);
-    context.fillStyle = this.colour("solo");
-    for (const [start, end] of this.data.solos) context.fillRect(x(start), 0, x(end - start), height);
+    const y = (cents) => height * (high - cents) / (high - low);
+    for (const { kind, start, end } of this.gaps) {
+      context.fillStyle = this.colour(kind);
+      context.fillRect(x(start), 0, Math.max(x(end - start), 1), height);
+    }
     context.globalAlpha = 0.45;
     this.#contour(context, 0, this.data.seconds, x, y);
     context.globalAlpha = 1;
-    context.strokeStyle = this.colour("accent");
+    context.strokeStyle = this.style("accent");
     context.lineWidth = 2;
     context.strokeRect(x(this.from), 1, Math.max(x(this.to - this.from), 2), height - 2);
+  }
+
+  #swatch(kind) {
+    return this.key.querySelector(`i.${kind}`);
   }
 
   #blank(canvas) {
@@ -94,20 +125,14 @@ class Timeline {
   }
 
   #grid(context, width, y) {
-    const semitones = [], labelledYs = [], step = (semitone) => ((semitone % 12) + 12) % 12;
-    for (let semitone = Math.ceil(this.low / 100); semitone * 100 < this.high; semitone++) {
-      if (!step(semitone) || this.data.scale.includes(step(semitone))) semitones.push(semitone);
-    }
-    // Where names would collide, Sa and then Pa keep theirs.
-    const weight = (semitone) => [7, 0].indexOf(step(semitone));
-    for (const semitone of semitones.sort((a, b) => weight(b) - weight(a))) {
-      const lineY = Math.round(y(100 * semitone)), octave = Math.floor(semitone / 12);
-      context.fillStyle = step(semitone) ? this.colour("rule") : "#b0a79b";
+    const [rule, quiet] = ["rule", "quiet"].map((name) => this.style(name));
+    for (let semitone = Math.ceil(this.low / 100); semitone * 100 <= this.high; semitone++) {
+      const octave = Math.floor(semitone / 12), step = semitone - 12 * octave, lineY = Math.round(y(100 * semitone));
+      if (step && !this.data.scale.includes(step)) continue;
+      context.fillStyle = step ? rule : "#b0a79b";
       context.fillRect(Timeline.LEFT, lineY, width, 1);
-      if (labelledYs.some((other) => Math.abs(other - lineY) < 11)) continue;
-      labelledYs.push(lineY);
-      const name = this.data.names[step(semitone)] + (octave < 0 ? "." : "'").repeat(Math.abs(octave));
-      context.fillStyle = this.colour("quiet");
+      const name = this.data.names[step] + (octave < 0 ? "." : "'").repeat(Math.abs(octave));
+      context.fillStyle = quiet;
       context.fillText(name, Timeline.LEFT - 5 - context.measureText(name).width, lineY);
     }
   }
@@ -115,7 +140,7 @@ class Timeline {
   #axis(context, width, height, x) {
     const minStepSeconds = (this.to - this.from) * 70 / width;
     const step = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800].find((seconds) => seconds >= minStepSeconds) ?? 7200;
-    context.fillStyle = this.colour("quiet");
+    context.fillStyle = this.style("quiet");
     for (let tick = Math.ceil(this.from / step); tick * step < this.to; tick++) {
       context.fillRect(x(tick * step), height - Timeline.AXIS, 1, 14);
       context.fillText(clock(tick * step, step < 1 ? 1 : 0), x(tick * step) + 4, height - 9);

@@ -1,7 +1,86 @@
-"""This module serves what a recording is checked with."""
+"""This module serves what a recording is checked with: its histogram, spectrogram and figure."""
 
 from __future__ import annotations
 
+import base64
+import io
+from typing import Any
+
 import flask
+from matplotlib.figure import Figure
+
+from melodask.analyses.checking.figures import histogram_figure, spectrogram_or_reason, view_figure
+from melodask.errors import InputError
+from melodask.explorer.views.recordings import requested_span
+from melodask.explorer.views.request import catalog, query_parameter
+from melodask.io.text.cells import number_in
+from melodask.plotting import plots
+from melodask.results.excerpts import Span
+from melodask.results.exports.names import file_names
 
 pages = flask.Blueprint("checking", __name__)
+_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+_FURTHEST_CENTS, _DPI = 4800, 200
+
+
+@pages.get("/recording/histogram.<any(svg, png):ending>")
+def send_histogram(ending: str) -> flask.Response:
+    """This function sends the figure of a recording's pitch histogram."""
+    recording = catalog().reader.recording(query_parameter("id"))
+    return _send(histogram_figure(catalog().excerpts, recording), recording, f"histogram.{ending}")
+
+
+@pages.get("/recording/view.<any(svg, png):ending>")
+def send_view(ending: str) -> flask.Response:
+    """This function sends the figure of a stretch of the time line."""
+    span = _span()
+    figure = view_figure(
+        catalog().excerpts,
+        span,
+        catalog().table,
+        cents=_requested_cents(),
+        with_spectrogram=query_parameter("spectrogram") != "0",
+    )
+    return _send(figure, span.recording, f"{span.start:.1f}-{span.end:.1f}s.{ending}")
+
+
+@pages.get("/recording/spectrogram")
+def send_spectrogram() -> dict[str, Any]:
+    """This function returns a stretch's spectrogram as JSON, or a `note` on why it has none."""
+    span = _span()
+    picture, note = spectrogram_or_reason(catalog().excerpts, span)
+    if picture is None:
+        return {"note": note}
+    return {
+        "levels": base64.b64encode(picture.levels.tobytes()).decode(),
+        "columns": picture.levels.shape[1],
+        "start": span.start + picture.start,
+        "end": span.start + picture.end,
+        "low": picture.low,
+        "high": picture.high,
+    }
+
+
+def _span() -> Span:
+    span = requested_span()
+    return span._replace(recording=catalog().reader.recording(span.recording))
+
+
+def _requested_cents() -> tuple[float, float] | None:
+    texts = query_parameter("low"), query_parameter("high")
+    if not any(texts):
+        return None
+    low, high = map(number_in, texts)
+    if low is None or high is None or not -_FURTHEST_CENTS <= low < high <= _FURTHEST_CENTS:
+        raise InputError(f"low and high should rise, within {_FURTHEST_CENTS} cents of the tonic")
+    return low, high
+
+
+def _send(figure: Figure, recording: str, suffix: str) -> flask.Response:
+    ending, name = suffix.rpartition(".")[2], f"{file_names([recording])[recording]}-{suffix}"
+    content = io.BytesIO(plots.render(figure, ending, _DPI))
+    response = flask.send_file(content, _MEDIA_TYPES[ending], download_name=name)
+    # Matplotlib styles each element in place, and embeds the spectrogram.
+    policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+    response.headers["Content-Security-Policy"] = policy
+    return response

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import base64
 import io
+from collections import defaultdict
 from typing import Any
 
 import flask
 import numpy as np
 
+from melodask.analyses.checking import marks
+from melodask.analyses.checking.facts import facts_of, svara_shares, warnings_of
 from melodask.audio.clips import as_wav
+from melodask.audio.decoding import Samples
 from melodask.errors import InputError, MelodaskError
 from melodask.explorer.cards import make_cards, span_of
 from melodask.explorer.catalog import Filter
@@ -20,11 +24,10 @@ from melodask.explorer.views.request import (
     requested_page,
 )
 from melodask.io.text.cells import fold_name, number_in
+from melodask.melody.histogram import pitch_histogram, pitch_range
 from melodask.melody.smoothing import RATE_HZ
-from melodask.melody.svaras import find_held
-from melodask.methods.nyas.rule import find_nyas
+from melodask.plotting.timeline import Lane
 from melodask.results.excerpts import Span
-from melodask.results.levels import PASSAGES, PHRASES, Level
 
 pages = flask.Blueprint("recordings", __name__)
 _ROWS_ON_A_PAGE, _SILENT = 100, -32_768
@@ -45,49 +48,64 @@ def list_recordings() -> str:
 @pages.get("/recording")
 def show_recording() -> str:
     """This function renders one recording's page."""
-    name = catalog().reader.recording(query_parameter("id"))
+    excerpts, name = catalog().excerpts, catalog().reader.recording(query_parameter("id"))
+    page: dict[str, Any] = {"name": name, "no_overlay": excerpts.why_not_comparable(name)}
     row = catalog().recordings.loc[name]
-    facts = row.astype(object).where(row.notna(), None)
-    return flask.render_template("recording.html", name=name, facts=facts)
+    page["facts"] = row.astype(object).where(row.notna(), None)
+    try:
+        page["warnings"], histogram = (
+            warnings_of(excerpts, name),
+            pitch_histogram(excerpts.contour(name)),
+        )
+    except MelodaskError as error:  # The page still has the corrections.
+        return flask.render_template("recording.html", **page | {"warnings": [str(error)]})
+    page["summary"] = facts_of(excerpts, name, histogram)
+    page["shares"] = svara_shares(histogram, excerpts.scale(name)).dropna(subset="share")
+    return flask.render_template("recording.html", **page)
 
 
 @pages.get("/recording/timeline")
 def send_timeline() -> dict[str, Any]:
     """This function returns what a recording's time line draws, as JSON."""
-    reader = catalog().reader
+    reader, excerpts = catalog().reader, catalog().excerpts
     recording = reader.recording(query_parameter("id"))
-    cents, scale = catalog().excerpts.contour(recording), catalog().excerpts.scale(recording)
+    cents, scale = excerpts.contour(recording), excerpts.scale(recording)
     whole_cents = np.nan_to_num(cents.round(), nan=_SILENT).astype("<i2")
-    nyas = zip(*(column.tolist() for column in find_nyas(cents, find_held(cents))), strict=True)
+    lanes = marks.lanes_of(excerpts, recording, catalog().table)
+    gaps = marks.gaps_in(reader, recording)
+    bands = defaultdict(list, {lane.kind: lane.bands for lane in (*lanes, *gaps)})
     return {
         "seconds": reader.duration(recording),
         "rate": RATE_HZ,
         "cents": base64.b64encode(whole_cents.tobytes()).decode(),
         "silent": _SILENT,
+        "range": pitch_range(cents),
         "names": scale.spell(range(12)).split(),
         "scale": scale.pitch_classes,
-        "phrases": _occurrences(recording, PHRASES),
-        "passages": _occurrences(recording, PASSAGES),
-        "nyas": [
-            [start / RATE_HZ, end / RATE_HZ, scale.spell([round(svara / 100)])]
-            for start, end, svara in nyas
-        ],
-        "solos": reader.store.require(reader.entries[recording].units["candidates"]).facts.get(
-            "solos", []
-        ),
+        "lanes": list(map(_lane_as_json, lanes)),
+        "gaps": list(map(_lane_as_json, gaps)),
+        # The page no longer reads these four, but other programs may.
+        "phrases": [[b.start, b.end, b.group, b.label] for b in bands["phrase"]],
+        "passages": [[b.start, b.end, b.group, b.label] for b in bands["passage"]],
+        "nyas": [[b.start, b.end, b.label] for b in bands["nyas"]],
+        "solos": [[b.start, b.end] for b in bands["solo"]],
     }
 
 
-def _occurrences(recording: str, level: Level) -> list[list[Any]]:
-    """This function lists the start, end, group and svaras of a recording's phrases or passages."""
-    try:
-        rows, groups = catalog().table(level.occurrences), catalog().table(level.groups)
-    except MelodaskError:
-        return []
-    rows = rows[rows["recording"] == recording].sort_values("start")
-    of_groups = groups["svaras"].iloc[rows["group"] - 1].to_numpy()  # for a run that has no other
-    rows = rows.assign(svaras=np.where(rows["svaras"].isna(), of_groups, rows["svaras"]))
-    return list(rows[["start", "end", "group", "svaras"]].to_numpy().tolist())
+@pages.get("/recording/svaras")
+def send_svaras() -> dict[str, Any]:
+    """This function returns the transcription's lane. It comes apart, since it may take seconds."""
+    reader = catalog().reader
+    return _lane_as_json(marks.svara_lane(reader, reader.recording(query_parameter("id"))))
+
+
+def _lane_as_json(lane: Lane) -> dict[str, Any]:
+    """This function gives each band as its start, end, row and label, and then any group."""
+    bands = [
+        [*band[:2], row, *band[2 : 3 if band.group is None else None]]
+        for band, row in zip(lane.bands, lane.rows(), strict=True)
+    ]
+    return {"kind": lane.kind, "title": lane.title, "bands": bands}
 
 
 @pages.get("/recording/found")
@@ -97,12 +115,12 @@ def show_search_results() -> str:
     That page fetches it, because a search may take seconds.
     """
     try:
-        span = catalog().excerpts.checked_span(_requested_span())
+        span = catalog().excerpts.checked_span(requested_span())
         raga = catalog().reader.shown_metadata(span.recording, "raga")
         limits = {"raga": Filter(raga=raga), "recording": Filter(recording=span.recording)}
-        rows = list(
-            catalog().search(span, limits.get(query_parameter("within"), Filter())).itertuples()
-        )
+        filters = limits.get(query_parameter("within"), Filter())
+        octaves = {"1": True, "0": False}.get(query_parameter("octaves"))
+        rows = list(catalog().search(span, filters, octaves).itertuples())
     except MelodaskError as error:
         return flask.render_template("search_results.html", problem=str(error))
     query, *cards = make_cards(catalog(), [span, *map(span_of, rows)])
@@ -114,16 +132,22 @@ def show_search_results() -> str:
 @pages.get("/sound")
 def send_requested_sound() -> flask.Response:
     """This function sends the sound of the stretch that the address gives."""
-    return send_sound(_requested_span(), synthesise=query_parameter("synthesise") == "1")
+    if query_parameter("overlay") == "1":
+        return _send_wav(catalog().excerpts.pitch_over_audio(requested_span()))
+    return send_sound(requested_span(), synthesise=query_parameter("synthesise") == "1")
 
 
 def send_sound(span: Span, *, synthesise: bool = False) -> flask.Response:
     """This function returns a response with a span's sound, as WAV."""
-    content = as_wav(catalog().excerpts.sound(span, synthesise=synthesise))
-    return flask.send_file(io.BytesIO(content), "audio/wav")
+    return _send_wav(catalog().excerpts.sound(span, synthesise=synthesise))
 
 
-def _requested_span() -> Span:
+def _send_wav(samples: Samples) -> flask.Response:
+    return flask.send_file(io.BytesIO(as_wav(samples)), "audio/wav")
+
+
+def requested_span() -> Span:
+    """This function returns the stretch that the address gives, which is not yet checked."""
     start, end = number_in(query_parameter("start")), number_in(query_parameter("end"))
     if start is None or end is None:
         raise InputError("a start and an end should be in seconds, such as 62.5 or 1:02.5")
