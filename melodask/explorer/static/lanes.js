@@ -57,13 +57,14 @@ class Lanes {
     }
   }
 
-  // This method returns the first text that has room, or else the start of the last, if it is no number.
+  // This method returns as much of a band's texts as there is room for.
   static #fitting(context, texts, room, mayCut) {
-    const fits = (text) => context.measureText(text).width <= room, last = texts.at(-1);
-    const whole = texts.find(fits);
-    if (whole !== undefined || !mayCut || /^\d+$/.test(last)) return whole ?? "";
-    const letters = [...last].slice(0, room / 3);
+    const fits = (text) => context.measureText(text).width <= room;
+    if (fits(texts[0]) || !mayCut) return texts.find(fits) ?? "";
+    const letters = [...texts[0]].slice(0, room / 3);
     while (letters.length && !fits(`${letters.join("")}…`)) letters.pop();
-    return letters.length ? `${letters.join("")}…` : "";
+    const cut = letters.length ? `${letters.join("")}…` : "", shortest = texts.at(-1);
+    if (cut.includes(`${shortest}: `)) return cut;
+    return fits(shortest) ? shortest : /^\d+$/.test(shortest) ? "" : cut; // half a number would mislead
   }
 }

@@ -42,7 +42,6 @@
     for (const link of document.querySelectorAll("[data-view]")) {
       link.href = `${link.dataset.view}?${query({ ...shown, ...pitch(), spectrogram: Number(hasSpectrogram) })}`;
     }
-    listedCount = LISTED_AT_ONCE;
     listBands();
   }
 
