@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Sequence
 
 from melodask.engine.clusters.choice import ClusterChoice
@@ -15,16 +16,22 @@ from melodask.engine.progress.reporter import Reporter
 from melodask.engine.progress.tally import Tally
 from melodask.engine.progress.warnings import RecordingWarnings
 from melodask.engine.rereading import reread_earlier_files
-from melodask.errors import IncompleteRunError
+from melodask.errors import IncompleteRunError, RunError
 from melodask.io.collection.account import AccountEntry
 from melodask.io.collection.account_summary import summarise_account, summarise_columns
 from melodask.io.collection.source import Job
 from melodask.io.text.cells import fold_name
 from melodask.results.account import Reading, complete_entries, stored_readings
+from melodask.results.groups.found import FoundGroups, remember_ids
+from melodask.results.groups.grouping import edited_grouping
+from melodask.results.groups.notices import warn_of_missing_music
+from melodask.results.levels import LEVELS
 from melodask.results.raga_notes import raga_warnings_of
+from melodask.results.reader import RunReader
 from melodask.stages.plan import Plan, make_plan
 from melodask.stages.registry import stages_until
 from melodask.stages.unit import AnyUnit, UnitStates
+from melodask.store.edits import read_edits
 from melodask.store.ledger import Ledger, write_ledger
 from melodask.store.units import UnitStore
 from melodask.wording import log_by_cause
@@ -39,6 +46,8 @@ def drive(
 ) -> None:
     """This function takes a job as far as it can go. The caller holds the run's lock."""
     states = UnitStates(store)
+    if start.earlier:  # Its job may have been an earlier release's, or killed at its very end.
+        remember_ids(RunReader(store, start.earlier))
     if start.is_from_source:
         reporter.say("\n".join(summarise_account(_account_at_start(start))))
         _describe_ragas(start.job, reporter)
@@ -52,6 +61,16 @@ def drive(
             raise
         finally:
             driver.close_dashboard()
+    _hand_over_groups(RunReader.open(store.root))
+
+
+def _hand_over_groups(reader: RunReader) -> None:
+    """This function stores the groups' ids, and says which edited groups lost their music."""
+    remember_ids(reader)
+    with contextlib.suppress(RunError):  # Whatever reads the groups will say why it cannot.
+        if reader.groups_unit and (edits := read_edits(reader.store.root)):
+            for level in LEVELS:
+                warn_of_missing_music(edited_grouping(FoundGroups(reader, level), edits))
 
 
 def _describe_ragas(job: Job, reporter: Reporter) -> None:

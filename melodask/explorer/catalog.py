@@ -20,17 +20,19 @@ from melodask.analyses.typical import stored_typical
 from melodask.api.run import Run
 from melodask.engine.status import Status
 from melodask.errors import IncompleteRunError, MelodaskError
+from melodask.explorer.group_index import GroupIndex
 from melodask.io.text.cells import fold_name
 from melodask.melody.typed.parsing import Notation
-from melodask.melody.typed.resolving import is_cased, spelling_pattern
 from melodask.plotting import plots
 from melodask.results.excerpts import Excerpts, Span
-from melodask.results.levels import PASSAGES, PHRASES, Level, Nesting, read_nesting
+from melodask.results.groups.found import FoundGroups
+from melodask.results.groups.lookup import require_group
+from melodask.results.levels import LEVELS, PHRASES, Level
 from melodask.results.reader import RunReader
 from melodask.results.tables.matches import MatchTable, is_refined
-from melodask.results.tables.phrases import group_spellings
 from melodask.results.tables.reading import check_table, read_table
 from melodask.settings.traditions import TRADITIONS
+from melodask.store.edits import in_force, open_edits
 from melodask.store.schema import TYPICAL_MOTIFS, TYPICAL_PRESENCE
 
 _TYPICAL_KINDS = (TYPICAL_MOTIFS, TYPICAL_PRESENCE)
@@ -67,17 +69,16 @@ class Catalog:
         self._search_lock = threading.Lock()
         self.search = functools.lru_cache(_CACHE_SIZE)(self._search)
         self.search_notation = functools.lru_cache(_CACHE_SIZE)(self._search_notation)
-        self._group_spellings = functools.cache(functools.partial(group_spellings, self.reader))
+        self._found = functools.cache(self._found_groups)
+        self._index: tuple[object, GroupIndex] | None = None
         self._cached_recordings_within = functools.lru_cache(_CACHE_SIZE)(self._recordings_within)
 
     def load(self) -> Catalog:
         """This method reads now what would otherwise be read when it is first asked for."""
         properties = ("status", "recordings", "choices", "pairs", "seed_figure", "_matches")
-        tables = [
-            name for level in (PHRASES, PASSAGES) for name in (level.occurrences, level.groups)
-        ]
+        tables = [name for level in LEVELS for name in (level.occurrences, level.groups)]
         readers: list[Callable[[], object]] = [
-            functools.partial(getattr, self, attribute) for attribute in (*properties, "nesting")
+            functools.partial(getattr, self, attribute) for attribute in properties
         ]
         readers += [functools.partial(self.table, name) for name in (*tables, "pruning")]
         for read in (*readers, self.typical):
@@ -87,6 +88,9 @@ class Catalog:
 
     def table(self, name: str) -> pandas.DataFrame:
         """This method returns a table, and keeps it, or its error, for the next call."""
+        for level in LEVELS:
+            if name in (level.occurrences, level.groups):
+                return self.index.shown(level, name)
         if name not in self._tables:
             try:
                 self._tables[name] = read_table(self.reader, name).to_pandas()
@@ -156,7 +160,7 @@ class Catalog:
             return np.ones(len(rows), bool)
         return np.asarray(rows["recording"].isin(self._cached_recordings_within(filters)), bool)
 
-    def _recordings_within(self, filters: Filter) -> list[str]:
+    def _recordings_within(self, filters: Filter) -> frozenset[str]:
         """This method returns the recordings that pass the filter.
 
         An unknown name is an error, but limits that no recording meets are not.
@@ -164,41 +168,48 @@ class Catalog:
         selections = [
             self.reader.select(**{key: names}) for key, names in filters.limits().items() if names
         ]
-        return list(set(selections[0]).intersection(*selections))
+        return frozenset(selections[0]).intersection(*selections)
 
-    def spelt_groups(self, filters: Filter, level: Level = PHRASES) -> pandas.DataFrame:
-        """This method returns all the groups, spelt in the filter's raga if it leaves only one."""
-        groups = self.table(level.groups)
-        within = self._cached_recordings_within(filters) if any(filters) else ()
-        ragas = {self.reader.folded_metadata(recording, "raga") for recording in within}
-        if len(ragas) != 1 or not (spellings := self._group_spellings(ragas.pop(), level)):
-            return groups
-        return groups.assign(svaras=groups["group"].map(spellings).fillna(groups["svaras"]))
+    @property
+    def index(self) -> GroupIndex:
+        """This property has the groups with the latest edits, also those of another process."""
+        with open_edits(self.run.path) as log:
+            stamp, latest = log.last_key(), self._index
+            if latest is None or latest[0] != stamp:
+                latest = self._index = stamp, GroupIndex(self._found, in_force(log.all()))
+        return latest[1]
+
+    def _found_groups(self, level: Level) -> FoundGroups:
+        check_table(self.reader, level.groups)
+        return FoundGroups(self.reader, level)
 
     def groups(
-        self, filters: Filter, typed: Notation = (), level: Level = PHRASES
+        self,
+        filters: Filter,
+        typed: Notation = (),
+        level: Level = PHRASES,
+        *,
+        with_hidden: bool = False,
     ) -> pandas.DataFrame:
-        """This method returns the groups that occur within the filter, and have the typed svaras.
+        """This method returns the groups that have the typed svaras, and occur within the filter.
 
-        Letters that are all in one case count by their case, unless no group has them so.
+        They are counted, ranked and spelt within it.
         """
-        groups = self.spelt_groups(filters, level)
-        if any(filters):
-            rows = self.table(level.occurrences)
-            passing_groups = rows["group"][self.passes_filter(rows, filters)]
-            groups = groups[groups["group"].isin(passing_groups)]
-        if not typed:
-            return groups
-        for by_case in (True, is_cased(typed)):
-            patterns = (spelling_pattern(typed, name, by_case=by_case) for name in TRADITIONS)
-            if (is_found := groups["svaras"].str.contains("|".join(patterns))).any():
-                break
-        return groups[is_found]
+        index, within = (
+            self.index,
+            self._cached_recordings_within(filters) if any(filters) else None,
+        )
+        groups = index.groups(level, within)
+        groups = groups if with_hidden else groups[~groups["hidden"]]
+        return index.with_svaras(groups, level, typed, self.excerpts.scale) if typed else groups
+
+    def group_number(self, key: str | int, level: Level) -> int:
+        """This method returns the number of the group with an id, a number or a name."""
+        return require_group(self.index.grouping(level), key) + 1
 
     def members(self, group: int, filters: Filter, level: Level) -> pandas.DataFrame:
         """This method returns a group's rows within the filter, in order of recording and time."""
-        rows = self.table(level.occurrences)
-        rows = rows.iloc[slice(*rows["group"].searchsorted([group, group + 1]))]
+        rows = self.index.members(group, level)
         return rows[self.passes_filter(rows, filters)]
 
     def occurrences(self, group: int, filters: Filter, level: Level = PHRASES) -> pandas.DataFrame:
@@ -209,16 +220,6 @@ class Catalog:
         rows = self.members(group, filters, level)
         rows = rows.sort_values(["representative", "closeness"], ascending=False, kind="stable")
         return rows.iloc[rows["recording"].duplicated().to_numpy().argsort(kind="stable")]
-
-    @functools.cached_property
-    def nesting(self) -> Nesting:
-        return read_nesting(self.reader)
-
-    def holding_passages(self, phrases: pandas.DataFrame) -> list[tuple[int, int]]:
-        """This method counts how many of these rows of `phrases` each group of passages holds."""
-        rows = self.nesting.passages[np.isin(self.nesting.phrases, phrases.index)]
-        groups = self.table("passages")["group"].iloc[rows].tolist() if len(rows) else []
-        return Counter(groups).most_common()
 
     @functools.cached_property
     def pairs(self) -> pandas.DataFrame:

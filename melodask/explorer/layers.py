@@ -76,9 +76,9 @@ def make_layers(catalog: Catalog, rows: pandas.DataFrame, *, aligned: bool = Tru
                 (_playable(traces[at - 1], before), _playable(trace, after))
                 for before, after in spell_sides(renditions[at - 1], rendition, comparisons[at - 1])
             ]
-        inner = catalog.table("phrases").iloc[catalog.nesting.inside(row.Index)]
+        inner = catalog.index.phrases_inside(row.Index)
         phrases = [
-            (phrase.group, _band(trace, phrase, f"/group/{phrase.group}"))
+            (phrase.group, _band(trace, phrase, f"/group/{phrase.id}"))
             for phrase in inner.itertuples()
         ]
         names = list(_names(trace, rendition, [after for _, after in changes]))

@@ -1,4 +1,4 @@
-"""This module names the two levels of groups, and finds the phrases that lie in each passage."""
+"""This module declares the two levels of groups, and says which phrases lie inside a passage."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.errors import IncompleteRunError
+from melodask.methods.phrases.continuity import Occurrences, meeting_rows
 from melodask.results.reader import RunReader
 from melodask.store.records import GroupsFacts, GroupsInputs
 from melodask.store.schema import PASSAGE_GROUPS, PHRASE_GROUPS, Kind
-from melodask.store.units import Table
 
 Rows = NDArray[np.int64]
 
@@ -22,21 +22,29 @@ class Level(NamedTuple):
     occurrences: str  # the table with a row for each
     groups: str
     kind: Kind[GroupsInputs, GroupsFacts]
+    noun: str  # for one of its groups
+    id_prefix: str
 
 
-PHRASES = Level("phrases", "groups", PHRASE_GROUPS)
-PASSAGES = Level("passages", "passage_groups", PASSAGE_GROUPS)
+PHRASES = Level("phrases", "groups", PHRASE_GROUPS, "group", "g")
+PASSAGES = Level("passages", "passage_groups", PASSAGE_GROUPS, "passage", "p")
+LEVELS = (PHRASES, PASSAGES)
 
 
-def groups_units(reader: RunReader, level: Level) -> list[str]:
-    """This function returns a level's unit of groups, or none for a run with no recordings."""
+def level_of_id(group_id: str) -> Level:
+    """This function returns the level of a group's lasting id."""
+    return PASSAGES if group_id.startswith(PASSAGES.id_prefix) else PHRASES
+
+
+def groups_unit(reader: RunReader, level: Level) -> str | None:
+    """This function returns a level's unit of groups, or None for a run with no recordings."""
     unit = reader.groups_unit_of(level.kind)
     if unit is None and reader.groups_unit_of(PHRASE_GROUPS):
         raise IncompleteRunError(
             f"{reader.name}: has no passages, since an earlier release made it: `melodask run` it "
             "again, which keeps the finished search"
         )
-    return [unit] if unit else []
+    return unit
 
 
 class Nesting(NamedTuple):
@@ -53,24 +61,10 @@ class Nesting(NamedTuple):
         return self.phrases[slice(*self.passages.searchsorted([passage, passage + 1]))]
 
 
-def read_nesting(reader: RunReader) -> Nesting:
-    """This function returns a run's nesting, which is empty if the run has no passages."""
-    passages, phrases = map(reader.groups_unit_of, (PASSAGE_GROUPS, PHRASE_GROUPS))
-    if passages is None or phrases is None:
-        return Nesting(*np.zeros((2, 0), np.int64))
-    return nest(reader.store.read(passages), reader.store.read(phrases))
-
-
-def nest(passages: Table, phrases: Table) -> Nesting:
+def nest(passages: Occurrences, phrases: Occurrences) -> Nesting:
     """This function puts each phrase inside every passage that has more than half of it."""
-    starts, ends = (phrases["recording"] << 32 | phrases[time] for time in ("start", "end"))
-    firsts, afters = (passages["recording"] << 32 | passages[time] for time in ("start", "end"))
-    order = np.argsort(starts + ends, kind="stable")
-    # Such a phrase has its middle in the passage.
-    low, high = ((starts + ends)[order].searchsorted(2 * edges) for edges in (firsts, afters))
-    counts = high - low
-    outer = np.repeat(np.arange(len(counts)), counts)
-    inner = order[np.arange(len(outer)) + np.repeat(high - np.cumsum(counts), counts)]
-    shared = np.minimum(ends[inner], afters[outer]) - np.maximum(starts[inner], firsts[outer])
-    is_inside = 2 * shared > (ends - starts)[inner]
-    return Nesting(outer[is_inside], inner[is_inside])
+    outer, inner, shared = meeting_rows(passages, phrases)
+    is_inside = np.round(2 * shared - (phrases.end - phrases.start)[inner], 3) > 0
+    outer, inner = outer[is_inside], inner[is_inside]
+    order = np.lexsort((inner, (phrases.start + phrases.end)[inner], outer))
+    return Nesting(outer[order], inner[order])

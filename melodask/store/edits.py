@@ -73,6 +73,11 @@ class EditLog:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
+    def last_key(self) -> str:
+        """This method returns a text that changes with every edit."""
+        row = self._connection.execute("SELECT key FROM edits ORDER BY number DESC").fetchone()
+        return str(row[0]) if row else ""
+
     def last_step(self) -> int:
         """This method returns the number of the latest step, or 0 if there is none."""
         row = self._connection.execute("SELECT step FROM edits ORDER BY number DESC").fetchone()

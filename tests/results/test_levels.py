@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from melodask.methods.phrases.continuity import Occurrences
 from melodask.results.levels import nest
 
 
@@ -16,7 +17,7 @@ def test_a_phrase_is_inside_each_passage_that_has_more_than_half_of_it(seed):
         return {"recording": rng.integers(0, 3, count), "start": starts, "end": ends}
 
     passages, phrases = stretches(rng.integers(12), 30), stretches(rng.integers(60), 20)
-    nesting = nest(passages, phrases)
+    nesting = nest(*(Occurrences(group=None, **rows) for rows in (passages, phrases)))
     for row, (recording, first, after) in enumerate(zip(*passages.values(), strict=True)):
         inside = [
             (start + end, number)

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
-import flask
+from collections import Counter
+from typing import Any, NamedTuple
 
-from melodask.errors import SettingsError
+import flask
+import pandas
+
+from melodask.errors import InputError, SettingsError
 from melodask.explorer.cards import spelt_cards
+from melodask.explorer.catalog import Filter
 from melodask.explorer.views.request import (
     catalog,
     query_parameter,
@@ -13,7 +18,9 @@ from melodask.explorer.views.request import (
     requested_page,
     typed_svaras,
 )
+from melodask.io.text.cells import fold_name
 from melodask.melody.typed.parsing import parse_notation
+from melodask.results.groups.notices import notice_of
 from melodask.results.levels import PHRASES, Level
 
 pages = flask.Blueprint("groups", __name__)
@@ -25,22 +32,43 @@ def list_groups() -> str:
     return render_groups(PHRASES, "/group")
 
 
+def list_fields() -> dict[str, str]:
+    """This function returns the fields of the address that choose groups, for links to keep."""
+    return {name: query_parameter(name) for name in (*Filter._fields, "svaras", "words", "show")}
+
+
+def requested_groups(level: Level) -> pandas.DataFrame:
+    """This function returns the groups that meet all that the address asks for, in order."""
+    typed = parse_notation(text) if (text := typed_svaras()) else ()
+    show = query_parameter("show")
+    groups = catalog().groups(requested_filter(), typed, level, with_hidden=show == "hidden")
+    if show in ("hidden", "starred"):
+        groups = groups[groups[show]]
+    words = fold_name(query_parameter("words")).split()
+    if show == "edited" or words:
+        edited = catalog().index.grouping(level).edited
+        texts = {k + 1: fold_name(" ".join([g.name, g.note, *g.tags])) for k, g in edited.items()}
+        wanted = [k for k, text in texts.items() if all(word in text for word in words)]
+        groups = groups[groups["group"].isin(wanted) | groups["id"].isin(words)]
+    return groups
+
+
 def render_groups(level: Level, group_path: str) -> str:
     """This function renders a page of one level's groups, whose own pages are under a path."""
     filters, problem, listed_groups = requested_filter(), "", []
     try:
-        typed = parse_notation(text) if (text := typed_svaras()) else ()
-        groups = catalog().groups(filters, typed, level)
+        groups = requested_groups(level)
     except SettingsError as error:
-        groups, problem = catalog().table(level.groups).head(0), str(error)
+        groups, problem = catalog().groups(Filter(), level=level).head(0), str(error)
     page = requested_page(groups)
     for group in page.rows.itertuples():
         rows = catalog().occurrences(group.group, filters, level)
-        listed_groups.append((group, len(rows), *spelt_cards(catalog(), [rows.iloc[0]])))
+        listed_groups.append((group, *spelt_cards(catalog(), [rows.iloc[0]])))
     return flask.render_template(
         "groups.html",
         level=level.occurrences,
         group_path=group_path,
+        list_fields=list_fields(),
         page=page,
         listed_groups=listed_groups,
         filters=filters,
@@ -48,25 +76,55 @@ def render_groups(level: Level, group_path: str) -> str:
     )
 
 
+class RequestedGroup(NamedTuple):
+    """This is the group that an address names, with those beside it in the filter's order."""
+
+    group: Any  # its row within the filter; or else in the whole run
+    whole: Any  # its row in the whole run
+    previous: Any
+    following: Any
+
+
+def requested_group(key: str | int, level: Level) -> RequestedGroup:
+    """This function finds a group by its id or number, or else answers that there is none."""
+    try:
+        number = catalog().group_number(key, level)
+    except InputError:
+        flask.abort(404, f"This run has no {level.noun} {key}.")
+    everything = catalog().groups(Filter(), level=level, with_hidden=True)
+    whole = next(everything[everything["group"] == number].itertuples(), None)
+    if whole is None:
+        notice = notice_of(catalog().index.grouping(level).edited[number - 1])
+        flask.abort(
+            404, f"The {level.noun} {key} has no occurrence now: {notice or 'none is left'}."
+        )
+    within = catalog().groups(requested_filter(), level=level, with_hidden=True)
+    group = next(within[within["group"] == number].itertuples(), whole)
+    listed = requested_groups(level)
+    before, after = listed[listed.index < group.Index], listed[listed.index > group.Index]
+    return RequestedGroup(
+        group, whole, next(before.tail(1).itertuples(), None), next(after.itertuples(), None)
+    )
+
+
 @pages.get("/group/<int:number>")
-def show_group(number: int) -> str:
+@pages.get("/group/<number>")
+def show_group(number: int | str) -> str:
     """This function renders a page of one group's occurrences."""
-    filters = requested_filter()
-    groups = catalog().spelt_groups(filters)
-    if not 1 <= number <= len(groups):
-        flask.abort(404, f"This run has no group {number}.")
-    occurrences = catalog().occurrences(number, filters)
-    group, page = groups.iloc[number - 1], requested_page(occurrences)
-    rows, aligned = [group, *page.rows.itertuples()], query_parameter("time") != "real"
+    filters, requested = requested_filter(), requested_group(number, PHRASES)
+    occurrences = catalog().occurrences(requested.group.group, filters)
+    page, aligned = requested_page(occurrences), query_parameter("time") != "real"
+    rows = [requested.group, *page.rows.itertuples()]
     representative, *cards = spelt_cards(catalog(), rows, aligned=aligned)
+    around = catalog().index.passages_around(occurrences)
     return flask.render_template(
         "group.html",
-        group=group,
-        groups=len(groups),
+        **requested._asdict(),
+        list_fields=list_fields(),
         page=page,
         representative=representative,
         cards=cards,
-        passages=catalog().holding_passages(occurrences),
+        passages=Counter(zip(around["group"], around["id"], strict=True)).most_common(),
         filters=filters,
         aligned=aligned,
     )

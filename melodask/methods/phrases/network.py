@@ -10,6 +10,7 @@ import igraph
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
+from melodask.methods.phrases.ranking import best_members as best_members
 
 _GENERATOR_LOCK = threading.Lock()  # igraph has one for the whole process
 
@@ -58,12 +59,3 @@ def communities(
     totals = np.bincount(links.first, inner, count) + np.bincount(links.second, inner, count)
     others = np.maximum(np.bincount(community)[community] - 1, 1)
     return community, (totals / others).astype(np.float32)
-
-
-def best_members(community: Indices, scores: Floats) -> Indices:
-    """This function returns the member with the highest score in each community, from 0 up.
-
-    Of equal members, the first wins.
-    """
-    order = np.lexsort((-scores, community))
-    return order[np.unique(community[order], return_index=True)[1]]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.options import Floats, Indices
+# The kernels' own types would load Numba, which a table does not need.
+Indices, Floats = NDArray[np.int64], NDArray[np.floating]
 
 _FULL_SECONDS, _FULL_NOTES, _FULL_VARIETY = 3, 7, 4
 _DECAY = 0.6  # for each better group whose representative is in the same recording
@@ -32,6 +33,15 @@ def content_score(seconds: float, semitones: Indices) -> float:
         len(set(semitones)) / _FULL_VARIETY,
     )
     return float(np.minimum(shares, 1).prod())
+
+
+def best_members(community: Indices, scores: Floats) -> Indices:
+    """This function returns the member with the highest score in each community, from 0 up.
+
+    Of equal members, the first wins.
+    """
+    order = np.lexsort((-scores, community))
+    return order[np.unique(community[order], return_index=True)[1]]
 
 
 def diversify(scores: NDArray[np.float64], recordings: Indices) -> NDArray[np.float64]:

@@ -38,12 +38,14 @@ def export_labels(
     files = recording_files(reader, list(durations), to, format, suffix)
     template = spec.label or ""
     label_columns = [column for _, column, _, _ in string.Formatter().parse(template) if column]
-    by_recording = _split_by_recording(table, label_columns)
+    is_named = "id" in table.schema.names  # Only then is a column `name` that of a group.
+    by_recording = _split_by_recording(table, [*label_columns, *["name"] * is_named])
     for entry in (entry for entry in entries if entry.id in files):
         intervals, destination = [], files[entry.id]
         for row in by_recording[entry.id].to_pylist() if entry.id in by_recording else ():
             cells = {column: "" if row[column] is None else row[column] for column in label_columns}
             text, tier = template.format_map(cells), row.get("tier") or spec.name
+            text = f"{row['name']} ({text})" if row.get("name") else text
             intervals.append(Interval(row["start"], row["end"], text, tier))
         labels = Labels(
             intervals,

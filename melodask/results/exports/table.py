@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
 import pkgutil
-
-import pyarrow.compute
 
 from melodask.errors import SettingsError
 from melodask.io.formats.writing.table import CLIP_FORMATS, FORMATS
@@ -13,37 +10,8 @@ from melodask.results.exports.destinations import Destination, export_rows
 from melodask.results.exports.formats import choose_format
 from melodask.results.exports.labels import export_labels
 from melodask.results.reader import RunReader
-from melodask.results.tables.parts import Parts
-from melodask.results.tables.reading import read_table
 from melodask.results.tables.registry import TABLES, table_named
-from melodask.results.tables.selection import Selection
-from melodask.settings.counts import checked_count
-
-
-def select_rows(table: Parts, recording: str | None, top: int | None) -> Parts:
-    """This function keeps the rows of one `recording` and of the ranks up to `top`, if given."""
-    keep, parts = pyarrow.compute.scalar(True), table.parts
-    if recording is not None:
-        if "recording" not in table.schema.names:
-            raise SettingsError("this table has no column 'recording' to choose by")
-        keep &= pyarrow.compute.field("recording") == recording
-    if top is not None:
-        rank = next(
-            (name for name in ("rank", "pair", "group") if name in table.schema.names), None
-        )
-        if rank is None:
-            raise SettingsError(f"top = {top}: needs a table with ranks")
-        last = checked_count("top", top)
-        keep &= pyarrow.compute.field(rank) <= last
-        if rank == "group":  # Such a table is in order of rank, and its later parts may be costly.
-            parts = itertools.takewhile(lambda part: _first_group(part) <= last, parts)
-    if recording is None and top is None:
-        return table
-    return Parts(table.schema, (part.filter(keep) for part in parts))
-
-
-def _first_group(part: pyarrow.Table) -> int:
-    return int(part["group"][0].as_py()) if len(part) else 0
+from melodask.results.tables.selection import Selection, read_selected
 
 
 def export_table(
@@ -54,12 +22,15 @@ def export_table(
     selection: Selection,
 ) -> None:
     """This function writes the selected rows of a table."""
-    recording, top = selection.recording, selection.top
-    format = choose_format(format, to)
+    format, recording = choose_format(format, to), selection.recording
     entries = [entry for entry in reader.ledger.recordings if recording in (None, entry.id)]
     if not entries:
         raise SettingsError(f"{reader.name}: has no recording {recording!r}")
-    spec, table = table_named(name), select_rows(read_table(reader, name), recording, top)
+    if (within := selection.recordings_in(reader)) is not None:
+        entries = [entry for entry in entries if entry.id in within]
+        if not entries:
+            raise SettingsError(f"the recording {recording!r} is not of that raga or artist")
+    spec, table = table_named(name), read_selected(reader, name, selection)
     special_export = spec.special_export and pkgutil.resolve_name(spec.special_export)
     if special_export and special_export(reader, entries, to, format):
         return

@@ -7,29 +7,31 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import pandas
 
 from melodask.errors import SettingsError
-from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.phrases.differences import compare
 from melodask.results.excerpts import Excerpts, Span, spans_in
-from melodask.results.levels import PASSAGES, groups_units
+from melodask.results.groups.grouping import Grouping
+from melodask.results.levels import PASSAGES
 from melodask.results.reader import RunReader
 from melodask.results.renditions import SpeltRendition, read_renditions, spell_sides
 from melodask.results.tables.parts import STRETCH, TEXT, WHOLE, PartColumns, Parts, parts_from
-from melodask.store.units import Table
+from melodask.results.tables.phrases import shown_grouping
 
 _SIDE = {**STRETCH, "svaras": TEXT, "rendition": WHOLE}
 _DIFFERENCES = {"group": WHOLE, **_SIDE, **{f"previous_{name}": _SIDE[name] for name in _SIDE}}
-# The first parts are small, so that `--top` is quick. A part reads each of its recordings once.
-_FIRST_PART_GROUPS, _MOST_PART_GROUPS = 8, 8192
+_PART_GROUPS = 8192  # A part reads each of its recordings once.
 
 
 def differences(reader: RunReader) -> Parts:
     """This function compares the renditions of each passage, in order of recording and time."""
-    units = map(reader.store.read, groups_units(reader, PASSAGES))
-    return parts_from(_DIFFERENCES, (part for rows in units for part in _parts(reader, rows)))
+    return difference_table(shown_grouping(reader, PASSAGES))
+
+
+def difference_table(grouping: Grouping) -> Parts:
+    """This function does as `differences` does, for some groups of passages."""
+    return parts_from(_DIFFERENCES | {"id": TEXT}, _parts(grouping))
 
 
 def differences_of(excerpts: Excerpts, stretches: Any) -> pandas.DataFrame:
@@ -41,15 +43,16 @@ def differences_of(excerpts: Excerpts, stretches: Any) -> pandas.DataFrame:
     return parts_from(_DIFFERENCES, [part]).to_pandas().drop(columns="group")
 
 
-def _parts(reader: RunReader, rows: Table) -> Iterator[PartColumns]:
-    order, ids = np.lexsort((rows["start"], rows["recording"], rows["group"])), list(reader.entries)
-    first, size = 0, _FIRST_PART_GROUPS
-    while first < len(rows["score"]):
-        part = order[slice(*rows["group"].searchsorted([first, first + size]))]
-        places = zip(*(rows[name][part].tolist() for name in Span._fields), strict=True)
-        spans = [Span(ids[number], start / RATE_HZ, end / RATE_HZ) for number, start, end in places]
-        yield _compared(reader, (rows["group"][part] + 1).tolist(), spans)
-        first, size = first + size, min(4 * size, _MOST_PART_GROUPS)
+def _parts(grouping: Grouping) -> Iterator[PartColumns]:
+    names = list(grouping.reader.entries)
+    for first in range(0, len(grouping.groups), _PART_GROUPS):
+        rows = slice(*grouping.places.searchsorted([first, first + _PART_GROUPS]))
+        groups, *places = (column[rows].tolist() for column in grouping.occurrences)
+        spans = [
+            Span(names[number], start, end) for number, start, end in zip(*places, strict=True)
+        ]
+        part = _compared(grouping.reader, [group + 1 for group in groups], spans)
+        yield {**part, "id": [grouping.ids[number - 1] for number in part["group"]]}
 
 
 def _compared(reader: RunReader, groups: Sequence[int], spans: Sequence[Span]) -> PartColumns:

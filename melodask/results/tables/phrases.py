@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from melodask.melody.scale import Scale
-from melodask.melody.smoothing import RATE_HZ, runs_of
-from melodask.results.levels import PASSAGES, PHRASES, Level, Rows, groups_units, read_nesting
+from melodask.melody.smoothing import runs_of
+from melodask.results.groups.edited import EditedGroup
+from melodask.results.groups.grouping import Grouping, read_grouping
+from melodask.results.groups.notices import warn_of_missing_music
+from melodask.results.groups.spelling import spell_groups, spell_occurrences
+from melodask.results.levels import PASSAGES, PHRASES, Level, Rows, nest
 from melodask.results.reader import RunReader
-from melodask.results.spellings import stored_spellings, written_spellings
 from melodask.results.tables.parts import (
     NUMBER,
     STRETCH,
@@ -22,12 +23,10 @@ from melodask.results.tables.parts import (
     PartColumns,
     Parts,
     parts_from,
-    to_seconds,
 )
-from melodask.store.schema import PHRASE_SPELLINGS
-from melodask.store.units import Table
 
-_log = logging.getLogger(__name__)
+TAG_SEPARATOR = ", "
+_NAMES = {"id": TEXT, "name": TEXT}
 _OCCURRENCES = {
     "group": WHOLE,
     **STRETCH,
@@ -42,164 +41,150 @@ _GROUPS = {
     **STRETCH,
     "score": NUMBER,
 }
+_DESCRIPTION = _NAMES | {"note": TEXT, "tags": TEXT, "starred": pa.bool_()}
+_UNEDITED = EditedGroup("")
 
 
 def phrases(reader: RunReader) -> Parts:
     """This function gives a row for each occurrence of each group of phrases."""
-    parts = (
-        {**stored.occurrences(), "passage": _holding_passages(reader, stored.rows)}
-        for stored in _stored_groups(reader, PHRASES)
-    )
-    return parts_from(_OCCURRENCES | {"passage": WHOLE}, parts)
+    return occurrence_table(shown_grouping(reader, PHRASES))
 
 
 def passages(reader: RunReader) -> Parts:
     """This function gives a row for each rendition of each group of passages."""
-    parts = (
-        {
-            **stored.occurrences(),
-            "rendition": _rendition_numbers(stored.rows),
-            "phrases": _inner_groups(reader, np.arange(len(stored.rows["group"]))),
-        }
-        for stored in _stored_groups(reader, PASSAGES)
-    )
-    return parts_from(_OCCURRENCES | {"rendition": WHOLE, "phrases": TEXT}, parts)
+    return occurrence_table(shown_grouping(reader, PASSAGES))
 
 
 def groups(reader: RunReader) -> Parts:
     """This function gives a row for each group of phrases."""
-    return parts_from(_GROUPS, (stored.groups() for stored in _stored_groups(reader, PHRASES)))
+    return group_table(shown_grouping(reader, PHRASES))
 
 
 def passage_groups(reader: RunReader) -> Parts:
     """This function gives a row for each group of passages, with its representative's phrases."""
-    parts = (
-        {**stored.groups(), "phrases": _inner_groups(reader, stored.representatives)}
-        for stored in _stored_groups(reader, PASSAGES)
-    )
-    return parts_from(_GROUPS | {"phrases": TEXT}, parts)
+    return group_table(shown_grouping(reader, PASSAGES))
 
 
-def group_spellings(reader: RunReader, raga: str, level: Level = PHRASES) -> dict[int, str]:
-    """This function returns, by group, the consensus of its occurrences in one folded raga.
+def shown_grouping(reader: RunReader, level: Level) -> Grouping:
+    """This function returns the groups that a level's tables have, and warns of missing music."""
+    grouping = read_grouping(reader, level)
+    warn_of_missing_music(grouping)
+    return grouping.shown()
 
-    The result is empty for a run whose job was too early to transcribe.
+
+def occurrence_table(grouping: Grouping, other_level: Grouping | None = None) -> Parts:
+    """This function gives a row for each of a grouping's occurrences.
+
+    It reads the groups of the other level, unless it is given them.
     """
-    is_in_raga = np.array([reader.folded_metadata(name, "raga") == raga for name in reader.entries])
-    return {
-        group + 1: spelling
-        for stored in _stored_groups(reader, level)
-        for group, spelling in stored.consensus(is_in_raga[stored.rows["recording"]]).items()
-    }
+    is_phrases = grouping.found.level is PHRASES
+    own_types = {"passage": WHOLE} if is_phrases else {"rendition": WHOLE, "phrases": TEXT}
 
-
-class _StoredGroups:
-    """This class reads one level's unit of groups, and only those spellings that are asked for."""
-
-    def __init__(self, reader: RunReader, unit: str) -> None:
-        self._reader, self.rows = reader, reader.store.read(unit)
-        self.representatives = np.flatnonzero(self.rows["is_representative"])
-        self._spellings_unit = reader.spellings_unit_of(unit)
-
-    def occurrences(self) -> PartColumns:
-        """This method returns the columns that the occurrences of both levels have."""
-        rows = self.rows
-        columns = {
-            "group": rows["group"] + 1,
-            **self._stretches(slice(None)),
-            "representative": rows["is_representative"],
-            "closeness": np.round(np.float64(rows["tie"]), 3),
+    def columns() -> PartColumns:
+        rows, other = np.arange(len(grouping.found_rows)), other_level or _other_level(grouping)
+        common = {
+            **_numbers_and_stretches(grouping, rows),
+            "representative": np.isin(rows, grouping.representatives),
+            "closeness": _rounded(grouping.tie),
+            "svaras": spell_occurrences(grouping, rows),
         }
-        if unit := self._spellings_unit:
-            spelt = self._reader.store.read(unit)
-            columns["svaras"] = self._texts(unit, spelt, np.arange(len(rows["group"])))
-        return columns
+        if is_phrases:
+            return common | {"passage": _holding_passages(grouping, other)}
+        inner = _inner_groups(grouping, other, rows)
+        return common | {"rendition": _rendition_numbers(grouping), "phrases": inner}
 
-    def groups(self) -> PartColumns:
-        """This method returns each group's spelling, counts and representative."""
-        reader, rows = self._reader, self.rows
+    return parts_from(_OCCURRENCES | own_types | _NAMES, _when_asked(columns))
+
+
+def group_table(grouping: Grouping, other_level: Grouping | None = None) -> Parts:
+    """This function gives each of a grouping's groups its spelling, counts and representative."""
+    reader, own_types = (
+        grouping.reader,
+        {} if grouping.found.level is PHRASES else {"phrases": TEXT},
+    )
+
+    def columns() -> PartColumns:
         names = {
             "recordings": list(reader.entries),
             "artists": [reader.folded_metadata(name, "artist") for name in reader.entries],
             "ragas": [reader.folded_metadata(name, "raga") for name in reader.entries],
         }
-        return {
-            "group": np.arange(len(rows["score"])) + 1,
-            "svaras": self._representative_spellings(),
-            "occurrences": np.bincount(rows["group"]),
-            **{column: _count_distinct(rows, values) for column, values in names.items()},
-            **self._stretches(self.representatives),
-            "score": np.round(rows["score"], 3),
+        leaders = grouping.representatives
+        edited = [grouping.edited.get(group, _UNEDITED) for group in grouping.groups.tolist()]
+        common = {
+            **_numbers_and_stretches(grouping, leaders),
+            "svaras": spell_groups(grouping),
+            "occurrences": np.bincount(grouping.places),
+            **{column: _count_distinct(grouping, values) for column, values in names.items()},
+            "score": _rounded(grouping.scores[grouping.groups]),
+            "note": [group.note for group in edited],
+            "tags": [TAG_SEPARATOR.join(group.tags) for group in edited],
+            "starred": [group.starred for group in edited],
         }
+        if not own_types:
+            return common
+        other = other_level or _other_level(grouping)
+        return common | {"phrases": _inner_groups(grouping, other, leaders)}
 
-    def consensus(self, is_wanted: NDArray[np.bool_]) -> dict[int, str]:
-        """This method returns, by group from 0, each consensus that a wanted occurrence leads."""
-        if not (unit := self._spellings_unit):
-            return {}
-        spelt = self._reader.store.read(unit)
-        chosen = np.flatnonzero(is_wanted[spelt["leader"]])
-        texts = self._texts(unit, spelt, len(is_wanted) + chosen)
-        return dict(zip(self.rows["group"][spelt["leader"][chosen]].tolist(), texts, strict=True))
-
-    def _texts(self, unit: str, spelt: Table, chosen: Rows) -> list[str]:
-        names = self._reader.store.facts(unit, PHRASE_SPELLINGS)["names"]
-        return written_spellings(spelt, names, chosen)
-
-    def _representative_spellings(self) -> list[str]:
-        """This method returns each group's consensus in the raga of its representative."""
-        if consensus := self.consensus(self.rows["is_representative"]):
-            return [consensus[group] for group in range(len(consensus))]
-        if len(self.representatives):
-            _log.warning(
-                "%s: its groups have an earlier release's rough spellings: `melodask run` it "
-                "again, which keeps the finished work",
-                self._reader.name,
-            )
-        tradition = self._reader.settings.tradition
-        return [Scale(tradition).spell(semitones) for semitones in stored_spellings(self.rows)]
-
-    def _stretches(self, selection: slice | Rows) -> PartColumns:
-        rows, ids = self.rows, pa.array(list(self._reader.entries), TEXT)
-        times = {time: to_seconds(rows[time][selection], RATE_HZ) for time in ("start", "end")}
-        return {"recording": ids.take(rows["recording"][selection]), **times}
+    return parts_from(_GROUPS | own_types | _DESCRIPTION, _when_asked(columns))
 
 
-def _stored_groups(reader: RunReader, level: Level) -> Iterator[_StoredGroups]:
-    """This function refuses a run that lacks the level at once, but reads only when asked."""
-    return (_StoredGroups(reader, unit) for unit in groups_units(reader, level))
+def _when_asked(columns: Callable[[], PartColumns]) -> Iterator[PartColumns]:
+    yield columns()
 
 
-def _group_numbers(reader: RunReader, level: Level) -> Rows:
-    (unit,) = groups_units(reader, level)
-    return reader.store.read(unit)["group"] + 1
+def _other_level(grouping: Grouping) -> Grouping | None:
+    """This function returns None for the passages of an earlier release's run."""
+    reader, level = grouping.reader, PASSAGES if grouping.found.level is PHRASES else PHRASES
+    return read_grouping(reader, level).shown() if reader.groups_unit_of(level.kind) else None
 
 
-def _holding_passages(reader: RunReader, rows: Table) -> pa.Array:
+def _numbers_and_stretches(grouping: Grouping, rows: Rows) -> dict[str, object]:
+    group, recording, start, end = (column[rows] for column in grouping.occurrences)
+    names = [grouping.edited.get(number, _UNEDITED).name for number in range(len(grouping.ids))]
+    return {
+        "group": group + 1,
+        "recording": pa.array(list(grouping.reader.entries), TEXT).take(recording),
+        "start": start,
+        "end": end,
+        "id": pa.array(grouping.ids, TEXT).take(group),
+        "name": pa.array(names, TEXT).take(group),
+    }
+
+
+def _rounded(values: NDArray[np.float64]) -> pa.Array:
+    return pa.array(np.round(values, 3), mask=np.isnan(values))
+
+
+def _holding_passages(phrases: Grouping, passages: Grouping | None) -> pa.Array:
     """This function returns the group of the passage that holds each phrase; of two, the better."""
-    nesting, numbers = read_nesting(reader), np.zeros(len(rows["group"]), np.int64)
-    if len(nesting.phrases):
+    numbers = np.zeros(len(phrases.found_rows), np.int64)
+    if passages:
+        nesting = nest(passages.occurrences, phrases.occurrences)
         held, firsts = np.unique(nesting.phrases, return_index=True)
-        numbers[held] = _group_numbers(reader, PASSAGES)[nesting.passages[firsts]]
+        numbers[held] = passages.occurrences.group[nesting.passages[firsts]] + 1
     return pa.array(numbers, mask=numbers == 0)
 
 
-def _inner_groups(reader: RunReader, passage_rows: Rows) -> list[str]:
+def _inner_groups(passages: Grouping, phrases: Grouping | None, rows: Rows) -> list[str]:
     """This function lists, for each of these passages, the groups of the phrases inside it."""
-    nesting, numbers = read_nesting(reader), _group_numbers(reader, PHRASES)
-    return [" ".join(map(str, numbers[nesting.inside(row)].tolist())) for row in passage_rows]
+    if phrases is None:
+        return [""] * len(rows)
+    nesting, numbers = (
+        nest(passages.occurrences, phrases.occurrences),
+        phrases.occurrences.group + 1,
+    )
+    return [" ".join(map(str, numbers[nesting.inside(row)].tolist())) for row in rows]
 
 
-def _rendition_numbers(rows: Table) -> Rows:
+def _rendition_numbers(grouping: Grouping) -> Rows:
     """This function counts each group's occurrences in each recording, from 1."""
-    keys = rows["group"] << 32 | rows["recording"]
-    order, numbers = np.lexsort((rows["start"], keys)), np.empty(len(keys), np.int64)
-    starts, ends = runs_of(keys[order])
-    numbers[order] = np.arange(len(keys)) - starts.repeat(ends - starts) + 1
-    return numbers
+    starts, ends = runs_of(grouping.places << 32 | grouping.occurrences.recording)
+    return np.arange(len(grouping.places)) - starts.repeat(ends - starts) + 1
 
 
-def _count_distinct(rows: Table, names: list[str]) -> NDArray[np.int64]:
+def _count_distinct(grouping: Grouping, names: list[str]) -> Rows:
     """This function counts the names that each group's recordings have, but not an empty one."""
-    codes = np.unique(["", *names], return_inverse=True)[1][1:][rows["recording"]]
-    pairs = np.unique((rows["group"] << 32 | codes)[codes > 0])
-    return np.bincount(pairs >> 32, minlength=len(rows["score"]))
+    codes = np.unique(["", *names], return_inverse=True)[1][1:][grouping.occurrences.recording]
+    pairs = np.unique((grouping.places << 32 | codes)[codes > 0])
+    return np.bincount(pairs >> 32, minlength=len(grouping.representatives))

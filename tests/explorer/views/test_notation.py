@@ -9,7 +9,7 @@ import pytest
 import melodask
 from melodask.explorer.cards import address
 from melodask.results.reader import RunReader
-from melodask.results.tables.phrases import group_spellings
+from melodask.results.tables.selection import Selection, read_selected
 from tests.explorer.helpers import client_of
 from tests.support.concert import MARKUP
 from tests.support.written import PHRASE, found_in
@@ -81,7 +81,12 @@ def test_a_group_is_spelt_and_filtered_in_the_raga_in_view(written_run, text_of,
         *(set(phrases["group"][phrases["recording"] == name]) for name in ("yaman", "kalyani"))
     )
     group = min(shared)
-    spellings = {raga: group_spellings(reader, raga)[group] for raga in ("yaman", "kalyani")}
+    spellings = {
+        raga: read_selected(reader, "groups", Selection(ragas=raga, groups=group)).to_pandas()[
+            "svaras"
+        ][0]
+        for raga in ("yaman", "kalyani")
+    }
     assert spellings["yaman"] != spellings["kalyani"]
     for raga, spelling in spellings.items():
         heading = f"{group}</span> {spelling}"

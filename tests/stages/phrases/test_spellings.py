@@ -7,7 +7,7 @@ import pytest
 
 import melodask
 from melodask.results.reader import RunReader
-from melodask.results.tables.phrases import group_spellings
+from melodask.results.tables.selection import Selection, read_selected
 from tests.support import notated
 
 TUNE, WRITTEN = [0, 2, 4, 7, 9, 12, 9, 7], "S R2 G3 P D2 S' D2 P"
@@ -30,7 +30,8 @@ def test_each_occurrence_has_its_own_letters_and_each_raga_its_consensus(folder)
     assert phrases["svaras"].tolist() == [written[name] for name in "aaabbbccc"]
     assert group["svaras"] == written[group["recording"]]
     for name in written:
-        assert group_spellings(reader, reader.folded_metadata(name, "raga"))[1] == written[name]
+        in_raga = Selection(ragas=reader.shown_metadata(name, "raga"), groups=[1])
+        assert read_selected(reader, "groups", in_raga).to_pandas()["svaras"][0] == written[name]
 
 
 def test_another_raga_redoes_only_that_transcription_and_the_spellings(

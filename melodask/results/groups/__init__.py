@@ -1,0 +1,1 @@
+"""This package reads the groups of a run, with their lasting ids and the user's edits."""
