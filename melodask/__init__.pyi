@@ -1,3 +1,4 @@
+from .analyses.curation.steps import Change as Change
 from .analyses.find_all import Findings as Findings
 from .analyses.queries import Query as Query
 from .api.checking import check_recording as check_recording

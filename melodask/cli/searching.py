@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import itertools
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 import melodask
-from melodask.cli import exits, tables
+from melodask.cli import curating, exits, tables
 from melodask.cli.options import (
     Assignments,
     RunFolder,
@@ -92,6 +93,9 @@ def find(
         str | None, _option("NAME", "For similarity: none, movement or saddles.")
     ] = None,
     steps: Annotated[str | None, _option("NAME", "For similarity: carnatic or hindustani.")] = None,
+    save: Annotated[
+        str | None, _option("NAME", "Keep the query's stretches and the results, as a group.")
+    ] = None,
     table_format: TableFormat = "table",
     assignments: Assignments = None,
     workers: Workers = None,
@@ -127,10 +131,16 @@ def find(
         raise SettingsError(
             "give --recording with --start and --end, or --svaras, or --query, or --queries"
         )
+    if save is not None and queries is not None:
+        raise SettingsError("--save keeps the results of one query, and cannot go with --queries")
     run = melodask.open_run(folder)
     if queries is None:
         with exits.stopping_cleanly() if svaras else contextlib.nullcontext():
-            show(run.find(examples, **options))
+            show(results := run.find(examples, **options))
+        if save is not None:
+            stretches = [e for e in examples if e.recording and e.start is not None]
+            change = run.curation.save([*stretches, *results.itertuples()], name=save)
+            print(curating.sentence_of(change), file=sys.stderr)
         return
     findings = run.find_all(queries, together=together, **options)
     show(findings.table)

@@ -35,6 +35,7 @@ class EditedGroup:
     id: str
     found: int | None = None  # the rank, from 0, of the job's group that it carries on
     members: list[Member] = field(default_factory=list)
+    seen: Sequence[Stretch] = ()  # its members before any edit, by which a later job finds it
     absent: set[Stretch] = field(default_factory=set)  # in recordings that have left
     is_kept: bool = False  # The job no longer finds most of it, so it keeps what the user saw.
     merged_into: str = ""
@@ -44,6 +45,11 @@ class EditedGroup:
     tags: list[str] = field(default_factory=list)
     starred: bool = False
     hidden: bool = False
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """This property has the stretches of its members."""
+        return [member.stretch for member in self.members]
 
     def remove(self, stretches: Iterable[Stretch]) -> None:
         """This method drops the members that are these stretches, or a later job's cut of them."""
@@ -184,6 +190,8 @@ class EditedGroups:
                     if other is group or not any(is_same_music(stretch, s) for s in theirs)
                 )
             group.members += map(Member, seen[group.id])
+        for group in groups:
+            group.seen = group.stretches
 
     def _apply(self, edit: Edit) -> None:
         if edit.action == actions.SAVE:

@@ -70,6 +70,13 @@ class Grouping:
         """This property has the groups in order."""
         return self.occurrences.group[self.representatives]
 
+    def group(self, number: int) -> EditedGroup:
+        """This method returns a group, whether or not it has been edited."""
+        if number in self.edited:
+            return self.edited[number]
+        members = self.edits.found_members(number)
+        return EditedGroup(self.ids[number], number, members, [m.stretch for m in members])
+
     def shown(self) -> Grouping:
         """This method leaves out the hidden groups."""
         hidden = [number for number, group in self.edited.items() if group.hidden]

@@ -5,11 +5,12 @@ from __future__ import annotations
 import difflib
 import numbers
 import re
+from collections.abc import Callable
 
 from melodask.errors import InputError
 from melodask.io.text.cells import INVISIBLE, fold_name
 from melodask.results.groups.grouping import Grouping
-from melodask.results.levels import LEVELS, level_of_id
+from melodask.results.levels import LEVELS, PASSAGES, Level, level_of_id
 
 ID_PATTERN = re.compile(f"[{''.join(level.id_prefix for level in LEVELS)}][a-z2-7]{{7}}")
 GroupKey = str | int
@@ -24,6 +25,8 @@ def key_text(key: GroupKey) -> str:
 def find_group(grouping: Grouping, key: GroupKey) -> int | None:
     """This function returns the number, from 0, of a group or of the one that it became."""
     text, edited = key_text(key), grouping.edited
+    if numbered := re.fullmatch(rf"{grouping.found.level.noun} ?(\d+)", text, re.IGNORECASE):
+        text = text if _by_name(grouping, text) is not None else numbered[1]
     number = _by_id(grouping, text.lower())
     if number is None and re.fullmatch(r"\d{1,9}", text):
         number = int(text) - 1 if 1 <= int(text) <= len(grouping.ids) else None
@@ -40,6 +43,21 @@ def require_group(grouping: Grouping, key: GroupKey) -> int:
     if number is None:
         raise unknown_group(grouping, key)
     return number
+
+
+def locate(grouping_of: Callable[[Level], Grouping], key: GroupKey) -> tuple[Grouping, int]:
+    """This function finds a group of either level. A bare number is that of a group of phrases."""
+    text = key_text(key).lower()
+    is_id = ID_PATTERN.fullmatch(text) and level_of_id(text) is PASSAGES
+    first, second = LEVELS[::-1] if is_id or text.startswith(PASSAGES.noun) else LEVELS
+    grouping = grouping_of(first)
+    if (number := find_group(grouping, key)) is not None:
+        return grouping, number
+    if not text.isdigit() and grouping.reader.groups_unit_of(second.kind):
+        other = grouping_of(second)
+        if (number := find_group(other, key)) is not None:
+            return other, number
+    raise unknown_group(grouping, key)
 
 
 def unknown_group(grouping: Grouping, key: GroupKey) -> InputError:

@@ -23,11 +23,16 @@ def notice_of(group: EditedGroup) -> str:
     return ""
 
 
-def warn_of_missing_music(grouping: Grouping) -> None:
-    """This function logs the notices of the groups that the user has not hidden."""
+def notices_of(grouping: Grouping) -> list[str]:
+    """This function returns the notices of the groups that the user has not hidden."""
     noun = grouping.found.level.noun
-    log_by_cause(
+    return [
         f"{noun} {group.id}{f' {group.name!r}' if group.name else ''}: {notice}"
         for group in grouping.edited.values()
         if not group.hidden and (notice := notice_of(group))
-    )
+    ]
+
+
+def warn_of_missing_music(grouping: Grouping) -> None:
+    """This function logs a grouping's notices."""
+    log_by_cause(notices_of(grouping))
