@@ -20,8 +20,9 @@ from melodask.io.intervals import Interval
 from melodask.io.text.cells import fold_name
 from melodask.melody.smoothing import RATE_HZ
 from melodask.results.annotations import labelled_stretches
+from melodask.results.levels import PHRASES
 from melodask.results.reader import RunReader
-from melodask.results.tables.reading import read_table
+from melodask.results.tables.phrases import as_found
 from melodask.settings.traditions import stated_tradition
 from melodask.stages.typical.plan import OneLiner
 from melodask.store.records import ContentInputs
@@ -91,7 +92,7 @@ def _phrases(reader: RunReader) -> Iterator[Interval]:
     The closest occurrence in each recording comes before any second one.
     """
     table = (
-        read_table(reader, "phrases")
+        as_found(reader, PHRASES)
         .to_pandas()
         .sort_values(["group", "closeness"], ascending=[True, False])
     )

@@ -13,12 +13,13 @@ from melodask.kernels.options import Indices
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.ragas.presence import Nearest
 from melodask.methods.svaras.transcribe import transcribe
+from melodask.results.groups.grouping import read_grouping
+from melodask.results.levels import PHRASES
 from melodask.results.reader import RunReader
 from melodask.results.transcriptions import read_transcription, transcription_of
-from melodask.stages.raga.plan import cuts_by_recording
 from melodask.stages.typical.plan import Motif, TypicalPlan
 from melodask.stages.typical.tasks import measure_presence
-from melodask.store.schema import PHRASE_GROUPS, TYPICAL_CLIP, TYPICAL_PRESENCE, kind_of
+from melodask.store.schema import TYPICAL_CLIP, TYPICAL_PRESENCE, kind_of
 
 
 class _Stretch(NamedTuple):
@@ -134,12 +135,12 @@ def _groups(reader: RunReader, stretches: Stretches) -> dict[_Stretch | None, in
     """
     if not reader.groups_unit:
         return {}
-    rows, cuts = reader.store.read(reader.groups_unit), cuts_by_recording(reader)
-    names = reader.store.inputs(reader.groups_unit, PHRASE_GROUPS)["cuts"]
+    rows, names = read_grouping(reader, PHRASES).shown().occurrences, list(reader.entries)
     groups: dict[_Stretch | None, int] = {}
     for recording, own in _by_recording(stretches).items():
-        is_here = rows["recording"] == (names.index(cuts[recording]) if recording in cuts else -1)
-        ranks, starts, ends = (rows[column][is_here] for column in ("group", "start", "end"))
+        is_here = rows.recording == (names.index(recording) if recording in names else -1)
+        ranks = rows.group[is_here]
+        starts, ends = (np.round(times[is_here] * RATE_HZ) for times in (rows.start, rows.end))
         for stretch in own:
             shared = np.minimum(ends, stretch.end) - np.maximum(starts, stretch.start)
             shared *= 2 * shared >= np.minimum(ends - starts, stretch.end - stretch.start)

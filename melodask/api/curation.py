@@ -75,7 +75,7 @@ class Curation:
         """
         texts = {"name": name, "note": note, "svaras": svaras}
         marks = {"add_tags": add_tags, "remove_tags": remove_tags, "starred": starred}
-        return self._editor().describe(group, texts | marks | {"hidden": hidden})
+        return _logged(self._editor().describe(group, texts | marks | {"hidden": hidden}))
 
     def reject(self, group: str | int, occurrences: Any) -> Change:
         """This method takes occurrences out of a group.
@@ -98,7 +98,7 @@ class Curation:
         >>> worst = run.table("phrases").query("group == 1").nsmallest(1, "closeness")
         >>> change = run.curation.reject(1, worst)
         """
-        return self._editor().reject(group, occurrences)
+        return _logged(self._editor().reject(group, occurrences))
 
     def move(
         self,
@@ -130,7 +130,7 @@ class Curation:
         >>> row = run.table("phrases").iloc[0]
         >>> change = run.curation.move(row["id"], row, end=row["end"] - 0.2)
         """
-        return self._editor().move(group, occurrence, start, end)
+        return _logged(self._editor().move(group, occurrence, start, end))
 
     def add(self, group: str | int, stretches: Any) -> Change:
         """This method gives a group more occurrences.
@@ -152,7 +152,7 @@ class Curation:
         >>> run = melodask.open_run("runs/demo")
         >>> change = run.curation.add(1, run.find(melodask.Query(svaras="ga ma pa"), top=1))
         """
-        return self._editor().add(group, stretches)
+        return _logged(self._editor().add(group, stretches))
 
     def merge(self, group: str | int, *others: str | int) -> Change:
         """This method joins other groups to a group.
@@ -174,7 +174,7 @@ class Curation:
         --------
         >>> change = melodask.open_run("runs/demo").curation.merge(2, 3)
         """
-        return self._editor().merge(group, others)
+        return _logged(self._editor().merge(group, others))
 
     def split(self, group: str | int, occurrences: Any, *, name: str | None = None) -> Change:
         """This method moves some of a group's occurrences to a new group.
@@ -199,7 +199,7 @@ class Curation:
         >>> last = run.table("phrases").query("group == 1").tail(2)
         >>> new_id = run.curation.split(1, last, name="opening, faster").id
         """
-        return self._editor().split(group, occurrences, name)
+        return _logged(self._editor().split(group, occurrences, name))
 
     def save(self, stretches: Any, *, name: str | None = None, passage: bool = False) -> Change:
         """This method makes a group of any stretches, such as the results of `Run.find`.
@@ -224,7 +224,7 @@ class Curation:
         >>> results = run.find(melodask.Query(svaras="ga ma pa"), top=3)
         >>> new_id = run.curation.save(results, name="ascent").id
         """
-        return self._editor().save(stretches, name, PASSAGES if passage else PHRASES)
+        return _logged(self._editor().save(stretches, name, PASSAGES if passage else PHRASES))
 
     def undo(self, step: int | None = None) -> Change:
         """This method takes back a step. Later steps stay.
@@ -337,13 +337,16 @@ class Curation:
         else:
             shared = parse_edits(read_bytes(path), path)
         name = as_text(path.resolve().name)
-        change, warnings = import_edits(reader, _found_groups_of(reader), shared, name)
-        log_by_cause(warnings)
-        return change
+        return _logged(import_edits(reader, _found_groups_of(reader), shared, name))
 
     def _editor(self) -> Editor:
         reader = self._reader()
         return Editor(reader, _found_groups_of(reader))
+
+
+def _logged(change: Change) -> Change:
+    log_by_cause(change.warnings)
+    return change
 
 
 def _found_groups_of(reader: RunReader) -> Callable[[Level], FoundGroups]:

@@ -14,7 +14,8 @@ from melodask.errors import InputError
 from melodask.evaluation.common import Evaluation, PathLike
 from melodask.methods.scoring.phrases import discovery_scores
 from melodask.results.annotations import is_phrase, labelled_stretches
-from melodask.results.tables.reading import read_table
+from melodask.results.levels import PASSAGES, PHRASES
+from melodask.results.tables.phrases import as_found
 
 
 def evaluate_phrases(
@@ -60,7 +61,7 @@ def evaluate_phrases(
     with open_or_run(source, settings, options, until="phrases") as reader:
         reader.require_contours()
         intervals = labelled_stretches(reader, Path(labels) if labels else None, is_phrase)
-        discovered = read_table(reader, "passages" if passages else "phrases").to_pandas()
+        discovered = as_found(reader, PASSAGES if passages else PHRASES).to_pandas()
     columns = ["recording", "start", "end", "label"]
     annotated = pandas.DataFrame(
         [interval._asdict() for interval in intervals if interval.label], columns=columns

@@ -69,7 +69,7 @@ class Catalog:
         self._search_lock = threading.Lock()
         self.search = functools.lru_cache(_CACHE_SIZE)(self._search)
         self.search_notation = functools.lru_cache(_CACHE_SIZE)(self._search_notation)
-        self._found = functools.cache(self._found_groups)
+        self.found_groups = functools.cache(self._found_groups)
         self._index: tuple[object, GroupIndex] | None = None
         self._cached_recordings_within = functools.lru_cache(_CACHE_SIZE)(self._recordings_within)
 
@@ -176,7 +176,7 @@ class Catalog:
         with open_edits(self.run.path) as log:
             stamp, latest = log.last_key(), self._index
             if latest is None or latest[0] != stamp:
-                latest = self._index = stamp, GroupIndex(self._found, in_force(log.all()))
+                latest = self._index = stamp, GroupIndex(self.found_groups, in_force(log.all()))
         return latest[1]
 
     def _found_groups(self, level: Level) -> FoundGroups:

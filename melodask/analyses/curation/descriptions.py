@@ -14,7 +14,7 @@ from melodask.results.groups.edited import EditedGroup
 from melodask.wording import printable
 
 _LONGEST = {"name": 200, "svaras": 2000, "note": 20_000, "tag": 80}
-_TAG_LISTS = ("add_tags", "remove_tags")
+_TEXTS, _TAG_LISTS = ("name", "svaras", "note"), ("add_tags", "remove_tags")
 
 
 def checked_description(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,7 +27,7 @@ def checked_description(given: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in given.items():
         if value is None:
             continue
-        if key in ("name", "svaras", "note"):
+        if key in _TEXTS:
             details[key] = _checked_text(key, value)
         elif key in _TAG_LISTS:
             details |= {key: tags} if (tags := tags_in(value)) else {}
@@ -53,6 +53,21 @@ def tags_in(given: object) -> list[str]:
     for tag in filter(None, (_checked_text("tag", part) for part in parts)):
         tags.setdefault(tag.casefold(), tag)
     return list(tags.values())
+
+
+def changed_in_form(form: Mapping[str, str]) -> dict[str, Any]:
+    """This function returns the fields of a form that differ from their `earlier_` twins.
+
+    >>> changed_in_form({"name": "a", "earlier_name": "a", "tags": "b, c", "earlier_tags": "c, d"})
+    {'add_tags': ['b'], 'remove_tags': ['d']}
+    """
+    texts = {k: form[k] for k in _TEXTS if k in form and form[k] != form.get(f"earlier_{k}")}
+    tags, earlier = tags_in(form.get("tags", "")), tags_in(form.get("earlier_tags", ""))
+    kept = {tag.casefold() for tag in tags}
+    return texts | {
+        "add_tags": [tag for tag in tags if tag not in earlier],
+        "remove_tags": [tag for tag in earlier if tag.casefold() not in kept],
+    }
 
 
 def changes_to(group: EditedGroup, details: Mapping[str, Any]) -> dict[str, Any]:

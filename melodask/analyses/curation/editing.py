@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import functools
-import logging
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -24,14 +24,17 @@ from melodask.results.levels import Level, level_of_id
 from melodask.results.reader import RunReader
 from melodask.store.edits import Edit, EditLog, Stretch, in_force, open_edits
 
-_log = logging.getLogger(__name__)
-
 
 class _Draft(NamedTuple):
     """A draft is a step that is being made, while no other process can edit."""
 
     log: EditLog
     grouping: Callable[[Level], Grouping]
+    warnings: list[str]
+
+    def store(self, edits: Sequence[Edit], group_id: str) -> Change:
+        change = store_step(self.log, edits, group_id)
+        return dataclasses.replace(change, warnings=tuple(self.warnings))
 
     def group(self, key: GroupKey) -> EditedGroup:
         grouping, number = locate(self.grouping, key)
@@ -51,9 +54,9 @@ class Editor:
             group = draft.group(key)
             present = {tag.casefold() for tag in group.tags}
             for tag in (t for t in details.get("remove_tags", ()) if t.casefold() not in present):
-                _log.warning("%s has no tag %r to remove", _called(group), tag)
+                draft.warnings.append(f"{_called(group)} has no tag {tag!r} to remove")
             edits = self._description(draft, group, changes_to(group, details))
-            return store_step(draft.log, edits, group.id)
+            return draft.store(edits, group.id)
 
     def reject(self, key: GroupKey, occurrences: Any) -> Change:
         """This method takes occurrences out of a group."""
@@ -61,15 +64,16 @@ class Editor:
             group = draft.group(key)
             chosen = self._some_of(group, occurrences, "hide it instead")
             edit = self._edit(actions.REJECT, group, {actions.CHOSEN: chosen})
-            return store_step(draft.log, [edit], group.id)
+            return draft.store([edit], group.id)
 
     def add(self, key: GroupKey, stretches: Any) -> Change:
         """This method gives a group more occurrences."""
         with self._draft() as draft:
             group = draft.group(key)
-            chosen = new_stretches(self._reader, stretches, group.stretches)
+            chosen, warnings = new_stretches(self._reader, stretches, group.stretches)
+            draft.warnings.extend(warnings)
             edits = [self._edit(actions.ADD, group, {actions.CHOSEN: chosen})] if chosen else []
-            return store_step(draft.log, edits, group.id)
+            return draft.store(edits, group.id)
 
     def move(
         self, key: GroupKey, occurrence: Any, start: float | None, end: float | None
@@ -84,11 +88,11 @@ class Editor:
                 raise SettingsError("move one occurrence at a time")
             times = (old.start if start is None else start, old.end if end is None else end)
             others = (stretch for stretch in group.stretches if stretch != old)
-            moved = new_stretches(self._reader, (old.recording, *times), others)
+            moved, _ = new_stretches(self._reader, (old.recording, *times), others)
             if not moved:
                 raise InputError("those ends are another occurrence's: reject one of the two")
             edit = self._edit(actions.MOVE, group, {actions.CHOSEN: [old], actions.MOVED: moved})
-            return store_step(draft.log, [edit] if moved != [old] else [], group.id)
+            return draft.store([edit] if moved != [old] else [], group.id)
 
     def merge(self, key: GroupKey, others: Sequence[GroupKey]) -> Change:
         """This method joins other groups to a group, which keeps its id."""
@@ -102,10 +106,10 @@ class Editor:
                 if level_of_id(other.id) is not level_of_id(group.id):
                     raise InputError(f"{_called(group)} and {_called(other)} are of unlike levels")
                 if group.name and other.name not in ("", group.name):
-                    _log.warning("the merged group is %r, and not %r", group.name, other.name)
+                    draft.warnings.append(f"its name stays {group.name!r}, not {other.name!r}")
                 seen = {actions.FOUND_OTHER: group.seen}
                 edits.append(self._edit(actions.MERGE, other, seen, {"other": group.id}))
-            return store_step(draft.log, edits, group.id)
+            return draft.store(edits, group.id)
 
     def split(self, key: GroupKey, occurrences: Any, name: str | None) -> Change:
         """This method moves some occurrences to a new group."""
@@ -115,22 +119,24 @@ class Editor:
             chosen = {actions.CHOSEN: self._some_of(group, occurrences, "choose fewer")}
             new = _new_group(draft.grouping(level_of_id(group.id)))
             edit = self._edit(actions.SPLIT, group, chosen, {"other": new.id})
-            return store_step(draft.log, [edit, *self._description(draft, new, details)], new.id)
+            return draft.store([edit, *self._description(draft, new, details)], new.id)
 
     def save(self, stretches: Any, name: str | None, level: Level) -> Change:
         """This method makes a group of any stretches."""
         details = checked_description({"name": name or None})
-        chosen = {actions.CHOSEN: new_stretches(self._reader, stretches)}
+        chosen, warnings = new_stretches(self._reader, stretches)
         with self._draft() as draft:
+            draft.warnings.extend(warnings)
             new = _new_group(draft.grouping(level))
-            edit = self._edit(actions.SAVE, new, chosen)
-            return store_step(draft.log, [edit, *self._description(draft, new, details)], new.id)
+            edit = self._edit(actions.SAVE, new, {actions.CHOSEN: chosen})
+            return draft.store([edit, *self._description(draft, new, details)], new.id)
 
     @contextlib.contextmanager
     def _draft(self) -> Iterator[_Draft]:
         with open_edits(self._reader.store.root, write=True) as log:
             edits = in_force(log.all())
-            yield _Draft(log, functools.cache(lambda lv: edited_grouping(self._found(lv), edits)))
+            grouping = functools.cache(lambda level: edited_grouping(self._found(level), edits))
+            yield _Draft(log, grouping, [])
 
     def _some_of(self, group: EditedGroup, given: Any, advice: str) -> list[Stretch]:
         chosen = occurrences_at(self._reader, group.stretches, given, _called(group))
@@ -143,7 +149,7 @@ class Editor:
     ) -> list[Edit]:
         for other in draft.grouping(level_of_id(group.id)).edited.values():
             if other.name and other.name == details.get("name") and not other.merged_into:
-                _log.warning("%s is named %r too: tell them by their ids", other.id, other.name)
+                draft.warnings.append(f"{_called(other)} is named {other.name!r} too")
         return [self._edit(actions.DESCRIBE, group, {}, details)] if details else []
 
     def _edit(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from melodask.analyses.curation.edit_files import SharedEdits
 from melodask.analyses.curation.steps import Change, store_step, undos_of
@@ -24,16 +23,9 @@ from melodask.wording import counted
 _TEXTS = {"name": "name", "note": "note", "svaras": "spelling"}
 
 
-class Imported(NamedTuple):
-    """This is what an import did, with all that the user should know of it."""
-
-    change: Change
-    warnings: list[str]
-
-
 def import_edits(
     reader: RunReader, found: Callable[[Level], FoundGroups], shared: SharedEdits, source: str
-) -> Imported:
+) -> Change:
     """This function stores the edits that are new, as one step.
 
     What was imported earlier follows the file, as undone or not. The user's own edits do not.
@@ -52,7 +44,10 @@ def import_edits(
         withdrawn = [key for key in shared.withdrawn if key in known and key not in history.undone]
         edits = [
             *(Edit(UNDO, key) for key in dict.fromkeys(withdrawn) if known[key].source),
-            *(Edit(UNDO, u.key) for u in undos_of(history, (k for k in restored if known[k].source))),
+            *(
+                Edit(UNDO, u.key)
+                for u in undos_of(history, (k for k in restored if known[k].source))
+            ),
             *(_with_ids(edit, ids) for edit in shared.edits if edit.key not in known),
         ]
         change = store_step(log, [dataclasses.replace(edit, source=source) for edit in edits])
@@ -65,7 +60,7 @@ def import_edits(
     for keys, state in ((restored, "undone"), (withdrawn, "in force")):
         if count := sum(not known[key].source for key in keys):
             warnings.append(f"{counted(count, 'edit')} of your own stayed {state}, unlike there")
-    return Imported(change, [f"{source}: {warning}" for warning in warnings])
+    return dataclasses.replace(change, warnings=tuple(f"{source}: {text}" for text in warnings))
 
 
 def _local_ids(grouping: Grouping, edits: Sequence[Edit]) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -17,7 +16,6 @@ from melodask.results.reader import RunReader
 from melodask.store.edits import Stretch
 from melodask.wording import counted, join_first
 
-_log = logging.getLogger(__name__)
 SHORTEST_SECONDS = 0.1
 _ROUNDING_SECONDS, _NEAR_SECONDS = 0.1, 1  # Pages and people cut a start short.
 _MOST_NAMED = 5
@@ -88,8 +86,10 @@ def _member_at(members: Sequence[Stretch], place: Stretch) -> Stretch | None:
     return candidates[0] if candidates else None
 
 
-def new_stretches(reader: RunReader, given: Any, members: Iterable[Stretch] = ()) -> list[Stretch]:
-    """This function checks stretches for a group, and leaves out those that it would have twice."""
+def new_stretches(
+    reader: RunReader, given: Any, members: Iterable[Stretch] = ()
+) -> tuple[list[Stretch], list[str]]:
+    """This function checks stretches for a group, and sets aside any that it has already."""
     from melodask.results.excerpts import Excerpts, Span
 
     excerpts, taken, new, repeated = Excerpts(reader), list(members), [], []
@@ -107,10 +107,5 @@ def new_stretches(reader: RunReader, given: Any, members: Iterable[Stretch] = ()
         else:
             taken.append(stretch)
             new.append(stretch)
-    if repeated:
-        _log.warning(
-            "the group has %s already: %s",
-            counted(len(repeated), "occurrence"),
-            join_first(repeated, _MOST_NAMED),
-        )
-    return new
+    count, names = counted(len(repeated), "occurrence"), join_first(repeated, _MOST_NAMED)
+    return new, [f"the group has {count} of those already: {names}"] if repeated else []

@@ -24,11 +24,14 @@ class Change:
         What was done, in words.
     id
         The lasting id of the group that was edited or made, if there is one.
+    warnings
+        What else you should know of it. They also go to the log `melodask`.
     """
 
     step: int | None
     summary: str
     id: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def store_step(log: EditLog, edits: Sequence[Edit], group_id: str | None = None) -> Change:

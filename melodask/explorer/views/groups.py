@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 import flask
 import pandas
@@ -20,6 +21,7 @@ from melodask.explorer.views.request import (
 )
 from melodask.io.text.cells import fold_name
 from melodask.melody.typed.parsing import parse_notation
+from melodask.results.groups.edited import EditedGroup
 from melodask.results.groups.notices import notice_of
 from melodask.results.levels import PHRASES, Level
 
@@ -34,7 +36,8 @@ def list_groups() -> str:
 
 def list_fields() -> dict[str, str]:
     """This function returns the fields of the address that choose groups, for links to keep."""
-    return {name: query_parameter(name) for name in (*Filter._fields, "svaras", "words", "show")}
+    names = (*Filter._fields, "svaras", "words", "tag", "show")
+    return {name: query_parameter(name) for name in names}
 
 
 def requested_groups(level: Level) -> pandas.DataFrame:
@@ -44,13 +47,19 @@ def requested_groups(level: Level) -> pandas.DataFrame:
     groups = catalog().groups(requested_filter(), typed, level, with_hidden=show == "hidden")
     if show in ("hidden", "starred"):
         groups = groups[groups[show]]
-    words = fold_name(query_parameter("words")).split()
+    words, edited = fold_name(query_parameter("words")).split(), _edited(level)
+    if tag := query_parameter("tag").casefold():
+        tagged = [k + 1 for k, group in edited.items() if tag in map(str.casefold, group.tags)]
+        groups = groups[groups["group"].isin(tagged)]
     if show == "edited" or words:
-        edited = catalog().index.grouping(level).edited
         texts = {k + 1: fold_name(" ".join([g.name, g.note, *g.tags])) for k, g in edited.items()}
         wanted = [k for k, text in texts.items() if all(word in text for word in words)]
         groups = groups[groups["group"].isin(wanted) | groups["id"].isin(words)]
     return groups
+
+
+def _edited(level: Level) -> dict[int, EditedGroup]:
+    return catalog().index.grouping(level).edited
 
 
 def render_groups(level: Level, group_path: str) -> str:
@@ -64,8 +73,13 @@ def render_groups(level: Level, group_path: str) -> str:
     for group in page.rows.itertuples():
         rows = catalog().occurrences(group.group, filters, level)
         listed_groups.append((group, *spelt_cards(catalog(), [rows.iloc[0]])))
+    tags = {tag.casefold(): tag for group in _edited(level).values() for tag in group.tags}
+    chosen = [*(("group", each) for each in page.rows["id"]), *filters._asdict().items()]
     return flask.render_template(
         "groups.html",
+        is_edited=bool(_edited(level)),
+        tags=sorted(tags.items()),
+        report_address="/report?" + urlencode([pair for pair in chosen if pair[1]]),
         level=level.occurrences,
         group_path=group_path,
         list_fields=list_fields(),
@@ -83,6 +97,8 @@ class RequestedGroup(NamedTuple):
     whole: Any  # its row in the whole run
     previous: Any
     following: Any
+    edited: EditedGroup
+    notice: str
 
 
 def requested_group(key: str | int, level: Level) -> RequestedGroup:
@@ -93,8 +109,9 @@ def requested_group(key: str | int, level: Level) -> RequestedGroup:
         flask.abort(404, f"This run has no {level.noun} {key}.")
     everything = catalog().groups(Filter(), level=level, with_hidden=True)
     whole = next(everything[everything["group"] == number].itertuples(), None)
+    edited = catalog().index.grouping(level).group(number - 1)
+    notice = notice_of(edited)
     if whole is None:
-        notice = notice_of(catalog().index.grouping(level).edited[number - 1])
         flask.abort(
             404, f"The {level.noun} {key} has no occurrence now: {notice or 'none is left'}."
         )
@@ -102,9 +119,8 @@ def requested_group(key: str | int, level: Level) -> RequestedGroup:
     group = next(within[within["group"] == number].itertuples(), whole)
     listed = requested_groups(level)
     before, after = listed[listed.index < group.Index], listed[listed.index > group.Index]
-    return RequestedGroup(
-        group, whole, next(before.tail(1).itertuples(), None), next(after.itertuples(), None)
-    )
+    previous, following = (next(rows.itertuples(), None) for rows in (before.tail(1), after))
+    return RequestedGroup(group, whole, previous, following, edited, notice)
 
 
 @pages.get("/group/<int:number>")

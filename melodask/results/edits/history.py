@@ -23,6 +23,7 @@ class Step(NamedTuple):
     edits: Sequence[Edit]
     is_undone: bool
     summary: str
+    saved: str
 
 
 class History:
@@ -33,7 +34,7 @@ class History:
         self.names = {e.target: e.details["name"] for e in in_force(edits) if _names_a_group(e)}
         by_step = ((n, list(own)) for n, own in itertools.groupby(edits, lambda edit: edit.step))
         self.steps = {
-            number: Step(number, own, all(e.key in self.undone for e in own), self._summary(own))
+            number: self._step(number, own)
             for number, own in by_step
             if any(edit.source or edit.action != UNDO for edit in own)
         }
@@ -61,6 +62,10 @@ class History:
     def label(self, group_id: str) -> str:
         """This method calls a group by its id, and by its name if it has one."""
         return _label(group_id, self.names.get(group_id, ""))
+
+    def _step(self, number: int, edits: Sequence[Edit]) -> Step:
+        is_undone = all(edit.key in self.undone for edit in edits)
+        return Step(number, edits, is_undone, self._summary(edits), edits[-1].saved)
 
     def _summary(self, edits: Sequence[Edit]) -> str:
         if source := edits[0].source:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from melodask.melody.smoothing import runs_of
 from melodask.results.groups.edited import EditedGroup
-from melodask.results.groups.grouping import Grouping, read_grouping
+from melodask.results.groups.found import FoundGroups
+from melodask.results.groups.grouping import Grouping, edited_grouping, read_grouping
 from melodask.results.groups.notices import warn_of_missing_music
 from melodask.results.groups.spelling import spell_groups, spell_occurrences
 from melodask.results.levels import PASSAGES, PHRASES, Level, Rows, nest
@@ -24,6 +25,7 @@ from melodask.results.tables.parts import (
     Parts,
     parts_from,
 )
+from melodask.results.tables.reading import check_table
 
 TAG_SEPARATOR = ", "
 _NAMES = {"id": TEXT, "name": TEXT}
@@ -63,6 +65,12 @@ def groups(reader: RunReader) -> Parts:
 def passage_groups(reader: RunReader) -> Parts:
     """This function gives a row for each group of passages, with its representative's phrases."""
     return group_table(shown_grouping(reader, PASSAGES))
+
+
+def as_found(reader: RunReader, level: Level) -> Parts:
+    """This function gives a level's occurrences as the job found them, whatever the user edited."""
+    check_table(reader, level.occurrences)
+    return occurrence_table(edited_grouping(FoundGroups(reader, level), ()))
 
 
 def shown_grouping(reader: RunReader, level: Level) -> Grouping:
