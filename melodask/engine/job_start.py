@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from melodask.audio.tani import DEFAULT_MODEL
+from melodask.engine.corrections import apply_corrections, uncorrected, with_values_at_source
 from melodask.errors import InputError
 from melodask.io.collection.account import Account
 from melodask.io.collection.names import as_text
@@ -15,6 +16,7 @@ from melodask.io.collection.read import read_collection
 from melodask.io.collection.recording import Recording
 from melodask.io.collection.source import Job, load_job
 from melodask.io.collection.walking import FolderReader
+from melodask.results.edits.corrections import read_corrections
 from melodask.settings import EARLIER_SETTINGS, Settings, stored_settings
 from melodask.stages.inputs import (
     JobInputs,
@@ -66,13 +68,15 @@ def start_from_source(request: Request, job: Job | None, store: UnitStore) -> Jo
         warnings=list(map(as_text, account.warnings)),
     )
     write_account(store.root, stored)
+    job = apply_corrections(read_corrections(store.root), job, inputs, earlier, store)
     return JobStart(request, job, inputs, earlier)
 
 
 def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     """This function takes the recordings from the ledger, as the run's last job saw them.
 
-    Only those that lack a result are looked up at the source.
+    Only those that lack a result, or whose tonic or raga was corrected, are looked up at the
+    source.
     """
     ledger = read_ledger(store.root)
     if ledger is None or ledger.request not in ("", request.digest):  # it was never planned
@@ -81,7 +85,11 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     incomplete_ids = {
         entry.id for entry in ledger.recordings if not _has_intact_units(entry, store)
     }
-    at_source = _recordings_at_source(incomplete_ids, Path(request.source), settings)
+    corrected_ids = {e.id for e in ledger.recordings if e.correction.tonic_hz or e.correction.raga}
+    looked_up = _recordings_at_source(
+        incomplete_ids | corrected_ids, Path(request.source), settings
+    )
+    at_source = {name: found for name, found in looked_up.items() if name in incomplete_ids}
     current_files = digest_files(list(at_source.values()), ledger)
     errors = {failure.recording: failure.error for failure in ledger.failures}
     recordings, files, annotations = [], dict[str, InputFile | str](), dict[str, str]()
@@ -98,14 +106,18 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
             annotations |= store_annotations(recordings[-1:], store)
             last_marks[entry.id] = recordings[-1].last_marks
         else:
-            recordings.append(_recording_of_entry(entry))
-            files[entry.id] = entry.file or errors[entry.id]
+            recording = uncorrected(_recording_of_entry(entry), entry.correction)
+            if entry.id in looked_up:
+                recording = with_values_at_source(recording, entry.correction, looked_up[entry.id])
+            recordings.append(recording)
+            files[entry.id] = recording.problem or entry.file or errors[entry.id]
             if "annotations" in entry.units:
                 annotations[entry.id] = entry.units["annotations"]
     job = Job(Path(request.source), recordings, settings, None, ragas=ledger.ragas)
     tani_model, rereadings = _tani_model(ledger, settings), read_rereadings(store.root)
     inputs = JobInputs(files, annotations, tani_model, last_marks, audio_lengths, rereadings)
     inputs.retried = ledger
+    job = apply_corrections(read_corrections(store.root), job, inputs, ledger, store)
     return JobStart(request, job, inputs, ledger, is_from_source=False)
 
 

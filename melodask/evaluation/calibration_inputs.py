@@ -16,7 +16,7 @@ from melodask.io.text.cells import fold_name
 from melodask.melody.contour import in_spans
 from melodask.methods.scoring.flatness import Flags
 from melodask.results.annotations import read_stretches
-from melodask.results.contours import NOMINAL_TONIC_HZ, stored_timbre, stored_track
+from melodask.results.contours import NOMINAL_TONIC_HZ, silenced_spans, stored_timbre, stored_track
 from melodask.results.reader import RunReader
 from melodask.results.tables.reading import read_table
 from melodask.store.ledger import RecordingEntry
@@ -32,13 +32,13 @@ Regions = dict[tuple[str, bool], list[tuple[float, float]]]  # by recording, and
 def pitch_tracks(reader: RunReader) -> Iterator[tuple[Floats, Floats]]:
     """This function yields each recording's seconds and cents, at full resolution.
 
-    The cents are NaN in silence and in solos.
+    The cents are NaN in silence, in solos, and in the stretches that the user left out.
     """
     for entry in reader.entries.values():
         track = stored_track(reader.store, entry.units["pitch"])
-        solos = reader.candidates_facts(entry.id).get("solos", ())
+        spans = silenced_spans(reader.store.require(entry.units["candidates"]))
         hertz = track.hertz(NOMINAL_TONIC_HZ)
-        is_sung = (hertz > reader.settings.contour.min_pitch_hz) & ~in_spans(track.seconds, solos)
+        is_sung = (hertz > reader.settings.contour.min_pitch_hz) & ~in_spans(track.seconds, spans)
         yield track.seconds, 1200 * np.log2(np.where(is_sung, hertz, np.nan))
 
 

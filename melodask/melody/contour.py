@@ -44,6 +44,21 @@ def make_contour(
     return Contour(1200 * np.log2(hertz[nearest[frames]] / tonic_hz), frames)
 
 
+def merged_spans(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    """This function returns the spans in order, with those that overlap or touch as one.
+
+    >>> merged_spans([(5, 6), (0, 3), (1, 2), (3, 4)])
+    [(0, 4), (5, 6)]
+    """
+    merged = list[tuple[float, float]]()
+    for start, end in sorted(map(tuple, spans)):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        else:
+            merged.append((start, end))
+    return merged
+
+
 def in_spans(
     seconds: NDArray[np.float64], spans: Iterable[tuple[float, float]]
 ) -> NDArray[np.bool_]:

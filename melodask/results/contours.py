@@ -16,7 +16,7 @@ from melodask.settings import Settings, make_settings
 from melodask.store.ledger import RecordingEntry
 from melodask.store.records import Solos
 from melodask.store.schema import AUDIO, CANDIDATES, PITCH, kind_of
-from melodask.store.units import UnitStore
+from melodask.store.units import Record, UnitStore
 
 _log = logging.getLogger(__name__)
 
@@ -53,9 +53,15 @@ def stored_smooth_contour(store: UnitStore, candidates: str) -> Cents:
     return smooth_track(
         stored_track(store, inputs["pitch"]),
         facts.get("tonic_hz", inputs["tonic_hz"]) or NOMINAL_TONIC_HZ,
-        facts.get("solos", []),
+        silenced_spans(record),
         make_settings(inputs["method"]["settings"]),
     )
+
+
+def silenced_spans(candidates: Record) -> list[tuple[float, float]]:
+    """This function returns a candidates unit's solos, and the stretches that the user left out."""
+    solos = candidates.facts_as(CANDIDATES).get("solos", [])
+    return [*solos, *candidates.inputs_as(CANDIDATES).get("left_out", [])]
 
 
 def stored_timbre(store: UnitStore, name: str) -> NDArray[np.float64]:

@@ -13,6 +13,7 @@ from melodask.store.units import Record
 
 _NO_AUDIO_WARNING = "its audio is missing or cannot be read, so only its pitch can be heard"
 TONIC_WARNING_START = "its tonic of "
+OCTAVE_REMEDY = "tonic.correct_octave=true makes it"
 
 
 class RecordingFacts(NamedTuple):
@@ -60,7 +61,7 @@ def recording_facts(
             candidates=candidates["candidates"],
             warnings=facts.warnings + warnings,
         )
-    return facts
+    return facts._replace(tonic_source="user") if entry.correction.tonic_hz else facts
 
 
 def _with_pitch_stage(

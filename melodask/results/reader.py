@@ -6,7 +6,7 @@ import difflib
 import functools
 import logging
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Self
 
@@ -182,16 +182,7 @@ class RunReader:
             return name
         if any(entry.id == name for entry in self.ledger.recordings):
             raise InputError(f"the recording {name!r} failed: `melodask status` says why")
-        # A CSV that we wrote has an apostrophe before an id that looks like a formula.
-        wanted = fold_name(name.removeprefix("'"))
-        same_when_folded = [
-            recording for recording in self.entries if fold_name(recording) == wanted
-        ]
-        if len(same_when_folded) == 1 and fold_name(name):
-            return same_when_folded[0]
-        nearest = difflib.get_close_matches(name, self.entries, 1)
-        hint = f": did you mean {nearest[0]!r}?" if nearest else ""
-        raise InputError(f"unknown recording {name!r}{hint}")
+        return id_among(name, self.entries)
 
     def duration(self, recording: str) -> float:
         """This method returns the recording's length in seconds."""
@@ -296,6 +287,20 @@ class RunReader:
         if not selected:
             raise InputError("no recording is within all the limits of raga, artist and recording")
         return selected
+
+
+def id_among(name: str, ids: Collection[str]) -> str:
+    """This function returns the id that a user means, whatever its case or accents."""
+    if name in ids:
+        return name
+    # A CSV that we wrote has an apostrophe before an id that looks like a formula.
+    wanted = fold_name(name.removeprefix("'"))
+    same_when_folded = [recording for recording in ids if fold_name(recording) == wanted]
+    if len(same_when_folded) == 1 and fold_name(name):
+        return same_when_folded[0]
+    nearest = difflib.get_close_matches(name, ids, 1)
+    hint = f": did you mean {nearest[0]!r}?" if nearest else ""
+    raise InputError(f"unknown recording {name!r}{hint}")
 
 
 def check_span(name: str, start: float, end: float, duration: float) -> None:

@@ -19,7 +19,7 @@ from melodask.io.collection.recording import Recording
 from melodask.io.text.reading import digest_file
 from melodask.settings import Settings
 from melodask.store.checksums import digest_of
-from melodask.store.ledger import AudioLength, InputFile, Ledger, Rereading
+from melodask.store.ledger import AudioLength, Correction, InputFile, Ledger, Rereading
 from melodask.store.records import AnnotationFacts, ContentInputs
 from melodask.store.schema import ANNOTATIONS
 from melodask.store.units import Result, UnitStore, unit_name
@@ -39,6 +39,7 @@ class JobInputs:
     audio_lengths: dict[str, AudioLength] = field(default_factory=dict)
     rereadings: dict[str, Rereading] = field(default_factory=dict)  # This one is by unit.
     retried: Ledger | None = None  # of the job that a retry repeats
+    corrections: dict[str, Correction] = field(default_factory=dict)
 
     @functools.cached_property
     def copies(self) -> dict[str, int]:

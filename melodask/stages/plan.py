@@ -113,8 +113,8 @@ def make_plan(job: Job, inputs: JobInputs, states: UnitStates) -> Plan:
 def _finished_last_stage(plan: Plan) -> list[AnyUnit]:
     """This function returns the last stage's units as a retried job left them, if they stand.
 
-    They do if all are whole, none failed, and the earlier stages are as they were. So a retry only
-    mends, even where this release would compute that stage in another way.
+    They do if all are whole, none failed, and the earlier stages and the ragas are as they were.
+    So a retry only mends, even where this release would compute that stage in another way.
     """
     ledger, (*earlier_stages, last) = plan.inputs.retried, JOB_STAGES
     if ledger is None or any(ledger.unplanned.values()) or any(plan.unplanned.values()):
@@ -122,6 +122,9 @@ def _finished_last_stage(plan: Plan) -> list[AnyUnit]:
     earlier_names = {name for stage in earlier_stages for name in ledger.units.get(stage, ())}
     has_failed = any(failure.stage == last for failure in ledger.failures)
     if has_failed or earlier_names != {unit.name for unit in plan.units}:
+        return []
+    earlier_ragas = {entry.id: entry.metadata.get("raga") for entry in ledger.recordings}
+    if any(entry.metadata.get("raga") != earlier_ragas[entry.id] for entry in plan.mined):
         return []
     units: list[AnyUnit] = []
     for name in ledger.units.get(last, ()):

@@ -41,6 +41,17 @@ class Rereading(BaseModel):
     facts: dict[str, Any] | None = None  # of a pitch file, as its unit would now have them
 
 
+class Correction(BaseModel):
+    """A correction is what the user changed of one recording, with what the source gave."""
+
+    tonic_hz: float | None = None
+    raga: str | None = None
+    left_out: list[tuple[float, float]] = []  # in order, in seconds; they may overlap
+    source_tonic_hz: float | None = None  # These three are only kept where they were replaced.
+    source_tonic_lacks_octave: bool = False
+    source_raga: str | None = None
+
+
 class RecordingEntry(BaseModel):
     """An entry holds what the job was given for one recording, and the names of its units."""
 
@@ -56,6 +67,7 @@ class RecordingEntry(BaseModel):
     last_marks: dict[str, float] = {}  # the latest time in each file of annotations
     rereading: Rereading | None = None  # if its pitch unit is an earlier reader's
     tonic_warning: str | None = None  # It replaces that of its candidates; "" if there is none.
+    correction: Correction = Correction()  # `tonic_hz` and `metadata` already follow it.
 
     @property
     def is_mined(self) -> bool:

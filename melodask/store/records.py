@@ -101,6 +101,7 @@ class CandidatesInputs(StageInputs):
     solos: NotRequired[Solos]  # as given
     model: NotRequired[str]  # the SHA-256 of the model that detects solos
     estimated_hz: NotRequired[float]  # only if it replaces the unit's own estimate
+    left_out: NotRequired[list[tuple[float, float]]]  # by the user, if any; none overlap
 
 
 class StoredProfile(TypedDict):

@@ -7,13 +7,17 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
+from melodask.results.edits.corrections import describe_correction
 from melodask.settings import EARLIER_SETTINGS, PATH_SETTINGS
 from melodask.stages.registry import STAGES, first_stage_reading
-from melodask.store.ledger import Ledger
+from melodask.store.ledger import Correction, Ledger
 from melodask.store.records import StageInputs
 from melodask.store.request import is_cluster_key
 from melodask.store.schema import AUDIO, Kind, kind_of
 from melodask.store.units import UnitStore
+from melodask.wording import counted, printable
+
+_MOST_CORRECTIONS_NAMED = 20
 
 
 def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
@@ -44,6 +48,26 @@ def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
     if any(counts.values()):
         summary = ", ".join(f"{count} {change}" for change, count in counts.items() if count)
         yield f"Recordings since the last job: {summary}."
+    yield from _describe_corrections(before, after)
+
+
+def _describe_corrections(before: Ledger, after: Ledger) -> Iterator[str]:
+    """This function names the recordings whose corrections changed, and counts the others."""
+    earlier = {entry.id: entry.correction for entry in before.recordings}
+    lines, kept_count = [], 0
+    for entry in after.recordings:
+        words = describe_correction(entry.correction)
+        if words == describe_correction(earlier.get(entry.id, Correction())):
+            kept_count += bool(words)
+        elif words:
+            lines.append(f"Correcting {entry.id}: {words}.")
+        else:
+            lines.append(f"Taking back the corrections of {entry.id}.")
+    yield from map(printable, lines[:_MOST_CORRECTIONS_NAMED])
+    if unnamed := lines[_MOST_CORRECTIONS_NAMED:]:
+        yield f"The corrections of {counted(len(unnamed), 'more recording')} change too."
+    if kept_count:
+        yield f"Keeping the corrections of {counted(kept_count, 'recording')}."
 
 
 def describe_new_methods(before: Ledger, after: Ledger, store: UnitStore) -> Iterator[str]:

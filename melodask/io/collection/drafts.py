@@ -46,8 +46,9 @@ class Drafts:
 
     def fail(self, index: int, error: InputError) -> None:
         """This method keeps a recording whose solos are unclear from being mined with them in."""
-        if self[index].solos is None and not self[index].problem:
-            self[index] = replace(self[index], problem=str(error))
+        if self[index].solos is None:
+            problem = self[index].problem or str(error)
+            self[index] = replace(self[index], problem=problem, lacks_only_tonic=False)
 
     def set_defaults(self, index: int, fields: Mapping[str, str]) -> None:
         """This method keeps what the names of folders say, which any file outranks."""

@@ -26,6 +26,7 @@ class Recording:
     solos: list[tuple[float, float]] | None = None  # None leaves them to be detected
     annotations: dict[str, list[Interval]] = field(default_factory=dict)  # by file name
     tonic_lacks_octave: bool = False  # It was given as a note or in kattai.
+    lacks_only_tonic: bool = False  # Its one problem is a tonic that cannot be read.
 
     def with_tonic(self, tonic: Tonic) -> Recording:
         """This method returns the recording with a tonic."""

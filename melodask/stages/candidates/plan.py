@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from melodask.io.collection.recording import Recording
+from melodask.melody.contour import merged_spans
 from melodask.stages import weights
 from melodask.stages.candidates.stored_profile import Profiles
 from melodask.stages.candidates.tonic_verdict import judge_tonic
@@ -21,8 +22,10 @@ def plan_candidates(plan: Plan) -> None:
     method, profiles = method_key("candidates", plan.settings), Profiles(plan.states)
     for recording, entry in zip(plan.job.recordings, plan.recordings, strict=True):
         if pitch := entry.units.get("pitch"):
-            own_method = _method_for_solos(plan, entry, method)
+            own_method = _method_for_tonic(entry, _method_for_solos(plan, entry, method))
             unit = _candidates_unit(recording, pitch, own_method, plan.inputs.tani_model)
+            if left_out := merged_spans(entry.correction.left_out):
+                unit = replace(unit, inputs=unit.inputs | {"left_out": left_out})
             if plan.states.finished(unit.name) or pitch not in plan.states.failed:
                 plan.add_for(entry, _with_checked_tonic(plan, entry, unit, profiles))
     profiles.save()
@@ -54,6 +57,14 @@ def _method_for_solos(plan: Plan, entry: RecordingEntry, method: MethodKey) -> M
         return method
     tani = settings.tani.model_copy(update={"remove": remove})
     return method_key("candidates", settings.model_copy(update={"tani": tani}))
+
+
+def _method_for_tonic(entry: RecordingEntry, method: MethodKey) -> MethodKey:
+    """This function keeps a tonic that the user corrected in its octave."""
+    if entry.correction.tonic_hz is None:
+        return method
+    settings = {k: value for k, value in method["settings"].items() if k != "tonic.correct_octave"}
+    return MethodKey(version=method["version"], settings=settings)
 
 
 def _candidates_unit(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from melodask.audio.tani import find_solos, read_model
 from melodask.io.collection.plausibility import solos_within
@@ -12,7 +14,8 @@ from melodask.io.formats.pitch import PitchTrack
 from melodask.io.formats.tonics.values import Tonic
 from melodask.io.text.reading import digest_file
 from melodask.melody.candidates import find_candidates
-from melodask.melody.contour import Contour, in_spans, make_contour
+from melodask.melody.contour import Contour, in_spans, make_contour, merged_spans
+from melodask.melody.geometry import Geometry
 from melodask.melody.profiles import make_profile
 from melodask.melody.smoothing import RATE_HZ
 from melodask.melody.svaras import excess_held_samples, find_held
@@ -23,7 +26,7 @@ from melodask.results.contours import (
     stored_timbre,
     stored_track,
 )
-from melodask.results.facts import TONIC_WARNING_START, pitch_facts
+from melodask.results.facts import OCTAVE_REMEDY, TONIC_WARNING_START, pitch_facts
 from melodask.settings import Settings
 from melodask.settings.extractors import EXTRACTORS
 from melodask.stages.candidates.pitch_warning import unreliable_pitch_warning
@@ -54,12 +57,13 @@ def make_candidates(store: UnitStore, unit: Unit[CandidatesInputs]) -> Result[Ca
         given_hz = given_hz or record.facts_as(PITCH).get("tonic_hz")
     solos = _percussion_solos(store, unit) if settings.tani.remove else []
     given = Tonic(given_hz, unit.inputs.get("tonic_lacks_octave", False)) if given_hz else None
-    estimated_hz = unit.inputs.get("estimated_hz")
-    result = compute_candidates(track, solos, given, drone_hz, settings, estimated_hz)
+    estimated_hz, left_out = unit.inputs.get("estimated_hz"), unit.inputs.get("left_out", [])
+    result = compute_candidates(track, solos, given, drone_hz, settings, estimated_hz, left_out)
+    silenced = merged_spans([*solos, *left_out]) if left_out else solos
     tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
-    if warning := unreliable_pitch_warning(track, tonic_hz, solos, extractor):
+    if warning := unreliable_pitch_warning(track, tonic_hz, silenced, extractor):
         result.facts["warnings"].append(warning)
-    profile = make_profile(smooth_track(track, tonic_hz, solos, settings))
+    profile = make_profile(smooth_track(track, tonic_hz, silenced, settings))
     result.facts["profile"] = store_profile(profile)
     return result
 
@@ -71,33 +75,37 @@ def compute_candidates(
     drone_hz: float | None,
     settings: Settings,
     estimated_hz: float | None = None,
+    left_out: Sequence[tuple[float, float]] = (),
 ) -> Result[CandidatesFacts]:
     """This function computes a candidates unit from a pitch track, with no run."""
+    silenced = [*solos, *left_out]
     if estimated_hz:
         tonic = _Tonic(estimated_hz, "estimated")
     else:
-        tonic = _choose_tonic(track, solos, given, drone_hz, settings)
+        tonic = _choose_tonic(track, silenced, given, drone_hz, settings)
     tonic_hz = tonic.hertz or NOMINAL_TONIC_HZ
     contour = make_contour(
         track.seconds,
         track.hertz(tonic_hz),
         tonic_hz=tonic_hz,
         settings=settings.contour,
-        solos=solos,
+        solos=silenced,
     )
     kept = None
     if settings.contour.hold_seconds is not None:
-        held = find_held(smooth_track(track, tonic_hz, solos, settings))
+        held = find_held(smooth_track(track, tonic_hz, silenced, settings))
         smooth_frames = contour.frames * RATE_HZ / settings.contour.rate_hz
         kept = np.flatnonzero(
             ~excess_held_samples(held, smooth_frames, settings.contour.hold_seconds * RATE_HZ)
         )
         contour = Contour(contour.cents[kept], contour.frames[kept])
-    starts = find_candidates(contour, settings, kept)
+    starts = _not_across(find_candidates(contour, settings, kept), left_out, contour, settings)
     is_candidate = np.zeros(len(contour.cents), bool)
     is_candidate[starts] = True
     warnings = [tonic.warning] if tonic.warning else []
-    if solos and not len(contour.cents):
+    if left_out and not len(contour.cents):
+        warnings.append("has no melody outside the stretches that are left out")
+    elif solos and not len(contour.cents):
         warnings.append("has no melody outside its percussion solos: see tani.remove")
     facts = CandidatesFacts(
         candidates=len(starts),
@@ -108,6 +116,19 @@ def compute_candidates(
     )
     columns = {"frame": contour.frames, "cents": contour.cents, "is_candidate": is_candidate}
     return Result(columns, facts)
+
+
+def _not_across(
+    starts: NDArray[np.int64],
+    spans: Sequence[tuple[float, float]],
+    contour: Contour,
+    settings: Settings,
+) -> NDArray[np.int64]:
+    """This function drops the windows that would take a short left-out stretch for a breath."""
+    seconds, last = contour.frames / settings.contour.rate_hz, Geometry.of(settings).reach - 1
+    for start, end in spans:
+        starts = starts[(seconds[starts] >= end) | (seconds[starts + last] < start)]
+    return starts
 
 
 def _percussion_solos(store: UnitStore, unit: Unit[CandidatesInputs]) -> list[tuple[float, float]]:
@@ -151,6 +172,6 @@ def _choose_tonic(
     direction = "low" if better_hz > given_hz else "high"
     warning = (
         f"{TONIC_WARNING_START}{given_hz:g} Hz looks an octave {direction}, so it "
-        f"may match nothing: tonic.correct_octave=true makes it {better_hz:g} Hz"
+        f"may match nothing: {OCTAVE_REMEDY} {better_hz:g} Hz"
     )
     return _Tonic(given_hz, "given", warning)

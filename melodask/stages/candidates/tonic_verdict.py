@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from melodask.melody.tonic_check import Context, better_tonic
-from melodask.results.facts import TONIC_WARNING_START
+from melodask.results.facts import OCTAVE_REMEDY, TONIC_WARNING_START
 from melodask.stages.candidates.stored_profile import read_profile
 from melodask.stages.plan import Plan
 from melodask.store.ledger import RecordingEntry
@@ -32,6 +32,8 @@ def judge_tonic(
     """This function revises a tonic that was estimated from the melody, and doubts any other."""
     used_hz, source, raga = facts.get("tonic_hz"), facts.get("tonic_source"), plan.raga(entry)
     of_octave = [text for text in facts.get("warnings", []) if text.startswith(TONIC_WARNING_START)]
+    if entry.correction.tonic_hz:  # No setting moves it.
+        of_octave = [text.replace(OCTAVE_REMEDY, "the likely tonic is") for text in of_octave]
     drone_hz, given_hz, is_in_cents = None, entry.tonic_hz, False
     pitch = plan.states.finished(entry.units["pitch"])  # The candidates outlive damage to it.
     if pitch and kind_of(pitch.unit) == AUDIO:

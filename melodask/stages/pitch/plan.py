@@ -13,7 +13,7 @@ from melodask.stages.inputs import JobInputs
 from melodask.stages.pitch.extractor_key import extractor_key
 from melodask.stages.plan import Plan
 from melodask.stages.unit import AnyUnit, Unit, UnitInputs, method_key
-from melodask.store.ledger import Failure, InputFile, RecordingEntry
+from melodask.store.ledger import Correction, Failure, InputFile, RecordingEntry
 from melodask.store.records import AudioInputs, MethodKey, PitchInputs
 from melodask.store.schema import AUDIO, PITCH, Kind
 
@@ -39,6 +39,7 @@ def plan_pitch(plan: Plan) -> None:
             audio_length=plan.inputs.audio_lengths.get(name),
             solos=recording.solos,
             last_marks=plan.inputs.last_marks.get(name, {}),
+            correction=plan.inputs.corrections.get(name) or Correction(),
         )
         plan.recordings.append(entry)
         if isinstance(file, str):

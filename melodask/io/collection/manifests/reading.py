@@ -138,7 +138,8 @@ class _RowParser:
                 recording = add(recording, row, line)
             except ValueError as fault:
                 problem = recording.problem or f"{self._path}: line {line} {fault}"
-                recording = replace(recording, problem=problem)
+                is_only_tonic = add == self._add_tonic and not recording.problem
+                recording = replace(recording, problem=problem, lacks_only_tonic=is_only_tonic)
         return recording
 
     def _cell(self, row: Cells, role: str) -> str:
