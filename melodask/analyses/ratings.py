@@ -20,10 +20,14 @@ from melodask.results.tables.matches import MatchTable
 from melodask.results.tables.reading import read_table
 from melodask.settings.counts import check_whole, checked_count
 from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
-from melodask.store.ratings import Ratings, Row, open_ratings
+from melodask.store.ratings import Ratings, Row, open_ratings, pair_of, rater_key
 
 _log = logging.getLogger(__name__)
 _LONGEST_NAME = 80
+
+
+class AlreadyDrawnError(SettingsError):
+    """This error says that the run has a sample that the caller did not reckon with."""
 
 
 def seed_pairs(seeds: pandas.DataFrame) -> pandas.DataFrame:
@@ -34,16 +38,20 @@ def seed_pairs(seeds: pandas.DataFrame) -> pandas.DataFrame:
 
 
 def draw_sample(
-    reader: RunReader, pairs: int, top: int, seed: int, *, again: bool
+    reader: RunReader, pairs: int, top: int, seed: int, *, again: bool, after: int = 0
 ) -> pandas.DataFrame:
-    """This function chooses and stores the pairs that listeners are to rate, and returns them."""
+    """This function chooses and stores the pairs that listeners are to rate, and returns them.
+
+    Without `again`, the run's last sample must be `after`. The transaction that stores the new one
+    checks that, so of two like requests at once, only one draws.
+    """
     reader.require("seeds", "search", "refine", purpose="a sample")
     seeds = read_table(reader, "seeds").to_pandas()
     count, top = checked_count("pairs", pairs), checked_count("top", top)
     check_whole("seed", seed, 0)
     root, all_pairs = reader.store.root, seed_pairs(seeds)
     with open_ratings(root) as ratings:
-        _refuse_second_sample(ratings, reader, again)
+        _refuse_second_sample(ratings, reader, again, after)
     rng = np.random.default_rng(seed)
     chosen = all_pairs.iloc[rating_scoring.draw(all_pairs["category"].to_numpy(str), count, rng)]
     if chosen.empty:
@@ -65,15 +73,17 @@ def draw_sample(
         for row in _result_rows(pair, matches.get(pair.seed), top)
     ]
     with open_ratings(root, write=True) as ratings:
-        _refuse_second_sample(ratings, reader, again)
+        _refuse_second_sample(ratings, reader, again, after)
         sample = ratings.last_sample() + 1
+        if set(map(pair_of, rows)) == set(map(pair_of, ratings.drawn_pairs(sample - 1))):
+            _log.warning("the new sample has the pairs of the last: try another --seed")
         ratings.add("drawn", ({"sample": sample} | row for row in rows))
         return as_frame(ratings.drawn_pairs(sample)).drop(columns=["rater", "rating", "saved"])
 
 
-def _refuse_second_sample(ratings: Ratings, reader: RunReader, again: bool) -> None:
-    if ratings.last_sample() and not again:
-        raise SettingsError(
+def _refuse_second_sample(ratings: Ratings, reader: RunReader, again: bool, after: int) -> None:
+    if ratings.last_sample() != after and not again:
+        raise AlreadyDrawnError(
             f"{reader.name}: has a sample already: --again draws another, and keeps every rating"
         )
 
@@ -96,11 +106,13 @@ def _result_rows(pair: Any, matches: pandas.DataFrame | None, top: int) -> Itera
 
 
 def rater_named(name: str, raters: Iterable[str]) -> str:
-    """This function returns a rater's name as it was first spelt, whatever its case and spaces."""
-    name = " ".join(unicodedata.normalize("NFC", name).split())
-    if not 0 < len(name) <= _LONGEST_NAME or "Cc" in map(unicodedata.category, name):
+    """This function returns a rater's name as it was first spelt, however it is typed now."""
+    name, key = " ".join(unicodedata.normalize("NFC", name).split()), rater_key(name)
+    if known := next((rater for rater in raters if name and rater_key(rater) == key), None):
+        return known
+    if not key or len(name) > _LONGEST_NAME or "Cc" in map(unicodedata.category, name):
         raise InputError(f"a rater's name should be plain text of 1 to {_LONGEST_NAME} characters")
-    return next((rater for rater in raters if rater.casefold() == name.casefold()), name)
+    return name
 
 
 def save_rating(root: Path, rater: str, pair: tuple[Any, ...], rating: int) -> None:

@@ -26,6 +26,7 @@ def import_ratings(reader: RunReader, path: Path, rater: str | None) -> int:
         # A recording may have left the collection since it was rated.
         ids = {name: name for row in ratings.drawn_pairs() + stored for name in pair_of(row)[::3]}
         ids |= {entry.id: entry.id for entry in reader.ledger.recordings}
+        spellings = {line: row["rater"] for line, row in rows.items()}
         for line, row in rows.items():
             try:
                 for column in PAIR_COLUMNS[::3]:
@@ -40,7 +41,7 @@ def import_ratings(reader: RunReader, path: Path, rater: str | None) -> int:
             except InputError as error:
                 raise InputError(f"{path}: line {line}: {error}") from None
         _import_samples(ratings, rows, path)
-        changed = _changed_rows(rows, stored, path)
+        changed = _changed_rows(_without_respelt(rows, spellings, path), stored, path)
         ratings.add(
             "rated", (row | {"saved": row["saved"] or current_timestamp()} for row in changed)
         )
@@ -68,6 +69,31 @@ def _import_samples(ratings: Ratings, rows: dict[int, Row], path: Path) -> None:
         if not any(contents(sample.values()) <= stored for stored in stored_samples):
             stored_samples.append(contents(sample.values()))
             ratings.add("drawn", (row | {"sample": len(stored_samples)} for row in sample.values()))
+
+
+def _without_respelt(
+    rows: dict[int, Row], spellings: dict[int, str | None], path: Path
+) -> dict[int, Row]:
+    """This function leaves out each rating that its rater gave again, under another spelling.
+
+    An earlier release took the spellings for two raters, so its exports have both ratings.
+    """
+    dated = [line for line, row in rows.items() if row["rating"] is not None and row["saved"]]
+    keys = {line: (rows[line]["rater"], pair_of(rows[line])) for line in dated}
+    latest = {keys[line]: line for line in sorted(dated, key=lambda line: rows[line]["saved"])}
+    replaced = {
+        line
+        for line in dated
+        if spellings[line] != spellings[last := latest[keys[line]]]
+        and rows[line]["saved"] < rows[last]["saved"]
+    }
+    if replaced:
+        _log.warning(
+            "%s: %d ratings were left out: it has later ones, under another spelling of the name",
+            path,
+            len({keys[line] for line in replaced}),
+        )
+    return {line: row for line, row in rows.items() if line not in replaced}
 
 
 def _changed_rows(rows: dict[int, Row], stored: list[Row], path: Path) -> list[Row]:

@@ -33,8 +33,11 @@ def draw(
     print(
         f"Drew sample {sample['sample'].iloc[0]}: {sample['query'].nunique()} seeds, with "
         f"{len(distinct_pairs):,} pairs to rate.\n"
-        f"Next: melodask explore {shlex.quote(str(folder))}, and choose Rate."
+        f"Next: melodask explore {shlex.quote(str(folder))}, and choose Rate. "
+        "There is enough to score once all the pairs of a seed are rated."
     )
+    if sample["sample"].iloc[0] > 1:
+        print("Whoever is midway through an earlier sample carries on with that one.")
 
 
 @app.command()

@@ -20,6 +20,7 @@ from melodask.results.reader import RunReader
 from melodask.results.tables.ratings import ratings_table
 from melodask.store.folder import is_run
 from melodask.store.ledger import read_ledger
+from melodask.store.ratings import first_spellings
 from melodask.store.units import UnitStore
 
 _log = logging.getLogger(__name__)
@@ -88,13 +89,21 @@ def evaluate_ratings(
         ledger = read_ledger(Path(source)) if is_run(Path(source)) else None
         reader = RunReader(UnitStore(Path(source)), ledger) if ledger else None
         check_outputs([plot], reader, [source])
-    results = ratings.verdicts(_read_sample(Path(source), rater, sample))
+    samples = _read_samples(Path(source), rater)
+    if sample not in (None, *samples):
+        raise InputError(f"{source}: has no sample {sample}; its last is {max(samples)}")
+    results = samples[max(samples) if sample is None else sample]
     unfinished = results["query"][results["similar"].isna()].unique()
     query_count, results = results["query"].nunique(), results[~results["query"].isin(unfinished)]
     if results.empty:
+        others = "".join(
+            f", or score --sample {number}"
+            for number, other in samples.items()
+            if other["similar"].notna().groupby(other["query"]).all().any()
+        )
         raise InputError(
             f"{source}: none of its {query_count} queries has all its pairs rated yet: "
-            "rate them in `melodask explore`"
+            f"rate them in `melodask explore`{others}"
         )
     if len(unfinished):
         _log.warning(
@@ -110,8 +119,8 @@ def evaluate_ratings(
     )
 
 
-def _read_sample(source: Path, rater: str | None, sample: int | None) -> pandas.DataFrame:
-    """This function reads the rows of one sample, and blanks the ratings of any other rater."""
+def _read_samples(source: Path, rater: str | None) -> dict[int, pandas.DataFrame]:
+    """This function returns the verdicts on each sample, by one rater or by all."""
     if is_run(source):
         table = ratings_table(source)
     elif not source.is_dir():
@@ -120,15 +129,23 @@ def _read_sample(source: Path, rater: str | None, sample: int | None) -> pandas.
         table = read_papers_ratings(source)
     else:
         raise InputError(f"{source}: is not a run, and has no ratings.tsv")
-    samples, raters = (sorted(table[column].dropna().unique()) for column in ("sample", "rater"))
-    if not samples:
+    table = _one_vote_each(table)
+    raters = sorted(table["rater"].dropna().unique())
+    if table["sample"].isna().all():
         raise InputError(f"{source}: has no sample: `melodask ratings draw` makes one")
-    if sample not in (None, *samples):
-        raise InputError(f"{source}: has no sample {sample}; its last is {samples[-1]}")
     if rater is not None:
         if (name := rater_named(rater, raters)) not in raters:
             raise InputError(
                 f"{source}: has no rater {rater!r}: it has {', '.join(raters) or 'none'}"
             )
         table = table.assign(rating=table["rating"].where(table["rater"] == name))
-    return table[table["sample"].isin([samples[-1] if sample is None else sample])]
+    return {int(number): ratings.verdicts(rows) for number, rows in table.groupby("sample")}
+
+
+def _one_vote_each(table: pandas.DataFrame) -> pandas.DataFrame:
+    """This function gives each rater one spelling, and keeps their latest rating of each result."""
+    table = table.assign(rater=table["rater"].map(first_spellings(table["rater"].dropna())))
+    votes = table.dropna(subset=["rater", "rating"])
+    votes = votes.sort_values("saved", kind="stable", na_position="first")
+    is_replaced = votes.duplicated(["sample", "query", "cost", "rank", "rater"], keep="last")
+    return table.drop(index=votes.index[is_replaced])

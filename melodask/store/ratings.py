@@ -7,7 +7,9 @@ time, and not to the numbers of a seed and a match, which the next job may chang
 from __future__ import annotations
 
 import contextlib
+import re
 import sqlite3
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -31,7 +33,33 @@ _COLUMNS = {
     "rated": ("rater", *PAIR_COLUMNS, "rating", "saved"),
 }
 
+# Beside Unicode's format characters, these show nothing: selectors, fillers and a blank of Braille.
+_BLANK_MARKS = re.compile(
+    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\ufe00-\ufe0f\U000e0100-\U000e01ef]"
+)
+# Malayalam's chillus and Bengali's khanda ta are also typed as a consonant, a virama and a joiner.
+_JOINED_LETTERS = str.maketrans(
+    {"ൺ": "ണ്", "ൻ": "ന്", "ർ": "ര്", "ൽ": "ല്", "ൾ": "ള്", "ൿ": "ക്", "ৎ": "ত্"}
+)
+
 Row = dict[str, Any]
+
+
+def rater_key(name: str) -> str:
+    """This function returns what all the ways of typing one rater's name have in common.
+
+    >>> rater_key(" A\\u200dSHA  Rao") == rater_key("asha rao") != rater_key("āsha rao")
+    True
+    """
+    name = _BLANK_MARKS.sub("", unicodedata.normalize("NFKD", name)).translate(_JOINED_LETTERS)
+    visible = "".join(letter for letter in name if unicodedata.category(letter) != "Cf")
+    return " ".join(unicodedata.normalize("NFKC", visible.casefold()).split())
+
+
+def first_spellings(names: Iterable[str]) -> dict[str, str]:
+    """This function gives, for each name, the first of the names that has its `rater_key`."""
+    first: dict[str, str] = {}
+    return {name: first.setdefault(rater_key(name), name) for name in dict.fromkeys(names)}
 
 
 def pair_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -56,14 +84,20 @@ class Ratings:
 
     def raters(self) -> list[str]:
         """This method returns the names of all who have rated, in order."""
-        return sorted(
-            name for (name,) in self._connection.execute("SELECT DISTINCT rater FROM rated")
-        )
+        return sorted(set(self._spellings().values()))
 
-    def latest_ratings(self, rater: str | None = None) -> list[Row]:
+    def history(self) -> list[Row]:
+        """This method returns every rating that was given, oldest first.
+
+        An earlier release may have stored one rater under several spellings. All get the first.
+        """
+        spellings = self._spellings()
+        rows = self._select("rated", "ORDER BY id")
+        return [row | {"rater": spellings[row["rater"]]} for row in rows]
+
+    def latest_ratings(self) -> list[Row]:
         """This method returns each rater's latest rating of each pair."""
-        rows = self._select("rated", "WHERE ?1 IS NULL OR rater = ?1 ORDER BY id", rater)
-        return list({(row["rater"], pair_of(row)): row for row in rows}.values())
+        return list({(row["rater"], pair_of(row)): row for row in self.history()}.values())
 
     def add(self, table: str, rows: Iterable[Mapping[str, Any]]) -> None:
         """This method appends rows to the table `drawn` or `rated`."""
@@ -73,9 +107,13 @@ class Ratings:
             ([row[name] for name in names] for row in rows),
         )
 
-    def _select(self, table: str, where: str, value: object) -> list[Row]:
+    def _spellings(self) -> dict[str, str]:
+        rows = self._connection.execute("SELECT rater FROM rated GROUP BY rater ORDER BY MIN(id)")
+        return first_spellings(name for (name,) in rows)
+
+    def _select(self, table: str, where: str, *values: object) -> list[Row]:
         names = _COLUMNS[table]
-        rows = self._connection.execute(f"SELECT {_quoted(names)} FROM {table} {where}", [value])
+        rows = self._connection.execute(f"SELECT {_quoted(names)} FROM {table} {where}", values)
         return [dict(zip(names, row, strict=True)) for row in rows]
 
 

@@ -31,6 +31,12 @@ def test_a_sample_has_each_seeds_partner_and_its_best_under_each_cost(concert_ru
             assert np.allclose(sampled["distance"], best[f"refined_{cost}"])
 
 
+def test_a_new_sample_that_repeats_the_last_says_so(concert_run, caplog):
+    for seed, repeats in ((0, False), (1, False), (1, True)):
+        concert_run.draw_sample(pairs=6, top=1, seed=seed, again=True)
+        assert ("has the pairs of the last" in caplog.text) == repeats
+
+
 def test_a_sample_needs_refinement(finished_copy, run_small_job):
     run = run_small_job(finished_copy / "music", finished_copy / "short", until="search")
     with pytest.raises(IncompleteRunError, match="a sample needs the refine stage"):
@@ -51,7 +57,7 @@ def test_ratings_survive_new_settings_a_lost_recording_and_a_new_sample(
     assert saved_ratings(run) == before
     assert "heard" in {row[4] for row in before}
     pandas.testing.assert_frame_equal(melodask.evaluate_ratings(run.path, sample=1).table, scores)
-    with pytest.raises(InputError, match=r"none of its \d queries"):
+    with pytest.raises(InputError, match=r"none of its \d queries.*or score --sample 1$"):
         melodask.evaluate_ratings(run.path)
     run.export("ratings", tmp_path / "all.csv")
     assert run.import_ratings(tmp_path / "all.csv") == 0

@@ -7,50 +7,63 @@ from __future__ import annotations
 
 import hashlib
 import io
-import itertools
-import random
-from typing import Any
+import shlex
 
 import flask
 from werkzeug import Response
 
-from melodask.analyses.ratings import rater_named, save_rating
+from melodask.analyses.ratings import AlreadyDrawnError, draw_sample, rater_named, save_rating
+from melodask.analyses.ratings_progress import Pair, current_sample, samples_in
 from melodask.explorer.cards import address
 from melodask.explorer.views.recordings import send_sound
 from melodask.explorer.views.request import catalog, query_parameter
 from melodask.io.formats.ratings import GRADES
 from melodask.results.excerpts import Span
-from melodask.store.ratings import Row, open_ratings, pair_of
+from melodask.store.ratings import open_ratings, pair_of
 
 pages = flask.Blueprint("rating", __name__)
-Pair = tuple[Any, ...]
+_MATCHES_UNDER_A_COST = 10
 
 
 @pages.get("/rate")
 def show_pair() -> str | Response:
     """This function renders the pair that a rater is to hear, or first asks for their name."""
     with open_ratings(catalog().run.path) as ratings:
-        sample, raters = ratings.last_sample(), ratings.raters()
-        if not sample or not query_parameter("rater").strip():
-            return flask.render_template("raters.html", sample=sample, raters=raters)
-        rater = rater_named(query_parameter("rater"), raters)
-        pairs = _shuffled_pairs(ratings.drawn_pairs(sample), rater)
-        rated = {pair_of(row): row["rating"] for row in ratings.latest_ratings(rater)}
+        drawn, raters, history = ratings.drawn_pairs(), ratings.raters(), ratings.history()
+    samples = samples_in(drawn, catalog().reader)
+    shared = {
+        "samples": samples,
+        "rated_by_anyone": set(map(pair_of, history)),
+        "folder": shlex.quote(str(catalog().run.path)),
+    }
+    if not samples or not query_parameter("rater").strip():
+        return flask.render_template("raters.html", raters=raters, **shared)
+    rater, arguments = rater_named(query_parameter("rater"), raters), flask.request.args
+    history = [row for row in history if row["rater"] == rater]
+    rated = {pair_of(row): row["rating"] for row in history}
+    if query_parameter("sample"):
+        sample = samples.get(arguments.get("sample", 0, type=int))
+        sample = sample or flask.abort(404, "The run has no such sample.")
+    else:
+        sample = current_sample(samples, rater, list(map(pair_of, history)))
+    pairs = sample.order(rater)
     unrated = [number for number, pair in enumerate(pairs, 1) if pair not in rated]
-    number = flask.request.args.get("pair", 0, type=int)
+    number = arguments.get("pair", 0, type=int)
     if unrated and not 1 <= number <= len(pairs):
-        after = flask.request.args.get("after", 0, type=int)
+        after = arguments.get("after", 0, type=int)
         number = next((later for later in unrated if later > after), unrated[0])
-        return flask.redirect(address("/rate", rater=rater, pair=number))
+        return flask.redirect(address("/rate", rater=rater, sample=sample.number, pair=number))
     pair = pairs[number - 1] if 1 <= number <= len(pairs) else None
     return flask.render_template(
         "rate.html",
         rater=rater,
-        total=len(pairs),
-        done=len(pairs) - len(unrated),
+        sample=sample,
+        rated=rated,
+        last_number=len(pairs),
         number=number if pair else len(pairs) + 1,
-        pair_fields=pair and {"sample": sample, "key": _pair_key(pair)},
+        pair_fields=pair and {"sample": sample.number, "key": _pair_key(pair)},
         rating=rated.get(pair or ()),
+        **shared,
     )
 
 
@@ -62,7 +75,8 @@ def submit_rating() -> Response:
     if rating not in range(len(GRADES)):
         flask.abort(400, "A rating should be 0, 1 or 2.")
     save_rating(catalog().run.path, form["rater"], _requested_pair(), rating)
-    return flask.redirect(address("/rate", rater=form["rater"], after=form.get("number")), 303)
+    place = {"sample": form.get("sample"), "after": form.get("number")}
+    return flask.redirect(address("/rate", rater=form["rater"], **place), 303)
 
 
 @pages.get("/rate/sound/<int(max=1):side>")
@@ -72,9 +86,15 @@ def send_pair_sound(side: int) -> Response:
 
 
 @pages.post("/rate/sample")
-def draw_sample() -> Response:
-    """This function draws the run's first sample."""
-    catalog().run.draw_sample(pairs=flask.request.form.get("pairs", 0, type=int))
+def submit_sample() -> Response:
+    """This function draws the sample after the last that the form knew of, unless that is done."""
+    pairs, after = (flask.request.form.get(name, 0, type=int) for name in ("pairs", "after"))
+    reader = catalog().reader.require_contours()
+    try:
+        # Each sample has a seed of its own, or it would repeat the one before.
+        draw_sample(reader, pairs, _MATCHES_UNDER_A_COST, after, again=False, after=after)
+    except AlreadyDrawnError:
+        return flask.redirect("/rate?drawn=already", 303)
     return flask.redirect("/rate", 303)
 
 
@@ -85,21 +105,6 @@ def download_ratings() -> Response:
     catalog().run.export("ratings", content)
     content.seek(0)
     return flask.send_file(content, "text/csv", as_attachment=True, download_name="ratings.csv")
-
-
-def _shuffled_pairs(drawn: list[Row], rater: str) -> list[Pair]:
-    """This function returns each pair once, in an order that is the rater's own.
-
-    A seed's pairs stay together, so that some queries are fully rated early on.
-    """
-    rng, recordings = random.Random(rater.casefold()), catalog().reader.entries
-    by_query = itertools.groupby(drawn, lambda row: row["query"])
-    queries = [sorted(set(map(pair_of, rows))) for _, rows in by_query]
-    for query_pairs in queries:
-        rng.shuffle(query_pairs)
-    rng.shuffle(queries)
-    pairs = dict.fromkeys(itertools.chain(*queries))
-    return [pair for pair in pairs if pair[0] in recordings and pair[3] in recordings]
 
 
 def _pair_key(pair: Pair) -> str:
