@@ -63,17 +63,6 @@ def assert_demo_succeeded(output):
     assert found >= 0.9 * planted > 0
 
 
-@contextlib.contextmanager
-def chromium():
-    """This function launches the system's Chromium, with its background networking off."""
-    from playwright.sync_api import sync_playwright
-
-    require_programs("chromium")
-    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
-
-
 def require_programs(*programs, root=False):
     """This function skips a test that lacks a program or root. In CI it fails the test instead."""
     missing = [program for program in programs if not shutil.which(program)]

@@ -10,17 +10,17 @@ from pathlib import Path
 
 import pytest
 from distributed import Client
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
 import melodask
 from melodask.stages.registry import JOB_STAGES
+from tests.support.browsers import chromium
 from tests.support.faults import before_each_unit
 from tests.support.paths import DEPLOY
 from tests.support.processes import (
     MELODASK,
     SHARD_OPTIONS,
     SMALL_OPTIONS,
-    chromium,
     require_programs,
     run_in_subprocess,
     running_process,
@@ -135,7 +135,7 @@ def test_the_dashboard_tells_the_story(finished_copy, run_small_job, scheduler, 
     before_each_unit(monkeypatch, wait)
     with Client(scheduler, set_as_default=False) as client:
         link = client.dashboard_link
-    with ThreadPoolExecutor(1) as pool, chromium() as browser:
+    with ThreadPoolExecutor(1) as pool, sync_playwright() as driver, chromium(driver) as browser:
         job = pool.submit(
             run_small_job,
             finished_copy / "music",

@@ -21,7 +21,7 @@ def watched_page(browser, run):
     with serving(run.path, 0) as base, browser.new_context(base_url=base) as context:
         page = context.new_page()
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         allowed = (base, "data:", "file:")
         page.on(
             "request", lambda request: request.url.startswith(allowed) or faults.append(request.url)
