@@ -12,6 +12,7 @@ import numpy as np
 from melodask.explorer.catalog import Catalog
 from melodask.melody.smoothing import spans_of
 from melodask.plotting.charts import Chart, Numbers, Trace
+from melodask.plotting.time_axis import TimeAxis, even_axis, keep_one_pace, own_axis
 from melodask.results.excerpts import Span
 
 _WIDTH, _CURSOR_POINTS = 2000, 60
@@ -31,11 +32,45 @@ class Card:
     sound_url: str
     address: str  # of its place in its recording; empty in a report
     svaras: str = ""  # what is sung in this very stretch, if that is known
+    together: Sequence[Span] = ()  # the span of each of the chart's traces
 
     @property
     def cursor(self) -> str:
         """This property lists the cursor's places across the chart, at even steps of time."""
         return cursor_through(self.trace.places)
+
+    @property
+    def spans_behind(self) -> list[Span]:
+        """This property lists the stretches whose contours are drawn faintly."""
+        pairs = zip(self.together, self.chart.traces, strict=False)
+        return [span for span, trace in pairs if any(trace is other for other in self.behind)]
+
+    @property
+    def is_aligned(self) -> bool:
+        """This property tells whether any contour of the chart was warped or moved by octaves."""
+        traces = self.chart.traces
+        return not keep_one_pace(traces) or any(trace.octaves for trace in traces)
+
+    def axis(self, most_ticks: int = 6) -> TimeAxis:
+        """This method returns the axis of the stretch's own time."""
+        return own_axis(self.trace, self.behind, most_ticks)
+
+
+def figure_query(spans: Sequence[Span], *, aligned: bool, **fields: object) -> str:
+    """This function returns the query by which `views.figures` draws some stretches."""
+    pairs = [
+        pair
+        for span in dict.fromkeys(spans)
+        for pair in zip(("id", "start", "end"), span, strict=True)
+    ]
+    options = fields | {"time": "" if aligned else "real"}
+    return urlencode([*pairs, *((key, value) for key, value in options.items() if value)])
+
+
+def group_title(noun: str, group: Any) -> str:
+    """This function words a row of groups for a figure, by its name or else by its lasting id."""
+    name = group.name if isinstance(group.name, str) else ""
+    return f"{name or f'{noun.capitalize()} {group.id}'}: {group.svaras}".rstrip(": ")
 
 
 def cursor_through(places: Numbers) -> str:
@@ -90,6 +125,7 @@ def cards_on(catalog: Catalog, spans: Sequence[Span], chart: Chart) -> list[Card
                 is_synthesised=not catalog.excerpts.has_audio(recording),
                 sound_url=address("/sound", id=recording, **times),
                 address=address("/recording", id=recording, **times),
+                together=spans,
             )
         )
     return cards
@@ -128,6 +164,9 @@ def pluralise(count: int, noun: str) -> str:
 TEMPLATE_GLOBALS: dict[str, Any] = {
     "address": address,
     "clock": clock,
+    "even_axis": even_axis,
+    "figure_query": figure_query,
+    "group_title": group_title,
     "pluralise": pluralise,
     "svg_path": svg_path,
     "WIDTH": _WIDTH,

@@ -26,14 +26,22 @@ class Trace(NamedTuple):
     octaves: int  # that it was sung above where it is drawn
 
 
+class Label(NamedTuple):
+    """A label names a svara on the axis of pitch."""
+
+    semitone: int
+    name: str
+    is_outer: bool  # in a second column, to keep clear of the label below it
+
+
 class Chart(NamedTuple):
-    """A chart has some traces, its range of pitch in cents, and the svaras that it may name."""
+    """A chart has some traces, its range of pitch in cents, and the svaras within that range."""
 
     traces: list[Trace]
     seconds: float  # its width
     low: float
     high: float
-    svaras: dict[int, str]  # by semitone, the most sung first
+    svaras: dict[int, str]  # by semitone, rising
 
     @property
     def semitones(self) -> range:
@@ -42,22 +50,25 @@ class Chart(NamedTuple):
 
     def in_scale(self, scale: Scale) -> Chart:
         """This method returns the chart with a grid of a scale's svaras, in its own letters."""
-        nearest = np.rint(np.concatenate([trace.cents for trace in self.traces]) / 100)
         named = [step for step in self.semitones if step % 12 in (0, *scale.pitch_classes)]
-        named.sort(key=lambda step: (step % 12 != 0, -np.count_nonzero(nearest == step)))
         return self._replace(
             svaras={step: scale.svara_at(step).name(scale.tradition) for step in named}
         )
 
-    def labels(self, text_lines: float) -> dict[int, str]:
-        """This method returns the svaras to name, if the height has room for `text_lines` lines."""
-        named: dict[int, str] = {}
-        for semitone, name in self.svaras.items():
-            if all(
-                100 * abs(semitone - other) * text_lines >= self.high - self.low for other in named
-            ):
-                named[semitone] = name
-        return named
+    def lines_needed(self, at_least: float) -> float:
+        """This method returns a height, in lines of text, at which every svara can be named."""
+        steps = sorted(self.svaras)
+        gaps = (above - below for below, above in zip(steps, steps[2:], strict=False))
+        return max(at_least, (self.high - self.low) / 100 / min(gaps, default=math.inf))
+
+    def labels(self, text_lines: float) -> list[Label]:
+        """This method names every svara, for a height of `lines_needed` lines or more."""
+        labels: list[Label] = []
+        line = (self.high - self.low) / 100 / text_lines  # in semitones
+        for semitone, name in sorted(self.svaras.items()):
+            is_crowded = bool(labels) and semitone - labels[-1].semitone < line
+            labels.append(Label(semitone, name, is_crowded and not labels[-1].is_outer))
+        return labels
 
 
 def make_chart(contours: Sequence[Cents], scale: Scale, *, aligned: bool) -> Chart:
@@ -66,7 +77,7 @@ def make_chart(contours: Sequence[Cents], scale: Scale, *, aligned: bool) -> Cha
     traces = [Trace(cents, np.arange(len(cents)) / max(samples - 1, 1), 0) for cents in contours]
     if aligned:
         traces[1:] = [_align_trace(cents, contours[0]) for cents in contours[1:]]
-    return chart_of(traces, samples / RATE_HZ, scale)
+    return chart_of(traces, max(samples - 1, 1) / RATE_HZ, scale)
 
 
 def chart_of(traces: list[Trace], seconds: float, scale: Scale) -> Chart:

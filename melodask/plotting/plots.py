@@ -7,10 +7,13 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 from melodask.errors import SettingsError
@@ -18,12 +21,17 @@ from melodask.io.files import output_file
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.melody.svaras import HeldSvaras
 from melodask.methods.scoring import rate, ratings
-from melodask.plotting.charts import Chart, Numbers
+from melodask.plotting.charts import Chart, Numbers, Trace
+from melodask.plotting.lettering import legible, one_line
+from melodask.plotting.time_axis import keep_one_pace
 from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
 
 _FORMATS = ("png", "pdf", "svg")
 _ROW_SECONDS, _MAX_ROWS = 60, 60
-_MAX_LEGEND_ENTRIES = 10
+_MAX_LEGEND_ENTRIES = 10  # Matplotlib has so many colours.
+PRINT_DPI, PAGE_INCHES = 300, 7.0  # The width is that of a journal's two columns.
+INK, BEHIND = "#17517e", "#d9a57c"  # as on the explorer's charts
+LINE_INCHES = 0.125  # of a svara's label
 
 
 class NotebookFigure(Figure):
@@ -31,6 +39,12 @@ class NotebookFigure(Figure):
 
     def __init__(self, figsize: tuple[float, float]) -> None:
         super().__init__(figsize=figsize, layout="constrained")
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        """This method saves as Matplotlib does, but keeps text as text, and in any script."""
+        ending = Path(fname).suffix[1:] if isinstance(fname, str | os.PathLike) else ""
+        with legible(self, (options.get("format") or ending).lower()):
+            super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=100)
@@ -49,27 +63,78 @@ def check_plot_path(path: str | os.PathLike[str] | None) -> None:
         raise SettingsError(f"{path}: a plot's name should end in .{', .'.join(_FORMATS)}")
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, dpi: int = 130) -> None:
     """This function writes a figure in the format that the path's ending names."""
-    content = render(figure, path.suffix[1:].lower())
+    content = render(figure, path.suffix[1:].lower(), dpi)
     with output_file(path) as file:
         file.write(content)
 
 
+def set_title(figure: Figure, title: str) -> None:
+    """This function puts a user's text above a figure, unless it is empty."""
+    if title.strip():
+        figure.suptitle(one_line(title, 80), parse_math=False, fontsize="medium")
+
+
+def draw_svara_axis(axes: Axes, chart: Chart, text_lines: float) -> None:
+    """This function draws a chart's grid, and names every svara on axes of so many lines."""
+    labels = chart.labels(text_lines)
+    axes.set_yticks([100 * label.semitone for label in labels], [label.name for label in labels])
+    axes.tick_params(labelsize=8)
+    outwards = ScaledTranslation(-0.27, 0, axes.figure.dpi_scale_trans)
+    axes.grid(axis="y", linewidth=0.6)
+    for tick, label in zip(axes.yaxis.get_major_ticks(), labels, strict=True):
+        if label.is_outer:
+            tick.label1.set_transform(tick.label1.get_transform() + outwards)
+        tick.gridline.set_color("0.88" if label.semitone % 12 else "0.6")
+    axes.set_ylim(chart.low, chart.high)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def with_octaves(name: str, trace: Trace) -> str:
+    """This function adds to a contour's name how far it was moved to be drawn, if it was."""
+    if not (count := abs(trace.octaves)):
+        return name
+    direction = "higher" if trace.octaves > 0 else "lower"
+    return f"{name} (sung {count} octave{'s' * (count > 1)} {direction})"
+
+
 def plot_chart(chart: Chart, names: Sequence[str]) -> Figure:
-    """This function draws a chart's traces, with a legend of their names if they are few."""
-    figure = NotebookFigure((9, 3.6))
+    """This function draws a chart's traces over the first one's time, with a legend of names.
+
+    If they are too many to tell apart, only the first is named, and the others are drawn faintly.
+    """
+    names = [one_line(name, 60) for name in names]
+    entries = [with_octaves(*pair) for pair in zip(names, chart.traces, strict=True)]
+    if is_crowd := len(names) > _MAX_LEGEND_ENTRIES:
+        moved = sum(bool(trace.octaves) for trace in chart.traces)
+        others = f"{len(names) - 1} others" + (f" ({moved} moved by octaves)" if moved else "")
+        entries = [entries[0], others]
+    columns = 2 if max(map(len, entries)) <= 50 else 1
+    text_lines = chart.lines_needed(20)
+    height = LINE_INCHES * text_lines + 0.9 + 0.18 * math.ceil(len(entries) / columns)
+    figure = NotebookFigure((PAGE_INCHES, height))
     axes, lines = figure.subplots(), []
-    for trace in chart.traces:
-        lines += axes.plot(trace.places * chart.seconds, trace.cents, linewidth=1.2)
-    labels = chart.labels(20)
-    axes.set_yticks([100 * semitone for semitone in labels], list(labels.values()))
-    axes.set(xlim=(0, chart.seconds), ylim=(chart.low, chart.high), xlabel="seconds")
-    axes.grid(axis="y", alpha=0.4)
-    if len(names) <= _MAX_LEGEND_ENTRIES:
-        legend = figure.legend(lines, names, loc="outside right upper", fontsize="small")
-        for text in legend.get_texts():
-            text.set_parse_math(False)  # an id may have dollar signs
+    for at, trace in enumerate(chart.traces):
+        style: dict[str, Any] = {"linewidth": 1.0} if at else {"linewidth": 1.6, "zorder": 3}
+        if not at or is_crowd or len(names) == 2:
+            style["color"] = BEHIND if at else INK
+        else:
+            style["color"] = f"C{at}"
+        lines += axes.plot(trace.places * chart.seconds, trace.cents, **style)
+    draw_svara_axis(axes, chart, text_lines)
+    time = "time (seconds)"
+    if not keep_one_pace(chart.traces):
+        rest = "others are" if len(names) > 2 else "other is"
+        time = f"time (seconds) of {names[0]};\nthe {rest} warped to fit it"
+    axes.set_xlabel(time, parse_math=False, fontsize=9)
+    axes.set_ylabel("svara", fontsize=9)
+    axes.set_xlim(0, chart.seconds)
+    blanks = [" "] * len(entries)  # A legend would drop a name that starts with an underscore.
+    options: dict[str, Any] = {"ncols": columns, "fontsize": 8, "frameon": False}
+    legend = figure.legend(lines[: len(entries)], blanks, loc="outside lower center", **options)
+    for text, entry in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=entry, parse_math=False)  # an id may have dollar signs
     return figure
 
 
