@@ -38,7 +38,7 @@ def test_no_byte_that_a_rater_gets_depends_on_a_category_cost_or_rank(concert_ru
         assert "Every pair is rated" in reply.text
         return [(r.data, [h for h in r.headers if h[0] != "Date"]) for r in (*replies, reply)]
 
-    rows = concert_run.draw_sample(pairs=3, top=2).to_dict("records")
+    rows = concert_run.draw_sample(pairs=6, top=2).to_dict("records")
     sent = all_that_is_sent()
     assert len(sent) > 20
     random.Random(0).shuffle(rows)
