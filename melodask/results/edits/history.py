@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from melodask.results.edits import actions
+from melodask.results.edits.corrections import summarise_edit
 from melodask.results.levels import level_of_id
 from melodask.store.edits import UNDO, Edit, Stretch, in_force, undone_keys
 from melodask.wording import counted, join_first
@@ -42,7 +43,7 @@ class History:
     def describe(self, edit: Edit) -> str:
         """This method says what an edit did."""
         if edit.action not in actions.GROUP_ACTIONS:
-            return _describe_correction(edit)
+            return summarise_edit(edit)
         group, chosen = self.label(edit.target), edit.stretches.get(actions.CHOSEN, ())
         if edit.action == actions.DESCRIBE:
             unnamed = _label(edit.target, "")
@@ -107,14 +108,6 @@ def _described(details: Mapping[str, object], group: str) -> Iterator[str]:
     for key, verbs in _SWITCHES.items():
         if key in details:
             yield f"{verbs[bool(details[key])]} {next(subjects)}"
-
-
-def _describe_correction(edit: Edit) -> str:
-    if stretches := edit.stretches.get(actions.CHOSEN):
-        return f"left out {_places(stretches)}"
-    if "hz" in edit.details:
-        return f"gave {edit.target} the tonic {edit.details['hz']:g} Hz"
-    return f"gave {edit.target} the raga {edit.details['name']}"
 
 
 def _times(stretch: Stretch) -> str:
