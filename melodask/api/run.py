@@ -115,8 +115,8 @@ class Run:
         ----------
         name
             `recordings`, `pitch`, `contours`, `tani`, `annotations`, `seeds`, `matches`, `phrases`,
-            `groups`, `passages`, `passage_groups`, `differences`, `svaras`, `ragas`, `pruning`,
-            `ratings` or `inputs`.
+            `groups`, `passages`, `passage_groups`, `differences`, `sharing`, `svaras`, `ragas`,
+            `pruning`, `ratings`, `edits` or `inputs`.
 
         Returns
         -------
@@ -161,13 +161,14 @@ class Run:
             input files and its store are refused.
         format
             `csv`, `xlsx` or `parquet`; for labels `audacity`, `svl`, `textgrid`, `eaf` or `jams`;
-            for clips `wav` or `mp3`. By default the suffix decides. One that names no format gets
-            CSV, and that of another kind of file, such as .xls, is refused. `pitch` in `csv`, `svl`
-            or `jams` is a track for each recording; Tony and Sonic Visualiser open the first two.
+            for clips `wav` or `mp3`; for the network of `sharing`, `graphml`. By default the suffix
+            decides. One that names no format gets CSV, and that of another kind of file, such as
+            .xls, is refused. `pitch` in `csv`, `svl` or `jams` is a track for each recording; Tony
+            and Sonic Visualiser open the first two.
         recording
             The id of the only recording whose rows are kept.
         top
-            The last rank of matches, seed pairs or groups that is kept.
+            The last rank of matches, seed pairs, groups or nearest recordings that is kept.
         ragas, artists
             Limits on the recordings whose rows are kept. Groups are then counted, ordered and
             spelt within those recordings.
@@ -182,7 +183,12 @@ class Run:
         from melodask.results.tables.selection import Selection
 
         selection = Selection(recording, top, ragas, artists, groups)
-        export_table(self._reader(), name, to, format, selection)
+        if name == "sharing":  # It is ranked within the limits, and may be a network.
+            from melodask.results.sharing.selecting import export_sharing
+
+            export_sharing(self._reader(), to, format, selection)
+        else:
+            export_table(self._reader(), name, to, format, selection)
 
     def find(
         self,
@@ -537,6 +543,160 @@ class Run:
         from melodask.results.tables.differences import differences_of
 
         return differences_of(self._excerpts(), stretches)
+
+    def compare(
+        self,
+        by: str = "artist",
+        *,
+        per: str = "group",
+        ragas: Iterable[str] = (),
+        artists: Iterable[str] = (),
+        groups: Iterable[str | int] = (),
+        top: int | None = None,
+        passages: bool = False,
+        absent: bool = False,
+    ) -> pandas.DataFrame:
+        """This method measures how each artist, raga or recording sings each group.
+
+        Parameters
+        ----------
+        by
+            `artist`, `raga` or `recording`. Recordings with none are `(no artist)` or `(no raga)`.
+        per
+            What a row is: a `group`; a `svara` of a group; or the values behind their medians, an
+            `occurrence` or one sung `note`.
+        ragas, artists, groups, top
+            As for `export`.
+        passages
+            Whether to compare the groups of passages, and not those of phrases.
+        absent
+            Whether to add a row for each who never sings a group, but has music in its ragas.
+
+        Returns
+        -------
+        DataFrame
+            `group`, `id`, `name`, `svaras`, the column that `by` names, `occurrences`, and their
+            `rate` in a minute of `minutes`. The medians are `duration` in seconds, `speed` in
+            svaras a second, and `range` and `gamaka` in cents. Columns that end in `_q1`, `_q3` and
+            `_n` have their quartiles and counts. `intonation` has each svara's cents above equal
+            temperament: as text for a group, and as a number for a svara or a note.
+
+        Examples
+        --------
+        >>> run = melodask.open_run("runs/demo")
+        >>> speeds = run.compare("raga", top=3).pivot(index="id", columns="raga", values="speed")
+        >>> svaras = run.compare("recording", per="svara", groups=[1])
+        """
+        from melodask.analyses.comparison.tables import Comparison
+        from melodask.results.levels import PASSAGES, PHRASES
+        from melodask.results.tables.selection import Selection
+
+        level = PASSAGES if passages else PHRASES
+        selection = Selection(None, top, ragas, artists, groups)
+        return Comparison.read(self._excerpts(), by, level, selection).table(per, absent=absent)
+
+    def plot_comparison(
+        self,
+        group: str | int,
+        by: str = "artist",
+        *,
+        ragas: Iterable[str] = (),
+        artists: Iterable[str] = (),
+        passages: bool = False,
+    ) -> Figure:
+        """This method overlays the median contours of the seven who sing a group most often.
+
+        Parameters
+        ----------
+        group
+            Its id, its number or its name.
+        by, ragas, artists, passages
+            As for `compare`.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure, over the time of the group's representative.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").plot_comparison(1, "recording").savefig("medians.svg")
+        """
+        from melodask.analyses.comparison.overlay import overlay_figure
+        from melodask.analyses.comparison.tables import Comparison
+        from melodask.results.levels import PASSAGES, PHRASES
+        from melodask.results.tables.selection import Selection
+
+        level = PASSAGES if passages else PHRASES
+        selection = Selection(None, None, ragas, artists, [group])
+        return overlay_figure(Comparison.read(self._excerpts(), by, level, selection))
+
+    def sharing(
+        self,
+        by: str = "recording",
+        *,
+        recording: str | None = None,
+        top: int | None = None,
+        ragas: Iterable[str] = (),
+        artists: Iterable[str] = (),
+    ) -> pandas.DataFrame:
+        """This method says how much melody each two recordings, ragas or artists share.
+
+        Parameters
+        ----------
+        by
+            `recording`, `raga` or `artist`.
+        recording
+            The id of the only recording whose nearest are listed.
+        top
+            The number of nearest that each keeps.
+        ragas, artists
+            Limits that both recordings of a pair meet. They change ranks, but no pair's score.
+
+        Returns
+        -------
+        DataFrame
+            The column that `by` names, `other`, their `score` from 0 to 1, and the other's `rank`.
+            For recordings it is the table `sharing`. For ragas and artists, `score` is the mean of
+            their `pairs` of recordings, and `total` is the sum.
+
+        Examples
+        --------
+        >>> run = melodask.open_run("runs/demo")
+        >>> len(run.sharing(top=1))
+        6
+        >>> square = run.sharing("raga").pivot(index="raga", columns="other", values="score")
+        """
+        from melodask.results.sharing.selecting import sharing_table
+        from melodask.results.tables.selection import Selection
+
+        return sharing_table(self._reader(), by, Selection(recording, top, ragas, artists))
+
+    def plot_sharing(
+        self, by: str = "recording", *, ragas: Iterable[str] = (), artists: Iterable[str] = ()
+    ) -> Figure:
+        """This method draws the scores of `sharing` as a heat map, with like rows together.
+
+        Parameters
+        ----------
+        by, ragas, artists
+            As for `sharing`.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").plot_sharing("raga").savefig("sharing.png")
+        """
+        from melodask.results.sharing.heat_map import heat_map
+        from melodask.results.sharing.selecting import selected_sharing
+        from melodask.results.tables.selection import Selection
+
+        selection = Selection(ragas=ragas, artists=artists)
+        return heat_map(selected_sharing(self._reader().require_contours(), selection), by)
 
     def plot(self, stretches: Any, *, aligned: bool = False) -> Figure:
         """This method draws contours on a grid of svaras.

@@ -44,7 +44,8 @@ def export(
             "--format",
             metavar="F",
             help="csv, xlsx (Excel), parquet, audacity, svl (Sonic Visualiser), textgrid (Praat), "
-            "eaf (ELAN), jams; or wav or mp3, for a clip of each row. Default: by suffix, or csv.",
+            "eaf (ELAN), jams; wav or mp3, for a clip of each row; or graphml, for the network of "
+            "sharing. Default: by suffix, or csv.",
         ),
     ] = None,
     to: Annotated[
@@ -60,7 +61,7 @@ def export(
     ] = None,
     top: Annotated[
         int | None,
-        typer.Option(metavar="K", help="Only matches, seed pairs or groups up to this rank."),
+        typer.Option(metavar="K", help="Only matches, pairs or groups up to this rank."),
     ] = None,
     ragas: Ragas = None,
     artists: Artists = None,

@@ -77,6 +77,7 @@ _DECLARED = (
         needs=("phrases",),
         label="passage {group}: {previous_svaras} became {svaras}",
     ),
+    TableSpec("sharing", "melodask.results.sharing.tables:sharing", needs=("phrases",)),
     TableSpec("ragas", "melodask.results.tables.ragas:ragas"),
     TableSpec(
         "svaras", "melodask.results.tables.svaras:svaras", needs=("candidates",), label="{svara}"

@@ -1,0 +1,1 @@
+"""This package compares how artists, ragas or recordings sing each group."""

@@ -1,0 +1,1 @@
+"""This package measures how a phrase is sung, and how much melody recordings share."""

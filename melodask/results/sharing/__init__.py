@@ -1,0 +1,1 @@
+"""This package says how much melody the recordings of a run share."""
