@@ -182,7 +182,7 @@ class Run:
         from melodask.results.exports.table import export_table
         from melodask.results.tables.selection import Selection
 
-        selection = Selection(recording, top, ragas, artists, groups)
+        selection = Selection(recording, top, ragas, artists, groups).listed()
         if name == "sharing":  # It is ranked within the limits, and may be a network.
             from melodask.results.sharing.selecting import export_sharing
 
@@ -592,7 +592,7 @@ class Run:
         from melodask.results.tables.selection import Selection
 
         level = PASSAGES if passages else PHRASES
-        selection = Selection(None, top, ragas, artists, groups)
+        selection = Selection(None, top, ragas, artists, groups).listed()
         return Comparison.read(self._excerpts(), by, level, selection).table(per, absent=absent)
 
     def plot_comparison(
@@ -628,7 +628,7 @@ class Run:
         from melodask.results.tables.selection import Selection
 
         level = PASSAGES if passages else PHRASES
-        selection = Selection(None, None, ragas, artists, [group])
+        selection = Selection(None, None, ragas, artists, [group]).listed()
         return overlay_figure(Comparison.read(self._excerpts(), by, level, selection))
 
     def sharing(
@@ -670,7 +670,7 @@ class Run:
         from melodask.results.sharing.selecting import sharing_table
         from melodask.results.tables.selection import Selection
 
-        return sharing_table(self._reader(), by, Selection(recording, top, ragas, artists))
+        return sharing_table(self._reader(), by, Selection(recording, top, ragas, artists).listed())
 
     def plot_sharing(
         self, by: str = "recording", *, ragas: Iterable[str] = (), artists: Iterable[str] = ()
@@ -695,7 +695,7 @@ class Run:
         from melodask.results.sharing.selecting import selected_sharing
         from melodask.results.tables.selection import Selection
 
-        selection = Selection(ragas=ragas, artists=artists)
+        selection = Selection(ragas=ragas, artists=artists).listed()
         return heat_map(selected_sharing(self._reader().require_contours(), selection), by)
 
     def plot(self, stretches: Any, *, aligned: bool = False) -> Figure:

@@ -191,7 +191,7 @@ def calibrate_tani(
     options = WorkerOptions(workers, scheduler, progress)
     with open_or_run(source, settings, options, defaults=defaults) as reader:
         reader.require_contours()
-        check_outputs([to], reader, [source])
+        check_outputs([to], reader, [source], is_tani_model=True)
         timbres, labels = labelled_timbre(reader)
     is_solo = np.concatenate([np.zeros(0, bool), *labels])
     if min(is_solo.sum(), (~is_solo).sum()) < 2 * FOLDS:

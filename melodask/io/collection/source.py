@@ -22,7 +22,7 @@ from melodask.io.text.reading import read_text
 from melodask.settings import PATH_SETTINGS, Settings, check_keys, flatten, make_settings
 
 _JOB_KEYS = ("source", "out")
-_JOB_ENDINGS = (".yaml", ".yml")
+JOB_ENDINGS = (".yaml", ".yml")
 _SOURCE_KEY = re.compile(r"(?im)^source *:")
 _DEEPEST, _MOST_VALUES = 20, 20_000
 
@@ -44,7 +44,7 @@ def load_job(source: Path, overrides: Mapping[str, Any], *, warn: bool = True) -
     check_keys(overrides)
     values: dict[Any, Any] = {}
     out = None
-    if source.suffix.lower() in _JOB_ENDINGS and not source.is_dir():
+    if source.suffix.lower() in JOB_ENDINGS and not source.is_dir():
         job_file, values = source, _read_job_file(source)
         named_source, out = (_take_path(values, key, job_file) for key in _JOB_KEYS)
         for key in PATH_SETTINGS:
@@ -70,7 +70,7 @@ def load_job(source: Path, overrides: Mapping[str, Any], *, warn: bool = True) -
 def is_job_file(path: Path) -> bool:
     """This function tells a job file from other YAML, such as a table of tonics."""
     try:
-        return path.suffix.lower() in _JOB_ENDINGS and bool(
+        return path.suffix.lower() in JOB_ENDINGS and bool(
             _SOURCE_KEY.search(read_text(path, "latin-1"))
         )
     except InputError:

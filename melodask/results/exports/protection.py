@@ -10,6 +10,7 @@ from pathlib import Path
 from melodask.errors import SettingsError
 from melodask.io.collection.listing import MANIFEST_NAMES
 from melodask.io.collection.names import as_text, read_name
+from melodask.io.collection.source import JOB_ENDINGS
 from melodask.io.files import ends_in_slash
 from melodask.results.reader import RunReader
 from melodask.store import edits, ratings
@@ -28,12 +29,16 @@ def check_outputs(
     paths: Iterable[AnyPath | None],
     reader: RunReader | None = None,
     also_read: Iterable[AnyPath | None] = (),
+    *,
+    is_tani_model: bool = False,
 ) -> None:
     """This function refuses to write a file of any run's store, or an input of the reader's run.
 
     `also_read` has the command's other inputs. In both lists, None is an option that was not given.
+    Only a new tani model may replace the run's own.
     """
-    other_inputs = _identities(also_read)
+    model = reader.ledger.settings.get("tani.model") if reader and not is_tani_model else None
+    other_inputs = _identities([*also_read, model])
     run_inputs = _RunInputs(reader) if reader else None
     for path in paths:
         if path is None:
@@ -47,6 +52,9 @@ def check_outputs(
             continue
         if _identity(path) in other_inputs or (run_inputs and run_inputs.includes(real_path)):
             raise SettingsError(f"{path}: is one of the input files; name another file to write")
+        # A run does not keep its job file's name, but no output is YAML.
+        if {Path(path).suffix.lower(), real_path.suffix.lower()}.intersection(JOB_ENDINGS):
+            raise SettingsError(f"{path}: may be a job file; name another file to write")
 
 
 def _run_that_stores(path: Path) -> Path | None:

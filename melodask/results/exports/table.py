@@ -26,7 +26,7 @@ def export_table(
     entries = [entry for entry in reader.ledger.recordings if recording in (None, entry.id)]
     if not entries:
         raise SettingsError(f"{reader.name}: has no recording {recording!r}")
-    if (within := selection.recordings_in(reader)) is not None:
+    if (within := selection.recordings_in(reader, with_failed=True)) is not None:
         entries = [entry for entry in entries if entry.id in within]
         if not entries:
             raise SettingsError(f"the recording {recording!r} is not of that raga or artist")

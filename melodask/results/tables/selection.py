@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 import pyarrow.compute
 
-from melodask.errors import SettingsError
+from melodask.errors import InputError, SettingsError
 from melodask.results.groups.grouping import Grouping, read_grouping
 from melodask.results.groups.lookup import GroupKey, require_group
 from melodask.results.groups.notices import warn_of_missing_music
 from melodask.results.levels import LEVELS, PASSAGES, Level
 from melodask.results.reader import RunReader
 from melodask.results.tables.parts import Parts
+from melodask.results.tables.ragas import ragas_of
 from melodask.results.tables.reading import check_table, read_table
 from melodask.settings.counts import checked_count
 
@@ -40,13 +41,37 @@ class Selection(NamedTuple):
     artists: Iterable[str] = ()
     groups: Iterable[GroupKey] = ()
 
-    def recordings_in(self, reader: RunReader) -> list[str] | None:
+    def listed(self) -> Selection:
+        """This method reads a user's iterables once, since a generator would then be empty."""
+        return Selection(self.recording, self.top, *map(_as_list, self[2:]))
+
+    def recordings_in(self, reader: RunReader, *, with_failed: bool = False) -> list[str] | None:
         """This method returns the recordings of the ragas and artists, or None if none is named."""
         ragas, artists = _as_list(self.ragas), _as_list(self.artists)
-        return reader.select(ragas=ragas, artists=artists) if ragas or artists else None
+        if not ragas and not artists:
+            return None
+        within = _with_failed(reader).select(ragas=ragas, artists=artists)
+        mined = [name for name in within if name in reader.entries]
+        if not mined and not with_failed:
+            raise InputError(
+                "every recording within the limits has failed or is unfinished: "
+                "`melodask status` says why"
+            )
+        return within if with_failed else mined
+
+
+def _with_failed(reader: RunReader) -> RunReader:
+    """This function returns a reader of every recording's metadata, also of those not mined."""
+    if not reader.failures:
+        return reader
+    whole = RunReader(reader.store, reader.ledger, reader.name)
+    whole.entries = {entry.id: entry for entry in reader.ledger.recordings}
+    return whole
 
 
 def _as_list(values: Any) -> list[Any]:
+    if values is None:
+        return []
     is_several = isinstance(values, Iterable) and not isinstance(values, str)
     return list(values) if is_several else [values]
 
@@ -58,6 +83,9 @@ def read_selected(reader: RunReader, name: str, selection: Selection) -> Parts:
         check_table(reader, name)
         level, build = _GROUPED[name]
         table: Parts = pkgutil.resolve_name(build)(selected_grouping(reader, level, selection))
+    elif name == "ragas" and (within := selection.recordings_in(reader)) is not None:
+        table = ragas_of(reader, within)
+        keep = _conditions(reader, name, [], selection._replace(ragas=(), artists=()))
     else:
         table = read_table(reader, name)
         keep = _conditions(reader, name, table.schema.names, selection)
@@ -92,7 +120,7 @@ def _conditions(
     if _as_list(selection.groups):
         raise SettingsError(f"'{name}' has no groups: choose from {', '.join(_GROUPED)}")
     conditions = []
-    if (recordings := selection.recordings_in(reader)) is not None:
+    if (recordings := selection.recordings_in(reader, with_failed=True)) is not None:
         named = [column for column in _RECORDING_COLUMNS if column in columns] or ["recording"]
         conditions += [_column(name, columns, column).isin(recordings) for column in named]
     if selection.top is not None:

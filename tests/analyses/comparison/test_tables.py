@@ -5,7 +5,6 @@ import shutil
 from xml.etree import ElementTree
 
 import numpy as np
-import pandas
 import pytest
 
 import melodask

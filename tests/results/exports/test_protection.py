@@ -1,6 +1,7 @@
 """These tests aim each kind of output at a run's inputs and at its store."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -74,3 +75,25 @@ def test_a_model_is_not_written_under_a_folders_name(awkward_run, run_command, t
     for command in (["nyas", "--train", "--save-model"], ["calibrate", "tani", "--to"]):
         status, _, errors = run_command(*command, f"{tmp_path}/models/", awkward_run.path)
         assert (status, "is a folder" in errors) == (2, True)
+
+
+def test_no_export_replaces_a_job_file_or_what_it_names(music, run_small_job, tmp_path):
+    job, link = tmp_path / "study.YML", tmp_path / "link.csv"
+    job.write_text('{"source": "music", "ragas": "own.csv", "tani": {"model": "model.txt"}}')
+    (tmp_path / "own.csv").write_text("raga,svaras\nMine,S R2 G3 P\n")
+    shutil.copy(
+        next(Path(melodask.__file__).parent.rglob("tani_model.json")), tmp_path / "model.txt"
+    )
+    link.symlink_to(job)
+    run, before = run_small_job(job, tmp_path / "run", until="pitch"), contents(tmp_path)
+    for path in (
+        job,
+        link,
+        tmp_path / "own.csv",
+        tmp_path / "model.txt",
+        run.path / "edits.sqlite",
+    ):
+        for table, format in (("recordings", "csv"), ("pitch", "csv"), ("annotations", "eaf")):
+            with pytest.raises(SettingsError, match=r"a job file|input files|part of the run"):
+                run.export(table, path, format=format, recording="Todi")
+    assert contents(tmp_path) == before
