@@ -9,7 +9,8 @@ import pandas
 from numpy.typing import NDArray
 
 from melodask.melody.smoothing import RATE_HZ
-from melodask.methods.phrases.network import Links, best_members
+from melodask.methods.phrases.network import Links
+from melodask.methods.phrases.ranking import best_members
 from melodask.results.reader import RunReader
 from melodask.results.transcriptions import read_transcription
 from melodask.stages.phrases.tasks import stored_links

@@ -10,7 +10,6 @@ import igraph
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
-from melodask.methods.phrases.ranking import best_members as best_members
 
 _GENERATOR_LOCK = threading.Lock()  # igraph has one for the whole process
 

@@ -12,7 +12,8 @@ from melodask.kernels.options import Floats, Indices
 from melodask.melody.smoothing import RATE_HZ
 from melodask.methods.phrases import ranking
 from melodask.methods.phrases.across import FamilyIndex, choose_threshold
-from melodask.methods.phrases.network import Links, best_members, communities
+from melodask.methods.phrases.network import Links, communities
+from melodask.methods.phrases.ranking import best_members
 from melodask.methods.phrases.recurrences import match_to_phrases
 from melodask.methods.phrases.shapes import Shapes
 from melodask.methods.phrases.tuning import Tuning
