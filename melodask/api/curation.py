@@ -14,7 +14,6 @@ from melodask.analyses.curation.steps import Change
 from melodask.results.groups.found import FoundGroups
 from melodask.results.levels import PASSAGES, PHRASES, Level
 from melodask.results.reader import RunReader
-from melodask.results.tables.reading import check_table
 from melodask.store import edits
 from melodask.store.folder import check_is_run
 from melodask.wording import log_by_cause
@@ -352,7 +351,7 @@ def _logged(change: Change) -> Change:
 def _found_groups_of(reader: RunReader) -> Callable[[Level], FoundGroups]:
     @functools.cache
     def found(level: Level) -> FoundGroups:
-        check_table(reader, level.groups)
+        reader.require("phrases", purpose="an edit of a group")
         return FoundGroups(reader, level)
 
     return found

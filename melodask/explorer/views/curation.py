@@ -63,13 +63,18 @@ def show_edits(change: Change | None = None, problem: str = "") -> str:
     )
 
 
-def _edited_groups() -> list[tuple[str, int, EditedGroup, str]]:
-    """This function returns the noun, the number and the notice of each edited group."""
+def _edited_groups() -> list[tuple[str, int, EditedGroup, str, str]]:
+    """This function returns each edited group with its noun, number, spelling and notice."""
     rows = []
     for level in LEVELS:
         with contextlib.suppress(IncompleteRunError):
             edited = sorted(catalog().index.grouping(level).edited.items())
-            rows += [(level.noun, k + 1, g, notice_of(g)) for k, g in edited if not g.merged_into]
+            spellings = catalog().index.groups(level, None).set_index("id")["svaras"]
+            rows += [
+                (level.noun, k + 1, group, spellings.get(group.id, group.svaras), notice_of(group))
+                for k, group in edited
+                if not group.merged_into
+            ]
     return rows
 
 

@@ -181,8 +181,11 @@ class EditedGroups:
             group.found = successors.get(number)
             group.members = [] if group.found is None else self.found_members(group.found)
             group.is_kept = bool(seen[group.id]) and (number, group.found) not in whole
-        for group in (group for group in groups if group.is_kept):
-            for other in groups:  # Two groups that the user told apart stay apart.
+        by_rank = {group.found: group for group in groups}
+        for number, group in ((k, group) for k, group in enumerate(groups) if group.is_kept):
+            ranks_met = pairs.later[pairs.earlier == number].tolist()
+            # Two groups that the user told apart stay apart.
+            for other in (by_rank[rank] for rank in ranks_met if rank in by_rank):
                 theirs = seen[other.id]
                 other.remove(
                     stretch

@@ -49,7 +49,7 @@ def locate(grouping_of: Callable[[Level], Grouping], key: GroupKey) -> tuple[Gro
     """This function finds a group of either level. A bare number is that of a group of phrases."""
     text = key_text(key).lower()
     is_id = ID_PATTERN.fullmatch(text) and level_of_id(text) is PASSAGES
-    first, second = LEVELS[::-1] if is_id or text.startswith(PASSAGES.noun) else LEVELS
+    first, second = LEVELS[::-1] if is_id or re.fullmatch(r"passage ?\d+", text) else LEVELS
     grouping = grouping_of(first)
     if (number := find_group(grouping, key)) is not None:
         return grouping, number
