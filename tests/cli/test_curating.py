@@ -20,7 +20,8 @@ def test_a_study_from_the_command_line(run_command, concert_run, tmp_path):
     assert said == f'Gave group {stairs} the name "up [2J", tagged it "a", starred it.\n'
     assert "say what to change" in run("annotate", "RUN", stairs, status=2)
     run("curate", "reject", "RUN", stairs, f"{first[0]}@{first[1]:.1f}")
-    run("curate", "move", "RUN", stairs, f"heard@{second[1]}", "--end", f"0:{second[2] - 1:05.2f}")
+    new_end = f"0:{second[2] - 1:05.2f}"
+    run("curate", "move", "RUN", stairs, f"{second[0]}@{second[1]}", "--end", new_end)
     run("curate", "split", "RUN", stairs, f"{last[0]}@{last[2]}", "--name", "last")
     run("curate", "add", "RUN", "last", "third@0.2-0:01.4")
     run("curate", "save", "RUN", "fourth@0.2-1.4", "--name", "mine")

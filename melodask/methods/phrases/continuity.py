@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Indices, Seconds = NDArray[np.int64], NDArray[np.float64]
+Indices = NDArray[np.int64]
+Seconds = NDArray[np.float64]
 _RECORDING_SECONDS = 1e6  # No recording is as long, so all of them fit on one time line.
 
 

@@ -35,7 +35,7 @@ class FoundGroups:
         rows = reader.store.read(self._unit) if self._unit else _no_rows(level)
         times = (np.round(rows[time] / RATE_HZ, 3) for time in ("start", "end"))
         self.occurrences = Occurrences(rows["group"], rows["recording"], *times)
-        self.tie, self.score = np.float64(rows["tie"]), rows["score"]
+        self.tie, self.score = rows["tie"].astype(np.float64), rows["score"]
         self.representatives = np.flatnonzero(rows["is_representative"])
         self._rows = rows
         self._spellings_unit = reader.spellings_unit_of(self._unit) if self._unit else None
