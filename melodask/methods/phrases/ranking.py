@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 # The kernels' own types would load Numba, which a table does not need.
-Indices, Floats = NDArray[np.int64], NDArray[np.floating]
+Indices = NDArray[np.int64]
+Floats = NDArray[np.floating]
 
 _FULL_SECONDS, _FULL_NOTES, _FULL_VARIETY = 3, 7, 4
 _DECAY = 0.6  # for each better group whose representative is in the same recording
