@@ -579,7 +579,7 @@ class Run:
             `rate` in a minute of `minutes`. The medians are `duration` in seconds, `speed` in
             svaras a second, and `range` and `gamaka` in cents. Columns that end in `_q1`, `_q3` and
             `_n` have their quartiles and counts. `intonation` has each svara's cents above equal
-            temperament: as text for a group, and as a number for a svara or a note.
+            temperament: a number for a svara or a note, and for a group a text with the counts.
 
         Examples
         --------

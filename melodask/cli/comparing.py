@@ -162,4 +162,5 @@ def _show_by_group(table: pandas.DataFrame, noun: str) -> None:
         print()
     units = "; ".join(f"{name}: {unit}" for name, unit in UNITS.items() if name in table)
     has_quartiles = any(name.endswith("_q1") for name in table)
-    print(f"{units}.{' Each median has its quartiles in brackets.' if has_quartiles else ''}")
+    legend = f"{units}.{' Each median has its quartiles in brackets.' if has_quartiles else ''}"
+    print(legend + " Each svara has its number of notes." * ("occurrences" in table))

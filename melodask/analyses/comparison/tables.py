@@ -90,10 +90,10 @@ class Comparison:
         rows = with_measures(self.excerpts, self.occurrences.merge(counts[_KEYS]))
         table = counts.merge(_quartiles(rows, _KEYS, MEASURES), how="left", on=_KEYS)
         svaras = self.svaras(counts).dropna(subset="intonation")
-        cents = [f"{round(value):+}" for value in svaras["intonation"].tolist()]
-        words = svaras[_KEYS].assign(
-            intonation=[" ".join(pair) for pair in zip(svaras["svara"], cents, strict=True)]
-        )
+        texts = [
+            f"{s.svara} {round(s.intonation):+} ({s.intonation_n})" for s in svaras.itertuples()
+        ]
+        words = svaras[_KEYS].assign(intonation=texts)
         words = words.groupby(_KEYS, as_index=False)["intonation"].agg(", ".join)
         table = table.merge(words, how="left", on=_KEYS)
         sizes = {f"{name}_n": table[f"{name}_n"].fillna(0).astype("int64") for name in MEASURES}
@@ -101,10 +101,8 @@ class Comparison:
 
     def svaras(self, counts: pandas.DataFrame) -> pandas.DataFrame:
         """This method returns a row for each svara of some rows of `counts`, in any octave."""
-        notes, keys = (
-            sung_notes(self.excerpts, self.occurrences.merge(counts[_KEYS])),
-            [*_KEYS, "semitones"],
-        )
+        notes = sung_notes(self.excerpts, self.occurrences.merge(counts[_KEYS]))
+        keys = [*_KEYS, "semitones"]
         names = notes.groupby(keys, as_index=False).agg(
             svara=("svara", "first"), notes=("svara", "size")
         )

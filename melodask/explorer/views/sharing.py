@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterable
 from typing import Any
 
 import flask
@@ -10,8 +11,7 @@ import pandas
 
 from melodask.errors import IncompleteRunError, InputError
 from melodask.explorer.catalog import Filter
-from melodask.explorer.downloads import send_content, send_figure
-from melodask.explorer.downloads import send_table as send_frame
+from melodask.explorer.downloads import send_content, send_figure, send_table
 from melodask.explorer.views.comparison import recordings_in
 from melodask.explorer.views.request import (
     catalog,
@@ -20,6 +20,7 @@ from melodask.explorer.views.request import (
     requested_page,
 )
 from melodask.results.categories import FIELDS, checked_choice
+from melodask.results.levels import PHRASES
 from melodask.results.sharing.heat_map import heat_map
 from melodask.results.sharing.scores import has_scores
 from melodask.results.sharing.selecting import export_sharing, sharing_table
@@ -38,7 +39,7 @@ def nearest_recordings(name: str) -> list[Any] | str | None:
     if len(reader.entries) > _MOST_AT_ONCE and not has_scores(reader):
         return None
     try:
-        pairs = Sharing(reader, list(reader.entries)).pairs([name], _NEAREST)
+        pairs = _sharing(reader.entries).pairs([name], _NEAREST)
         return list(pairs.to_pandas().query("score > 0").itertuples())
     except IncompleteRunError as error:
         return str(error)
@@ -49,14 +50,10 @@ def show_sharing() -> str:
     """This function renders the heat map, and a page of the pairs that share most."""
     filters, by = requested_filter(), _requested_field()
     within = recordings_in(filters._replace(recording=""))
-    sharing, rows = Sharing(catalog().reader, within), pandas.DataFrame()
+    sharing, rows = _sharing(within), pandas.DataFrame()
     if filters.recording:
         name = catalog().reader.recording(filters.recording)
-        wanted = {name, *within}
-        sharing = Sharing(
-            sharing.reader, [each for each in sharing.reader.entries if each in wanted]
-        )
-        rows, by = sharing.pairs([name]).to_pandas(), "recording"
+        rows, by = _sharing({name, *within}).pairs([name]).to_pandas(), "recording"
     elif within:
         rows = _best_pairs(sharing, by)
     return flask.render_template(
@@ -85,24 +82,34 @@ def send_heat_map(ending: str) -> flask.Response:
     by, within = _requested_field(), recordings_in(requested_filter()._replace(recording=""))
     if not within:
         raise InputError("no recording is within the limits of raga and artist")
-    return send_figure(heat_map(Sharing(catalog().reader, within), by), f"sharing by {by}", ending)
+    return send_figure(heat_map(_sharing(within), by), f"sharing by {by}", ending)
 
 
 @pages.get("/sharing.csv")
-def send_table() -> flask.Response:
+def send_scores() -> flask.Response:
     """This function sends the table of `melodask sharing`."""
     by = _requested_field()
     table = sharing_table(catalog().reader, by, _selection(requested_filter()))
-    return send_frame(table, f"sharing by {by}")
+    return send_table(table, f"sharing by {by}")
 
 
 @pages.get("/sharing.graphml")
 def send_network() -> flask.Response:
     """This function sends the network, with each recording's `top` nearest if that is given."""
-    content, top = io.BytesIO(), flask.request.args.get("top", type=int)
+    content, text = io.BytesIO(), query_parameter("top")
+    if text and not (text.isdecimal() and len(text) < 10):
+        raise InputError(f"top = {text!r}: should be a number of nearest recordings")
+    top = int(text) if text else None
     selection = _selection(requested_filter())._replace(top=top)
     export_sharing(catalog().reader, content, "graphml", selection)
     return send_content(content.getvalue(), "sharing", "graphml")
+
+
+def _sharing(recordings: Iterable[str]) -> Sharing:
+    """This function lends the catalog's groups, so that no page reads them again."""
+    reader, wanted = catalog().reader, set(recordings)
+    in_order = [name for name in reader.entries if name in wanted]
+    return Sharing(reader, in_order, catalog().index.grouping(PHRASES))
 
 
 def _requested_field() -> str:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from melodask.methods.comparison.sharing import Indices, Numbers
 from melodask.results.categories import categories_of
-from melodask.results.groups.grouping import read_grouping
+from melodask.results.groups.grouping import Grouping, read_grouping
 from melodask.results.levels import PHRASES
 from melodask.results.reader import RunReader
 from melodask.results.sharing.scores import scores_of
@@ -33,8 +33,10 @@ def sharing(reader: RunReader) -> Parts:
 class Sharing:
     """This class has the scores among some of a run's recordings. No limit changes a score."""
 
-    def __init__(self, reader: RunReader, recordings: Sequence[str]) -> None:
-        self.reader, self.recordings = reader, list(recordings)
+    def __init__(
+        self, reader: RunReader, recordings: Sequence[str], phrases: Grouping | None = None
+    ) -> None:
+        self.reader, self.recordings, self._phrases = reader, list(recordings), phrases
         numbers = {name: number for number, name in enumerate(reader.entries)}
         self._numbers: Indices = np.array([numbers[name] for name in recordings], np.int64)
         self._scores = scores_of(reader)
@@ -64,7 +66,7 @@ class Sharing:
     @functools.cached_property
     def _common_groups(self) -> Indices:
         """This property counts the phrase groups that both have, as the user has edited them."""
-        rows = read_grouping(self.reader, PHRASES).shown().occurrences
+        rows = (self._phrases or read_grouping(self.reader, PHRASES)).shown().occurrences
         shape = len(self.reader.entries), rows.group.max(initial=0) + 1
         has = sparse.csr_array(
             (np.ones(len(rows.group), bool), (rows.recording, rows.group)), shape

@@ -64,7 +64,7 @@ def test_each_measure_is_what_was_sung(known_run):
         )
         # A swinging svara's median moves with the part of a swing in which its ends are put.
         assert abs(own["intonation"]["R2"]) <= max(3, depth / 5)
-        assert f"G3 {round(own['intonation']['G3']):+}" in row["intonation"]
+        assert f"G3 {round(own['intonation']['G3']):+} ({count})" in row["intonation"]
 
 
 @pytest.mark.parametrize("by", ["artist", "raga", "recording"])
