@@ -11,6 +11,7 @@ from typing import Any
 import pandas
 
 from melodask.analyses import notation
+from melodask.analyses.left_out import best_outside
 from melodask.analyses.notation_notes import log_notes
 from melodask.analyses.queries import Query, load_example
 from melodask.engine.clusters.choice import ClusterChoice
@@ -214,7 +215,12 @@ def find_hits(
     if len(traditions) == 1:
         search = options.by_tradition.get(traditions.pop(), search)
     search = dataclasses.replace(search, any_pitch=search.any_pitch or not all(has_tonic))
-    return Search(examples, recordings, reader.cache, search).best_hits(load_method(options.method))
+
+    def best_hits(top: int) -> list[Hit]:
+        wider = Search(examples, recordings, reader.cache, dataclasses.replace(search, top=top))
+        return wider.best_hits(load_method(options.method))
+
+    return best_outside(reader, recordings, search.top, best_hits)
 
 
 def _searched_for(query: Query, reader: RunReader, options: FindOptions) -> list[str]:

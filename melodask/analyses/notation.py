@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import logging
 import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from melodask.analyses.left_out import best_outside
 from melodask.analyses.svaras import store_transcriptions, svaras_units
 from melodask.engine.clusters.choice import ClusterChoice, WorkerOptions
 from melodask.errors import RunError
@@ -133,7 +135,7 @@ def find_hits(reader: RunReader, spellings: Sequence[Interpretation], top: int) 
             searches |= {
                 name: (wanted, transcription_of(reader, name)) for name in reading.recordings
             }
-        hits += find_notation(searches, top)
+        hits += best_outside(reader, searches, top, functools.partial(find_notation, searches))
     return hits if len(by_notation) == 1 else _without_overlaps(sorted(hits))[:top]
 
 

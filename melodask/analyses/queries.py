@@ -111,7 +111,7 @@ def _cut_example(query: Query, cents: Cents, duration_seconds: float, name: str)
     stretch = cents[first : len(cents) if query.end is None else round(end * RATE_HZ)]
     voiced_seconds, voiced = np.count_nonzero(~np.isnan(stretch)) / RATE_HZ, voiced_part(stretch)
     if not voiced_seconds:
-        solo_hint = "" if query.file else ", or is in a percussion solo"
+        solo_hint = "" if query.file else ", or is in a percussion solo or left out"
         raise InputError(f"{where} is silent: it has no pitch{solo_hint}")
     if voiced_seconds < _MIN_VOICED_SECONDS:
         fault = (

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 from melodask.settings import ContourSettings
 
+_ROUNDING_SECONDS = 0.05
+
 
 class Contour(NamedTuple):
     """A contour holds each sample's pitch in cents above the tonic, and its frame."""
@@ -57,6 +59,15 @@ def merged_spans(spans: Iterable[tuple[float, float]]) -> list[tuple[float, floa
         else:
             merged.append((start, end))
     return merged
+
+
+def reaches_into(start: float, end: float, spans: Iterable[tuple[float, float]]) -> bool:
+    """This function tells whether a stretch, in seconds, overlaps a span by more than rounding.
+
+    >>> reaches_into(1, 3, [(2, 2.01)]), reaches_into(1, 2.01, [(2, 9)])
+    (True, False)
+    """
+    return any(start + _ROUNDING_SECONDS < b and a + _ROUNDING_SECONDS < end for a, b in spans)
 
 
 def in_spans(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from melodask.melody.smoothing import Cents
+from melodask.melody.contour import reaches_into
+from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.methods.mining.warm_up import compile_kernels
 from melodask.methods.phrases import parts
 from melodask.methods.phrases.alignments import MultirateContour, align
@@ -19,6 +20,7 @@ from melodask.stages.phrases.columns import cuts_columns, stored_cuts
 from melodask.stages.phrases.levels import LEVELS, PHRASES, level_of
 from melodask.stages.unit import Unit
 from melodask.store.records import CutsInputs, NoFacts, PartInputs
+from melodask.store.schema import CANDIDATES
 from melodask.store.units import Result, UnitStore
 
 
@@ -42,10 +44,18 @@ def cut_part(store: UnitStore, unit: Unit[PartInputs]) -> Result[NoFacts]:
     transcription = transcribe_unlabelled(melodies[0].cents, unit.inputs["tradition"])
     tunings = [level.tuning(settings) for level in LEVELS]
     by_level = cut_melody(melodies, alignments, transcription, tunings, octaves=settings.octaves)
+    if left_out := store.inputs(unit.inputs["of"], CANDIDATES).get("left_out"):
+        by_level = [_outside(cuts, left_out) for cuts in by_level]
     levels = np.repeat([level.number for level in LEVELS], [len(cuts.spans) for cuts in by_level])
     columns = cuts_columns(Cuts.joined(by_level)) | {"level": levels}
     columns["echo_melody"] %= 1 + len(unit.inputs["companions"])  # The other parts are melody 0.
     return Result(columns, {})
+
+
+def _outside(cuts: Cuts, left_out: Sequence[tuple[float, float]]) -> Cuts:
+    """This function drops the cuts that took a short left-out stretch for a breath."""
+    is_kept = [not reaches_into(start, end, left_out) for start, end in cuts.spans / RATE_HZ]
+    return cuts.take(np.flatnonzero(is_kept))
 
 
 def _contours_to_align(store: UnitStore, inputs: PartInputs) -> Iterator[Cents]:
