@@ -88,17 +88,20 @@ def correct(reader: RunReader, recording: str | None, changes: Changes) -> Outco
 
 def _to_take_back(name: str, what: float | str, standing: Sequence[Edit]) -> list[Edit]:
     word = str(what).strip().lower()
+    stretches = [(span_of(edit), edit) for edit in standing if edit.action == LEAVE_OUT]
     if word == "all":
         chosen, lacking = list(standing), "correction"
     elif word in (TONIC, RAGA):
         chosen, lacking = [edit for edit in standing if edit.action == word], f"corrected {word}"
     elif (time := parse_time(word)) is not None:
-        stretches = [(span_of(edit), edit) for edit in standing if edit.action == LEAVE_OUT]
         chosen = [edit for (start, end), edit in stretches if start <= time < end]
         lacking = f"left-out stretch at {time:g} s"
+    elif len(times := tuple(map(parse_time, _RANGE_MARK.split(word)))) == 2 and None not in times:
+        chosen = [edit for span, edit in stretches if span == times]
+        lacking = f"left-out stretch {word}"
     else:
         raise InputError(
-            f"{name}: cannot take back {what!r}: give tonic, raga, all, or a time within a stretch"
+            f"{name}: cannot take back {what!r}: give tonic, raga, all, a stretch or a time in it"
         )
     if not chosen:
         raise InputError(f"{name}: has no {lacking} to take back")
@@ -165,7 +168,8 @@ class _Checker:
         start = self._time(start_text)
         end = self._seconds if is_to_end else self._time(end_text)
         check_span(name, start, end, self._seconds)
-        return Stretch(name, start, end)
+        # A stretch stops short of its end, so that must lie past the last sample.
+        return Stretch(name, start, end if end < self._seconds else round(self._seconds + 0.1, 1))
 
     def _time(self, text: str) -> float:
         seconds = parse_time(text)

@@ -41,7 +41,8 @@ def correct_recording(
         The start and end of each stretch, in seconds or as text such as `1:02.5`. The text `end`
         is the end of the recording. A stretch may also be one text, such as `0-1:02.5`.
     take_back
-        Earlier corrections to take back: `tonic`, `raga`, a time within a stretch, or `all`.
+        Earlier corrections to take back: `tonic`, `raga`, `all`, a stretch such as `0-4.5`, or a
+        time within one.
 
     Returns
     -------

@@ -81,13 +81,14 @@ def retry_run(
     path: str | os.PathLike[str],
     *,
     settings: Mapping[str, Any] | None = None,
+    until: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Run:
     """This function computes what failed, is missing or is damaged in a run's last job.
 
-    It also computes the later work that depends on that.
+    It also computes the later work that depends on that, and applies your corrections.
 
     Parameters
     ----------
@@ -95,6 +96,9 @@ def retry_run(
         The run's folder.
     settings
         Changes to the `cluster` section. No other may change.
+    until
+        The last stage to compute, in place of the job's own. `phrases` finishes a job that was
+        told to stop earlier.
     workers, scheduler, progress
         As for `run_job`.
 
@@ -109,7 +113,7 @@ def retry_run(
     []
     """
     root = Path(path).absolute()
-    retry_job(root, settings or {}, WorkerOptions(workers, scheduler, progress))
+    retry_job(root, settings or {}, WorkerOptions(workers, scheduler, progress), until)
     return Run(root)
 
 
@@ -127,7 +131,7 @@ def submit_job(
     source
         Anything that `run_job` takes, or a run, to retry it.
     out, settings, until
-        As for `run_job`. A retry takes no `out` or `until`, and only `cluster` settings.
+        As for `run_job`. A retry takes no `out`, and only `cluster` settings.
 
     Returns
     -------

@@ -88,8 +88,13 @@ class Run:
 
         return Curation(self._reader)
 
-    def status(self) -> Status:
+    def status(self, *, advice: bool = False) -> Status:
         """This method returns the run's progress and failures, as `melodask status --json` does.
+
+        Parameters
+        ----------
+        advice
+            Whether to say why the run is not finished, as the command always does.
 
         Returns
         -------
@@ -99,14 +104,16 @@ class Run:
             stage waits for earlier results, `pending` is a lower limit. Each of the `failures` has
             `stage`, `unit` and `error`, and from a worker also `host` and `traceback`. A submitted
             run also has `job`, as `submit_job` returns it. Its `state` is SLURM's own, or `ENDED`,
-            or `UNKNOWN` where SLURM does not answer.
+            or `UNKNOWN` where SLURM does not answer. Any `advice` has the run's
+            `state`, the `cause`, a `remedy` and the `command` for that. While corrections wait for
+            a job, `corrections` has their `recordings` and the `command` that applies them.
 
         Examples
         --------
         >>> melodask.open_run("runs/demo").status()["stages"]["pitch"]
         {'done': 6, 'failed': 0, 'pending': 0}
         """
-        return read_status(self._store)
+        return read_status(self._store, with_advice=advice)
 
     def table(self, name: str) -> pandas.DataFrame:
         """This method returns one of the run's tables.

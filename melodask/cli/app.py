@@ -152,8 +152,8 @@ def status(
         bool, typer.Option("--tracebacks", help="Show each failure's traceback.")
     ] = False,
 ) -> None:
-    """Show a run's progress and failures."""
-    state = melodask.open_run(folder).status()
+    """Show a run's progress and failures, and how to finish it."""
+    state = melodask.open_run(folder).status(advice=True)
     if as_json:
         print(json.dumps(state, indent=2))
     else:
@@ -164,13 +164,21 @@ def status(
 def retry(
     folder: RunFolder,
     assignments: Assignments = None,
+    until: Annotated[
+        str | None,
+        typer.Option(
+            metavar="STAGE", help="Stop there, not where the job did. phrases is the end."
+        ),
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Compute what failed, is missing or is damaged."""
+    """Compute what failed, is missing, damaged or corrected."""
     with exits.stopping_cleanly():
         settings = parse_settings(assignments)
-        result = melodask.retry_run(folder, settings=settings, workers=workers, scheduler=scheduler)
+        result = melodask.retry_run(
+            folder, settings=settings, until=until, workers=workers, scheduler=scheduler
+        )
     _exit_with_outcome(result)
 
 

@@ -36,7 +36,7 @@ def correct(
     ] = None,
     take_back: Annotated[
         list[str] | None,
-        typer.Option(metavar="WHAT", help="tonic, raga, all, or a time within a left-out stretch."),
+        typer.Option(metavar="WHAT", help="tonic, raga, all, a left-out stretch, or a time in it."),
     ] = None,
     table_format: TableFormat = "table",
 ) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from melodask.cli.tables import show_fields, show_table
-from melodask.wording import first_by_cause
+from melodask.wording import first_by_cause, join_first, printable
 
 if TYPE_CHECKING:
     from melodask.demo.report import DemoReport
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from melodask.evaluation.ratings import RatingScores
 
 _MIN_DEMO_SHARE = 0.9  # of the planted occurrences, for the demo to pass
+_MOST_NAMED = 5
 
 
 def show_status(status: Status, *, tracebacks: bool) -> None:
@@ -31,7 +32,19 @@ def show_status(status: Status, *, tracebacks: bool) -> None:
     if job := status.get("job"):
         print(f"SLURM job {job['id']}: {job['state']}", *filter(None, [job["detail"]]), sep=", ")
         _show_job(job)
+    if advice := status.get("advice"):
+        cause = "" if advice["state"] == "failed" else f"{advice['cause']} "  # Those are listed.
+        print(f"{cause}{advice['remedy']}: {advice['command']}")
+        if rerun := advice.get("rerun"):
+            print(f"If a setting must change, add it to: {rerun}")
+    _show_corrections(status, sys.stdout)
     print("Complete." if status["complete"] else "Not complete.")
+
+
+def _show_corrections(status: Status, file: TextIO) -> None:
+    if waiting := status.get("corrections"):
+        names = printable(join_first(waiting["recordings"], _MOST_NAMED))
+        print(f"Corrections of {names} are waiting. To apply them: {waiting['command']}", file=file)
 
 
 def show_submitted(job: JobReport) -> None:
@@ -54,6 +67,7 @@ def _show_job(job: JobReport) -> None:
 def show_outcome(status: Status, folder: Path) -> None:
     """This function prints how a job ended, and what to do next, on standard error."""
     _show_failures(status["failures"], sys.stderr)
+    _show_corrections(status, sys.stderr)
     run = shlex.quote(str(folder))
     if status["failures"]:
         count = len(status["failures"])

@@ -31,8 +31,10 @@ from melodask.store.request import Request
 from melodask.store.rereadings import read_rereadings
 from melodask.store.schema import kind_of
 from melodask.store.units import UnitStore
+from melodask.wording import join_first, printable
 
 _log = logging.getLogger(__name__)
+_MOST_NAMED = 5
 
 
 class JobStart(NamedTuple):
@@ -79,7 +81,7 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     source.
     """
     ledger = read_ledger(store.root)
-    if ledger is None or ledger.request not in ("", request.digest):  # it was never planned
+    if ledger is None or not _was_planned(request, ledger):
         return start_from_source(request, None, store)
     settings = stored_settings(request.settings)
     incomplete_ids = {
@@ -89,6 +91,14 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     looked_up = _recordings_at_source(
         incomplete_ids | corrected_ids, Path(request.source), settings
     )
+    if looked_up is not None and (gone := _failed_ids(ledger) - looked_up.keys()):
+        # Otherwise they would fail for ever, though the user has removed or renamed them.
+        _log.info(
+            "The source no longer has %s, which failed, so all of it is read again.",
+            printable(join_first(sorted(gone), _MOST_NAMED)),
+        )
+        return start_from_source(request, None, store)
+    looked_up = looked_up or {}
     at_source = {name: found for name, found in looked_up.items() if name in incomplete_ids}
     current_files = digest_files(list(at_source.values()), ledger)
     errors = {failure.recording: failure.error for failure in ledger.failures}
@@ -121,13 +131,27 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     return JobStart(request, job, inputs, ledger, is_from_source=False)
 
 
+def _was_planned(request: Request, ledger: Ledger) -> bool:
+    """This function tells whether the ledger answers the request, but for its last stage."""
+    return ledger.request in ("", request.model_copy(update={"until": ledger.until}).digest)
+
+
+def _failed_ids(ledger: Ledger) -> set[str]:
+    """This function returns the ids of the recordings that failed before they were mined."""
+    failed = {failure.recording for failure in ledger.failures}
+    return {entry.id for entry in ledger.recordings if entry.id in failed and not entry.is_mined}
+
+
 def _has_intact_units(entry: RecordingEntry, store: UnitStore) -> bool:
     unit_names = [entry.units.get(stage) for stage in ("pitch", "candidates")]
     unit_names += [entry.units["annotations"]] if "annotations" in entry.units else []
     return all(name and store.is_intact(name) for name in unit_names)
 
 
-def _recordings_at_source(ids: set[str], source: Path, settings: Settings) -> dict[str, Recording]:
+def _recordings_at_source(
+    ids: set[str], source: Path, settings: Settings
+) -> dict[str, Recording] | None:
+    """This function returns those that the source has, or None if it cannot be read."""
     if not ids:
         return {}
     account = Account(source)
@@ -138,7 +162,7 @@ def _recordings_at_source(ids: set[str], source: Path, settings: Settings) -> di
         return {recording.id: recording for recording in recordings if recording.id in ids}
     except InputError as error:
         _log.warning("%s, so recordings stay as the last job saw them", error)
-        return {}
+        return None
 
 
 def _recording_of_entry(entry: RecordingEntry) -> Recording:

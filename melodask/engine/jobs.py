@@ -14,6 +14,7 @@ from melodask.engine.locking import locked_for_job
 from melodask.engine.progress.reporter import Reporter
 from melodask.engine.requests import new_request, stored_request
 from melodask.io.collection.source import Job
+from melodask.store.outcome import keeping_outcome
 
 
 def execute_job(
@@ -23,17 +24,19 @@ def execute_job(
     request, job, root = new_request(job, out, until)
     choice = choose_cluster(job.settings.cluster, options)
     choice.warn_of_unused(job.settings.cluster.model_fields_set)
-    with locked_for_job(root, request) as store:
+    with locked_for_job(root, request) as store, keeping_outcome(root):
         start = start_from_source(request, job, store)
         drive(start, store, choice, Reporter(quiet=not options.progress))
     return root
 
 
-def retry_job(root: Path, changes: Mapping[str, Any], options: WorkerOptions) -> None:
+def retry_job(
+    root: Path, changes: Mapping[str, Any], options: WorkerOptions, until: str | None = None
+) -> None:
     """This function repeats a run's last job, with `changes` to its cluster settings."""
-    request, settings = stored_request(root, changes)
+    request, settings = stored_request(root, changes, until)
     choice = choose_cluster(settings.cluster, options)
     choice.warn_of_unused(cluster_keys_in(changes))
-    with locked_for_job(root, request) as store:
+    with locked_for_job(root, request) as store, keeping_outcome(root):
         start = start_from_ledger(request, store)
         drive(start, store, choice, Reporter(quiet=not options.progress))

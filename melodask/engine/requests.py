@@ -23,8 +23,7 @@ def new_request(
     job: Job, out: str | os.PathLike[str] | None, until: str | None
 ) -> tuple[Request, Job, Path]:
     """This function returns the request, the job as its run will do it, and the run's folder."""
-    if until is not None and until not in JOB_STAGES:
-        raise SettingsError(f"unknown stage '{until}': choose from {', '.join(JOB_STAGES)}")
+    _check_stage(until)
     folder = job.out if out is None else Path(out)
     if folder is None:
         raise SettingsError("say where the run goes: give --out, or 'out' in the job file")
@@ -40,11 +39,14 @@ def new_request(
     return request, job, folder.absolute()
 
 
-def stored_request(root: Path, changes: Mapping[str, Any]) -> tuple[Request, Settings]:
+def stored_request(
+    root: Path, changes: Mapping[str, Any], until: str | None = None
+) -> tuple[Request, Settings]:
     """This function returns the request and the settings of a run's last job.
 
-    `changes` may hold only cluster settings.
+    `changes` may hold only cluster settings. `until` replaces the job's last stage.
     """
+    _check_stage(until)
     check_keys(changes)
     for key, _ in flatten(changes):
         if not is_cluster_key(key):
@@ -66,7 +68,13 @@ def stored_request(root: Path, changes: Mapping[str, Any]) -> tuple[Request, Set
         for key, value in _with_absolute_paths(settings).items()
         if key in request.settings or is_cluster_key(key)
     }
-    return request.model_copy(update={"settings": request_settings}), settings
+    update = {"settings": request_settings, "until": until or request.until}
+    return request.model_copy(update=update), settings
+
+
+def _check_stage(until: str | None) -> None:
+    if until is not None and until not in JOB_STAGES:
+        raise SettingsError(f"unknown stage '{until}': choose from {', '.join(JOB_STAGES)}")
 
 
 def _with_absolute_paths(settings: Settings) -> dict[str, Any]:

@@ -2,12 +2,25 @@
 
 from __future__ import annotations
 
+import logging
 from typing import NotRequired, TypedDict
 
 from melodask.engine.clusters.job_report import JobReport, is_in_queue, report_job
+from melodask.errors import RunError
+from melodask.results.advice import (
+    Advice,
+    Lack,
+    advise,
+    is_superseded,
+    retry_command,
+    stages_asked_for,
+)
 from melodask.stages.registry import FORMER_LAST_STAGES, JOB_STAGES, stages_until
-from melodask.store.ledger import Failure, Ledger, read_ledger
+from melodask.store import edits
+from melodask.store.ledger import Correction, Failure, Ledger, read_ledger
 from melodask.store.units import UnitStore
+
+_log = logging.getLogger(__name__)
 
 
 class StageCounts(TypedDict):
@@ -28,6 +41,13 @@ class FailureReport(TypedDict):
     traceback: NotRequired[str]
 
 
+class WaitingCorrections(TypedDict):
+    """These are the recordings whose corrections no job has applied, and the command that will."""
+
+    recordings: list[str]
+    command: str
+
+
 class Status(TypedDict):
     """A status says whether a run is complete, and what has failed or is still to do."""
 
@@ -35,16 +55,48 @@ class Status(TypedDict):
     stages: dict[str, StageCounts]
     failures: list[FailureReport]
     job: NotRequired[JobReport]  # if the last job was submitted
+    advice: NotRequired[Advice]  # if it is asked for, and a stage is unfinished or a job runs
+    corrections: NotRequired[WaitingCorrections]  # if any wait
 
 
-def read_status(store: UnitStore) -> Status:
+def read_status(store: UnitStore, *, with_advice: bool = False) -> Status:
     """This function returns a run's status, with that of its SLURM job if it was submitted."""
     job = report_job(store.root)  # first, so that a job that has ended shows all that it did
-    status = _status_of_units(store, read_ledger(store.root))
+    ledger, is_queued = read_ledger(store.root), None
+    status = _status_of_units(store, ledger)
     if job:
         status["job"] = job
         status["complete"] &= not is_in_queue(job)
+        is_queued = None if job["state"] == "UNKNOWN" else is_in_queue(job)
+    if ledger and is_superseded(store.root, ledger):
+        status["complete"] = False
+    pending = {stage for stage, counts in status["stages"].items() if counts["pending"]}
+    asked = set(stages_asked_for(ledger) if ledger else JOB_STAGES)
+    lack = Lack(within=bool(pending & asked), beyond=bool(pending - asked))
+    if with_advice and (advice := advise(store.root, ledger, lack, is_queued=is_queued)):
+        status["advice"] = advice
+    if ledger and (corrections := waiting_corrections(store, ledger)):
+        status["corrections"] = corrections
     return status
+
+
+def waiting_corrections(store: UnitStore, ledger: Ledger) -> WaitingCorrections | None:
+    """This function says which corrections wait for the next job, or returns None if none do."""
+    is_corrected = any(entry.correction != Correction() for entry in ledger.recordings)
+    if not is_corrected and not (store.root / edits.FILE).exists():
+        return None
+    # These are slow to import, and most runs have no corrections.
+    from melodask.results.edits.corrections import list_corrections
+    from melodask.results.reader import RunReader
+
+    try:
+        rows = list_corrections(RunReader(store, ledger))
+    except RunError as error:
+        _log.warning("%s", error)
+        return None
+    if names := list(dict.fromkeys(row.recording for row in rows if row.waits)):
+        return WaitingCorrections(recordings=names, command=retry_command(store.root))
+    return None
 
 
 def _status_of_units(store: UnitStore, ledger: Ledger | None) -> Status:

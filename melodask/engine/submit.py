@@ -30,6 +30,7 @@ from melodask.io.collection.source import load_job
 from melodask.settings import ClusterSettings, make_settings
 from melodask.store.folder import is_run, open_for_writing
 from melodask.store.ledger import read_ledger
+from melodask.store.outcome import FINISHED, outcome_of
 from melodask.store.request import (
     Request,
     Submission,
@@ -57,10 +58,10 @@ def submit_driver(
     """This function checks a job, or the retry of a run, and queues its driver on SLURM."""
     is_retry = is_run(source)
     if is_retry:
-        if out is not None or until is not None:
-            raise SettingsError(f"{source}: is a run, which is retried with no --out or --until")
+        if out is not None:
+            raise SettingsError(f"{source}: is a run, which is retried with no --out")
         root = source.absolute()
-        request, _ = stored_request(root, settings)
+        request, _ = stored_request(root, settings, until)
         given_keys: Iterable[str] = cluster_keys_in(settings)
     else:
         request, job, root = new_request(load_job(source, settings), out, until)
@@ -109,12 +110,12 @@ def drive_submitted(root: Path) -> bool:
             reporter.say(f"Out of wall time: job {submission.job_id} carries on.")
             return True
         except BaseException as error:
-            _record_outcome(submission, root, _outcome_of(error))
+            _record_outcome(submission, root, outcome_of(error))
             raise
         _record_outcome(
             submission,
             root,
-            f"finished, but {failure_count} failed" if failure_count else "finished",
+            f"{FINISHED}, but {failure_count} failed" if failure_count else FINISHED,
         )
         reporter.say(f"Job {job_id} {submission.outcome}.")
         return not failure_count
@@ -151,7 +152,7 @@ def _enqueue_next_driver(submission: Submission, cluster: ClusterSettings, root:
             )
         _enqueue(submission, cluster, root, f"--dependency=afterany:{submission.job_id}")
     except MelodaskError as error:
-        _record_outcome(submission, root, _outcome_of(error))
+        _record_outcome(submission, root, outcome_of(error))
         raise
 
 
@@ -186,12 +187,6 @@ def _record_outcome(submission: Submission, root: Path, outcome: str) -> None:
     submission.outcome = outcome
     with contextlib.suppress(OSError):  # a full disk must not hide the error that says so
         write_submission(root, submission)
-
-
-def _outcome_of(error: BaseException) -> str:
-    if isinstance(error, KeyboardInterrupt):
-        return "cancelled"
-    return f"stopped: {error if isinstance(error, MelodaskError | OSError) else repr(error)}"
 
 
 def _count_units(store: UnitStore) -> int:

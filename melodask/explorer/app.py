@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import threading
-
 import flask
 from werkzeug.exceptions import HTTPException
 
 from melodask.api.run import Run
 from melodask.errors import MelodaskError, RunError
 from melodask.explorer.cards import TEMPLATE_GLOBALS
-from melodask.explorer.catalog import Catalog
 from melodask.explorer.views import (
     checking,
     comparison,
@@ -27,7 +24,7 @@ from melodask.explorer.views import (
     sharing,
     typical,
 )
-from melodask.store.ledger import ledger_stamp
+from melodask.explorer.watching import RunWatcher
 
 _VIEWS = (
     *(groups, passages, curation, comparison, sharing, notation, figures),
@@ -44,29 +41,12 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _LARGEST_FORM_BYTES = 20_000_000  # a colleague's file of edits
-
-
-class _CatalogCache:
-    """This class holds the run's catalog, and reads it again when a job has changed the run."""
-
-    def __init__(self, run: Run) -> None:
-        self._run, self._lock, self._stamp = run, threading.Lock(), ledger_stamp(run.path)
-        self._catalog = Catalog(run).load()
-
-    def catalog(self) -> Catalog:
-        with self._lock:
-            if (stamp := ledger_stamp(self._run.path)) != self._stamp:
-                self._stamp = stamp
-                try:
-                    self._catalog = Catalog(self._run).load()
-                except MelodaskError:
-                    return self._catalog  # the new job has nothing to show yet
-            return self._catalog
+_WITHOUT_CATALOG = (overview.pages.name, corrections.pages.name, None)  # None has the static files.
 
 
 def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
     """This function returns the explorer's Flask application for a run."""
-    app, catalog_cache = flask.Flask(__name__), _CatalogCache(run)
+    app, watcher = flask.Flask(__name__), RunWatcher(run)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_FORM_BYTES
     app.extensions["typical_process"] = typical_process
     app.jinja_env.globals.update(TEMPLATE_GLOBALS, run_name=run.path.name)
@@ -78,8 +58,12 @@ def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
     def check_request_and_get_catalog() -> flask.Response | None:
         if refusal := _refusal_reason(flask.request):
             return flask.Response(f"{refusal}\n", 403, mimetype="text/plain")
-        flask.g.catalog = catalog_cache.catalog()
-        return None
+        flask.g.watcher, flask.g.catalog = watcher, watcher.catalog()
+        if flask.g.catalog or flask.request.blueprint in _WITHOUT_CATALOG:
+            return None
+        if flask.request.path == "/":
+            return flask.make_response(flask.redirect("/overview"))
+        raise RunError(watcher.problem)
 
     @app.after_request
     def add_security_headers(response: flask.Response) -> flask.Response:

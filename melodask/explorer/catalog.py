@@ -18,7 +18,6 @@ from melodask.analyses.notation_notes import Notes, notes_on
 from melodask.analyses.ratings import seed_pairs
 from melodask.analyses.typical import stored_typical
 from melodask.api.run import Run
-from melodask.engine.status import Status
 from melodask.errors import IncompleteRunError, MelodaskError
 from melodask.explorer.group_index import GroupIndex
 from melodask.io.text.cells import fold_name
@@ -75,7 +74,7 @@ class Catalog:
 
     def load(self) -> Catalog:
         """This method reads now what would otherwise be read when it is first asked for."""
-        properties = ("status", "recordings", "choices", "pairs", "seed_figure", "_matches")
+        properties = ("recordings", "choices", "pairs", "seed_figure", "_matches")
         tables = [name for level in LEVELS for name in (level.occurrences, level.groups)]
         readers: list[Callable[[], object]] = [
             functools.partial(getattr, self, attribute) for attribute in properties
@@ -107,10 +106,6 @@ class Catalog:
             return self.table(name)
         except IncompleteRunError:
             return pandas.DataFrame()
-
-    @functools.cached_property
-    def status(self) -> Status:
-        return self.run.status()
 
     @functools.cached_property
     def recordings(self) -> pandas.DataFrame:

@@ -17,6 +17,7 @@ from melodask.melody.ragas.labels import RagaLabels
 from melodask.melody.scale import Svara
 from melodask.melody.smoothing import Cents
 from melodask.methods.matching.cache import ContourCache
+from melodask.results.advice import Lack, advise, in_words, is_superseded, stages_asked_for
 from melodask.results.contours import stored_smooth_contour
 from melodask.results.facts import pitch_facts
 from melodask.results.users_ragas import table_with
@@ -26,7 +27,6 @@ from melodask.settings.traditions import tradition_of
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
 from melodask.store.records import CandidatesFacts, GroupsFacts, GroupsInputs
-from melodask.store.request import read_request
 from melodask.store.schema import (
     CANDIDATES,
     PHRASE_CUTS,
@@ -49,11 +49,9 @@ def current_ledger(root: Path) -> Ledger:
     """This function returns a run's ledger, and warns if a later job is still to replace it."""
     ledger = read_ledger(root)
     if ledger is None:
-        raise IncompleteRunError(
-            f"{root}: its plan is missing or damaged: `melodask retry` mends it"
-        )
-    request = read_request(root)
-    if request and ledger.request not in ("", request.digest):
+        advice = advise(root, None, Lack(within=True, beyond=False))
+        raise IncompleteRunError(f"{root}: has no plan. {in_words(advice) if advice else ''}")
+    if is_superseded(root, ledger):
         _log.warning("a later job has not started yet: these results are the earlier one's")
     return ledger
 
@@ -116,15 +114,25 @@ class RunReader:
             }
             names = [name for name in ledger.units[stage] if name not in excused]
             if ledger.unplanned[stage] or not all(map(self.store.is_intact, names)):
-                raise IncompleteRunError(
-                    f"{self.name}: {purpose} needs the {stage} stage, which is unfinished, failed "
-                    "or damaged: `melodask retry` it, or run the job to that stage"
-                )
+                raise self._lacking(stage, f"{purpose} needs the {stage} stage")
+
+    def _lacking(self, stage: str, need: str) -> IncompleteRunError:
+        """This method returns the error for a stage that is not whole, with its cause and cure."""
+        ledger, is_asked_for = self.ledger, stage in stages_asked_for(self.ledger)
+        # A recording that fails in these is left out, and so holds nothing up.
+        failures = [f for f in ledger.failures if f.stage not in INPUT_STAGES or not self.entries]
+        ledger = ledger.model_copy(update={"failures": failures})
+        advice = advise(self.store.root, ledger, Lack(is_asked_for, not is_asked_for))
+        if advice is None:
+            return IncompleteRunError(f"{self.name}: {need}")
+        is_temporary = self.name != self.store.root  # No command could name its folder.
+        words = advice["cause"] if is_temporary else in_words(advice)
+        return IncompleteRunError(f"{self.name}: {need}. {words}")
 
     def require_contours(self) -> Self:
         """This method refuses a run with no contours, and warns once of each failed recording."""
         if self.ledger.unplanned["seeds"]:
-            raise IncompleteRunError(f"{self.name}: needs the candidates stage: run the job again")
+            raise self._lacking("candidates", "needs the candidates stage")
         if not self._has_warned:
             failures = (f for f in self.ledger.failures if f.stage in INPUT_STAGES)
             log_by_cause(f"{failure.error}, so it was left out" for failure in failures)

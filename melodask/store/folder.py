@@ -24,7 +24,7 @@ from melodask.store.units import SCRATCH, UnitStore
 
 _FORMAT = "melodask-run"
 _ROOT_ATTRIBUTES = {"format": _FORMAT, "format_version": FORMAT_VERSION}
-_LOCK = Path("plan", "lock")
+LOCK = Path("plan", "lock")
 
 
 class NoRoomError(IncompleteRunError):
@@ -63,7 +63,7 @@ def open_for_writing(root: Path, *, patience_seconds: float = 1) -> Iterator[Uni
 
     The system frees the lock when a process dies.
     """
-    lock = FileLock(root / _LOCK)
+    lock = FileLock(root / LOCK)
     try:
         _create_or_check_run(root)
         lock.acquire(timeout=patience_seconds)
@@ -98,7 +98,7 @@ def _create_or_check_run(root: Path) -> None:
         check_is_run(root)
     if _format_version(root) is None:
         _ensure_group(root, _ROOT_ATTRIBUTES, scratch=root)
-    (root / _LOCK).parent.mkdir(exist_ok=True)
+    (root / LOCK).parent.mkdir(exist_ok=True)
 
 
 def _format_version(root: Path) -> int | None:

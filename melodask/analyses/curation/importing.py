@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from melodask.analyses.curation.edit_files import SharedEdits
 from melodask.analyses.curation.steps import Change, store_step, undos_of
 from melodask.errors import IncompleteRunError
+from melodask.results.advice import retry_command
 from melodask.results.edits import actions
 from melodask.results.edits.corrections import combined, place_in_run
 from melodask.results.edits.history import History, quoted
@@ -106,4 +107,5 @@ def _corrections_lost(
     for name in after.absent.keys() - before.absent.keys():
         yield f"{name}: is not in the collection, so its corrections are kept until it is"
     if after.present != before.present:
-        yield "its corrections of recordings wait for the next job: `melodask retry` applies them"
+        command = retry_command(reader.store.root)
+        yield f"its corrections of recordings wait for the next job: `{command}` applies them"

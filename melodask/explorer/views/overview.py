@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+from typing import Any
+
 import flask
 
-from melodask.explorer.views.request import catalog
+from melodask.errors import RunError
+from melodask.explorer.views.request import catalog, watcher
 from melodask.methods.mining.pruning import STEPS
 
 pages = flask.Blueprint("overview", __name__)
@@ -14,21 +18,29 @@ _COUNTED = {"seed": "seeds", "phrase group": "groups", "passage group": "passage
 @pages.get("/overview")
 def show_overview() -> str:
     """This function renders the overview."""
+    status = watcher().status
+    if "advice" in status:  # A job may be at work, or have left SLURM's queue.
+        status = watcher().run.status(advice=True)
+    results: dict[str, Any] = {}
+    with contextlib.suppress(RunError):  # The status says why there are none.
+        results = _results()
+    return flask.render_template("overview.html", status=status, **results)
+
+
+def _results() -> dict[str, Any]:
     recordings = catalog().recordings
     counts = {
         "recording": len(catalog().reader.entries),
         "candidate": int(recordings["candidates"].sum()),
         **{noun: len(catalog().table_or_empty(table)) for noun, table in _COUNTED.items()},
     }
-    return flask.render_template(
-        "overview.html",
-        hours=recordings["duration"].sum() / 3600,
-        counts=counts,
-        status=catalog().status,
-        pruning=list(catalog().table_or_empty("pruning").itertuples()),
-        steps=STEPS,
-        warnings=catalog().warnings,
-    )
+    return {
+        "hours": recordings["duration"].sum() / 3600,
+        "counts": counts,
+        "pruning": list(catalog().table_or_empty("pruning").itertuples()),
+        "steps": STEPS,
+        "warnings": catalog().warnings,
+    }
 
 
 @pages.get("/overview/seeds.svg")

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import flask
 import pandas
 
+from melodask.errors import RunError
 from melodask.explorer.cards import address
 from melodask.explorer.catalog import Catalog, Filter
+from melodask.explorer.watching import RunWatcher
 from melodask.io.text.cells import INVISIBLE
 
 CARDS_ON_A_PAGE = 12
@@ -31,7 +33,15 @@ class TablePage(NamedTuple):
 
 def catalog() -> Catalog:
     """This function returns the catalog that answers the current request."""
-    current: Catalog = flask.g.catalog
+    current: Catalog | None = flask.g.catalog
+    if current is None:
+        raise RunError(watcher().problem)
+    return current
+
+
+def watcher() -> RunWatcher:
+    """This function returns what is known of the run even if it has no catalog."""
+    current: RunWatcher = flask.g.watcher
     return current
 
 
