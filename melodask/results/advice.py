@@ -14,6 +14,7 @@ from melodask.settings import make_settings, stored_settings
 from melodask.store.ledger import Failure, Ledger
 from melodask.store.outcome import CANCELLED, FINISHED, STOPPED, is_running, read_outcome
 from melodask.store.request import read_request, read_submission
+from melodask.store.schema import KINDS, PHRASE_GROUPS
 from melodask.wording import counted, printable
 
 _LONGEST_ERROR = 300
@@ -116,6 +117,8 @@ def rerun_command(root: Path) -> str | None:
         return None
     words = ["melodask", "submit" if read_submission(root) else "run", request.source]
     words += ["--out", str(root)]
+    if request.until != KINDS[PHRASE_GROUPS].stage:
+        words += ["--until", request.until]
     for key, value in given.items():
         text = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=math.inf)
         words += ["--set", f"{key}={text.strip()[1:-1]}"]
