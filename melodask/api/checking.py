@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from melodask.analyses.checking.facts import facts_of, svara_shares, warnings_of
+from melodask.analyses.checking.facts import (
+    facts_of,
+    recording_among_all,
+    require_mined,
+    svara_shares,
+    warnings_of,
+)
+from melodask.analyses.checking.unused_files import unused_files
 from melodask.api.run import Run, open_run
 from melodask.audio.clips import Clip
 from melodask.audio.tempo import change_speed
@@ -43,8 +50,8 @@ def check_recording(run: str | os.PathLike[str] | Run, recording: str) -> Record
     Returns
     -------
     RecordingCheck
-        Its `facts`, `warnings` and `svaras`, with the methods `plot`, `plot_histogram` and
-        `listen`.
+        Its `facts`, `warnings`, `unused_files` and `svaras`, with the methods `plot`,
+        `plot_histogram` and `listen`.
 
     Examples
     --------
@@ -54,8 +61,10 @@ def check_recording(run: str | os.PathLike[str] | Run, recording: str) -> Record
     True
     """
     run = run if isinstance(run, Run) else open_run(run)
-    reader = RunReader.open(run.path).require_contours()
-    return RecordingCheck(run, Excerpts(reader), reader.recording(str(recording)))
+    reader = RunReader.open(run.path)
+    name = recording_among_all(reader, str(recording))
+    require_mined(reader, name)
+    return RecordingCheck(run, Excerpts(reader), name)
 
 
 class RecordingCheck:
@@ -69,6 +78,9 @@ class RecordingCheck:
         `steady_on_scale`, `median_cents` and `median_svara`. What is not known is None.
     warnings
         The warnings about the recording, as a list of texts.
+    unused_files
+        A text for each file that bears the recording's name, or table of annotations, that the job
+        could not use, with the reason.
     svaras
         A DataFrame with a row for each semitone of the octave: its `svara` and `semitones`, whether
         it is `in_scale`, its `share` of all pitch and `steady_share` of the steady pitch, and
@@ -80,6 +92,7 @@ class RecordingCheck:
         histogram = pitch_histogram(excerpts.contour(recording))
         self.facts: dict[str, Any] = facts_of(excerpts, recording, histogram)
         self.warnings = warnings_of(excerpts, recording)
+        self.unused_files = unused_files(excerpts.reader, recording)
         self.svaras = svara_shares(histogram, excerpts.scale(recording))
 
     def __repr__(self) -> str:

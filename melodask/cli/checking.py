@@ -61,12 +61,14 @@ def check(
         checked.plot_histogram(to=histogram)
     if as_json:
         svaras = json.loads(checked.svaras.to_json(orient="records"))
-        print(
-            json.dumps(checked.facts | {"warnings": checked.warnings, "svaras": svaras}, indent=2)
-        )
+        notes = {"warnings": checked.warnings, "unused_files": checked.unused_files}
+        print(json.dumps(checked.facts | notes | {"svaras": svaras}, indent=2))
     else:
         tables.show_fields(_in_words(checked.facts) | {"warnings": len(checked.warnings) or "none"})
-        print(*(f"  {printable(warning)}\n" for warning in checked.warnings), sep="")
+        lines = [f"  {warning}" for warning in checked.warnings]
+        if checked.unused_files:
+            lines += ["files that were not used:", *(f"  {file}" for file in checked.unused_files)]
+        print(*(f"{printable(line)}\n" for line in lines), sep="")
         tables.table_printer("table")(checked.svaras.astype({"offset_cents": "Int64"}))
     for path in filter(None, (histogram, plot, clip)):
         print(f"Wrote {path}.", file=sys.stderr)

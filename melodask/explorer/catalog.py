@@ -246,13 +246,13 @@ class Catalog:
             self._typical = unit_count, stored_typical(self.reader)
         return self._typical[1]
 
-    def _search(self, span: Span, filters: Filter, octaves: bool | None = None) -> pandas.DataFrame:
+    def _search(
+        self, span: Span, filters: Filter, octaves: bool | None = None, top: int = _SEARCH_RESULTS
+    ) -> pandas.DataFrame:
         from melodask.analyses.find import check_options, find_hits, hits_table
         from melodask.analyses.queries import Query
 
-        options = check_options(
-            self.reader, top=_SEARCH_RESULTS, octaves=octaves, **filters.limits()
-        )
+        options = check_options(self.reader, top=top, octaves=octaves, **filters.limits())
         with self._search_lock:  # Searches at the same time would each read every contour.
             return hits_table({1: find_hits(self.reader, [Query(*span)], options)})
 

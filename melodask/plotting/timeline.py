@@ -19,6 +19,7 @@ COLOURS = {
     "nyas": "#f3c969",
     "solo": "#d6d0c8",
     "left-out": "#f2c4c0",
+    "waiting": "#fbe6e4",
 }
 _MOST_ROWS, _SLACK_SECONDS = 4, 0.05  # of a lane; and an overlap that needs no new row
 _FONT_POINTS, _LETTER_POINTS, _TITLE_LETTERS = 7, 4.6, 28

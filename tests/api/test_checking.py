@@ -16,7 +16,7 @@ from tests.support.paths import FIXTURES
 
 TONIC_HZ = 150
 # Each svara of Mohanam is held for so many seconds, and Ga a little flat.
-HELD = {0: 8, 200: 2, 390: 3, 700: 5, 900: 2}
+HELD = {0: 8, 200: 3, 390: 2, 700: 5, 900: 2}
 LABEL = "$x^$ <b> & \x07"
 TEXT_GRID = 'File type = "ooTextFile"\nObject class = "TextGrid"\n\n' + (
     '0 9 <exists> 2 "IntervalTier" "words" 0 9 1 1 2 "ninnu" "TextTier" "beats" 0 9 1 4 "sam" '

@@ -8,16 +8,37 @@ from typing import Any
 import numpy as np
 import pandas
 
+from melodask.errors import InputError
 from melodask.melody.histogram import PitchHistogram
 from melodask.melody.scale import Scale
 from melodask.melody.smoothing import RATE_HZ
+from melodask.results.advice import retry_command
 from melodask.results.excerpts import Excerpts
 from melodask.results.facts import recording_facts
 from melodask.results.raga_notes import raga_warnings
-from melodask.results.reader import RunReader
+from melodask.results.reader import RunReader, id_among
 from melodask.store.schema import AUDIO, kind_of
 
 _LEAST_STEADY_SECONDS = 0.5  # from which a svara's intonation is given
+
+
+def recording_among_all(reader: RunReader, name: str) -> str:
+    """This function returns the id that a user means, even of a recording that failed."""
+    return id_among(name, [entry.id for entry in reader.ledger.recordings])
+
+
+def require_mined(reader: RunReader, recording: str) -> None:
+    """This function refuses a recording that has no contour, with the cause and the remedy."""
+    if recording in reader.entries:
+        return
+    retry = retry_command(reader.store.root)
+    for failure in reader.ledger.failures:
+        if failure.recording == recording:
+            raise InputError(
+                f"the recording {recording!r} failed: {failure.error.rstrip('.')}. "
+                f"Mend the cause, then: {retry}"
+            )
+    raise InputError(f"the job has not reached {recording!r}. If it has stopped: {retry}")
 
 
 def facts_of(excerpts: Excerpts, recording: str, histogram: PitchHistogram) -> dict[str, Any]:

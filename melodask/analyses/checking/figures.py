@@ -54,8 +54,9 @@ def view_figure(
 
 def spectrogram_or_reason(excerpts: Excerpts, span: Span) -> tuple[PitchSpectrogram | None, str]:
     """This function returns a span's spectrogram, or else a sentence on why it has none."""
-    is_comparable = not excerpts.why_not_comparable(span.recording)
-    if is_comparable and span.end - span.start > LONGEST_SECONDS:
+    if reason := excerpts.why_not_comparable(span.recording):
+        return None, f"There is no spectrogram, since {'it ' * reason.startswith('has')}{reason}."
+    if span.end - span.start > LONGEST_SECONDS:
         return None, f"A spectrogram is drawn for a stretch of up to {LONGEST_SECONDS} s."
     try:
         return excerpts.spectrogram(span), ""

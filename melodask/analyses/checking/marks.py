@@ -13,6 +13,7 @@ from melodask.melody.svaras import find_held
 from melodask.methods.nyas.rule import find_nyas
 from melodask.plotting.timeline import Band, Lane
 from melodask.results.annotations import annotations_of
+from melodask.results.edits.corrections import left_out_stretches
 from melodask.results.excerpts import Excerpts
 from melodask.results.levels import PASSAGES, PHRASES, Level
 from melodask.results.reader import RunReader
@@ -45,9 +46,18 @@ def svara_lane(reader: RunReader, recording: str) -> Lane:
 
 
 def gaps_in(reader: RunReader, recording: str) -> list[Lane]:
-    """This function returns the stretches that are not mined, with a lane for each kind."""
-    solos = reader.candidates_facts(recording).get("solos", [])
-    return [Lane("solo", "", [Band(start, end, "percussion solo") for start, end in solos])]
+    """This function returns the stretches that are not mined, or will not be, by their kind."""
+    left_out = left_out_stretches(reader, recording)
+    kinds = [
+        ("solo", "percussion solo", reader.candidates_facts(recording).get("solos", [])),
+        ("left-out", "left out", left_out.applied),
+        ("waiting", "to be left out", left_out.waiting),
+    ]
+    return [
+        Lane(kind, "", [Band(start, end, label) for start, end in spans])
+        for kind, label, spans in kinds
+        if spans
+    ]
 
 
 def _occurrences(table_of: TableOf, recording: str, level: Level) -> list[Band]:
@@ -55,7 +65,7 @@ def _occurrences(table_of: TableOf, recording: str, level: Level) -> list[Band]:
         rows, groups = table_of(level.occurrences), table_of(level.groups)
     except MelodaskError:  # The run has not reached them.
         return []
-    rows = rows[rows["recording"] == recording].sort_values("start")
+    rows = rows[rows["recording"] == recording].sort_values(["start", "group"])
     of_groups = rows["group"].map(groups.set_index("group")["svaras"])  # for a run with no other
     rows = rows.assign(label=rows["svaras"].where(rows["svaras"].notna(), of_groups))
     rows = rows.reindex(columns=list(Band._fields)).astype(object)

@@ -10,7 +10,7 @@
   const load = (path) => fetch(`${path}?${query({})}`).then((response) => response.json()).catch(() => null);
   const data = await load("/recording/timeline");
   if (!data) {
-    byId("searching").textContent = "This recording's contour is damaged: `melodask retry` mends it.";
+    byId("searching").textContent = "The time line could not be loaded. Is the explorer still running?";
     return;
   }
   const lanes = new Lanes([...data.lanes, { kind: "svara", title: "svara", bands: [] }], id.value), svaras = lanes.all.at(-1);
@@ -110,7 +110,7 @@
 
   let isRestored = false; // Following a link within the page must not repeat the search.
   function restore() {
-    const parameters = new URLSearchParams(location.search), names = ["start", "end", "within", "octaves"];
+    const parameters = new URLSearchParams(location.search), names = ["start", "end", "within", "octaves", "top"];
     const wanted = names.map((name) => parameters.get(name) ?? "");
     const isSame = isRestored && names.every((name, index) => form.elements[name].value === wanted[index]);
     names.forEach((name, index) => { form.elements[name].value = wanted[index]; });
@@ -132,6 +132,7 @@
       const [from, to, most] = button === playView ? [timeline.from, timeline.to, MAX_PLAY_SECONDS] : [...timeline.selection, MAX_SELECTION_SECONDS - 1];
       played = { button, from, to: Math.min(to, from + most, data.seconds) };
       button.dataset.sound = soundAddress();
+      byId("sound-note").textContent = to > from + most ? `Only the first ${clock(most, 0)} of it is played.` : "";
     });
     button.addEventListener("played", ({ detail }) => {
       timeline.cursor = detail === null ? null : played.from + detail;

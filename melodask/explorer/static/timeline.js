@@ -142,8 +142,9 @@ class Timeline {
     const step = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800].find((seconds) => seconds >= minStepSeconds) ?? 7200;
     context.fillStyle = this.style("quiet");
     for (let tick = Math.ceil(this.from / step); tick * step < this.to; tick++) {
-      context.fillRect(x(tick * step), height - Timeline.AXIS, 1, 14);
-      context.fillText(clock(tick * step, step < 1 ? 1 : 0), x(tick * step) + 4, height - 9);
+      const left = x(tick * step), time = clock(tick * step, step < 1 ? 1 : 0);
+      context.fillRect(left, height - Timeline.AXIS, 1, 14);
+      if (left + 4 + context.measureText(time).width <= width) context.fillText(time, left + 4, height - 9);
     }
   }
 

@@ -11,7 +11,14 @@ import flask
 import numpy as np
 
 from melodask.analyses.checking import marks
-from melodask.analyses.checking.facts import facts_of, svara_shares, warnings_of
+from melodask.analyses.checking.facts import (
+    facts_of,
+    recording_among_all,
+    require_mined,
+    svara_shares,
+    warnings_of,
+)
+from melodask.analyses.checking.unused_files import unused_files
 from melodask.audio.clips import as_wav
 from melodask.audio.decoding import Samples
 from melodask.errors import InputError, MelodaskError
@@ -31,6 +38,7 @@ from melodask.results.excerpts import Span
 
 pages = flask.Blueprint("recordings", __name__)
 _ROWS_ON_A_PAGE, _SILENT = 100, -32_768
+_RESULT_COUNTS = {"": 11, "25": 25, "50": 50, "100": 100}  # 11 and the query fill a grid.
 
 
 @pages.get("/recordings")
@@ -48,20 +56,26 @@ def list_recordings() -> str:
 @pages.get("/recording")
 def show_recording() -> str:
     """This function renders one recording's page."""
-    excerpts, name = catalog().excerpts, catalog().reader.recording(query_parameter("id"))
-    page: dict[str, Any] = {"name": name, "no_overlay": excerpts.why_not_comparable(name)}
+    reader, excerpts = catalog().reader, catalog().excerpts
+    name = recording_among_all(reader, query_parameter("id"))
     row = catalog().recordings.loc[name]
-    page["facts"] = row.astype(object).where(row.notna(), None)
+    page: dict[str, Any] = {"name": name, "facts": row.astype(object).where(row.notna(), None)}
     try:
-        page["warnings"], histogram = (
-            warnings_of(excerpts, name),
-            pitch_histogram(excerpts.contour(name)),
-        )
-    except MelodaskError as error:  # The page still has the corrections.
-        return flask.render_template("recording.html", **page | {"warnings": [str(error)]})
-    page["summary"] = facts_of(excerpts, name, histogram)
-    page["shares"] = svara_shares(histogram, excerpts.scale(name)).dropna(subset="share")
-    return flask.render_template("recording.html", **page)
+        require_mined(reader, name)
+        histogram = pitch_histogram(excerpts.contour(name))
+    except MelodaskError as error:
+        page |= {"problem": str(error), "warnings": catalog().warnings.get(name)}
+        return flask.render_template("unmined_recording.html", **page)
+    return flask.render_template(
+        "recording.html",
+        **page,
+        no_overlay=excerpts.why_not_comparable(name),
+        warnings=warnings_of(excerpts, name),
+        unused_files=unused_files(reader, name),
+        summary=facts_of(excerpts, name, histogram),
+        shares=svara_shares(histogram, excerpts.scale(name)).dropna(subset="share"),
+        result_counts=_RESULT_COUNTS,
+    )
 
 
 @pages.get("/recording/timeline")
@@ -120,7 +134,8 @@ def show_search_results() -> str:
         limits = {"raga": Filter(raga=raga), "recording": Filter(recording=span.recording)}
         filters = limits.get(query_parameter("within"), Filter())
         octaves = {"1": True, "0": False}.get(query_parameter("octaves"))
-        rows = list(catalog().search(span, filters, octaves).itertuples())
+        top = _RESULT_COUNTS.get(query_parameter("top"), _RESULT_COUNTS[""])
+        rows = list(catalog().search(span, filters, octaves, top).itertuples())
     except MelodaskError as error:
         return flask.render_template("search_results.html", problem=str(error))
     query, *cards = make_cards(catalog(), [span, *map(span_of, rows)])
