@@ -22,7 +22,7 @@ COLOURS = {
     "waiting": "#fbe6e4",
 }
 _MOST_ROWS, _SLACK_SECONDS = 4, 0.05  # of a lane; and an overlap that needs no new row
-_FONT_POINTS, _LETTER_POINTS, _TITLE_LETTERS = 7, 4.6, 28
+_FONT_POINTS, _LETTER_POINTS, _CAPITAL_POINTS, _TITLE_LETTERS = 7, 4.6, 5.6, 28
 
 
 class Band(NamedTuple):
@@ -86,7 +86,7 @@ def draw_lanes(axes: Axes, lanes: Sequence[Lane], width_points: float) -> None:
                 left = max(band.start, start)
                 right = min(band.end if band.end > band.start else following, end)
                 room = (right - left) / (end - start) * width_points
-                if label := _fitted(band.text, room, is_svara=lane.kind in ("svara", "nyas")):
+                if label := _fitted(band, room, is_svara=lane.kind in ("svara", "nyas")):
                     place = (left + (end - start) / width_points, top + row + 0.55)
                     axes.text(*place, label, size=_FONT_POINTS, va="center", parse_math=False)
         middles.append(top + lane.depth / 2)
@@ -98,13 +98,16 @@ def draw_lanes(axes: Axes, lanes: Sequence[Lane], width_points: float) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _fitted(label: str, room_points: float, *, is_svara: bool) -> str:
+def _fitted(band: Band, room_points: float, *, is_svara: bool) -> str:
     """This function shortens a label to its room. A svara first loses the digit of its variety."""
-    label, letters = printable(label), int(room_points / _LETTER_POINTS)
+    label = printable(band.text)
+    letters = int(room_points / (_CAPITAL_POINTS if is_svara else _LETTER_POINTS))
     if len(label) <= letters:
         return label
     if is_svara:
         return "".join(sign for sign in label if not sign.isdigit()) if letters else ""
+    if band.group is not None and not band.name and letters <= len(str(band.group)) + 2:
+        return str(band.group) if letters >= len(str(band.group)) else ""  # Half a number misleads.
     return f"{label[: letters - 1]}…" if letters > 2 else ""
 
 

@@ -40,8 +40,13 @@ def run(run_small_job, tmp_path_factory):
     (music / "manifest.csv").write_text(
         "id,pitch,audio,tonic_hz,raga\nright,right.tsv,,150,mohanam\nfifth,fifth.tsv,,224.75,mohanam\n"
         "octave,octave.tsv,,75,mohanam\nunknown,unknown.tsv,,150,zzz\nbare,bare.tsv,tone.wav,,\n"
-        "moved,moved.tsv,gone.wav,150,mohanam\n"
+        "moved,moved.tsv,gone.wav,150,mohanam\nlost,lost.tsv,,150,\nright 2,unknown.tsv,,150,\n"
     )
+    (music / "right.eaf").write_text("<ANNOTATION_DOCUMENT")
+    (music / "Right_notes.lab").write_text("1\t2\ta\n")
+    (music / "right 2.lab").write_text("1\t2\ta\n5\t3\tb\n")
+    (music / "rightly.lab").write_text("1\t2\ta\n")
+    (music / "sections.csv").write_text("recording,start,end\nright,1,2\nfifth,soon,later\n")
     (music / "right.lab").write_text(f"1\t5\t{LABEL}\n2\t3\tinner\n")
     (music / "annotations/right.TextGrid").write_text(TEXT_GRID)
     (music / "phrases.csv").write_text("recording,start,end,label\nright,6,7,a\nfifth,1,2,b\n")
@@ -108,12 +113,37 @@ def test_each_file_and_tier_beside_a_manifest_has_a_lane(run):
     }
 
 
-def test_a_file_added_to_a_folder_has_a_lane_after_the_next_job(finished_copy, run_small_job):
+def test_a_file_that_cannot_be_used_is_named_on_its_own_recording(run, run_command):
+    def unused(recording):
+        texts = melodask.check_recording(run, recording).unused_files
+        return dict(text.split(": ", 1) for text in texts)
+
+    assert list(unused("right")) == ["Right_notes.lab", "right.eaf", "sections.csv"]
+    assert list(unused("octave")) == ["sections.csv"]
+    assert "line 2 ends before it starts" in unused("right 2")["right 2.lab"]
+    reason = f"right.eaf: {unused('right')['right.eaf']}"
+    assert reason in run_command("check", run.path, "right")[1]
+    assert reason in client_of(run).get("/recording?id=right").text
+
+
+def test_a_left_out_stretch_and_an_added_file_show_after_the_next_job(finished_copy, run_small_job):
     run = melodask.open_run(finished_copy / "run")
     recording = run.table("recordings")["recording"][0]
     assert not annotation_lanes(run, recording)
     (finished_copy / "music" / f"{recording}.lab").write_text("1\t2\tஸரி\n", "utf-8")
-    run_small_job(finished_copy / "music", run.path)
+    melodask.correct_recording(run, recording, leave_out=[(3, 4.5)])
+
+    def gaps():
+        lanes = client_of(run).get(address("/recording/timeline", id=recording)).json["gaps"]
+        return {lane["kind"]: lane["bands"] for lane in lanes}
+
+    assert gaps() == {"waiting": [[3, 4.5, 0, "to be left out"]]}
+    run_small_job(finished_copy / "music", run.path, until="candidates")
+    assert gaps() == {"left-out": [[3, 4.5, 0, "left out"]]}
+    axes = melodask.check_recording(run, recording).plot(0, 9).axes[0]
+    assert [text.get_text() for text in axes.texts] == ["left out"]
+    seconds, cents = axes.lines[0].get_data()
+    assert np.isnan(cents[(seconds > 3.1) & (seconds < 4.4)]).all()
     assert annotation_lanes(run, recording) == {f"{recording}.lab": [[1, 2, 0, "ஸரி"]]}
 
 
@@ -133,6 +163,7 @@ def test_the_command_writes_figures_and_sound(run, run_command, tmp_path):
     ("options", "message"),
     [
         ("rigt", "did you mean 'right'"),
+        ("lost", "lost.tsv: no such file"),
         ("right --speed 0.5", "name its file with --clip"),
         ("right --start 3", "give --plot or --clip"),
         ("right --clip a.wav --speed nan", "from 0.25 to 2"),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas
 
-from melodask.errors import InputError
+from melodask.errors import IncompleteRunError, InputError
 from melodask.melody.histogram import PitchHistogram
 from melodask.melody.scale import Scale
 from melodask.melody.smoothing import RATE_HZ
@@ -31,14 +31,15 @@ def require_mined(reader: RunReader, recording: str) -> None:
     """This function refuses a recording that has no contour, with the cause and the remedy."""
     if recording in reader.entries:
         return
-    retry = retry_command(reader.store.root)
     for failure in reader.ledger.failures:
         if failure.recording == recording:
             raise InputError(
                 f"the recording {recording!r} failed: {failure.error.rstrip('.')}. "
-                f"Mend the cause, then: {retry}"
+                f"Mend the cause, then: {retry_command(reader.store.root)}"
             )
-    raise InputError(f"the job has not reached {recording!r}. If it has stopped: {retry}")
+    raise IncompleteRunError(
+        f"{reader.name}: {recording!r} needs the candidates stage: run the job again"
+    )
 
 
 def facts_of(excerpts: Excerpts, recording: str, histogram: PitchHistogram) -> dict[str, Any]:

@@ -47,11 +47,12 @@
 
   function listBands() {
     const bands = lanes.all.flatMap((lane) => (["svara", "nyas"].includes(lane.kind) ? [] : timeline.inView(lane.bands)));
+    bands.push(...timeline.inView(timeline.gaps));
     const items = bands.sort((a, b) => a.start - b.start || b.end - a.end).slice(0, listedCount).map((band) => {
       const item = document.createElement("li"), link = document.createElement(band.page ? "a" : "button");
       Object.assign(link, band.page ? { href: band.page, textContent: band.name } : { textContent: band.label || "No label" });
       if (!band.page) link.addEventListener("click", () => select(band));
-      item.append(`${clock(band.start)} `, link, band.page ? ` ${band.label}` : ` (${band.name})`);
+      item.append(`${clock(band.start)} `, link, band.page ? ` ${band.label}` : ` (${band.name || `until ${clock(band.end)}`})`);
       return item;
     });
     byId("in-view").replaceChildren(...items);

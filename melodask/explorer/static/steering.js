@@ -3,7 +3,7 @@
 
 // `on` has what to call when the view has `moved`, a stretch is `selected`, or Space is pressed to `play`.
 function steer(timeline, on) {
-  const MIN_VIEW_SECONDS = 1, MIN_VIEW_CENTS = 500, SPARE_CENTS = 1200, MIN_DRAG_PIXELS = 6;
+  const MIN_VIEW_SECONDS = 1, MIN_VIEW_CENTS = 500, SPARE_CENTS = 2400, MIN_DRAG_PIXELS = 6;
   const { canvas, overviewCanvas, data: { seconds, range } } = timeline;
   const width = () => timeline.to - timeline.from, span = () => timeline.high - timeline.low;
   const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
@@ -17,7 +17,7 @@ function steer(timeline, on) {
     on.moved();
   }
 
-  // The view may leave the contour's range by an octave, where the voice is if the track is wrong.
+  // The view may leave the contour's range by two octaves, where the voice is if the track is wrong.
   function showPitch(low, cents) {
     cents = clamp(cents, MIN_VIEW_CENTS, timeline.widestCents);
     timeline.low = clamp(low, range[0] - SPARE_CENTS, range[1] + SPARE_CENTS - cents);
@@ -105,9 +105,7 @@ function steer(timeline, on) {
       if (buttons === 1) show(offsetX / overviewCanvas.clientWidth * seconds - width() / 2, width());
     });
   }
-  const redraw = () => show(timeline.from, width());
-  addEventListener("resize", redraw);
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
+  addEventListener("resize", () => show(timeline.from, width()));
 
   return { show, showPitch, width };
 }

@@ -20,7 +20,7 @@ from melodask.results.exports.names import file_names
 
 pages = flask.Blueprint("checking", __name__)
 _MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
-_FURTHEST_CENTS, _DPI = 4800, 200
+_FURTHEST_CENTS = 7200  # beyond all that the page can show
 
 
 @pages.get("/recording/histogram.<any(svg, png):ending>")
@@ -78,7 +78,7 @@ def _requested_cents() -> tuple[float, float] | None:
 
 def _send(figure: Figure, recording: str, suffix: str) -> flask.Response:
     ending, name = suffix.rpartition(".")[2], f"{file_names([recording])[recording]}-{suffix}"
-    content = io.BytesIO(plots.render(figure, ending, _DPI))
+    content = io.BytesIO(plots.render(figure, ending, plots.PRINT_DPI))
     response = flask.send_file(content, _MEDIA_TYPES[ending], download_name=name)
     # Matplotlib styles each element in place, and embeds the spectrogram.
     policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

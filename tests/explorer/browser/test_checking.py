@@ -1,6 +1,7 @@
 """These tests check a recording in a browser: by its axis, colours, lanes, sound and figures."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -14,9 +15,10 @@ from tests.support.processes import wait_for
 
 # This notes what the time line last wrote, with its place, and the sound that was last played.
 SPY = """
-const { fillText, scale } = CanvasRenderingContext2D.prototype, { play } = HTMLMediaElement.prototype;
+const { fillText, scale } = CanvasRenderingContext2D.prototype;
+const { play } = HTMLMediaElement.prototype;
 Object.assign(CanvasRenderingContext2D.prototype, {
-  scale(...rest) { if (this.canvas.id === "timeline") window.written = []; scale.apply(this, rest); },
+  scale(x, y) { if (this.canvas.id === "timeline") window.written = []; scale.call(this, x, y); },
   fillText(...rest) { written.push(rest); fillText.apply(this, rest); },
 });
 HTMLMediaElement.prototype.play = function () { window.sound = this; return play.call(this); };
@@ -57,6 +59,7 @@ def place_of(page, start):
     return {"x": x + 2, "y": y}
 
 
+@pytest.mark.both_browsers
 def test_the_axis_names_every_svara_and_zooms(page):
     def widen(route):
         data = route.fetch().json()
@@ -68,7 +71,7 @@ def test_the_axis_names_every_svara_and_zooms(page):
     whole = axis(page)
     heights = list(whole.values())
     assert len(whole) == 37
-    assert min(lower - upper for lower, upper in zip(heights, heights[1:], strict=False)) >= 11
+    assert min(lower - upper for lower, upper in pairwise(heights)) >= 11
     page.get_by_role("button", name="Show fewer svaras").click()
     page.locator("#timeline").press("Shift+ArrowUp")
     zoomed = list(axis(page))
@@ -85,12 +88,13 @@ def test_the_axis_names_every_svara_and_zooms(page):
     assert axis(page) == whole
 
 
+@pytest.mark.both_browsers
 def test_each_colour_is_that_of_its_key(page):
     open_view(page, "id=heard&from=0&to=900")
     page.get_by_label("spectrogram").uncheck()
     expect(page.locator("#sung")).to_contain_text("G3 P D2 S'")
-    for scheme in ("dark", "light"):
-        page.emulate_media(color_scheme=scheme)
+    for _ in range(2):  # The second time, the key has another colour.
+        page.get_by_role("button", name="All", exact=True).click()
         page.wait_for_timeout(400)
         counts = page.evaluate(COLOURS)
         assert counts.keys() >= {"phrase", "nyas", "svara", "solo", "contour"}
@@ -105,11 +109,12 @@ def test_the_spectrogram_lies_on_the_axis_and_both_figures_save(page, concert_ru
     darkest = """() => {
       const canvas = document.getElementById("timeline");
       const { data } = canvas.getContext("2d").getImageData(canvas.width / 2, 0, 1, canvas.height);
-      const rows = [...Array(canvas.height).keys()].filter((y) => data[4 * y + 3] > 150 && data[4 * y + 2] < 40 && data[4 * y] > 150);
+      const isLoud = (y) => data[4 * y] > 150 && data[4 * y + 2] < 40 && data[4 * y + 3] > 150;
+      const rows = [...Array(canvas.height).keys()].filter(isLoud);
       return rows[rows.length >> 1];
     }"""
     row, heights = page.wait_for_function(darkest).json_value(), axis(page)
-    octaves = 2 + (heights["S''"] - row) / (heights["S'"] - heights["S''"])
+    octaves = 3 + (heights["S'''"] - row) / (heights["S''"] - heights["S'''"])
     tonic_hz = melodask.check_recording(concert_run, "heard").facts["tonic_hz"]
     assert tonic_hz * 2**octaves == pytest.approx(TONE_HZ + 60, rel=0.02)
     page.wait_for_timeout(400)
@@ -165,6 +170,53 @@ def test_a_search_on_a_phone_comes_into_sight_and_takes_octaves(page, concert_ru
     assert ["octaves=1" in url for url in asked] == [True, True]
 
 
+def test_octaves_and_the_number_of_results_change_what_is_found(page, concert_run):
+    nyas = planted_in(concert_run, "nyas").iloc[0]
+    open_view(page, f"id=heard&start={nyas.start}&end={nyas.end}")
+    titles = page.locator("#found article footer button")
+    expect(titles).to_have_count(12, timeout=SEARCH_TIMEOUT_MS)
+    page.get_by_label("Results").select_option("The closest 25")
+    for choice, octaves in (("Any octave", True), ("Only this octave", False)):
+        query = melodask.Query("heard", nyas.start, nyas.end)
+        found = concert_run.find(query, top=25, octaves=octaves)
+        page.get_by_label("Octaves").select_option(choice)
+        page.locator("#search button").click()
+        expect(titles).to_have_count(26, timeout=SEARCH_TIMEOUT_MS)
+        starts = titles.evaluate_all("""(buttons) => buttons.slice(1).map(
+          ({ dataset }) => Number(new URLSearchParams(dataset.sound).get("start")))""")
+        assert starts == pytest.approx(list(found["start"]), abs=0.002)
+
+
+def test_the_time_line_follows_the_users_edits(page, concert_run):
+    rows = concert_run.table("phrases").query("recording == 'heard'")
+    named = rows["id"].iloc[0]
+    concert_run.curation.save([("heard", 24, 27)], name="unwanted")
+    concert_run.curation.annotate(named, name=MARKUP)
+    concert_run.curation.annotate("unwanted", hidden=True)
+    concert_run.curation.reject(named, rows.iloc[0])
+    concert_run.curation.save([("heard", 2, 7)], name="ஸரி")
+    melodask.correct_recording(concert_run, "heard", leave_out=[(20, 26)])
+    open_view(page, "id=heard&from=0&to=900")
+    links = page.locator("#in-view a[href^='/group/']")
+    expect(links).to_have_count(len(rows))  # One is rejected, and one is saved.
+    expect(links.filter(has_text=MARKUP)).to_have_count(list(rows["id"]).count(named) - 1)
+    expect(links.filter(has_text=MARKUP).first).to_have_attribute("href", f"/group/{named}")
+    expect(links.filter(has_text="unwanted")).to_have_count(0)
+    expect(page.locator("#in-view")).to_contain_text("0:20.0 to be left out")
+    page.get_by_label("spectrogram").uncheck()
+    page.wait_for_function(f"() => ({COLOURS})().waiting > 1000")
+    page.locator("#timeline").click(position=place_of(page, "ஸரி"))
+    expect(page.locator("h1")).to_contain_text("ஸரி")
+
+
+def test_a_failed_recording_has_a_page_with_its_cause(page):
+    page.goto("/recordings")
+    page.get_by_role("link", name="lost").click()
+    expect(page.locator("h1")).to_have_text(f"lost {MARKUP}")
+    expect(page.locator("main .problem").first).to_contain_text("lost.tsv: no such file")
+
+
+@pytest.mark.both_browsers
 def test_the_track_is_heard_over_the_audio_slowly_and_in_a_loop(page):
     open_view(page, "id=heard&start=5&end=5.6&from=4&to=20")
     page.get_by_label("Playback rate").select_option("50% speed")
