@@ -90,6 +90,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def clock(seconds: float, decimals: int = 1) -> str:
+    """This function formats a time as minutes and seconds, with hours if it has any.
+
+    >>> clock(59.96), clock(3725.2, 0)
+    ('1:00.0', '1:02:05')
+    """
+    minutes, seconds_part = divmod(round(seconds, decimals), 60)
+    hours, minutes = divmod(int(minutes), 60)
+    prefix = f"{hours}:{minutes:02}" if hours else str(minutes)
+    return f"{prefix}:{seconds_part:0{2 + decimals + bool(decimals)}.{decimals}f}"
+
+
 def printable(text: str) -> str:
     """This function puts spaces for the characters that would break a line or steer a terminal."""
     return _CONTROL_CHARACTERS.sub(" ", text)

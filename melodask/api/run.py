@@ -705,16 +705,29 @@ class Run:
         selection = Selection(ragas=ragas, artists=artists).listed()
         return heat_map(selected_sharing(self._reader().require_contours(), selection), by)
 
-    def plot(self, stretches: Any, *, aligned: bool = False) -> Figure:
+    def plot(
+        self,
+        stretches: Any,
+        *,
+        aligned: bool = False,
+        stacked: bool = False,
+        top: int | None = None,
+    ) -> Figure:
         """This method draws contours on a grid of svaras.
 
         Parameters
         ----------
         stretches
             A table with `recording`, and `start` and `end` in seconds. It may also be a list of
-            such rows or of tuples in that order, or a single row or tuple.
+            such rows or of tuples in that order, or a single row or tuple. Here it may also be the
+            `Path` of a file of such rows.
         aligned
             Whether to warp each contour in time, and move it by octaves, to fit the first.
+        stacked
+            Whether to draw up to 40 renditions one under another, each with its svaras and with
+            where it differs from the one before.
+        top
+            The most stretches to draw. By default it is all of them.
 
         Returns
         -------
@@ -726,12 +739,80 @@ class Run:
         >>> run = melodask.open_run("runs/demo")
         >>> run.plot(run.table("phrases").query("group == 1"), aligned=True).savefig("1.png")
         """
-        from melodask.plotting.plots import plot_chart
+        from melodask.results.annotations import read_stretches
         from melodask.results.excerpts import spans_in
+        from melodask.results.figures import contours_figure, stack_figure
+        from melodask.settings.counts import checked_count
 
-        spans = spans_in(stretches)
-        names = [f"{span.recording} at {span.start:.1f} s" for span in spans]
-        return plot_chart(self._excerpts().chart(spans, aligned=aligned), names)
+        excerpts, draw = self._excerpts(), stack_figure if stacked else contours_figure
+        if isinstance(stretches, os.PathLike):
+            reader = excerpts.reader
+            stretches = read_stretches(Path(stretches), reader, reader.settings.input)
+        spans = spans_in(stretches)[: None if top is None else checked_count("top", top)]
+        return draw(excerpts, spans, aligned=aligned)
+
+    def plot_group(
+        self,
+        group: str | int,
+        *,
+        top: int = 12,
+        aligned: bool = True,
+        ragas: Iterable[str] = (),
+        artists: Iterable[str] = (),
+    ) -> Figure:
+        """This method draws a group as its page does: phrases on one grid, and passages stacked.
+
+        Parameters
+        ----------
+        group
+            Its id, number or name, or a text such as `"passage 3"`.
+        top
+            The most occurrences to draw. They are the closest phrases, with one of each recording
+            before any second, or the first renditions of a passage.
+        aligned
+            As for `plot`.
+        ragas, artists
+            Limits on the recordings. The title spells the group within those.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").plot_group(1, top=4).savefig("group.svg")
+        """
+        from melodask.results.figures import group_figure
+        from melodask.results.tables.selection import Selection
+
+        selection = Selection(top=top, ragas=ragas, artists=artists)
+        return group_figure(self._excerpts(), group, selection, aligned=aligned)
+
+    def plot_matches(self, seed: int, *, top: int = 12, aligned: bool = True) -> Figure:
+        """This method draws a seed with its best matches, on one grid.
+
+        Parameters
+        ----------
+        seed
+            Its number in the table `seeds`.
+        top
+            The most matches to draw.
+        aligned
+            As for `plot`.
+
+        Returns
+        -------
+        Figure
+            A Matplotlib figure.
+
+        Examples
+        --------
+        >>> melodask.open_run("runs/demo").plot_matches(1, top=3).savefig("matches.png")
+        """
+        from melodask.results.figures import matches_figure
+
+        return matches_figure(self._excerpts(), seed, top, aligned=aligned)
 
     def plot_seeds(self) -> Figure:
         """This method draws the seed pairs' distances, with the categories that are used in rating.

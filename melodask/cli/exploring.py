@@ -41,6 +41,18 @@ def report(
     top: Annotated[int, typer.Option(metavar="K", help="How many groups of phrases.")] = 20,
     occurrences: Annotated[int, typer.Option(metavar="N", help="At most, of each group.")] = 3,
     passages: Annotated[int, typer.Option(metavar="K", help="How many groups of passages.")] = 5,
+    group: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="An id, number or name, or 'passage 3'. May be repeated."),
+    ] = None,
+    starred: Annotated[bool, typer.Option("--starred", help="Take the starred groups.")] = False,
+    tag: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="Take the groups with this tag. May be repeated."),
+    ] = None,
+    artist: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only what this artist sings.")
+    ] = None,
     raga: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only what is sung in this raga.")
     ] = None,
@@ -48,14 +60,18 @@ def report(
         bool, typer.Option("--synthesise", help="Include none of the recordings' own audio.")
     ] = False,
 ) -> None:
-    """Write the top phrases and passages, with their sound, as one HTML file."""
+    """Write your chosen groups, or else the top ones, with their sound, as one HTML file."""
     path = melodask.write_report(
         folder,
         to,
         top=top,
         occurrences=occurrences,
         passages=passages,
+        groups=group or (),
+        starred=starred,
+        tags=tag or (),
         raga=raga,
+        artist=artist,
         synthesise=synthesise,
     )
     print(f"Wrote {path}.")

@@ -14,6 +14,8 @@ from melodask.melody.smoothing import spans_of
 from melodask.plotting.charts import Chart, Numbers, Trace
 from melodask.plotting.time_axis import TimeAxis, even_axis, keep_one_pace, own_axis
 from melodask.results.excerpts import Span
+from melodask.results.figures import group_title
+from melodask.wording import clock
 
 _WIDTH, _CURSOR_POINTS = 2000, 60
 
@@ -65,12 +67,6 @@ def figure_query(spans: Sequence[Span], *, aligned: bool, **fields: object) -> s
     ]
     options = fields | {"time": "" if aligned else "real"}
     return urlencode([*pairs, *((key, value) for key, value in options.items() if value)])
-
-
-def group_title(noun: str, group: Any) -> str:
-    """This function words a row of groups for a figure, by its name or else by its lasting id."""
-    name = group.name if isinstance(group.name, str) else ""
-    return f"{name or f'{noun.capitalize()} {group.id}'}: {group.svaras}".rstrip(": ")
 
 
 def cursor_through(places: Numbers) -> str:
@@ -142,18 +138,6 @@ def svg_path(trace: Trace, points: int) -> str:
         corners = np.column_stack([_WIDTH * trace.places[samples], -trace.cents[samples]])
         strokes.append("M" + " ".join(map(str, corners.round().astype(int).ravel().tolist())))
     return "".join(strokes)
-
-
-def clock(seconds: float, decimals: int = 1) -> str:
-    """This function formats a time as minutes and seconds, with hours if it has any.
-
-    >>> clock(59.96), clock(3725.2, 0)
-    ('1:00.0', '1:02:05')
-    """
-    minutes, seconds_part = divmod(round(seconds, decimals), 60)
-    hours, minutes = divmod(int(minutes), 60)
-    prefix = f"{hours}:{minutes:02}" if hours else str(minutes)
-    return f"{prefix}:{seconds_part:0{2 + decimals + bool(decimals)}.{decimals}f}"
 
 
 def pluralise(count: int, noun: str) -> str:

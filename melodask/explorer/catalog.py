@@ -24,6 +24,7 @@ from melodask.io.text.cells import fold_name
 from melodask.melody.typed.parsing import Notation
 from melodask.plotting import plots
 from melodask.results.excerpts import Excerpts, Span
+from melodask.results.figures import best_first
 from melodask.results.groups.found import FoundGroups
 from melodask.results.groups.lookup import require_group
 from melodask.results.levels import LEVELS, PHRASES, Level
@@ -208,13 +209,8 @@ class Catalog:
         return rows[self.passes_filter(rows, filters)]
 
     def occurrences(self, group: int, filters: Filter, level: Level = PHRASES) -> pandas.DataFrame:
-        """This method returns a group's rows within the filter, with the representative first.
-
-        The closest occurrence of each recording comes before any second one.
-        """
-        rows = self.members(group, filters, level)
-        rows = rows.sort_values(["representative", "closeness"], ascending=False, kind="stable")
-        return rows.iloc[rows["recording"].duplicated().to_numpy().argsort(kind="stable")]
+        """This method returns a group's rows within the filter, with the representative first."""
+        return best_first(self.members(group, filters, level))
 
     @functools.cached_property
     def pairs(self) -> pandas.DataFrame:

@@ -1,14 +1,15 @@
-"""This module sends a table or a figure of a comparison, to show or to save."""
+"""This module sends a table, a figure or a report, to show or to save."""
 
 from __future__ import annotations
 
 import io
+import itertools
+import unicodedata
 
 import flask
 import pandas
 from matplotlib.figure import Figure
 
-from melodask.explorer.figures import file_stem
 from melodask.io.formats.writing.table import write_table
 from melodask.plotting import plots
 from melodask.results.tables.parts import parts_of
@@ -18,7 +19,9 @@ _MEDIA_TYPES = {
     "png": "image/png",
     "csv": "text/csv",
     "graphml": "application/graphml+xml",
+    "html": "text/html",
 }
+_STEM_BYTES = 150  # File systems allow 255.
 
 
 def send_content(content: bytes, name: str, ending: str) -> flask.Response:
@@ -36,7 +39,7 @@ def send_content(content: bytes, name: str, ending: str) -> flask.Response:
 
 def send_figure(figure: Figure, name: str, ending: str) -> flask.Response:
     """This function sends a figure as SVG or PNG."""
-    return send_content(plots.render(figure, ending, plots.PRINT_DPI), name, ending)
+    return send_content(plots.render(figure, ending), name, ending)
 
 
 def send_table(table: pandas.DataFrame, name: str) -> flask.Response:
@@ -44,3 +47,14 @@ def send_table(table: pandas.DataFrame, name: str) -> flask.Response:
     content = io.BytesIO()
     write_table(*parts_of(table), content, "csv", name)
     return send_content(content.getvalue(), name, "csv")
+
+
+def file_stem(text: str) -> str:
+    """This function makes a file's name of a text, and keeps its letters in any script.
+
+    >>> file_stem("Group g7k2: S R/G $5"), file_stem("ஸஹானா 1.5"), file_stem("../")
+    ('Group-g7k2-S-R-G-5', 'ஸஹானா-1.5', 'figure')
+    """
+    runs = itertools.groupby(text, lambda c: c in "._" or unicodedata.category(c)[0] in "LMN")
+    stem = "-".join("".join(letters) for is_kept, letters in runs if is_kept)
+    return stem.encode()[:_STEM_BYTES].decode(errors="ignore").strip(".-") or "figure"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +54,11 @@ class Chart(NamedTuple):
         return self._replace(
             svaras={step: scale.svara_at(step).name(scale.tradition) for step in named}
         )
+
+    def with_grids_of(self, charts: Iterable[Chart]) -> Chart:
+        """This method adds the svaras of charts that have the same range, but other ragas."""
+        others = {step: name for chart in charts for step, name in chart.svaras.items()}
+        return self._replace(svaras=dict(sorted((others | self.svaras).items())))
 
     def lines_needed(self, at_least: float) -> float:
         """This method returns a height, in lines of text, at which every svara can be named."""

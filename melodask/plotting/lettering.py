@@ -39,11 +39,14 @@ def one_line(text: str, most_letters: int) -> str:
 
 
 @contextlib.contextmanager
-def legible(figure: Figure, plot_format: str) -> Iterator[None]:
-    """This function prepares a figure's text for saving in a format, and then restores it."""
+def legible(figure: Figure, plot_format: str) -> Iterator[bool]:
+    """This function prepares a figure's text for saving in a format, and then restores it.
+
+    It yields whether it put a note below the figure's edge.
+    """
     with (
         _LOCK,
-        matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}),
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "", "pdf.fonttype": 42}),
         warnings.catch_warnings(),
         contextlib.ExitStack() as restore,
     ):
@@ -53,7 +56,7 @@ def legible(figure: Figure, plot_format: str) -> Iterator[None]:
         ticks = [[text.get_text() for text in axis.get_majorticklabels()] for axis in axes]
         for text in figure.findobj(Text):
             lacking |= _add_fonts(text, restore)
-        if lacking and not plot_format.startswith("svg"):
+        if has_note := bool(lacking) and not plot_format.startswith("svg"):
             for text in figure.findobj(Text):
                 restore.callback(text.set_text, text.get_text())
                 text.set_text(_without(text.get_text(), lacking))
@@ -63,7 +66,7 @@ def legible(figure: Figure, plot_format: str) -> Iterator[None]:
                     restore.callback(axis.set_major_formatter, axis.get_major_formatter())
                     axis.set_major_formatter(FuncFormatter(lambda _, at, own=shown: own[at]))
             _say_what_lacks(figure, lacking, restore)
-        yield
+        yield has_note
 
 
 def _add_fonts(text: Text, restore: contextlib.ExitStack) -> set[str]:
@@ -134,7 +137,4 @@ def _say_what_lacks(figure: Figure, lacking: set[str], restore: contextlib.ExitS
     needs = "a font for it" if _CAN_SHAPE else "a font for it and Matplotlib 3.11"
     note = f"The {scripts} text cannot be drawn here: save as SVG, or install {needs}."
     _log.warning("%s", note)
-    if figure.get_supxlabel():
-        restore.callback(figure.text(0.005, 0.002, note, fontsize=7, color="#b3261e").remove)
-    else:  # The layout makes room for this one.
-        restore.callback(figure.supxlabel(note, fontsize=7, color="#b3261e").set_text, "")
+    restore.callback(figure.text(0.5, 0, note, size=7, c="#b3261e", ha="center", va="top").remove)

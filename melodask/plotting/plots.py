@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import os
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -28,9 +29,11 @@ from melodask.settings.ratings import CATEGORIES, RATED_COSTS, SEED_PAIR
 
 _FORMATS = ("png", "pdf", "svg")
 _ROW_SECONDS, _MAX_ROWS = 60, 60
-_MAX_LEGEND_ENTRIES = 10  # Matplotlib has so many colours.
 PRINT_DPI, PAGE_INCHES = 300, 7.0  # The width is that of a journal's two columns.
+_MOST_PIXELS = 30_000_000
 INK, BEHIND = "#17517e", "#d9a57c"  # as on the explorer's charts
+# These are from Okabe and Ito's colours and from Tol's, which the colour-blind can tell apart.
+_OTHERS = ("#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#000", "#999", "#825", "#993")
 LINE_INCHES = 0.125  # of a svara's label
 
 
@@ -41,16 +44,23 @@ class NotebookFigure(Figure):
         super().__init__(figsize=figsize, layout="constrained")
 
     def savefig(self, fname: Any, **options: Any) -> None:
-        """This method saves as Matplotlib does, but keeps text as text, and in any script."""
+        """This method saves as Matplotlib does, but for print, and keeps text in any script."""
         ending = Path(fname).suffix[1:] if isinstance(fname, str | os.PathLike) else ""
-        with legible(self, (options.get("format") or ending).lower()):
+        plot_format = (options.get("format") or ending).lower()
+        fitting_dpi = math.sqrt(_MOST_PIXELS / self.get_size_inches().prod())
+        options["dpi"] = options.get("dpi") or min(PRINT_DPI, int(fitting_dpi))
+        if plot_format == "svg":  # A date would make each copy differ from the last.
+            options.setdefault("metadata", {"Date": None})
+        with legible(self, plot_format) as has_note:
+            if has_note:
+                options["bbox_inches"] = "tight"
             super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=100)
 
 
-def render(figure: Figure, plot_format: str, dpi: int = 130) -> bytes:
+def render(figure: Figure, plot_format: str, dpi: int | None = None) -> bytes:
     """This function renders a figure as the content of a file in the given format."""
     content = io.BytesIO()
     figure.savefig(content, format=plot_format, dpi=dpi)
@@ -63,7 +73,7 @@ def check_plot_path(path: str | os.PathLike[str] | None) -> None:
         raise SettingsError(f"{path}: a plot's name should end in .{', .'.join(_FORMATS)}")
 
 
-def save(figure: Figure, path: Path, dpi: int = 130) -> None:
+def save(figure: Figure, path: Path, dpi: int | None = None) -> None:
     """This function writes a figure in the format that the path's ending names."""
     content = render(figure, path.suffix[1:].lower(), dpi)
     with output_file(path) as file:
@@ -71,9 +81,11 @@ def save(figure: Figure, path: Path, dpi: int = 130) -> None:
 
 
 def set_title(figure: Figure, title: str) -> None:
-    """This function puts a user's text above a figure, unless it is empty."""
-    if title.strip():
-        figure.suptitle(one_line(title, 80), parse_math=False, fontsize="medium")
+    """This function puts a user's text above a figure. An empty text takes its title away."""
+    if title.strip() or figure.get_suptitle():
+        lines = textwrap.wrap(one_line(title, 240), round(11 * figure.get_figwidth()))
+        text = figure.suptitle("\n".join(lines), parse_math=False, fontsize="medium")
+        text.set_in_layout(bool(lines))
 
 
 def draw_svara_axis(axes: Axes, chart: Chart, text_lines: float) -> None:
@@ -106,7 +118,7 @@ def plot_chart(chart: Chart, names: Sequence[str]) -> Figure:
     """
     names = [one_line(name, 60) for name in names]
     entries = [with_octaves(*pair) for pair in zip(names, chart.traces, strict=True)]
-    if is_crowd := len(names) > _MAX_LEGEND_ENTRIES:
+    if is_crowd := len(names) > 1 + len(_OTHERS):
         moved = sum(bool(trace.octaves) for trace in chart.traces)
         others = f"{len(names) - 1} others" + (f" ({moved} moved by octaves)" if moved else "")
         entries = [entries[0], others]
@@ -120,7 +132,7 @@ def plot_chart(chart: Chart, names: Sequence[str]) -> Figure:
         if not at or is_crowd or len(names) == 2:
             style["color"] = BEHIND if at else INK
         else:
-            style["color"] = f"C{at}"
+            style["color"] = _OTHERS[at - 1]
         lines += axes.plot(trace.places * chart.seconds, trace.cents, **style)
     draw_svara_axis(axes, chart, text_lines)
     time = "time (seconds)"

@@ -43,11 +43,11 @@ class Selection(NamedTuple):
 
     def listed(self) -> Selection:
         """This method reads a user's iterables once, since a generator would then be empty."""
-        return Selection(self.recording, self.top, *map(_as_list, self[2:]))
+        return Selection(self.recording, self.top, *map(as_list, self[2:]))
 
     def recordings_in(self, reader: RunReader, *, with_failed: bool = False) -> list[str] | None:
         """This method returns the recordings of the ragas and artists, or None if none is named."""
-        ragas, artists = _as_list(self.ragas), _as_list(self.artists)
+        ragas, artists = as_list(self.ragas), as_list(self.artists)
         if not ragas and not artists:
             return None
         within = _with_failed(reader).select(ragas=ragas, artists=artists)
@@ -69,7 +69,8 @@ def _with_failed(reader: RunReader) -> RunReader:
     return whole
 
 
-def _as_list(values: Any) -> list[Any]:
+def as_list(values: Any) -> list[Any]:
+    """This function lists a user's names or numbers, of which a single one needs no list."""
     if values is None:
         return []
     is_several = isinstance(values, Iterable) and not isinstance(values, str)
@@ -101,7 +102,7 @@ def selected_grouping(reader: RunReader, level: Level, selection: Selection) -> 
     """This function returns the groups within a selection. A hidden one must be asked for."""
     whole = read_grouping(reader, level)
     warn_of_missing_music(whole)
-    wanted = {require_group(whole, key): key for key in _as_list(selection.groups)}
+    wanted = {require_group(whole, key): key for key in as_list(selection.groups)}
     recordings = selection.recordings_in(reader)
     grouping = whole if recordings is None else whole.within(set(recordings))
     grouping = grouping.only(wanted) if wanted else grouping.shown()
@@ -117,7 +118,7 @@ def _conditions(
     reader: RunReader, name: str, columns: list[str], selection: Selection
 ) -> list[pyarrow.compute.Expression]:
     """This function returns what the rows of a table with no groups have to meet."""
-    if _as_list(selection.groups):
+    if as_list(selection.groups):
         raise SettingsError(f"'{name}' has no groups: choose from {', '.join(_GROUPED)}")
     conditions = []
     if (recordings := selection.recordings_in(reader, with_failed=True)) is not None:
