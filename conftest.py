@@ -1,11 +1,18 @@
-"""This module runs the examples in the public docstrings, each in a copy of the demo's folder."""
+"""This module orders the tests, and runs each docstring's example in a copy of the demo's run."""
 
+import gc
+import os
 import shutil
 
-import pandas
 import pytest
 
 import melodask
+from tests.support.building import built_once
+from tests.support.order import in_order
+
+gc.set_threshold(20_000)  # as the command does: imports and compilers make little garbage
+# The tests' processes fill the cores already, and a thread of BLAS spins while it waits for one.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _needs_the_demo(item):
@@ -13,10 +20,13 @@ def _needs_the_demo(item):
     return any("runs/demo" in example.source or ".csv" in example.source for example in examples)
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in filter(_needs_the_demo, items):
         item.add_marker(pytest.mark.manual)
+    yield  # pytest leaves out the tests that are not asked for
+    items[:] = in_order(items)
+    gc.freeze()  # The modules and the tests stay to the end, so no collection need visit them.
 
 
 @pytest.fixture(autouse=True)
@@ -29,12 +39,17 @@ def _example_context(request, doctest_namespace):
 
 
 @pytest.fixture(scope="session")
-def _demo_folder(tmp_path_factory):
+def _demo_folder(request):
     """This has the demo's run, and the files of labels that the examples name."""
+    return built_once(request, _write_examples_folder)[0]
+
+
+def _write_examples_folder(folder):
+    import pandas
+
     from melodask.demo.synthesis import synthesise
     from tests.support.ratings import rate_all
 
-    folder = tmp_path_factory.mktemp("examples")
     run = melodask.run_demo(folder / "runs/demo", progress=False).run
     planted = pandas.DataFrame([row for performance in synthesise() for row in performance.planted])
     phrases = planted.assign(label=planted["phrase"])[["recording", "start", "end", "label"]]
@@ -43,8 +58,8 @@ def _demo_folder(tmp_path_factory):
     nyas.to_csv(folder / "nyas.csv", index=False)
     nyas.assign(label="flat").to_csv(folder / "flat.csv", index=False)
     run.export("pitch", folder / "reference-pitch")
-    rated = melodask.open_run(shutil.copytree(run.path, tmp_path_factory.mktemp("rated") / "run"))
+    rated = melodask.open_run(shutil.copytree(run.path, folder / "rated"))
     rated.draw_sample(pairs=6, top=2)
     rate_all(rated, "rater")
     rated.export("ratings", folder / "rated.csv")
-    return folder
+    shutil.rmtree(rated.path)

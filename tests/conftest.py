@@ -1,14 +1,17 @@
 """This module has the fixtures that several folders share.
 
-A session's fixture is built once in each process, so tests only read it. To change a run, a test
-takes a fixture that copies it.
+A session's fixture is built once, and serves all the tests of a process, so they only read it. To
+change a run, a test takes a fixture that copies it.
 """
 
 import functools
+import gc
 import logging
 import shutil
 
+import jinja2
 import pytest
+import typer.main
 
 import melodask
 from benchmarks.quality.nyas import write_alaps
@@ -25,6 +28,31 @@ from tests.support import (
     sangatis,
     written,
 )
+from tests.support.building import built_once
+
+# The shared cluster is mostly idle, and should then cost nothing.
+_IDLE_CLUSTER_CONFIG = {
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.worker.memory.monitor-interval": "10s",
+}
+_parser_of = functools.cache(typer.main.get_command)  # Most commands take less than to build it.
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _templates_compiled_once():
+    """This fixture spares each test's explorer, and each report, compiling the same templates."""
+    compile_template, compiled = jinja2.Environment.compile, {}
+
+    def compile_once(environment, *arguments, **options):
+        key = type(environment), arguments, tuple(options.items())
+        if key not in compiled:
+            compiled[key] = compile_template(environment, *arguments, **options)
+        return compiled[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jinja2.Environment, "compile", compile_once)
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -48,16 +76,25 @@ def real_data():
 @pytest.fixture(scope="session")
 def scheduler():
     """This fixture is the address of a cluster, for the tests that are not about starting one."""
-    from distributed import LocalCluster
+    import dask
+    from distributed import Client, LocalCluster
 
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address=None,
-        silence_logs=logging.CRITICAL,
-    ) as cluster:
+    from melodask.engine.clusters.dask_config import DASK_CONFIG
+
+    # Dask reads its settings as the cluster starts, so the tests' own clusters do not get these.
+    with dask.config.set(DASK_CONFIG | _IDLE_CLUSTER_CONFIG):
+        cluster = LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address=None,
+            memory_limit=None,
+            silence_logs=logging.CRITICAL,
+        )
+    with cluster:
+        with Client(cluster, set_as_default=False) as client:
+            client.run(gc.set_threshold, *gc.get_threshold())
         # pytest also hangs its own handlers on Dask's logger, so those were silenced too.
         for handler in logging.getLogger().handlers:
             handler.setLevel(logging.NOTSET)
@@ -76,10 +113,11 @@ def run_small_job(scheduler):
 
 
 @pytest.fixture(scope="session")
-def _reference_folder(run_small_job, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("finished")
-    run_small_job(samples.write_collection(folder / "music"), folder / "run")
-    return folder
+def _reference_folder(request, run_small_job):
+    def build(folder):
+        run_small_job(samples.write_collection(folder / "music"), folder / "run")
+
+    return built_once(request, build)[0]
 
 
 @pytest.fixture
@@ -96,20 +134,23 @@ def reference_run(_reference_folder):
 
 
 @pytest.fixture(scope="session")
-def planted_run(run_small_job, tmp_path_factory):
+def planted_run(request, run_small_job):
     """This fixture is a read-only run of `tests.support.planted`, up to its candidates."""
-    folder = tmp_path_factory.mktemp("planted")
-    return run_small_job(
-        planted.write_collection(folder / "music"), folder / "run", until="candidates"
-    )
+
+    def build(folder):
+        music = planted.write_collection(folder / "music")
+        run_small_job(music, folder / "run", until="candidates")
+
+    return melodask.open_run(built_once(request, build)[0] / "run")
 
 
 @pytest.fixture(scope="session")
-def _concert_folder(run_small_job, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("concert")
-    concert.write(folder / "music").to_csv(folder / "planted.csv", index=False)
-    run_small_job(folder / "music", folder / "run", concert.SETTINGS)
-    return folder
+def _concert_folder(request, run_small_job):
+    def build(folder):
+        concert.write(folder / "music").to_csv(folder / "planted.csv", index=False)
+        run_small_job(folder / "music", folder / "run", concert.SETTINGS)
+
+    return built_once(request, build)[0]
 
 
 @pytest.fixture
@@ -123,17 +164,21 @@ def concert_run(_concert_folder, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def written_run(run_small_job, tmp_path_factory):
+def written_run(request, run_small_job):
     """This fixture is a read-only run of `tests.support.written`, beside its `music`."""
-    folder = tmp_path_factory.mktemp("written")
-    written.write(folder / "music").to_csv(folder / "planted.csv", index=False)
-    return run_small_job(folder / "music", folder / "run", written.SETTINGS)
+
+    def build(folder):
+        written.write(folder / "music").to_csv(folder / "planted.csv", index=False)
+        run_small_job(folder / "music", folder / "run", written.SETTINGS)
+
+    return melodask.open_run(built_once(request, build)[0] / "run")
 
 
 @pytest.fixture
 def run_command(monkeypatch, capfd):
     """This fixture runs a command in this process, and returns its status, output and errors."""
     monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setattr(typer.main, "get_command", _parser_of)
 
     def run(*arguments):
         monkeypatch.setattr("sys.argv", ["melodask", *map(str, arguments)])
@@ -159,11 +204,13 @@ def alap_run(run_small_job, alap_labels):
 
 
 @pytest.fixture(scope="session")
-def _raga_folder_and_phrases(run_small_job, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("ragas")
-    occurrences = ragas.write_collection(folder / "music")
-    run_small_job(folder / "music", folder / "run")
-    return folder, occurrences
+def _raga_folder_and_phrases(request, run_small_job):
+    def build(folder):
+        occurrences = ragas.write_collection(folder / "music")
+        run_small_job(folder / "music", folder / "run")
+        return occurrences
+
+    return built_once(request, build)
 
 
 @pytest.fixture(scope="module")
@@ -197,10 +244,14 @@ def pitch_run(run_small_job, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def _phrases_run_and_occurrences(run_small_job, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("phrases")
-    occurrences = repertoire.write(folder / "music", phrase_lengths.RECORDINGS)
-    return run_small_job(folder / "music", folder / "run"), occurrences
+def _phrases_run_and_occurrences(request, run_small_job):
+    def build(folder):
+        occurrences = repertoire.write(folder / "music", phrase_lengths.RECORDINGS)
+        run_small_job(folder / "music", folder / "run")
+        return occurrences
+
+    folder, occurrences = built_once(request, build)
+    return melodask.open_run(folder / "run"), occurrences
 
 
 @pytest.fixture(scope="session")
@@ -216,12 +267,14 @@ def planted_phrases(_phrases_run_and_occurrences):
 
 
 @pytest.fixture(scope="session")
-def _sangatis_run_and_lines(run_small_job, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("sangatis")
-    lines = sangatis.write(folder / "music")
-    run = run_small_job(folder / "music", folder / "run")
-    sangatis.make_passages(run, lines)
-    return run, lines
+def _sangatis_run_and_lines(request, run_small_job):
+    def build(folder):
+        lines = sangatis.write(folder / "music")
+        sangatis.make_passages(run_small_job(folder / "music", folder / "run"), lines)
+        return lines
+
+    folder, lines = built_once(request, build)
+    return melodask.open_run(folder / "run"), lines
 
 
 @pytest.fixture(scope="session")

@@ -114,6 +114,7 @@ def test_a_run_from_before_accounts_lists_its_mined_files(caplog):
     assert "has no account of its source" in caplog.text
 
 
+@pytest.mark.slow
 def test_many_failures_are_printed_by_cause(run_command, scheduler, tmp_path):
     rows = (f"r{k},lost/{k}.tsv,{'low' if k % 2 else ''}\n" for k in range(3000))
     save_files(

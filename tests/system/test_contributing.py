@@ -17,6 +17,7 @@ PACKAGES = sorted(path.parent for path in (CHECKOUT / "melodask").rglob("__init_
 MOST_MODULES = 21
 
 
+@pytest.mark.manual
 def test_the_walk_through_adds_a_method_with_one_file_and_one_test(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__", "fixtures")
     for name in ("melodask", "tests", "benchmarks"):

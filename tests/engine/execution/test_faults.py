@@ -109,6 +109,7 @@ def test_a_full_disk_stops_the_job_and_retry_ends_it(
     assert_same_results(melodask.retry_run(unsearched_job[1], scheduler=scheduler), reference_run)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", ["phrases_companions", "phrases_part", "phrases_cuts", "phrases_links", "phrases"]
 )

@@ -16,7 +16,7 @@ ONLY_IN_MOHANAM, ONLY_IN_HINDOLAM = ("R2", "G3", "P", "D2"), ("G2", "M1", "D1", 
 
 @pytest.fixture
 def mixed_groups(concert_run):
-    """This fixture has the ids of a new group for each raga, with one occurrence in the other raga."""
+    """This fixture has the id of a new group for each raga, with one occurrence in the other."""
     stairs, other = (planted_in(concert_run, label) for label in ("stairs", "other"))
     return [
         concert_run.curation.save(pandas.concat([most, rest[:1]])).id

@@ -14,7 +14,7 @@ _AUDIO = {
 }
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def awkward_run(run_small_job, tmp_path_factory):
     """This fixture is a read-only run of pitch files, with ids that clash and audio beside them.
 
