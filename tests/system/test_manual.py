@@ -127,6 +127,9 @@ def test_a_notebook_runs_on_the_demo_and_on_another_run(path, clone, audio_run):
         outputs = "".join(run_notebook(path, str(clone / "notebooks"), *replacements))
         assert "image/png" in outputs
         assert "<audio" in outputs
+    if "study" in path.stem:
+        assert "Phrase A" in (clone / "runs/demo-study/study/report.html").read_text()
+        assert melodask.open_run(clone / "runs/demo").table("edits").empty
 
 
 @pytest.mark.manual
@@ -134,7 +137,7 @@ def test_the_tutorial_and_then_the_notebook_that_scores_its_ratings(clone):
     lines = "".join(code_blocks(TUTORIAL, "sh")).splitlines()
     outputs = [run_line(line, clone) for line in lines]
     assert any("mean average precision" in output for output in outputs)
-    assert "similar_pairs" in "".join(run_notebook(NOTEBOOKS[-1], str(clone / "notebooks")))
+    assert "similar_pairs" in "".join(run_notebook(NOTEBOOKS[2], str(clone / "notebooks")))
 
 
 def test_ci_runs_the_readmes_test_command():
@@ -142,7 +145,7 @@ def test_ci_runs_the_readmes_test_command():
 
 
 def test_notebooks_use_only_the_public_api_and_hold_no_output():
-    assert len(NOTEBOOKS) == 3
+    assert len(NOTEBOOKS) == 4
     for path in NOTEBOOKS:
         notebook = nbformat.read(path, as_version=4)
         cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
