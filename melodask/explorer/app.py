@@ -41,7 +41,7 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _LARGEST_FORM_BYTES = 20_000_000  # a colleague's file of edits
-_WITHOUT_CATALOG = (overview.pages.name, corrections.pages.name, None)  # None has the static files.
+_WITHOUT_CATALOG = ("overview", "corrections", None)  # None has the static files.
 
 
 def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:

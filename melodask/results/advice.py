@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import math
+import json
+import re
 import shlex
 from pathlib import Path
 from typing import Any, NamedTuple, NotRequired, TypedDict
@@ -18,6 +19,7 @@ from melodask.store.schema import KINDS, PHRASE_GROUPS
 from melodask.wording import counted, printable
 
 _LONGEST_ERROR = 300
+_WORD = re.compile(r"[A-Za-z/][\w./-]*")  # A setting needs no quotes then, unless it is like `no`.
 _CARRY_ON, _MEND = "Finished work is kept. To carry on", "Mend the cause, then"
 
 
@@ -120,8 +122,10 @@ def rerun_command(root: Path) -> str | None:
     if request.until != KINDS[PHRASE_GROUPS].stage:
         words += ["--until", request.until]
     for key, value in given.items():
-        text = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=math.inf)
-        words += ["--set", f"{key}={text.strip()[1:-1]}"]
+        is_plain = (
+            isinstance(value, str) and _WORD.fullmatch(value) and yaml.safe_load(value) == value
+        )
+        words += ["--set", f"{key}={value if is_plain else json.dumps(value, ensure_ascii=False)}"]
     return shlex.join(words)
 
 
@@ -149,8 +153,8 @@ def _of_fault(root: Path, state: str, cause: str) -> Advice:
 
 def _describe_failures(failures: list[Failure]) -> str:
     first, *others = failures
-    more = f", as did {counted(len(others), 'other')}" if others else ""
-    return _sentence(f"In the {first.stage} stage {first.unit} failed{more}: {first.error}")
+    more = f" and {counted(len(others), 'other')}" if others else ""
+    return _sentence(f"The {first.stage} stage failed on {first.unit!r}{more}: {first.error}")
 
 
 def _sentence(text: str) -> str:

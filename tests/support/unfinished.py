@@ -124,8 +124,8 @@ def _damaged(folder, _):
 
 WAYS = {
     "failed recording": Way(_failed_recording, "failed", "r1.tsv: no such file"),
-    "removed recording": Way(_failed_recording_that_is_then_removed, "failed", "<b> failed"),
-    "all failed": Way(_all_recordings_failed, "failed", "as did 3 others"),
+    "removed recording": Way(_failed_recording_that_is_then_removed, "failed", "failed on '<b>'"),
+    "all failed": Way(_all_recordings_failed, "failed", "and 3 others"),
     "failed shard": Way(_failed_shard, "failed", "the node lost its disk"),
     "interrupted": Way(_interrupted, "stopped", "Ctrl-C"),
     "until search": Way(_until_search, "until", "stop after the search stage"),
