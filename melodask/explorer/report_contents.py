@@ -97,7 +97,7 @@ def make_section(
 
 def _levels(catalog: Catalog) -> Sequence[Level]:
     """This function leaves out the passages, which an earlier release's run lacks."""
-    return (PHRASES,) if catalog.table_or_empty(PASSAGES.groups).columns.empty else LEVELS
+    return LEVELS if catalog.reader.groups_unit_of(PASSAGES.kind) else (PHRASES,)
 
 
 def _edited(catalog: Catalog) -> Iterator[tuple[Level, int, EditedGroup]]:

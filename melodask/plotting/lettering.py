@@ -13,7 +13,7 @@ import logging
 import threading
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import matplotlib
 from matplotlib import font_manager, ft2font
@@ -42,7 +42,7 @@ def one_line(text: str, most_letters: int) -> str:
 def legible(figure: Figure, plot_format: str) -> Iterator[bool]:
     """This function prepares a figure's text for saving in a format, and then restores it.
 
-    It yields whether it put a note below the figure's edge.
+    It yields whether it put a note above the figure's edge.
     """
     with (
         _LOCK,
@@ -94,7 +94,7 @@ def _family_with(letter: str) -> str | None:
 
 
 @functools.cache
-def _letters_of(font: str) -> dict[int, int]:
+def _letters_of(font: str) -> Mapping[int, int]:
     return ft2font.FT2Font(font).get_charmap()
 
 
@@ -137,4 +137,6 @@ def _say_what_lacks(figure: Figure, lacking: set[str], restore: contextlib.ExitS
     needs = "a font for it" if _CAN_SHAPE else "a font for it and Matplotlib 3.11"
     note = f"The {scripts} text cannot be drawn here: save as SVG, or install {needs}."
     _log.warning("%s", note)
-    restore.callback(figure.text(0.5, 0, note, size=7, c="#b3261e", ha="center", va="top").remove)
+    restore.callback(
+        figure.text(0.5, 1, note, size=7, c="#b3261e", ha="center", va="bottom").remove
+    )

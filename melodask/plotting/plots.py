@@ -177,6 +177,20 @@ def plot_seeds(rms_cents: Numbers) -> Figure:
     return figure
 
 
+def plot_distances(distances: Sequence[tuple[str, float]], limit_cents: float) -> Figure:
+    """This function draws how near each of some ragas comes to a motif, and a rival's limit."""
+    figure = NotebookFigure((PAGE_INCHES, 1.1 + 0.35 * len(distances)))
+    axes, (names, cents) = figure.subplots(), zip(*distances, strict=True)
+    axes.bar_label(axes.barh(range(len(cents)), cents, color=INK), fmt="%.1f", padding=3)
+    axes.set_yticks(range(len(names)), [one_line(name, 30) for name in names], parse_math=False)
+    axes.axvline(limit_cents, color="#9a3412", label=f"the limit for a rival, {limit_cents:.1f}")
+    axes.set(xlim=(0, 1.15 * max(cents)), xlabel="distance of the nearest rendition (cents)")
+    axes.invert_yaxis()
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside lower center", fontsize=8, frameon=False)
+    return figure
+
+
 def plot_ratings(
     curves: Mapping[str, ratings.RocCurve], precisions: Mapping[tuple[str, str], Numbers]
 ) -> Figure:

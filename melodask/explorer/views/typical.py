@@ -16,7 +16,10 @@ from werkzeug import Response
 from melodask.engine.clusters.cores import usable_cores
 from melodask.errors import InputError
 from melodask.explorer.cards import Card, spelt_cards
+from melodask.explorer.downloads import send_figure
 from melodask.explorer.views.request import catalog, query_parameter, requested_page
+from melodask.plotting import plots
+from melodask.results.levels import PHRASES
 
 pages = flask.Blueprint("typical", __name__)
 _MOTIFS_ON_A_PAGE = 6
@@ -85,10 +88,25 @@ def list_motifs() -> str:
     motifs = motifs[motifs["raga"] == raga]
     clearest_first = np.argsort(motifs["limit_cents"] / motifs["rival_cents"], kind="stable")
     page = requested_page(motifs.iloc[clearest_first], _MOTIFS_ON_A_PAGE)
-    listed_motifs = [(motif, _cards(motif)) for _, motif in page.rows.iterrows()]
+    listed_motifs = [
+        (motif, _cards(motif), _distances(motif), _group_id(motif))
+        for _, motif in page.rows.iterrows()
+    ]
     return flask.render_template(
         "typical.html", page=page, listed_motifs=listed_motifs, counts=counts, raga=raga
     )
+
+
+@pages.get("/typical/distances.<any(svg, png):ending>")
+def send_distances(ending: str) -> flask.Response:
+    """This function sends the figure of the distances that make a motif typical."""
+    motifs, row = catalog().typical(), flask.request.args.get("row", type=int)
+    if motifs is None or row not in motifs.index:
+        flask.abort(404, "This run has no such motif.")
+    motif = motifs.loc[row]
+    figure = plots.plot_distances(_distances(motif), motif["limit_cents"])
+    plots.set_title(figure, title := f"A motif of {motif['raga']}: {motif['svaras']}")
+    return send_figure(figure, title, ending)
 
 
 @pages.post("/typical")
@@ -96,6 +114,18 @@ def find_motifs() -> Response:
     """This function starts finding the typical motifs, and redirects to their page."""
     flask.current_app.extensions["typical_process"].start()
     return flask.redirect("/typical", 303)
+
+
+def _distances(motif: pandas.Series) -> list[tuple[str, float]]:
+    rival = motif["rival"] if pandas.notna(motif["rival_start"]) else "other ragas"
+    return [(motif["raga"], motif["own_cents"]), (rival, motif["rival_cents"])]
+
+
+def _group_id(motif: pandas.Series) -> str | None:
+    if pandas.isna(motif["group"]):
+        return None
+    ids = catalog().index.grouping(PHRASES).ids
+    return ids[int(motif["group"]) - 1] if motif["group"] <= len(ids) else None  # after an undo
 
 
 def _cards(motif: pandas.Series) -> dict[str, Card]:
