@@ -37,9 +37,8 @@ def require_mined(reader: RunReader, recording: str) -> None:
                 f"the recording {recording!r} failed: {failure.error.rstrip('.')}. "
                 f"Mend the cause, then: {retry_command(reader.store.root)}"
             )
-    raise IncompleteRunError(
-        f"{reader.name}: {recording!r} needs the candidates stage: run the job again"
-    )
+    reader.require_contours()  # It says why the job has not come so far.
+    raise IncompleteRunError(f"{reader.name}: {recording!r} needs the candidates stage")
 
 
 def facts_of(excerpts: Excerpts, recording: str, histogram: PitchHistogram) -> dict[str, Any]:

@@ -4,6 +4,7 @@
 class Lanes {
   static ROW = { phrase: 26, passage: 26, annotation: 22, nyas: 18, svara: 18 }; // pixels
   static TITLE = 14; // above a lane of the user's own
+  static #LETTERS = new Intl.Segmenter(); // It keeps a vowel sign with its consonant.
 
   constructor(lanes, recording) {
     Object.assign(this, { recording, all: [], height: 0 });
@@ -61,7 +62,7 @@ class Lanes {
   static #fitting(context, texts, room, mayCut) {
     const fits = (text) => context.measureText(text).width <= room;
     if (fits(texts[0]) || !mayCut) return texts.find(fits) ?? "";
-    const letters = [...texts[0]].slice(0, room / 3);
+    const letters = Array.from(Lanes.#LETTERS.segment(texts[0].slice(0, room)), ({ segment }) => segment).slice(0, room / 3);
     while (letters.length && !fits(`${letters.join("")}…`)) letters.pop();
     const cut = letters.length ? `${letters.join("")}…` : "", shortest = texts.at(-1);
     if (cut.includes(`${shortest}: `)) return cut;

@@ -64,7 +64,7 @@ def show_recording() -> str:
         require_mined(reader, name)
         histogram = pitch_histogram(excerpts.contour(name))
     except MelodaskError as error:
-        page |= {"problem": str(error), "warnings": catalog().warnings.get(name)}
+        page |= {"cause": str(error), "warnings": catalog().warnings.get(name)}
         return flask.render_template("unmined_recording.html", **page)
     return flask.render_template(
         "recording.html",

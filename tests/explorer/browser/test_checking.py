@@ -184,6 +184,8 @@ def test_octaves_and_the_number_of_results_change_what_is_found(page, concert_ru
         expect(titles).to_have_count(26, timeout=SEARCH_TIMEOUT_MS)
         starts = titles.evaluate_all("""(buttons) => buttons.slice(1).map(
           ({ dataset }) => Number(new URLSearchParams(dataset.sound).get("start")))""")
+        expect(page.locator("#found h2").first).to_be_in_viewport()
+        expect(page.get_by_label("Playback rate")).to_be_in_viewport()
         assert starts == pytest.approx(list(found["start"]), abs=0.002)
 
 
