@@ -55,7 +55,7 @@ def _is_table(entry: AccountEntry) -> bool:
 
 
 def _names_of(entry: RecordingEntry, root: Path) -> set[str]:
-    paths = map(Path, filter(None, [entry.file and entry.file.path, entry.audio]))
+    paths = map(Path, filter(None, [entry.file.path if entry.file else None, entry.audio]))
     return {entry.id.casefold(), *(_grouping_name(path, root) for path in paths)}
 
 

@@ -45,7 +45,7 @@ def seconds_in_view(page):
 
 def assert_plays(card):
     """This function checks that only this card is playing, and that its cursor moves."""
-    cursor, button = card.locator(".cursor"), card.get_by_role("button")
+    cursor, button = card.locator(".cursor"), card.locator("footer .play")
     expect(button).to_have_attribute("aria-pressed", "true")
     expect(cursor).to_have_css("visibility", "visible")
     assert card.page.locator("[aria-pressed=true]").count() <= 1

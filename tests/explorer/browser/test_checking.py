@@ -176,6 +176,7 @@ def test_octaves_and_the_number_of_results_change_what_is_found(page, concert_ru
     titles = page.locator("#found article footer button")
     expect(titles).to_have_count(12, timeout=SEARCH_TIMEOUT_MS)
     page.get_by_label("Results").select_option("The closest 25")
+    seen = set()
     for choice, octaves in (("Any octave", True), ("Only this octave", False)):
         query = melodask.Query("heard", nyas.start, nyas.end)
         found = concert_run.find(query, top=25, octaves=octaves)
@@ -187,6 +188,8 @@ def test_octaves_and_the_number_of_results_change_what_is_found(page, concert_ru
         expect(page.locator("#found h2").first).to_be_in_viewport()
         expect(page.get_by_label("Playback rate")).to_be_in_viewport()
         assert starts == pytest.approx(list(found["start"]), abs=0.002)
+        seen.add(tuple(starts))
+    assert len(seen) == 2
 
 
 def test_the_time_line_follows_the_users_edits(page, concert_run):

@@ -1,6 +1,5 @@
 """These tests drive a recording's time line in a browser."""
 
-import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -43,7 +42,7 @@ def test_a_drag_finds_the_other_occurrences_and_has_an_address(page, concert_run
     page.mouse.click(
         *(page.locator("#timeline").bounding_box()[k] + d for k, d in (("x", 300), ("y", 10)))
     )
-    expect(page).to_have_url(re.compile(r"/group/\d+"))
+    expect(page).to_have_url(f"/group/{concert_run.table('groups')['id'][0]}")
 
 
 def test_by_keyboard_alone(page):
