@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-Numbers, Indices = NDArray[np.float64], NDArray[np.int64]
+Numbers = NDArray[np.float64]
+Indices = NDArray[np.int64]
 SEQUENCE_SVARAS = 6
 _LOOSEST_RATIO = 0.55  # of the distance by chance; a job keeps few links beyond it
 _FLOOR = 0.002  # lets one kind of evidence order the pairs that lack the other
@@ -31,7 +32,8 @@ def linked_shares(
     >>> linked_shares(np.array([0, 0, 1]), np.array([1.0, 3, 2]), links, 2).tolist()
     [[0.0, 0.25], [1.0, 0.0]]
     """
-    first, second, ratios = (column[links[2] < _LOOSEST_RATIO] for column in links)
+    is_close = links[2] < _LOOSEST_RATIO
+    first, second, ratios = links[0][is_close], links[1][is_close], links[2][is_close]
     families, others = np.append(first, second), recordings[np.append(second, first)]
     ties = np.tile(1 - ratios / _LOOSEST_RATIO, 2)
     order = np.argsort(-ties, kind="stable")
@@ -51,7 +53,7 @@ def svara_sequences(semitones: Indices, length: int = SEQUENCE_SVARAS) -> Indice
     classes = semitones % 12
     classes = classes[np.diff(classes, prepend=-1) != 0]
     if len(classes) < length:
-        return classes[:0]
+        return np.zeros(0, np.int64)
     windows = np.lib.stride_tricks.sliding_window_view(classes, length)
     return np.asarray(windows @ 12 ** np.arange(length)[::-1])
 
