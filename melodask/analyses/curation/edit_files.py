@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import datetime
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -23,6 +24,7 @@ from melodask.results.reader import check_span
 from melodask.store.edits import UNDO, Edit, RecordingMark, Stretch, in_force, undone_keys
 
 _FORMAT, _VERSION = "melodask edits", 1
+_EARLIEST, _LATEST = (datetime.datetime(year, 1, 1, tzinfo=datetime.UTC) for year in (1900, 9000))
 _NEEDED_ROLES = {
     actions.DESCRIBE: (),
     actions.MERGE: (),
@@ -41,7 +43,7 @@ class SharedEdits(NamedTuple):
 
 class _StoredEdit(pydantic.BaseModel, extra="forbid"):
     key: _Word
-    saved: _Word
+    saved: Annotated[pydantic.AwareDatetime, pydantic.Field(gt=_EARLIEST, lt=_LATEST)]
     action: str
     target: str
     details: dict[str, object] = {}
@@ -76,10 +78,8 @@ def parse_edits(content: bytes, path: Path) -> SharedEdits:
     value = load_json(text, path) if is_json(text) else None
     if not isinstance(value, dict) or value.get("format") != _FORMAT:
         raise InputError(f"{path}: is not a file of edits, such as `melodask curate export` writes")
-    if value.get("version") != _VERSION:
-        raise InputError(
-            f"{path}: has version {value.get('version')!r:.20}, which needs a newer melodask"
-        )
+    if (version := str(value.get("version", _VERSION))) != str(_VERSION):
+        raise InputError(f"{path}: has version {version[:20]}, which needs a newer melodask")
     try:
         stored = _StoredFile.model_validate(value)
     except pydantic.ValidationError as error:
@@ -94,7 +94,8 @@ def _checked_edits(stored: Sequence[_StoredEdit], path: Path) -> Iterator[Edit]:
     for number, row in enumerate(stored, 1):
         stretches = {role: [Stretch(*s) for s in own] for role, own in row.stretches.items() if own}
         marks = {name: RecordingMark(*mark) for name, mark in row.recordings.items()}
-        edit = Edit(row.action, row.target, row.details, stretches, marks, row.key, row.saved)
+        saved = row.saved.astimezone(datetime.UTC).isoformat(timespec="seconds")
+        edit = Edit(row.action, row.target, row.details, stretches, marks, row.key, saved)
         try:
             if by_key.setdefault(row.key, row) != row:
                 raise InputError("another edit has the same key")

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import shutil
 
 import pytest
@@ -89,6 +90,7 @@ def test_a_file_saved_again_gives_the_same(concert_run, colleague, file):
         text.replace("\n", "\r\n").encode("utf-8-sig"),
         json.dumps(json.loads(text), indent=4, sort_keys=True).encode("utf-16"),
         gzip.compress(text.encode()),
+        re.sub(r"(\d)T(\d.{7})\+00:00", r"\1 \2Z", text).encode(),
     ):
         file.write_bytes(content)
         (colleague.path / "edits.sqlite").unlink(missing_ok=True)
