@@ -17,7 +17,15 @@ PAGE = Path(__file__).parents[1] / "docs" / "reference" / "api.md"
 # Each heading gets the names from these modules. A name from any other module is an error.
 _HEADINGS = {
     "Jobs": ("api.jobs", "api.inspection", "demo"),
-    "Runs": ("api.run", "analyses", "audio", "explorer"),
+    "Runs": (
+        "api.run",
+        "api.checking",
+        "analyses.find_all",
+        "analyses.queries",
+        "audio",
+        "explorer",
+    ),
+    "Your own judgement": ("api.curation", "analyses.curation", "api.corrections"),
     "Studies": ("evaluation",),
     "Similarity": ("api.similarity",),
     "Errors": ("errors",),

@@ -153,7 +153,7 @@ class Curation:
         """
         return _logged(self._editor().add(group, stretches))
 
-    def merge(self, group: str | int, *others: str | int) -> Change:
+    def merge(self, group: str | int, others: str | int | Iterable[str | int]) -> Change:
         """This method joins other groups to a group.
 
         Parameters
@@ -162,7 +162,7 @@ class Curation:
             The group that stays, with its id. It takes the others' notes and tags, and a name or a
             spelling if it has none.
         others
-            The groups that join it. Their ids and numbers then lead to it.
+            One or more groups that join it. Their ids and numbers then lead to it.
 
         Returns
         -------
@@ -173,7 +173,9 @@ class Curation:
         --------
         >>> change = melodask.open_run("runs/demo").curation.merge(2, 3)
         """
-        return _logged(self._editor().merge(group, others))
+        if isinstance(others, str) or not isinstance(others, Iterable):
+            others = [others]
+        return _logged(self._editor().merge(group, list(others)))
 
     def split(self, group: str | int, occurrences: Any, *, name: str | None = None) -> Change:
         """This method moves some of a group's occurrences to a new group.

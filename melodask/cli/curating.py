@@ -111,7 +111,7 @@ def merge(
     others: Annotated[list[str], typer.Argument(metavar="OTHER...", help="Those that join it.")],
 ) -> None:
     """Join other groups to a group."""
-    print(sentence_of(_curation(folder).merge(group, *others)))
+    print(sentence_of(_curation(folder).merge(group, others)))
 
 
 @curate.command()

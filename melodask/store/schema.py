@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from melodask.store import records
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 
 Inputs = TypeVar("Inputs")
 Facts = TypeVar("Facts")

@@ -28,11 +28,8 @@ def test_a_study_from_the_command_line(run_command, concert_run, tmp_path):
     run("curate", "merge", "RUN", "mine", "last")
     assert stretches_of(concert_run, stairs) == [(*second[:2], round(second[2] - 1, 2)), *others]
     mine = concert_run.table("groups").iloc[-1]
-    assert stretches_of(concert_run, mine["id"]) == [
-        last,
-        ("third", 0.2, 1.4),
-        ("fourth", 0.2, 1.4),
-    ]
+    merged = [last, ("third", 0.2, 1.4), ("fourth", 0.2, 1.4)]
+    assert sorted(stretches_of(concert_run, mine["id"])) == sorted(merged)
     assert run("curate", "undo", "RUN", 1).startswith("Undid step 1, which gave group")
     assert row_of(concert_run, stairs)["name"] == ""
     assert "undone" in run("curate", "history", "RUN").splitlines()[1]

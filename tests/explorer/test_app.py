@@ -44,8 +44,9 @@ def crawl(client):
             if reply.mimetype == "text/html":
                 texts.append(reply.text)
                 links = re.findall(r'(?:href|src|data-sound)="([^"#]+)"', reply.text)
-                assert all(target.startswith("/") for target in links)
-                waiting += map(html.unescape, links)
+                is_report = link.startswith("/report")  # It is one file, to be sent on.
+                assert all(each.startswith("data:" if is_report else "/") for each in links)
+                waiting += [] if is_report else map(html.unescape, links)
             reply.close()
     return texts
 

@@ -41,6 +41,21 @@ def test_a_stored_run_of_each_format_opens_whole(version):
         pandas.testing.assert_frame_equal(run.table(table)[expected.columns], expected)
 
 
+def test_a_stored_file_of_edits_gives_what_the_stored_edits_do(tmp_path):
+    folder = FIXTURES / "format-7"
+    shutil.copytree(folder / "run", tmp_path / "run", ignore=shutil.ignore_patterns("edits.*"))
+    run = melodask.open_run(tmp_path / "run")
+    assert not run.table("groups")["name"].any()
+    run.curation.import_edits(folder / "edits.json")
+    assert set(run.table("groups")["name"]) >= {"ஏணி", "own"}
+    for table in ("groups", "phrases"):
+        expected = pandas.read_parquet(folder / f"{table}.parquet")
+        pandas.testing.assert_frame_equal(run.table(table)[expected.columns], expected)
+    corrections = melodask.correct_recording(run.path)
+    assert len(corrections) == 3
+    assert corrections.equals(melodask.correct_recording(folder / "run"))
+
+
 def test_stored_motifs_and_ragas_open_with_no_work():
     run = melodask.open_run(FIXTURES / "format-4/run")
     for analysis in (run.typical, run.raga):

@@ -9,11 +9,14 @@ LEVEL_KINDS = {level + x for level in ("phrases", "passages") for x in ("_cuts",
 
 
 def assert_same_results(run, expected):
-    """This function checks that two runs have exactly the same results, and that those exist."""
+    """This function checks that two runs have exactly the same results, and that those exist.
+
+    The groups' ids may differ, since they stay from a run's earlier jobs.
+    """
     for name in ("seeds", "matches", "phrases", "groups"):
-        table = run.table(name)
-        assert len(table), name
-        pandas.testing.assert_frame_equal(table, expected.table(name), check_exact=True)
+        tables = [each.table(name).drop(columns="id", errors="ignore") for each in (run, expected)]
+        assert len(tables[0]), name
+        pandas.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 def write_times(run_folder):

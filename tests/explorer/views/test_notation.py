@@ -29,13 +29,19 @@ def text_of(written_run):
     return get
 
 
+def headings_in(text):
+    """This function returns the words of a page's headings."""
+    headings = re.findall("<h[12]>(.*?)</h[12]>", text, re.DOTALL)
+    return [" ".join(re.sub("<[^>]*>", "", heading).split()) for heading in headings]
+
+
 def cards_in(text):
     """This function returns the stretch, the spelling and the grid's letters of each card."""
     rows = [
         (
             *re.search(r'data-sound="/sound\?id=(\w+)&start=([\d.]+)&end=([\d.]+)', card).groups(),
             re.search(r'class="spelling"[^>]*>([^<]*)', card)[1],
-            set(re.findall(r"<text [^>]*>([^<.']*)", card)),
+            set(re.findall(r"""<text class="pitch"[^>]*>([^<.']*)""", card)),
         )
         for card in text.split("<article")[1:]
     ]
@@ -89,11 +95,12 @@ def test_a_group_is_spelt_and_filtered_in_the_raga_in_view(written_run, text_of,
     }
     assert spellings["yaman"] != spellings["kalyani"]
     for raga, spelling in spellings.items():
-        heading = f"{group}</span> {spelling}"
-        assert f"{heading}</h1>" in text_of(f"/group/{group}", raga=raga)
-        assert f"{heading}</a>" in text_of("/", recording=raga, svaras=spelling)
+        heading = f"{group} {spelling}"
+        assert headings_in(text_of(f"/group/{group}", raga=raga))[0] == f"Group {heading}"
+        assert heading in headings_in(text_of("/", recording=raga, svaras=spelling))
         report = melodask.write_report(written_run.path, tmp_path, raga=raga, occurrences=1)
-        assert f"{heading} <small>" in html.unescape(report.read_text("utf-8"))
+        headings = headings_in(html.unescape(report.read_text("utf-8")))
+        assert any(re.match(rf"{heading} \d+ times", each) for each in headings)
 
 
 def test_letters_in_one_case_find_a_hindustani_group(text_of):

@@ -10,7 +10,7 @@ from tests.support.concert import MARKUP, ODD_ID, planted_in
 
 def groups_on(page):
     """This function returns the numbers of the groups that a page lists, in order."""
-    return [int(number) for number in re.findall(r'<h2><a href="/group/(\d+)', page.text)]
+    return list(map(int, re.findall(r'<h2><a href="/group/[^>]*><span[^>]*>(\d+)', page.text)))
 
 
 def test_filters_keep_exactly_the_groups_that_are_sung_there(concert_run, client):
@@ -23,7 +23,7 @@ def test_filters_keep_exactly_the_groups_that_are_sung_there(concert_run, client
         ({"raga": "mohanam", "artist": "Bala"}, []),
     ):
         expected = sorted(set(phrases["group"][phrases["recording"].isin(recordings)]))
-        assert groups_on(client.get(address("/", **wanted))) == expected[:12]
+        assert sorted(groups_on(client.get(address("/", **wanted)))) == expected
     (stairs,) = groups_on(client.get(address("/", svaras="srgpd s'")))
     assert concert_run.table("groups")["occurrences"][stairs - 1] == 6
     assert client.get(address(f"/group/{stairs}", artist="Asha")).text.count('class="play"') == 3

@@ -16,11 +16,17 @@ def client(sangatis_run):
     return client_of(sangatis_run)
 
 
-def test_the_list_has_the_filters_of_phrases(client):
-    assert 'href="/passage/1"' in client.get("/passages?svaras=srgpd s'").text
-    assert 'href="/passage/1"' not in client.get("/passages?svaras=m n m").text
+@pytest.fixture(scope="module")
+def link(sangatis_run):
+    """This fixture is how a link to the planted line starts."""
+    return f'href="/passage/{sangatis_run.table("passage_groups")["id"][0]}'
+
+
+def test_the_list_has_the_filters_of_phrases(client, link):
+    assert f"{link}?svaras=" in client.get("/passages?svaras=srgpd s'").text
+    assert link not in client.get("/passages?svaras=m n m").text
     page = client.get("/passages?artist=Bala").text
-    assert 'href="/passage/1?artist=Bala"' in page
+    assert f'{link}?artist=Bala"' in page
     assert "14 times in 2 recordings, 2 artists, 1 raga; 7 within the filter" in page
     assert client.get("/passage/999").status_code == 404
     assert "The filter shows 0" in client.get("/passage/1?artist=Asha&recording=two").text
@@ -32,7 +38,8 @@ def test_a_passage_shows_the_tables_renditions_and_changes(client, sangatis_run,
     changes = sangatis_run.table("differences")
     pages = [client.get(f"/passage/1?time={time}&page={page}").text for page in (1, 2)]
     assert "<i>" not in pages[0]
-    cards = [html.unescape(card) for page in pages for card in page.split("<article")[1:]]
+    cards = re.findall("<article.*?</article>", html.unescape("".join(pages)), re.DOTALL)
+    ids = sangatis_run.table("groups").set_index("group")["id"]
     for number, (row, card) in enumerate(zip(rows.itertuples(), cards, strict=True)):
         own = changes.query("recording == @row.recording and rendition == @row.rendition")
         starts = [row.start, *own[["previous_start", "start"]].to_numpy().ravel()]
@@ -41,15 +48,15 @@ def test_a_passage_shows_the_tables_renditions_and_changes(client, sangatis_run,
         assert all(f">{svaras}</button>" in card for svaras in own["svaras"])
         assert ("Sung like the one before" in card) == (number > 0 and own.empty)
         assert card.count('<path class="behind"') == (number > 0)
-        assert re.findall(r'href="/group/(\d+)', card) == row.phrases.split()
+        assert re.findall(r'href="/group/(\w+)', card) == [ids[int(n)] for n in row.phrases.split()]
 
 
-def test_phrases_the_time_line_and_the_overview_lead_to_passages(client, sangatis_run):
+def test_phrases_the_time_line_and_the_overview_lead_to_passages(client, sangatis_run, link):
     rows = sangatis_run.table("passages")
     inner = int(rows["phrases"][0].split()[0])
     count = len(sangatis_run.table("phrases").query("group == @inner and passage == 1"))
-    link = rf'href="/passage/1">passage 1</a>\s*<span class="quiet">\({count} times'
-    assert re.search(link, client.get(f"/group/{inner}").text)
+    mention = rf'{link}">passage 1</a>\s*<span class="quiet">\({count} times'
+    assert re.search(mention, client.get(f"/group/{inner}").text)
     expected = sangatis_run.table("passages").query("recording == 'two'").sort_values("start")
     shown = client.get("/recording/timeline?id=two").json["passages"]
     assert shown == expected[["start", "end", "group", "svaras"]].to_numpy().tolist()

@@ -40,7 +40,7 @@ def test_the_differences_are_the_planted_changes(sangatis_run, planted_lines):
             times = [found[prefix + time] - line.start for time in ("start", "end")]
             assert times == pytest.approx(CHANGE_SECONDS, abs=0.7)
             assert ("D2 S'" in found[f"{prefix}svaras"]) == (line.label == "varied")
-    expected = table.drop(columns="group")
+    expected = table.drop(columns=["group", "id"])
     pandas.testing.assert_frame_equal(sangatis_run.differences(rows), expected)
 
 
@@ -54,14 +54,19 @@ def test_differences_refuse_what_cannot_be_compared(sangatis_run):
 
 def test_small_parts_and_top_give_the_same_differences(phrases_run, monkeypatch):
     def starts(reader, groups, spans):  # in place of the differences, of which this run has none
+        compared.update(groups)
         return {"group": groups, "start": [span.start for span in spans]}
 
-    monkeypatch.setattr(differences, "_FIRST_PART_GROUPS", 1)
+    monkeypatch.setattr(differences, "_PART_GROUPS", 1)
     monkeypatch.setattr(differences, "_compared", starts)
+    compared = set()
     passages = phrases_run.table("passages")[["group", "start"]]
     assert passages["group"].max() > 1
     assert phrases_run.table("differences")[["group", "start"]].equals(passages)
+    monkeypatch.setattr(differences, "_PART_GROUPS", 100)
+    compared.clear()
     phrases_run.export("differences", file := io.BytesIO(), top=1)
+    assert compared == {1}
     assert file.getvalue().count(b"\n") == 1 + (passages["group"] == 1).sum()
 
 
