@@ -16,9 +16,9 @@ def main() -> None:
     run_folder = sys.argv[1] if len(sys.argv) > 1 else "runs/demo"
     with serving(run_folder, 0) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1200, "height": 690})
+        page = browser.new_page(viewport={"width": 1200, "height": 860})
         page.goto(f"{address}group/1")
-        page.locator(".play").nth(1).click()
+        page.locator("footer .play").nth(1).click()
         page.wait_for_timeout(1200)
         page.screenshot(path=PICTURE)
 

@@ -18,7 +18,7 @@ import pandas
 import melodask
 from benchmarks.support import oracle
 
-COLLECTIONS, TOP, DRAWS = ("varnam", "sancaras", "hindustani", "concerts"), 20, 2
+COLLECTIONS, TOP, DRAWS = ("carnatic", "ragas"), 20, 2
 OTHER_SETTINGS = {"phrases.octaves": True, "phrases.threshold": 0.35, "phrases.usual_seconds": 3}
 
 

@@ -229,5 +229,5 @@ class RecordingCheck:
         if path is not None:
             plots.check_plot_path(path)
             check_outputs([path], self._excerpts.reader)
-            plots.save(figure, Path(path), plots.PRINT_DPI)
+            plots.save(figure, Path(path))
         return figure

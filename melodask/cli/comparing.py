@@ -143,7 +143,7 @@ def _check_plot(path: Path | None, folder: Path) -> None:
 def _save(figure: Figure, path: Path) -> None:
     from melodask.plotting import plots
 
-    plots.save(figure, path, plots.PRINT_DPI)
+    plots.save(figure, path)
 
 
 def _show_by_group(table: pandas.DataFrame, noun: str) -> None:

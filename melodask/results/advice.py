@@ -154,7 +154,7 @@ def _of_fault(root: Path, state: str, cause: str) -> Advice:
 def _describe_failures(failures: list[Failure]) -> str:
     first, *others = failures
     more = f" and {counted(len(others), 'other')}" if others else ""
-    return _sentence(f"The {first.stage} stage failed on {first.unit!r}{more}: {first.error}")
+    return _sentence(f"The {first.stage} stage failed on '{first.unit}'{more}: {first.error}")
 
 
 def _sentence(text: str) -> str:

@@ -59,6 +59,16 @@ def test_every_link_leads_somewhere_and_names_stay_text(concert_run, scheduler):
     assert "Typical motifs of" in everything
 
 
+@pytest.mark.parametrize("fields", ["artist=Bala&raga=mohanam", "artist=Bala&recording=heard"])
+def test_a_filter_that_leaves_nothing_gets_a_page(reading_client, fields):
+    paths = ["/?", "/passages?", "/group/1?", "/passage/1?", "/compare?", "/compare?group=1&"]
+    for path in (*paths, "/sharing?", "/recordings?", "/seeds?", "/notation?svaras=srg&"):
+        assert reading_client.get(path + fields).status_code == 200, path
+    files = ["/compare.csv?", "/compare/contours.svg?group=1&", "/sharing.csv?"]
+    for path in (*files, "/sharing.graphml?", "/sharing/map.svg?"):
+        assert reading_client.get(path + fields).status_code < 500, path
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_stored_run_of_each_format_can_be_explored(version, tmp_path):
     shutil.copytree(FIXTURES / f"format-{version}/run", tmp_path / "run")

@@ -79,7 +79,7 @@ class Comparison:
                 "raga": categories_of(reader, "raga", self.recordings),
                 "minutes": [melody_seconds(reader, name) / 60 for name in self.recordings],
             }
-        )
+        ).astype({"recording": str, "who": str, "raga": str})  # also where there are none
         rows = self.occurrences
         counts = count_occurrences(rows, recordings, by_raga=self.by == "raga", absent=absent)
         durations = _quartiles(rows, _KEYS, ["duration"]).drop(columns="duration_n")

@@ -27,12 +27,13 @@
   });
 
   const fields = () => new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
+  let searched = fields(); // The address has the search whose results are shown, not what is typed since.
   const stretch = (from, to) => ({ start: from.toFixed(3), end: to.toFixed(3) });
   const pitch = () => ({ low: Math.round(timeline.low), high: Math.round(timeline.high) });
   const secondsIn = (text) => text.replace(",", ".").split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
   function address() {
     const isZoomed = timeline.low !== data.range[0] || timeline.high !== data.range[1];
-    return `?${fields()}&${new URLSearchParams({ from: timeline.from.toFixed(2), to: timeline.to.toFixed(2), ...(isZoomed && pitch()) })}`;
+    return `?${searched}&${new URLSearchParams({ from: timeline.from.toFixed(2), to: timeline.to.toFixed(2), ...(isZoomed && pitch()) })}`;
   }
 
   function followView() {
@@ -99,6 +100,7 @@
 
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
+    searched = fields();
     history.pushState(null, "", address());
     const searching = search();
     byId("searching").scrollIntoView({ block: "nearest" });
@@ -112,9 +114,9 @@
   let isRestored = false; // Following a link within the page must not repeat the search.
   function restore() {
     const parameters = new URLSearchParams(location.search), names = ["start", "end", "within", "octaves", "top"];
-    const wanted = names.map((name) => parameters.get(name) ?? "");
-    const isSame = isRestored && names.every((name, index) => form.elements[name].value === wanted[index]);
-    names.forEach((name, index) => { form.elements[name].value = wanted[index]; });
+    for (const name of names) form.elements[name].value = parameters.get(name) ?? "";
+    const isSame = isRestored && `${fields()}` === `${searched}`;
+    searched = fields();
     const [from, to, first, last, low, high] = ["from", "to", "start", "end", "low", "high"].map((name) => secondsIn(parameters.get(name) ?? "?"));
     const usual = canvas.clientWidth / 40, [least, most] = low < high ? [low, high] : data.range;
     view.showPitch(least, most - least);

@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import base64
-import io
 from typing import Any
 
 import flask
-from matplotlib.figure import Figure
 
 from melodask.analyses.checking.figures import histogram_figure, spectrogram_or_reason, view_figure
 from melodask.errors import InputError
+from melodask.explorer.downloads import send_figure
 from melodask.explorer.views.recordings import requested_span
 from melodask.explorer.views.request import catalog, query_parameter
 from melodask.io.text.cells import number_in
-from melodask.plotting import plots
 from melodask.results.excerpts import Span
-from melodask.results.exports.names import file_names
 
 pages = flask.Blueprint("checking", __name__)
-_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 _FURTHEST_CENTS = 7200  # beyond all that the page can show
 
 
@@ -27,7 +23,8 @@ _FURTHEST_CENTS = 7200  # beyond all that the page can show
 def send_histogram(ending: str) -> flask.Response:
     """This function sends the figure of a recording's pitch histogram."""
     recording = catalog().reader.recording(query_parameter("id"))
-    return _send(histogram_figure(catalog().excerpts, recording), recording, f"histogram.{ending}")
+    figure = histogram_figure(catalog().excerpts, recording)
+    return send_figure(figure, f"{recording} histogram", ending)
 
 
 @pages.get("/recording/view.<any(svg, png):ending>")
@@ -41,7 +38,7 @@ def send_view(ending: str) -> flask.Response:
         cents=_requested_cents(),
         with_spectrogram=query_parameter("spectrogram") != "0",
     )
-    return _send(figure, span.recording, f"{span.start:.1f}-{span.end:.1f}s.{ending}")
+    return send_figure(figure, f"{span.recording} {span.start:.1f} {span.end:.1f}s", ending)
 
 
 @pages.get("/recording/spectrogram")
@@ -74,13 +71,3 @@ def _requested_cents() -> tuple[float, float] | None:
     if low is None or high is None or not -_FURTHEST_CENTS <= low < high <= _FURTHEST_CENTS:
         raise InputError(f"low and high should rise, within {_FURTHEST_CENTS} cents of the tonic")
     return low, high
-
-
-def _send(figure: Figure, recording: str, suffix: str) -> flask.Response:
-    ending, name = suffix.rpartition(".")[2], f"{file_names([recording])[recording]}-{suffix}"
-    content = io.BytesIO(plots.render(figure, ending, plots.PRINT_DPI))
-    response = flask.send_file(content, _MEDIA_TYPES[ending], download_name=name)
-    # Matplotlib styles each element in place, and embeds the spectrogram.
-    policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-    response.headers["Content-Security-Policy"] = policy
-    return response

@@ -28,7 +28,7 @@ def watched_page(browser, run):
         )
         yield page
         assert page.title() != "1"  # as `MARKUP` would have it
-    assert not faults
+    assert not faults, faults
 
 
 def url_parameter(page, name):

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.explorer.browser.helpers import seconds_in_view, url_parameter
+
 pytestmark = pytest.mark.both_browsers
 _FIELDS = """() => [...document.querySelectorAll("main form:not([method=post i])")].flatMap(
     (form) => [...form.elements].filter((field) => field.name).map(
@@ -49,11 +51,20 @@ def test_every_view_in_the_menu_forgets_what_led_away_from_it(page):
             with_forms += 1
             page.evaluate(_CHANGE_EVERY_FIELD)
             assert page.evaluate(_FIELDS) != fields, view
-            page.goto("/static/icon.svg")
+            page.goto("/overview")
             page.go_back()
             page.wait_for_timeout(200)
             assert page.evaluate(_FIELDS) == fields, view
     assert with_forms >= 5
+
+
+def test_a_time_lines_address_has_only_what_was_searched(page):
+    page.goto("/recording?id=heard&within=raga")
+    earlier = seconds_in_view(page)
+    page.get_by_label("Start (s)").first.fill("7")
+    page.locator("#timeline").press("+")
+    assert seconds_in_view(page) != earlier
+    assert [url_parameter(page, name) for name in ("start", "within")] == ["", "raga"]
 
 
 def test_a_page_from_the_back_forward_cache_follows_its_present_address(page):

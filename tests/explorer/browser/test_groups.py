@@ -59,7 +59,7 @@ def test_from_the_time_line_to_a_passage_its_changes_and_its_phrases(browser, sa
         page.goto(address("/recording", id="two", **{"from": start, "to": start + 6}))
         seconds_in_view(page)
         page.locator("#timeline").click(position={"x": 300, "y": 36})
-        expect(page).to_have_url("/passage/1?recording=two")
+        expect(page).to_have_url(f"/passage/{rows['id'][0]}?recording=two")
         expect(page.locator("article")).to_have_count(7)
         changed = page.locator("article:has(rect.changed)").first
         changed.get_by_role("button", name="after the change").click()
@@ -70,6 +70,6 @@ def test_from_the_time_line_to_a_passage_its_changes_and_its_phrases(browser, sa
         page.get_by_role("button", name="Play all in turn").click()
         assert_plays(page.locator("article").first)
         page.locator(".lane a").first.click()
-        expect(page).to_have_url(re.compile(r"/group/\d+"))
+        expect(page).to_have_url(re.compile(r"/group/g\w+"))
         page.get_by_role("link", name="passage 1", exact=True).click()
         expect(page.locator("[aria-current=page]")).to_have_text("Passages")

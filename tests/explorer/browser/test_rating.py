@@ -34,7 +34,7 @@ def test_rate_by_keyboard_reload_and_change_ones_mind(page, concert_run):
         return rows.drop_duplicates("saved")[["rater", "rating"]].values.tolist()
 
     page.goto("/rate")
-    page.get_by_label("Seeds").fill("2")
+    page.get_by_label("Seeds").fill("1")
     page.get_by_role("button", name="Draw the sample").click()
     page.get_by_label("Your name").fill(MARKUP)
     page.keyboard.press("Enter")

@@ -27,9 +27,9 @@ def test_the_list_has_the_filters_of_phrases(client, link):
     assert link not in client.get("/passages?svaras=m n m").text
     page = client.get("/passages?artist=Bala").text
     assert f'{link}?artist=Bala"' in page
-    assert "14 times in 2 recordings, 2 artists, 1 raga; 7 within the filter" in page
+    assert "7 times in 1 recording, 1 artist, 1 raga" in page
     assert client.get("/passage/999").status_code == 404
-    assert "The filter shows 0" in client.get("/passage/1?artist=Asha&recording=two").text
+    assert "Not sung within the filter" in client.get("/passage/1?artist=Asha&recording=two").text
 
 
 @pytest.mark.parametrize("time", ["", "real"])
