@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from melodask.io.files import open_replacement
 from melodask.store.checksums import encode_with_checksum, group_metadata, verified_attributes
+from melodask.store.folder import check_still_locked
 from melodask.store.units import SCRATCH
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -30,3 +31,4 @@ def write_bookkeeping(root: Path, file: Path, content: BaseModel) -> None:
     """This function replaces a file atomically. Its path is relative to the run's folder."""
     with open_replacement(root / file, scratch=root / SCRATCH) as stream:
         stream.write(encode_with_checksum(group_metadata(content.model_dump())))
+        check_still_locked(root)

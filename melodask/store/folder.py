@@ -9,10 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from melodask.errors import IncompleteRunError, RunError
 from melodask.io.files import PARTIAL_PREFIX, is_out_of_room, open_replacement
+from melodask.locks import Lock, LockHeldError
 from melodask.store.checksums import (
     METADATA,
     encode_with_checksum,
@@ -25,6 +24,7 @@ from melodask.store.units import SCRATCH, UnitStore
 _FORMAT = "melodask-run"
 _ROOT_ATTRIBUTES = {"format": _FORMAT, "format_version": FORMAT_VERSION}
 LOCK = Path("plan", "lock")
+_HELD_LOCKS: dict[Path, Lock] = {}  # this process's, by run
 
 
 class NoRoomError(IncompleteRunError):
@@ -58,34 +58,43 @@ def check_is_run(root: Path) -> None:
 
 
 @contextlib.contextmanager
-def open_for_writing(root: Path, *, patience_seconds: float = 1) -> Iterator[UnitStore]:
-    """This function creates or opens a run, as its only writer.
+def locked(root: Path, *, patience_seconds: float = 1) -> Iterator[None]:
+    """This function creates or opens a run, and keeps other writers out of it."""
+    with contextlib.ExitStack() as stack:
+        try:
+            _create_or_check_run(root)
+            _HELD_LOCKS[root] = stack.enter_context(Lock(root / LOCK, patience_seconds))
+        except LockHeldError:
+            raise RunError(f"{root}: another job is writing this run") from None
+        except OSError as error:
+            raise RunError(f"{root}: cannot be written: {error.strerror}") from None
+        stack.callback(_HELD_LOCKS.pop, root)
+        yield
 
-    The system frees the lock when a process dies.
-    """
-    lock = FileLock(root / LOCK)
-    try:
-        _create_or_check_run(root)
-        lock.acquire(timeout=patience_seconds)
-    except Timeout:
-        raise RunError(f"{root}: another job is writing this run") from None
-    except OSError as error:
-        raise RunError(f"{root}: cannot be written: {error.strerror}") from None
-    try:
-        _empty_scratch(root)
-        # Each format only adds to the one before, so this is all that an older run needs.
-        _ensure_group(root, _ROOT_ATTRIBUTES, scratch=root / SCRATCH)
-        for name, kind in KINDS.items():
-            columns = [column._asdict() for column in kind.columns]
-            schema = {"stage": kind.stage, "meaning": kind.meaning, "columns": columns}
-            _ensure_group(root / name, schema, scratch=root / SCRATCH)
-        yield UnitStore(root)
-    except OSError as error:
-        if is_out_of_room(error):
-            raise NoRoomError(root) from None
-        raise
-    finally:
-        lock.release()
+
+def check_still_locked(root: Path) -> None:
+    """This function raises `RunError` if another job has taken the run from this process."""
+    if (lock := _HELD_LOCKS.get(root)) and lock.is_lost:
+        raise RunError(f"{root}: another job took this run over while this one stood still")
+
+
+@contextlib.contextmanager
+def open_for_writing(root: Path, *, patience_seconds: float = 1) -> Iterator[UnitStore]:
+    """This function creates or opens a run, as its only writer."""
+    with locked(root, patience_seconds=patience_seconds):
+        try:
+            _empty_scratch(root)
+            # Each format only adds to the one before, so this is all that an older run needs.
+            _ensure_group(root, _ROOT_ATTRIBUTES, scratch=root / SCRATCH)
+            for name, kind in KINDS.items():
+                columns = [column._asdict() for column in kind.columns]
+                schema = {"stage": kind.stage, "meaning": kind.meaning, "columns": columns}
+                _ensure_group(root / name, schema, scratch=root / SCRATCH)
+            yield UnitStore(root)
+        except OSError as error:
+            if is_out_of_room(error):
+                raise NoRoomError(root) from None
+            raise
 
 
 def _create_or_check_run(root: Path) -> None:

@@ -6,13 +6,13 @@ A submitted job keeps the same words in its `Submission`.
 from __future__ import annotations
 
 import contextlib
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from pydantic import BaseModel
 
 from melodask.errors import MelodaskError
+from melodask.locks import is_held
 from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
 from melodask.store.folder import LOCK
 
@@ -55,18 +55,4 @@ def outcome_of(error: BaseException) -> str:
 
 def is_running(root: Path) -> bool:
     """This function tells whether some process holds the run's lock. It writes nothing."""
-    if sys.platform == "win32":  # There a locked byte cannot be read.
-        try:
-            with (root / LOCK).open("rb") as file:
-                file.read(1)
-        except OSError as error:
-            return isinstance(error, PermissionError)
-        return False
-    import fcntl
-
-    try:
-        with (root / LOCK).open("rb") as file:
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except OSError as error:
-        return isinstance(error, BlockingIOError)
-    return False
+    return is_held(root / LOCK)

@@ -19,7 +19,7 @@ from melodask.errors import IncompleteRunError, RunError
 from melodask.kernels.cache import needs_compiling
 from melodask.stages.registry import SEARCH_KERNELS, STAGES
 from melodask.stages.unit import AnyUnit, UnitStates
-from melodask.store.folder import NoRoomError
+from melodask.store.folder import NoRoomError, check_still_locked
 
 _SECONDS_BETWEEN_UPDATES = 1
 
@@ -120,6 +120,7 @@ class _Executor:
             self._observer.unit_ended(unit)
 
     def _update(self, pace: Pace) -> None:
+        check_still_locked(self._states.store.root)
         connection = self._cluster.connection
         try:
             pace.set_cores(sum(connection.client.nthreads().values()))

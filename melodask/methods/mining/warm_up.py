@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections.abc import Callable
 
 import numpy as np
-from filelock import FileLock
 
 from melodask.kernels.cache import COMPILED, cache_folder
+from melodask.locks import Lock
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.refinement import refine
 from melodask.methods.mining.search import SearchRules, Seeds, search
@@ -23,7 +25,9 @@ def compile_kernels(use_kernels: Callable[[], None] | None = None, marker: str =
     """
     folder = cache_folder()
     if folder is not None and not (folder / marker).exists():
-        with FileLock(folder / "lock"):
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):  # The lock only saves work.
+                stack.enter_context(Lock(folder / "lock", math.inf))
             if not (folder / marker).exists():
                 (use_kernels or use_every_kernel)()
                 (folder / marker).touch()
