@@ -136,8 +136,8 @@ def submit_job(
     Returns
     -------
     dict
-        The driver's job: `id`, `state`, `detail`, `log`, `node`, and the `ssh` command that
-        forwards its `dashboard`.
+        The driver's job: `id`, `state`, `detail`, `log`, `node`, the `ssh` command that forwards
+        its `dashboard`, the command to `cancel` it, and whether it `is_stuck` in the queue.
 
     Raises
     ------

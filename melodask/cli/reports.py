@@ -50,6 +50,8 @@ def _show_corrections(status: Status, file: TextIO) -> None:
 def show_submitted(job: JobReport) -> None:
     """This function prints the id of a submitted job, and how to follow or stop it."""
     print(f"Submitted job {job['id']}. You can log out; `melodask status RUN` follows it.")
+    if job["state"] == "PENDING" and job["detail"]:
+        print(f"It waits in the queue: {job['detail']}.")
     _show_job(job)
 
 
@@ -60,7 +62,7 @@ def _show_job(job: JobReport) -> None:
         fields["tunnel"] = job["ssh"]
         if not job["node"]:
             fields["node"] = "`melodask status` fills in NODE when the job has started"
-        fields["to stop it"] = f"scancel {job['id']}"
+        fields["to stop it"] = job["cancel"]
     show_fields(fields)
 
 

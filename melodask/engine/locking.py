@@ -8,6 +8,7 @@ from pathlib import Path
 
 from melodask.engine.clusters.job_report import refuse_if_queued
 from melodask.store.folder import NoRoomError, open_for_writing
+from melodask.store.outcome import write_waiting
 from melodask.store.request import Request, remove_submission, write_request
 from melodask.store.units import UnitStore
 
@@ -18,6 +19,7 @@ def locked_for_job(root: Path, request: Request) -> Iterator[UnitStore]:
     with open_for_writing(root) as store:
         refuse_if_queued(root)
         remove_submission(root)
+        write_waiting(root, "")
         write_request(root, request)
         yield store
 

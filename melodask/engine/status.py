@@ -75,6 +75,10 @@ def read_status(store: UnitStore, *, with_advice: bool = False) -> Status:
     lack = Lack(within=bool(pending & asked), beyond=bool(pending - asked))
     if with_advice and (advice := advise(store.root, ledger, lack, is_queued=is_queued)):
         status["advice"] = advice
+    if with_advice and job and job["is_stuck"]:
+        cause = f"SLURM will not start its job: {job['detail']}."
+        remedy = "To submit it anew, first cancel it"
+        status["advice"] = Advice(state="stuck", cause=cause, remedy=remedy, command=job["cancel"])
     if ledger and (corrections := waiting_corrections(store, ledger)):
         status["corrections"] = corrections
     return status

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import getpass
 import os
-import shlex
 import socket
 import time
 from collections.abc import Iterable, Mapping
@@ -19,7 +18,10 @@ from melodask.engine.clusters.choice import (
     choose_cluster,
     cluster_keys_in,
 )
-from melodask.engine.clusters.job_report import DRIVER_LOG, JobReport, report_of
+from melodask.engine.clusters.controller import Controller, NoAnswerError
+from melodask.engine.clusters.driver_job import enqueue_driver, hand_over
+from melodask.engine.clusters.job_report import JobReport, report_of
+from melodask.engine.clusters.probing import check_request
 from melodask.engine.driver import drive
 from melodask.engine.job_start import start_from_ledger, start_from_source
 from melodask.engine.locking import locked_for_job
@@ -41,8 +43,8 @@ from melodask.store.schema import KINDS
 from melodask.store.units import UnitStore
 
 _MOST_IDLE_DRIVERS = 5
-_NOTICE_SECONDS = 120  # before the wall time, or a sixth of a shorter one
-_LOCK_TIMEOUT_SECONDS = 120  # `submit` may still hold it
+_PATIENCE_SECONDS = 60  # with a controller that is busy
+_LOCK_TIMEOUT_SECONDS = 600  # `submit` may still hold it
 
 
 class OutOfTime(KeyboardInterrupt):
@@ -74,18 +76,29 @@ def submit_driver(
         )
     on_slurm = cluster.model_copy(update={"kind": "slurm"})
     ClusterChoice(on_slurm, "the job is submitted").warn_of_unused(given_keys)
-    slurm.check(slurm.driver_request(cluster), "the driver's job")
-    slurm.check(slurm.worker_request(cluster), "the workers' jobs")
+    controller = Controller.of(cluster)  # The workers choose first, since they ask for more.
+    check_request(controller, slurm.worker_request(cluster), cluster.cores, "the workers' jobs")
+    check_request(controller, slurm.driver_request(cluster), 1, "the driver's job")
     request.settings["cluster.kind"] = "slurm"
     with locked_for_job(root, request):
         submission = Submission(
+            cluster=controller.clusters,
             is_retry=is_retry,
             folder=str(Path.cwd()),
             user=getpass.getuser(),
             login_host=socket.gethostname(),
             dashboard=f"http://{cluster.dashboard}",
         )
-        _enqueue(submission, cluster, root)
+        try:
+            enqueue_driver(submission, cluster, root, _PATIENCE_SECONDS)
+        except NoAnswerError as error:
+            raise RunError(
+                f"{root}: SLURM did not say whether it took the job ({error}). If it did, the job "
+                "will run. `melodask status` tells, and the same command never submits it twice"
+            ) from None
+        except MelodaskError as error:
+            _record_outcome(submission, root, outcome_of(error))
+            raise
     return report_of(submission, root)
 
 
@@ -95,10 +108,10 @@ def drive_submitted(root: Path) -> bool:
     reporter.say(f"Job {job_id} started on {socket.gethostname()} at {time.strftime('%F %T')}.")
     with open_for_writing(root, patience_seconds=_LOCK_TIMEOUT_SECONDS) as store:
         submission = read_submission(root)
-        if submission is None or submission.job_id != job_id:
+        if submission is None or submission.job_id not in (job_id, ""):
             raise RunError(f"{root}: has been given to another job since")
         request, settings = stored_request(root, {})
-        submission.outcome, units_before = "", _count_units(store)
+        submission.job_id, submission.outcome, units_before = job_id, "", _count_units(store)
         try:
             failure_count = _drive_and_count_failures(
                 request, submission, store, settings.cluster, reporter
@@ -107,7 +120,7 @@ def drive_submitted(root: Path) -> bool:
             is_idle = _count_units(store) == units_before
             submission.idle_drivers = submission.idle_drivers + 1 if is_idle else 0
             _enqueue_next_driver(submission, settings.cluster, root)
-            reporter.say(f"Out of wall time: job {submission.job_id} carries on.")
+            reporter.say(f"Out of wall time: job {submission.job_id or job_id} carries on.")
             return True
         except BaseException as error:
             _record_outcome(submission, root, outcome_of(error))
@@ -150,36 +163,9 @@ def _enqueue_next_driver(submission: Submission, cluster: ClusterSettings, root:
                 f"{submission.idle_drivers} drivers in a row ran out of time with no work done: "
                 "raise cluster.driver_walltime, or ask for workers that start sooner"
             )
-        _enqueue(submission, cluster, root, f"--dependency=afterany:{submission.job_id}")
+        hand_over(submission, cluster, root)
     except MelodaskError as error:
         _record_outcome(submission, root, outcome_of(error))
-        raise
-
-
-def _enqueue(submission: Submission, cluster: ClusterSettings, root: Path, *options: str) -> None:
-    notice_seconds = min(_NOTICE_SECONDS, max(slurm.driver_seconds(cluster), 60) // 6)
-    lines = [
-        f"{slurm.python_command('melodask.cli.batch', root)} &",
-        "driver=$!",
-        "trap 'kill -USR1 $driver' USR1",
-        "trap 'kill -TERM $driver' TERM",
-        "# A signal ends `wait` early.",
-        'until wait $driver; status=$?; [ -z "$(jobs -rp)" ]; do :; done',
-        "# A driver that was killed has not cancelled its workers.",
-        f"[ $status -le 128 ] || {shlex.join(slurm.cancel_workers_command(root))}",
-        "exit $status",
-    ]
-    submission.job_id = slurm.submit(
-        [*slurm.driver_request(cluster), f"--signal=B:USR1@{notice_seconds}", *options],
-        slurm.script(cluster, Path(submission.folder), lines),
-        name=slurm.driver_name(root),
-        logs=root / slurm.LOGS,
-        log_name=DRIVER_LOG,
-    )
-    try:
-        write_submission(root, submission)
-    except BaseException:
-        slurm.cancel(submission.job_id)
         raise
 
 

@@ -13,7 +13,14 @@ import yaml
 from melodask.errors import SettingsError
 from melodask.settings import make_settings, stored_settings
 from melodask.store.ledger import Failure, Ledger
-from melodask.store.outcome import CANCELLED, FINISHED, STOPPED, is_running, read_outcome
+from melodask.store.outcome import (
+    CANCELLED,
+    FINISHED,
+    STOPPED,
+    is_running,
+    read_outcome,
+    read_waiting,
+)
 from melodask.store.request import read_request, read_submission
 from melodask.store.schema import KINDS, PHRASE_GROUPS
 from melodask.wording import counted, printable
@@ -26,7 +33,7 @@ _CARRY_ON, _MEND = "Finished work is kept. To carry on", "Mend the cause, then"
 class Advice(TypedDict):
     """Advice says why a run is not finished, and what to do about it."""
 
-    state: str  # running, stopped, killed, failed, damaged or until
+    state: str  # running, stuck, stopped, killed, failed, damaged or until
     cause: str
     remedy: str  # It leads up to the command.
     command: str
@@ -71,6 +78,7 @@ def advise(
     failures = ledger.failures if ledger and not is_unplanned else []
     if is_queued or (outcome == "" and is_running(root)):
         cause = "Its job is in SLURM's queue." if is_queued else "Its job is still running."
+        cause += f" {_sentence(waiting)}" if (waiting := read_waiting(root)) else ""
         return Advice(state="running", cause=cause, remedy="To follow it", command=status)
     if is_unplanned or lack.within:
         if submission and not outcome and is_queued is None:

@@ -20,6 +20,24 @@ EARLIER_SETTINGS: dict[str, Any] = {
     "pitch.extractor": UNNAMED_EXTRACTOR.name,
     "tani.by_tradition": True,
 }
+# These are our keys of `cluster`, by the names that dask-jobqueue has for them.
+_JOBQUEUE_NAMES = {
+    "queue": "partition",
+    "project": "account",
+    "job_extra": "options",
+    "job_extra_directives": "options",
+    "env_extra": "setup",
+    "job_script_prologue": "setup",
+    "job_cpu": "cores",
+    "processes": "cores",
+    "job_mem": "memory",
+    "n_workers": "jobs",
+    "minimum": "min_jobs",
+    "minimum_jobs": "min_jobs",
+    "maximum": "max_jobs",
+    "maximum_jobs": "max_jobs",
+    "dashboard_address": "dashboard",
+}
 
 
 def setting_fields() -> dict[str, FieldInfo]:
@@ -45,7 +63,7 @@ def check_keys(values: Mapping[Any, Any], *, also: tuple[str, ...] = ()) -> None
         # A section whose lines are all commented out has no value.
         if key not in known and not (key in sections and value is None):
             section_keys = [known_key for known_key in known if known_key.startswith(f"{key}.")]
-            nearest = _nearest_key(key, section_keys or [*known, *also])
+            nearest = _our_name(key) or _nearest_key(key, section_keys or [*known, *also])
             raise SettingsError(f"unknown setting '{key}': did you mean '{nearest}'?")
 
 
@@ -81,6 +99,13 @@ def _with_implied(layer: Mapping[Any, Any]) -> dict[str, Any]:
     """This function makes a user's own `tani.remove` hold for the recordings of every tradition."""
     values = dict(flatten(layer))
     return {"tani.by_tradition": False} | values if "tani.remove" in values else values
+
+
+def _our_name(key: str) -> str | None:
+    section, _, name = key.rpartition(".")
+    is_of_cluster = section in ("", "cluster", "slurm", "jobqueue.slurm")
+    ours = _JOBQUEUE_NAMES.get(name.replace("-", "_"))
+    return f"cluster.{ours}" if ours and is_of_cluster else None
 
 
 def _nearest_key(key: str, known: list[str]) -> str:

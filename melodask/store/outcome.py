@@ -17,11 +17,30 @@ from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
 from melodask.store.folder import LOCK
 
 FINISHED, CANCELLED, STOPPED = "finished", "cancelled", "stopped: "
-_FILE = Path("plan", "outcome.json")
+_FILE, _WAITING = Path("plan", "outcome.json"), Path("plan", "waiting.json")
 
 
 class _Outcome(BaseModel):
     outcome: str = ""
+
+
+class _Waiting(BaseModel):
+    reason: str
+
+
+def read_waiting(root: Path) -> str:
+    """This function returns why a running job lacks workers, or an empty text."""
+    stored = read_bookkeeping(root / _WAITING, _Waiting)
+    return stored.reason if stored else ""
+
+
+def write_waiting(root: Path, reason: str) -> None:
+    """This function stores why the job lacks workers. An empty text says that it lacks none."""
+    with contextlib.suppress(OSError):  # It only informs.
+        if reason:
+            write_bookkeeping(root, _WAITING, _Waiting(reason=reason))
+        else:
+            (root / _WAITING).unlink(missing_ok=True)
 
 
 def read_outcome(root: Path) -> str | None:

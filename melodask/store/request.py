@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from melodask.store.bookkeeping import read_bookkeeping, write_bookkeeping
 from melodask.store.checksums import digest_of
 
-_REQUEST, _SUBMISSION = Path("plan", "request.json"), Path("plan", "submission.json")
+_REQUEST, SUBMISSION = Path("plan", "request.json"), Path("plan", "submission.json")
 
 
 def is_cluster_key(key: str) -> bool:
@@ -39,7 +39,8 @@ class Request(BaseModel):
 class Submission(BaseModel):
     """A submission describes a job whose driver was put in SLURM's queue."""
 
-    job_id: str = ""  # of the latest driver
+    job_id: str = ""  # of the latest driver; empty while sbatch has not answered
+    cluster: str = ""  # as for `--clusters`; empty for the local one
     is_retry: bool
     folder: str  # where the set-up lines run
     user: str
@@ -61,14 +62,14 @@ def write_request(root: Path, request: Request) -> None:
 
 def read_submission(root: Path) -> Submission | None:
     """This function returns a run's submission, or None if it is missing or damaged."""
-    return read_bookkeeping(root / _SUBMISSION, Submission)
+    return read_bookkeeping(root / SUBMISSION, Submission)
 
 
 def write_submission(root: Path, submission: Submission) -> None:
     """This function replaces a run's submission atomically."""
-    write_bookkeeping(root, _SUBMISSION, submission)
+    write_bookkeeping(root, SUBMISSION, submission)
 
 
 def remove_submission(root: Path) -> None:
     """This function deletes a run's submission, if it has one."""
-    (root / _SUBMISSION).unlink(missing_ok=True)
+    (root / SUBMISSION).unlink(missing_ok=True)

@@ -6,7 +6,6 @@ import subprocess
 
 from tests.support.processes import require_programs
 
-
 _LIBRARY = """\
 #define _GNU_SOURCE
 #include <dlfcn.h>

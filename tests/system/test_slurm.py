@@ -14,17 +14,15 @@ import urllib.request
 
 import psutil
 import pytest
-import yaml
 from distributed import Client
 from distributed.security import Security
 
 import melodask
 from melodask.engine.clusters.credentials import read_credentials
-from tests.support import samples
 from tests.support.paths import DEPLOY
 from tests.support.processes import require_programs, run_in_subprocess, wait_for
-from tests.support.runs import assert_same_results, count_units, write_times
-from tests.support.samples import SMALL_SHARDS
+from tests.support.runs import assert_same_results, write_times
+from tests.support.slurm_jobs import Job
 
 pytestmark = pytest.mark.slurm
 
@@ -76,57 +74,6 @@ def _one_node_slurm():
             yield
         finally:
             output_of(script, "stop", folder)
-
-
-class Job:
-    """This class writes and submits a job file in `folder`.
-
-    While the file `hold` exists, the job's workers stop before each search shard.
-    """
-
-    def __init__(self, folder, name="new"):
-        self.folder, self.out, self.hold = folder, folder / name, folder / "hold"
-        (folder / "hooks").mkdir(exist_ok=True)
-        (folder / "hooks/holding.py").write_text(
-            "import os, time\n"
-            "from melodask.stages.search import tasks\n"
-            "search = tasks.search_shard\n"
-            "def held(store, unit):\n"
-            f"    while os.path.exists({str(self.hold)!r}) and len(store.names('search')) > 3:\n"
-            "        time.sleep(0.1)\n"
-            "    return search(store, unit)\n"
-            "def dask_setup(worker):\n"
-            "    tasks.search_shard = held\n"
-        )
-
-    def write(self, **cluster):
-        preload = "export DASK_DISTRIBUTED__WORKER__PRELOAD=\"['hooks/holding.py']\""
-        usual = {"kind": "slurm", "cores": 2, "interface": "lo", "walltime": 10, "setup": preload}
-        job = {"source": "music", "out": self.out.name, "cluster": usual | cluster}
-        (self.folder / "job.yaml").write_text(yaml.safe_dump(job | samples.SMALL | SMALL_SHARDS))
-
-    def submit(self, **cluster):
-        self.write(**cluster)
-        return run_in_subprocess("submit", "job.yaml", cwd=self.folder)
-
-    def submit_held(self, **cluster):
-        """This method returns the driver's id, once the job is in the middle of its search."""
-        self.hold.touch()
-        process = self.submit(**cluster)
-        assert process.returncode == 0, process.stderr
-        wait_for(lambda: count_units(self.out, "search") > 3)
-        return re.search(r"Submitted job (\d+)", process.stdout)[1]
-
-    def status(self):
-        return melodask.open_run(self.out).status()
-
-    def end(self):
-        self.hold.unlink(missing_ok=True)
-        wait_for(lambda: time.sleep(0.2) or self.status()["job"]["state"] == "ENDED", 180)
-        return melodask.open_run(self.out)
-
-    def log(self):
-        return (self.out / "plan/logs/driver.log").read_text()
 
 
 @pytest.fixture

@@ -1,7 +1,8 @@
-"""This test checks the options that are given to sbatch. It needs no SLURM."""
+"""These tests check the options that are given to sbatch. They need no SLURM."""
 
 import pytest
 
+from melodask import SettingsError
 from melodask.engine.clusters import slurm
 from tests.support.job_files import load_cluster_settings
 
@@ -23,3 +24,12 @@ from tests.support.job_files import load_cluster_settings
 )
 def test_a_request_says_what_was_written(tmp_path, text, option):
     assert option in slurm.worker_request(load_cluster_settings(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [("queue", "partition"), ("project", "account"), ("job-extra-directives", "options")],
+)
+def test_a_name_of_dask_jobqueue_gets_ours(tmp_path, theirs, ours):
+    with pytest.raises(SettingsError, match=f"did you mean 'cluster.{ours}'"):
+        load_cluster_settings(tmp_path, f"{theirs}: x")
