@@ -16,9 +16,10 @@ def main() -> None:
     run_folder = sys.argv[1] if len(sys.argv) > 1 else "runs/demo"
     with serving(run_folder, 0) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1200, "height": 860})
+        page = browser.new_page(viewport={"width": 1200, "height": 900})
         page.goto(f"{address}group/1")
         page.locator("footer .play").nth(1).click()
+        page.evaluate("scrollTo(0, 0)")
         page.wait_for_timeout(1200)
         page.screenshot(path=PICTURE)
 

@@ -265,6 +265,7 @@ class Curation:
         Examples
         --------
         >>> curation = melodask.open_run("runs/demo").curation
+        >>> change = curation.annotate(2, starred=True)
         >>> curation.undo().step == curation.redo().step
         True
         """
