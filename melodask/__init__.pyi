@@ -2,6 +2,7 @@ from .analyses.curation.steps import Change as Change
 from .analyses.find_all import Findings as Findings
 from .analyses.queries import Query as Query
 from .api.checking import check_recording as check_recording
+from .api.cleaning import clean_run as clean_run
 from .api.corrections import correct_recording as correct_recording
 from .api.curation import Curation as Curation
 from .api.inspection import inspect_file as inspect_file

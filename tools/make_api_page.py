@@ -16,7 +16,7 @@ import melodask
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "api.md"
 # Each heading gets the names from these modules. A name from any other module is an error.
 _HEADINGS = {
-    "Jobs": ("api.jobs", "api.inspection", "demo"),
+    "Jobs": ("api.jobs", "api.cleaning", "api.inspection", "demo"),
     "Runs": (
         "api.run",
         "api.checking",

@@ -24,7 +24,6 @@ from melodask.melody.histogram import pitch_histogram
 from melodask.melody.smoothing import RATE_HZ
 from melodask.results.excerpts import Excerpts, Span
 from melodask.results.exports.protection import check_outputs
-from melodask.results.reader import RunReader
 from melodask.wording import join_alternatives
 
 if TYPE_CHECKING:
@@ -61,7 +60,7 @@ def check_recording(run: str | os.PathLike[str] | Run, recording: str) -> Record
     True
     """
     run = run if isinstance(run, Run) else open_run(run)
-    reader = RunReader.open(run.path)
+    reader = run._reader()
     name = recording_among_all(reader, str(recording))
     require_mined(reader, name)
     return RecordingCheck(run, Excerpts(reader), name)

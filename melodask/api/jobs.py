@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from melodask.api.run import Run
 from melodask.engine.clusters.choice import WorkerOptions
 from melodask.engine.jobs import execute_job, retry_job
+from melodask.engine.requests import load_job_or_run
 from melodask.engine.submit import submit_driver
-from melodask.io.collection.source import load_job
 
 if TYPE_CHECKING:
     from melodask.engine.clusters.job_report import JobReport
@@ -35,11 +35,12 @@ def run_job(
     Parameters
     ----------
     source
-        A job file, a manifest, a folder of recordings, or one recording.
+        A job file, a manifest, a folder of recordings, or one recording. Or a run, which stands for
+        its own source and settings.
     out
-        The run's folder. It may be left out only if the source is a job file that has `out`.
+        The run's folder. It may be left out if the source is a run, or a job file that has `out`.
     settings
-        Settings by dotted or nested key. They win over the job file.
+        Settings by dotted or nested key. They win over the job file's, or the run's.
     until
         The last stage to compute: `pitch`, `candidates`, `seeds`, `search`, `refine` or `phrases`.
         By default all are computed.
@@ -73,7 +74,7 @@ def run_job(
     >>> run.status()["complete"]
     True
     """
-    job = load_job(Path(source), settings or {})
+    job = load_job_or_run(Path(source), settings or {})
     return Run(execute_job(job, out, until, WorkerOptions(workers, scheduler, progress)))
 
 
@@ -123,6 +124,7 @@ def submit_job(
     *,
     settings: Mapping[str, Any] | None = None,
     until: str | None = None,
+    reread: bool = False,
 ) -> JobReport:
     """This function hands a job to SLURM, driver and all, and returns at once.
 
@@ -132,12 +134,15 @@ def submit_job(
         Anything that `run_job` takes, or a run, to retry it.
     out, settings, until
         As for `run_job`. A retry takes no `out`, and only `cluster` settings.
+    reread
+        Whether a run goes on as with `run_job`, which reads its source again, and is no retry.
 
     Returns
     -------
     dict
         The driver's job: `id`, `state`, `detail`, `log`, `node`, the `ssh` command that forwards
-        its `dashboard`, the command to `cancel` it, and whether it `is_stuck` in the queue.
+        its `dashboard`, any `proxied_dashboard`, the command to `cancel` it, and whether it
+        `is_stuck` in the queue.
 
     Raises
     ------
@@ -150,7 +155,7 @@ def submit_job(
     >>> job["state"]  # doctest: +SKIP
     'PENDING'
     """
-    return submit_driver(Path(source), out, settings or {}, until)
+    return submit_driver(Path(source), out, settings or {}, until, reread=reread)
 
 
 def plan_job(
@@ -181,4 +186,4 @@ def plan_job(
     # The forecast's trial needs Numba, which a driver must not load.
     from melodask.engine.forecast.costs import forecast_job
 
-    return forecast_job(load_job(Path(source), settings or {}))
+    return forecast_job(load_job_or_run(Path(source), settings or {}))

@@ -5,6 +5,7 @@ Each method imports what it needs, so that `status` and `export` load neither Da
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -28,8 +29,10 @@ if TYPE_CHECKING:
     from melodask.results.excerpts import Excerpts
     from melodask.results.reader import RunReader
 
+_log = logging.getLogger(__name__)
 
-def open_run(path: str | os.PathLike[str]) -> Run:
+
+def open_run(path: str | os.PathLike[str], *, last_finished: bool = False) -> Run:
     """This function opens a run, during or after its job.
 
     It writes nothing, and needs none of the input files.
@@ -38,6 +41,9 @@ def open_run(path: str | os.PathLike[str]) -> Run:
     ----------
     path
         The run's folder.
+    last_finished
+        Whether to read the results of the last job that finished, while a later job has not.
+        A warning then says that they are older.
 
     Returns
     -------
@@ -54,15 +60,15 @@ def open_run(path: str | os.PathLike[str]) -> Run:
     >>> melodask.open_run("runs/demo").settings["seeds.pairs"]
     6
     """
-    return Run(Path(path))
+    return Run(Path(path), last_finished=last_finished)
 
 
 class Run:
     """A run holds the results of a job. Get one from `run_job` or `open_run`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, last_finished: bool = False) -> None:
         check_is_run(path)
-        self._store = UnitStore(path.resolve())
+        self._store, self._last_finished = UnitStore(path.resolve()), last_finished
         self._last_reader: RunReader | None = None
         self._last_excerpts: Excerpts | None = None
 
@@ -79,7 +85,7 @@ class Run:
         """This property has all the settings of the last job, by dotted key."""
         from melodask.results.reader import current_ledger
 
-        return current_ledger(self.path).settings
+        return current_ledger(self.path, last_finished=self._last_finished).settings
 
     @property
     def curation(self) -> Curation:
@@ -921,9 +927,13 @@ class Run:
         """This method returns a reader, which keeps its contours until a job changes the run."""
         from melodask.results.reader import RunReader, current_ledger
 
-        ledger = current_ledger(self.path)
+        ledger = current_ledger(self.path, last_finished=self._last_finished)
         if self._last_reader is None or self._last_reader.ledger != ledger:
             self._last_reader = RunReader(self._store, ledger)
+            if self._last_finished and (older := self._last_reader.older):
+                _log.warning(
+                    "these are the older results of %s: a later job is unfinished", older.ended
+                )
         return self._last_reader
 
     def _excerpts(self) -> Excerpts:

@@ -105,7 +105,7 @@ def run(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Mine a collection. The same command again resumes."""
+    """Mine a collection. Given a run, go on with its own source and settings."""
     with exits.stopping_cleanly():
         settings = parse_settings(assignments)
         result = melodask.run_job(
@@ -134,10 +134,14 @@ def submit(
     out: Out = None,
     assignments: Assignments = None,
     until: Until = None,
+    reread: Annotated[
+        bool, typer.Option("--reread", help="Of a run: read its source again, as `run RUN` does.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Hand the whole job to SLURM, and return."""
-    report = melodask.submit_job(job, out, settings=parse_settings(assignments), until=until)
+    settings = parse_settings(assignments)
+    report = melodask.submit_job(job, out, settings=settings, until=until, reread=reread)
     if as_json:
         print(json.dumps(report, indent=2))
     else:
@@ -180,6 +184,16 @@ def retry(
             folder, settings=settings, until=until, workers=workers, scheduler=scheduler
         )
     _exit_with_outcome(result)
+
+
+@app.command()
+def clean(
+    folder: RunFolder,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count.")] = False,
+) -> None:
+    """Delete the work of earlier jobs that a run no longer uses."""
+    with exits.stopping_cleanly():
+        reports.show_cleaning(melodask.clean_run(folder, dry_run=dry_run), dry_run=dry_run)
 
 
 def _exit_with_outcome(result: melodask.Run) -> None:

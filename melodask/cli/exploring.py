@@ -18,17 +18,34 @@ app = typer.Typer()
 def explore(
     folder: RunFolder,
     port: Annotated[
-        int | None, typer.Option(metavar="N", help="On 127.0.0.1. Default: 8765, or a free one.")
+        int | None, typer.Option(metavar="N", help="Default: 8765, or a free one.")
     ] = None,
     browser: Annotated[
         bool | None, typer.Option(help="Open a browser. Default: from a terminal on a desktop.")
     ] = None,
+    host: Annotated[
+        str, typer.Option(metavar="NAME", help="Where to listen. Any other host gets a token.")
+    ] = "127.0.0.1",
+    prefix: Annotated[
+        str,
+        typer.Option(
+            metavar="PATH", help="A proxy's path, as in /node/{host}/{port}. It gets a token."
+        ),
+    ] = "",
+    token: Annotated[
+        bool, typer.Option("--token", help="Keep out this machine's other users.")
+    ] = False,
+    latest: Annotated[
+        bool, typer.Option("--latest", help="Show an unfinished job, not the last finished one.")
+    ] = False,
 ) -> None:
     """See, hear, search and rate a run in your browser."""
     if browser is None:  # with no screen, a text browser would take over the terminal
         has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
         browser = sys.stdout.isatty() and bool(has_screen)
-    melodask.explore(folder, port=port, browser=browser)
+    melodask.explore(
+        folder, port=port, browser=browser, host=host, prefix=prefix, token=token, latest=latest
+    )
 
 
 @app.command()

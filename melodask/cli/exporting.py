@@ -66,12 +66,16 @@ def export(
     ragas: Ragas = None,
     artists: Artists = None,
     groups: Groups = None,
+    last_finished: Annotated[
+        bool,
+        typer.Option("--last-finished", help="While a job is unfinished, the one before's table."),
+    ] = False,
 ) -> None:
     """Write one of a run's tables."""
     if to is None:
         tables.refuse_terminal(file_format or "csv", "name a file with --to")
     destination = sys.stdout.buffer if to is None else to
-    melodask.open_run(folder).export(
+    melodask.open_run(folder, last_finished=last_finished).export(
         table,
         destination,
         format=file_format,

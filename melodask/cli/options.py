@@ -15,7 +15,7 @@ Source = Annotated[
     Path,
     typer.Argument(
         metavar="SOURCE",
-        help="A folder of recordings, a manifest, one recording, or a job file (YAML).",
+        help="A folder of recordings, a manifest, one recording, a job file (YAML), or a run.",
     ),
 ]
 StudySource = Annotated[

@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from melodask.cli.tables import show_fields, show_table
-from melodask.wording import first_by_cause, join_first, printable
+from melodask.wording import counted, first_by_cause, join_first, printable
 
 if TYPE_CHECKING:
     from melodask.demo.report import DemoReport
+    from melodask.engine.cleaning import Cleaning
     from melodask.engine.clusters.job_report import JobReport
     from melodask.engine.forecast.costs import Forecast
     from melodask.engine.status import FailureReport, Status
@@ -60,6 +61,8 @@ def _show_job(job: JobReport) -> None:
     if job["state"] != "ENDED":
         fields["dashboard"] = f"{job['dashboard']}, once you run this on your own machine:"
         fields["tunnel"] = job["ssh"]
+        if job["proxied_dashboard"]:
+            fields["on your site's portal"] = job["proxied_dashboard"]
         if not job["node"]:
             fields["node"] = "`melodask status` fills in NODE when the job has started"
         fields["to stop it"] = job["cancel"]
@@ -79,8 +82,21 @@ def show_outcome(status: Status, folder: Path) -> None:
     else:
         stages = status["stages"].items()
         done = [stage for stage, counts in stages if counts["done"] and not counts["pending"]]
-        message = f"Done up to the {done[-1]} stage."
+        message = f"Done up to the {done[-1]} stage. To finish it: melodask run {run}"
     print(message, file=sys.stderr)
+
+
+def show_cleaning(cleaning: Cleaning, *, dry_run: bool) -> None:
+    """This function prints how much a cleaning removes and keeps."""
+    removed = (
+        f"{counted(cleaning['removed_units'], 'unit')} ({cleaning['removed_bytes'] / 1e6:,.1f} MB)"
+    )
+    kept = f"{cleaning['kept_units']:,} ({cleaning['kept_bytes'] / 1e6:,.1f} MB)"
+    print(
+        f"Would remove {removed}, and keep {kept}."
+        if dry_run
+        else f"Removed {removed}, and kept {kept}."
+    )
 
 
 def show_forecast(forecast: Forecast) -> None:

@@ -9,6 +9,7 @@ from melodask.engine.clusters.choice import ClusterChoice
 from melodask.engine.clusters.connection import Connection, LazyCluster
 from melodask.engine.execution.execute import Observer, execute
 from melodask.engine.job_start import JobStart
+from melodask.engine.mending import units_to_mend
 from melodask.engine.progress.changes import describe_changes, describe_new_methods
 from melodask.engine.progress.dashboard import Dashboard
 from melodask.engine.progress.pace import Pace
@@ -32,6 +33,7 @@ from melodask.stages.plan import Plan, make_plan
 from melodask.stages.registry import stages_until
 from melodask.stages.unit import AnyUnit, UnitStates
 from melodask.store.edits import read_edits
+from melodask.store.finished import drop_outdated_job
 from melodask.store.ledger import Ledger, write_ledger
 from melodask.store.units import UnitStore
 from melodask.wording import log_by_cause
@@ -42,7 +44,7 @@ def drive(
     store: UnitStore,
     choice: ClusterChoice,
     reporter: Reporter,
-    on_dashboard: Callable[[str], None] = lambda _: None,
+    on_dashboard: Callable[[Dashboard], None] = lambda _: None,
 ) -> None:
     """This function takes a job as far as it can go. The caller holds the run's lock."""
     states = UnitStates(store)
@@ -56,12 +58,17 @@ def drive(
         driver = _Driver(start, states, reporter, on_dashboard)
         try:
             execute(driver.plan, states, cluster, reporter, driver)
+            if not start.is_from_source and (damaged := units_to_mend(states)):
+                mended = UnitStates(store)
+                execute(lambda: damaged, mended, cluster, reporter)
+                log_by_cause(f"{f.unit} failed: {f.error}" for f in mended.failed.values())
         except IncompleteRunError:  # The disk is full, or the connection is lost.
             driver.save_new_failures()
             raise
         finally:
             driver.close_dashboard()
     _hand_over_groups(RunReader.open(store.root))
+    drop_outdated_job(store.root)
 
 
 def _hand_over_groups(reader: RunReader) -> None:
@@ -99,7 +106,7 @@ class _Driver(Observer):
         start: JobStart,
         states: UnitStates,
         reporter: Reporter,
-        on_dashboard: Callable[[str], None],
+        on_dashboard: Callable[[Dashboard], None],
     ) -> None:
         self._start, self._states = start, states
         self._reporter, self._on_dashboard = reporter, on_dashboard
@@ -123,10 +130,13 @@ class _Driver(Observer):
 
     def graph_started(self, units: Sequence[AnyUnit], connection: Connection) -> None:
         if self._dashboard is None:
-            self._dashboard = Dashboard(connection.client, self._states.store.root)
-            status_link, link = connection.client.dashboard_link, self._dashboard.link
-            self._reporter.say(f"Dashboard: {status_link}\nThe job's page: {link}")
-            self._on_dashboard(link)
+            prefix = self._start.job.settings.cluster.dashboard_prefix
+            dashboard = Dashboard(connection.client, self._states.store.root, prefix)
+            self._reporter.say(
+                f"Dashboard: {dashboard.status_link}\nThe job's page: {dashboard.link}"
+            )
+            self._dashboard = dashboard
+            self._on_dashboard(dashboard)
         self._tally = Tally(self._plan, units)
 
     def unit_ended(self, unit: AnyUnit) -> None:
@@ -153,8 +163,8 @@ class _Driver(Observer):
     def _describe_start(self) -> None:
         if before := self._start.earlier:
             after, store = self._ledger(), self._states.store
-            changes = *describe_changes(before, after), *describe_new_methods(before, after, store)
-            for change in changes:
+            changes = describe_changes(before, after, store.root)
+            for change in (*changes, *describe_new_methods(before, after, store)):
                 self._reporter.say(change)
         if finished_count := sum(
             bool(self._states.finished(unit.name)) for unit in self._plan.units

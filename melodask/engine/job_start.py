@@ -77,8 +77,8 @@ def start_from_source(request: Request, job: Job | None, store: UnitStore) -> Jo
 def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     """This function takes the recordings from the ledger, as the run's last job saw them.
 
-    Only those that lack a result, or whose tonic or raga was corrected, are looked up at the
-    source.
+    Only those that failed or lack a result, or whose tonic or raga was corrected, are looked up at
+    the source.
     """
     ledger = read_ledger(store.root)
     if ledger is None or not _was_planned(request, ledger):
@@ -87,6 +87,7 @@ def start_from_ledger(request: Request, store: UnitStore) -> JobStart:
     incomplete_ids = {
         entry.id for entry in ledger.recordings if not _has_intact_units(entry, store)
     }
+    incomplete_ids |= _failed_ids(ledger)  # The user may have mended one by replacing its file.
     corrected_ids = {e.id for e in ledger.recordings if e.correction.tonic_hz or e.correction.raga}
     looked_up = _recordings_at_source(
         incomplete_ids | corrected_ids, Path(request.source), settings
@@ -137,9 +138,8 @@ def _was_planned(request: Request, ledger: Ledger) -> bool:
 
 
 def _failed_ids(ledger: Ledger) -> set[str]:
-    """This function returns the ids of the recordings that failed before they were mined."""
-    failed = {failure.recording for failure in ledger.failures}
-    return {entry.id for entry in ledger.recordings if entry.id in failed and not entry.is_mined}
+    """This function returns the ids of the recordings that failed, in any stage."""
+    return {failure.recording for failure in ledger.failures if failure.recording}
 
 
 def _has_intact_units(entry: RecordingEntry, store: UnitStore) -> bool:

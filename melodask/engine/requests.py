@@ -2,21 +2,39 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from melodask.engine.earlier_extractor import with_earlier_extractor
-from melodask.errors import IncompleteRunError, SettingsError
-from melodask.io.collection.source import Job
+from melodask.errors import IncompleteRunError, InputError, SettingsError
+from melodask.io.collection.source import Job, load_job
+from melodask.results.advice import job_command
 from melodask.results.users_ragas import table_with
 from melodask.settings import PATH_SETTINGS, Settings, check_keys, flatten, stored_settings
+from melodask.settings.keys import as_given
 from melodask.stages.inputs import check_tani_model
 from melodask.stages.registry import JOB_STAGES
-from melodask.store.folder import check_is_run
+from melodask.store.folder import check_is_run, is_run
 from melodask.store.ledger import read_ledger
 from melodask.store.request import Request, is_cluster_key, read_request
+
+
+def load_job_or_run(source: Path, changes: Mapping[str, Any]) -> Job:
+    """This function loads a source. A run stands for its own source, settings and folder."""
+    if not is_run(source):
+        return load_job(source, changes)
+    check_keys(changes)
+    request, settings = stored_request(source, {})
+    if not os.path.lexists(request.source):
+        raise InputError(
+            f"{source}: its source {request.source} is gone. If it has moved, give its new place "
+            f"in: {job_command(source, request)}"
+        )
+    job = load_job(Path(request.source), as_given(settings) | dict(flatten(changes)))
+    return dataclasses.replace(job, out=source)
 
 
 def new_request(
@@ -50,15 +68,17 @@ def stored_request(
     check_keys(changes)
     for key, _ in flatten(changes):
         if not is_cluster_key(key):
-            raise SettingsError(f"{key}: a retry can change only cluster settings; use `run`")
+            raise SettingsError(
+                f"{key}: a retry can change only cluster settings; use `run` or `submit --reread`"
+            )
     check_is_run(root)
     request = read_request(root)
     if request is None:
         ledger = read_ledger(root)
         if ledger is None:
             raise IncompleteRunError(
-                f"{root}: does not say what its job was: `melodask run` it again, which keeps "
-                "the finished work"
+                f"{root}: does not say what its job was: give `melodask run SOURCE --out RUN` "
+                "again, which keeps the finished work"
             )
         request = Request(source=ledger.source, settings=ledger.settings, until=ledger.until)
     settings = stored_settings(request.settings, changes)

@@ -25,10 +25,11 @@ from melodask.engine.clusters.probing import check_request
 from melodask.engine.driver import drive
 from melodask.engine.job_start import start_from_ledger, start_from_source
 from melodask.engine.locking import locked_for_job
+from melodask.engine.progress.changes import describe_settings
+from melodask.engine.progress.dashboard import Dashboard
 from melodask.engine.progress.reporter import Reporter
-from melodask.engine.requests import new_request, stored_request
+from melodask.engine.requests import load_job_or_run, new_request, stored_request
 from melodask.errors import MelodaskError, RunError, SettingsError
-from melodask.io.collection.source import load_job
 from melodask.settings import ClusterSettings, make_settings
 from melodask.store.folder import is_run, open_for_writing
 from melodask.store.ledger import read_ledger
@@ -56,9 +57,11 @@ def submit_driver(
     out: str | os.PathLike[str] | None,
     settings: Mapping[str, Any],
     until: str | None,
+    *,
+    reread: bool = False,
 ) -> JobReport:
     """This function checks a job, or the retry of a run, and queues its driver on SLURM."""
-    is_retry = is_run(source)
+    is_retry = is_run(source) and not reread
     if is_retry:
         if out is not None:
             raise SettingsError(f"{source}: is a run, which is retried with no --out")
@@ -66,7 +69,7 @@ def submit_driver(
         request, _ = stored_request(root, settings, until)
         given_keys: Iterable[str] = cluster_keys_in(settings)
     else:
-        request, job, root = new_request(load_job(source, settings), out, until)
+        request, job, root = new_request(load_job_or_run(source, settings), out, until)
         given_keys = job.settings.cluster.model_fields_set
     cluster = make_settings(request.settings).cluster
     if (cluster.kind or cluster.address) and cluster.chosen_kind != "slurm":
@@ -99,6 +102,9 @@ def submit_driver(
         except MelodaskError as error:
             _record_outcome(submission, root, outcome_of(error))
             raise
+        if not is_retry and (earlier := read_ledger(root)):  # The driver's log would be too late.
+            for line in describe_settings(earlier, request, root):
+                Reporter(quiet=False).say(line)
     return report_of(submission, root)
 
 
@@ -141,8 +147,10 @@ def _drive_and_count_failures(
     cluster: ClusterSettings,
     reporter: Reporter,
 ) -> int:
-    def save_dashboard_link(link: str) -> None:
-        submission.dashboard = link
+    def save_dashboard_link(dashboard: Dashboard) -> None:
+        host = cluster.dashboard.rpartition(":")[0]
+        submission.dashboard = f"http://{host}:{dashboard.port}/melodask"
+        submission.proxied_dashboard = dashboard.link if cluster.dashboard_prefix else ""
         write_submission(store.root, submission)
 
     write_submission(store.root, submission)

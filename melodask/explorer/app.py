@@ -1,4 +1,4 @@
-"""This module builds the web application, and refuses requests from other sites."""
+"""This module builds the web application."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from werkzeug.exceptions import HTTPException
 
 from melodask.api.run import Run
 from melodask.errors import MelodaskError, RunError
+from melodask.explorer.access import Access, guard
 from melodask.explorer.cards import TEMPLATE_GLOBALS
+from melodask.explorer.proxy import serve_under
 from melodask.explorer.views import (
     checking,
     comparison,
@@ -30,7 +32,6 @@ _VIEWS = (
     *(groups, passages, curation, comparison, sharing, notation, figures),
     *(recordings, checking, corrections, seeds, typical, rating, overview),
 )
-_HOSTS = ("127.0.0.1", "localhost")  # any other name was pointed here by somebody else's DNS
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
@@ -44,20 +45,28 @@ _LARGEST_FORM_BYTES = 20_000_000  # a colleague's file of edits
 _WITHOUT_CATALOG = ("overview", "corrections", None)  # None has the static files.
 
 
-def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
+def make_app(
+    run: Run,
+    typical_process: typical.TypicalProcess,
+    access: Access | None = None,
+    *,
+    latest: bool = False,
+) -> flask.Flask:
     """This function returns the explorer's Flask application for a run."""
-    app, watcher = flask.Flask(__name__), RunWatcher(run)
+    app, watcher = flask.Flask(__name__), RunWatcher(run, latest=latest)
     app.config["MAX_CONTENT_LENGTH"] = _LARGEST_FORM_BYTES
+    app.config["SESSION_COOKIE_NAME"] = "melodask-notice"  # A proxy's host has others' cookies.
     app.extensions["typical_process"] = typical_process
     app.jinja_env.globals.update(TEMPLATE_GLOBALS, run_name=run.path.name)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     for view in _VIEWS:
         app.register_blueprint(view.pages)
+    guard(app, access or Access())
+    if access and access.token:
+        serve_under(app, access.prefix)
 
     @app.before_request
-    def check_request_and_get_catalog() -> flask.Response | None:
-        if refusal := _refusal_reason(flask.request):
-            return flask.Response(f"{refusal}\n", 403, mimetype="text/plain")
+    def get_catalog() -> flask.Response | None:
         flask.g.watcher, flask.g.catalog = watcher, watcher.catalog()
         if flask.g.catalog or flask.request.blueprint in _WITHOUT_CATALOG:
             return None
@@ -74,19 +83,6 @@ def make_app(run: Run, typical_process: typical.TypicalProcess) -> flask.Flask:
     app.register_error_handler(MelodaskError, _error_page)
     app.register_error_handler(HTTPException, _error_page)
     return app
-
-
-def _refusal_reason(request: flask.Request) -> str | None:
-    """This function returns the reason to refuse a request, or None if it is allowed."""
-    host, header = request.headers.get("Host", ""), request.headers.get
-    if host.lower().rsplit(":", 1)[0] not in _HOSTS:
-        return "The explorer answers only at 127.0.0.1 and localhost."
-    if request.method not in ("GET", "HEAD"):
-        is_allowed = header("Origin") == f"http://{host}"
-    else:  # another site may link here, but not load sounds or start searches
-        is_allowed = header("Sec-Fetch-Site", "none") in ("none", "same-origin")
-        is_allowed |= header("Sec-Fetch-Dest") == "document"
-    return None if is_allowed else "The explorer takes this only from its own pages."
 
 
 def _error_page(error: Exception) -> tuple[str, int]:

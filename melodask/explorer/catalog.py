@@ -59,8 +59,9 @@ class Catalog:
     A unit is never changed, so a catalog stays true while a later job runs.
     """
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.reader = run, RunReader.open(run.path).require_contours()
+    def __init__(self, run: Run, *, last_finished: bool = False) -> None:
+        self.run = Run(run.path, last_finished=True) if last_finished else run
+        self.reader = RunReader.open(run.path, last_finished=last_finished).require_contours()
         self.excerpts = Excerpts(self.reader)
         traditions = Counter(map(self.reader.tradition, self.reader.entries))
         self.tradition = TRADITIONS[traditions.most_common(1)[0][0]]  # for hints

@@ -9,6 +9,7 @@ from melodask.engine.status import Status, WaitingCorrections, waiting_correctio
 from melodask.errors import MelodaskError, RunError
 from melodask.explorer.catalog import Catalog
 from melodask.store.edits import open_edits
+from melodask.store.finished import FinishedJob, older_job
 from melodask.store.ledger import ledger_stamp, read_ledger
 from melodask.store.outcome import is_running, read_outcome
 from melodask.store.request import read_submission
@@ -23,7 +24,9 @@ class RunWatcher:
 
     status: Status
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, *, latest: bool = False) -> None:
+        self._shows_latest = latest
+        self.older: FinishedJob | None = None  # the job that it shows, while a later is unfinished
         self.run, self.problem, self._lock = run, "", threading.Lock()
         self._catalog: Catalog | None = None
         self._stamp: object = None
@@ -36,10 +39,19 @@ class RunWatcher:
             if (stamp := self._job_stamp()) != self._stamp:
                 self.status, self._stamp = self.run.status(advice=True), stamp
                 try:
-                    self._catalog = Catalog(self.run).load()
+                    self._catalog = self._next_catalog()
                 except MelodaskError as error:
                     self.problem = str(error)
             return self._catalog
+
+    def _next_catalog(self) -> Catalog:
+        root = self.run.path
+        older = None if self._shows_latest else older_job(root, read_ledger(root))
+        is_shown = older and self._catalog and self._catalog.reader.ledger == older.ledger
+        if not (self._catalog and is_shown):  # Loading takes long, and a job plans often.
+            self._catalog = Catalog(self.run, last_finished=older is not None).load()
+        self.older = older
+        return self._catalog
 
     def waiting_corrections(self) -> WaitingCorrections | None:
         """This method says which corrections wait for a job, also those of another process."""

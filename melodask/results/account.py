@@ -11,7 +11,7 @@ from melodask.io.collection.account import Account, AccountEntry, column_entries
 from melodask.io.collection.names import as_text
 from melodask.results.facts import recording_facts
 from melodask.results.reader import RunReader
-from melodask.store.account import StoredAccount, read_account
+from melodask.store.account import StoredAccount
 from melodask.store.ledger import Failure, Ledger, RecordingEntry
 from melodask.store.units import Record
 
@@ -83,7 +83,7 @@ def complete_entries(
 
 def account_of_run(reader: RunReader) -> tuple[StoredAccount, list[Reading]]:
     """This function returns a run's whole account, and its recordings' readings."""
-    stored, ledger = read_account(reader.store.root), reader.ledger
+    stored, ledger = reader.account, reader.ledger
     readings = list(stored_readings(ledger.recordings, ledger.failures, reader.store.record))
     if stored is None:
         _log.warning(

@@ -6,12 +6,13 @@ import json
 import re
 import shlex
 from pathlib import Path
-from typing import Any, NamedTuple, NotRequired, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 import yaml
 
 from melodask.errors import SettingsError
-from melodask.settings import make_settings, stored_settings
+from melodask.settings import stored_settings
+from melodask.settings.keys import as_given
 from melodask.store.ledger import Failure, Ledger
 from melodask.store.outcome import (
     CANCELLED,
@@ -21,7 +22,7 @@ from melodask.store.outcome import (
     read_outcome,
     read_waiting,
 )
-from melodask.store.request import read_request, read_submission
+from melodask.store.request import Request, read_request, read_submission
 from melodask.store.schema import KINDS, PHRASE_GROUPS
 from melodask.wording import counted, printable
 
@@ -115,20 +116,19 @@ def in_words(advice: Advice) -> str:
 def rerun_command(root: Path) -> str | None:
     """This function returns the `run` or `submit` of a run's last job, if that is known."""
     request = read_request(root)
-    if request is None:
-        return None
+    return job_command(root, request) if request else None
+
+
+def job_command(root: Path, job: Request | Ledger) -> str | None:
+    """This function returns the whole command for a job of a run, with its source and settings."""
     try:
-        wanted, given = stored_settings(request.settings).dotted(), dict[str, Any]()
-        # The tradition sets the defaults of other keys, and one key may imply another.
-        for keys in (["tradition"], wanted, wanted):
-            implied = make_settings(given).dotted()
-            given |= {key: wanted[key] for key in keys if wanted[key] != implied[key]}
+        given = as_given(stored_settings(job.settings))
     except SettingsError:  # A later release stored them.
         return None
-    words = ["melodask", "submit" if read_submission(root) else "run", request.source]
+    words = ["melodask", "submit" if read_submission(root) else "run", job.source]
     words += ["--out", str(root)]
-    if request.until != KINDS[PHRASE_GROUPS].stage:
-        words += ["--until", request.until]
+    if job.until != KINDS[PHRASE_GROUPS].stage:
+        words += ["--until", job.until]
     for key, value in given.items():
         is_plain = (
             isinstance(value, str) and _WORD.fullmatch(value) and yaml.safe_load(value) == value

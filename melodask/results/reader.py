@@ -24,6 +24,8 @@ from melodask.results.users_ragas import table_with
 from melodask.settings import PitchSettings, Settings, setting_fields, stored_settings
 from melodask.settings.extractors import EXTRACTORS
 from melodask.settings.traditions import tradition_of
+from melodask.store.account import StoredAccount, read_account
+from melodask.store.finished import FinishedJob, older_job
 from melodask.store.folder import check_is_run
 from melodask.store.ledger import Ledger, read_ledger
 from melodask.store.records import CandidatesFacts, GroupsFacts, GroupsInputs
@@ -45,9 +47,14 @@ _SLACK_SECONDS = 0.5  # A pitch track may end before its audio does.
 _MOST_NAMED = 12
 
 
-def current_ledger(root: Path) -> Ledger:
-    """This function returns a run's ledger, and warns if a later job is still to replace it."""
+def current_ledger(root: Path, *, last_finished: bool = False) -> Ledger:
+    """This function returns a run's ledger, and warns if a later job is still to replace it.
+
+    With `last_finished`, it is that of an earlier job if the last one has not got as far.
+    """
     ledger = read_ledger(root)
+    if last_finished and (older := older_job(root, ledger)):
+        return older.ledger
     if ledger is None:
         advice = advise(root, None, Lack(within=True, beyond=False))
         raise IncompleteRunError(f"{root}: has no plan. {in_words(advice) if advice else ''}")
@@ -71,11 +78,22 @@ class RunReader:
         self._has_warned = self._has_warned_of_phrases = False
 
     @classmethod
-    def open(cls, root: Path, name: Path | None = None) -> Self:
+    def open(cls, root: Path, name: Path | None = None, *, last_finished: bool = False) -> Self:
         """This method opens the run in the folder `root`."""
         check_is_run(root)
         root = root.resolve()
-        return cls(UnitStore(root), current_ledger(root), name)
+        return cls(UnitStore(root), current_ledger(root, last_finished=last_finished), name)
+
+    @functools.cached_property
+    def older(self) -> FinishedJob | None:
+        """This property has the job that it reads, if a later job has set that one aside."""
+        older = older_job(self.store.root, read_ledger(self.store.root))
+        return older if older and older.ledger == self.ledger else None
+
+    @functools.cached_property
+    def account(self) -> StoredAccount | None:
+        """This property has the account of the job's source. An earlier release kept none."""
+        return self.older.account if self.older else read_account(self.store.root)
 
     @functools.cached_property
     def settings(self) -> Settings:
@@ -127,6 +145,8 @@ class RunReader:
             return IncompleteRunError(f"{self.name}: {need}")
         is_temporary = self.name != self.store.root  # No command could name its folder.
         words = advice["cause"] if is_temporary else in_words(advice)
+        if not self.older and (older := older_job(self.store.root, self.ledger)):
+            words += f". `export --last-finished` and `explore` show the job of {older.ended}"
         return IncompleteRunError(f"{self.name}: {need}. {words}")
 
     def require_contours(self) -> Self:

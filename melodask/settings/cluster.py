@@ -9,10 +9,11 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from melodask.settings.fields import AnyCase, Section, Whole
+from melodask.settings.prefixes import checked_prefix
 
 _MEGABYTES_BY_UNIT = {"m": 1, "g": 1024, "t": 1024**2}
 _SECONDS_BY_UNIT = {"m": 60, "h": 3600, "d": 86400}
-_KEYS_FOR_ANY_KIND = ("kind", "retries", "dashboard", "scratch")
+_KEYS_FOR_ANY_KIND = ("kind", "retries", "dashboard", "dashboard_prefix", "scratch")
 _KIND_OF_KEY = {"workers": "local", "address": "existing", "credentials": "existing"}
 
 
@@ -87,6 +88,11 @@ class ClusterSettings(Section):
         description="Where the dashboard listens. Any other host opens it to the network. "
         "A port that is taken gives way to a free one.",
     )
+    dashboard_prefix: str | None = Field(
+        None,
+        description="The path under which a proxy shows the dashboard, such as "
+        "`/node/{host}/{port}`. It may start with the proxy's own address.",
+    )
     scratch: str | None = Field(
         None,
         description="A folder that the workers see, for a study's temporary run. Unset: the "
@@ -154,6 +160,12 @@ class ClusterSettings(Section):
         if parts is None or int(parts[2]) > 65535:
             raise ValueError("should be a port, or HOST:PORT")
         return f"{parts[1] or '127.0.0.1'}:{parts[2]}"
+
+    @field_validator("dashboard_prefix")
+    @classmethod
+    def _check_prefix(cls, prefix: str | None) -> str | None:
+        checked_prefix(prefix or "")
+        return prefix
 
     @field_validator("setup", "options")
     @classmethod

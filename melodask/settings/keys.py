@@ -95,6 +95,20 @@ def stored_settings(
     return make_settings({**EARLIER_SETTINGS, **stored}, changes or {})
 
 
+def as_given(settings: Settings) -> dict[str, Any]:
+    """This function returns the keys that a user must give to get these settings.
+
+    >>> as_given(make_settings({"tradition": "hindustani", "seeds.pairs": 3}))
+    {'tradition': 'hindustani', 'seeds.pairs': 3}
+    """
+    wanted, given = settings.dotted(), dict[str, Any]()
+    # The tradition sets the defaults of other keys, and one key may imply another.
+    for keys in (["tradition"], wanted, wanted):
+        implied = make_settings(given).dotted()
+        given |= {key: wanted[key] for key in keys if wanted[key] != implied[key]}
+    return given
+
+
 def _with_implied(layer: Mapping[Any, Any]) -> dict[str, Any]:
     """This function makes a user's own `tani.remove` hold for the recordings of every tradition."""
     values = dict(flatten(layer))

@@ -46,6 +46,7 @@ class Submission(BaseModel):
     user: str
     login_host: str
     dashboard: str  # as seen on the driver's node
+    proxied_dashboard: str = ""  # its address behind the site's proxy, once the driver runs
     idle_drivers: int = 0  # in a row, that ran out of time with no work done
     outcome: str = ""  # set by the driver as it ends
 

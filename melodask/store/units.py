@@ -34,6 +34,7 @@ SCRATCH = Path("plan", "scratch")
 _CHUNK = "c.0.0"
 _CRC_BYTES = 4
 _NAME = re.compile(rf"({'|'.join(KINDS)})-([0-9a-f]{{32}})")
+_QUOTED_NAME = re.compile(f'"({_NAME.pattern})"')
 
 Table = dict[str, NDArray[Any]]
 
@@ -79,6 +80,11 @@ def unit_name(kind: str, inputs: Mapping[str, Any]) -> str:
     return f"{kind}-{digest_of([kind, inputs])[:32]}"
 
 
+def names_in(value: object) -> set[str]:
+    """This function finds the names of units anywhere in a unit's inputs, or in other JSON."""
+    return {match[1] for match in _QUOTED_NAME.finditer(json.dumps(value))}
+
+
 class UnitStore:
     """A unit store reads and writes the units in one run's folder, by their names."""
 
@@ -101,7 +107,7 @@ class UnitStore:
 
         The chunk's size is checked, but the chunk is not read.
         """
-        folder = self._folder(name)
+        folder = self.folder(name)
         try:
             record = _parse_record((folder / METADATA).read_bytes(), name)
             if record and record.chunk_bytes:
@@ -136,9 +142,28 @@ class UnitStore:
         """This method returns the facts of a unit that must be finished."""
         return self.require(name).facts_as(kind)
 
+    def stored_inputs(self, name: str) -> dict[str, Any] | None:
+        """This method returns a unit's inputs even if its chunk is damaged, or else None."""
+        try:
+            record = _parse_record((self.folder(name) / METADATA).read_bytes(), name)
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+            return None
+        return dict(record.inputs) if record else None
+
+    def delete(self, name: str) -> None:
+        """This method deletes a unit. Its record goes first, so the rest never passes for it."""
+        folder = self.folder(name)
+        if not folder.is_symlink() and folder.is_dir():
+            for key in (METADATA, _CHUNK):
+                (folder / key).unlink(missing_ok=True)
+            with contextlib.suppress(OSError):  # Somebody has put a file of their own there.
+                folder.rmdir()
+
     def _damage_error(self, name: str) -> IncompleteRunError:
+        stage = KINDS[kind_of(name)].stage
+        command = stage if stage in ("typical", "raga") else "retry"
         return IncompleteRunError(
-            f"{self._folder(name)} is missing or damaged: `melodask retry` mends it"
+            f"{self.folder(name)} is missing or damaged: `melodask {command}` mends it"
         )
 
     def write(self, kind: str, inputs: Mapping[str, Any], result: Result[Any]) -> None:
@@ -161,7 +186,7 @@ class UnitStore:
             shutil.rmtree(partial, ignore_errors=True)
 
     def _move_into_place(self, partial: Path, name: str) -> None:
-        folder = self._folder(name)
+        folder = self.folder(name)
         if folder.exists() and not self.is_intact(name):
             with contextlib.suppress(FileNotFoundError):  # a copy of this task moved it first
                 folder.rename(partial.with_suffix(".damaged"))  # goes with the scratch folder
@@ -174,7 +199,7 @@ class UnitStore:
 
     def _read_verified(self, name: str) -> tuple[bytes, bytes] | None:
         """This method returns a unit's metadata and chunk, if both are as written."""
-        folder = self._folder(name)
+        folder = self.folder(name)
         try:
             metadata = (folder / METADATA).read_bytes()
             record = _parse_record(metadata, name)
@@ -184,7 +209,8 @@ class UnitStore:
         digest = hashlib.sha256(chunk).hexdigest()
         return (metadata, chunk) if record and record.chunk_sha256 == digest else None
 
-    def _folder(self, name: str) -> Path:
+    def folder(self, name: str) -> Path:
+        """This method returns where a unit is stored, or would be."""
         parts = _NAME.fullmatch(name)
         if parts is None:
             raise IncompleteRunError(f"{self.root}: {name!r} is not the name of a unit")

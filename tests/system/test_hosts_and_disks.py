@@ -2,11 +2,13 @@
 
 import contextlib
 import os
+import socket
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from distributed import Client
@@ -114,6 +116,10 @@ def test_a_full_disk_then_room_again(finished_copy, reference_run, scheduler, ro
         assert "Traceback" not in full.stderr
         assert count_units(disk / "run", "seeds")
         assert run_in_subprocess("export", disk / "run", "matches").returncode == 1
+        with contextlib.suppress(OSError):  # Whatever the job gave back is taken too.
+            for number in range(200):
+                (disk / str(number)).write_bytes(bytes(4096))
+        assert run_in_subprocess("clean", disk / "run").returncode == 0
         run_program("mount", "-o", "remount,size=50m,nr_inodes=5000", disk)
         assert run_in_subprocess("retry", disk / "run", "--scheduler", scheduler).returncode == 0
         assert_same_results(melodask.open_run(disk / "run"), reference_run)
@@ -135,16 +141,19 @@ def test_the_dashboard_tells_the_story(finished_copy, run_small_job, scheduler, 
     before_each_unit(monkeypatch, wait)
     with Client(scheduler, set_as_default=False) as client:
         link = client.dashboard_link
+    prefix = f"/node/{socket.gethostname()}/{urlsplit(link).port}"  # which OnDemand leaves on
+    link, failures = link.replace("/status", f"{prefix}/status"), []
     with ThreadPoolExecutor(1) as pool, sync_playwright() as driver, chromium(driver) as browser:
         job = pool.submit(
             run_small_job,
             finished_copy / "music",
             finished_copy / "new",
-            {"search.seeds_per_shard": 4},
+            {"search.seeds_per_shard": 4, "cluster.dashboard_prefix": "/node/{host}/{port}"},
         )
         try:
             wait_for(lambda: count_units(finished_copy / "new", "refine") >= 7)
             page = browser.new_page()
+            page.on("request", lambda sent: prefix in sent.url or failures.append(sent.url))
             page.goto(link)
             page.get_by_role("link", name="Melodask").click()
             expect(page.get_by_role("row", name="refine")).to_contain_text("7 of 8")
@@ -160,6 +169,7 @@ def test_the_dashboard_tells_the_story(finished_copy, run_small_job, scheduler, 
             )
             # The phrases stage is planned later.
             assert {name.partition("_")[0] for name in bars} == set(JOB_STAGES) - {"phrases"}
+            assert [url for url in failures if url.startswith("http")] == []
         finally:
             hold.unlink()
         job.result()

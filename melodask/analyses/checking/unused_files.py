@@ -9,7 +9,6 @@ from melodask.io.collection.account import AccountEntry
 from melodask.io.collection.name_groups import group_name
 from melodask.io.collection.names import read_name
 from melodask.results.reader import RunReader
-from melodask.store.account import read_account
 from melodask.store.ledger import RecordingEntry
 
 _END_OF_WORD = re.compile(r"[ ._(\[-]|$")
@@ -21,7 +20,7 @@ def unused_files(reader: RunReader, recording: str) -> list[str]:
 
     Those are the files whose names start with the recording's, and tables of annotations.
     """
-    account = read_account(reader.store.root)
+    account = reader.account
     if account is None:
         return []
     root = Path(account.folder)

@@ -33,6 +33,7 @@ class JobReport(TypedDict):
     node: str
     ssh: str  # forwards the dashboard to the user's own machine
     dashboard: str  # its address there
+    proxied_dashboard: str  # its address behind the site's proxy, if it has a prefix and runs
     cancel: str  # the command that stops it
     is_stuck: bool  # Left alone, it would wait for ever.
 
@@ -86,6 +87,7 @@ def report_of(submission: Submission, root: Path) -> JobReport:
         node=job.node,
         ssh=shlex.join([*ssh, f"{submission.user}@{job.node or 'NODE'}"]),
         dashboard=f"http://127.0.0.1:{_LOCAL_PORT}/melodask",
+        proxied_dashboard=submission.proxied_dashboard if job.state == "RUNNING" else "",
         cancel=shlex.join(controller.cancel_command(job.id or f"--name={slurm.driver_name(root)}")),
         is_stuck=is_stuck,
     )

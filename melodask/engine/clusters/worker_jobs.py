@@ -10,9 +10,10 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import cast
 
 import dask
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, Scheduler
 from distributed.utils import get_ip_interface
 
 from melodask.engine.clusters import slurm, worker
@@ -104,7 +105,8 @@ class _WorkerJobs:
         return self._ids(only_busy=True)
 
     def _ids(self, *, only_busy: bool) -> set[str]:
-        states = list(self._cluster.scheduler.workers.values())
+        scheduler = cast(Scheduler, self._cluster.scheduler)
+        states = list(scheduler.workers.values())
         names = (str(state.name) for state in states if state.processing or not only_busy)
         return {name.partition("-")[0] for name in names}
 

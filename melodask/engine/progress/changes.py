@@ -5,14 +5,16 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
+from melodask.results.advice import job_command
 from melodask.results.edits.corrections import describe_correction
 from melodask.settings import EARLIER_SETTINGS, PATH_SETTINGS
 from melodask.stages.registry import STAGES, first_stage_reading
 from melodask.store.ledger import Correction, Ledger
 from melodask.store.records import StageInputs
-from melodask.store.request import is_cluster_key
+from melodask.store.request import Request, is_cluster_key
 from melodask.store.schema import AUDIO, Kind, kind_of
 from melodask.store.units import UnitStore
 from melodask.wording import counted, printable
@@ -20,16 +22,25 @@ from melodask.wording import counted, printable
 _MOST_CORRECTIONS_NAMED = 20
 
 
-def describe_changes(before: Ledger, after: Ledger) -> Iterator[str]:
-    """This function yields a line for each changed setting, and one for changed recordings."""
-    earlier_settings = EARLIER_SETTINGS | before.settings
+def describe_settings(before: Ledger, after: Ledger | Request, root: Path) -> list[str]:
+    """This function words each change of a setting, and then the command that takes them back."""
+    earlier_settings, lines = EARLIER_SETTINGS | before.settings, []
     for key, value in after.settings.items():
         old_value = earlier_settings.get(key, value)
         if old_value == value or is_cluster_key(key) or _same_file(key, old_value, value):
             continue
-        if effect := _effect_of(key, after):
+        if effect := _effect_of(key, after if isinstance(after, Ledger) else before):
             old_text, new_text = json.dumps(old_value), json.dumps(value)
-            yield f"{key} changes from {old_text} to {new_text}: this {effect}."
+            lines.append(f"{key} changes from {old_text} to {new_text}: this {effect}.")
+    if lines and (command := job_command(root, before.model_copy(update={"until": after.until}))):
+        lines.append(f"The earlier work is kept. To go back to it: {command}")
+        lines.append("`melodask run RUN`, with no source, always keeps a run's settings.")
+    return lines
+
+
+def describe_changes(before: Ledger, after: Ledger, root: Path) -> Iterator[str]:
+    """This function yields lines for the changed settings, and one for changed recordings."""
+    yield from describe_settings(before, after, root)
     old_recordings, new_recordings = (
         {
             entry.id: (entry.tonic_hz, entry.solos, entry.file and entry.file.sha256)
@@ -83,6 +94,10 @@ def describe_new_methods(before: Ledger, after: Ledger, store: UnitStore) -> Ite
 
 def _effect_of(key: str, ledger: Ledger) -> str | None:
     """This function says what changing a setting does, or returns None if no input uses it."""
+    if key == "tradition":
+        return "changes the defaults of other settings, and affects at least the phrases stage"
+    if key == "ragas":
+        return "affects the svaras and spellings of any raga that it changes"
     stage = first_stage_reading(key)
     if stage is None:
         return "recomputes nothing"

@@ -7,6 +7,7 @@ its code, so the scheduler needs no melodask.
 from __future__ import annotations
 
 import contextlib
+import re
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -21,6 +22,7 @@ from melodask.engine.progress.reporter import format_duration
 from melodask.engine.progress.tally import Tally
 from melodask.io.collection.names import as_text
 from melodask.methods.mining.pruning import STEPS
+from melodask.settings.prefixes import checked_prefix, origin_in
 from melodask.store.ledger import Failure
 
 _MOST_FAILURES_SHOWN = 20
@@ -32,10 +34,15 @@ _TEMPLATES = jinja2.Environment(
 class Dashboard:
     """A dashboard publishes one job's page on the scheduler, until it is closed."""
 
-    def __init__(self, client: Client, root: Path) -> None:
+    def __init__(self, client: Client, root: Path, prefix: str | None = None) -> None:
         self._client, self._run = client, as_text(str(root))
-        self._publish = _make_publisher(_TEMPLATES.get_template("page.html").render())
-        self.link = urljoin(client.dashboard_link, "melodask")
+        # Dask's own link may be a site's template, with no host or port.
+        port = client.scheduler_info().get("services", {}).get("dashboard", 0)
+        path = checked_prefix(prefix or "", port)
+        self._publish = _make_publisher(_TEMPLATES.get_template("page.html").render(), path)
+        self.port = int(port)
+        self.status_link = f"{origin_in(prefix)}{path}/status" if prefix else client.dashboard_link
+        self.link = urljoin(self.status_link, "melodask")
 
     def show(self, pace: Pace, tally: Tally, failures: Sequence[Failure]) -> None:
         self._send(render(self._run, pace, tally, failures))
@@ -73,7 +80,7 @@ def render(run: str, pace: Pace, tally: Tally, failures: Sequence[Failure]) -> s
     )
 
 
-def _make_publisher(page: str) -> Callable[..., None]:
+def _make_publisher(page: str, prefix: str) -> Callable[..., None]:
     def publish(run: str, html: str | None, dask_scheduler: Any) -> None:
         if not hasattr(dask_scheduler, "melodask_jobs"):
             from tornado.web import RequestHandler
@@ -90,6 +97,18 @@ def _make_publisher(page: str) -> Callable[..., None]:
             from distributed.dashboard.scheduler import template_variables
 
             template_variables(dask_scheduler)["pages"].insert(0, "melodask")
+        if prefix and prefix not in vars(dask_scheduler).setdefault("melodask_prefixes", []):
+            from tornado.routing import Router
+
+            class WithoutPrefix(Router):  # Every link of the dashboard is relative.
+                def find_handler(self, request: Any, **_: Any) -> Any:
+                    request.path = request.path.removeprefix(prefix)
+                    request.uri = request.uri.removeprefix(prefix)
+                    return dask_scheduler.http_application.find_handler(request)
+
+            rule = (f"{re.escape(prefix)}/.*", WithoutPrefix())
+            dask_scheduler.http_application.add_handlers(".*", [rule])
+            dask_scheduler.melodask_prefixes.append(prefix)
         dask_scheduler.melodask_jobs.pop(run, None)
         if html:
             dask_scheduler.melodask_jobs[run] = html

@@ -2,6 +2,8 @@
 // double click send a form only once.
 "use strict";
 
+const ROOT = new URL("..", document.currentScript.src).pathname.slice(0, -1); // a proxy's prefix, if any
+
 (() => {
   const loaded = new URLSearchParams(location.search);
   const addressForms = () => [...document.forms].filter((form) => (form.getAttribute("method") ?? "get").toLowerCase() === "get");

@@ -26,7 +26,7 @@ class Lanes {
     if (kind === "svara" || kind === "nyas") band.texts.push(label.replace(/\d/, ""));
     if (group === undefined) return band;
     const isPhrase = kind === "phrase", short = name || (isPhrase ? `${group}` : `passage ${group}`);
-    const page = isPhrase ? `/group/${id || group}` : `/passage/${id || group}?${new URLSearchParams({ recording: this.recording })}`;
+    const page = isPhrase ? `${ROOT}/group/${id || group}` : `${ROOT}/passage/${id || group}?${new URLSearchParams({ recording: this.recording })}`;
     return { ...band, page, name: name || `${isPhrase ? "Group" : "Passage"} ${group}`, texts: [`${short}: ${label}`, name || `${group}`] };
   }
 

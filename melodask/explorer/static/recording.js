@@ -7,7 +7,7 @@
   const [canvas, form, playView, playSelection] = ["timeline", "search", "play-view", "play-selection"].map(byId);
   const { id, start, end } = form.elements;
   const query = (fields) => `${new URLSearchParams({ id: id.value, ...fields })}`;
-  const load = (path) => fetch(`${path}?${query({})}`).then((response) => response.json()).catch(() => null);
+  const load = (path) => fetch(`${ROOT}${path}?${query({})}`).then((response) => response.json()).catch(() => null);
   const data = await load("/recording/timeline");
   if (!data) {
     byId("searching").textContent = "The time line could not be loaded. Is the explorer still running?";
@@ -91,7 +91,7 @@
     byId("found").replaceChildren();
     byId("searching").textContent = start.value && "Searching. The first search also reads the collection.";
     if (!start.value) return false;
-    const resultsHtml = await fetch(`/recording/found?${fields()}`).then((response) => response.text(), () => null);
+    const resultsHtml = await fetch(`${ROOT}/recording/found?${fields()}`).then((response) => response.text(), () => null);
     if (searchNumber !== searchCount) return false;
     byId("searching").textContent = resultsHtml ? "" : "The explorer does not answer.";
     byId("found").innerHTML = resultsHtml ?? ""; // the server has escaped every name in it
@@ -128,7 +128,7 @@
   }
 
   let played = null; // the button that was last pressed, and the times of its sound
-  const soundAddress = () => `/sound?${query({ ...stretch(played.from, played.to), ...(byId("hear")?.value && { [byId("hear").value]: 1 }) })}`;
+  const soundAddress = () => `${ROOT}/sound?${query({ ...stretch(played.from, played.to), ...(byId("hear")?.value && { [byId("hear").value]: 1 }) })}`;
   for (const button of [playView, playSelection]) {
     // This runs before the player's own listener, which is on the document.
     button.addEventListener("click", () => {

@@ -21,7 +21,7 @@ class Spectrogram {
     this.#isFetching = true;
     while (this.#wanted !== this.#shown) {
       this.#shown = this.#wanted;
-      const reply = this.#shown ? await fetch(`/recording/spectrogram?${this.#shown}`).then((response) => response.json())
+      const reply = this.#shown ? await fetch(`${ROOT}/recording/spectrogram?${this.#shown}`).then((response) => response.json())
         .catch(() => ({ note: "The spectrogram could not be loaded. Is the explorer still running?" })) : {};
       this.#picture = reply.levels ? { ...reply, canvas: Spectrogram.#paint(reply) } : null;
       this.note.textContent = reply.note ?? "";
