@@ -53,6 +53,13 @@ class Geometry:
         return replace(self, pairings=tuple(widest[:2]))
 
     @property
+    def cells(self) -> int:
+        """This is the number of DTW cells that a pair of windows has, over all pairings."""
+        return len(self.pairings) * (
+            self.window * (2 * self.band + 1) - self.band * (self.band + 1)
+        )
+
+    @property
     def reach(self) -> int:
         """The reach is the samples that a window spans at any scaling, with its rounded start."""
         spans = (

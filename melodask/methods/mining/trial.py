@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from melodask.errors import SettingsError
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.limits import estimate_limits
 from melodask.methods.mining.refinement import refine
@@ -19,6 +23,10 @@ from melodask.settings import Settings
 
 _MELODIES_TRIED, _MAX_CANDIDATES_TRIED, _SEEDS_TRIED = 6, 6000, 256
 _MIN_MATCHES = 4
+# Dearness is a comparison's work, as a multiple of that with the default settings.
+_DEARNESS_OF_A_FULL_TRIAL, _MOST_DEARNESS = 4, 200
+_FEW_CANDIDATES, _MOST_TRIAL_SECONDS = 2000, 20
+_SIZE_SETTINGS = "contour.rate_hz, candidates.window_seconds, distance.band or distance.scalings"
 # Limits tighten as there is more to choose from, so the cost grows slower than the pairs do.
 _SEEDS_EXPONENT = 1.6  # of a recording's candidates
 _SELECTIVITY_EXPONENT = 0.3  # of the share of candidates that are matches
@@ -55,14 +63,53 @@ def estimate_costs(
 
     `sizes` and `disjoint` count all candidates, and the disjoint ones, of every recording in it.
     """
-    rules = SeedRules.of(settings)
     sample = [melody for melody in sample if len(melody.starts)]
     if not sample:
         return Costs(0, 0, 0, 0)
+    dearness = Geometry.of(settings).cells / Geometry.of(Settings()).cells
+    if dearness > _MOST_DEARNESS and sum(sizes) > _FEW_CANDIDATES:
+        raise SettingsError(
+            f"a comparison would take {dearness:,.0f} times the usual work, which is too much even "
+            f"for a trial: lower {_SIZE_SETTINGS}"
+        )
     compile_kernels()
     use_every_kernel()  # loads them
-    chosen = _choose_by_cost(sample)
-    tried = [(number, _truncate(sample[number], _MAX_CANDIDATES_TRIED)) for number in chosen]
+    # Work grows with the square of the music, so this keeps the trial as long as it usually is.
+    share = min(math.sqrt(_DEARNESS_OF_A_FULL_TRIAL / dearness), 1)
+    sample = [_truncate(melody, math.ceil(share * len(melody.starts))) for melody in sample]
+    return _within_time(lambda: _try_mining(sample, sizes, disjoint, settings, share))
+
+
+def _within_time(trial: Callable[[], Costs]) -> Costs:
+    """This function runs the trial in a thread, since a kernel would keep a signal waiting."""
+    result: Future[Costs] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(trial())
+        except Exception as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()  # A pool would be waited for at the exit.
+    start = time.process_time()  # A busy machine is no reason to refuse.
+    while not wait([result], 0.1).done:
+        if time.process_time() - start > _MOST_TRIAL_SECONDS:
+            raise SettingsError(
+                f"a small trial of these settings did not end in {_MOST_TRIAL_SECONDS} s, so the "
+                f"job would take very long: lower seeds.pairs, search.matches, {_SIZE_SETTINGS}"
+            )
+    return result.result()
+
+
+def _try_mining(
+    sample: Sequence[CandidateContour],
+    sizes: Sequence[int],
+    disjoint: Sequence[int],
+    settings: Settings,
+    share: float,
+) -> Costs:
+    rules, most_candidates = SeedRules.of(settings), math.ceil(share * _MAX_CANDIDATES_TRIED)
+    tried = [(n, _truncate(sample[n], most_candidates)) for n in _choose_by_cost(sample)]
     seconds, seed_pairs = _timed(lambda: [find_seeds(melody, rules) for _, melody in tried])
     tried_sizes = [len(melody.starts) for _, melody in tried]
     finding = seconds * _seeding_cost(sizes) / _seeding_cost(tried_sizes)
@@ -76,7 +123,7 @@ def estimate_costs(
         for (_, melody), seed_starts in zip(tried, starts, strict=True)
     ]
     recordings = np.repeat([number for number, _ in tried], list(map(len, starts)))
-    rows = np.random.default_rng(0).permutation(len(recordings))[:_SEEDS_TRIED]
+    rows = np.random.default_rng(0).permutation(len(recordings))[: math.ceil(share * _SEEDS_TRIED)]
     seeds = Seeds(np.concatenate(windows)[rows], recordings[rows], np.concatenate(starts)[rows])
     seconds_per_seed, seconds_per_match = _try_search(seeds, sample, sum(sizes), settings)
     matches = min(settings.search.matches, sum(disjoint))

@@ -1,10 +1,13 @@
 """These tests check what the plan of a job counts. None of them measures time."""
 
 import json
+import signal
+import threading
 
 import pytest
 
 import melodask
+from melodask.methods.mining import trial
 from melodask.settings import make_settings
 from tests.support import samples, sounds
 from tests.support.processes import SMALL_OPTIONS
@@ -41,3 +44,27 @@ def test_a_plan_of_silence_has_no_search(tmp_path):
     (tmp_path / "silence.tsv").write_text("".join(f"{k / 100}\t0\n" for k in range(500)))
     forecast = melodask.plan_job(tmp_path)
     assert [forecast[key] for key in ("recordings", "seeds", "pairs", "shards")] == [1, 0, 0, 0]
+
+
+def test_extreme_settings_are_refused_with_no_trial(finished_copy, monkeypatch):
+    monkeypatch.setattr(trial, "_try_mining", pytest.fail)
+    extreme = {"contour.rate_hz": 250, "candidates.window_seconds": 8, "distance.band": 1}
+    with pytest.raises(melodask.SettingsError, match="times the usual work"):
+        melodask.plan_job(finished_copy / "music", settings=extreme)
+
+
+@pytest.mark.parametrize("is_signalled", [True, False])
+def test_a_trial_that_goes_on_is_interrupted_or_given_up(finished_copy, monkeypatch, is_signalled):
+    def stall(*_):
+        if is_signalled:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
+        assert threading.current_thread() is not threading.main_thread()
+        is_over.wait(60)
+
+    is_over, earlier = threading.Event(), signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    monkeypatch.setattr(trial, "_try_mining", stall)
+    monkeypatch.setattr(trial, "_MOST_TRIAL_SECONDS", 60 if is_signalled else 0)
+    with pytest.raises(KeyboardInterrupt if is_signalled else melodask.SettingsError):
+        melodask.plan_job(finished_copy / "music")
+    is_over.set()
+    signal.signal(signal.SIGUSR1, earlier)
