@@ -41,3 +41,5 @@ cluster:
   # The dashboard listens on the driver's own loopback, and `submit` prints the ssh command for it.
   # This would show it to everyone on the cluster's network, with no password:
   # dashboard: 0.0.0.0:8787
+  # With that, Open OnDemand's proxy can show it:
+  # dashboard_prefix: /node/{host}/{port}

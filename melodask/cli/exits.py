@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from melodask.errors import IncompleteRunError, MelodaskError
 
 SOME_FAILED, WRONG_INPUT, INTERRUPTED = 1, 2, 130
+_DASK_LOGGERS = ("distributed", "tornado", "bokeh", "asyncio")
 
 
 class _LineFormatter(logging.Formatter):
@@ -45,3 +46,12 @@ def stopping_cleanly(command: str = "the same command") -> Iterator[None]:
     except KeyboardInterrupt:
         print(f"\nStopped. Finished work is kept: {command} carries on.", file=sys.stderr)
         sys.exit(INTERRUPTED)
+    finally:
+        _silence_dask()
+
+
+def _silence_dask() -> None:
+    """This function keeps a cluster that is still closing from logging after the last word."""
+    for name, logger in list(logging.root.manager.loggerDict.items()):
+        if name.partition(".")[0] in _DASK_LOGGERS and isinstance(logger, logging.Logger):
+            logger.disabled = True

@@ -134,7 +134,8 @@ def test_a_left_out_stretch_and_an_added_file_show_after_the_next_job(finished_c
     melodask.correct_recording(run, recording, leave_out=[(3, 4.5)])
 
     def gaps():
-        lanes = client_of(run).get(address("/recording/timeline", id=recording)).json["gaps"]
+        client = client_of(run, latest=True)
+        lanes = client.get(address("/recording/timeline", id=recording)).json["gaps"]
         return {lane["kind"]: lane["bands"] for lane in lanes}
 
     assert gaps() == {"waiting": [[3, 4.5, 0, "to be left out"]]}

@@ -22,7 +22,7 @@ from tests.support.processes import SMALL_OPTIONS
         ("run music", "give --out"),
         ("run nothing.csv --out new", "nothing.csv: no such file"),
         ("run run/zarr.json --out new", "zarr.json: has no header"),
-        ("run run --out new", "is a run"),
+        ("run run/pitch --out new", "is a run"),
         ("run music --out music", "holds other files"),
         ("run music --out music/r0.tsv", "is a file"),
         ("run music --out music/r0.tsv/x", "cannot be written"),

@@ -9,7 +9,7 @@ import pytest
 
 import melodask
 from melodask import IncompleteRunError, RunError
-from melodask.engine.clusters import slurm
+from melodask.engine.clusters.controller import Controller, QueuedJob
 from melodask.store.folder import open_for_writing
 from melodask.store.request import Submission, read_submission, write_submission
 from tests.support.faults import make_units_fail
@@ -79,8 +79,8 @@ def test_a_queued_job_keeps_its_run(stored_run, run_analysis, command, monkeypat
     }
     with open_for_writing(stored_run.path):
         write_submission(stored_run.path, Submission(job_id="7", is_retry=False, **origin))
-    queue = [slurm.QueuedJob("7", "PENDING", "", "Priority")]
-    monkeypatch.setattr(slurm, "queued_jobs", lambda *_, **__: queue)
+    queue = [QueuedJob("7", "PENDING", "", "Priority")]
+    monkeypatch.setattr(Controller, "jobs", lambda *_, **__: queue)
     before = write_times(stored_run.path)
     with pytest.raises(RunError, match="scancel 7"):
         run_analysis()

@@ -110,7 +110,8 @@ def test_it_takes_up_a_job_that_never_started(run_of_copy, retry, caplog):
 def test_it_stops_where_the_job_was_to_stop(finished_copy, run_small_job, run_command):
     run = run_small_job(finished_copy / "music", finished_copy / "new", until="candidates")
     status, _, errors = run_command("retry", run.path, "--set", "cluster.workers=1")
-    assert (status, errors.splitlines()[-1]) == (0, "Done up to the candidates stage.")
+    assert status == 0
+    assert "\nDone up to the candidates stage. To finish it: melodask run " in f"\n{errors}"
     assert read_ledger(run.path).settings["cluster.workers"] == 1
 
 

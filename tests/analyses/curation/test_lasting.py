@@ -83,6 +83,6 @@ def test_a_killed_writer_leaves_the_earlier_edits_whole(concert_run):
         [sys.executable, "-c", _KILLED_WHILE_WRITING, concert_run.path, group_id], check=False
     )
     assert killed.returncode == -signal.SIGKILL
-    assert (concert_run.path / "edits.sqlite-journal").exists()
+    assert (concert_run.path / "plan/edits.sqlite.lock.lease").exists()
     assert concert_run.table("groups")["name"][0] == "first"
     assert concert_run.curation.annotate(1, name="second").step == 2

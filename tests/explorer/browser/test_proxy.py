@@ -1,4 +1,4 @@
-"""This test works in the explorer through a proxy that behaves as Open OnDemand's two do."""
+"""This test works in the explorer through a stand-in for Open OnDemand's and Jupyter's proxies."""
 
 import contextlib
 import socket
@@ -18,15 +18,18 @@ from tests.explorer.browser.helpers import assert_plays, seconds_in_view
 @contextlib.contextmanager
 def portal(prefix, port):
     """This function forwards a prefix to a port, and yields its own address."""
-    strips = prefix.startswith("/rnode/")
+    strips = not prefix.startswith("/node/")
     target = {"target": f"http://127.0.0.1:{port}/", "remove_prefix": strips}
     forward = ProxyMiddleware(NotFound(), {f"{prefix}/": target})
 
+    def adds_prefix(header, value):
+        return header == "Location" and (
+            prefix.startswith("/rnode/") or (strips and value[0] == "/")
+        )
+
     def answer(environ, start):
         def start_with_prefix(status, headers):
-            return start(
-                status, [(k, prefix * (strips and k == "Location") + v) for k, v in headers]
-            )
+            return start(status, [(k, prefix * adds_prefix(k, v) + v) for k, v in headers])
 
         return forward(environ, start_with_prefix)
 
@@ -38,7 +41,7 @@ def portal(prefix, port):
         server.shutdown()
 
 
-@pytest.mark.parametrize("kind", ["node", "rnode"])
+@pytest.mark.parametrize("kind", ["node", "rnode", "proxy"])
 def test_hear_name_and_search_under_a_prefix(browser, concert_run, kind):
     with serving(concert_run.path, 0, prefix=f"/{kind}/{{host}}/{{port}}") as link:
         prefix, failures = urlsplit(link).path.rstrip("/"), []
