@@ -56,7 +56,9 @@ def run(run_small_job, tmp_path_factory):
 
 
 def annotation_lanes(run, recording):
-    lanes = client_of(run).get(address("/recording/timeline", id=recording)).json["lanes"]
+    lanes = (
+        client_of(run, latest=True).get(address("/recording/timeline", id=recording)).json["lanes"]
+    )
     return {lane["title"]: lane["bands"] for lane in lanes if lane["kind"] == "annotation"}
 
 
