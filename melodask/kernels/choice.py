@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from melodask.kernels.dtw import Batch, dtw_batch, make_batch
 from melodask.kernels.lanes import WIDTH
-from melodask.kernels.levels import short_limit, squares_limit
 from melodask.kernels.options import Floats, Indices, kernel, loop
 from melodask.kernels.sieve import EXACT, Masks, Queries
 from melodask.kernels.suspects import (
@@ -25,7 +24,7 @@ from melodask.kernels.suspects import (
     make_suspect_lists,
     put_in_lane,
 )
-from melodask.kernels.tracks import Shape, Tracks
+from melodask.kernels.tracks import Shape, Tracks, short_limit, squares_limit
 
 _NO_CEILING = 2**16  # a ceiling above every bound
 _MEASURED = _NO_CEILING + 1  # the bound of a suspect whose distance is known

@@ -76,6 +76,20 @@ def dtw_same_queries(tracks: NDArray[Any], span: int, shape: Shape, batch: Batch
 
 
 @loop
+def rows_to_lanes(
+    table: NDArray[Any], rows: Indices, starts: Indices, target: NDArray[Any]
+) -> None:
+    """This function copies each of the first few rows to a lane. The last fills any that is left.
+
+    `starts` is working memory, with a number for each lane.
+    """
+    size = table.size // len(table)
+    for lane in range(len(starts)):
+        starts[lane] = rows[min(lane, len(rows) - 1)] * size
+    _copy_to_lanes(table, starts, size, target)
+
+
+@loop
 def _copy_to_lanes(source: NDArray[Any], starts: Indices, count: int, target: NDArray[Any]) -> None:
     for shift in range(0, count, width_of(source) // QUARTERS):
         transpose(source, starts, shift, target)

@@ -15,6 +15,7 @@ from melodask.kernels.options import Floats, Indices, kernel, loop
 
 _REACH = 8  # cells on each side of a row's best
 _BAND = 2 * _REACH + 1
+_CELLS = 24  # that a row computes: whole vectors, of which the band is the start
 SAME_PATH = 12  # samples: an anchor so near to a path is on it
 
 
@@ -37,6 +38,12 @@ class TrimRules(NamedTuple):
     least_gain: float  # a path that has gained less gets no leeway
 
 
+class _Work(NamedTuple):
+    steps: NDArray[np.int8]  # (row, cell): the advance that led there
+    rows: Floats  # the last two rows' totals, from `_CELLS` on, between margins of no gain at all
+    totals: NDArray[np.float64]
+
+
 @kernel
 def grow(
     query: Floats, target: Floats, anchors: Indices, shifts: Floats, gains: Gains, room: int
@@ -54,7 +61,12 @@ def grow(
     spans, path_shifts = np.empty((len(anchors), 2), np.int64), np.empty(len(anchors), np.float32)
     offsets, open_paths = np.zeros(len(anchors) + 1, np.int64), np.empty(len(anchors), np.int64)
     paths, path = np.empty(size, np.int64), np.empty(size, np.int64)
-    steps, rows = np.empty((size, _BAND), np.int8), np.empty((2, _BAND), np.float32)
+    steps, rows = np.empty((size, _CELLS), np.int8), np.full((2, 3 * _CELLS), -np.inf, np.float32)
+    work, forwards, backwards = (
+        _Work(steps, rows, np.empty(_CELLS)),
+        _padded(target, 1),
+        _padded(target, -1),
+    )
     cover, count, open_count = np.zeros(size, np.int64), 0, 0
     for number in range(len(anchors)):
         row, column = anchors[number, 0], anchors[number, 1]
@@ -70,8 +82,8 @@ def grow(
         if is_on_path or cover[row] >= most_cover:
             continue
         shift, path[row] = shifts[number], column
-        start = _extend(query, target, row, -1, shift, gains, path, steps, rows, cover, most_cover)
-        last = _extend(query, target, row, 1, shift, gains, path, steps, rows, cover, most_cover)
+        start = _extend(query, backwards, row, -1, shift, gains, path, work, cover, most_cover)
+        last = _extend(query, forwards, row, 1, shift, gains, path, work, cover, most_cover)
         offsets[count + 1] = offsets[count] + last + 1 - start
         if offsets[count + 1] > len(paths):
             paths = np.concatenate((paths, paths))
@@ -125,6 +137,69 @@ def trim(
     return first, end, plain_gains[first:end].sum(), reward
 
 
+@kernel
+def trim_all(
+    query: Floats,
+    target: Floats,
+    grown: tuple[Indices, Floats, Indices],
+    gains: Gains,
+    standard: TrimRules,
+) -> NDArray[np.float64]:
+    """This function returns what `trim` does, in a row for each path of `grow`."""
+    (spans, shifts, paths), offset = grown, 0
+    results = np.empty((len(spans), 4))
+    for row in range(len(spans)):
+        start, after = spans[row, 0], offset + spans[row, 1] - spans[row, 0]
+        shift = np.float64(shifts[row])
+        first, end, gain, reward = trim(
+            query, target, start, paths[offset:after], shift, gains, standard
+        )
+        results[row, 0], results[row, 1], results[row, 2], results[row, 3] = (
+            first,
+            end,
+            gain,
+            reward,
+        )
+        offset = after
+    return results
+
+
+@kernel
+def _padded(target: Floats, direction: int) -> Floats:
+    """This function lays out pitch and voicing in a direction, between margins of voicing -1."""
+    size = target.shape[1]
+    padded = np.full((2, size + 2 * _CELLS), -1, np.float32)
+    for channel in range(2):
+        for at in range(size):
+            padded[channel, _CELLS + at] = target[channel, at if direction > 0 else size - 1 - at]
+    return padded
+
+
+@loop
+def _fill_row(
+    sample: tuple[float, float],
+    target: tuple[Floats, Floats],
+    gains: Gains,
+    previous: Floats,
+    steps: NDArray[np.int8],
+    totals: NDArray[np.float64],
+) -> None:
+    """This function has no branch, so the compiler makes vectors of it.
+
+    A cell is reached from `previous` at its own place by an advance of 2.
+    """
+    (pitch, voiced), (pitches, voicings) = sample, target
+    for cell in range(_CELLS):
+        stayed, leapt = previous[cell + 2] - gains.warp_price, previous[cell] - gains.warp_price
+        total, advance = np.float64(previous[cell + 1]), 1
+        total, advance = (stayed, 0) if stayed > total else (total, advance)
+        total, advance = (leapt, 2) if leapt > total else (total, advance)
+        gap = min(abs(pitch - pitches[cell]), gains.most_gap)
+        total += min(voiced, voicings[cell]) * (gains.reward - gap)
+        total -= gains.voicing_price * abs(voiced - voicings[cell])
+        totals[cell], steps[cell] = total if voicings[cell] >= 0 else -np.inf, advance
+
+
 @loop
 def _extend(
     query: Floats,
@@ -134,35 +209,35 @@ def _extend(
     shift: float,
     gains: Gains,
     path: Indices,
-    steps: NDArray[np.int8],
-    rows: Floats,
+    work: _Work,
     cover: Indices,
     most_cover: int,
 ) -> int:
     """This function fills `path` from `first` on in one direction, and returns its last sample.
 
-    Until the path is traced back, it holds the middle of each row's band.
+    `target` comes from `_padded`. Until the path is traced back, it holds each band's middle.
     """
+    steps, rows, totals = work
     for cell in range(_BAND):
-        rows[first % 2, cell] = 0 if cell == _REACH else -np.inf
+        rows[first % 2, _CELLS + cell] = 0 if cell == _REACH else -np.inf
     best, best_row, best_cell, top_cell, row = 0.0, first, _REACH, _REACH, first + direction
     while 0 <= row < query.shape[1] and cover[row] < most_cover:
-        previous, current, moved = rows[(row + 1) % 2], rows[row % 2], top_cell - _REACH + 1
+        moved = top_cell - _REACH + 1
         path[row], top = path[row - direction] + direction * moved, -np.inf
+        middle = _CELLS + path[row] if direction > 0 else target.shape[1] - 1 - _CELLS - path[row]
+        _fill_row(
+            (query[0, row] + shift, query[1, row]),
+            (target[0, middle - _REACH :], target[1, middle - _REACH :]),
+            gains,
+            rows[(row + 1) % 2, _CELLS + moved - 2 :],
+            steps[row],
+            totals,
+        )
+        current = rows[row % 2, _CELLS:]
         for cell in range(_BAND):
-            target_at, total = path[row] + direction * (cell - _REACH), -np.inf
-            if 0 <= target_at < target.shape[1]:
-                for advance in (1, 0, 2):
-                    if 0 <= cell + moved - advance < _BAND:
-                        gain = previous[cell + moved - advance] - gains.warp_price * (advance != 1)
-                        if gain > total:
-                            total, steps[row, cell] = gain, advance
-                gap = min(abs(query[0, row] + shift - target[0, target_at]), gains.most_gap)
-                total += min(query[1, row], target[1, target_at]) * (gains.reward - gap)
-                total -= gains.voicing_price * abs(query[1, row] - target[1, target_at])
-            current[cell] = total
-            if total > top:
-                top, top_cell = total, cell
+            current[cell] = totals[cell]
+            if totals[cell] > top:
+                top, top_cell = totals[cell], cell
         if top < best - gains.most_drop:
             break
         if top > best:

@@ -238,6 +238,29 @@ def sum_lanes(_: Any, sums: Any) -> Any:
 
 
 @intrinsic
+def plus_product(_: Any, total: Any, x: Any, y: Any) -> Any:
+    """This function returns total + x * y in float32 lanes, rounded once where the CPU can."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "fmuladd", args[1], args[2], args[0])
+
+    return _floats(_floats, _floats, _floats), emit
+
+
+@intrinsic
+def absolute(_: Any, x: Any) -> Any:
+    """This function returns each lane's magnitude."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if not x.is_short:
+            return _call(builder, "fabs", *args)
+        negated = builder.neg(args[0])
+        return builder.select(builder.icmp_signed("<", negated, args[0]), args[0], negated)
+
+    return x(x), emit
+
+
+@intrinsic
 def square_root(_: Any, x: Any) -> Any:
     """This function returns the square root of each float32 lane."""
     return _floats(_floats), lambda context, builder, _, args: _call(builder, "sqrt", *args)

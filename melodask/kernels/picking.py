@@ -5,15 +5,28 @@ A *band* has a value for each stretch between two places: [end, k] is from place
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
+from melodask.kernels.lanes import WIDTH
 from melodask.kernels.options import Floats, Indices, kernel
+from melodask.kernels.subsequence import Prices, scan
 
 MOST_STRETCH = 4.0  # a result lasts between a quarter of the query and four times it
 _LEAST_CHANCE = 2e-3  # A less likely stretch adds nothing to its neighbours' expected overlap.
 _SOFTNESS = 0.1  # A stretch's ends are not exact, so overlaps this near the limit count in part.
 _EXACTNESS_SHARE = 0.2  # of the credit for an overlap, which grows until the two are the same
+
+
+class StretchRules(NamedTuple):
+    """These are the arguments of `local_minima` and `distinct_stretches`, by the same names."""
+
+    price: float
+    limit: float
+    most: int
+    share: float  # under 1
 
 
 @kernel
@@ -58,6 +71,39 @@ def distinct_stretches(starts: Indices, ends: Indices, most: int, share: float) 
             kept[count] = new
             count += 1
     return kept[:count]
+
+
+@kernel
+def nearest_stretches(
+    windows: Floats, barred: Indices, track: Floats, prices: Prices, rules: StretchRules
+) -> Indices:
+    """This function returns (window, start, end) for each window's best stretches of a track.
+
+    `windows` is (window, channel, sample). No stretch ends in a window's range of `barred`.
+    """
+    size, length = track.shape[1] - WIDTH, windows.shape[2]
+    edges, found = np.empty((2, size), np.int64), np.empty((len(windows) * rules.most, 3), np.int64)
+    for sample in range(size):
+        edges[0, sample], edges[1, sample] = sample, sample + 1
+    count = 0
+    for window in range(len(windows)):
+        costs, origins = scan(windows[window], track, prices)
+        for end in range(size):
+            costs[end] /= np.float32(length)
+        for end in range(barred[window, 0], min(barred[window, 1], size)):
+            costs[end] = np.inf
+        starts, ends, scores = local_minima(costs, origins, edges, length, rules.price, rules.limit)
+        for _ in range(rules.most if len(scores) else 0):
+            best = scores.argmin()
+            if scores[best] == np.inf:
+                break
+            start, end = starts[best], ends[best]
+            found[count, 0], found[count, 1], found[count, 2], count = window, start, end, count + 1
+            for other in range(len(scores)):
+                shared = min(end, ends[other]) - max(start, starts[other])
+                if shared > rules.share * max(end - start, ends[other] - starts[other]):
+                    scores[other] = np.inf
+    return found[:count]
 
 
 @kernel

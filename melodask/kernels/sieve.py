@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 
 from melodask.kernels.bounds import envelope_bound, within_by_means
 from melodask.kernels.lanes import SHORT_WIDTH, count_bits, highest_bit, load, splat, store
-from melodask.kernels.levels import short_limit, squares_limit
 from melodask.kernels.options import Floats, Indices, loop, step
 from melodask.kernels.outlines import Outlines, outline_tube, tube_outlines
-from melodask.kernels.tracks import Levels, Shape, Tracks
+from melodask.kernels.tracks import Levels, Shape, Tracks, short_limit, squares_limit
 
 Masks = NDArray[np.uint32]  # bit i stands for the tube 32 * group + i
 

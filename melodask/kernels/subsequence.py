@@ -10,9 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from melodask.kernels.dtw import rows_to_lanes
 from melodask.kernels.lanes import (
     WIDTH,
     Lanes,
+    absolute,
+    at_most,
     load,
     maximum,
     minimum,
@@ -25,6 +28,7 @@ from melodask.kernels.options import Floats, Indices, kernel, loop, step
 CHANNELS = 3
 LONGEST_STEP = 3
 _TILE = 1024  # columns whose rows stay in the first-level cache
+_LANE_NUMBERS = np.arange(WIDTH, dtype=np.float32)
 
 
 class Prices(NamedTuple):
@@ -44,21 +48,30 @@ def pad_track(track: Floats) -> Floats:
 
 
 @step
-def _absolute_gap(x: Lanes, y: Lanes) -> Lanes:
-    return maximum(x - y, y - x)
+def _melodic_cost(pitch_gap: Lanes, slope_gap: Lanes, prices: Prices) -> Lanes:
+    gap = absolute(pitch_gap)
+    if prices.octave < prices.most:
+        folded = absolute(absolute(gap - splat(1800)) - splat(600))  # from one octave, or from two
+        gap = minimum(gap, folded + splat(prices.octave))
+    return minimum(gap, splat(prices.most)) + minimum(absolute(slope_gap), splat(prices.most_slope))
 
 
 @step
 def _cost(
-    pitch: Lanes, slope: Lanes, voicing: Lanes, track: Floats, at: int, prices: Prices
+    sample: tuple[Lanes, Lanes, Lanes], track: Floats, at: int, prices: Prices, has_voicing: bool
 ) -> Lanes:
-    size = track.shape[1]
-    gap = _absolute_gap(pitch, load(track, at))
-    # This is the distance from one octave or from two.
-    folded = _absolute_gap(_absolute_gap(gap, splat(1800)), splat(600))
-    gap = minimum(minimum(gap, folded + splat(prices.octave)), splat(prices.most))
-    slope_gap = minimum(_absolute_gap(slope, load(track, size + at)), splat(prices.most_slope))
-    return gap + slope_gap + _absolute_gap(voicing, load(track, 2 * size + at))
+    (pitch, slope, voicing), size = sample, track.shape[1]
+    cost = _melodic_cost(pitch - load(track, at), slope - load(track, size + at), prices)
+    return cost + absolute(voicing - load(track, 2 * size + at)) if has_voicing else cost
+
+
+@step
+def _has_voicing(track: Floats) -> bool:
+    """This function tells whether that channel has any weight. Most recipes give it none."""
+    highest = splat(0)
+    for at in range(0, track.shape[1] - WIDTH, WIDTH):
+        highest = maximum(highest, load(track, 2 * track.shape[1] + at))
+    return bool(at_most(highest, splat(0)) != (1 << WIDTH) - 1)
 
 
 @kernel
@@ -72,11 +85,16 @@ def scan(query: Floats, track: Floats, prices: Prices) -> tuple[Floats, Floats]:
     costs, starts = np.empty(size + _TILE, np.float32), np.empty(size + _TILE, np.float32)
     rows = np.empty((2, 2, WIDTH + _TILE), np.float32)
     margins = np.full((query.shape[1], 2, LONGEST_STEP), np.inf, np.float32)
+    has_voicing = _has_voicing(track)
+    for row in range(query.shape[1]):
+        has_voicing |= query[2, row] != 0
     for first in range(0, size, _TILE):
-        _scan_tile(query, track, first, min(_TILE, size - first), prices, rows, margins)
+        count = min(_TILE, size - first)
+        _scan_tile(query, track, first, count, prices, has_voicing, rows, margins)
         last = rows[(query.shape[1] - 1) % 2]
-        for k in range(_TILE):
-            costs[first + k], starts[first + k] = last[0, WIDTH + k], last[1, WIDTH + k]
+        for at in range(0, count, WIDTH):
+            store(costs, first + at, load(last[0], WIDTH + at))
+            store(starts, first + at, load(last[1], WIDTH + at))
     return costs[:size], starts[:size]
 
 
@@ -87,6 +105,7 @@ def _scan_tile(
     first: int,
     size: int,
     prices: Prices,
+    has_voicing: bool,
     rows: Floats,
     margins: Floats,
 ) -> None:
@@ -94,12 +113,12 @@ def _scan_tile(
     to_starts = WIDTH + _TILE
     for row in range(query.shape[1]):
         previous, current = rows[(row + 1) % 2], rows[row % 2]
-        pitch, slope, voicing = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
+        sample = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
         if row == 0:
-            for k in range(_TILE):
-                current[1, WIDTH + k] = first + k
+            for at in range(0, size, WIDTH):
+                store(current, to_starts + WIDTH + at, splat(first + at) + load(_LANE_NUMBERS, 0))
         for at in range(WIDTH, WIDTH + size, WIDTH):
-            cost = _cost(pitch, slope, voicing, track, first + at - WIDTH, prices)
+            cost = _cost(sample, track, first + at - WIDTH, prices, has_voicing)
             if row:
                 best, start = load(previous, at - 1), load(previous, to_starts + at - 1)
                 for back, price in ((2, prices.skip), (0, prices.stay), (3, 2 * prices.skip)):
@@ -147,10 +166,10 @@ def _compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -
     size, bend = phrases.shape[1], splat(prices.bend)
     table = np.full(size, np.inf, np.float32)
     for row in range(query.shape[1]):
-        pitch, slope, voicing = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
+        sample = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
         corner, left = splat(np.inf if row else 0), splat(np.inf)
         for at in range(0, size, WIDTH):
-            cost, above = _cost(pitch, slope, voicing, phrases, at, prices), load(table, at)
+            cost, above = _cost(sample, phrases, at, prices, True), load(table, at)
             straight = cost + bend
             left = minimum(minimum(corner + cost + cost, above + straight), left + straight)
             store(table, at, left)
@@ -159,3 +178,36 @@ def _compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -
     for lane, length in enumerate(lengths):
         out[lane] = table[(length - 1) * WIDTH + lane] / (query.shape[1] + length)
     return out
+
+
+@kernel
+def pair_distances(phrases: Floats, firsts: Indices, seconds: Indices, prices: Prices) -> Floats:
+    """This function does as `PhraseBatches.distances` does, for pairs of phrases of one length.
+
+    `phrases` is (phrase, channel, sample), with no voicing. The length is a multiple of 4.
+    """
+    length, bend = phrases.shape[2], splat(prices.bend)
+    size = length * WIDTH
+    rows, columns = np.empty(2 * size, np.float32), np.empty(2 * size, np.float32)
+    table, starts = np.empty(size, np.float32), np.empty(WIDTH, np.int64)
+    out = np.empty(len(firsts) + WIDTH, np.float32)
+    for first in range(0, len(firsts), WIDTH):
+        rows_to_lanes(phrases, firsts[first:], starts, rows)
+        rows_to_lanes(phrases, seconds[first:], starts, columns)
+        for at in range(0, size, WIDTH):
+            store(table, at, splat(np.inf))
+        left = splat(np.inf)
+        for row in range(0, size, WIDTH):
+            pitch, slope = load(rows, row), load(rows, size + row)
+            corner, left = splat(np.inf if row else 0), splat(np.inf)
+            for at in range(0, size, WIDTH):
+                gaps = pitch - load(columns, at), slope - load(columns, size + at)
+                cost, above = _melodic_cost(*gaps, prices), load(table, at)
+                straight = cost + bend
+                left = minimum(minimum(corner + cost + cost, above + straight), left + straight)
+                store(table, at, left)
+                corner = above
+        store(out, first, left)
+        for lane in range(WIDTH):
+            out[first + lane] /= 2 * length
+    return out[: len(firsts)]

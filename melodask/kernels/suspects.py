@@ -19,10 +19,9 @@ from melodask.kernels.lanes import (
     lowest_bit,
     splat,
 )
-from melodask.kernels.levels import short_limit, squares_limit
 from melodask.kernels.options import Indices, loop, step
 from melodask.kernels.sieve import PAST_ENVELOPES, PAST_TUBE, Masks, Queries
-from melodask.kernels.tracks import Shape, Tracks
+from melodask.kernels.tracks import Shape, Tracks, short_limit, squares_limit
 
 # Unsigned, so that Numba does not test them for being negative indices.
 _SUSPECT = np.dtype(

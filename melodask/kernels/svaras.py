@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from melodask.kernels.dtw import rows_to_lanes
+from melodask.kernels.lanes import WIDTH, load, minimum, splat, store
 from melodask.kernels.options import Floats, Indices, kernel, loop
 
 Doubles = NDArray[np.float64]
@@ -108,46 +110,79 @@ def edit_distances(spelling: Indices, others: Indices, edges: Indices, row: Indi
 
 
 @kernel
-def svara_distances(query: Indices, phrases: Indices, warp_price: float) -> Floats:
-    """This function compares a phrase with each of others by DTW on the chances of their svaras.
+def svara_distances(
+    phrases: Indices, firsts: Indices, seconds: Indices, warp_price: float
+) -> Floats:
+    """This function compares pairs of phrases by DTW on the chances of their svaras.
 
-    All have equally many frames. A frame has `CHANCE_BITS` for the square root of the chance of
+    `phrases` is (phrase, frame). A frame has `CHANCE_BITS` for the square root of the chance of
     each semitone, from the lowest bits up. The result is the mean Hellinger cost, from 0.
     """
-    size = len(query)
-    reach, distances = size // 4, np.empty(len(phrases), np.float32)
-    roots, other_roots = np.empty((12, size), np.float32), np.empty((12, size), np.float32)
-    costs, table = np.empty(size, np.float32), np.empty(size + 1, np.float32)
-    price = np.float32(warp_price)
-    _unpack_roots(query, roots)
+    size, price = phrases.shape[1], splat(warp_price)
+    roots = np.empty((len(phrases), size, 12), np.float32)
     for number in range(len(phrases)):
-        _unpack_roots(phrases[number], other_roots)
-        table[:], table[0] = np.inf, 0
+        _unpack_roots(phrases[number], roots[number])
+    rows = np.empty(size * 12 * WIDTH, np.float32)
+    columns = np.empty(size * 12 * WIDTH, np.float32)
+    table, starts = np.empty((size + 1) * WIDTH, np.float32), np.empty(WIDTH, np.int64)
+    out = np.empty(len(firsts) + WIDTH, np.float32)
+    for pair in range(0, len(firsts), WIDTH):
+        rows_to_lanes(roots, firsts[pair:], starts, rows)
+        rows_to_lanes(roots, seconds[pair:], starts, columns)
+        for column in range(size + 1):
+            store(table, column * WIDTH, splat(np.inf if column else 0))
         for row in range(size):
-            costs[:] = 1
-            for semitone in range(12):
-                root = roots[semitone, row]
-                if root > 0:
-                    for column in range(size):
-                        costs[column] -= root * other_roots[semitone, column]
-            first, left = max(row - reach, 0), np.float32(np.inf)
-            corner, table[first] = table[first], left
-            for column in range(first, min(row + reach + 1, size)):
-                cost, above = costs[column], table[column + 1]
-                left = min(min(corner + cost, above + price), left + price) + cost
-                corner, table[column + 1] = above, left
-        distances[number] = max(table[size], 0) / (2 * size)
-    return distances
+            first, left = max(row - size // 4, 0), splat(np.inf)
+            corner = load(table, first * WIDTH)
+            store(table, first * WIDTH, left)
+            for column in range(first, min(row + size // 4 + 1, size)):
+                cost, above = splat(1), load(table, (column + 1) * WIDTH)
+                for at in range(0, 12 * WIDTH, WIDTH):
+                    root = load(rows, row * 12 * WIDTH + at)
+                    cost = cost - root * load(columns, column * 12 * WIDTH + at)
+                left = minimum(minimum(corner + cost, above + price), left + price) + cost
+                store(table, (column + 1) * WIDTH, left)
+                corner = above
+        for lane in range(WIDTH):
+            out[pair + lane] = max(table[size * WIDTH + lane], 0) / (2 * size)
+    return out[: len(firsts)]
 
 
 @loop
 def _unpack_roots(frames: Indices, roots: Floats) -> None:
-    """This function fills (semitone, frame), with each frame scaled to a length of 1."""
+    """This function fills (frame, semitone), with each frame scaled to a length of 1."""
     for at, frame in enumerate(frames):
         squares = 0
         for semitone in range(12):
             level = (frame >> CHANCE_BITS * semitone) & (2**CHANCE_BITS - 1)
-            roots[semitone, at], squares = level, squares + level * level
+            roots[at, semitone], squares = level, squares + level * level
         scale = np.float32(1) / np.sqrt(np.float32(max(squares, 1)))
         for semitone in range(12):
-            roots[semitone, at] *= scale
+            roots[at, semitone] *= scale
+
+
+@kernel
+def weighted_means(values: Doubles, weights: Doubles, count: int) -> Doubles:
+    """This function returns the means of the rows in `count` parts of equal weight."""
+    size, columns = values.shape
+    reached, totals = np.zeros(size + 1), np.zeros((size + 1, columns))
+    for row in range(size):
+        reached[row + 1] = reached[row] + weights[row]
+        for column in range(columns):
+            totals[row + 1, column] = totals[row, column] + values[row, column] * weights[row]
+    means, before, width, row = (
+        np.empty((count, columns)),
+        np.zeros(columns),
+        reached[-1] / count,
+        0,
+    )
+    for part in range(count):
+        edge = (part + 1) * width
+        while row < size - 1 and reached[row + 1] <= edge:
+            row += 1
+        for column in range(columns):
+            rise = totals[row + 1, column] - totals[row, column]
+            total = rise / (reached[row + 1] - reached[row]) * (edge - reached[row])
+            total = totals[size, column] if part == count - 1 else total + totals[row, column]
+            means[part, column], before[column] = (total - before[column]) / width, total
+    return means

@@ -20,6 +20,6 @@ def has_compiled_functions(module_name):
 def test_each_module_with_compiled_functions_has_a_test_file():
     names = [module.name for module in pkgutil.iter_modules(kernels.__path__)]
     compiled = {name for name in names if has_compiled_functions(f"melodask.kernels.{name}")}
-    assert {"dtw", "lanes", "levels"} <= compiled  # so the search itself works
+    assert {"dtw", "lanes", "tracks"} <= compiled  # so the search itself works
     tested = {path.stem.removeprefix("test_") for path in Path(__file__).parent.glob("test_*.py")}
     assert compiled - tested == set()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.levels import fill_levels, levels_per_cent, short_limit, squares_limit
+from melodask.kernels.tracks import fill_levels, levels_per_cent, short_limit, squares_limit
 from melodask.methods.mining.comparison import CandidateSet
 from melodask.methods.mining.windows import CandidateContour, versions
 from tests.support import naive, samples

@@ -3,7 +3,13 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.subsequence import PhraseBatches, Prices, pad_track, scan
+from melodask.kernels.picking import (
+    StretchRules,
+    distinct_stretches,
+    local_minima,
+    nearest_stretches,
+)
+from melodask.kernels.subsequence import PhraseBatches, Prices, pad_track, pair_distances, scan
 from tests.support import naive
 from tests.support.samples import wander
 
@@ -16,11 +22,13 @@ def random_track(rng, size):
 
 
 @pytest.mark.parametrize(("rows", "size"), [(1, 1), (2, 17), (9, 3), (5, 1024), (6, 2051)])
-def test_the_scan_finds_the_best_path_to_every_sample(rows, size):
+@pytest.mark.parametrize(("octave", "voicing"), [(35.0, (1, 1)), (900.0, (0, 0)), (0.0, (0, 1))])
+def test_the_scan_finds_the_best_path_to_every_sample(rows, size, octave, voicing):
     rng = np.random.default_rng(size)
     query, values = random_track(rng, rows), random_track(rng, size)
-    costs, starts = scan(query, pad_track(values), PRICES)
-    expected = np.array(naive.scan(query, values, PRICES))
+    query[2], values[2] = query[2] * voicing[0], values[2] * voicing[1]
+    costs, starts = scan(query, pad_track(values), PRICES._replace(octave=octave))
+    expected = np.array(naive.scan(query, values, PRICES._replace(octave=octave)))
     np.testing.assert_allclose(costs, expected[:, 0], rtol=1e-4)
     np.testing.assert_array_equal(starts, expected[:, 1])
 
@@ -33,3 +41,31 @@ def test_whole_phrases_of_any_lengths_share_the_lanes():
     )
     expected = [naive.whole_phrases(query, phrase, PRICES) for phrase in phrases]
     np.testing.assert_allclose(PhraseBatches(phrases).distances(query, PRICES), expected, rtol=1e-4)
+
+
+def test_pairs_of_one_length_match_their_twin():
+    rng = np.random.default_rng(0)
+    phrases = np.array([random_track(rng, 12) for _ in range(7)]) * np.float32([[1], [1], [0]])
+    pairs = rng.integers(7, size=(2, 19))
+    expected = [naive.whole_phrases(*phrases[pair], PRICES) for pair in pairs.T]
+    found = pair_distances(phrases[:, :2].copy(), *pairs, PRICES)
+    np.testing.assert_allclose(found, expected, rtol=1e-4)
+
+
+def test_the_nearest_stretches_are_those_of_each_windows_own_scan():
+    rng, rules = np.random.default_rng(0), StretchRules(20.0, 700.0, 3, 0.3)
+    track = pad_track(random_track(rng, 200))
+    windows, barred = (
+        np.array([random_track(rng, 8) for _ in range(5)]),
+        rng.integers(0, 300, (5, 2)),
+    )
+    edges, expected = np.arange(200) + np.arange(2)[:, None], []
+    for number, window in enumerate(windows):
+        costs, origins = scan(window, track, PRICES)
+        costs[slice(*barred[number])] = np.inf
+        starts, ends, scores = local_minima(costs / 8, origins, edges, 8, *rules[:2])
+        order = scores.argsort(kind="stable")
+        best = order[distinct_stretches(starts[order], ends[order], *rules[2:])]
+        expected += [[number, starts[row], ends[row]] for row in best]
+    assert len(expected) > 5
+    assert nearest_stretches(windows, barred, track, PRICES, rules).tolist() == expected

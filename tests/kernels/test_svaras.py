@@ -9,6 +9,7 @@ from melodask.kernels.svaras import (
     fit_staircase,
     svara_chances,
     svara_distances,
+    weighted_means,
 )
 from tests.support.naive import svaras as naive
 
@@ -67,5 +68,15 @@ def test_svara_distances_match_their_twin(size):
     rng = np.random.default_rng(size)
     levels = rng.integers(0, 16, (9, size, 12)) * (rng.random((9, size, 12)) < 0.25)
     frames = levels @ 16 ** np.arange(12)
-    wanted = [naive.svara_distance(levels[0], other, 0.15) for other in levels]
-    np.testing.assert_allclose(svara_distances(frames[0], frames, 0.15), wanted, atol=1e-5)
+    pairs = rng.integers(9, size=(2, 19))
+    wanted = [naive.svara_distance(*levels[pair], 0.15) for pair in pairs.T]
+    np.testing.assert_allclose(svara_distances(frames, *pairs, 0.15), wanted, atol=1e-5)
+
+
+@pytest.mark.parametrize(("size", "count"), [(1, 4), (7, 48), (300, 32)])
+def test_weighted_means_are_those_of_the_running_sums(size, count):
+    rng = np.random.default_rng(size)
+    values, weights = rng.normal(size=(size, 3)), rng.uniform(0.3, 1, size)
+    reached, edges = np.append(0, weights.cumsum()), np.linspace(0, weights.sum(), count + 1)
+    sums = [np.interp(edges, reached, np.append(0, (v * weights).cumsum())) for v in values.T]
+    np.testing.assert_allclose(weighted_means(values, weights, count).T, np.diff(sums) / edges[1])

@@ -4,10 +4,9 @@ import numpy as np
 
 from melodask.kernels import bounds
 from melodask.kernels.choice import Pairs
-from melodask.kernels.levels import fill_levels, squares_limit
 from melodask.kernels.outlines import outline_queries, outline_tube, query_outlines, tube_outlines
 from melodask.kernels.sieve import Queries
-from melodask.kernels.tracks import cut_tubes, make_tracks, shape_of
+from melodask.kernels.tracks import cut_tubes, fill_levels, make_tracks, shape_of, squares_limit
 from tests.support import samples
 
 SIZES = [(8, 3), (16, 0), (17, 1), (23, 2), (23, 22), (45, 4), (64, 6), (90, 9), (97, 40)]

@@ -8,10 +8,10 @@ import numpy as np
 
 from melodask.kernels.choice import Pairs, choose_nearest, make_window_states, make_workspace
 from melodask.kernels.lanes import SHORT_WIDTH
-from melodask.kernels.levels import fill_levels
 from melodask.kernels.options import Floats, Indices
 from melodask.kernels.outlines import outline_queries, query_outlines
 from melodask.kernels.sieve import EXACT, Queries, make_block, sieve
+from melodask.kernels.tracks import fill_levels
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.pruning import count_pairs
 from melodask.methods.mining.windows import CandidateContour, kernel_shape, lay_out

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.levels import fill_levels
 from melodask.kernels.options import Floats, Indices
 from melodask.kernels.tracks import (
     Shape,
     Tracks,
     cut_tubes,
+    fill_levels,
     interpolate,
     make_tracks,
     read_windows,

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.phrases.network import Links
-from melodask.methods.phrases.shapes import Shapes, Targets
+from melodask.methods.phrases.shapes import Shapes, pair_ratios, ratios_by_row
 from melodask.methods.phrases.tuning import Tuning
 
 _SHORTLIST, _TREE_TOLERANCE = 64, 0.5
@@ -33,17 +35,20 @@ class FamilyIndex:
 
         `recurrences` has weights in place of ratios, and is sorted by its first family.
         """
-        links = []
-        for row, neighbours in zip(rows, self._neighbours(self._shapes, rows), strict=True):
+        others, supports, links = [], [], []
+        for row, neighbours in zip(
+            rows, self._neighbours(self._shapes.take(rows), rows), strict=True
+        ):
             span = slice(*recurrences.first.searchsorted([row, row + 1]))
             aligned = recurrences.second[span]
-            neighbours = np.union1d(neighbours, aligned)
-            support = np.zeros(len(neighbours), np.float32)
-            np.maximum.at(support, neighbours.searchsorted(aligned), recurrences.ratio[span])
-            support *= self._tuning.across_support
-            ratios = self._ratios(self._shapes, row, neighbours, support)
-            count = np.clip((ratios < _MAX_THRESHOLD).sum(), _MIN_LINKS, _MAX_LINKS)
-            near = np.argsort(ratios, kind="stable")[:count]
+            others.append(np.union1d(neighbours, aligned))
+            support = np.zeros(len(others[-1]), np.float32)
+            np.maximum.at(support, others[-1].searchsorted(aligned), recurrences.ratio[span])
+            supports.append(support * self._tuning.across_support)
+        by_row = self._ratios(self._shapes, rows, others, supports)
+        for row, neighbours, ratios in zip(rows, others, by_row, strict=True):
+            count = min(max((ratios < _MAX_THRESHOLD).sum(), _MIN_LINKS), _MAX_LINKS)
+            near = ratios.argsort(kind="stable")[:count]
             links.append(Links(np.full(len(near), row), neighbours[near], ratios[near]))
         return Links.joined(links)
 
@@ -52,30 +57,33 @@ class FamilyIndex:
 
         It compares shapes alone, with no discount for alignments.
         """
-        decoys, rows = self._shapes.backwards(), rows[:: len(rows) // _MAX_DECOYS + 1]
-        asymmetries = np.array([self._ratios(decoys, row, row[None])[0] for row in rows])
-        rows = rows[asymmetries >= _MIN_ASYMMETRY]
-        return self._least_ratios(self._shapes, rows), self._least_ratios(decoys, rows)
+        rows = rows[:: len(rows) // _MAX_DECOYS + 1]
+        both = Shapes.joined([self._shapes, self._shapes.take(rows).backwards()])
+        decoys = len(self._recordings) + np.arange(len(rows))
+        asymmetries = pair_ratios(both, decoys, rows, self._tuning, octaves=self._octaves)
+        decoys, rows = (each[asymmetries >= _MIN_ASYMMETRY] for each in (decoys, rows))
+        return self._least_ratios(both, rows, rows), self._least_ratios(both, decoys, rows)
 
-    def _least_ratios(self, shapes: Shapes, rows: Indices) -> Floats:
-        pairs = zip(rows, self._neighbours(shapes, rows), strict=True)
-        return np.array([self._ratios(shapes, *pair).min(initial=9) for pair in pairs], np.float32)
+    def _least_ratios(self, shapes: Shapes, rows: Indices, families: Indices) -> Floats:
+        by_row = self._ratios(shapes, rows, self._neighbours(shapes.take(rows), families))
+        return np.array([ratios.min(initial=9) for ratios in by_row], np.float32)
 
     def _neighbours(self, shapes: Shapes, rows: Indices) -> list[Indices]:
-        """This method returns each row's families in other recordings with like summaries."""
+        """This method returns the families with like summaries, outside each row's recording."""
         if not len(rows):
             return []
         ranks = range(1, min(_SHORTLIST, len(self._recordings)) + 1)
-        summaries = shapes.take(rows).summaries(octaves=self._octaves)
+        summaries = shapes.summaries(octaves=self._octaves)
         _, near = self._tree.query(summaries, list(ranks), eps=_TREE_TOLERANCE)
         is_other = self._recordings[near] != self._recordings[rows, None]
         return [candidates[kept] for candidates, kept in zip(near, is_other, strict=True)]
 
     def _ratios(
-        self, shapes: Shapes, row: int, neighbours: Indices, support: Floats | float = 0
-    ) -> Floats:
-        targets = Targets(self._shapes.take(neighbours), self._tuning, octaves=self._octaves)
-        return targets.ratios(shapes, row, support)
+        self, shapes: Shapes, rows: Indices, others: list[Indices], supports: Sequence[Floats] = ()
+    ) -> list[Floats]:
+        return ratios_by_row(
+            shapes, rows.tolist(), others, self._tuning, octaves=self._octaves, supports=supports
+        )
 
 
 def choose_threshold(real: Floats, decoys: Floats) -> float:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from melodask.kernels.growing import SAME_PATH, Gains, TrimRules, grow, trim
+from melodask.kernels.growing import SAME_PATH, Gains, TrimRules, grow, trim_all
+from melodask.kernels.lanes import WIDTH
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.picking import distinct_stretches, local_minima
-from melodask.kernels.subsequence import Prices, scan
+from melodask.kernels.picking import StretchRules, nearest_stretches
+from melodask.kernels.subsequence import CHANNELS, Prices
 from melodask.melody.smoothing import RATE_HZ, Cents
 from melodask.methods.phrases.tuning import Tuning
 from melodask.methods.recipes import NO_LIMIT, Layout
@@ -54,26 +56,54 @@ class MultirateContour(NamedTuple):
         return np.minimum(np.searchsorted(self.tracks[0].edges[1], times, "right"), self.size - 1)
 
 
-class Alignment(NamedTuple):
-    """An alignment maps a stretch of the first melody onto a like stretch of some melody."""
+class Alignments(NamedTuple):
+    """An alignment maps a stretch of the first melody onto a like stretch of some melody.
 
-    start: int  # in the first melody's track
-    path: Indices  # the other melody's sample, for each sample from there on
-    strength: float  # its gain, in seconds of perfect agreement
-    melody: int = 0  # the other melody: 0 for the first itself; companions count from 1
+    This table has a row for each.
+    """
+
+    start: Indices  # in the first melody's track
+    end: Indices
+    strength: NDArray[np.float64]  # its gain, in seconds of perfect agreement
+    melody: Indices  # the other melody: 0 for the first itself; companions count from 1
+    paths: Indices  # the other melody's sample for each of the stretch's, one row after another
 
     @property
-    def end(self) -> int:
-        """The end is the sample after the stretch, in the first melody's track."""
-        return self.start + len(self.path)
+    def lengths(self) -> Indices:
+        """These are the numbers of samples in the stretches."""
+        return self.end - self.start
+
+    @property
+    def offsets(self) -> Indices:
+        """These say where each row starts in `paths`."""
+        return np.cumsum(self.lengths) - self.lengths
+
+    def where(self, is_kept: NDArray[np.bool_]) -> Alignments:
+        """This method returns some of the rows."""
+        columns = (column[is_kept] for column in self[:-1])
+        return Alignments._make([*columns, self.paths[is_kept.repeat(self.lengths)]])
+
+    @classmethod
+    def joined(cls, parts: Sequence[Alignments]) -> Alignments:
+        """This method concatenates tables of alignments."""
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def align(melodies: list[MultirateContour], tuning: Tuning, *, octaves: bool) -> list[Alignment]:
+def joined_ranges(starts: Indices, lengths: Indices) -> Indices:
+    """This function returns the numbers of some ranges, one range after another.
+
+    >>> joined_ranges(np.array([7, 0, 2]), np.array([2, 0, 1]))
+    array([7, 8, 2])
+    """
+    return np.arange(lengths.sum()) + (starts - np.cumsum(lengths) + lengths).repeat(lengths)
+
+
+def align(melodies: list[MultirateContour], tuning: Tuning, *, octaves: bool) -> Alignments:
     """This function aligns the first melody with itself and with each of the others.
 
     It aligns it with itself at half and double speed too.
     """
-    (full_rate, half_rate, quarter_rate), alignments = melodies[0].tracks, []
+    (full_rate, half_rate, quarter_rate), parts = melodies[0].tracks, []
     room_left = _OTHER_SAMPLES  # Each other melody but the last may take half of it.
     for number, other in enumerate(melodies):
         count = _OTHER_ANCHORS if number else _SELF_ANCHORS
@@ -81,26 +111,34 @@ def align(melodies: list[MultirateContour], tuning: Tuning, *, octaves: bool) ->
             half_rate, other.tracks[1], count, octaves, rate_ratio=0 if number else 1
         )
         room = max(room_left, 0) // min(len(melodies) - number, 2) if number else _SELF_SAMPLES
-        grown = list(_grow_anchors(full_rate, other.tracks[0], anchors, tuning, room))
-        room_left -= sum(len(alignment.path) for alignment in grown) if number else 0
-        alignments += [alignment._replace(melody=number) for alignment in grown]
+        grown = _grow_anchors(full_rate, other.tracks[0], anchors, tuning, room)
+        room_left -= len(grown.paths) if number else 0
+        parts.append(grown._replace(melody=grown.melody + number))
     anchors = _find_anchors(quarter_rate, half_rate, _OTHER_ANCHORS, octaves, rate_ratio=2)
-    for alignment in _grow_anchors(half_rate, full_rate, anchors, tuning, _DOUBLE_SPEED_SAMPLES):
-        start, end, path = 2 * alignment.start, 2 * alignment.end, alignment.path
-        slow = np.arange(start, min(end, melodies[0].size))
+    doubled = _grow_anchors(half_rate, full_rate, anchors, tuning, _DOUBLE_SPEED_SAMPLES)
+    alignments = Alignments.joined([*parts, _both_ways(doubled, melodies[0].size)])
+    return alignments.where(~_is_trivial(alignments))
+
+
+def _both_ways(doubled: Alignments, size: int) -> Alignments:
+    """This function maps each slow stretch, of the track at half rate, to its fast one and back."""
+    starts, paths = [], []
+    for first, length, offset in zip(doubled.start, doubled.lengths, doubled.offsets, strict=True):
+        start, end, path = 2 * first, 2 * (first + length), doubled.paths[offset : offset + length]
+        slow = np.arange(start, min(end, size))
         fast = np.interp(slow, np.arange(start, end, 2), path)
-        back = np.interp(np.arange(path[0], path[-1] + 1), fast, slow)
-        alignments.append(Alignment(start, np.rint(fast).astype(np.int64), alignment.strength))
-        alignments.append(Alignment(path[0], np.rint(back).astype(np.int64), alignment.strength))
-    return [alignment for alignment in alignments if not _is_trivial(alignment)]
+        starts += [start, path[0]]
+        paths += [fast, np.interp(np.arange(path[0], path[-1] + 1), fast, slow)]
+    firsts, lengths = np.array([starts, list(map(len, paths))], np.int64)
+    joined = np.rint(np.concatenate([[], *paths])).astype(np.int64)
+    return Alignments(firsts, firsts + lengths, doubled.strength.repeat(2), 0 * firsts, joined)
 
 
-def _is_trivial(alignment: Alignment) -> bool:
-    """This function says whether an alignment maps a stretch onto about the same samples."""
-    if alignment.melody:
-        return False
-    lags = np.abs(alignment.path - np.arange(alignment.start, alignment.end))
-    return bool(lags.min() <= SAME_PATH)
+def _is_trivial(alignments: Alignments) -> NDArray[np.bool_]:
+    """This function says whether each alignment maps a stretch onto about the same samples."""
+    lags = np.abs(alignments.paths - joined_ranges(alignments.start, alignments.lengths))
+    is_near = np.minimum.reduceat(lags, alignments.offsets) <= SAME_PATH
+    return np.asarray(is_near & (alignments.melody == 0))
 
 
 def _find_anchors(
@@ -113,31 +151,26 @@ def _find_anchors(
     """
     octave_price = 0.0 if octaves else float(NO_LIMIT)
     prices = Prices(_PITCH_CAP_CENTS, float(NO_LIMIT), octave_price, 40.0, 40.0, 0.0)
-    size = len(other.voiced)
-    edges, matches = np.arange(size) + np.arange(2)[:, None], [np.zeros((3, 0), np.int64)]
-    for first in _moving_windows(track) if size else ():
-        window = np.ascontiguousarray(track.values[:, first : first + _WINDOW])
-        costs, origins = scan(window, other.values, prices)
-        costs[rate_ratio * first : rate_ratio * (first + 2 * _WINDOW)] = np.inf
-        costs /= _WINDOW
-        starts, ends, scores = local_minima(
-            costs, origins, edges, _WINDOW, _LENGTH_PRICE, _ANCHOR_LIMIT
-        )
-        order = scores.argsort(kind="stable")
-        best = order[distinct_stretches(starts[order], ends[order], count, 0.3)]
-        matches.append(np.array([np.full(len(best), first), starts[best], ends[best]]))
-    firsts, starts, ends = np.concatenate(matches, axis=1)
+    firsts = _moving_windows(track) if len(other.voiced) else np.zeros(0, np.int64)
+    windows = np.ascontiguousarray(
+        track.values[:, firsts[:, None] + np.arange(_WINDOW)].swapaxes(0, 1)
+    )
+    barred = rate_ratio * (firsts[:, None] + np.array([0, 2 * _WINDOW]))
+    rules = StretchRules(_LENGTH_PRICE, _ANCHOR_LIMIT, count, 0.3)
+    values = other.values if len(other.voiced) else np.zeros((CHANNELS, WIDTH), np.float32)
+    numbers, starts, ends = nearest_stretches(windows, barred, values, prices, rules).T
+    firsts = firsts[numbers]
     rises = _mean_pitches(other, starts, ends) - _mean_pitches(track, firsts, firsts + _WINDOW)
     shifts = 1200 * np.round(rises / 1200) * octaves
     return np.column_stack([2 * firsts + _WINDOW, starts + ends]), shifts.astype(np.float32)
 
 
-def _moving_windows(track: Track) -> list[int]:
+def _moving_windows(track: Track) -> Indices:
     """This function returns the starts of the windows that are mostly voiced, and not level."""
     firsts = np.arange(0, len(track.voiced) - _WINDOW + 1, _HOP)
     samples = firsts[:, None] + np.arange(_WINDOW)
     is_sung = track.voiced[samples].mean(axis=1) >= _MIN_VOICED
-    return list(firsts[is_sung & (np.ptp(track.values[0, samples], axis=1) >= _MIN_RANGE)])
+    return np.asarray(firsts[is_sung & (np.ptp(track.values[0, samples], axis=1) >= _MIN_RANGE)])
 
 
 def _mean_pitches(track: Track, starts: Indices, ends: Indices) -> Floats:
@@ -153,8 +186,8 @@ def _growth_channels(track: Track) -> Floats:
 
 def _grow_anchors(
     track: Track, other: Track, anchors: tuple[Indices, Floats], tuning: Tuning, room: int
-) -> Iterator[Alignment]:
-    """This function grows each anchor both ways, and yields the alignments that are long enough.
+) -> Alignments:
+    """This function grows each anchor both ways, and returns the alignments that are long enough.
 
     Their paths have about `room` samples at most.
     """
@@ -166,13 +199,12 @@ def _grow_anchors(
     lag_min_gain = tuning.lag_min_strength * gain_per_second
     rules = (tuning.trim_medians, tuning.trim_base_reward, tuning.lag_samples, lag_min_gain)
     standard = TrimRules(*map(float, rules))
-    spans, shifts, paths = grow(*channels, places, anchors[1], gains, room)
-    offset = 0
-    for (start, end), shift in zip(spans.tolist(), shifts.tolist(), strict=True):
-        path, offset = paths[offset : offset + end - start], offset + end - start
-        if len(path) >= _MIN_SAMPLES:
-            first, after, gain, reward = trim(*channels, start, path, shift, gains, standard)
-            if after - first >= _MIN_SAMPLES:
-                closeness = (tuning.match_reward / reward) ** tuning.closeness_exponent
-                strength = max(gain, 0) / gain_per_second * closeness
-                yield Alignment(start + first, path[first:after], strength)
+    spans, _, paths = grown = grow(*channels, places, anchors[1], gains, room)
+    trimmed, lengths = trim_all(*channels, grown, gains, standard), np.diff(spans).ravel()
+    is_long = trimmed[:, 1] - trimmed[:, 0] >= _MIN_SAMPLES
+    (first, after), (gain, reward) = trimmed[is_long, :2].T.astype(np.int64), trimmed[is_long, 2:].T
+    closeness = (tuning.match_reward / reward) ** tuning.closeness_exponent
+    strength = np.maximum(gain, 0) / gain_per_second * closeness
+    starts, offsets = spans[is_long, 0], (np.cumsum(lengths) - lengths)[is_long]
+    kept = paths[joined_ranges(offsets + first, after - first)]
+    return Alignments(starts + first, starts + after, strength, 0 * first, kept)

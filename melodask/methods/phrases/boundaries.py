@@ -16,7 +16,12 @@ from scipy import ndimage, sparse
 from melodask.kernels.options import Indices
 from melodask.melody.transcription import Transcription
 from melodask.methods.phrases import cues
-from melodask.methods.phrases.alignments import SAMPLES_PER_SECOND, Alignment, MultirateContour
+from melodask.methods.phrases.alignments import (
+    SAMPLES_PER_SECOND,
+    Alignments,
+    MultirateContour,
+    joined_ranges,
+)
 from melodask.methods.phrases.cues import Cues, Gaps, Numbers, peaks
 
 _PAUSE_SECONDS = 1  # No phrase has a longer pause.
@@ -48,7 +53,7 @@ class Boundaries(NamedTuple):
 
 def find_boundaries(
     melodies: Sequence[MultirateContour],
-    alignments: Sequence[Alignment],
+    alignments: Alignments,
     transcription: Transcription,
     usual_seconds: float = 0,
 ) -> Boundaries:
@@ -57,10 +62,9 @@ def find_boundaries(
     Where phrases are usually long, the places are further apart.
     """
     melody, gaps = melodies[0], Gaps.of(melodies[0])
-    spans = np.array([(each.start, each.end) for each in alignments], np.int64).reshape(-1, 2)
-    strengths = np.array([alignment.strength for alignment in alignments])
+    spans, strengths = np.column_stack([alignments.start, alignments.end]), alignments.strength
     repeats, weak_repeats = (_Repeats.of(melody.size, spans, strengths, *x) for x in _TRUSTS)
-    mapping = _alignment_matrix(melodies, alignments, spans, repeats.trust)
+    mapping = _alignment_matrix(melodies, alignments, repeats.trust)
     renditions, onsets = mapping[:, : melody.size], cues.svara_onsets(melody, transcription)
     samples = _places(melody, gaps, onsets, max(round(usual_seconds), _CLOSEST_SAMPLES))
     rows, (starts, ends) = samples.clip(max=melody.size - 1), _pitched_edges(melody, samples)
@@ -172,8 +176,7 @@ def _pitched_edges(melody: MultirateContour, samples: Indices) -> tuple[Indices,
 
 def _alignment_matrix(
     melodies: Sequence[MultirateContour],
-    alignments: Sequence[Alignment],
-    spans: Indices,
+    alignments: Alignments,
     trust: Numbers,
 ) -> sparse.csr_array:
     """This function returns the weight with which each sample is aligned with each other one.
@@ -181,9 +184,9 @@ def _alignment_matrix(
     The rows are the samples of the first melody, and the columns those of all, end to end.
     """
     size, offsets = melodies[0].size, np.cumsum([0, *(melody.size for melody in melodies)])
-    paths = (offsets[alignment.melody] + alignment.path for alignment in alignments)
-    rows = [np.arange(size), *(np.arange(start, end) for start, end in spans)]
-    columns = [np.arange(size), *paths]
-    weights = np.concatenate([np.ones(size), trust.repeat(np.diff(spans).ravel())])
+    lengths = alignments.lengths
+    rows = [np.arange(size), joined_ranges(alignments.start, lengths)]
+    columns = [np.arange(size), offsets[alignments.melody].repeat(lengths) + alignments.paths]
+    weights = np.concatenate([np.ones(size), trust.repeat(lengths)])
     places = (np.concatenate(parts, dtype=np.int32) for parts in (rows, columns))
     return sparse.csr_array((weights, tuple(places)), (size, offsets[-1]))

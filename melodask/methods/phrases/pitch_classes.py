@@ -53,17 +53,17 @@ def pitch_classes_of(cents: Cents, spans: Indices) -> Indices:
     return rows
 
 
-def differ_by_a_semitone(row: Indices, others: Indices) -> NDArray[np.bool_]:
-    """This function says whether one phrase holds a svara where each other holds its neighbour."""
-    first, second = PitchClasses._make(row), PitchClasses._make(others.T)
+def differ_by_a_semitone(firsts: Indices, seconds: Indices) -> NDArray[np.bool_]:
+    """This function says of each pair whether one holds a svara and the other its neighbour."""
+    first, second = PitchClasses._make(firsts.T), PitchClasses._make(seconds.T)
     only_first, only_second = first.held & ~second.touched, second.held & ~first.touched
     neighbours = only_first << 1 | only_first >> 11 | only_first >> 1 | only_first << 11
     return np.asarray(neighbours & only_second != 0)
 
 
-def foreign_svaras(row: Indices, others: Indices) -> Floats:
+def foreign_svaras(firsts: Indices, seconds: Indices) -> Floats:
     """This function counts the svaras that are common in one recording and absent in the other."""
-    first, second = PitchClasses._make(row), PitchClasses._make(others.T)
+    first, second = PitchClasses._make(firsts.T), PitchClasses._make(seconds.T)
     foreign = first.common & ~second.sung | second.common & ~first.sung
     return np.asarray(np.bitwise_count(foreign), np.float32)
 

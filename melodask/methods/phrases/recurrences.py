@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
-from melodask.methods.phrases.alignments import Alignment, MultirateContour
+from melodask.methods.phrases.alignments import Alignments, MultirateContour, joined_ranges
 
 _HALF_TRUST_STRENGTH, _MIN_STRENGTH = 2.8, 1
 _MIN_OVERLAP, _FULL_OVERLAP = 0.48, 0.68
@@ -30,25 +30,33 @@ class Recurrences(NamedTuple):
 
 
 def find_recurrences(
-    spans: Indices, melodies: Sequence[MultirateContour], alignments: Sequence[Alignment]
+    spans: Indices, melodies: Sequence[MultirateContour], alignments: Alignments
 ) -> Recurrences:
     """This function returns the recurrences of the first melody's phrases, given their spans."""
     starts = melodies[0].track_samples(spans[:, 0])
     ends = melodies[0].track_samples(spans[:, 1] - 1) + 1
-    rows = []
-    for alignment in alignments:
-        if alignment.strength < _MIN_STRENGTH:
-            continue
-        edges = melodies[alignment.melody].tracks[0].edges
-        trust = alignment.strength**2 / (alignment.strength**2 + _HALF_TRUST_STRENGTH**2)
-        origin = alignment.start
-        for row in range(ends.searchsorted(origin, "right"), starts.searchsorted(alignment.end)):
-            path = alignment.path[max(starts[row] - origin, 0) : ends[row] - origin]
-            if (cover := len(path) / (ends[row] - starts[row])) > _MIN_OVERLAP:
-                start, end = edges[0, path[0]], edges[1, path[-1]]
-                rows.append((row, alignment.melody, start, end, cover, trust))
-    columns = np.array(rows, np.float64).reshape(-1, len(Recurrences._fields)).T
-    return Recurrences(*columns[:4].astype(np.int64), *columns[4:].astype(np.float32))
+    firsts = ends.searchsorted(alignments.start, "right")
+    counts = (starts.searchsorted(alignments.end) - firsts).clip(0)
+    counts *= alignments.strength >= _MIN_STRENGTH
+    phrases, rows = joined_ranges(firsts, counts), np.arange(len(counts)).repeat(counts)
+    first = np.maximum(starts[phrases], alignments.start[rows])
+    after = np.minimum(ends[phrases], alignments.end[rows])
+    cover = (after - first) / (ends - starts)[phrases]
+    phrases, rows, first, after, cover = (
+        column[cover > _MIN_OVERLAP] for column in (phrases, rows, first, after, cover)
+    )
+    melody, squares = alignments.melody[rows], alignments.strength[rows] ** 2
+    edges = np.concatenate([each.tracks[0].edges for each in melodies], axis=1)
+    before = np.cumsum([0, *(each.size for each in melodies)])[melody]
+    to_path = (alignments.offsets - alignments.start)[rows]
+    return Recurrences(
+        phrases,
+        melody,
+        edges[0, before + alignments.paths[to_path + first]],
+        edges[1, before + alignments.paths[to_path + after - 1]],
+        cover.astype(np.float32),
+        (squares / (squares + _HALF_TRUST_STRENGTH**2)).astype(np.float32),
+    )
 
 
 def match_to_phrases(recurrences: Recurrences, spans: Indices) -> tuple[Indices, Indices, Floats]:

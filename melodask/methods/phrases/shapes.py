@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.subsequence import PhraseBatches, Prices
-from melodask.kernels.svaras import CHANCE_BITS, svara_distances
+from melodask.kernels.subsequence import Prices, pair_distances
+from melodask.kernels.svaras import CHANCE_BITS, svara_distances, weighted_means
 from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps
 from melodask.melody.transcription import CERTAIN, Transcription
 from melodask.methods.phrases.pitch_classes import (
@@ -30,6 +30,7 @@ _SVARA_WARP_PRICE, _SVARA_FLOOR, _SVARA_CHANCE = 0.15, 0.1, 0.7
 _MOST_FOREIGN = 2  # More foreign svaras do not make two ragas more different.
 _SEGMENTS, _DURATION_CENTS = 12, 300  # of the summary that shortlists neighbours
 _SLOPE_WEIGHT, _PITCH_CAP_CENTS = 0.3, 300.0
+_ROWS_AT_ONCE = 600  # It bounds the memory of their pairs.
 _DECOYS, _MIN_DECOYS, _CHANCE_QUANTILE = 48, 12, 0.25
 _USUAL_CHANCE, _MIN_CHANCE = 170, 40  # cents; the first stands in for decoys that are lacking
 
@@ -88,70 +89,91 @@ def shapes_of(
     for row, (start, end) in enumerate(spans.tolist()):
         pitch = bridge_gaps(cents[start:end])
         pace = _pace(pitch, tuning)
-        resampled[row] = np.rint(_resample(pitch[:, None], pace, SAMPLES))[:, 0]
+        resampled[row] = np.rint(weighted_means(np.float64(pitch[:, None]), pace, SAMPLES))[:, 0]
         chances = (transcription.sounding[np.arange(start, end) // FRAME_SAMPLES] / CERTAIN) ** 2
-        roots = np.sqrt(_resample(chances, pace, FRAMES))
+        roots = np.sqrt(weighted_means(chances, pace, FRAMES))
         svaras[row] = (np.rint(roots * (2**CHANCE_BITS - 1)).astype(np.int64) << shifts).sum(axis=1)
     seconds = (np.diff(spans).ravel() / RATE_HZ).astype(np.float32)
     shapes = Shapes(
         resampled, svaras, pitch_classes_of(cents, spans), seconds, np.ones(len(spans), np.float32)
     )
     decoy_rows = np.linspace(0, len(spans) - 1, min(_DECOYS, len(spans))).astype(np.int64)
-    decoys = Targets(shapes.take(decoy_rows).backwards(), tuning, octaves=octaves)
+    both = Shapes.joined([shapes, shapes.take(decoy_rows).backwards()])
+    rows, decoys = np.indices((len(spans), len(decoy_rows))).reshape(2, -1)
+    ratios = pair_ratios(both, rows, len(spans) + decoys, tuning, octaves=octaves)
     distances = np.full((len(spans), max(len(decoy_rows), _MIN_DECOYS)), _USUAL_CHANCE, np.float32)
-    for row in range(len(spans)):
-        distances[row, : len(decoy_rows)] = decoys.ratios(shapes, row)
+    distances[rows, decoys] = ratios
     chance = np.maximum(np.quantile(distances, _CHANCE_QUANTILE, axis=1), _MIN_CHANCE)
     return shapes._replace(chance=chance.astype(np.float32))
 
 
 def _pace(pitch: Cents, tuning: Tuning) -> NDArray[np.float64]:
     """This function weighs each sample. How long a note is held matters less than what moves."""
-    ranges = ndimage.morphological_gradient(pitch, _HOLD_SAMPLES)
+    ranges = ndimage.maximum_filter1d(pitch, _HOLD_SAMPLES)
+    ranges -= ndimage.minimum_filter1d(pitch, _HOLD_SAMPLES)
     return np.asarray(np.clip(ranges / _HOLD_CENTS, tuning.hold_weight, 1), np.float64)
 
 
-def _resample(
-    values: NDArray[np.floating], weights: NDArray[np.float64], count: int
-) -> NDArray[np.float64]:
-    """This function returns the means of the rows in `count` parts of equal weight."""
-    reached = np.append(0, np.cumsum(weights))
-    totals = np.cumsum(np.vstack([0 * values[:1], values * weights[:, None]]), axis=0)
-    edges = np.linspace(0, reached[-1], count + 1)
-    at_edges = np.column_stack([np.interp(edges, reached, column) for column in totals.T])
-    return np.asarray(np.diff(at_edges, axis=0) / edges[1])
+def pair_ratios(
+    shapes: Shapes,
+    firsts: Indices,
+    seconds: Indices,
+    tuning: Tuning,
+    *,
+    octaves: bool,
+    support: Floats | float = 0,
+) -> Floats:
+    """This function returns the distance of each pair of rows, over that by chance.
+
+    `support` says how surely the two were aligned, from 0 to 1, which lowers the ratio.
+    """
+    distances, svaras = _distances(shapes, firsts, seconds, tuning, octaves=octaves)
+    durations = shapes.seconds[seconds] / shapes.seconds[firsts]
+    distances += tuning.duration_price * np.abs(np.log(durations))
+    svara_cents = _USUAL_CHANCE * (svaras + _SVARA_FLOOR) / _SVARA_CHANCE
+    mixed = distances ** (1 - tuning.svara_share) * svara_cents**tuning.svara_share
+    ratios = mixed / np.sqrt(shapes.chance[seconds] * shapes.chance[firsts])
+    classes = shapes.pitch_classes[firsts], shapes.pitch_classes[seconds]
+    foreign = np.minimum(foreign_svaras(*classes), _MOST_FOREIGN)
+    ratios *= 1 + tuning.foreign_price * foreign
+    ratios *= 1 - tuning.alignment_discount * support / (1 + foreign)
+    ratios += tuning.semitone_price * differ_by_a_semitone(*classes)
+    return np.asarray(ratios, np.float32)
 
 
-class Targets:
-    """The targets are shapes that are laid out once, for others to be compared with."""
-
-    def __init__(self, shapes: Shapes, tuning: Tuning, *, octaves: bool) -> None:
-        self._shapes, self._tuning = shapes, tuning
-        self._batches = PhraseBatches(list(_channels(shapes.cents)))
-        octave = 0.0 if octaves else float(NO_LIMIT)
-        self._prices = Prices(
-            _PITCH_CAP_CENTS, float(NO_LIMIT), octave, 0.0, 0.0, float(tuning.shape_warp_price)
-        )
-
-    def ratios(self, shapes: Shapes, row: int, support: Floats | float = 0) -> Floats:
-        """This method returns each target's distance from one shape, over that by chance.
-
-        `support` says how surely the two were aligned, from 0 to 1, which lowers the ratio.
-        """
-        tuning, targets = self._tuning, self._shapes
-        distances = self._batches.distances(_channels(shapes.cents[row]), self._prices)
-        distances += tuning.duration_price * np.abs(np.log(targets.seconds / shapes.seconds[row]))
-        svaras = svara_distances(shapes.svaras[row], targets.svaras, _SVARA_WARP_PRICE)
-        svara_cents = _USUAL_CHANCE * (svaras + _SVARA_FLOOR) / _SVARA_CHANCE
-        mixed = distances ** (1 - tuning.svara_share) * svara_cents**tuning.svara_share
-        ratios = mixed / np.sqrt(targets.chance * shapes.chance[row])
-        classes = shapes.pitch_classes[row], targets.pitch_classes
-        foreign = np.minimum(foreign_svaras(*classes), _MOST_FOREIGN)
-        ratios *= 1 + tuning.foreign_price * foreign
-        ratios *= 1 - tuning.alignment_discount * support / (1 + foreign)
-        ratios += tuning.semitone_price * differ_by_a_semitone(*classes)
-        return np.asarray(ratios, np.float32)
+def ratios_by_row(
+    shapes: Shapes,
+    rows: Sequence[int],
+    others: Sequence[Indices],
+    tuning: Tuning,
+    *,
+    octaves: bool,
+    supports: Sequence[Floats] = (),
+) -> list[Floats]:
+    """This function returns the `pair_ratios` of each row with its own others."""
+    ratios: list[Floats] = []
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        part = slice(first, first + _ROWS_AT_ONCE)
+        sizes = list(map(len, others[part]))
+        pairs = np.repeat(rows[part], sizes), np.concatenate(others[part])
+        support = np.concatenate(supports[part]) if supports else 0
+        joined = pair_ratios(shapes, *pairs, tuning, octaves=octaves, support=support)
+        ratios += np.split(joined, np.cumsum(sizes)[:-1])
+    return ratios
 
 
-def _channels(cents: Floats) -> Floats:
-    return np.stack([cents, _SLOPE_WEIGHT * np.gradient(cents, axis=-1), 0 * cents], axis=-2)
+def _distances(
+    shapes: Shapes, firsts: Indices, seconds: Indices, tuning: Tuning, *, octaves: bool
+) -> tuple[Floats, Floats]:
+    """This function compares pitch, and svaras. Both are symmetric, so each pair is done once."""
+    rows, numbers = np.unique(np.concatenate([firsts, seconds]), return_inverse=True)
+    low, high = np.sort(numbers.reshape(2, -1), axis=0)
+    keys, places = np.unique(low << 32 | high, return_inverse=True)
+    pairs, cents = (keys >> 32, keys & 2**32 - 1), shapes.cents[rows]
+    channels = np.stack([cents, _SLOPE_WEIGHT * np.gradient(cents, axis=-1)], axis=-2)
+    octave, bend = 0.0 if octaves else float(NO_LIMIT), float(tuning.shape_warp_price)
+    prices = Prices(_PITCH_CAP_CENTS, float(NO_LIMIT), octave, 0.0, 0.0, bend)
+    return (
+        pair_distances(channels, *pairs, prices)[places],
+        svara_distances(shapes.svaras[rows], *pairs, _SVARA_WARP_PRICE)[places],
+    )

@@ -10,7 +10,7 @@ import numpy as np
 from melodask.kernels.options import Indices
 from melodask.melody.smoothing import Cents, voiced_part
 from melodask.melody.transcription import SILENT, Transcription
-from melodask.methods.phrases.alignments import Alignment, MultirateContour
+from melodask.methods.phrases.alignments import Alignments, MultirateContour
 from melodask.methods.phrases.boundaries import find_boundaries
 from melodask.methods.phrases.completion import complete_spans
 from melodask.methods.phrases.cutting import built_in_weights, find_spans
@@ -79,7 +79,7 @@ def transcribe_unlabelled(cents: Cents, tradition: str) -> Transcription:
 
 def cut_melody(
     melodies: Sequence[MultirateContour],
-    alignments: Sequence[Alignment],
+    alignments: Alignments,
     transcription: Transcription,
     tunings: Sequence[Tuning],
     *,
@@ -91,14 +91,21 @@ def cut_melody(
         return [Cuts.joined([])] * len(tunings)
     usual_seconds = min(tuning.usual_seconds for tuning in tunings)
     boundaries, by_tuning = find_boundaries(melodies, alignments, transcription, usual_seconds), []
-    in_itself = [alignment for alignment in alignments if not alignment.melody]
+    in_itself = alignments.where(alignments.melody == 0)
     for tuning in tunings:
         spans, chances = find_spans(boundaries, tuning, built_in_weights(tuning.level))
         repeats = find_recurrences(spans, melodies, in_itself)
         spans = complete_spans(melody.cents, spans, chances, repeats, tuning.least_seconds)
-        ranges = [np.ptp(np.nanquantile(melody.cents[a:b], [0.03, 0.97])) for a, b in spans]
+        ranges = [_range_of(melody.cents[start:end]) for start, end in spans.tolist()]
         spans = spans[np.array(ranges) >= _MIN_RANGE_CENTS]
         shapes = shapes_of(melody.cents, transcription, spans, tuning, octaves=octaves)
         recurrences = find_recurrences(spans, melodies, alignments)
         by_tuning.append(Cuts(spans, shapes, spell(melody, spans), recurrences))
     return by_tuning
+
+
+def _range_of(cents: Cents) -> float:
+    """This function returns the range of a span's pitch, without its highest and lowest 3%."""
+    sung = np.sort(cents[~np.isnan(cents)])
+    low, high = np.interp([0.03, 0.97], np.linspace(0, 1, len(sung)), sung) if len(sung) else (0, 0)
+    return float(high - low)

@@ -1,4 +1,4 @@
-"""This module is the svara network's forward pass, in NumPy so that it runs anywhere.
+"""This module is the svara network's forward pass, which needs no PyTorch.
 
 `tools/svara_network/layers.py` defines the same layers for training.
 """
@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from melodask.kernels.convolution import CHANNELS, add_convolution
+from melodask.kernels.tracks import aligned_zeros
 from melodask.melody.scale import Scale
 from melodask.melody.smoothing import Cents
 from melodask.methods.svaras.features import (
@@ -41,6 +43,9 @@ class SvaraNetwork:
     def __init__(self, path: Path = NETWORK_FILE) -> None:
         with np.load(path) as stored:
             self._arrays: dict[str, Floats] = dict(stored)
+        for name in (f"blocks.{block}.weight" for block in range(len(DILATIONS))):
+            aligned = aligned_zeros(3, CHANNELS, CHANNELS, dtype=np.float32)
+            aligned[:], self._arrays[name] = self._arrays[name], aligned
 
     def score(self, cents: Cents, scale: Scale) -> Scores:
         """This method works in short passes, which stay in the processor's cache."""
@@ -60,18 +65,20 @@ class SvaraNetwork:
     def _forward(self, table: Floats, bins: NDArray[np.int64], motion: Floats) -> Floats:
         """The arrays between the layers have the axes frame, svara and channel."""
         frames, svaras = len(bins), table.shape[1]
-        state = self._layer("pitch", table[bins].transpose(0, 2, 1, 3).reshape(frames, svaras, -1))
-        state += self._layer("motion", motion)[:, None]
+        count, margin = frames * svaras, max(DILATIONS) * svaras
+        rows = aligned_zeros(count + count % 2, CHANNELS, dtype=np.float32)
+        padded = np.zeros((len(rows) + 2 * margin, CHANNELS), np.float32)
+        state = rows[:count].reshape(frames, svaras, -1)
+        active = padded[margin : margin + count].reshape(state.shape)
+        embedded = table[bins].transpose(0, 2, 1, 3).reshape(frames, svaras, -1)
+        np.add(self._layer("pitch", embedded), self._layer("motion", motion)[:, None], out=state)
         for block, gap in enumerate(DILATIONS):
-            active = np.maximum(state, 0)
+            np.maximum(state, 0, out=active)
             if block == POOLING_BLOCK:
                 state += self._layer("pool", active.sum(axis=1) / USUAL_SVARAS)[:, None]
-            taps = active.reshape(frames * svaras, -1) @ self._arrays[f"blocks.{block}.weight"]
-            earlier, present, later = taps.reshape(3, frames, svaras, -1)
-            state += present + self._arrays[f"blocks.{block}.bias"]
-            state[gap:] += earlier[:-gap]
-            state[:-gap] += later[gap:]
-        return self._layer("scores", np.maximum(state, 0))
+            weights = (self._arrays[f"blocks.{block}.{part}"] for part in ("weight", "bias"))
+            add_convolution(rows, padded[margin - gap * svaras :], *weights, gap * svaras)
+        return self._layer("scores", np.maximum(state, 0, out=active))
 
     def _layer(self, name: str, values: Floats) -> Floats:
         rows = values.reshape(-1, values.shape[-1]) @ self._arrays[f"{name}.weight"].T

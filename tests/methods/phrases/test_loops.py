@@ -26,8 +26,8 @@ def _little_room(monkeypatch):
 
 def test_the_alignments_of_a_loop_stay_within_their_room(loop):
     found = align([loop] * 3, Tuning(), octaves=False)
-    assert {alignment.melody for alignment in found} == {0, 1, 2}
-    assert 80_000 < sum(len(alignment.path) for alignment in found) < 3 * 80_000
+    assert set(found.melody) == {0, 1, 2}
+    assert 80_000 < len(found.paths) < 3 * 80_000
 
 
 @pytest.mark.parametrize("most_in_full", [10, 1000])
@@ -35,10 +35,16 @@ def test_a_loop_is_one_family_with_few_comparisons(loop, monkeypatch, most_in_fu
     found = align([loop], Tuning(), octaves=False)
     transcription = transcribe_unlabelled(loop.cents, "carnatic")
     (cuts,) = cut_melody([loop], found, transcription, [Tuning()], octaves=False)
-    compared, ratios = [], families.Targets.ratios
+    compared, by_row = [], families.ratios_by_row
+
+    def counted(shapes, rows, *arguments, **options):
+        compared.append(len(rows))
+        return by_row(shapes, rows, *arguments, **options)
+
     monkeypatch.setattr(families, "_MOST_COMPARED_IN_FULL", most_in_full)
-    monkeypatch.setattr(families.Targets, "ratios", lambda *x: compared.append(x) or ratios(*x))
+    monkeypatch.setattr(families, "_ROWS_AT_ONCE", 4)
+    monkeypatch.setattr(families, "ratios_by_row", counted)
     family, tie = families.find_families(cuts, Tuning(), octaves=False)
     assert family.tolist() == [0] * REPEATS
     assert tie.min() > 0.5
-    assert len(compared) == 2
+    assert compared == [4 if most_in_full < REPEATS else REPEATS, 1]

@@ -1,4 +1,4 @@
-"""These are the twins of `kernels.levels`."""
+"""These are the twins of the levels in `kernels.tracks`."""
 
 import math
 
