@@ -12,6 +12,7 @@ import pytest
 
 from melodask import RunError, locks
 from melodask.locks import Lock, LockHeldError, is_held
+from melodask.methods.mining import warm_up
 from melodask.store.folder import open_for_writing
 from melodask.store.request import Request, read_request, write_request
 from tests.support.locking import break_flock
@@ -96,3 +97,12 @@ def test_a_writer_that_was_taken_over_writes_no_more(tmp_path, monkeypatch):
             write_request(tmp_path / "run", request)
     assert read_request(tmp_path / "run") is None
     assert (tmp_path / "run/plan/lock.lease").exists()
+
+
+def test_kernels_are_compiled_with_no_flock(tmp_path, monkeypatch):
+    break_flock(monkeypatch, 524)
+    monkeypatch.setattr(warm_up, "cache_folder", lambda: tmp_path)
+    calls = []
+    for _ in range(2):
+        warm_up.compile_kernels(lambda: calls.append(is_held(tmp_path / "lock")))
+    assert calls == [True]

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from melodask.engine.clusters.choice import WorkerOptions, choose_cluster
-from melodask.engine.clusters.connection import LazyCluster
-from melodask.engine.execution.execute import Planner, execute
 from melodask.engine.locking import locked_for_additions
-from melodask.engine.progress.reporter import Reporter
 from melodask.errors import IncompleteRunError
 from melodask.results.reader import RunReader
 from melodask.stages.unit import AnyUnit, UnitStates
 from melodask.store.ledger import Failure
+
+if TYPE_CHECKING:
+    from melodask.engine.execution.execute import Planner
 
 _MOST_FAILURES_NAMED = 3
 
@@ -30,6 +31,11 @@ def compute_on_request(
     plan = units if callable(units) else lambda: units
     if all(states.finished(unit.name) for unit in plan()):
         return
+    # Dask is slow to import, and most commands find their units stored.
+    from melodask.engine.clusters.connection import LazyCluster
+    from melodask.engine.execution.execute import execute
+    from melodask.engine.progress.reporter import Reporter
+
     reporter = Reporter(quiet=not options.progress)
     with locked_for_additions(root), LazyCluster(choice, root, reporter.say) as cluster:
         execute(plan, states, cluster, reporter)

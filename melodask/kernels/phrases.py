@@ -1,14 +1,18 @@
-"""This module compares whole phrases by DTW: one with many, or two along a path that may break.
+"""This module compares whole phrases by DTW: with many, in pairs, or on a path that may break.
 
 The first follows Gulati, Serrà and Serra (2015), section 2.5.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from melodask.kernels.dtw import rows_to_lanes
 from melodask.kernels.lanes import WIDTH, load, maximum, minimum, splat, store
 from melodask.kernels.options import Floats, Indices, kernel, loop, step
+from melodask.kernels.subsequence import CHANNELS, Prices, melodic_cost, sample_cost
 
 _MARGIN = 2  # infinite cells before a row
 
@@ -102,3 +106,80 @@ def broken_path(gains: Floats, warp_price: float, break_price: float) -> Indices
 @step
 def _better(best: tuple[float, int], total: float, cell: int) -> tuple[float, int]:
     return (total, cell) if total > best[0] else best
+
+
+class PhraseBatches:
+    """This class lays out phrases, each (channel, sample), in lanes for many comparisons."""
+
+    def __init__(self, phrases: Sequence[Floats]) -> None:
+        self.sizes = np.array([phrase.shape[1] for phrase in phrases])
+        order = np.argsort(self.sizes, kind="stable")
+        self._batches = []
+        for rows in (order[first : first + WIDTH] for first in range(0, len(order), WIDTH)):
+            lanes = np.zeros((CHANNELS, self.sizes[rows[-1]], WIDTH), np.float32)
+            for lane, row in enumerate(rows):
+                lanes[:, : self.sizes[row], lane] = phrases[row]
+            self._batches.append((rows, lanes.reshape(CHANNELS, -1), self.sizes[rows]))
+
+    def distances(self, query: Floats, prices: Prices) -> Floats:
+        """This method returns the mean cost of the best path through the query and each phrase.
+
+        A path runs from end to end, and pays for every sample of both.
+        """
+        out = np.empty(len(self.sizes), np.float32)
+        for rows, lanes, sizes in self._batches:
+            out[rows] = _compare(query, lanes, sizes, prices)
+        return out
+
+
+@kernel
+def _compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -> Floats:
+    """This function compares one batch. `phrases` is (channel, sample * WIDTH + phrase)."""
+    size, bend = phrases.shape[1], splat(prices.bend)
+    table = np.full(size, np.inf, np.float32)
+    for row in range(query.shape[1]):
+        sample = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
+        corner, left = splat(np.inf if row else 0), splat(np.inf)
+        for at in range(0, size, WIDTH):
+            cost, above = sample_cost(sample, phrases, at, prices, True), load(table, at)
+            straight = cost + bend
+            left = minimum(minimum(corner + cost + cost, above + straight), left + straight)
+            store(table, at, left)
+            corner = above
+    out = np.empty(len(lengths), np.float32)
+    for lane, length in enumerate(lengths):
+        out[lane] = table[(length - 1) * WIDTH + lane] / (query.shape[1] + length)
+    return out
+
+
+@kernel
+def pair_distances(phrases: Floats, firsts: Indices, seconds: Indices, prices: Prices) -> Floats:
+    """This function does as `PhraseBatches.distances` does, for pairs of phrases of one length.
+
+    `phrases` is (phrase, channel, sample), with no voicing. The length is a multiple of 4.
+    """
+    length, bend = phrases.shape[2], splat(prices.bend)
+    size = length * WIDTH
+    rows, columns = np.empty(2 * size, np.float32), np.empty(2 * size, np.float32)
+    table, starts = np.empty(size, np.float32), np.empty(WIDTH, np.int64)
+    out = np.empty(len(firsts) + WIDTH, np.float32)
+    for first in range(0, len(firsts), WIDTH):
+        rows_to_lanes(phrases, firsts[first:], starts, rows)
+        rows_to_lanes(phrases, seconds[first:], starts, columns)
+        for at in range(0, size, WIDTH):
+            store(table, at, splat(np.inf))
+        left = splat(np.inf)
+        for row in range(0, size, WIDTH):
+            pitch, slope = load(rows, row), load(rows, size + row)
+            corner, left = splat(np.inf if row else 0), splat(np.inf)
+            for at in range(0, size, WIDTH):
+                gaps = pitch - load(columns, at), slope - load(columns, size + at)
+                cost, above = melodic_cost(*gaps, prices), load(table, at)
+                straight = cost + bend
+                left = minimum(minimum(corner + cost + cost, above + straight), left + straight)
+                store(table, at, left)
+                corner = above
+        store(out, first, left)
+        for lane in range(WIDTH):
+            out[first + lane] /= 2 * length
+    return out[: len(firsts)]

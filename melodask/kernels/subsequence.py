@@ -1,33 +1,38 @@
-"""This module computes DTW of a query against every stretch of a track, and of whole phrases.
+"""This module computes DTW of a query against every stretch of a track.
 
 A track is (channel, sample): pitch in cents, slope, and voicing, the last two already weighted.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from melodask.kernels.dtw import rows_to_lanes
 from melodask.kernels.lanes import (
+    SHORT_WIDTH,
     WIDTH,
     Lanes,
     absolute,
     at_most,
     load,
     maximum,
+    min_cost,
     minimum,
     splat,
+    splat_element,
     store,
     where_above,
+    zero_cost,
 )
-from melodask.kernels.options import Floats, Indices, kernel, loop, step
+from melodask.kernels.options import Floats, kernel, loop, step
 
 CHANNELS = 3
 LONGEST_STEP = 3
 _TILE = 1024  # columns whose rows stay in the first-level cache
+_SHORT_TILE, _LEVELS_A_CENT, _LARGEST_COST = 2048, 2, 2**16 - 1
+_FURTHEST_CENTS = 8000  # Any difference of two such pitches fits in 16 bits.
 _LANE_NUMBERS = np.arange(WIDTH, dtype=np.float32)
 
 
@@ -48,7 +53,8 @@ def pad_track(track: Floats) -> Floats:
 
 
 @step
-def _melodic_cost(pitch_gap: Lanes, slope_gap: Lanes, prices: Prices) -> Lanes:
+def melodic_cost(pitch_gap: Lanes, slope_gap: Lanes, prices: Prices) -> Lanes:
+    """This function prices the differences in pitch and in slope."""
     gap = absolute(pitch_gap)
     if prices.octave < prices.most:
         folded = absolute(absolute(gap - splat(1800)) - splat(600))  # from one octave, or from two
@@ -57,11 +63,12 @@ def _melodic_cost(pitch_gap: Lanes, slope_gap: Lanes, prices: Prices) -> Lanes:
 
 
 @step
-def _cost(
+def sample_cost(
     sample: tuple[Lanes, Lanes, Lanes], track: Floats, at: int, prices: Prices, has_voicing: bool
 ) -> Lanes:
+    """This function prices one sample of a query against a vector of a track's."""
     (pitch, slope, voicing), size = sample, track.shape[1]
-    cost = _melodic_cost(pitch - load(track, at), slope - load(track, size + at), prices)
+    cost = melodic_cost(pitch - load(track, at), slope - load(track, size + at), prices)
     return cost + absolute(voicing - load(track, 2 * size + at)) if has_voicing else cost
 
 
@@ -118,7 +125,7 @@ def _scan_tile(
             for at in range(0, size, WIDTH):
                 store(current, to_starts + WIDTH + at, splat(first + at) + load(_LANE_NUMBERS, 0))
         for at in range(WIDTH, WIDTH + size, WIDTH):
-            cost = _cost(sample, track, first + at - WIDTH, prices, has_voicing)
+            cost = sample_cost(sample, track, first + at - WIDTH, prices, has_voicing)
             if row:
                 best, start = load(previous, at - 1), load(previous, to_starts + at - 1)
                 for back, price in ((2, prices.skip), (0, prices.stay), (3, 2 * prices.skip)):
@@ -136,78 +143,109 @@ def _scan_tile(
                 margins[row, kind, k] = current[kind, to_starts - LONGEST_STEP + k]
 
 
-class PhraseBatches:
-    """This class lays out phrases, each (channel, sample), in lanes for many comparisons."""
-
-    def __init__(self, phrases: Sequence[Floats]) -> None:
-        self.sizes = np.array([phrase.shape[1] for phrase in phrases])
-        order = np.argsort(self.sizes, kind="stable")
-        self._batches = []
-        for rows in (order[first : first + WIDTH] for first in range(0, len(order), WIDTH)):
-            lanes = np.zeros((CHANNELS, self.sizes[rows[-1]], WIDTH), np.float32)
-            for lane, row in enumerate(rows):
-                lanes[:, : self.sizes[row], lane] = phrases[row]
-            self._batches.append((rows, lanes.reshape(CHANNELS, -1), self.sizes[rows]))
-
-    def distances(self, query: Floats, prices: Prices) -> Floats:
-        """This method returns the mean cost of the best path through the query and each phrase.
-
-        A path runs from end to end, and pays for every sample of both.
-        """
-        out = np.empty(len(self.sizes), np.float32)
-        for rows, lanes, sizes in self._batches:
-            out[rows] = _compare(query, lanes, sizes, prices)
-        return out
-
-
 @kernel
-def _compare(query: Floats, phrases: Floats, lengths: Indices, prices: Prices) -> Floats:
-    """This function compares one batch. `phrases` is (channel, sample * WIDTH + phrase)."""
-    size, bend = phrases.shape[1], splat(prices.bend)
-    table = np.full(size, np.inf, np.float32)
-    for row in range(query.shape[1]):
-        sample = splat(query[0, row]), splat(query[1, row]), splat(query[2, row])
-        corner, left = splat(np.inf if row else 0), splat(np.inf)
-        for at in range(0, size, WIDTH):
-            cost, above = _cost(sample, phrases, at, prices, True), load(table, at)
-            straight = cost + bend
-            left = minimum(minimum(corner + cost + cost, above + straight), left + straight)
-            store(table, at, left)
-            corner = above
-    out = np.empty(len(lengths), np.float32)
-    for lane, length in enumerate(lengths):
-        out[lane] = table[(length - 1) * WIDTH + lane] / (query.shape[1] + length)
-    return out
+def scan_within(
+    query: Floats, track: Floats, prices: Prices, limit: float
+) -> tuple[Floats, Floats]:
+    """This function does as `scan` does wherever the cost is within the limit.
 
-
-@kernel
-def pair_distances(phrases: Floats, firsts: Indices, seconds: Indices, prices: Prices) -> Floats:
-    """This function does as `PhraseBatches.distances` does, for pairs of phrases of one length.
-
-    `phrases` is (phrase, channel, sample), with no voicing. The length is a multiple of 4.
+    Elsewhere a cost may be infinite, and if all are, the results may be empty. A scan in 16-bit
+    integers, with no starts, rules out most of the track in a fifth of the time.
     """
-    length, bend = phrases.shape[2], splat(prices.bend)
-    size = length * WIDTH
-    rows, columns = np.empty(2 * size, np.float32), np.empty(2 * size, np.float32)
-    table, starts = np.empty(size, np.float32), np.empty(WIDTH, np.int64)
-    out = np.empty(len(firsts) + WIDTH, np.float32)
-    for first in range(0, len(firsts), WIDTH):
-        rows_to_lanes(phrases, firsts[first:], starts, rows)
-        rows_to_lanes(phrases, seconds[first:], starts, columns)
-        for at in range(0, size, WIDTH):
-            store(table, at, splat(np.inf))
-        left = splat(np.inf)
-        for row in range(0, size, WIDTH):
-            pitch, slope = load(rows, row), load(rows, size + row)
-            corner, left = splat(np.inf if row else 0), splat(np.inf)
-            for at in range(0, size, WIDTH):
-                gaps = pitch - load(columns, at), slope - load(columns, size + at)
-                cost, above = _melodic_cost(*gaps, prices), load(table, at)
-                straight = cost + bend
-                left = minimum(minimum(corner + cost + cost, above + straight), left + straight)
-                store(table, at, left)
-                corner = above
-        store(out, first, left)
-        for lane in range(WIDTH):
-            out[first + lane] /= 2 * length
-    return out[: len(firsts)]
+    size, reach = track.shape[1] - WIDTH, LONGEST_STEP * query.shape[1]
+    # Rounding may add a level to each channel of each sample.
+    most_levels = _LEVELS_A_CENT * limit * 1.001 + CHANNELS * query.shape[1]
+    if most_levels >= _LARGEST_COST or not _fits_levels(query[0]) or not _fits_levels(track[0]):
+        return scan(query, track, prices)
+    is_near = _near_vectors(query, track, prices, np.uint16(most_levels))
+    kept = size if is_near.any() else 0
+    costs, starts, first = np.full(kept, np.inf, np.float32), np.zeros(kept, np.float32), -1
+    for vector in range(len(is_near)):
+        if is_near[vector] and first < 0:
+            first = vector * SHORT_WIDTH
+        if first >= 0 and not is_near[vector + 1 : vector + 2 + reach // SHORT_WIDTH].any():
+            begin, end = max(first - reach, 0), min((vector + 1) * SHORT_WIDTH, size)
+            part_costs, part_starts = scan(query, track[:, begin : end + WIDTH].copy(), prices)
+            for at in range(first, end):
+                costs[at], starts[at] = part_costs[at - begin], part_starts[at - begin] + begin
+            first = -1
+    return costs, starts
+
+
+@loop
+def _fits_levels(pitches: Floats) -> bool:
+    is_beyond = False
+    for at in range(len(pitches)):
+        is_beyond |= abs(pitches[at]) > _FURTHEST_CENTS
+    return not is_beyond
+
+
+@loop
+def _fill_levels(values: Floats, levels: NDArray[np.int16]) -> None:
+    for at in range(len(values)):
+        levels[at] = np.int32(np.rint(values[at] * np.float32(_LEVELS_A_CENT)))
+
+
+@step
+def _in_levels(price: float) -> Lanes:
+    return splat(np.uint16(min(price * _LEVELS_A_CENT, _LARGEST_COST // 2)))
+
+
+@kernel
+def _near_vectors(query: Floats, track: Floats, prices: Prices, most: int) -> NDArray[np.bool_]:
+    """This function says, of each 32 samples, whether a path in levels ends there within `most`."""
+    size, count = track.shape[1] - WIDTH, query.shape[1]
+    is_near = np.zeros((size + SHORT_WIDTH - 1) // SHORT_WIDTH, np.bool_)
+    samples, tile = (
+        np.empty((CHANNELS, count), np.int16),
+        np.zeros((CHANNELS, _SHORT_TILE), np.int16),
+    )
+    rows = np.empty((2, SHORT_WIDTH + _SHORT_TILE), np.int16)
+    margins, has_voicing = np.full((count, SHORT_WIDTH), -1, np.int16), _has_voicing(track)
+    for channel in range(CHANNELS):
+        _fill_levels(query[channel], samples[channel])
+    for first in range(0, size, _SHORT_TILE):
+        length = min(_SHORT_TILE, size - first)
+        for channel in range(CHANNELS if has_voicing else CHANNELS - 1):
+            _fill_levels(track[channel, first : first + length], tile[channel])
+        _scan_short_tile(samples, tile, length, prices, has_voicing, rows, margins)
+        for at in range(0, length, SHORT_WIDTH):
+            ends = load(rows[(count - 1) % 2], SHORT_WIDTH + at)
+            is_near[(first + at) // SHORT_WIDTH] = at_most(ends, splat(np.uint16(most))) != 0
+    return is_near
+
+
+@loop
+def _scan_short_tile(
+    query: NDArray[np.int16],
+    tile: NDArray[np.int16],
+    size: int,
+    prices: Prices,
+    has_voicing: bool,
+    rows: NDArray[np.int16],
+    margins: NDArray[np.int16],
+) -> None:
+    """This function does as `_scan_tile` does, in levels. Every price is rounded down."""
+    most, most_slope = _in_levels(prices.most), _in_levels(prices.most_slope)
+    stay, skip, octave = _in_levels(prices.stay), _in_levels(prices.skip), _in_levels(prices.octave)
+    for at in range(0, SHORT_WIDTH + _SHORT_TILE, SHORT_WIDTH):
+        store(rows[1], at, zero_cost(rows))  # A path may start anywhere.
+    for row in range(query.shape[1]):
+        previous, current = rows[(row + 1) % 2], rows[row % 2]
+        pitch, slope = splat_element(query[0], row), splat_element(query[1], row)
+        voicing = splat_element(query[2], row)
+        for at in range(0, size, SHORT_WIDTH):
+            gap = absolute(pitch - load(tile, at))
+            if prices.octave < prices.most:
+                folded = absolute(absolute(gap - _in_levels(1800.0)) - _in_levels(600.0))
+                gap = min_cost(gap, folded + octave)
+            cost = min_cost(gap, most)
+            cost = cost + min_cost(absolute(slope - load(tile, _SHORT_TILE + at)), most_slope)
+            if has_voicing:
+                cost = cost + absolute(voicing - load(tile, 2 * _SHORT_TILE + at))
+            here = SHORT_WIDTH + at
+            skipping = min_cost(load(previous, here - 2), load(previous, here - 3) + skip) + skip
+            staying = min_cost(load(previous, here - 1), load(previous, here) + stay)
+            store(current, here, cost + min_cost(skipping, staying))
+        store(current, 0, load(margins[row], 0))
+        store(margins[row], 0, load(current, _SHORT_TILE))

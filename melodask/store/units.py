@@ -18,11 +18,8 @@ from pathlib import Path
 from typing import Any, Generic, NamedTuple, cast
 
 import numpy as np
-import zarr
 from numcodecs import blosc
 from numpy.typing import ArrayLike, NDArray
-from zarr.codecs import BloscCodec, Crc32cCodec
-from zarr.storage import MemoryStore
 
 from melodask.errors import IncompleteRunError
 from melodask.io.files import open_durable, sync_folder
@@ -239,6 +236,10 @@ def _decode(kind: str, metadata: bytes, chunk: bytes) -> Table:
 
 
 def _encode(kind: str, columns: Mapping[str, ArrayLike]) -> tuple[dict[str, Any], bytes]:
+    import zarr  # It is slow to import, and only writers need it.
+    from zarr.codecs import BloscCodec, Crc32cCodec
+    from zarr.storage import MemoryStore
+
     declared = KINDS[kind].columns
     if set(columns) != {column.name for column in declared}:
         raise ValueError(f"{kind} has other columns than {sorted(columns)}")

@@ -3,13 +3,19 @@
 import numpy as np
 import pytest
 
+from melodask.kernels.phrases import PhraseBatches, pair_distances
 from melodask.kernels.picking import (
     StretchRules,
     distinct_stretches,
     local_minima,
     nearest_stretches,
 )
-from melodask.kernels.subsequence import PhraseBatches, Prices, pad_track, pair_distances, scan
+from melodask.kernels.subsequence import (
+    Prices,
+    pad_track,
+    scan,
+    scan_within,
+)
 from tests.support import naive
 from tests.support.samples import wander
 
@@ -69,3 +75,27 @@ def test_the_nearest_stretches_are_those_of_each_windows_own_scan():
         expected += [[number, starts[row], ends[row]] for row in best]
     assert len(expected) > 5
     assert nearest_stretches(windows, barred, track, PRICES, rules).tolist() == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_scan_within_a_limit_has_every_path_that_is_within_it(seed):
+    rng = np.random.default_rng(seed)
+    values = random_track(rng, rng.choice([1, 33, 2048, 2049, 5000]))
+    query = random_track(rng, rng.integers(1, 60))
+    prices = PRICES._replace(octave=rng.choice([0.0, 35.3, 4800.0]), stay=20 * rng.random())
+    values[2], values[0, 0] = values[2] * (seed % 2), values[0, 0] + 9000 * (seed % 10 == 0)
+    costs, starts = scan(query, pad_track(values), prices)
+    for limit in (-1.0, *np.sort(costs)[[0, len(costs) // 50, len(costs) // 2]].tolist(), 1e30):
+        found = scan_within(query, pad_track(values), prices, max(limit, 0.0))
+        rows = np.flatnonzero(costs <= limit)
+        assert np.array_equal(np.flatnonzero(found[0] <= limit), rows)
+        assert np.array_equal(found[0][rows], costs[rows])
+        assert np.array_equal(found[1][rows], starts[rows])
+
+
+def test_a_scan_within_a_limit_rules_out_what_is_far():
+    rng = np.random.default_rng(0)
+    track = pad_track(random_track(rng, 5000))
+    costs, _ = scan_within(track[:, 3000:3040].copy(), track, PRICES, 100.0)
+    assert (costs.argmin(), costs.min()) == (3039, 0)
+    assert np.isfinite(costs).sum() <= 64

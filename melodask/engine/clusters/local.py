@@ -19,6 +19,7 @@ from distributed import Client, LocalCluster
 
 from melodask.engine.clusters.cores import usable_cores
 from melodask.engine.clusters.dask_config import DASK_CONFIG
+from melodask.engine.clusters.late_dashboard import SCHEDULER_OPTIONS, add_late_dashboard
 from melodask.settings import ClusterSettings
 
 _HOST = "127.0.0.1"  # whoever reaches a scheduler can run code on it
@@ -46,8 +47,10 @@ def local_client(settings: ClusterSettings) -> Iterator[Client]:
                 worker_dashboard_address=None,
                 memory_limit=None,
                 silence_logs=logging.CRITICAL,
+                scheduler_kwargs=SCHEDULER_OPTIONS,
             )
             stack.callback(_close, cluster)
+            add_late_dashboard(cluster.scheduler)
             client = stack.enter_context(Client(cluster, set_as_default=False))
         yield client
 

@@ -20,6 +20,7 @@ from melodask.engine.clusters import slurm, worker
 from melodask.engine.clusters.controller import Controller, SlurmError, call
 from melodask.engine.clusters.credentials import temporary_credentials
 from melodask.engine.clusters.dask_config import DASK_CONFIG
+from melodask.engine.clusters.late_dashboard import SCHEDULER_OPTIONS, add_late_dashboard
 from melodask.engine.clusters.probing import check_request
 from melodask.engine.clusters.scaling import WorkerScaler
 from melodask.engine.progress.pace import Backlog
@@ -60,8 +61,10 @@ def worker_jobs(
                 security=security,
                 dashboard_address=settings.dashboard,
                 silence_logs=logging.CRITICAL,
+                scheduler_kwargs=SCHEDULER_OPTIONS,
             )
         stack.enter_context(cluster)
+        add_late_dashboard(cluster.scheduler)
         jobs = _WorkerJobs(cluster, controller, settings, root)
         stack.callback(jobs.cancel_all)
         client = stack.enter_context(Client(cluster, security=security, set_as_default=False))

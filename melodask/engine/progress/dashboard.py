@@ -94,9 +94,10 @@ def _make_publisher(page: str, prefix: str) -> Callable[..., None]:
                     self.write(body if jobs_suffix else page.replace("<!-- jobs -->", body))
 
             dask_scheduler.http_application.add_handlers(".*", [(r".*/melodask(/jobs)?", JobPage)])
-            from distributed.dashboard.scheduler import template_variables
+            if not hasattr(dask_scheduler, "melodask_is_in_menu"):
+                from distributed.dashboard.scheduler import template_variables
 
-            template_variables(dask_scheduler)["pages"].insert(0, "melodask")
+                template_variables(dask_scheduler)["pages"].insert(0, "melodask")
         if prefix and prefix not in vars(dask_scheduler).setdefault("melodask_prefixes", []):
             from tornado.routing import Router
 

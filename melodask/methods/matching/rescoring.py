@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats
-from melodask.kernels.subsequence import PhraseBatches
+from melodask.kernels.phrases import PhraseBatches
 from melodask.methods.matching.hits import best_disjoint_rows, overlap
 from melodask.methods.matching.shortlist import Pattern, TrackHit
 from melodask.methods.recipes import Recipe

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats
 from melodask.kernels.picking import distinct_stretches, local_minima
-from melodask.kernels.subsequence import pad_track, scan
+from melodask.kernels.subsequence import pad_track, scan, scan_within
 from melodask.methods.matching.hits import Example, Taken, is_free
 from melodask.methods.recipes import Layout, Recipe
 from melodask.methods.tracks import Track, make_track
@@ -89,6 +89,8 @@ def shortlist(
         if not len(track.voiced):
             continue
         minima = [_local_minima(pattern, track, shift, recipe, limit) for shift in shifts]
+        if not any(len(firsts) for firsts, *_ in minima):
+            continue
         firsts, afters, scores, hit_shifts = map(np.concatenate, zip(*minima, strict=True))
         starts, ends = track.edges[0, firsts], track.edges[1, afters - 1]
         voiced_so_far = np.concatenate([[0], np.cumsum(track.voiced)])
@@ -145,7 +147,7 @@ def _local_minima(
 ) -> tuple[NDArray[Any], ...]:
     """This function returns the starts, ends, scores and shift of the locally best paths."""
     query = pattern.values(shift)
-    costs, starts = scan(query, track.values, recipe.prices)
+    costs, starts = scan_within(query, track.values, recipe.prices, limit * query.shape[1])
     costs /= query.shape[1]
     minima = local_minima(
         costs, starts, track.edges, pattern.length, float(recipe.duration_price), limit

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
+import importlib
 import random
+import sys
 import threading
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import igraph
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
@@ -36,6 +38,17 @@ class Links(NamedTuple):
         return Links(low[unique_rows], high[unique_rows], self.ratio[kept[unique_rows]])
 
 
+@functools.cache
+def _igraph() -> Any:
+    """This function imports igraph without Matplotlib, which it would spend half a second on."""
+    is_hidden = sys.modules.setdefault("matplotlib", None) is None  # type: ignore[arg-type]
+    try:
+        return importlib.import_module("igraph")
+    finally:
+        if is_hidden:
+            del sys.modules["matplotlib"]
+
+
 def communities(
     count: int, links: Links, threshold: float, resolution: float
 ) -> tuple[Indices, Floats]:
@@ -46,8 +59,9 @@ def communities(
     """
     links = links.under(threshold)
     ties = 1 - links.ratio.astype(np.float64) / threshold
-    graph = igraph.Graph(count, np.column_stack([links.first, links.second]))
     with _GENERATOR_LOCK:
+        igraph = _igraph()
+        graph = igraph.Graph(count, np.column_stack([links.first, links.second]))
         igraph.set_random_number_generator(random.Random(0))
         try:
             clustering = graph.community_leiden("CPM", ties.tolist(), resolution, n_iterations=4)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from melodask.kernels.options import Floats, Indices
-from melodask.kernels.subsequence import Prices, pair_distances
+from melodask.kernels.phrases import pair_distances
+from melodask.kernels.subsequence import Prices
 from melodask.kernels.svaras import CHANCE_BITS, svara_distances, weighted_means
 from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps
 from melodask.melody.transcription import CERTAIN, Transcription

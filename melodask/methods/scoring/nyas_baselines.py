@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from melodask.kernels.options import Floats
-from melodask.kernels.subsequence import CHANNELS, PhraseBatches
+from melodask.kernels.phrases import PhraseBatches
+from melodask.kernels.subsequence import CHANNELS
 from melodask.melody.classifiers import NEIGHBOURS
 from melodask.melody.smoothing import Positions, bridge_gaps, runs_of
 from melodask.methods.nyas.model import Flags, LabelledContour, stratified_sample

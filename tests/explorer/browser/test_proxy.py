@@ -50,7 +50,7 @@ def test_hear_name_and_search_under_a_prefix(browser, concert_run, kind):
             page = context.new_page()
             assert page.goto(f"{base}{prefix}/").status == 403
             page.on("response", lambda reply: reply.status < 400 or failures.append(reply.url))
-            page.on("pageerror", failures.append)
+            page.on("pageerror", lambda error: failures.append(error))
             page.goto(base + link)
             page.locator("article h2 a").first.click()
             card = page.locator("article:has(footer .play)").first
