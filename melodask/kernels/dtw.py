@@ -36,6 +36,10 @@ from melodask.kernels.lanes import (
 from melodask.kernels.options import Indices, loop, step
 from melodask.kernels.tracks import Shape, aligned_zeros, whole_vectors
 
+_ROWS = 4  # that are filled together
+Four = tuple[Lanes, Lanes, Lanes, Lanes]
+_Edge = tuple[int, int, Shape]  # the first of those rows, the span, and the shape
+
 
 class Batch(NamedTuple):
     """A batch holds the pairs, and working memory with a vector for each row or column."""
@@ -51,7 +55,7 @@ class Batch(NamedTuple):
 
 def make_batch(shape: Shape, dtype: DTypeLike) -> Batch:
     """This function returns an empty batch: float32 for distances, or int16 for tubes."""
-    size = whole_vectors(shape.window + shape.tube + 1) * SHORT_WIDTH
+    size = whole_vectors(shape.window + shape.tube + _ROWS) * SHORT_WIDTH
     return Batch(*np.zeros((3, SHORT_WIDTH), np.int64), *aligned_zeros(4, size, dtype=dtype))
 
 
@@ -71,8 +75,8 @@ def dtw_same_queries(tracks: NDArray[Any], span: int, shape: Shape, batch: Batch
     _copy_to_lanes(tracks, batch.track_starts, rows, batch.rows)
     for column in range(shape.window + 1):
         store(batch.costs, column * width, infinite_cost(batch.costs))
-    for row in range(0, rows, 2):
-        _fill_two_rows(row, span, shape, batch)
+    for row in range(0, rows, _ROWS):
+        _fill_rows(row, span, shape, batch)
 
 
 @loop
@@ -102,39 +106,67 @@ def _band_columns(row: int, span: int, shape: Shape) -> tuple[int, int]:
 
 
 @step
-def _cell_cost(before: Lanes, row_value: Lanes, column_value: Lanes) -> Lanes:
-    return plus_square(before, wrapped_gap(row_value, column_value))
+def _cell_cost(x: Lanes, y: Lanes, latest: Lanes, row_value: Lanes, column_value: Lanes) -> Lanes:
+    """This function adds to the least of three neighbours. The last is the latest to be known."""
+    return plus_square(min_cost(min_cost(x, y), latest), wrapped_gap(row_value, column_value))
 
 
 @step
-def _fill_two_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
-    """This function fills two rows together, so that their chains of additions overlap."""
-    costs, columns, width = batch.costs, batch.columns, width_of(batch.costs)
-    top, bottom = load(batch.rows, row * width), load(batch.rows, (row + 1) * width)
-    first, last = _band_columns(row, span, shape)
-    bottom_first, bottom_last = _band_columns(row + 1, span, shape)
+def _fill_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
+    """This function fills four rows together, so that their chains of additions overlap."""
+    costs, width, at = batch.costs, width_of(batch.costs), row * width_of(batch.costs)
+    values = (
+        load(batch.rows, at),
+        load(batch.rows, at + width),
+        load(batch.rows, at + 2 * width),
+        load(batch.rows, at + 3 * width),
+    )
+    first, shared_last = _band_columns(row, span, shape)
+    shared_first, last = _band_columns(row + _ROWS - 1, span, shape)
     # A path starts from a cell of no cost before column 0.
     diagonal = zero_cost(costs) if row < span else load(costs, first * width)
-    top_cost = zero_cost(costs) if row + 1 < span else infinite_cost(costs)
-    bottom_cost = infinite_cost(costs)
-    if bottom_first > first:  # the band starts one column later in the bottom row
-        above = load(costs, (first + 1) * width)
-        top_cost = _cell_cost(min_cost(above, diagonal), top, load(columns, first * width))
-        diagonal = above
-        first += 1
-    for column in range(first, last + 1):
-        value, above = load(columns, column * width), load(costs, (column + 1) * width)
-        top_left = top_cost
-        top_cost = _cell_cost(min_cost(min_cost(above, diagonal), top_left), top, value)
-        bottom_cost = _cell_cost(min_cost(min_cost(top_left, top_cost), bottom_cost), bottom, value)
-        store(costs, (column + 1) * width, bottom_cost)
-        diagonal = above
-    if bottom_last > last:  # and ends one later
-        value = load(columns, (last + 1) * width)
-        bottom_cost = _cell_cost(min_cost(top_cost, bottom_cost), bottom, value)
-        store(costs, (last + 2) * width, bottom_cost)
+    lefts = (
+        _start_cost(row + 1, span, costs),
+        _start_cost(row + 2, span, costs),
+        _start_cost(row + 3, span, costs),
+        infinite_cost(costs),
+    )
+    for column in range(first, min(shared_first, last + 1)):
+        lefts, diagonal = _fill_column(column, values, lefts, diagonal, batch, (row, span, shape))
+    for column in range(shared_first, shared_last + 1):
+        lefts, diagonal = _fill_column(column, values, lefts, diagonal, batch, None)
+    for column in range(max(shared_first, shared_last + 1), last + 1):
+        lefts, diagonal = _fill_column(column, values, lefts, diagonal, batch, (row, span, shape))
     member = row - shape.window + 1
-    if member >= 0:
-        store(batch.ends, member * width, top_cost)
-    if member >= -1:
-        store(batch.ends, (member + 1) * width, bottom_cost)
+    if member > -_ROWS:
+        for k in range(_ROWS):
+            if member + k >= 0:
+                store(batch.ends, (member + k) * width, lefts[k])
+
+
+@step
+def _start_cost(row: int, span: int, costs: NDArray[Any]) -> Lanes:
+    return zero_cost(costs) if row < span else infinite_cost(costs)
+
+
+@step
+def _fill_column(
+    column: int, values: Four, lefts: Four, diagonal: Lanes, batch: Batch, edge: _Edge | None
+) -> tuple[Four, Lanes]:
+    """This function returns the four cells, and the next diagonal. `edge` is None in all bands."""
+    costs, width = batch.costs, width_of(batch.costs)
+    value, above = load(batch.columns, column * width), load(costs, (column + 1) * width)
+    a = _in_band(_cell_cost(above, diagonal, lefts[0], values[0], value), 0, column, costs, edge)
+    b = _in_band(_cell_cost(lefts[0], lefts[1], a, values[1], value), 1, column, costs, edge)
+    c = _in_band(_cell_cost(lefts[1], lefts[2], b, values[2], value), 2, column, costs, edge)
+    d = _in_band(_cell_cost(lefts[2], lefts[3], c, values[3], value), 3, column, costs, edge)
+    store(costs, (column + 1) * width, d)
+    return (a, b, c, d), above
+
+
+@step
+def _in_band(cost: Lanes, k: int, column: int, costs: NDArray[Any], edge: _Edge | None) -> Lanes:
+    if edge is None:
+        return cost
+    first, last = _band_columns(edge[0] + k, edge[1], edge[2])
+    return cost if first <= column <= last else infinite_cost(costs)
