@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.lanes import WIDTH
-from melodask.kernels.options import Floats, Indices, kernel
+from melodask.kernels.lanes import WIDTH, at_most, load, lowest_bit, splat
+from melodask.kernels.options import Floats, Indices, kernel, loop
 from melodask.kernels.subsequence import Prices, scan
 
 MOST_STRETCH = 4.0  # a result lasts between a quarter of the query and four times it
@@ -39,18 +39,26 @@ def local_minima(
     (2, sample): where each sample of the track starts and ends in the recording. A path pays
     `price` times about the logarithm of its length there over the query's `length`.
     """
-    scores = np.full(len(costs) + 2, np.inf, np.float32)
-    for end in range(len(costs)):
-        if costs[end] <= limit:
-            span = edges[1, end] - edges[0, int(starts[end])]
+    ends, scores, count = np.empty(len(costs), np.int64), np.empty(len(costs), np.float32), 0
+    for first in range(0, len(costs), WIDTH):
+        is_whole = first + WIDTH <= len(costs)
+        mask = (
+            at_most(load(costs, first), splat(limit)) if is_whole else (1 << len(costs) - first) - 1
+        )
+        while mask:
+            end, mask = first + lowest_bit(mask), mask & mask - 1
+            span = edges[1, end] - edges[0, int(starts[end])] if costs[end] <= limit else 0
             if length <= MOST_STRETCH * span and span <= MOST_STRETCH * length:
-                scores[end + 1] = costs[end] + price * 2 * abs(span - length) / (span + length)
-    spans, count = np.empty((2, len(costs)), np.int64), 0
-    for end in range(1, len(costs) + 1):
-        if scores[end] <= limit and scores[end - 1] > scores[end] <= scores[end + 1]:
-            spans[0, count], spans[1, count] = int(starts[end - 1]), end
-            count += 1
-    return spans[0, :count].copy(), spans[1, :count].copy(), scores[spans[1, :count]]
+                ends[count] = end
+                scores[count] = costs[end] + price * 2 * abs(span - length) / (span + length)
+                count += 1
+    spans, least, kept = np.empty((2, count), np.int64), np.empty(count, np.float32), 0
+    for k in range(count):
+        before = scores[k - 1] if k and ends[k - 1] == ends[k] - 1 else np.inf
+        after = scores[k + 1] if k + 1 < count and ends[k + 1] == ends[k] + 1 else np.inf
+        spans[0, kept], spans[1, kept], least[kept] = int(starts[ends[k]]), ends[k] + 1, scores[k]
+        kept += (scores[k] <= limit) & (before > scores[k]) & (scores[k] <= after)
+    return spans[0, :kept], spans[1, :kept], least[:kept]
 
 
 @kernel
@@ -147,25 +155,46 @@ def expected_overlaps(chances: Floats, starts: Indices, ends: Indices, share: fl
     """
     count, reach = chances.shape
     expected, least = np.zeros((count, reach), np.float32), share - _SOFTNESS
+    backwards = starts[::-1].astype(np.float64)
     for true_end in range(count):
         for true_start in range(max(true_end - reach, 0), true_end):
             chance = chances[true_end, true_end - true_start - 1]
             first, after = starts[true_start], ends[true_end]
             if chance < _LEAST_CHANCE or after <= first:
                 continue
+            # A start before the earliest, or from the latest on, leaves too little in common.
+            earliest = latest = np.searchsorted(starts, after - (after - first) / least - 1)
             for end in range(np.searchsorted(ends, first + least * (after - first)), count):
                 if ends[end] - first > (after - first) / least:
                     break
-                for start in range(end - 1, max(end - reach, 0) - 1, -1):
-                    longer = max(after - first, ends[end] - starts[start])
-                    overlap = (min(after, ends[end]) - max(first, starts[start])) / longer
-                    if overlap > least:
-                        credit = min((overlap - least) / (2 * _SOFTNESS), 1)
-                        credit += _EXACTNESS_SHARE * (overlap**3 - credit)
-                        expected[end, end - start - 1] += chance * credit
-                    elif starts[start] < first:
-                        break
+                shared = min(after, ends[end]) - first
+                while (
+                    latest < end and starts[latest] <= first + shared - least * (after - first) + 1
+                ):
+                    latest += 1
+                _add_credits(
+                    backwards[count - latest : count - min(max(earliest, end - reach), latest)],
+                    (float(first), float(after), float(ends[end])),
+                    (chance, least),
+                    expected[end, end - latest :],
+                )
     return expected
+
+
+@loop
+def _add_credits(
+    starts: NDArray[np.float64],
+    times: tuple[float, float, float],
+    weights: tuple[float, float],
+    expected: Floats,
+) -> None:
+    """This function credits some stretches of one end. With no branch, it becomes vectors."""
+    (first, after, end), (chance, least) = times, weights
+    for k in range(len(starts)):
+        overlap = (min(after, end) - max(first, starts[k])) / max(after - first, end - starts[k])
+        credit = min((overlap - least) * (0.5 / _SOFTNESS), 1.0)
+        credit += _EXACTNESS_SHARE * (overlap * overlap * overlap - credit)
+        expected[k] += chance * credit if overlap > least else 0.0
 
 
 @kernel

@@ -150,7 +150,7 @@ def scan_within(
     """This function does as `scan` does wherever the cost is within the limit.
 
     Elsewhere a cost may be infinite, and if all are, the results may be empty. A scan in 16-bit
-    integers, with no starts, rules out most of the track in a fifth of the time.
+    integers, with no starts, rules out most of the track in a quarter of the time.
     """
     size, reach = track.shape[1] - WIDTH, LONGEST_STEP * query.shape[1]
     # Rounding may add a level to each channel of each sample.
