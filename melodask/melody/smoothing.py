@@ -13,6 +13,10 @@ from melodask.melody.contour import Contour
 
 RATE_HZ = 100
 _WINDOW_SAMPLES, _GAUSSIAN_SAMPLES = 5, 1  # 50 ms, and a standard deviation of 10 ms
+_GAUSSIAN = np.exp(
+    -0.5 * (np.arange(_WINDOW_SAMPLES) - _WINDOW_SAMPLES // 2) ** 2 / _GAUSSIAN_SAMPLES**2
+)
+GAUSSIAN_WEIGHTS = (_GAUSSIAN / _GAUSSIAN.sum())[_WINDOW_SAMPLES // 2 :]  # from the middle outwards
 
 Cents = NDArray[np.float32]
 Positions = NDArray[np.int64]
@@ -74,5 +78,7 @@ def bridge_gaps(cents: Cents, longest: float = np.inf) -> Cents:
 
 def voiced_part(cents: Cents) -> slice:
     """This function returns the slice from the first voiced sample to the last, or an empty one."""
-    voiced = np.flatnonzero(~np.isnan(cents))
-    return slice(int(voiced[0]), int(voiced[-1]) + 1) if len(voiced) else slice(0, 0)
+    is_silent = np.isnan(cents)
+    if is_silent.all():
+        return slice(0, 0)
+    return slice(int(is_silent.argmin()), len(cents) - int(is_silent[::-1].argmin()))

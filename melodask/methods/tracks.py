@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.options import Floats, Indices
-from melodask.kernels.subsequence import CHANNELS, pad_track
-from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps, spans_of, voiced_part
+from melodask.kernels.contours import coarsen
+from melodask.kernels.options import Floats
+from melodask.kernels.subsequence import CHANNELS
+from melodask.melody.smoothing import RATE_HZ, Cents, voiced_part
 from melodask.melody.svaras import BREATH_SAMPLES
 from melodask.methods.recipes import Layout
 
@@ -23,7 +24,7 @@ class Track(NamedTuple):
     """
 
     values: Floats  # (channel, sample), padded
-    edges: Indices  # (2, sample): where each sample starts and ends in the smooth contour
+    edges: NDArray[np.int32]  # (2, sample): where each sample starts and ends in the smooth contour
     voiced: Floats  # the share of each sample that is voiced
 
     def place(self, start: int, end: int) -> slice:
@@ -41,27 +42,15 @@ def make_track(cents: Cents, layout: Layout, delay: int = 0) -> Track:
     sung = voiced_part(cents)
     if sung.stop - sung.start <= layout.step:
         empty = np.zeros((CHANNELS, 0), np.float32)
-        return Track(empty, np.zeros((2, 0), np.int64), empty[0])
-    bridged_cents = bridge_gaps(cents[sung], BREATH_SAMPLES)
-    is_voiced = ~np.isnan(bridged_cents)
-    kept = _without_long_pauses(is_voiced, round(layout.pause_seconds * RATE_HZ / 2))
-    firsts = np.maximum(np.arange(-delay, len(kept), layout.step), 0)
-    sizes = np.diff(firsts, append=len(kept))
-    pitch, voiced = (
-        np.add.reduceat(channel[kept], firsts, dtype=np.float32) / np.float32(sizes)
-        for channel in (bridge_gaps(bridged_cents), is_voiced)
+        return Track(empty, np.zeros((2, 0), np.int32), empty[0])
+    margin = round(layout.pause_seconds * RATE_HZ / 2)
+    values, edges, voiced = coarsen(
+        np.ascontiguousarray(cents[sung], np.float32), layout.step, delay, BREATH_SAMPLES, margin
     )
-    slope = np.gradient(pitch) if len(pitch) > 1 else np.zeros_like(pitch)
-    slope = np.clip(slope, -_MAX_SLOPE, _MAX_SLOPE)
-    values = np.stack([pitch, layout.slope_weight * slope, layout.voicing_price * voiced])
-    edges = sung.start + np.stack([kept[firsts], kept[firsts + sizes - 1] + 1])
-    return Track(pad_track(values), edges, voiced.astype(np.float32))
-
-
-def _without_long_pauses(is_voiced: NDArray[np.bool_], margin: int) -> Indices:
-    """This function returns the samples to keep. A long pause keeps `margin` at each end."""
-    starts, ends = spans_of(~is_voiced)
-    is_long = ends - starts > 2 * margin
-    changes = np.zeros(len(is_voiced), np.int8)
-    changes[starts[is_long] + margin], changes[ends[is_long] - margin] = 1, -1
-    return np.flatnonzero(np.cumsum(changes, dtype=np.int8) == 0)
+    size = len(voiced)
+    slope = np.gradient(values[0, :size]) if size > 1 else np.zeros(size, np.float32)
+    values[1, :size] = layout.slope_weight * np.clip(slope, -_MAX_SLOPE, _MAX_SLOPE)
+    values[2, :size] = layout.voicing_price * voiced
+    values[:, size:] = values[:, size - 1 : size]
+    edges += sung.start
+    return Track(values, edges, voiced)

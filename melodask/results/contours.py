@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.io.formats.pitch import PitchTrack
-from melodask.melody.contour import make_contour
-from melodask.melody.smoothing import RATE_HZ, Cents, smooth
+from melodask.melody.contour import in_spans, make_contour
+from melodask.melody.smoothing import GAUSSIAN_WEIGHTS, RATE_HZ, Cents, smooth
 from melodask.results.facts import recording_facts
 from melodask.settings import Settings, make_settings
 from melodask.store.ledger import RecordingEntry
@@ -46,11 +46,28 @@ def smooth_track(track: PitchTrack, tonic_hz: float, solos: Solos, settings: Set
     return smooth(contour, track.seconds[-1])
 
 
+def smooth_track_compiled(
+    track: PitchTrack, tonic_hz: float, solos: Solos, settings: Settings
+) -> Cents:
+    """This function returns just what `smooth_track` does, faster once Numba has started."""
+    from melodask.kernels.contours import filter_runs, nearest_pitches  # `status` needs no Numba
+
+    seconds, floor_hz = track.seconds, float(settings.contour.min_pitch_hz)
+    frames, hertz = nearest_pitches(
+        seconds, track.hertz(tonic_hz), float(RATE_HZ), np.median(np.diff(seconds)), floor_hz
+    )
+    if solos:
+        is_sung = ~in_spans(frames / RATE_HZ, solos)
+        frames, hertz = frames[is_sung], hertz[is_sung]
+    cents = (1200 * np.log2(hertz / tonic_hz)).astype(np.float32)
+    return filter_runs(cents, frames, int(seconds[-1] * RATE_HZ + 0.5) + 1, GAUSSIAN_WEIGHTS)
+
+
 def stored_smooth_contour(store: UnitStore, candidates: str) -> Cents:
     """This function returns the smooth contour for a candidates unit, with that unit's tonic."""
     record = store.require(candidates)
     inputs, facts = record.inputs_as(CANDIDATES), record.facts_as(CANDIDATES)
-    return smooth_track(
+    return smooth_track_compiled(
         stored_track(store, inputs["pitch"]),
         facts.get("tonic_hz", inputs["tonic_hz"]) or NOMINAL_TONIC_HZ,
         silenced_spans(record),

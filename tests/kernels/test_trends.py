@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from melodask.kernels.trends import TrendLine, trend_matches, trend_similarity
+from melodask.kernels.rlcs import TrendLine, trend_matches, trend_similarity
 from tests.support import naive
 
 KINDS = ["varied", "few notes", "held", "rising", "silent"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.options import Floats
+from melodask.kernels.options import Floats, Indices
 from melodask.kernels.picking import distinct_stretches, local_minima
 from melodask.kernels.subsequence import pad_track, scan, scan_within
 from melodask.methods.matching.hits import Example, Taken, is_free
@@ -93,9 +93,9 @@ def shortlist(
             continue
         firsts, afters, scores, hit_shifts = map(np.concatenate, zip(*minima, strict=True))
         starts, ends = track.edges[0, firsts], track.edges[1, afters - 1]
-        voiced_so_far = np.concatenate([[0], np.cumsum(track.voiced)])
-        is_voiced = voiced_so_far[afters] - voiced_so_far[firsts] >= 1
-        is_allowed = is_voiced & is_free(starts, ends, taken.get(name, ()))
+        is_allowed = _holds_sound(track, firsts, afters) & is_free(
+            starts, ends, taken.get(name, ())
+        )
         order = np.flatnonzero(is_allowed)[np.argsort(scores[is_allowed], kind="stable")]
         order = order[distinct_stretches(starts[order], ends[order], size, _SAME_HIT_OVERLAP)]
         columns = (column[order].tolist() for column in (scores, firsts, afters, hit_shifts))
@@ -140,6 +140,14 @@ def realign(
         hit._replace(score=max(hit.score - gain, 0), shift=hit.shift + retunings[row])
         for hit, gain, row in zip(hits, gains.tolist(), best, strict=True)
     ]
+
+
+def _holds_sound(track: Track, firsts: Indices, afters: Indices) -> NDArray[np.bool_]:
+    """This function says which stretches have at least one sample's worth of sound."""
+    first = firsts.min()
+    so_far = np.concatenate([[0], np.cumsum(track.voiced[first : afters.max()])])
+    holds: NDArray[np.bool_] = so_far[afters - first] - so_far[firsts - first] >= 1
+    return holds
 
 
 def _local_minima(

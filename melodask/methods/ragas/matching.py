@@ -8,8 +8,8 @@ import numpy as np
 
 from melodask.kernels.options import Floats, Indices
 from melodask.kernels.picking import distinct_stretches, local_minima
+from melodask.kernels.rlcs import TrendLine, trend_matches
 from melodask.kernels.subsequence import Prices, scan
-from melodask.kernels.trends import TrendLine, trend_matches
 from melodask.melody.saddles import hermite_curve, stationary_points
 from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps
 from melodask.methods.recipes import NO_LIMIT, Layout

@@ -1,4 +1,4 @@
-"""These are the twins of `kernels.trends`, from the definitions in the manual.
+"""These are the twins of `kernels.rlcs`, from the definitions in the manual.
 
 A melody is a list of (pitch, point): the point is the cents of a stationary point there, or None.
 """
