@@ -6,9 +6,7 @@ The costs of the units come from measurements.
 from __future__ import annotations
 
 import heapq
-import pickle
 import tempfile
-import zlib
 from collections import defaultdict
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,13 +15,14 @@ from typing import NamedTuple
 import melodask
 from benchmarks.support import generated
 from benchmarks.support.measuring import of_stage, task_seconds, timed
+from melodask.engine.execution.packing import UnitPacker
 from melodask.melody.geometry import Geometry
 from melodask.settings import Settings
 from melodask.stages.plan import Plan
 from melodask.stages.refine.plan import plan_refine
 from melodask.stages.search.plan import SearchPlanner, Seed, block_seeds
 from melodask.stages.unit import Unit, UnitStates
-from melodask.store.units import UnitStore, unit_name
+from melodask.store.units import SCRATCH, UnitStore, unit_name
 
 _SETTINGS = Settings()
 _PAIRINGS = len(Geometry.of(_SETTINGS).pairings)
@@ -84,11 +83,12 @@ def project(
         planning, rounds = timed(
             lambda: [_round_units(sizes, states, *numbered) for numbered in enumerate(waiting)]
         )
+        Path(empty, SCRATCH).mkdir(parents=True)
+        graph = sum(map(len, map(UnitPacker(Path(empty), rounds[0]).pack, rounds[0])))
     costs = [_costs(units, sizes, mining, store_costs) for units in rounds]
     unit_costs = [cost for round_costs in costs for cost in round_costs.values()]
     core_seconds = sum(seconds for seconds, _ in unit_costs)
     read_bytes = sum(reads for _, reads in unit_costs) * store_costs.read_bytes
-    graph = sum(len(zlib.compress(pickle.dumps(unit), 1)) for unit in rounds[0])
     finding = sum(size**2 / 2 for size in counts) * _PAIRINGS * mining.seeds
     longest = {
         kind: max(costs[0][unit.name][0] for unit in rounds[0] if unit.kind == kind)

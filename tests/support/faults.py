@@ -13,7 +13,7 @@ def before_each_unit(monkeypatch, fault):
         fault(root, unit)
         run_unit(root, unit)
 
-    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
+    monkeypatch.setattr("melodask.engine.execution.packing.run_unit", run)
 
 
 def make_units_fail(monkeypatch, kind, error, tries, times=1000, label=None):
@@ -38,4 +38,4 @@ def make_units_fail(monkeypatch, kind, error, tries, times=1000, label=None):
         with mock.patch(task, side_effect=error), mock.patch.object(worker, "time"):
             return worker.run_unit(root, unit)
 
-    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run)
+    monkeypatch.setattr("melodask.engine.execution.packing.run_unit", run)

@@ -6,19 +6,16 @@ import contextlib
 import functools
 import queue
 import uuid
-import zlib
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
-import cloudpickle
 import dask.config
 from dask.task_spec import Task, TaskRef
 from distributed import Client, Future, KilledWorker
 
 from melodask.engine.execution.admission import guarded_call, refuse_unfit_workers
 from melodask.engine.execution.failures import Cause, Fault, UnitFailedError, failure_of
-from melodask.engine.execution.isolation import run_isolated
-from melodask.engine.execution.worker import run_unit
+from melodask.engine.execution.packing import UnitPacker
 from melodask.errors import IncompleteRunError
 from melodask.stages.unit import AnyUnit
 
@@ -51,12 +48,10 @@ class GraphRunner:
         token = uuid.uuid4().hex[:8]
         keys = {unit.name: f"{_task_name(unit)}-{index}{token}" for index, unit in enumerate(units)}
         call, graph = guarded_call(self._root), {}
+        packer = UnitPacker(self._root, units)
         for unit in units:
-            work = functools.partial(run_unit, self._root, unit)
-            if unit.name in isolated:
-                work = functools.partial(run_isolated, work, unit)
             needed = (TaskRef(keys[name]) for name in unit.needs if name in keys)
-            key, packed = keys[unit.name], zlib.compress(cloudpickle.dumps(work), 1)
+            key, packed = keys[unit.name], packer.pack(unit, is_isolated=unit.name in isolated)
             # A producer waits on the scheduler for a free core, not on the worker of its inputs.
             graph[key] = Task(
                 key, functools.partial(call, packed), unit.label, *needed, _data_producer=True

@@ -103,6 +103,7 @@ class SearchPlanner:
     def __init__(self, sizes: Mapping[str, int], settings: Settings, states: UnitStates) -> None:
         self.settings, self.states = settings, states
         self.sizes = {name: size for name, size in sizes.items() if size}
+        self.recordings = list(self.sizes)  # All blocks share this one list.
         self.candidates = sum(self.sizes.values())
         self.pairings = len(Geometry.of(settings).pairings)
         self.method = method_key("search", settings)
@@ -160,7 +161,7 @@ class SearchPlanner:
                 "method": self.method,
                 "round": round_number,
                 "seeds": [(name, [start for _, start in group]) for name, group in by_recording],
-                "recordings": list(self.sizes),
+                "recordings": self.recordings,
                 "candidates": self.candidates,
             }
             blocks.append((inputs, set(part)))
@@ -172,11 +173,11 @@ class SearchPlanner:
     ) -> Unit[ShardInputs]:
         """This method adds a block's limits, shards and merge, and returns the merge."""
         label = f"block {len(self.blocks) + 1}"
-        weight = self._weight(len(wanted), list(self.sizes))
+        weight = self._weight(len(wanted), self.recordings)
         limits = Unit(SEARCH_LIMITS, inputs, f"{label}, limits", weight=weight * _LIMITS_WEIGHT)
         skipped = [row for row, seed in enumerate(block_seeds(inputs)) if seed not in wanted]
         merge_inputs = ShardInputs(
-            method=self.method, block=limits.name, skipped_rows=skipped, recordings=list(self.sizes)
+            method=self.method, block=limits.name, skipped_rows=skipped, recordings=self.recordings
         )
         shards = [
             Unit(

@@ -146,7 +146,7 @@ def test_every_unit_runs_twice_at_once(finished_copy, run_small_job, reference_r
         with together, ThreadPoolExecutor(2) as pool:
             list(pool.map(run_unit, [root] * 2, [unit] * 2))
 
-    monkeypatch.setattr("melodask.engine.execution.graph.run_unit", run_twice)
+    monkeypatch.setattr("melodask.engine.execution.packing.run_unit", run_twice)
     run = run_small_job(finished_copy / "music", finished_copy / "other", {"cluster.retries": 0})
     assert run.status()["complete"]
     assert_same_results(run, reference_run)
@@ -256,7 +256,7 @@ def test_a_failed_shard_blocks_only_its_own_block(
         {"search.seeds_per_shard": 16},
     )
     with monkeypatch.context() as patch:
-        patch.setattr("melodask.engine.execution.graph.run_unit", fail_shard)
+        patch.setattr("melodask.engine.execution.packing.run_unit", fail_shard)
         run = run_small_job(music, out, sizes)
     failure = {"stage": "search", "unit": "block 2, shard 1", "error": "the node is on fire"}
     assert run.status()["failures"] == [failure]
