@@ -31,7 +31,7 @@ class StretchRules(NamedTuple):
 
 @kernel
 def local_minima(
-    costs: Floats, starts: Floats, edges: Indices, length: int, price: float, limit: float
+    costs: Floats, starts: Floats, edges: NDArray[np.int32], length: int, price: float, limit: float
 ) -> tuple[Indices, Indices, Floats]:
     """This function returns the starts, ends and scores of paths at local minima of score.
 
@@ -90,7 +90,7 @@ def nearest_stretches(
     `windows` is (window, channel, sample). No stretch ends in a window's range of `barred`.
     """
     size, length = track.shape[1] - WIDTH, windows.shape[2]
-    edges, found = np.empty((2, size), np.int64), np.empty((len(windows) * rules.most, 3), np.int64)
+    edges, found = np.empty((2, size), np.int32), np.empty((len(windows) * rules.most, 3), np.int64)
     for sample in range(size):
         edges[0, sample], edges[1, sample] = sample, sample + 1
     count = 0

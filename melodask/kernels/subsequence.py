@@ -192,7 +192,9 @@ def _in_levels(price: float) -> Lanes:
 
 
 @kernel
-def _near_vectors(query: Floats, track: Floats, prices: Prices, most: int) -> NDArray[np.bool_]:
+def _near_vectors(
+    query: Floats, track: Floats, prices: Prices, most: np.uint16
+) -> NDArray[np.bool_]:
     """This function says, of each 32 samples, whether a path in levels ends there within `most`."""
     size, count = track.shape[1] - WIDTH, query.shape[1]
     is_near = np.zeros((size + SHORT_WIDTH - 1) // SHORT_WIDTH, np.bool_)

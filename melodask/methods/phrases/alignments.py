@@ -95,7 +95,8 @@ def joined_ranges(starts: Indices, lengths: Indices) -> Indices:
     >>> joined_ranges(np.array([7, 0, 2]), np.array([2, 0, 1]))
     array([7, 8, 2])
     """
-    return np.arange(lengths.sum()) + (starts - np.cumsum(lengths) + lengths).repeat(lengths)
+    offsets: Indices = (starts - np.cumsum(lengths) + lengths).repeat(lengths)
+    return offsets + np.arange(len(offsets))
 
 
 def align(melodies: list[MultirateContour], tuning: Tuning, *, octaves: bool) -> Alignments:

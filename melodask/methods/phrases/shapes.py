@@ -90,7 +90,7 @@ def shapes_of(
     for row, (start, end) in enumerate(spans.tolist()):
         pitch = bridge_gaps(cents[start:end])
         pace = _pace(pitch, tuning)
-        resampled[row] = np.rint(weighted_means(np.float64(pitch[:, None]), pace, SAMPLES))[:, 0]
+        resampled[row] = np.rint(weighted_means(pitch[:, None].astype(float), pace, SAMPLES))[:, 0]
         chances = (transcription.sounding[np.arange(start, end) // FRAME_SAMPLES] / CERTAIN) ** 2
         roots = np.sqrt(weighted_means(chances, pace, FRAMES))
         svaras[row] = (np.rint(roots * (2**CHANCE_BITS - 1)).astype(np.int64) << shifts).sum(axis=1)

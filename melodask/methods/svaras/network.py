@@ -76,8 +76,8 @@ class SvaraNetwork:
             np.maximum(state, 0, out=active)
             if block == POOLING_BLOCK:
                 state += self._layer("pool", active.sum(axis=1) / USUAL_SVARAS)[:, None]
-            weights = (self._arrays[f"blocks.{block}.{part}"] for part in ("weight", "bias"))
-            add_convolution(rows, padded[margin - gap * svaras :], *weights, gap * svaras)
+            weight, bias = (self._arrays[f"blocks.{block}.{part}"] for part in ("weight", "bias"))
+            add_convolution(rows, padded[margin - gap * svaras :], weight, bias, gap * svaras)
         return self._layer("scores", np.maximum(state, 0, out=active))
 
     def _layer(self, name: str, values: Floats) -> Floats:
