@@ -2,7 +2,8 @@
 
     python -m benchmarks.speed.release COMMIT [--only WORD]
 
-Each has one core. It fails if their seeds or matches differ. It needs Linux, git and ../shared.
+Each has one core. It fails if their seeds or matches differ, where all tonics are given. It needs
+Linux, git and ../shared.
 """
 
 from __future__ import annotations
@@ -96,7 +97,8 @@ def cases(folder: Path) -> Iterator[Case]:
     yield _stage("search of carnatic", "search", data / "carnatic")
     indian = real.join_indian(folder / "indian")
     yield _stage("search at the paper's selectivity", "search", indian, "--set=search.matches=6")
-    yield Case("job on ragas", ("run", data / "ragas", "--out", _RUN), exact_table="matches")
+    # One of these tonics is estimated, which two versions may do differently.
+    yield Case("job on ragas", ("run", data / "ragas", "--out", _RUN))
 
 
 def _stage(title: str, stage: str, collection: Path, *options: str) -> Case:
