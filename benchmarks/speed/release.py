@@ -97,7 +97,7 @@ def cases(folder: Path) -> Iterator[Case]:
     yield _stage("search of carnatic", "search", data / "carnatic")
     indian = real.join_indian(folder / "indian")
     yield _stage("search at the paper's selectivity", "search", indian, "--set=search.matches=6")
-    # One of these tonics is estimated, which two versions may do differently.
+    # Some of these tonics are estimated, which two versions may do differently.
     yield Case("job on ragas", ("run", data / "ragas", "--out", _RUN))
 
 
