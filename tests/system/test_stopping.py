@@ -48,7 +48,11 @@ def running_job(folder, kind, count=1):
     """
     target = count_units(folder / "new", kind) + count
     with running_process(
-        [*MELODASK, *run_arguments(folder)], stderr=subprocess.PIPE, text=True
+        [*MELODASK, *run_arguments(folder)],
+        stderr=subprocess.PIPE,
+        text=True,
+        # Tests that a script runs in the background would pass on an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as job:
         wait_for(lambda: count_units(folder / "new", kind) >= target or job.poll() is not None)
         assert job.poll() is None, job.stderr.read()
