@@ -69,7 +69,7 @@ def _segment_by_svaras(pitch: Cents, held: HeldSvaras) -> Segments:
 
 def _segment_by_lines(pitch: Cents) -> Segments:
     """This function cuts straight pieces, whose flatness is their mean distance from a line."""
-    from melodask.kernels.piecewise import linear_pieces  # `melodask nyas` mostly needs no Numba
+    from melodask.kernels.piecewise import linear_pieces  # Numba is slow to import.
 
     breaths = zip(*spans_of(~np.isnan(pitch)), strict=True)
     edges = [start + linear_pieces(pitch[start:end], _LINE_CENTS) for start, end in breaths]
