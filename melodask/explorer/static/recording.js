@@ -8,6 +8,14 @@
   const { id, start, end } = form.elements;
   const query = (fields) => `${new URLSearchParams({ id: id.value, ...fields })}`;
   const load = (path) => fetch(`${ROOT}${path}?${query({})}`).then((response) => response.json()).catch(() => null);
+  const fields = () => new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
+  let searched; // The address has the search whose results are shown, not what is typed since.
+  function fillForm() {
+    const parameters = new URLSearchParams(location.search);
+    for (const name of ["start", "end", "within", "octaves", "top"]) form.elements[name].value = parameters.get(name) ?? "";
+    searched = fields();
+  }
+  fillForm(); // before the wait, during which the user may type
   const data = await load("/recording/timeline");
   if (!data) {
     byId("searching").textContent = "The time line could not be loaded. Is the explorer still running?";
@@ -26,8 +34,6 @@
     play: () => playView.click(),
   });
 
-  const fields = () => new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
-  let searched = fields(); // The address has the search whose results are shown, not what is typed since.
   const stretch = (from, to) => ({ start: from.toFixed(3), end: to.toFixed(3) });
   const pitch = () => ({ low: Math.round(timeline.low), high: Math.round(timeline.high) });
   const secondsIn = (text) => text.replace(",", ".").split(":").reduce((sum, part) => 60 * sum + Number(part), 0);
@@ -79,19 +85,19 @@
     form.requestSubmit();
   }
 
-  // This function selects the form's stretch, and fetches its results. With none, it clears them.
+  // This function selects the searched stretch, and fetches its results. With none, it clears them.
   // It returns false if a later search took its place.
   async function search() {
-    const searchNumber = ++searchCount, [first, last] = [start.value, end.value].map(secondsIn);
+    const searchNumber = ++searchCount, [first, last] = ["start", "end"].map((name) => secondsIn(searched.get(name) ?? ""));
     timeline.selection = first < last ? [first, last] : null;
     playSelection.hidden = !timeline.selection || first < 0 || first >= data.seconds;
     if (timeline.selection && !timeline.inView([{ start: first, end: last }]).length) view.show(first - view.width() / 3, view.width());
     timeline.draw();
     player.stop();
     byId("found").replaceChildren();
-    byId("searching").textContent = start.value && "Searching. The first search also reads the collection.";
-    if (!start.value) return false;
-    const resultsHtml = await fetch(`${ROOT}/recording/found?${fields()}`).then((response) => response.text(), () => null);
+    byId("searching").textContent = searched.has("start") ? "Searching. The first search also reads the collection." : "";
+    if (!searched.has("start")) return false;
+    const resultsHtml = await fetch(`${ROOT}/recording/found?${searched}`).then((response) => response.text(), () => null);
     if (searchNumber !== searchCount) return false;
     byId("searching").textContent = resultsHtml ? "" : "The explorer does not answer.";
     byId("found").innerHTML = resultsHtml ?? ""; // the server has escaped every name in it
@@ -111,20 +117,14 @@
     }
   });
 
-  let isRestored = false; // Following a link within the page must not repeat the search.
-  function restore() {
-    const parameters = new URLSearchParams(location.search), names = ["start", "end", "within", "octaves", "top"];
-    for (const name of names) form.elements[name].value = parameters.get(name) ?? "";
-    const isSame = isRestored && `${fields()}` === `${searched}`;
-    searched = fields();
+  function restoreView() {
+    const parameters = new URLSearchParams(location.search);
     const [from, to, first, last, low, high] = ["from", "to", "start", "end", "low", "high"].map((name) => secondsIn(parameters.get(name) ?? "?"));
     const usual = canvas.clientWidth / 40, [least, most] = low < high ? [low, high] : data.range;
     view.showPitch(least, most - least);
     if (from < to) view.show(from, to - from);
     else if (first < last) view.show((first + last) / 2 - Math.max(usual / 2, last - first), Math.max(usual, 2 * (last - first)));
     else view.show(timeline.cents.findIndex((value) => value !== data.silent) / data.rate - 1, usual);
-    isRestored = true;
-    if (!isSame) search();
   }
 
   let played = null; // the button that was last pressed, and the times of its sound
@@ -144,8 +144,14 @@
   }
   byId("hear")?.addEventListener("change", () => played && player.swap(played.button, soundAddress()));
 
-  addEventListener("popstate", restore);
-  restore();
+  addEventListener("popstate", () => {
+    const earlier = `${searched}`;
+    fillForm();
+    restoreView();
+    if (`${searched}` !== earlier) search(); // Following a link within the page must not repeat it.
+  });
+  restoreView();
+  search();
   const slowTimer = setTimeout(() => { byId("svaras-note").textContent = "Transcribing the svaras."; }, 500);
   const sung = await load("/recording/svaras");
   clearTimeout(slowTimer);

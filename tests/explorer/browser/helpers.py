@@ -36,10 +36,15 @@ def url_parameter(page, name):
     return parse_qs(urlsplit(page.evaluate("location.href")).query).get(name, [""])[0]
 
 
+def let_timers_run(page, milliseconds=200):
+    """This function waits on the page's own clock, so that its earlier timers run first."""
+    page.evaluate("(delay) => new Promise((done) => setTimeout(done, delay))", milliseconds)
+
+
 def seconds_in_view(page):
     """This function waits until the timeline is drawn, and returns the start and end it shows."""
     page.wait_for_function("() => document.getElementById('whole').width > 300")  # it is drawn
-    page.wait_for_timeout(500)  # the address follows the view after a moment
+    let_timers_run(page)  # the address follows the view after a moment
     return float(url_parameter(page, "from")), float(url_parameter(page, "to"))
 
 

@@ -8,7 +8,12 @@ import pytest
 from playwright.sync_api import expect
 
 import melodask
-from tests.explorer.browser.helpers import SEARCH_TIMEOUT_MS, seconds_in_view, url_parameter
+from tests.explorer.browser.helpers import (
+    SEARCH_TIMEOUT_MS,
+    let_timers_run,
+    seconds_in_view,
+    url_parameter,
+)
 from tests.support import concert
 from tests.support.concert import MARKUP, TONE_HZ, planted_in
 from tests.support.processes import wait_for
@@ -80,7 +85,7 @@ def test_the_axis_names_every_svara_and_zooms(page):
     page.locator("#timeline").press("ArrowUp")
     moved = list(axis(page))
     assert zoomed.index(moved[0]) in (4, 5)
-    page.wait_for_timeout(400)
+    let_timers_run(page, 400)
     page.reload()
     seconds_in_view(page)
     assert list(axis(page)) == moved
@@ -95,7 +100,7 @@ def test_each_colour_is_that_of_its_key(page):
     expect(page.locator("#sung")).to_contain_text("G3 P D2 S'")
     for _ in range(2):  # The second time, the key has another colour.
         page.get_by_role("button", name="All", exact=True).click()
-        page.wait_for_timeout(400)
+        let_timers_run(page, 400)
         counts = page.evaluate(COLOURS)
         assert counts.keys() >= {"phrase", "nyas", "svara", "solo", "contour"}
         assert {kind for kind, count in counts.items() if count < 50} == {"spectrogram"}
@@ -117,7 +122,7 @@ def test_the_spectrogram_lies_on_the_axis_and_both_figures_save(page, concert_ru
     octaves = 3 + (heights["S'''"] - row) / (heights["S''"] - heights["S'''"])
     tonic_hz = melodask.check_recording(concert_run, "heard").facts["tonic_hz"]
     assert tonic_hz * 2**octaves == pytest.approx(TONE_HZ + 60, rel=0.02)
-    page.wait_for_timeout(400)
+    let_timers_run(page, 400)
     for part in (".legend", "#checking"):
         for name, mark in (("SVG", b"<svg"), ("PNG", b"PNG")):
             with page.expect_download() as download:
@@ -259,7 +264,7 @@ def test_play_all_stops_even_between_two_sounds(page, concert_run, tmp_path, pla
       sound.addEventListener("ended", () => done(button.click()), { once: true });
       sound.playbackRate = 4;
     })""")
-    page.wait_for_timeout(800)
+    let_timers_run(page, 800)
     expect(button).to_have_text("Play all in turn")
     assert (page.evaluate("sound.paused"), page.locator(".play[aria-pressed=true]").count()) == (
         True,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.explorer.browser.helpers import seconds_in_view, url_parameter
+from tests.explorer.browser.helpers import let_timers_run, seconds_in_view, url_parameter
 
 pytestmark = pytest.mark.both_browsers
 _FIELDS = """() => [...document.querySelectorAll("main form:not([method=post i])")].flatMap(
@@ -34,7 +34,7 @@ def test_filter_filter_again_and_go_back(page):
     assert seen[0][1] != seen[1][1]
     for move, expected in ((page.go_back, 0), (page.go_forward, 1)):
         move()
-        page.wait_for_timeout(200)  # a browser restores its fields only after the page has loaded
+        let_timers_run(page)  # a browser restores its fields only after the page has loaded
         assert shown() == seen[expected]
     page.get_by_label("Svaras").fill("P")
     page.reload()
@@ -53,7 +53,7 @@ def test_every_view_in_the_menu_forgets_what_led_away_from_it(page):
             assert page.evaluate(_FIELDS) != fields, view
             page.goto("/overview")
             page.go_back()
-            page.wait_for_timeout(200)
+            let_timers_run(page)
             assert page.evaluate(_FIELDS) == fields, view
     assert with_forms >= 5
 
@@ -65,6 +65,21 @@ def test_a_time_lines_address_has_only_what_was_searched(page):
     page.locator("#timeline").press("+")
     assert seconds_in_view(page) != earlier
     assert [url_parameter(page, name) for name in ("start", "within")] == ["", "raga"]
+
+
+def test_what_is_typed_while_the_time_line_loads_stays(page):
+    held = []
+    page.route("**/recording/timeline?*", lambda route: held.append(route))
+    with page.expect_request("**/recording/timeline?*"):
+        page.goto("/recording?id=heard&within=raga")
+    page.get_by_label("Start (s)").first.fill("7")
+    while not held:
+        page.wait_for_timeout(50)
+    held[0].continue_()
+    seconds_in_view(page)
+    assert page.get_by_label("Start (s)").first.input_value() == "7"
+    assert [url_parameter(page, name) for name in ("start", "within")] == ["", "raga"]
+    assert not page.locator("#searching").inner_text()
 
 
 def test_a_page_from_the_back_forward_cache_follows_its_present_address(page):
