@@ -9,6 +9,7 @@ import atexit
 import gc
 import io
 import json
+import os
 import signal
 import sys
 from pathlib import Path
@@ -84,12 +85,19 @@ def _global_options(
     """This function exists only because Typer needs one to declare `--version`."""
 
 
+def _use_one_thread() -> None:
+    """This function keeps NumPy from starting threads: a driver with none can fork its workers."""
+    if "numpy" not in sys.modules:
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+
 @app.command()
 def demo(
     out: Annotated[Path, typer.Option(metavar="RUN", help="The run folder.")] = Path("runs/demo"),
     workers: Workers = None,
 ) -> None:
     """Mine a synthetic collection with planted phrases."""
+    _use_one_thread()
     with exits.stopping_cleanly():
         report = melodask.run_demo(out, workers=workers)
     if not reports.show_demo(report, out):
@@ -106,6 +114,7 @@ def run(
     scheduler: Scheduler = None,
 ) -> None:
     """Mine a collection. Given a run, go on with its own source and settings."""
+    _use_one_thread()
     with exits.stopping_cleanly():
         settings = parse_settings(assignments)
         result = melodask.run_job(
@@ -178,6 +187,7 @@ def retry(
     scheduler: Scheduler = None,
 ) -> None:
     """Compute what failed, is missing, damaged or corrected."""
+    _use_one_thread()
     with exits.stopping_cleanly():
         settings = parse_settings(assignments)
         result = melodask.retry_run(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Sequence
 
-from melodask.engine.clusters.choice import ClusterChoice
 from melodask.engine.clusters.connection import Connection, LazyCluster
 from melodask.engine.execution.execute import Observer, execute
 from melodask.engine.job_start import JobStart
@@ -42,11 +41,14 @@ from melodask.wording import log_by_cause
 def drive(
     start: JobStart,
     store: UnitStore,
-    choice: ClusterChoice,
+    cluster: LazyCluster,
     reporter: Reporter,
     on_dashboard: Callable[[Dashboard], None] = lambda _: None,
 ) -> None:
-    """This function takes a job as far as it can go. The caller holds the run's lock."""
+    """This function takes a job as far as it can go, and closes the cluster.
+
+    The caller holds the run's lock.
+    """
     states = UnitStates(store)
     if start.earlier:  # Its job may have been an earlier release's, or killed at its very end.
         remember_ids(RunReader(store, start.earlier))
@@ -54,7 +56,7 @@ def drive(
         reporter.say("\n".join(summarise_account(_account_at_start(start))))
         _describe_ragas(start.job, reporter)
         reread_earlier_files(start.job, start.inputs, store, reporter)
-    with LazyCluster(choice, store.root, reporter.say) as cluster:
+    with cluster:
         driver = _Driver(start, states, reporter, on_dashboard)
         try:
             execute(driver.plan, states, cluster, reporter, driver)

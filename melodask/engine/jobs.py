@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from melodask.engine.clusters.choice import WorkerOptions, choose_cluster, cluster_keys_in
+from melodask.engine.clusters.connection import LazyCluster
 from melodask.engine.driver import drive
 from melodask.engine.job_start import start_from_ledger, start_from_source
 from melodask.engine.locking import locked_for_job
@@ -24,9 +25,14 @@ def execute_job(
     request, job, root = new_request(job, out, until)
     choice = choose_cluster(job.settings.cluster, options)
     choice.warn_of_unused(job.settings.cluster.model_fields_set)
-    with locked_for_job(root, request) as store, keeping_outcome(root):
+    reporter = Reporter(quiet=not options.progress)
+    with (
+        LazyCluster(choice, root, reporter.say) as cluster,
+        locked_for_job(root, request) as store,
+        keeping_outcome(root),
+    ):
         start = start_from_source(request, job, store)
-        drive(start, store, choice, Reporter(quiet=not options.progress))
+        drive(start, store, cluster, reporter)
     return root
 
 
@@ -37,6 +43,11 @@ def retry_job(
     request, settings = stored_request(root, changes, until)
     choice = choose_cluster(settings.cluster, options)
     choice.warn_of_unused(cluster_keys_in(changes))
-    with locked_for_job(root, request) as store, keeping_outcome(root):
+    reporter = Reporter(quiet=not options.progress)
+    with (
+        LazyCluster(choice, root, reporter.say) as cluster,
+        locked_for_job(root, request) as store,
+        keeping_outcome(root),
+    ):
         start = start_from_ledger(request, store)
-        drive(start, store, choice, Reporter(quiet=not options.progress))
+        drive(start, store, cluster, reporter)

@@ -37,7 +37,7 @@ def compute_on_request(
     from melodask.engine.progress.reporter import Reporter
 
     reporter = Reporter(quiet=not options.progress)
-    with locked_for_additions(root), LazyCluster(choice, root, reporter.say) as cluster:
+    with LazyCluster(choice, root, reporter.say) as cluster, locked_for_additions(root), cluster:
         execute(plan, states, cluster, reporter)
     if states.failed:
         raise IncompleteRunError(

@@ -18,6 +18,7 @@ from melodask.engine.clusters.choice import (
     choose_cluster,
     cluster_keys_in,
 )
+from melodask.engine.clusters.connection import LazyCluster
 from melodask.engine.clusters.controller import Controller, NoAnswerError
 from melodask.engine.clusters.driver_job import enqueue_driver, hand_over
 from melodask.engine.clusters.job_report import JobReport, report_of
@@ -159,7 +160,8 @@ def _drive_and_count_failures(
         if submission.is_retry
         else start_from_source(request, None, store)
     )
-    drive(start, store, choose_cluster(cluster, WorkerOptions()), reporter, save_dashboard_link)
+    workers = LazyCluster(choose_cluster(cluster, WorkerOptions()), store.root, reporter.say)
+    drive(start, store, workers, reporter, save_dashboard_link)
     ledger = read_ledger(store.root)
     return len(ledger.failures) if ledger else 0
 

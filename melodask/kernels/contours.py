@@ -9,10 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.lanes import WIDTH
-from melodask.kernels.options import Floats, Indices, kernel, loop, step
+from melodask.kernels.options import Doubles, Floats, Indices, kernel, loop, step
 from melodask.kernels.subsequence import CHANNELS
-
-Doubles = NDArray[np.float64]
 
 _MARGIN = 4  # samples that the two filters together reach on each side
 

@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from melodask.kernels.cache import cache_folder
 
 Floats = NDArray[np.float32]
+Doubles = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the GIL a worker's heartbeat stays alive. Without the runtime, calls count no references.
 _COMMON = {"nogil": True, "error_model": "numpy"}
+
+
+class _QuickCache(FunctionCache):
+    """This cache loads a kernel without importing all of Numba's compiler, as Numba's own does."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with contextlib.suppress(Exception):  # In another Numba, its own way is only slower.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        return super().load_overload(signature, context)
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -25,7 +39,10 @@ def _compile(function: Function, **options: Any) -> Function:
     # Numba reads this as it wraps a function; the user's own functions must not see it.
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return cast(Function, numba.njit(cache=folder is not None, **_COMMON, **options)(function))
+        dispatcher = numba.njit(cache=folder is not None, **_COMMON, **options)(function)
+        if type(getattr(dispatcher, "_cache", None)) is FunctionCache:
+            dispatcher._cache.__class__ = _QuickCache
+        return cast(Function, dispatcher)
     finally:
         numba.config.CACHE_DIR = user_cache_dir
 

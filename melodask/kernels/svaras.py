@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from melodask.kernels.dtw import rows_to_lanes
 from melodask.kernels.lanes import WIDTH, load, minimum, splat, store
-from melodask.kernels.options import Floats, Indices, kernel, loop
+from melodask.kernels.options import Doubles, Floats, Indices, kernel, loop
 
-Doubles = NDArray[np.float64]
 CHANCE_BITS = 4  # Twelve of these fit in the 53 bits that a stored number keeps.
 
 

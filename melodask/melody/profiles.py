@@ -11,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.smoothing import RATE_HZ, Cents, bridge_gaps, spans_of
+from melodask.melody.smoothing import (
+    RATE_HZ,
+    Cents,
+    blur_octave,
+    bridge_gaps,
+    sliding_extremes,
+    spans_of,
+)
 
 KINDS = ("all", "steady", "peaks", "troughs", "endings")
 BIN_CENTS = 10
@@ -41,14 +48,12 @@ def make_profile(cents: Cents) -> Profile:
     >>> int(profile.histograms[0].argmax()) * BIN_CENTS, profile.seconds
     (700, 3.0)
     """
-    from scipy import ndimage  # slow to import, and most commands never get here
-
     if np.isnan(cents).all():
         return Profile(np.ones((len(KINDS), BINS)), 0, 0)
     kinds = _pitches_by_kind(bridge_gaps(cents, _DROPOUT_SAMPLES))
     bins = (np.round(pitches / BIN_CENTS).astype(np.int64) % BINS for pitches in kinds)
     counts = np.array([np.bincount(numbers, minlength=BINS) for numbers in bins], np.float64)
-    counts = ndimage.gaussian_filter1d(counts, _BLUR_CENTS / BIN_CENTS, mode="wrap")
+    counts = blur_octave(counts, _BLUR_CENTS / BIN_CENTS)
     counts += _BORROWED_SAMPLES * counts[0] / counts[0].sum()
     low_half = float(np.percentile(kinds[0], [10, 50]).mean())
     return Profile(counts / counts.mean(axis=1, keepdims=True), low_half, len(kinds[0]) / RATE_HZ)
@@ -78,8 +83,6 @@ def _pitches_by_kind(cents: Cents) -> list[Cents]:
 
 def _bounds(cents: Cents, samples: int) -> tuple[Cents, Cents]:
     """This function returns the lowest and highest pitch around each sample; silence is beyond."""
-    from scipy import ndimage
-
     is_silent = np.isnan(cents)
-    lows = ndimage.minimum_filter1d(np.where(is_silent, -np.inf, cents), samples)
-    return lows, ndimage.maximum_filter1d(np.where(is_silent, np.inf, cents), samples)
+    lows = sliding_extremes(np.where(is_silent, -np.inf, cents), samples, np.minimum)
+    return lows, sliding_extremes(np.where(is_silent, np.inf, cents), samples, np.maximum)

@@ -43,6 +43,36 @@ def smooth(contour: Contour, seconds: float) -> Cents:
     return cents
 
 
+def blur_octave(counts: NDArray[np.float64], deviation: float) -> NDArray[np.float64]:
+    """This function passes histograms of an octave through a Gaussian filter that wraps around.
+
+    SciPy gives the same, but a job needs it for nothing else until it cuts phrases.
+    """
+    reach, bins = int(4 * deviation + 0.5), counts.shape[-1]
+    weights = np.exp(-0.5 / deviation**2 * np.arange(-reach, reach + 1) ** 2)
+    weights /= weights.sum()
+    wrapped = counts[..., np.arange(-reach, bins + reach) % bins]
+    blurred = counts * weights[reach]
+    for k in range(reach):
+        below, above = (wrapped[..., first : first + bins] for first in (k, 2 * reach - k))
+        blurred += (below + above) * weights[k]
+    return blurred
+
+
+def sliding_extremes(values: Cents, samples: int, choose: np.ufunc) -> Cents:
+    """This function returns the `np.minimum` or `np.maximum` of so many samples around each.
+
+    >>> sliding_extremes(np.float32([1, 5, 2, 2, 2, 3]), 3, np.maximum)
+    array([5., 5., 5., 2., 3., 3.], dtype=float32)
+    """
+    margins = values[:1].repeat(samples // 2), values[-1:].repeat((samples - 1) // 2)
+    extremes, covered = np.concatenate([margins[0], values, margins[1]]), 1
+    while covered < samples:
+        shift = min(covered, samples - covered)
+        extremes, covered = choose(extremes[:-shift], extremes[shift:]), covered + shift
+    return extremes
+
+
 def runs_of(values: NDArray[np.generic]) -> tuple[Positions, Positions]:
     """This function returns the starts and ends of the runs of equal values.
 

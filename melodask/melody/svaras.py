@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.melody.smoothing import Cents, Positions, bridge_gaps, runs_of
+from melodask.melody.smoothing import Cents, Positions, blur_octave, bridge_gaps, runs_of
 
 BREATH_SAMPLES = 10  # a longer silence is a breath
 _BIN_CENTS, _BLUR_CENTS, _LEAST_RISE = 10, 15, 0.01
@@ -38,12 +38,10 @@ def find_svaras(cents: Cents) -> NDArray[np.float64]:
     >>> find_svaras(np.float32([0, 1200, 700, -500, 390, np.nan]))
     array([  0., 390., 700.])
     """
-    from scipy import ndimage  # slow to import, and most jobs never get here
-
     bins = 1200 // _BIN_CENTS
     bin_numbers = np.round(cents[~np.isnan(cents)] / _BIN_CENTS).astype(np.int64) % bins
     counts = np.bincount(bin_numbers, minlength=bins).astype(np.float64)
-    heights = ndimage.gaussian_filter1d(counts, _BLUR_CENTS / _BIN_CENTS, mode="wrap")
+    heights = blur_octave(counts, _BLUR_CENTS / _BIN_CENTS)
     peaks = np.flatnonzero((heights > np.roll(heights, 1)) & (heights >= np.roll(heights, -1)))
     if not len(peaks):
         return np.zeros(0)

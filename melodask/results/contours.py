@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.io.formats.pitch import PitchTrack
-from melodask.melody.contour import in_spans, make_contour
-from melodask.melody.smoothing import GAUSSIAN_WEIGHTS, RATE_HZ, Cents, smooth
+from melodask.melody.contour import in_spans
+from melodask.melody.smoothing import GAUSSIAN_WEIGHTS, RATE_HZ, Cents
 from melodask.results.facts import recording_facts
 from melodask.settings import Settings, make_settings
 from melodask.store.ledger import RecordingEntry
@@ -40,16 +40,6 @@ def track_of_audio(hertz: NDArray[np.float32], hop_seconds: float) -> PitchTrack
 
 def smooth_track(track: PitchTrack, tonic_hz: float, solos: Solos, settings: Settings) -> Cents:
     """This function returns a track's smooth contour, with its solos as silence."""
-    sampling = settings.contour.model_copy(update={"rate_hz": RATE_HZ})
-    hertz = track.hertz(tonic_hz)
-    contour = make_contour(track.seconds, hertz, tonic_hz=tonic_hz, settings=sampling, solos=solos)
-    return smooth(contour, track.seconds[-1])
-
-
-def smooth_track_compiled(
-    track: PitchTrack, tonic_hz: float, solos: Solos, settings: Settings
-) -> Cents:
-    """This function returns just what `smooth_track` does, faster once Numba has started."""
     from melodask.kernels.contours import filter_runs, nearest_pitches  # `status` needs no Numba
 
     seconds, floor_hz = track.seconds, float(settings.contour.min_pitch_hz)
@@ -67,7 +57,7 @@ def stored_smooth_contour(store: UnitStore, candidates: str) -> Cents:
     """This function returns the smooth contour for a candidates unit, with that unit's tonic."""
     record = store.require(candidates)
     inputs, facts = record.inputs_as(CANDIDATES), record.facts_as(CANDIDATES)
-    return smooth_track_compiled(
+    return smooth_track(
         stored_track(store, inputs["pitch"]),
         facts.get("tonic_hz", inputs["tonic_hz"]) or NOMINAL_TONIC_HZ,
         silenced_spans(record),

@@ -17,8 +17,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, cast
 
+import google_crc32c
 import numpy as np
-from numcodecs import blosc
+from numcodecs import Blosc, blosc
 from numpy.typing import ArrayLike, NDArray
 
 from melodask.errors import IncompleteRunError
@@ -30,6 +31,7 @@ from melodask.store.schema import KINDS, Facts, Inputs, Kind, kind_of
 SCRATCH = Path("plan", "scratch")
 _CHUNK = "c.0.0"
 _CRC_BYTES = 4
+_BLOSC = {"typesize": 8, "cname": "zstd", "clevel": 3, "shuffle": "shuffle", "blocksize": 0}
 _NAME = re.compile(rf"({'|'.join(KINDS)})-([0-9a-f]{{32}})")
 _QUOTED_NAME = re.compile(f'"({_NAME.pattern})"')
 
@@ -236,32 +238,40 @@ def _decode(kind: str, metadata: bytes, chunk: bytes) -> Table:
 
 
 def _encode(kind: str, columns: Mapping[str, ArrayLike]) -> tuple[dict[str, Any], bytes]:
-    import zarr  # It is slow to import, and only writers need it.
-    from zarr.codecs import BloscCodec, Crc32cCodec
-    from zarr.storage import MemoryStore
+    """This function returns the metadata and the one chunk of a Zarr array, as Zarr writes them.
 
+    Zarr itself takes longer to import, and to make an array, than a small unit takes to compute.
+    """
     declared = KINDS[kind].columns
     if set(columns) != {column.name for column in declared}:
         raise ValueError(f"{kind} has other columns than {sorted(columns)}")
     values = [np.asarray(columns[column.name], column.dtype) for column in declared]
     lengths = list(map(len, values))
-    rows = np.full((len(values), max(lengths)), np.nan)
+    rows = np.full((len(values), max(lengths)), np.nan, "<f8")
     for row, column_values in zip(rows, values, strict=True):
         row[: len(column_values)] = column_values
     attributes: dict[str, Any] = {"columns": [column.name for column in declared]}
     if len(set(lengths)) > 1:
         attributes["lengths"] = lengths
-    files: dict[str, Any] = {}
-    zarr.create_array(
-        MemoryStore(files),
-        data=rows,
-        chunks=(len(declared), max(rows.shape[1], 1)),
-        chunk_key_encoding={"name": "default", "separator": "."},
-        compressors=[BloscCodec(cname="zstd", clevel=3, shuffle="shuffle"), Crc32cCodec()],
-        fill_value=np.nan,
-        dimension_names=["column", "row"],
-        attributes=attributes,
-        config={"write_empty_chunks": True},
-        zarr_format=3,
-    )
-    return json.loads(files[METADATA].to_bytes()), files[_CHUNK].to_bytes() if rows.size else b""
+    chunk_shape = [len(declared), max(rows.shape[1], 1)]
+    metadata = {
+        "shape": list(rows.shape),
+        "data_type": "float64",
+        "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": chunk_shape}},
+        "chunk_key_encoding": {"name": "default", "configuration": {"separator": "."}},
+        "fill_value": "NaN",
+        "codecs": [
+            {"name": "bytes", "configuration": {"endian": "little"}},
+            {"name": "blosc", "configuration": _BLOSC},
+            {"name": "crc32c"},
+        ],
+        "attributes": attributes,
+        "dimension_names": ["column", "row"],
+        "zarr_format": 3,
+        "node_type": "array",
+        "storage_transformers": [],
+    }
+    if not rows.size:
+        return metadata, b""
+    compressed = Blosc(_BLOSC["cname"], _BLOSC["clevel"], Blosc.SHUFFLE).encode(rows)
+    return metadata, compressed + google_crc32c.value(compressed).to_bytes(_CRC_BYTES, "little")

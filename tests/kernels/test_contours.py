@@ -5,8 +5,9 @@ import pytest
 
 from melodask.io.formats.pitch import PitchTrack
 from melodask.kernels.contours import coarsen
-from melodask.melody.smoothing import bridge_gaps, spans_of, voiced_part
-from melodask.results.contours import smooth_track, smooth_track_compiled
+from melodask.melody.contour import make_contour
+from melodask.melody.smoothing import bridge_gaps, smooth, spans_of, voiced_part
+from melodask.results.contours import smooth_track
 from melodask.settings import Settings
 
 
@@ -22,10 +23,13 @@ def random_track(random):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_compiled_contour_is_the_same_to_the_bit(seed):
     random, settings, voiced = np.random.default_rng(seed), Settings(), 0
+    sampling = settings.contour.model_copy(update={"rate_hz": 100})
     for _ in range(60):
-        arguments = random_track(random), 187.0, [(0.3, 0.5)] * random.integers(2), settings
-        expected = smooth_track(*arguments)
-        np.testing.assert_array_equal(smooth_track_compiled(*arguments), expected, strict=True)
+        track, solos = random_track(random), [(0.3, 0.5)] * random.integers(2)
+        contour = make_contour(*track[:2], tonic_hz=187.0, settings=sampling, solos=solos)
+        expected = smooth(contour, track.seconds[-1])
+        compiled = smooth_track(track, 187.0, solos, settings)
+        np.testing.assert_array_equal(compiled, expected, strict=True)
         voiced += np.isfinite(expected).sum()
     assert voiced > 1000
 

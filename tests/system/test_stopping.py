@@ -131,7 +131,7 @@ def test_a_running_job_is_private_refuses_a_twin_and_outlives_a_worker(
         assert second_job.returncode == 2
         assert "another job is writing" in second_job.stderr
         assert melodask.open_run(finished_copy / "new").status()["stages"]["search"]["pending"] > 1
-        next(p for p in processes if "spawn_main" in " ".join(p.cmdline())).kill()
+        max(processes[1:], key=lambda process: process.cpu_times().user).kill()
         os.killpg(job.pid, signal.SIGCONT)
         errors = job.communicate(timeout=120)[1]
         assert job.returncode == 0, errors

@@ -11,3 +11,5 @@ DASK_CONFIG = {
     # After its second death a task comes back to the driver, which runs it in isolation.
     "distributed.scheduler.allowed-failures": 1,
 }
+# A laptop that was asleep has not lost its workers.
+LOCAL_CONFIG = DASK_CONFIG | {"distributed.scheduler.worker-ttl": None}

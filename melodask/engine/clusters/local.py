@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import threading
+import time
 import warnings
 from collections.abc import Iterable, Iterator
 from importlib.machinery import ModuleSpec
@@ -18,28 +19,34 @@ import dask
 from distributed import Client, LocalCluster
 
 from melodask.engine.clusters.cores import usable_cores
-from melodask.engine.clusters.dask_config import DASK_CONFIG
+from melodask.engine.clusters.dask_config import LOCAL_CONFIG
+from melodask.engine.clusters.forking import ForkedWorkers
 from melodask.engine.clusters.late_dashboard import SCHEDULER_OPTIONS, add_late_dashboard
 from melodask.settings import ClusterSettings
 
 _HOST = "127.0.0.1"  # whoever reaches a scheduler can run code on it
-# A laptop that was asleep has not lost its workers.
-_LOCAL_CONFIG = DASK_CONFIG | {"distributed.scheduler.worker-ttl": None}
+_POLL_SECONDS = 0.005
 
 
 @contextlib.contextmanager
-def local_client(settings: ClusterSettings) -> Iterator[Client]:
-    """This function starts local workers, and yields their client until the block ends."""
+def local_client(settings: ClusterSettings, forked: ForkedWorkers | None) -> Iterator[Client]:
+    """This function starts local workers, and yields their client until the block ends.
+
+    They are new processes, unless `forked` has them ready.
+    """
+    count = settings.workers or usable_cores()
     with contextlib.ExitStack() as stack:
-        stack.enter_context(dask.config.set(_LOCAL_CONFIG))
+        stack.enter_context(dask.config.set(LOCAL_CONFIG))
         stack.enter_context(_main_module_hidden())
         # Dask sets these for its workers in our own process, such as one thread for BLAS.
         variable_names = dask.config.get("distributed.nanny.pre-spawn-environ")
         stack.enter_context(_environment_restored(variable_names))
         with _interrupts_deferred(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Port .* is already in use")  # any free one will do
+            if not forked:
+                _start_resource_tracker()
             cluster = LocalCluster(
-                n_workers=settings.workers or usable_cores(),
+                n_workers=0 if forked else count,
                 threads_per_worker=1,
                 host=_HOST,
                 scheduler_port=0,
@@ -49,13 +56,18 @@ def local_client(settings: ClusterSettings) -> Iterator[Client]:
                 silence_logs=logging.CRITICAL,
                 scheduler_kwargs=SCHEDULER_OPTIONS,
             )
-            stack.callback(_close, cluster)
+            stack.callback(_close, cluster, forked)
+            if forked:
+                forked.join_scheduler(cluster.scheduler_address)
             add_late_dashboard(cluster.scheduler)
             client = stack.enter_context(Client(cluster, set_as_default=False))
+        while forked and len(cluster.scheduler.workers) < count:
+            forked.check()
+            time.sleep(_POLL_SECONDS)
         yield client
 
 
-def _close(cluster: LocalCluster) -> None:
+def _close(cluster: LocalCluster, forked: ForkedWorkers | None) -> None:
     """This function kills the workers: a kernel cannot be interrupted, and writes are atomic."""
 
     async def kill_workers() -> None:
@@ -65,6 +77,8 @@ def _close(cluster: LocalCluster) -> None:
         )
 
     with _interrupts_deferred():
+        if forked:
+            forked.close()
         cluster.sync(kill_workers)
         cluster.close()
 
@@ -83,7 +97,6 @@ def _interrupts_deferred() -> Iterator[None]:
         number: signal.signal(number, lambda number, _: received_signals.append(number))
         for number in (signal.SIGINT, signal.SIGTERM)
     }
-    _start_resource_tracker()  # starting it later would undo the mask
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -100,9 +113,12 @@ def _start_resource_tracker() -> None:
 
     That is as planned, so the tracker's warnings are turned off.
     """
-    with _environment_restored(["PYTHONWARNINGS"]):
-        os.environ["PYTHONWARNINGS"] = "ignore"
-        resource_tracker.ensure_running()
+    if sys.platform != "win32":
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+        with _environment_restored(["PYTHONWARNINGS"]):
+            os.environ["PYTHONWARNINGS"] = "ignore"
+            resource_tracker.ensure_running()
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)  # Starting it has unblocked Ctrl-C.
 
 
 @contextlib.contextmanager

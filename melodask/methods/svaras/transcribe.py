@@ -7,7 +7,8 @@ import functools
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.svaras import Doubles, best_svaras, svara_chances
+from melodask.kernels.options import Doubles
+from melodask.kernels.svaras import best_svaras, svara_chances
 from melodask.melody.scale import Scale
 from melodask.melody.scale_inference import infer_scale
 from melodask.melody.smoothing import Cents, bridge_gaps, runs_of, spans_of
