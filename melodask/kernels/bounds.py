@@ -29,6 +29,7 @@ from melodask.kernels.outlines import (
     CEILING,
     ENDS,
     FLOOR,
+    HIGHEST,
     LOWER,
     QUERY_PARTS,
     TUBE_PARTS,
@@ -55,7 +56,7 @@ def _column_means(query: Levels, tubes: Levels, first: int, end: int, cost: Lane
 
 
 @step
-def _row_means(query: Levels, tubes: Levels, end: int, cost: Lanes) -> Lanes:
+def _row_means(query: Levels, tubes: Levels, end: int, cost: Lanes, is_box: bool) -> Lanes:
     """This function adds LB_Keogh of the tubes' means up to `end` to the cost."""
     part_size = query.shape[1]
     for segment in range(end):
@@ -64,6 +65,8 @@ def _row_means(query: Levels, tubes: Levels, end: int, cost: Lanes) -> Lanes:
             splat_element(query, at + LOWER * part_size),
             splat_element(query, at + UPPER * part_size),
         )
+        if is_box:
+            values = _clip(lower, values, load(tubes, (HIGHEST * part_size + at) * SHORT_WIDTH))
         cost = plus_square(cost, values - _clip(values, lower, upper))
     return cost
 
@@ -75,12 +78,21 @@ def within_by_means(query: Levels, tubes: Levels, limit: np.uint16, shape: Shape
     The limit applies to the bound divided by `shape.segment`. The squared distance to an interval
     is convex, so LB_Keogh holds for the means of segments.
     """
+    return _within(query, tubes, limit, shape, False)
+
+
+@step
+def within_box(query: Levels, boxes: Levels, limit: np.uint16, shape: Shape) -> int:
+    """This function returns the mask of those of 32 boxes that may hold a tube within the limit."""
+    return _within(query, boxes, limit, shape, True)
+
+
+@step
+def _within(query: Levels, tubes: Levels, limit: np.uint16, shape: Shape, is_box: bool) -> int:
     ends_cost = _column_means(query, tubes, 0, ENDS, zero_cost(tubes))
-    mask = at_most(_row_means(query, tubes, shape.row_segments, ends_cost), splat(limit))
-    if mask:
-        by_columns = _column_means(query, tubes, ENDS, ENDS + shape.column_segments, ends_cost)
-        mask &= at_most(by_columns, splat(limit))
-    return int(mask)
+    by_rows = _row_means(query, tubes, shape.row_segments, ends_cost, is_box)
+    by_columns = _column_means(query, tubes, ENDS, ENDS + shape.column_segments, ends_cost)
+    return int(at_most(by_rows, splat(limit)) & at_most(by_columns, splat(limit)))
 
 
 @step

@@ -127,6 +127,8 @@ def choose_nearest(
                 taken_count = _take_greedily(board, known_count, shape)
             pair_counts[EXACT] += chosen_count
             rounds += 1
+            if rounds > _SPARSE_ROUNDS and not is_changed:
+                break
         for window in board.taken[:taken_count]:
             out.rows[row_count], out.columns[row_count] = query, window
             out.distances[row_count] = board.distances[window]
@@ -150,22 +152,25 @@ def _choose_suspects(
     count = 0
     for k in range(len(suspects)):
         suspect = suspects[k]
-        ceiling = board.ceilings[suspect.first]
-        for window in range(suspect.first + 1, suspect.end):
-            ceiling = max(ceiling, board.ceilings[window])
-        chosen[count] = k
+        last = np.uint32(suspect.end - 1)
+        ceiling = max(board.ceilings[suspect.first], board.ceilings[last])
+        if last > suspect.first + 1:  # Only a scaling over 2 gives a start so many windows.
+            for window in range(suspect.first + 1, last):
+                ceiling = max(ceiling, board.ceilings[window])
+        chosen[np.uint64(count)] = k
         count += suspect.bound <= ceiling
     if not lowest_only:
         return count
     bucket_count = 0
     for k in chosen[:count]:
-        bucket = board.buckets[suspects[k].first]
-        chosen[bucket_count] = bucket
+        suspect = suspects[np.uint64(k)]
+        bucket = np.uint64(board.buckets[suspect.first])
+        chosen[np.uint64(bucket_count)] = bucket
         bucket_count += board.lowest[bucket] == _NO_SUSPECT
-        board.lowest[bucket] = min(board.lowest[bucket], np.int64(suspects[k].bound) << 40 | k)
+        board.lowest[bucket] = min(board.lowest[bucket], np.int64(suspect.bound) << 40 | k)
     for k in range(bucket_count):
-        bucket = chosen[k]
-        chosen[k], board.lowest[bucket] = board.lowest[bucket] & (1 << 40) - 1, _NO_SUSPECT
+        at = chosen[k]
+        chosen[k], board.lowest[at] = board.lowest[at] & (1 << 40) - 1, _NO_SUSPECT
     return bucket_count
 
 

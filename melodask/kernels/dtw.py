@@ -38,7 +38,7 @@ from melodask.kernels.tracks import Shape, aligned_zeros, whole_vectors
 
 _ROWS = 4  # that are filled together
 Four = tuple[Lanes, Lanes, Lanes, Lanes]
-_Edge = tuple[int, int, Shape]  # the first of those rows, the span, and the shape
+_Cells = tuple[Four, Lanes]  # of the last column, and the one above them
 
 
 class Batch(NamedTuple):
@@ -131,17 +131,31 @@ def _fill_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
         _start_cost(row + 3, span, costs),
         infinite_cost(costs),
     )
-    for column in range(first, min(shared_first, last + 1)):
-        lefts, diagonal = _fill_column(column, values, lefts, diagonal, batch, (row, span, shape))
+    cells, lowest, highest = (lefts, diagonal), np.int64(0), np.int64(_ROWS - 1)
+    # Most rows begin and end in a whole triangle. With constant rows, its other cells cost nothing.
+    if shared_first == first + highest and shared_first <= shared_last:
+        cells = _fill_column(first, values, cells, batch, lowest, lowest)
+        cells = _fill_column(first + 1, values, cells, batch, lowest, lowest + 1)
+        cells = _fill_column(first + 2, values, cells, batch, lowest, lowest + 2)
+    else:
+        for column in range(first, min(shared_first, last + 1)):
+            low = column - row - shape.band
+            cells = _fill_column(column, values, cells, batch, low, low + 2 * shape.band + span - 1)
     for column in range(shared_first, shared_last + 1):
-        lefts, diagonal = _fill_column(column, values, lefts, diagonal, batch, None)
-    for column in range(max(shared_first, shared_last + 1), last + 1):
-        lefts, diagonal = _fill_column(column, values, lefts, diagonal, batch, (row, span, shape))
+        cells = _fill_column(column, values, cells, batch, lowest, highest)
+    if last == shared_last + highest and shared_first <= shared_last:
+        cells = _fill_column(last - 2, values, cells, batch, highest - 2, highest)
+        cells = _fill_column(last - 1, values, cells, batch, highest - 1, highest)
+        cells = _fill_column(last, values, cells, batch, highest, highest)
+    else:
+        for column in range(max(shared_first, shared_last + 1), last + 1):
+            low = column - row - shape.band
+            cells = _fill_column(column, values, cells, batch, low, low + 2 * shape.band + span - 1)
     member = row - shape.window + 1
     if member > -_ROWS:
         for k in range(_ROWS):
             if member + k >= 0:
-                store(batch.ends, (member + k) * width, lefts[k])
+                store(batch.ends, (member + k) * width, cells[0][k])
 
 
 @step
@@ -151,22 +165,15 @@ def _start_cost(row: int, span: int, costs: NDArray[Any]) -> Lanes:
 
 @step
 def _fill_column(
-    column: int, values: Four, lefts: Four, diagonal: Lanes, batch: Batch, edge: _Edge | None
-) -> tuple[Four, Lanes]:
-    """This function returns the four cells, and the next diagonal. `edge` is None in all bands."""
-    costs, width = batch.costs, width_of(batch.costs)
+    column: int, values: Four, cells: _Cells, batch: Batch, low: int, high: int
+) -> _Cells:
+    """This function fills a column, whose rows from `low` to `high` lie in some window's band."""
+    (lefts, diagonal), costs, width = cells, batch.costs, width_of(batch.costs)
     value, above = load(batch.columns, column * width), load(costs, (column + 1) * width)
-    a = _in_band(_cell_cost(above, diagonal, lefts[0], values[0], value), 0, column, costs, edge)
-    b = _in_band(_cell_cost(lefts[0], lefts[1], a, values[1], value), 1, column, costs, edge)
-    c = _in_band(_cell_cost(lefts[1], lefts[2], b, values[2], value), 2, column, costs, edge)
-    d = _in_band(_cell_cost(lefts[2], lefts[3], c, values[3], value), 3, column, costs, edge)
+    never = infinite_cost(costs)
+    a = _cell_cost(above, diagonal, lefts[0], values[0], value) if low <= 0 <= high else never
+    b = _cell_cost(lefts[0], a, lefts[1], values[1], value) if low <= 1 <= high else never
+    c = _cell_cost(lefts[1], b, lefts[2], values[2], value) if low <= 2 <= high else never
+    d = _cell_cost(lefts[2], c, lefts[3], values[3], value) if low <= 3 <= high else never
     store(costs, (column + 1) * width, d)
     return (a, b, c, d), above
-
-
-@step
-def _in_band(cost: Lanes, k: int, column: int, costs: NDArray[Any], edge: _Edge | None) -> Lanes:
-    if edge is None:
-        return cost
-    first, last = _band_columns(edge[0] + k, edge[1], edge[2])
-    return cost if first <= column <= last else infinite_cost(costs)

@@ -12,7 +12,8 @@ An outline has the *parts* below, each of `shape.width` levels.
 | FLOOR, CEILING | the highest LOWER and the lowest UPPER in each column's band | |
 
 Its means have the first three parts. Over columns, the two ends come first, scaled to weigh as
-one sample against a segment.
+one sample against a segment. The *box* of 32 tubes has the least of their means of VALUES and of
+LOWER, and the greatest of UPPER and, as HIGHEST, of VALUES.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ from melodask.kernels.tracks import Levels, Shape, aligned_zeros, whole_vectors
 
 VALUES, LOWER, UPPER, FLOOR, CEILING = range(5)
 QUERY_PARTS, TUBE_PARTS = 5, 3
+HIGHEST = 3  # the fourth part of a box
 ENDS = 2
 _LOWEST, _HIGHEST = -(2**15), 2**15 - 1
 
@@ -48,6 +50,11 @@ def query_outlines(count: int, shape: Shape) -> Outlines:
 def tube_outlines(count: int, shape: Shape) -> Outlines:
     """This function returns empty outlines for so many tubes."""
     return _make_outlines(whole_vectors(count), TUBE_PARTS, SHORT_WIDTH, shape)
+
+
+def make_boxes(shape: Shape) -> Levels:
+    """This function returns room for 32 boxes, as (part, segment, lane)."""
+    return aligned_zeros(HIGHEST + 1, ENDS + shape.column_segments, SHORT_WIDTH, dtype=np.int16)
 
 
 def _make_outlines(count: int, parts: int, lanes: int, shape: Shape) -> Outlines:
@@ -99,6 +106,21 @@ def outline_tube(rows: Levels, span: int, shape: Shape, outlines: Outlines, tube
             low, high = min(low, level), max(high, level)
         parts[LOWER, column], parts[UPPER, column] = low, high
     _store_draft(outlines, tube, shape)
+
+
+@loop
+def fill_box(means: Levels, count: int, boxes: Levels, lane: int) -> None:
+    """This function writes the box of a group's first `count` tubes to a lane of the boxes."""
+    for segment in range(means.shape[1]):
+        least = lowest = np.int16(_HIGHEST)
+        greatest = highest = np.int16(_LOWEST)
+        for tube in range(count):
+            least = min(least, means[VALUES, segment, tube])
+            greatest = max(greatest, means[VALUES, segment, tube])
+            lowest = min(lowest, means[LOWER, segment, tube])
+            highest = max(highest, means[UPPER, segment, tube])
+        boxes[VALUES, segment, lane], boxes[HIGHEST, segment, lane] = least, greatest
+        boxes[LOWER, segment, lane], boxes[UPPER, segment, lane] = lowest, highest
 
 
 @loop

@@ -25,6 +25,7 @@ Levels = NDArray[np.int16]
 
 _SEGMENTS = 11  # the bound on means cuts a window, less its two ends, into about this many parts
 _WIDEST_TUBE = 32  # its members fit a 32-bit mask
+_AXES, _BUCKETS = 8, 32
 _LINE_BYTES = 64
 _CENTRE_CENTS = 600
 _LARGEST_LEVEL = 2**15 - 2  # leaves room to widen an interval
@@ -76,6 +77,7 @@ class Tracks(NamedTuple):
     cents: Floats
     levels: Levels
     windows_before: NDArray[np.uint32]  # for each offset: the windows that start before it
+    offsets_before: Indices  # for each window, and after the last: the distinct offsets before it
     tube_offsets: Indices
     tube_members: Indices  # bit i is set if a window starts at the tube's offset + i
     tube_counts: Indices
@@ -89,6 +91,7 @@ def make_tracks(scalings: int, samples: int, windows: int, shape: Shape) -> Trac
         np.zeros(size, np.float32),
         np.zeros(size, np.int16),
         np.zeros(size, np.uint32),
+        np.zeros((scalings, windows + 1), np.int64),
         tubes[0],
         tubes[1],
         np.zeros(scalings, np.int64),
@@ -151,6 +154,7 @@ def cut_tubes(offsets: Indices, span: int, tracks: Tracks, track: int) -> None:
     Two windows may share an offset.
     """
     starts, members = tracks.tube_offsets[track], tracks.tube_members[track]
+    before = tracks.offsets_before[track]
     count = filled = 0
     for window in range(len(offsets)):
         offset = offsets[window]
@@ -158,12 +162,74 @@ def cut_tubes(offsets: Indices, span: int, tracks: Tracks, track: int) -> None:
             starts[count] = offset
             count += 1
         members[count - 1] |= 1 << (offset - starts[count - 1])
+        before[window + 1] = before[window] + (filled <= offset)
         while filled <= offset:
             tracks.windows_before[track, filled] = window
             filled += 1
     for offset in range(filled, tracks.windows_before.shape[1]):
         tracks.windows_before[track, offset] = len(offsets)
     tracks.tube_counts[track] = count
+
+
+@kernel
+def order_tubes(tracks: Tracks, track: int, shape: Shape) -> None:
+    """This function puts one track's tubes in the order of the leaves of a k-d tree.
+
+    A leaf has 32 tubes, and the axes are the pitches of a few segments. The order decides only how
+    much a box rules out, so the splits are rough.
+    """
+    count, size = tracks.tube_counts[track], max((shape.window - shape.tube) // _AXES, 1)
+    levels, order = tracks.levels[track], np.empty(count, np.int64)
+    totals, points = np.zeros(len(levels) + 1, np.int64), np.empty((_AXES, count), np.int32)
+    for at in range(len(levels)):
+        totals[at + 1] = totals[at] + levels[at]
+    for tube in range(count):
+        order[tube] = tube
+        for axis in range(_AXES):
+            first = tracks.tube_offsets[track, tube] + shape.tube + axis * size
+            points[axis, tube] = totals[first + size] - totals[first]
+    scratch, span = np.empty(count + _BUCKETS + 1, np.int64), SHORT_WIDTH
+    while span < count:
+        span *= 2
+    while span > SHORT_WIDTH:
+        for first in range(0, count, span):
+            _sort_on_widest_axis(points, order[first : first + span], scratch)
+        span //= 2
+    for column in (tracks.tube_offsets[track], tracks.tube_members[track]):
+        for place in range(count):
+            scratch[place] = column[order[place]]
+        for place in range(count):
+            column[place] = scratch[place]
+
+
+@loop
+def _sort_on_widest_axis(points: NDArray[np.int32], tubes: Indices, scratch: Indices) -> None:
+    """This function sorts the tubes into buckets, on the axis in which a sample varies most."""
+    widest, centre, variance = 0, 0.0, -1.0
+    sample = tubes[:: len(tubes) // SHORT_WIDTH + 1]
+    for axis in range(len(points)):
+        total = squares = 0.0
+        for tube in sample:
+            value = np.float64(points[axis, np.uint64(tube)])
+            total, squares = total + value, squares + value * value
+        mean = total / len(sample)
+        if squares / len(sample) - mean * mean > variance:
+            widest, centre, variance = axis, mean, squares / len(sample) - mean * mean
+    scale = _BUCKETS / 4 / (np.sqrt(max(variance, 0.0)) + 1)
+    starts, keys, values = scratch[: _BUCKETS + 1], scratch[_BUCKETS + 1 :], points[widest]
+    for bucket in range(len(starts)):
+        starts[bucket] = 0
+    for k in range(len(tubes)):
+        height = (values[np.uint64(tubes[k])] - centre) * scale + _BUCKETS / 2
+        bucket = min(max(int(height), 0), _BUCKETS - 1)
+        keys[k] = tubes[k] * _BUCKETS + bucket
+        starts[np.uint64(bucket + 1)] += 1
+    for bucket in range(_BUCKETS):
+        starts[bucket + 1] += starts[bucket]
+    for key in keys[: len(tubes)]:
+        place = np.uint64(key & _BUCKETS - 1)
+        tubes[np.uint64(starts[place])] = key // _BUCKETS
+        starts[place] += 1
 
 
 def levels_per_cent(window: int) -> float:

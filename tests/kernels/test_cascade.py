@@ -65,3 +65,14 @@ def test_results_do_not_depend_on_tiles_blocks_or_parts(monkeypatch):
     in_pieces = pairs_within(CandidateSet([melody], geometry), queries, limits, barred)
     assert len(whole.rows)
     assert all(map(np.array_equal, in_pieces, whole))
+
+
+def test_barred_windows_are_exact_where_their_numbers_outgrow_a_lane():
+    rng, geometry = np.random.default_rng(9), samples.geometry(samples.GEOMETRIES["short"])
+    starts = np.arange(70_000)
+    melody = CandidateContour(np.zeros(len(starts) + geometry.reach), starts)
+    queries = versions(melody._replace(starts=starts[:6]), geometry)
+    barred = np.column_stack([rng.integers(1, 40, 6), len(starts) - rng.integers(1, 40, 6)])
+    pairs = pairs_within(CandidateSet([melody], geometry), queries, np.ones(6), barred)
+    for row, (begin, end) in enumerate(barred):
+        assert pairs.columns[pairs.rows == row].tolist() == [*range(begin), *starts[end:]]

@@ -5,7 +5,14 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from melodask.kernels.tracks import cut_tubes, interpolate, make_tracks, read_windows, shape_of
+from melodask.kernels.tracks import (
+    cut_tubes,
+    interpolate,
+    make_tracks,
+    order_tubes,
+    read_windows,
+    shape_of,
+)
 from tests.support import naive, samples
 
 
@@ -36,6 +43,22 @@ def test_tubes_hold_each_offset():
     assert tracks.tube_counts[0] == np.count_nonzero(tracks.tube_members)
     before = tracks.windows_before[0]
     assert list(before) == [np.sum(offsets < k) for k in range(len(before))]
+
+
+@pytest.mark.parametrize("count", [1, 32, 33, 700])
+def test_ordering_keeps_every_tube_and_puts_like_ones_together(count):
+    shape, offsets = shape_of(90, 9), 100 * np.arange(count)
+    tracks, rng = make_tracks(1, offsets[-1] + 90, count, shape), np.random.default_rng(count)
+    heights = rng.integers(-9000, 9000, count + 2)
+    tracks.levels[0] = heights.repeat(100)[: tracks.levels.shape[1]]
+    cut_tubes(offsets, 9, tracks, 0)
+    tracks.tube_members[0, :count] = 1 + np.arange(count)
+    order_tubes(tracks, 0, shape)
+    numbers = tracks.tube_offsets[0, :count] // 100
+    assert sorted(numbers) == list(range(count))
+    assert np.array_equal(tracks.tube_members[0, :count], 1 + numbers)
+    if count > 100:
+        assert np.ptp(heights[numbers[:640]].reshape(-1, 32), axis=1).max() < 2000
 
 
 @pytest.mark.parametrize("span", [1, 2, 9, 32])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas
 import pytest
 import zarr
+from zarr.codecs import BloscCodec, Crc32cCodec
 
 import melodask
 from melodask.store.schema import FORMAT_VERSION, KINDS
@@ -27,6 +28,26 @@ def test_plain_zarr_reads_a_run(reference_run):
         for row, values in zip(array[:], columns.values(), strict=True):
             assert np.array_equal(row[: len(values)], values, equal_nan=True)
             assert np.isnan(row[len(values) :]).all()
+
+
+def test_a_unit_is_what_zarr_would_write(reference_run):
+    store = UnitStore(reference_run.path)
+    for name in (name for kind in KINDS for name in store.names(kind)[:1]):
+        array, files = zarr.open_array(store.folder(name), mode="r"), {}
+        zarr.create_array(
+            zarr.storage.MemoryStore(files),
+            data=array[:],
+            chunks=array.chunks,
+            chunk_key_encoding={"name": "default", "separator": "."},
+            compressors=[BloscCodec(cname="zstd", clevel=3, shuffle="shuffle"), Crc32cCodec()],
+            fill_value=np.nan,
+            dimension_names=["column", "row"],
+            attributes=dict(array.attrs),
+            config={"write_empty_chunks": True},
+        )
+        ours = {path.name: path.read_bytes() for path in store.folder(name).iterdir()}
+        assert json.loads(ours.pop("zarr.json")) == json.loads(files["zarr.json"].to_bytes())
+        assert all(len(chunk) == len(files[key].to_bytes()) for key, chunk in ours.items())
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))

@@ -17,8 +17,8 @@ from melodask.methods.mining.pruning import count_pairs
 from melodask.methods.mining.windows import CandidateContour, kernel_shape, lay_out
 
 # A tile is some queries against all the candidates. These sizes bound memory, whatever the limits.
-_TILE_QUERIES = 1024
-_TILE_BYTES = 2**24
+_TILE_QUERIES = 4096
+_TILE_BYTES = 2**26
 _ROWS_IN_A_PART = 2**18
 _NO_LIMIT = float(np.finfo(np.float32).max)
 
@@ -73,6 +73,7 @@ class CandidateSet:
 
     def _compare(self, tile: Queries, out: Pairs) -> Iterator[Pairs]:
         candidates, counts = (self._tracks, self._shape), np.zeros(EXACT + 1, np.int64)
+        self._survivors[: len(tile.limits)] = 0
         sieve(tile, *candidates, self._block, self._survivors, counts)
         done = 0
         while done < len(tile.limits):

@@ -17,6 +17,7 @@ from melodask.kernels.tracks import (
     fill_levels,
     interpolate,
     make_tracks,
+    order_tubes,
     read_windows,
     shape_of,
 )
@@ -63,6 +64,7 @@ def lay_out(melodies: Sequence[CandidateContour], geometry: Geometry) -> Tracks:
         tracks.cents[track, : len(cents)] = cents
         fill_levels(cents, shape.levels_per_cent, tracks.levels[track])
         cut_tubes(offsets, shape.tube, tracks, track)
+        order_tubes(tracks, track, shape)
     return tracks
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -108,14 +110,22 @@ def load_seeds(
 
     Each seed's recording is numbered by its place in `searched`, or is -1 if it is not there.
     """
-    windows = [np.empty((0, len(geometry.scalings), geometry.window), np.float32)]
-    for name, group in itertools.groupby(seeds, key=lambda seed: seed[0]):
-        starts = np.array([start for _, start in group])
-        windows.append(versions(CandidateContour(store.read(name)["cents"], starts), geometry))
     numbers = {name: number for number, name in enumerate(searched)}
     recordings = np.array([numbers.get(name, -1) for name, _ in seeds], np.int64)
     positions = np.array([start for _, start in seeds], np.int64)
-    return Seeds(np.concatenate(windows), recordings, positions)
+    return Seeds(_seed_windows(store.root, tuple(seeds), geometry), recordings, positions)
+
+
+# A worker mostly goes from one shard of a block to the next. A unit's name fixes its content.
+@functools.lru_cache(maxsize=4)
+def _seed_windows(root: Path, seeds: tuple[Seed, ...], geometry: Geometry) -> Floats:
+    windows = [np.empty((0, len(geometry.scalings), geometry.window), np.float32)]
+    for name, group in itertools.groupby(seeds, key=lambda seed: seed[0]):
+        cents, starts = UnitStore(root).read(name)["cents"], np.array([start for _, start in group])
+        windows.append(versions(CandidateContour(cents, starts), geometry))
+    joined = np.concatenate(windows)
+    joined.flags.writeable = False
+    return joined
 
 
 def _join_shards(
