@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.options import Floats, Indices, kernel, loop
+from melodask.kernels.lanes import lowest_bit
+from melodask.kernels.options import Doubles, Floats, Indices, kernel, loop, step
 
 _REACH = 8  # cells on each side of a row's best
 _BAND = 2 * _REACH + 1
@@ -175,7 +176,7 @@ def _padded(target: Floats, direction: int) -> Floats:
     return padded
 
 
-@loop
+@step
 def _fill_row(
     sample: tuple[float, float],
     target: tuple[Floats, Floats],
@@ -198,6 +199,16 @@ def _fill_row(
         total += min(voiced, voicings[cell]) * (gains.reward - gap)
         total -= gains.voicing_price * abs(voiced - voicings[cell])
         totals[cell], steps[cell] = total if voicings[cell] >= 0 else -np.inf, advance
+
+
+@step
+def _highest(totals: Doubles) -> float:
+    """This function returns the band's highest total, in four chains that overlap."""
+    a, b, c, d = totals[0], totals[1], totals[2], totals[3]
+    for cell in range(4, _BAND - 1, 4):
+        a, b = max(a, totals[cell]), max(b, totals[cell + 1])
+        c, d = max(c, totals[cell + 2]), max(d, totals[cell + 3])
+    return float(max(max(a, b), max(max(c, d), totals[_BAND - 1])))
 
 
 @loop
@@ -223,7 +234,7 @@ def _extend(
     best, best_row, best_cell, top_cell, row = 0.0, first, _REACH, _REACH, first + direction
     while 0 <= row < query.shape[1] and cover[row] < most_cover:
         moved = top_cell - _REACH + 1
-        path[row], top = path[row - direction] + direction * moved, -np.inf
+        path[row] = path[row - direction] + direction * moved
         middle = _CELLS + path[row] if direction > 0 else target.shape[1] - 1 - _CELLS - path[row]
         _fill_row(
             (query[0, row] + shift, query[1, row]),
@@ -233,13 +244,13 @@ def _extend(
             steps[row],
             totals,
         )
-        current = rows[row % 2, _CELLS:]
-        for cell in range(_BAND):
-            current[cell] = totals[cell]
-            if totals[cell] > top:
-                top, top_cell = totals[cell], cell
+        current, top, tops = rows[row % 2, _CELLS:], _highest(totals), 0
         if top < best - gains.most_drop:
             break
+        for cell in range(_BAND):
+            current[cell] = totals[cell]
+            tops |= (totals[cell] == top) << cell
+        top_cell = lowest_bit(tops)
         if top > best:
             best, best_row, best_cell = top, row, top_cell
         row += direction

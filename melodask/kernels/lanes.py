@@ -195,6 +195,7 @@ def _short_plus_square(builder: Any, cost: Any, x: Any) -> Any:
 _overload_operator(operator.add, _binary(ir.IRBuilder.fadd, _llvm_function("uadd.sat")))
 _overload_operator(operator.sub, _binary(ir.IRBuilder.fsub, _llvm_function("ssub.sat")))
 _overload_operator(operator.mul, _binary(ir.IRBuilder.fmul))
+_overload_operator(operator.truediv, _binary(ir.IRBuilder.fdiv))
 minimum = _binary(_float_choice("<"), _llvm_function("smin"))
 maximum = _binary(_float_choice(">"), _llvm_function("smax"))
 min_cost = _binary(_float_choice("<"), _llvm_function("umin"))

@@ -10,9 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.lanes import WIDTH, at_most, load, lowest_bit, splat
+from melodask.kernels.lanes import (
+    WIDTH,
+    absolute,
+    at_most,
+    load,
+    lowest_bit,
+    minimum,
+    splat,
+    store,
+    where_above,
+)
 from melodask.kernels.options import Floats, Indices, kernel, loop
-from melodask.kernels.subsequence import Prices, scan
+from melodask.kernels.subsequence import LANE_TILE, LONGEST_STEP, Prices, scan_in_lanes
 
 MOST_STRETCH = 4.0  # a result lasts between a quarter of the query and four times it
 _LEAST_CHANCE = 2e-3  # A less likely stretch adds nothing to its neighbours' expected overlap.
@@ -87,31 +97,99 @@ def nearest_stretches(
 ) -> Indices:
     """This function returns (window, start, end) for each window's best stretches of a track.
 
-    `windows` is (window, channel, sample). No stretch ends in a window's range of `barred`.
+    `windows` is (window, channel, sample), and voicing does not count. No stretch ends in a
+    window's range of `barred`. The result is that of `scan`, `local_minima` and
+    `distinct_stretches`, with a window in each lane.
     """
     size, length = track.shape[1] - WIDTH, windows.shape[2]
-    edges, found = np.empty((2, size), np.int32), np.empty((len(windows) * rules.most, 3), np.int64)
-    for sample in range(size):
-        edges[0, sample], edges[1, sample] = sample, sample + 1
-    count = 0
-    for window in range(len(windows)):
-        costs, origins = scan(windows[window], track, prices)
-        for end in range(size):
-            costs[end] /= np.float32(length)
-        for end in range(barred[window, 0], min(barred[window, 1], size)):
-            costs[end] = np.inf
-        starts, ends, scores = local_minima(costs, origins, edges, length, rules.price, rules.limit)
-        for _ in range(rules.most if len(scores) else 0):
-            best = scores.argmin()
-            if scores[best] == np.inf:
-                break
-            start, end = starts[best], ends[best]
-            found[count, 0], found[count, 1], found[count, 2], count = window, start, end, count + 1
-            for other in range(len(scores)):
-                shared = min(end, ends[other]) - max(start, starts[other])
-                if shared > rules.share * max(end - start, ends[other] - starts[other]):
-                    scores[other] = np.inf
+    found, count = np.empty((len(windows) * rules.most, 3), np.int64), 0
+    samples, bars = np.empty((length, 2, WIDTH), np.float32), np.empty((2, WIDTH), np.float32)
+    paths = _aligned(LANE_TILE * 2 * WIDTH).reshape(LANE_TILE, 2, WIDTH)
+    margins = np.empty((length, LONGEST_STEP, 2, WIDTH), np.float32)
+    minima = np.empty((WIDTH, 3, size // 2 + 1), np.float32)  # the starts, ends and scores
+    recent, counts = np.empty((3, WIDTH), np.float32), np.empty(WIDTH, np.int64)
+    for first in range(0, len(windows), WIDTH):
+        for lane in range(WIDTH):
+            window = min(first + lane, len(windows) - 1)
+            bars[0, lane], bars[1, lane], counts[lane] = barred[window, 0], barred[window, 1], 0
+            for row in range(length):
+                samples[row, 0, lane] = windows[window, 0, row]
+                samples[row, 1, lane] = windows[window, 1, row]
+        margins[:] = recent[:] = np.inf
+        for at in range(0, size + 1, LANE_TILE):  # The sample after the last shows a minimum there.
+            tile = paths[: min(size + 1 - at, LANE_TILE)]
+            scan_in_lanes(samples, track, at, prices, tile, margins)
+            _note_minima(tile, at, size, length, bars, rules, recent, minima, counts)
+        for lane in range(min(WIDTH, len(windows) - first)):
+            count += _take_distinct(minima[lane], counts[lane], rules, first + lane, found[count:])
     return found[:count]
+
+
+@kernel
+def _aligned(size: int) -> Floats:
+    """This function returns memory that starts on a cache line, so no vector straddles two."""
+    memory = np.empty(size + WIDTH, np.float32)
+    skip = -(np.int64(memory.ctypes.data) // 4) % WIDTH
+    return memory[skip : skip + size]
+
+
+@loop
+def _note_minima(
+    paths: Floats,
+    first: int,
+    size: int,
+    length: int,
+    bars: Floats,
+    rules: StretchRules,
+    recent: Floats,
+    minima: Floats,
+    counts: Indices,
+) -> None:
+    """This function lists each lane's local minima. `recent` has two scores, and a last start."""
+    earlier, last, last_start = load(recent, 0), load(recent, WIDTH), load(recent, 2 * WIDTH)
+    never, usual = splat(np.inf), splat(length)
+    for end in range(first, first + len(paths)):
+        cost, start = load(paths[end - first], 0) / usual, load(paths[end - first], WIDTH)
+        span, here = splat(end + 1) - start, splat(end)
+        score = cost + splat(2 * rules.price) * absolute(span - usual) / (span + usual)
+        score = where_above(usual, splat(MOST_STRETCH) * span, never, score)
+        barring = where_above(load(bars, WIDTH), here, never, score)
+        score = where_above(load(bars, 0), here, score, barring) if end < size else never
+        mask = at_most(last, minimum(score, splat(rules.limit))) & ~at_most(earlier, last)
+        store(recent, WIDTH, last)
+        store(recent, 2 * WIDTH, last_start)
+        while mask:
+            lane, mask = np.uint64(lowest_bit(mask)), mask & mask - 1
+            at = np.uint64(counts[lane])
+            minima[lane, 0, at], minima[lane, 1, at] = recent[2, lane], end
+            minima[lane, 2, at] = recent[1, lane]
+            counts[lane] += 1
+        earlier, last, last_start = last, score, start
+    store(recent, 0, earlier)
+    store(recent, WIDTH, last)
+    store(recent, 2 * WIDTH, last_start)
+
+
+@loop
+def _take_distinct(
+    minima: Floats, count: int, rules: StretchRules, window: int, found: Indices
+) -> int:
+    """This function lists the best few minima that are distinct, and returns their number."""
+    starts, ends, scores = minima[0, :count], minima[1, :count], minima[2, :count]
+    for taken in range(rules.most):
+        best, least = 0, np.inf
+        for other in range(count):
+            if scores[other] < least:
+                best, least = other, scores[other]
+        if least == np.inf:
+            return taken
+        start, end = starts[best], ends[best]
+        found[taken, 0], found[taken, 1], found[taken, 2] = window, start, end
+        for other in range(count):
+            shared = min(end, ends[other]) - max(start, starts[other])
+            is_same = shared > rules.share * max(end - start, ends[other] - starts[other])
+            scores[other] = np.inf if is_same else scores[other]
+    return rules.most
 
 
 @kernel

@@ -31,9 +31,11 @@ from melodask.kernels.options import Floats, kernel, loop, step
 CHANNELS = 3
 LONGEST_STEP = 3
 _TILE = 1024  # columns whose rows stay in the first-level cache
+LANE_TILE = 128  # likewise, with a query in each lane
 _SHORT_TILE, _LEVELS_A_CENT, _LARGEST_COST = 2048, 2, 2**16 - 1
 _FURTHEST_CENTS = 8000  # Any difference of two such pitches fits in 16 bits.
 _LANE_NUMBERS = np.arange(WIDTH, dtype=np.float32)
+_Path = tuple[Lanes, Lanes]  # its cost, and its start
 
 
 class Prices(NamedTuple):
@@ -141,6 +143,50 @@ def _scan_tile(
             for k in range(LONGEST_STEP):
                 current[kind, WIDTH - LONGEST_STEP + k] = margins[row, kind, k]
                 margins[row, kind, k] = current[kind, to_starts - LONGEST_STEP + k]
+
+
+@loop
+def scan_in_lanes(
+    queries: Floats, track: Floats, first: int, prices: Prices, paths: Floats, margins: Floats
+) -> None:
+    """This function does as `scan` does with no voicing, for a query in each lane and one tile.
+
+    `queries` is (sample, channel, lane). `paths` gets the cost and the start for each sample from
+    `first` on. `margins` carries each row's last paths to the next tile, and is infinite at first.
+    """
+    stay, skip, leap = splat(prices.stay), splat(prices.skip), splat(2 * prices.skip)
+    pitches, slopes = track[0, first:], track[1, first:]
+    for row in range(len(queries)):
+        pitch, slope, margin = load(queries[row], 0), load(queries[row], WIDTH), margins[row]
+        one, two, three = _load_path(margin, 0), _load_path(margin, 1), _load_path(margin, 2)
+        for at in range(len(paths)):
+            gaps = pitch - splat_element(pitches, at), slope - splat_element(slopes, at)
+            cost, start = melodic_cost(*gaps, prices), splat(first + at)
+            if row:
+                here = _load_path(paths, at)
+                best, start = _cheaper(_cheaper(_cheaper(one, two, skip), here, stay), three, leap)
+                cost, one, two, three = cost + best, here, one, two
+            _store_path(paths, at, (cost, start))
+        _store_path(margin, 0, one)
+        _store_path(margin, 1, two)
+        _store_path(margin, 2, three)
+
+
+@step
+def _load_path(paths: Floats, at: int) -> _Path:
+    return load(paths, 2 * at * WIDTH), load(paths, (2 * at + 1) * WIDTH)
+
+
+@step
+def _store_path(paths: Floats, at: int, path: _Path) -> None:
+    store(paths, 2 * at * WIDTH, path[0])
+    store(paths, (2 * at + 1) * WIDTH, path[1])
+
+
+@step
+def _cheaper(best: _Path, other: _Path, price: Lanes) -> _Path:
+    arriving = other[0] + price
+    return minimum(arriving, best[0]), where_above(best[0], arriving, other[1], best[1])
 
 
 @kernel

@@ -78,20 +78,19 @@ def _svara_stretches(cents: Cents, svaras: NDArray[np.float64]) -> HeldSvaras:
     svara_of = svara_at[starts]
     lows, highs = np.minimum.reduceat(cents, starts), np.maximum.reduceat(cents, starts)
     rests = (svara_of >= 0) & (ends - starts >= _STAY_SAMPLES)
-    stretches = [HeldSvaras(starts[:0], ends[:0], svaras[:0])]
-    for svara in np.unique(svara_of[svara_of >= 0]):
-        is_on_svara = svara_of == svara
-        strays = (lows < svaras[svara - 1] - _NEAR_CENTS) | (
-            highs > svaras[svara + 1] + _NEAR_CENTS
-        )
-        breaks = np.cumsum(~is_on_svara & (strays | rests | (svara_of == _SILENT)))
-        firsts, afters = runs_of(breaks[is_on_svara])
-        onsets, offsets = starts[is_on_svara][firsts], ends[is_on_svara][afters - 1]
-        is_long = offsets - onsets >= _STAY_SAMPLES
-        stretches.append(
-            HeldSvaras(onsets[is_long], offsets[is_long], np.full(is_long.sum(), svaras[svara]))
-        )
-    return HeldSvaras._make(map(np.concatenate, zip(*stretches, strict=True)))
+    visits = np.flatnonzero(svara_of >= 0)
+    visits = visits[np.argsort(svara_of[visits], kind="stable")]
+    # A stretch goes on from one visit to its svara's next, unless something between them ends it.
+    earlier, later, stops = visits[:-1], visits[1:], np.cumsum(rests | (svara_of == _SILENT))
+    goes_on = (svara_of[earlier] == svara_of[later]) & (stops[earlier] == stops[later - 1])
+    edges, svara = np.column_stack([earlier + 1, later])[goes_on].ravel(), svara_of[later[goes_on]]
+    goes_on[goes_on] = (
+        np.minimum.reduceat(lows, edges)[::2] >= svaras[svara - 1] - _NEAR_CENTS
+    ) & (np.maximum.reduceat(highs, edges)[::2] <= svaras[svara + 1] + _NEAR_CENTS)
+    firsts = np.concatenate([visits[:1], later[~goes_on]])
+    onsets, offsets = starts[firsts], ends[np.concatenate([earlier[~goes_on], visits[-1:]])]
+    is_long = offsets - onsets >= _STAY_SAMPLES
+    return HeldSvaras(onsets[is_long], offsets[is_long], svaras[svara_of[firsts[is_long]]])
 
 
 def excess_held_samples(

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from melodask.kernels.convolution import filter_symmetric, mean_around
 from melodask.kernels.options import Indices
 from melodask.melody.smoothing import RATE_HZ, spans_of, voiced_part
 from melodask.melody.svaras import find_held
@@ -64,25 +65,21 @@ def contour_cues(melody: MultirateContour) -> Cues:
         ).clip(0, 1)
     movement = np.minimum(np.abs(np.gradient(pitch)) / 80, 1) * voiced
     movement = 2 * (movement - movement.mean())
-    narrow, middle, broad, wide = (
-        ndimage.gaussian_filter1d(pitch, width) for width in (2, 6, 12, 30)
-    )
+    narrow, middle, broad, wide = (_blur(pitch, width) for width in (2, 6, 12, 30))
     on_drone = sum(
         np.exp(-((((pitch - cents + 600) % 1200 - 600) / 45) ** 2) / 2) for cents in (0, 700)
     )
     breaths = cues["gap of 0.2 s"]
     return cues | {
-        "movement before": _mean_around(movement, -8, 2),
-        "movement after": _mean_around(movement, 6, 20),
+        "movement before": mean_around(movement, -8, 2),
+        "movement after": mean_around(movement, 6, 20),
         "short dip": np.tanh((broad - narrow) / 200),
         "long dip": np.tanh((wide - middle) / 300),
-        "rise after": np.tanh((_mean_around(pitch, 6, 16) - _mean_around(pitch, 0, 6)) / 200),
-        "after Sa or Pa": _mean_around(on_drone * voiced, -8, -1),
-        "after a closing pitch": _mean_around(
-            _favour(melody, _mean_around(breaths, 2, 12)), -9, -1
-        ),
-        "before an opening pitch": _mean_around(
-            _favour(melody, _mean_around(breaths, -12, -2)), 1, 9
+        "rise after": np.tanh((mean_around(pitch, 6, 16) - mean_around(pitch, 0, 6)) / 200),
+        "after Sa or Pa": mean_around(on_drone * voiced, -8, -1),
+        "after a closing pitch": mean_around(_favour(melody, mean_around(breaths, 2, 12)), -9, -1),
+        "before an opening pitch": mean_around(
+            _favour(melody, mean_around(breaths, -12, -2)), 1, 9
         ),
     }
 
@@ -100,8 +97,7 @@ def svara_onsets(melody: MultirateContour, transcription: Transcription) -> Numb
 def tempo_of(melody: MultirateContour, onsets: Numbers) -> Numbers:
     """This function returns the svaras in a second of singing, over the section at each sample."""
     svaras, sung = (
-        ndimage.gaussian_filter1d(values, _SECTION_SAMPLES, output=float, truncate=3)
-        for values in (onsets, melody.tracks[0].voiced)
+        _blur(values, _SECTION_SAMPLES, 3) for values in (onsets, melody.tracks[0].voiced)
     )
     return np.asarray(SAMPLES_PER_SECOND * (svaras + 1e-3) / (sung + 1e-2))
 
@@ -114,9 +110,9 @@ def svara_cues(melody: MultirateContour, transcription: Transcription) -> Cues:
     steps, firsts = np.diff(semitones), melody.track_samples(starts)
     turns = (steps[:-1] < 0) & (steps[1:] > 0)
     return {
-        "svara onset": 3 * _mean_around(onsets, -1, 2),
-        "svaras before": _mean_around(pace, -8, -1),
-        "svaras after": _mean_around(pace, 8, 20),
+        "svara onset": 3 * mean_around(onsets, -1, 2),
+        "svaras before": mean_around(pace, -8, -1),
+        "svaras after": mean_around(pace, 8, 20),
         "after a long svara": peaks(melody.size, melody.track_samples(ends), is_long, 2).clip(0, 1),
         "before a leap": peaks(melody.size, firsts[1:], np.abs(steps) >= 5, 2).clip(0, 1),
         "before a lowest svara": peaks(melody.size, firsts[1:-1], turns, 2).clip(0, 1),
@@ -170,12 +166,12 @@ def _above(values: Numbers, limit: float, steepness: int = 3) -> Numbers:
     return 1 - 1 / (1 + (values / limit) ** steepness)
 
 
-def _mean_around(values: NDArray[np.floating], first: int, after: int) -> Numbers:
-    """This function returns the mean over a range of offsets from each sample."""
-    totals, samples = np.append(0, np.cumsum(values, dtype=np.float64)), np.arange(len(values))
-    starts = (samples + first).clip(0, len(values) - 1)
-    ends = (samples + after).clip(starts + 1, len(values))
-    return np.asarray((totals[ends] - totals[starts]) / (ends - starts))
+def _blur(values: NDArray[np.floating], deviation: float, deviations: float = 4) -> Numbers:
+    """This function is a Gaussian filter that reaches so many deviations, and mirrors the ends."""
+    reach = int(deviations * deviation + 0.5)
+    weights = np.exp(-0.5 / deviation**2 * np.arange(-reach, reach + 1) ** 2)
+    padded = np.pad(np.asarray(values, np.float64), reach, "symmetric")
+    return filter_symmetric(padded, (weights / weights.sum())[: reach + 1])
 
 
 def _favour(melody: MultirateContour, weights: Numbers) -> Numbers:

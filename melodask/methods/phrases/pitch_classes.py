@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from melodask.kernels.options import Floats, Indices
-from melodask.melody.smoothing import RATE_HZ, Cents
+from melodask.melody.smoothing import RATE_HZ, Cents, sliding_extremes
+from melodask.methods.phrases.alignments import joined_ranges
 
 _BITS = 1 << np.arange(12)
 _STEADY_SAMPLES, _STEADY_CENTS = 13, 50
@@ -35,22 +35,25 @@ class PitchClasses(NamedTuple):
 def pitch_classes_of(cents: Cents, spans: Indices) -> Indices:
     """This function returns a row for each span, with the fields of `PitchClasses`."""
     is_voiced = ~np.isnan(cents)
-    highs = ndimage.maximum_filter1d(np.where(is_voiced, cents, np.inf), _STEADY_SAMPLES)
-    lows = ndimage.minimum_filter1d(np.where(is_voiced, cents, -np.inf), _STEADY_SAMPLES)
+    highs = sliding_extremes(np.where(is_voiced, cents, np.inf), _STEADY_SAMPLES, np.maximum)
+    lows = sliding_extremes(np.where(is_voiced, cents, -np.inf), _STEADY_SAMPLES, np.minimum)
     steady = np.where(highs - lows <= _STEADY_CENTS, cents, np.nan)
     resting, passing = (counts / max(counts.sum(), 1) for counts in map(_counts, (steady, cents)))
     is_sung = (
         (resting > _RARE_SHARE) | (passing > _PASSING_SHARE) | (is_voiced.sum() < _LEAST_SAMPLES)
     )
-    rows = np.empty((len(spans), len(PitchClasses._fields)), np.int64)
-    for row, (start, end) in zip(rows, spans.tolist(), strict=True):
-        rests = steady[start:end]
-        near = _counts(rests - _INTONATION_CENTS) + _counts(rests + _INTONATION_CENTS)
-        row[:] = (
-            np.array([_counts(rests) >= _HELD_SAMPLES, near > 0, resting > _COMMON_SHARE, is_sung])
-            @ _BITS
+    places = np.flatnonzero(~np.isnan(steady))
+    firsts, afters = places.searchsorted(spans.T)
+    rests, rows = steady[places[joined_ranges(firsts, afters - firsts)]], np.arange(len(spans))
+    held, flat, sharp = (
+        np.bincount(
+            12 * rows.repeat(afters - firsts) + _classes(rests + shift), None, 12 * len(rows)
         )
-    return rows
+        for shift in (0, -_INTONATION_CENTS, _INTONATION_CENTS)
+    )
+    of_spans = np.reshape([held >= _HELD_SAMPLES, flat + sharp > 0], (2, len(rows), 12)) @ _BITS
+    of_recording = np.array([resting > _COMMON_SHARE, is_sung]) @ _BITS
+    return np.column_stack([*of_spans, np.tile(of_recording, (len(rows), 1))])
 
 
 def differ_by_a_semitone(firsts: Indices, seconds: Indices) -> NDArray[np.bool_]:
@@ -69,5 +72,8 @@ def foreign_svaras(firsts: Indices, seconds: Indices) -> Floats:
 
 
 def _counts(cents: Cents) -> Indices:
-    semitones = np.rint(cents[~np.isnan(cents)] / 100).astype(np.int64)
-    return np.bincount(semitones % 12, minlength=12)
+    return np.bincount(_classes(cents[~np.isnan(cents)]), minlength=12)
+
+
+def _classes(cents: Cents) -> Indices:
+    return np.asarray(np.rint(cents / 100), np.int64) % 12

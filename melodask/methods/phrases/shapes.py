@@ -85,15 +85,19 @@ def shapes_of(
 ) -> Shapes:
     """This function returns the shapes of these spans, each with its distance by chance."""
     resampled = np.empty((len(spans), SAMPLES), np.float32)
-    svaras = np.empty((len(spans), FRAMES), np.int64)
+    sounding = (transcription.sounding / CERTAIN) ** 2
+    means = np.empty((len(spans), FRAMES, sounding.shape[1]))
     shifts = CHANCE_BITS * np.array(transcription.scale.pitch_classes)
+    bridged, is_silent = bridge_gaps(cents), np.isnan(cents)
     for row, (start, end) in enumerate(spans.tolist()):
-        pitch = bridge_gaps(cents[start:end])
+        is_cut = is_silent[start] or is_silent[end - 1]  # Such a gap has no far side to reach.
+        pitch = bridge_gaps(cents[start:end]) if is_cut else bridged[start:end]
         pace = _pace(pitch, tuning)
         resampled[row] = np.rint(weighted_means(pitch[:, None].astype(float), pace, SAMPLES))[:, 0]
-        chances = (transcription.sounding[np.arange(start, end) // FRAME_SAMPLES] / CERTAIN) ** 2
-        roots = np.sqrt(weighted_means(chances, pace, FRAMES))
-        svaras[row] = (np.rint(roots * (2**CHANCE_BITS - 1)).astype(np.int64) << shifts).sum(axis=1)
+        chances = sounding[start // FRAME_SAMPLES : (end - 1) // FRAME_SAMPLES + 1]
+        chances = chances.repeat(FRAME_SAMPLES, axis=0)[start % FRAME_SAMPLES :][: end - start]
+        means[row] = weighted_means(chances, pace, FRAMES)
+    svaras = (np.rint(np.sqrt(means) * (2**CHANCE_BITS - 1)).astype(np.int64) << shifts).sum(axis=2)
     seconds = (np.diff(spans).ravel() / RATE_HZ).astype(np.float32)
     shapes = Shapes(
         resampled, svaras, pitch_classes_of(cents, spans), seconds, np.ones(len(spans), np.float32)

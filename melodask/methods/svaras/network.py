@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from melodask.kernels.convolution import CHANNELS, add_convolution
+from melodask.kernels.convolution import CHANNELS, ROWS_AT_ONCE, add_convolution
 from melodask.kernels.tracks import aligned_zeros
 from melodask.melody.scale import Scale
 from melodask.melody.smoothing import Cents
@@ -66,19 +66,23 @@ class SvaraNetwork:
         """The arrays between the layers have the axes frame, svara and channel."""
         frames, svaras = len(bins), table.shape[1]
         count, margin = frames * svaras, max(DILATIONS) * svaras
-        rows = aligned_zeros(count + count % 2, CHANNELS, dtype=np.float32)
-        padded = np.zeros((len(rows) + 2 * margin, CHANNELS), np.float32)
-        state = rows[:count].reshape(frames, svaras, -1)
-        active = padded[margin : margin + count].reshape(state.shape)
+        rows = aligned_zeros(count + -count % ROWS_AT_ONCE, CHANNELS)
+        # A block reads one of these, and writes the other for the next block.
+        active, rectified = aligned_zeros(2, len(rows) + 2 * margin, CHANNELS)
+        state, inner = rows[:count].reshape(frames, svaras, -1), slice(margin, margin + count)
         embedded = table[bins].transpose(0, 2, 1, 3).reshape(frames, svaras, -1)
         np.add(self._layer("pitch", embedded), self._layer("motion", motion)[:, None], out=state)
+        np.maximum(rows[:count], 0, out=active[inner])
         for block, gap in enumerate(DILATIONS):
-            np.maximum(state, 0, out=active)
             if block == POOLING_BLOCK:
-                state += self._layer("pool", active.sum(axis=1) / USUAL_SVARAS)[:, None]
+                pooled = active[inner].reshape(state.shape).sum(axis=1) / USUAL_SVARAS
+                state += self._layer("pool", pooled)[:, None]
             weight, bias = (self._arrays[f"blocks.{block}.{part}"] for part in ("weight", "bias"))
-            add_convolution(rows, padded[margin - gap * svaras :], weight, bias, gap * svaras)
-        return self._layer("scores", np.maximum(state, 0, out=active))
+            reach = gap * svaras
+            add_convolution(rows, active[margin - reach :], weight, bias, reach, rectified[margin:])
+            rectified[inner.stop :] = 0
+            active, rectified = rectified, active
+        return self._layer("scores", active[inner].reshape(state.shape))
 
     def _layer(self, name: str, values: Floats) -> Floats:
         rows = values.reshape(-1, values.shape[-1]) @ self._arrays[f"{name}.weight"].T
