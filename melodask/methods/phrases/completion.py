@@ -30,6 +30,8 @@ def complete_spans(
         is_taken[start:end] = True
 
     def take(start: int, end: int) -> bool:
+        if end <= start or is_taken[(start + end) // 2]:  # Most are, and then too little is free.
+            return False
         free = start + np.flatnonzero(~is_taken[start:end] & ~np.isnan(cents[start:end]))
         least = max(_LEAST_FREE_SHARE * (end - start), _SHORT_SHARE * least_seconds * RATE_HZ)
         if not len(free) or free[-1] + 1 - free[0] < least or is_taken[free[0] : free[-1]].any():
