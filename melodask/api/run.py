@@ -69,6 +69,7 @@ class Run:
     def __init__(self, path: Path, *, last_finished: bool = False) -> None:
         check_is_run(path)
         self._store, self._last_finished = UnitStore(path.resolve()), last_finished
+        self._last_stamp: tuple[int, int] | None = None
         self._last_reader: RunReader | None = None
         self._last_excerpts: Excerpts | None = None
 
@@ -926,8 +927,12 @@ class Run:
     def _reader(self) -> RunReader:
         """This method returns a reader, which keeps its contours until a job changes the run."""
         from melodask.results.reader import RunReader, current_ledger
+        from melodask.store.ledger import ledger_stamp
 
-        ledger = current_ledger(self.path, last_finished=self._last_finished)
+        stamp, last = ledger_stamp(self.path), self._last_reader
+        known = last.ledger if last and stamp == self._last_stamp else None
+        ledger = current_ledger(self.path, last_finished=self._last_finished, known=known)
+        self._last_stamp = stamp
         if self._last_reader is None or self._last_reader.ledger != ledger:
             self._last_reader = RunReader(self._store, ledger)
             if self._last_finished and (older := self._last_reader.older):

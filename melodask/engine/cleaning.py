@@ -14,6 +14,7 @@ from typing import TypedDict
 from melodask.engine.clusters.job_report import refuse_if_queued
 from melodask.errors import RunError
 from melodask.stages.registry import JOB_STAGES
+from melodask.store.contours import copy_files, copy_path
 from melodask.store.finished import drop_outdated_job, older_job
 from melodask.store.folder import check_is_run, check_still_locked, locked
 from melodask.store.ledger import Ledger, read_ledger
@@ -43,16 +44,20 @@ def clean(root: Path, *, dry_run: bool) -> Cleaning:
         kept = _used_units(store, ledger, stored) & stored
         removed = sorted(stored - kept)
         scratches = [path for path in root.glob(f"{SCRATCH}*/*") if not path.is_symlink()]
+        copies = {copy_path(root, name) for name in kept}
+        scratches += [path for path in copy_files(root) if path not in copies]
         cleaning = Cleaning(
             removed_units=len(removed),
             removed_bytes=_size_of([*map(store.folder, removed), *scratches]),
             kept_units=len(kept),
-            kept_bytes=_size_of(map(store.folder, kept)),
+            kept_bytes=_size_of([*map(store.folder, kept), *copies]),
         )
         if not dry_run:
             drop_outdated_job(root)
             for path in scratches:
-                shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink()
+                shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink(
+                    missing_ok=True
+                )
             for name in removed:
                 check_still_locked(root)
                 store.delete(name)

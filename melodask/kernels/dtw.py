@@ -131,7 +131,8 @@ def _fill_rows(row: int, span: int, shape: Shape, batch: Batch) -> None:
         _start_cost(row + 3, span, costs),
         infinite_cost(costs),
     )
-    cells, lowest, highest = (lefts, diagonal), np.int64(0), np.int64(_ROWS - 1)
+    # With literal numbers, Numba would compile a column once for each.
+    cells, lowest, highest = (lefts, diagonal), 0 * row, 0 * row + _ROWS - 1
     # Most rows begin and end in a whole triangle. With constant rows, its other cells cost nothing.
     if shared_first == first + highest and shared_first <= shared_last:
         cells = _fill_column(first, values, cells, batch, lowest, lowest)

@@ -156,7 +156,9 @@ def infinite_cost(_: Any, array: Any) -> Any:
     return lanes(array), lambda *_: _constant(lanes.vector, -1 if lanes.is_short else math.inf)
 
 
-def _binary(on_floats: Callable[..., Any], on_shorts: Callable[..., Any] | None = None) -> Any:
+def _binary(
+    on_floats: Callable[..., Any] | None, on_shorts: Callable[..., Any] | None = None
+) -> Any:
     @intrinsic
     def operation(_: Any, x: Any, y: Any) -> Any:
         build = on_shorts if x == _shorts else on_floats
@@ -236,6 +238,18 @@ def sum_lanes(_: Any, sums: Any) -> Any:
         return builder.zext(builder.call(function, args), _INT64)
 
     return types.intp(_sums), emit
+
+
+@intrinsic
+def least_lane(_: Any, x: Any) -> Any:
+    """This function returns the least of 32 costs."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind, name = ir.FunctionType(_SHORTS.element, [_SHORTS]), "llvm.vector.reduce.umin.v32i16"
+        function = cgutils.get_or_insert_function(builder.module, kind, name)
+        return builder.zext(builder.call(function, args), _INT64)
+
+    return types.intp(_shorts), emit
 
 
 @intrinsic
@@ -328,6 +342,15 @@ def _interleave(builder: Any, x: Any, y: Any, half: int) -> Any:
     size = count // QUARTERS
     picks = (k - k % size + half * size // 2 + k % size // 2 + k % 2 * count for k in range(count))
     return _shuffle(builder, x, y, picks)
+
+
+def _delay(lanes: int) -> Any:
+    """This function makes an operation that moves y up so many lanes, with x's last before it."""
+    order = range(SHORT_WIDTH - lanes, 2 * SHORT_WIDTH - lanes)
+    return _binary(None, lambda builder, x, y: _shuffle(builder, x, y, order))
+
+
+delayed_by_one, delayed_by_two = _delay(1), _delay(2)
 
 
 def _join(builder: Any, x: Any, y: Any) -> Any:

@@ -23,6 +23,7 @@ from melodask.kernels.lanes import (
 )
 from melodask.kernels.options import Floats, Indices, kernel, loop
 from melodask.kernels.subsequence import LANE_TILE, LONGEST_STEP, Prices, scan_in_lanes
+from melodask.kernels.tracks import aligned_empty
 
 MOST_STRETCH = 4.0  # a result lasts between a quarter of the query and four times it
 _LEAST_CHANCE = 2e-3  # A less likely stretch adds nothing to its neighbours' expected overlap.
@@ -104,7 +105,7 @@ def nearest_stretches(
     size, length = track.shape[1] - WIDTH, windows.shape[2]
     found, count = np.empty((len(windows) * rules.most, 3), np.int64), 0
     samples, bars = np.empty((length, 2, WIDTH), np.float32), np.empty((2, WIDTH), np.float32)
-    paths = _aligned(LANE_TILE * 2 * WIDTH).reshape(LANE_TILE, 2, WIDTH)
+    paths = aligned_empty(LANE_TILE * 2 * WIDTH).reshape(LANE_TILE, 2, WIDTH)
     margins = np.empty((length, LONGEST_STEP, 2, WIDTH), np.float32)
     minima = np.empty((WIDTH, 3, size // 2 + 1), np.float32)  # the starts, ends and scores
     recent, counts = np.empty((3, WIDTH), np.float32), np.empty(WIDTH, np.int64)
@@ -123,14 +124,6 @@ def nearest_stretches(
         for lane in range(min(WIDTH, len(windows) - first)):
             count += _take_distinct(minima[lane], counts[lane], rules, first + lane, found[count:])
     return found[:count]
-
-
-@kernel
-def _aligned(size: int) -> Floats:
-    """This function returns memory that starts on a cache line, so no vector straddles two."""
-    memory = np.empty(size + WIDTH, np.float32)
-    skip = -(np.int64(memory.ctypes.data) // 4) % WIDTH
-    return memory[skip : skip + size]
 
 
 @loop

@@ -8,7 +8,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from melodask.kernels.lanes import (
     SHORT_WIDTH,
@@ -16,6 +15,10 @@ from melodask.kernels.lanes import (
     Lanes,
     absolute,
     at_most,
+    delayed_by_one,
+    delayed_by_two,
+    infinite_cost,
+    least_lane,
     load,
     maximum,
     min_cost,
@@ -27,12 +30,13 @@ from melodask.kernels.lanes import (
     zero_cost,
 )
 from melodask.kernels.options import Floats, kernel, loop, step
+from melodask.kernels.tracks import Levels, aligned_empty
 
 CHANNELS = 3
 LONGEST_STEP = 3
 _TILE = 1024  # columns whose rows stay in the first-level cache
 LANE_TILE = 128  # likewise, with a query in each lane
-_SHORT_TILE, _LEVELS_A_CENT, _LARGEST_COST = 2048, 2, 2**16 - 1
+_SHORT_TILE, _LEVELS_A_CENT, _LARGEST_COST = 512, 2, 2**16 - 1
 _FURTHEST_CENTS = 8000  # Any difference of two such pitches fits in 16 bits.
 _LANE_NUMBERS = np.arange(WIDTH, dtype=np.float32)
 _Path = tuple[Lanes, Lanes]  # its cost, and its start
@@ -191,43 +195,49 @@ def _cheaper(best: _Path, other: _Path, price: Lanes) -> _Path:
 
 @kernel
 def scan_within(
-    query: Floats, track: Floats, prices: Prices, limit: float
+    query: Floats, track: Floats, prices: Prices, bounds: Floats, limit: float
 ) -> tuple[Floats, Floats]:
     """This function does as `scan` does wherever the cost is within the limit.
 
-    Elsewhere a cost may be infinite, and if all are, the results may be empty. A scan in 16-bit
-    integers, with no starts, rules out most of the track in a quarter of the time.
+    `bounds` come from `least_costs`. Elsewhere a cost may be infinite.
     """
     size, reach = track.shape[1] - WIDTH, LONGEST_STEP * query.shape[1]
-    # Rounding may add a level to each channel of each sample.
-    most_levels = _LEVELS_A_CENT * limit * 1.001 + CHANNELS * query.shape[1]
-    if most_levels >= _LARGEST_COST or not _fits_levels(query[0]) or not _fits_levels(track[0]):
-        return scan(query, track, prices)
-    is_near = _near_vectors(query, track, prices, np.uint16(most_levels))
-    kept = size if is_near.any() else 0
-    costs, starts, first = np.full(kept, np.inf, np.float32), np.zeros(kept, np.float32), -1
-    for vector in range(len(is_near)):
-        if is_near[vector] and first < 0:
-            first = vector * SHORT_WIDTH
-        if first >= 0 and not is_near[vector + 1 : vector + 2 + reach // SHORT_WIDTH].any():
-            begin, end = max(first - reach, 0), min((vector + 1) * SHORT_WIDTH, size)
+    costs, starts = np.full(size, np.inf, np.float32), np.empty(size, np.float32)
+    vector = 0
+    while vector < len(bounds):
+        first, last = vector * SHORT_WIDTH, vector
+        vector += 1
+        if bounds[last] <= limit:
+            while vector < min(last + 2 + reach // SHORT_WIDTH, len(bounds)):
+                last, vector = vector if bounds[vector] <= limit else last, vector + 1
+            begin, end = max(first - reach, 0), min((last + 1) * SHORT_WIDTH, size)
             part_costs, part_starts = scan(query, track[:, begin : end + WIDTH].copy(), prices)
             for at in range(first, end):
                 costs[at], starts[at] = part_costs[at - begin], part_starts[at - begin] + begin
-            first = -1
     return costs, starts
 
 
-@loop
-def _fits_levels(pitches: Floats) -> bool:
-    is_beyond = False
-    for at in range(len(pitches)):
-        is_beyond |= abs(pitches[at]) > _FURTHEST_CENTS
-    return not is_beyond
+@kernel
+def in_levels(values: Floats, size: int) -> Levels:
+    """This function rounds the first samples of a track or a query to 16 bits, in whole vectors.
+
+    It leaves out voicing that has no weight, and every channel if a pitch does not fit.
+    """
+    fits, has_voicing = True, False
+    for at in range(size):
+        fits &= abs(values[0, at]) <= _FURTHEST_CENTS
+        has_voicing |= values[2, at] != 0
+    channels = (CHANNELS if has_voicing else CHANNELS - 1) if fits else 0
+    width = size + -size % SHORT_WIDTH
+    levels = aligned_empty(channels * width // 2).view(np.int16).reshape(channels, width)
+    for channel in range(channels):
+        _fill_levels(values[channel, :size], levels[channel])
+        levels[channel, size:] = 0
+    return levels
 
 
 @loop
-def _fill_levels(values: Floats, levels: NDArray[np.int16]) -> None:
+def _fill_levels(values: Floats, levels: Levels) -> None:
     for at in range(len(values)):
         levels[at] = np.int32(np.rint(values[at] * np.float32(_LEVELS_A_CENT)))
 
@@ -238,62 +248,82 @@ def _in_levels(price: float) -> Lanes:
 
 
 @kernel
-def _near_vectors(
-    query: Floats, track: Floats, prices: Prices, most: np.uint16
-) -> NDArray[np.bool_]:
-    """This function says, of each 32 samples, whether a path in levels ends there within `most`."""
-    size, count = track.shape[1] - WIDTH, query.shape[1]
-    is_near = np.zeros((size + SHORT_WIDTH - 1) // SHORT_WIDTH, np.bool_)
-    samples, tile = (
-        np.empty((CHANNELS, count), np.int16),
-        np.zeros((CHANNELS, _SHORT_TILE), np.int16),
-    )
-    rows = np.empty((2, SHORT_WIDTH + _SHORT_TILE), np.int16)
-    margins, has_voicing = np.full((count, SHORT_WIDTH), -1, np.int16), _has_voicing(track)
-    for channel in range(CHANNELS):
-        _fill_levels(query[channel], samples[channel])
-    for first in range(0, size, _SHORT_TILE):
-        length = min(_SHORT_TILE, size - first)
-        for channel in range(CHANNELS if has_voicing else CHANNELS - 1):
-            _fill_levels(track[channel, first : first + length], tile[channel])
-        _scan_short_tile(samples, tile, length, prices, has_voicing, rows, margins)
-        for at in range(0, length, SHORT_WIDTH):
-            ends = load(rows[(count - 1) % 2], SHORT_WIDTH + at)
-            is_near[(first + at) // SHORT_WIDTH] = at_most(ends, splat(np.uint16(most))) != 0
-    return is_near
+def least_costs(query: Levels, count: int, track: Levels, prices: Prices, limit: float) -> Floats:
+    """This function bounds the cost of any path that ends in each 32 samples of the track.
+
+    The query has `count` samples. It scans in levels, with no starts, which takes a quarter of the
+    time, and gives up a tile once all its paths exceed the limit. There the bound is infinite.
+    """
+    bounds = np.zeros(track.shape[1] // SHORT_WIDTH, np.float32)
+    if not len(query) or not len(track):
+        return bounds
+    rounding = (
+        min(len(query), len(track)) * count
+    )  # It may add a level to each channel of each sample.
+    most = np.uint16(min(_LEVELS_A_CENT * limit * 1.002 + rounding + 1, _LARGEST_COST))
+    rows = aligned_empty(SHORT_WIDTH + _SHORT_TILE).view(np.int16).reshape(2, -1)
+    margins, live_rows = np.empty((count, SHORT_WIDTH), np.int16), 0 * count
+    for first in range(0, track.shape[1], _SHORT_TILE):
+        size = min(_SHORT_TILE, track.shape[1] - first)
+        is_whole, live_rows = _scan_short_tile(
+            query, track, (first, size), prices, most, rows, margins, live_rows
+        )
+        for at in range(0, size, SHORT_WIDTH):
+            least = least_lane(load(rows[(count - 1) % 2], SHORT_WIDTH + at))
+            bound = (least - rounding) / _LEVELS_A_CENT / 1.001
+            bounds[(first + at) // SHORT_WIDTH] = bound if is_whole and least <= most else np.inf
+    return bounds
 
 
 @loop
 def _scan_short_tile(
-    query: NDArray[np.int16],
-    tile: NDArray[np.int16],
-    size: int,
+    query: Levels,
+    track: Levels,
+    tile: tuple[int, int],
     prices: Prices,
-    has_voicing: bool,
-    rows: NDArray[np.int16],
-    margins: NDArray[np.int16],
-) -> None:
-    """This function does as `_scan_tile` does, in levels. Every price is rounded down."""
+    most_levels: np.uint16,
+    rows: Levels,
+    margins: Levels,
+    live_rows: int,
+) -> tuple[bool, int]:
+    """This function does as `_scan_tile` does, in levels. Every price is rounded down.
+
+    Only the first `live_rows` of the margins hold a path within the limit. It says whether it
+    reached the last row, and how many margins are live for the next tile.
+    """
     most, most_slope = _in_levels(prices.most), _in_levels(prices.most_slope)
     stay, skip, octave = _in_levels(prices.stay), _in_levels(prices.skip), _in_levels(prices.octave)
-    for at in range(0, SHORT_WIDTH + _SHORT_TILE, SHORT_WIDTH):
+    (first, size), length, limit, next_live = tile, track.shape[1], splat(most_levels), 0
+    has_voicing = len(track) == len(query) == CHANNELS
+    for at in range(0, SHORT_WIDTH + size, SHORT_WIDTH):
         store(rows[1], at, zero_cost(rows))  # A path may start anywhere.
-    for row in range(query.shape[1]):
-        previous, current = rows[(row + 1) % 2], rows[row % 2]
+    for row in range(len(margins)):
+        previous, current, least = rows[~row & 1], rows[row & 1], infinite_cost(rows)
         pitch, slope = splat_element(query[0], row), splat_element(query[1], row)
-        voicing = splat_element(query[2], row)
-        for at in range(0, size, SHORT_WIDTH):
-            gap = absolute(pitch - load(tile, at))
+        voicing, total = splat_element(query[len(query) - 1], row), least
+        store(current, 0, load(margins[row], 0) if row < live_rows else least)
+        earlier = load(previous, 0)
+        earlier_leap = min_cost(earlier, delayed_by_one(earlier, earlier) + skip)
+        for at in range(first, first + size, SHORT_WIDTH):
+            gap = absolute(pitch - load(track, at))
             if prices.octave < prices.most:
                 folded = absolute(absolute(gap - _in_levels(1800.0)) - _in_levels(600.0))
                 gap = min_cost(gap, folded + octave)
             cost = min_cost(gap, most)
-            cost = cost + min_cost(absolute(slope - load(tile, _SHORT_TILE + at)), most_slope)
+            cost = cost + min_cost(absolute(slope - load(track, length + at)), most_slope)
             if has_voicing:
-                cost = cost + absolute(voicing - load(tile, 2 * _SHORT_TILE + at))
-            here = SHORT_WIDTH + at
-            skipping = min_cost(load(previous, here - 2), load(previous, here - 3) + skip) + skip
-            staying = min_cost(load(previous, here - 1), load(previous, here) + stay)
-            store(current, here, cost + min_cost(skipping, staying))
-        store(current, 0, load(margins[row], 0))
-        store(margins[row], 0, load(current, _SHORT_TILE))
+                cost = cost + absolute(voicing - load(track, 2 * length + at))
+            here = SHORT_WIDTH + at - first
+            above = load(previous, here)
+            diagonal = delayed_by_one(earlier, above)
+            leap = min_cost(above, diagonal + skip)
+            skipping = delayed_by_two(earlier_leap, leap) + skip
+            total = cost + min_cost(skipping, min_cost(diagonal, above + stay))
+            earlier, earlier_leap = above, leap
+            least = min_cost(least, total)
+            store(current, here, total)
+        store(margins[row], 0, total)
+        next_live = row + 1 if at_most(total, limit) >> SHORT_WIDTH - LONGEST_STEP else next_live
+        if row >= live_rows and not at_most(least, limit):
+            return False, next_live
+    return True, next_live

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from melodask.kernels.lanes import SHORT_WIDTH
+from melodask.kernels.lanes import SHORT_WIDTH, WIDTH
 from melodask.kernels.options import Floats, Indices, kernel, loop, step
 
 Contour = NDArray[np.float64]
@@ -104,6 +104,14 @@ def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> NDArray[Any]:
     memory = np.zeros(size + _LINE_BYTES, dtype)
     skip = -memory.ctypes.data % _LINE_BYTES // memory.itemsize
     return memory[skip : skip + size].reshape(shape)
+
+
+@kernel
+def aligned_empty(size: int) -> Floats:
+    """This function is for kernels what `aligned_zeros` is for others, with nothing filled in."""
+    memory = np.empty(size + WIDTH, np.float32)
+    skip = -(np.int64(memory.ctypes.data) // 4) % WIDTH
+    return memory[skip : skip + size]
 
 
 @kernel

@@ -52,7 +52,7 @@ def blur_octave(counts: NDArray[np.float64], deviation: float) -> NDArray[np.flo
     weights = np.exp(-0.5 / deviation**2 * np.arange(-reach, reach + 1) ** 2)
     weights /= weights.sum()
     wrapped = counts[..., np.arange(-reach, bins + reach) % bins]
-    blurred = counts * weights[reach]
+    blurred: NDArray[np.float64] = counts * weights[reach]
     for k in range(reach):
         below, above = (wrapped[..., first : first + bins] for first in (k, 2 * reach - k))
         blurred += (below + above) * weights[k]

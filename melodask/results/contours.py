@@ -13,6 +13,7 @@ from melodask.melody.contour import in_spans
 from melodask.melody.smoothing import GAUSSIAN_WEIGHTS, RATE_HZ, Cents
 from melodask.results.facts import recording_facts
 from melodask.settings import Settings, make_settings
+from melodask.store.contours import read_copy, write_copy
 from melodask.store.ledger import RecordingEntry
 from melodask.store.records import Solos
 from melodask.store.schema import AUDIO, CANDIDATES, PITCH, kind_of
@@ -53,16 +54,21 @@ def smooth_track(track: PitchTrack, tonic_hz: float, solos: Solos, settings: Set
     return filter_runs(cents, frames, int(seconds[-1] * RATE_HZ + 0.5) + 1, GAUSSIAN_WEIGHTS)
 
 
-def stored_smooth_contour(store: UnitStore, candidates: str) -> Cents:
+def stored_smooth_contour(store: UnitStore, candidates: str, *, keep_copy: bool = False) -> Cents:
     """This function returns the smooth contour for a candidates unit, with that unit's tonic."""
+    if (copy := read_copy(store.root, candidates)) is not None:
+        return copy
     record = store.require(candidates)
     inputs, facts = record.inputs_as(CANDIDATES), record.facts_as(CANDIDATES)
-    return smooth_track(
+    cents = smooth_track(
         stored_track(store, inputs["pitch"]),
         facts.get("tonic_hz", inputs["tonic_hz"]) or NOMINAL_TONIC_HZ,
         silenced_spans(record),
         make_settings(inputs["method"]["settings"]),
     )
+    if keep_copy:
+        write_copy(store.root, candidates, cents)
+    return cents
 
 
 def silenced_spans(candidates: Record) -> list[tuple[float, float]]:

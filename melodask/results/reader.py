@@ -45,14 +45,18 @@ _log = logging.getLogger(__name__)
 INPUT_STAGES = ("pitch", "candidates")  # A recording that fails in these is not in the collection.
 _SLACK_SECONDS = 0.5  # A pitch track may end before its audio does.
 _MOST_NAMED = 12
+_MANY = 150  # With more recordings, a reader stores the copies of contours that the run lacks.
 
 
-def current_ledger(root: Path, *, last_finished: bool = False) -> Ledger:
+def current_ledger(
+    root: Path, *, last_finished: bool = False, known: Ledger | None = None
+) -> Ledger:
     """This function returns a run's ledger, and warns if a later job is still to replace it.
 
     With `last_finished`, it is that of an earlier job if the last one has not got as far.
+    Otherwise `known` may be the ledger, if its file has not changed since that was read.
     """
-    ledger = read_ledger(root)
+    ledger = known if known and not last_finished else read_ledger(root)
     if last_finished and (older := older_job(root, ledger)):
         return older.ledger
     if ledger is None:
@@ -223,7 +227,11 @@ class RunReader:
 
     def read_contour(self, recording: str) -> Cents:
         """This method reads a smooth contour afresh. `cache` keeps those that it is asked for."""
-        return stored_smooth_contour(self.store, self.entries[recording].units["candidates"])
+        candidates, is_large = (
+            self.entries[recording].units["candidates"],
+            len(self.entries) > _MANY,
+        )
+        return stored_smooth_contour(self.store, candidates, keep_copy=is_large)
 
     def tradition(self, recording: str) -> str:
         """This method returns the recording's own tradition, or else the run's."""

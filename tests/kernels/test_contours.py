@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from melodask.io.formats.pitch import PitchTrack
-from melodask.kernels.contours import coarsen
+from melodask.kernels.contours import coarsen, place_samples, track_values
 from melodask.melody.contour import make_contour
 from melodask.melody.smoothing import bridge_gaps, smooth, spans_of, voiced_part
 from melodask.results.contours import smooth_track
@@ -46,9 +46,22 @@ def test_a_track_averages_what_is_kept(step, delay, breath, margin):
         is_kept[start + margin : end - margin] = False
     assert not is_kept.all()
     groups = np.split(np.flatnonzero(is_kept), range(step - delay, is_kept.sum(), step))
-    values, edges, voiced = coarsen(cents, step, delay, breath, margin)
+    pitch, *kept = coarsen(cents, step, delay, breath, margin)
+    edges, voiced = place_samples(np.arange(len(pitch)), *kept, step, delay, margin)
     bridged = bridge_gaps(cents)
     assert edges.T.tolist() == [[group[0], group[-1] + 1] for group in groups]
     np.testing.assert_allclose(voiced, [is_voiced[group].mean() for group in groups], atol=1e-6)
     means = [bridged[group].mean() for group in groups]
-    np.testing.assert_allclose(values[0, : len(groups)], means, atol=2e-3)
+    np.testing.assert_allclose(pitch, means, atol=2e-3)
+    some = np.flatnonzero(random.random(len(pitch)) < 0.3)
+    some_edges, some_voiced = place_samples(some, *kept, step, delay, margin)
+    assert np.array_equal(some_edges, edges[:, some])
+    assert np.array_equal(some_voiced, voiced[some])
+
+
+@pytest.mark.parametrize("samples", [[0, 1, 2, 3, 4], [1, 4], [0]])
+def test_a_tracks_channels(samples):
+    pitch, voiced = np.float32([0, 90, 100, 900, 850]), np.float32([1, 1, 0.5, 0, 1])
+    expected = np.array([pitch, np.gradient(pitch).clip(-300, 300) / 2, 30 * voiced])[:, samples]
+    values = track_values(pitch, np.array(samples), voiced[samples], 300.0, (0.5, 30.0))
+    assert np.array_equal(values, np.pad(expected, ((0, 0), (0, 16)), "edge"))

@@ -12,6 +12,8 @@ from melodask.kernels.picking import (
 )
 from melodask.kernels.subsequence import (
     Prices,
+    in_levels,
+    least_costs,
     pad_track,
     scan,
     scan_within,
@@ -20,6 +22,7 @@ from tests.support import naive
 from tests.support.samples import wander
 
 PRICES = Prices(most=900.0, most_slope=60.0, octave=35.0, stay=21.0, skip=13.0, bend=17.0)
+NO_VOICING = np.float32([[1], [1], [0]])
 
 
 def random_track(rng, size):
@@ -51,21 +54,20 @@ def test_whole_phrases_of_any_lengths_share_the_lanes():
 
 def test_pairs_of_one_length_match_their_twin():
     rng = np.random.default_rng(0)
-    phrases = np.array([random_track(rng, 12) for _ in range(7)]) * np.float32([[1], [1], [0]])
+    phrases = np.array([random_track(rng, 12) for _ in range(7)]) * NO_VOICING
     pairs = rng.integers(7, size=(2, 19))
     expected = [naive.whole_phrases(*phrases[pair], PRICES) for pair in pairs.T]
     found = pair_distances(phrases[:, :2].copy(), *pairs, PRICES)
     np.testing.assert_allclose(found, expected, rtol=1e-4)
 
 
-def test_the_nearest_stretches_are_those_of_each_windows_own_scan():
+@pytest.mark.parametrize(("size", "count"), [(200, 5), (128, 17), (300, 33)])
+def test_the_nearest_stretches_are_those_of_each_windows_own_scan(size, count):
     rng, rules = np.random.default_rng(0), StretchRules(20.0, 700.0, 3, 0.3)
-    track = pad_track(random_track(rng, 200))
-    windows, barred = (
-        np.array([random_track(rng, 8) for _ in range(5)]),
-        rng.integers(0, 300, (5, 2)),
-    )
-    edges, expected = np.arange(200) + np.arange(2)[:, None], []
+    track = pad_track(random_track(rng, size) * NO_VOICING)
+    windows = np.array([random_track(rng, 8) for _ in range(count)]) * NO_VOICING
+    windows[-1], barred = track[:, size - 8 : size], rng.integers(0, 300, (count, 2))
+    barred[-1], edges, expected = 0, np.arange(size) + np.arange(2)[:, None], []
     for number, window in enumerate(windows):
         costs, origins = scan(window, track, PRICES)
         costs[slice(*barred[number])] = np.inf
@@ -77,6 +79,12 @@ def test_the_nearest_stretches_are_those_of_each_windows_own_scan():
     assert nearest_stretches(windows, barred, track, PRICES, rules).tolist() == expected
 
 
+def bounded_scan(query, values, prices, limit):
+    rounded, levels = (in_levels(each, each.shape[1]) for each in (query, values))
+    bounds = least_costs(rounded, query.shape[1], levels, prices, limit)
+    return scan_within(query, pad_track(values), prices, bounds, limit)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_a_scan_within_a_limit_has_every_path_that_is_within_it(seed):
     rng = np.random.default_rng(seed)
@@ -86,7 +94,7 @@ def test_a_scan_within_a_limit_has_every_path_that_is_within_it(seed):
     values[2], values[0, 0] = values[2] * (seed % 2), values[0, 0] + 9000 * (seed % 10 == 0)
     costs, starts = scan(query, pad_track(values), prices)
     for limit in (-1.0, *np.sort(costs)[[0, len(costs) // 50, len(costs) // 2]].tolist(), 1e30):
-        found = scan_within(query, pad_track(values), prices, max(limit, 0.0))
+        found = bounded_scan(query, values, prices, max(limit, 0.0))
         rows = np.flatnonzero(costs <= limit)
         assert np.array_equal(np.flatnonzero(found[0] <= limit), rows)
         assert np.array_equal(found[0][rows], costs[rows])
@@ -95,7 +103,7 @@ def test_a_scan_within_a_limit_has_every_path_that_is_within_it(seed):
 
 def test_a_scan_within_a_limit_rules_out_what_is_far():
     rng = np.random.default_rng(0)
-    track = pad_track(random_track(rng, 5000))
-    costs, _ = scan_within(track[:, 3000:3040].copy(), track, PRICES, 100.0)
+    track = random_track(rng, 5000)
+    costs, _ = bounded_scan(track[:, 3000:3040].copy(), track, PRICES, 100.0)
     assert (costs.argmin(), costs.min()) == (3039, 0)
     assert np.isfinite(costs).sum() <= 64

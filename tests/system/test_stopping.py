@@ -136,3 +136,16 @@ def test_a_running_job_is_private_refuses_a_twin_and_outlives_a_worker(
         errors = job.communicate(timeout=120)[1]
         assert job.returncode == 0, errors
     assert_same_results(melodask.open_run(finished_copy / "new"), reference_run)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
+def test_a_job_whose_workers_are_gone_for_good_says_so(finished_copy):
+    with running_job(finished_copy, "search") as (job, (driver, *others)):
+        assert [process.cmdline() for process in others] == [
+            driver.cmdline()
+        ] * 2  # They are forks.
+        for process in others:
+            process.kill()
+        errors = job.communicate(timeout=60)[1]
+    assert job.returncode != 0
+    assert "the local workers could not start, or were killed" in errors

@@ -125,7 +125,7 @@ async def _work(address: str, folder: str) -> NoReturn:
             dashboard=False,
             dashboard_address=f"{host}:0",
             local_directory=folder,
-            memory_limit=None,
+            memory_limit=0,
             silence_logs=logging.CRITICAL,
             death_timeout=120,
         )

@@ -14,6 +14,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from importlib.machinery import ModuleSpec
 from multiprocessing import resource_tracker
+from typing import Any
 
 import dask
 from distributed import Client, LocalCluster
@@ -59,9 +60,10 @@ def local_client(settings: ClusterSettings, forked: ForkedWorkers | None) -> Ite
             stack.callback(_close, cluster, forked)
             if forked:
                 forked.join_scheduler(cluster.scheduler_address)
-            add_late_dashboard(cluster.scheduler)
+            scheduler: Any = cluster.scheduler
+            add_late_dashboard(scheduler)
             client = stack.enter_context(Client(cluster, set_as_default=False))
-        while forked and len(cluster.scheduler.workers) < count:
+        while forked and len(scheduler.workers) < count:
             forked.check()
             time.sleep(_POLL_SECONDS)
         yield client

@@ -34,6 +34,7 @@ _START_SECONDS = 5  # the driver and a worker
 # docs/background/performance.md has the measurements.
 _GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8
 _BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
+_CONTOUR_BYTES_A_SECOND = 400
 _PHRASE_BYTES_A_SECOND = 850  # for both levels and the transcription
 _TARGET_HOURS, _LEAST_CORES, _MOST_CORES, _CORES_A_JOB = 1, 2, 256, 16
 
@@ -88,6 +89,7 @@ def forecast_job(job: Job) -> Forecast:
     disk_bytes = (
         sum(size.frames for size in survey.sizes) * _BYTES_A_FRAME
         + seconds * job.settings.contour.rate_hz * _BYTES_A_SAMPLE
+        + seconds * _CONTOUR_BYTES_A_SECOND
         + costs.seeds * job.settings.search.matches * _BYTES_A_MATCH
         + seconds * job.settings.phrases.enabled * _PHRASE_BYTES_A_SECOND
         + units * _BYTES_A_UNIT

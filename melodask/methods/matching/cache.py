@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import functools
+import threading
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
@@ -10,14 +10,30 @@ from melodask.melody.smoothing import Cents
 from melodask.melody.svaras import HeldSvaras, find_held
 
 Derived = TypeVar("Derived")
+_RECENT_BYTES = 100_000_000  # the contours of about 70 hours
 
 
 class ContourCache:
-    """The cache reads each recording's contour once, and derives anything from it once."""
+    """The cache keeps the contours that were last used, and for good whatever is derived."""
 
     def __init__(self, read: Callable[[str], Cents]) -> None:
-        self.contour = functools.cache(read)
+        self._read = read
         self._derived: dict[Hashable, Any] = {}
+        self._recent: dict[str, Cents] = {}  # with the latest last
+        self._recent_bytes, self._lock = 0, threading.Lock()
+
+    def contour(self, recording: str) -> Cents:
+        """This method returns a recording's smooth contour."""
+        cents = self._recent.get(recording)
+        if cents is None:
+            cents = self._read(recording)
+        with self._lock:
+            if self._recent.pop(recording, None) is None:
+                self._recent_bytes += cents.nbytes
+            while self._recent and self._recent_bytes > _RECENT_BYTES:
+                self._recent_bytes -= self._recent.pop(next(iter(self._recent))).nbytes
+            self._recent[recording] = cents
+        return cents
 
     def derived(self, make: Callable[..., Derived], recording: str, *options: Hashable) -> Derived:
         """This method returns `make(contour, *options)`, which it keeps for later searches."""

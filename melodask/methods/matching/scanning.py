@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from melodask.melody.svaras import BREATH_SAMPLES
+from melodask.methods.matching.bounds import Tracks
 from melodask.methods.matching.hits import Example, Hit, extend_last_note
 from melodask.methods.matching.rescoring import rescore
 from melodask.methods.matching.search import Search
 from melodask.methods.matching.shortlist import realign, sample_example, shortlist
 from melodask.methods.recipes import NO_LIMIT, PLAIN, Recipe
-from melodask.methods.tracks import make_track
 
 SEMITONES = tuple(range(0, 1200, 100))
 
@@ -46,17 +47,15 @@ def scan_recordings(
         recipe.layout._replace(step=round(recipe.step * max(slowdown, 1)))
         for slowdown in (1 / duration_ratio, duration_ratio)
     )
-    tracks = {
-        name: search.cache.derived(make_track, name, track_layout) for name in search.recordings
-    }
+    searched = Tracks(search.cache, search.recordings, track_layout)
     patterns, size = sample_example(example, query_layout, duration_ratio), search.shortlist_size
-    track_hits = shortlist(
-        patterns[0], tracks, shifts=shifts, recipe=recipe, size=size, taken=search.taken
+    track_hits, tracks = shortlist(
+        patterns[0], searched, shifts=shifts, recipe=recipe, size=size, taken=search.taken
     )
     if track_hits and recipe is not PLAIN:
         track_hits = realign(patterns, track_hits, tracks, recipe, retune=shifts == SEMITONES)
         track_hits = rescore(patterns, track_hits, tracks, recipe)
-    hits, query_mean = [], patterns[0].values(0)[0].mean()
+    hits, query_mean, contour = [], patterns[0].values(0)[0].mean(), search.cache.contour
     for track_hit in track_hits:
         track, shift = tracks[track_hit.recording], track_hit.shift
         if recipe.octave_price < NO_LIMIT:
@@ -64,9 +63,9 @@ def scan_recordings(
             shift += 1200 * round(float(rise - shift) / 1200)
         start, end = int(track.edges[0, track_hit.start]), int(track.edges[1, track_hit.end - 1])
         hit = Hit(track_hit.score, track_hit.recording, start, end, shift)
-        cents = search.cache.contour(track_hit.recording)
-        if not np.isnan(cents[start:end]).all():
+        # Only a stretch within one breath can seem voiced, and have no pitch.
+        if end - start > BREATH_SAMPLES or not np.isnan(contour(hit.recording)[start:end]).all():
             if recipe.max_extension:
-                hit = extend_last_note(hit, cents, example, recipe.max_extension)
+                hit = extend_last_note(hit, contour(hit.recording), example, recipe.max_extension)
             hits.append(hit)
     return hits

@@ -11,13 +11,19 @@ from numpy.typing import NDArray
 from melodask.kernels.options import Floats, Indices
 from melodask.kernels.picking import distinct_stretches, local_minima
 from melodask.kernels.subsequence import pad_track, scan, scan_within
+from melodask.methods.matching.bounds import (
+    NO_SCORE_LIMIT,
+    SURROUNDING_SAMPLES,
+    Tracks,
+    bound_scores,
+)
 from melodask.methods.matching.hits import Example, Taken, is_free
 from melodask.methods.recipes import Layout, Recipe
 from melodask.methods.tracks import Track, make_track
 
 _SAME_HIT_OVERLAP = 0.7  # stretches that share more are one hit; those that share less are two
-_GRIDS, _SURROUNDING_SAMPLES = 3, 400
-_NO_SCORE_LIMIT = 1e30
+_GRIDS = 3
+_PLACES_FOR_A_HIT = 8  # of 32 samples: so many of the lowest bounds nearly always hold the hits
 _RETUNING_CENTS = (0, -15, 15, -30, 30, -45, 45)
 
 
@@ -51,7 +57,7 @@ class Pattern(NamedTuple):
 
 def sample_example(example: Example, layout: Layout, duration_ratio: float) -> list[Pattern]:
     """This function returns the example as patterns on grids that start at different times."""
-    patterns, margin = [], _SURROUNDING_SAMPLES + layout.step
+    patterns, margin = [], SURROUNDING_SAMPLES + layout.step
     for delay in range(0, layout.step, max(layout.step // _GRIDS, 1)):
         first = max(example.start - margin, 0)
         track = make_track(example.cents[first : example.end + margin], layout, delay)
@@ -72,37 +78,57 @@ class TrackHit(NamedTuple):
 
 def shortlist(
     pattern: Pattern,
-    tracks: Mapping[str, Track],
+    tracks: Tracks,
     *,
     shifts: Sequence[float],
     recipe: Recipe,
     size: int,
     taken: Taken,
-) -> list[TrackHit]:
-    """This function returns the `size` best stretches of all the tracks, with the best first.
+) -> tuple[list[TrackHit], dict[str, Track]]:
+    """This function returns the `size` best stretches, with the best first, and their tracks.
 
-    None lies mostly in a `taken` part of the smooth contours.
+    None lies mostly in a `taken` part of the smooth contours. The recordings are scanned in the
+    order of their bounds, so most are never scanned, and a track has only the parts near its hits.
     """
-    hits: list[TrackHit] = []
-    limit = _NO_SCORE_LIMIT
-    for name, track in tracks.items():
-        if not len(track.voiced):
-            continue
-        minima = [_local_minima(pattern, track, shift, recipe, limit) for shift in shifts]
-        if not any(len(firsts) for firsts, *_ in minima):
-            continue
-        firsts, afters, scores, hit_shifts = map(np.concatenate, zip(*minima, strict=True))
-        starts, ends = track.edges[0, firsts], track.edges[1, afters - 1]
-        is_allowed = _holds_sound(track, firsts, afters) & is_free(
-            starts, ends, taken.get(name, ())
-        )
-        order = np.flatnonzero(is_allowed)[np.argsort(scores[is_allowed], kind="stable")]
-        order = order[distinct_stretches(starts[order], ends[order], size, _SAME_HIT_OVERLAP)]
-        columns = (column[order].tolist() for column in (scores, firsts, afters, hit_shifts))
-        hits += [TrackHit(score, name, *rest) for score, *rest in zip(*columns, strict=True)]
-        hits = sorted(hits)[:size]
-        limit = hits[-1].score if len(hits) == size else limit
-    return hits
+    queries, rank = [pattern.values(shift) for shift in shifts], _PLACES_FOR_A_HIT * size
+    while True:
+        bounds, limit = bound_scores(queries, tracks, recipe.prices, rank)
+        is_last_try, hits, scanned = limit == NO_SCORE_LIMIT, list[TrackHit](), {}
+        for least, name in sorted(
+            (each.min(initial=np.inf), name) for name, each in bounds.items()
+        ):
+            if least > limit:
+                break
+            track, rows = tracks.around(name, bounds[name], limit, queries[0].shape[1])
+            minima = [
+                _local_minima(pattern, track, shift, recipe, row, limit)
+                for shift, row in zip(shifts, rows, strict=True)
+            ]
+            if found := _best_stretches(name, track, minima, size, taken.get(name, ())):
+                hits, scanned[name] = sorted(hits + found)[:size], track
+                limit = hits[-1].score if len(hits) == size else limit
+        if len(hits) == size or is_last_try:
+            return hits, scanned
+        rank *= _PLACES_FOR_A_HIT
+
+
+def _best_stretches(
+    name: str,
+    track: Track,
+    minima: Sequence[tuple[NDArray[Any], ...]],
+    size: int,
+    taken: Sequence[tuple[int, int]],
+) -> list[TrackHit]:
+    """This function keeps the best minima in one recording that are allowed and distinct."""
+    if not any(len(firsts) for firsts, *_ in minima):
+        return []
+    firsts, afters, scores, shifts = map(np.concatenate, zip(*minima, strict=True))
+    starts, ends = track.edges[0, firsts], track.edges[1, afters - 1]
+    is_allowed = _holds_sound(track, firsts, afters) & is_free(starts, ends, taken)
+    order = np.flatnonzero(is_allowed)[np.argsort(scores[is_allowed], kind="stable")]
+    order = order[distinct_stretches(starts[order], ends[order], size, _SAME_HIT_OVERLAP)]
+    columns = (column[order].tolist() for column in (scores, firsts, afters, shifts))
+    return [TrackHit(score, name, *rest) for score, *rest in zip(*columns, strict=True)]
 
 
 def realign(
@@ -151,11 +177,11 @@ def _holds_sound(track: Track, firsts: Indices, afters: Indices) -> NDArray[np.b
 
 
 def _local_minima(
-    pattern: Pattern, track: Track, shift: float, recipe: Recipe, limit: float
+    pattern: Pattern, track: Track, shift: float, recipe: Recipe, bounds: Floats, limit: float
 ) -> tuple[NDArray[Any], ...]:
     """This function returns the starts, ends, scores and shift of the locally best paths."""
     query = pattern.values(shift)
-    costs, starts = scan_within(query, track.values, recipe.prices, limit * query.shape[1])
+    costs, starts = scan_within(query, track.values, recipe.prices, bounds, limit)
     costs /= query.shape[1]
     minima = local_minima(
         costs, starts, track.edges, pattern.length, float(recipe.duration_price), limit

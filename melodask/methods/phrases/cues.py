@@ -76,7 +76,7 @@ def contour_cues(melody: MultirateContour) -> Cues:
         "short dip": np.tanh((broad - narrow) / 200),
         "long dip": np.tanh((wide - middle) / 300),
         "rise after": np.tanh((mean_around(pitch, 6, 16) - mean_around(pitch, 0, 6)) / 200),
-        "after Sa or Pa": mean_around(on_drone * voiced, -8, -1),
+        "after Sa or Pa": mean_around(np.asarray(on_drone * voiced), -8, -1),
         "after a closing pitch": mean_around(_favour(melody, mean_around(breaths, 2, 12)), -9, -1),
         "before an opening pitch": mean_around(
             _favour(melody, mean_around(breaths, -12, -2)), 1, 9

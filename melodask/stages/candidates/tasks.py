@@ -34,6 +34,7 @@ from melodask.stages.candidates.stored_profile import store_profile
 from melodask.stages.inputs import check_unchanged
 from melodask.stages.pitch.extractor_key import pitch_settings_of
 from melodask.stages.unit import Unit
+from melodask.store.contours import write_copy
 from melodask.store.records import CandidatesFacts, CandidatesInputs
 from melodask.store.schema import AUDIO, PITCH, kind_of
 from melodask.store.units import Result, UnitStore
@@ -63,8 +64,9 @@ def make_candidates(store: UnitStore, unit: Unit[CandidatesInputs]) -> Result[Ca
     tonic_hz = result.facts["tonic_hz"] or NOMINAL_TONIC_HZ
     if warning := unreliable_pitch_warning(track, tonic_hz, silenced, extractor):
         result.facts["warnings"].append(warning)
-    profile = make_profile(smooth_track(track, tonic_hz, silenced, settings))
-    result.facts["profile"] = store_profile(profile)
+    cents = smooth_track(track, tonic_hz, silenced, settings)
+    result.facts["profile"] = store_profile(make_profile(cents))
+    write_copy(store.root, unit.name, cents)
     return result
 
 
