@@ -8,6 +8,7 @@ from __future__ import annotations
 import heapq
 import tempfile
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from benchmarks.support import generated
 from benchmarks.support.measuring import of_stage, task_seconds, timed
 from melodask.engine.execution.packing import UnitPacker
 from melodask.melody.geometry import Geometry
-from melodask.settings import Settings
+from melodask.settings import Settings, make_settings
 from melodask.stages.plan import Plan
 from melodask.stages.refine.plan import plan_refine
 from melodask.stages.search.plan import SearchPlanner, Seed, block_seeds
@@ -25,6 +26,8 @@ from melodask.stages.unit import Unit, UnitStates
 from melodask.store.units import SCRATCH, UnitStore, unit_name
 
 _SETTINGS = Settings()
+_KINDS = ("search_sample", "search_limits", "search", "search_merge", "refine")
+_COST_IN_PARTS = 1.3  # of a block's limits, as measured in 15 parts over 365 hours
 _PAIRINGS = len(Geometry.of(_SETTINGS).pairings)
 
 
@@ -78,50 +81,42 @@ def project(
         for start in range(count)
     ]
     waiting = [seeds, seeds[:: round(1 / mining.short_share)]] if mining.short_share else [seeds]
-    with tempfile.TemporaryDirectory() as empty:
-        states = UnitStates(UnitStore(Path(empty)))
-        planning, rounds = timed(
-            lambda: [_round_units(sizes, states, *numbered) for numbered in enumerate(waiting)]
-        )
-        Path(empty, SCRATCH).mkdir(parents=True)
-        graph = sum(map(len, map(UnitPacker(Path(empty), rounds[0]).pack, rounds[0])))
-    costs = [_costs(units, sizes, mining, store_costs) for units in rounds]
-    unit_costs = [cost for round_costs in costs for cost in round_costs.values()]
-    core_seconds = sum(seconds for seconds, _ in unit_costs)
-    read_bytes = sum(reads for _, reads in unit_costs) * store_costs.read_bytes
     finding = sum(size**2 / 2 for size in counts) * _PAIRINGS * mining.seeds
-    longest = {
-        kind: max(costs[0][unit.name][0] for unit in rounds[0] if unit.kind == kind)
-        for kind in ("search_limits", "search")
-    }
-    print(
-        f"PROJECTED, {times} times the paper: seeds {finding / 3600:.1f} core-hours; search and "
-        f"refinement {core_seconds / 3600:.0f} core-hours, reading {read_bytes / 1e9:.0f} GB\n"
-        f"  {len(rounds[0])} units, planned in {planning:.1f} s, {graph / 1e6:.0f} MB packed; the "
-        f"longest limits take {longest['search_limits']:.0f} s, shard {longest['search']:.0f} s"
-    )
+    print(f"PROJECTED, {times} times the paper: seeds {finding / 3600:.1f} core-hours")
     for cores in core_counts:
-        wall = sum(
-            _makespan(units, round_costs, cores)
-            for units, round_costs in zip(rounds, costs, strict=True)
-        )
+        settings = make_settings({"cluster": {"kind": "slurm", "cores": 1, "jobs": cores}})
+        with tempfile.TemporaryDirectory() as empty:
+            states = UnitStates(UnitStore(Path(empty)))
+            planning, graphs = timed(partial(_graphs, sizes, states, waiting, settings))
+            Path(empty, SCRATCH).mkdir(parents=True)
+            packed = sum(map(len, map(UnitPacker(Path(empty), graphs[0]).pack, graphs[0])))
+        costs = _costs([unit for units in graphs for unit in units], sizes, mining, store_costs)
+        core_seconds, reads = map(sum, zip(*costs.values(), strict=True))
+        wall = sum(_makespan(units, costs, cores) for units in graphs)
         print(
-            f"  {cores:>5} cores: {wall / 60:.1f} min, {core_seconds / cores / wall:.0%} busy, "
-            f"{read_bytes / wall / 1e6:.0f} MB/s",
+            f"  {cores:>5} cores: {wall / 60:.1f} min, {core_seconds / cores / wall:.0%} busy; "
+            f"{core_seconds / 3600:.1f} core-hours, reading "
+            f"{reads * store_costs.read_bytes / 1e9:.0f} GB; {len(costs)} units of up to "
+            f"{max(costs.values())[0]:.0f} s, planned in {planning:.1f} s, "
+            f"{packed / 1e6:.0f} MB packed",
             flush=True,
         )
 
 
-def _round_units(
-    sizes: dict[str, int], states: UnitStates, number: int, seeds: list[Seed]
-) -> list[Unit]:
-    """This function plans one round of the search with its refinement, with no real job."""
-    planner = SearchPlanner(sizes, _SETTINGS, states)
-    planner.add_rounds(seeds, number)
-    plan = Plan(SimpleNamespace(settings=_SETTINGS), None, states, planner.units)
-    plan.search_blocks = planner.blocks
-    plan_refine(plan)
-    return plan.units
+def _graphs(
+    sizes: dict[str, int], states: UnitStates, rounds: list[list[Seed]], settings: Settings
+) -> list[list[Unit]]:
+    """This function plans each round of the search with its refinement, with no real job."""
+    graphs, deferred = [], []
+    for number, seeds in enumerate(rounds):
+        planner = SearchPlanner(sizes, settings, states)
+        planner.add_rounds(seeds, number)
+        plan = Plan(SimpleNamespace(settings=settings), None, states, planner.units)
+        plan.search_blocks = planner.blocks
+        plan_refine(plan)
+        graphs.append(deferred + [unit for unit in plan.units if not unit.is_deferred])
+        deferred = [unit for unit in plan.units if unit.is_deferred]
+    return [*graphs, deferred] if deferred else graphs
 
 
 def _costs(
@@ -130,12 +125,14 @@ def _costs(
     """This function returns each unit's seconds, and the number of recordings that it reads."""
     costs, seeds_of = {}, {}
     for unit in units:
-        is_limits = unit.kind == "search_limits"
+        is_limits = unit.kind in ("search_sample", "search_limits")
         seeds = len(block_seeds(unit.inputs)) if is_limits else seeds_of[unit.needs[0]]
         seeds_of[unit.name] = seeds
-        read = () if unit.kind == "search_merge" else unit.inputs.get("recordings", sizes)
+        only_joins = unit.kind == "search_merge" or (is_limits and unit.needs)
+        read = () if only_joins else unit.inputs.get("recordings", sizes)
         pairs = seeds * sum(sizes[name] for name in read) * _PAIRINGS
         seconds = {
+            "search_sample": pairs * mining.limits * _COST_IN_PARTS,
             "search_limits": pairs * mining.limits,
             "search": pairs * mining.shard,
             "search_merge": seeds * _SETTINGS.search.matches * store_costs.merge_seconds,
@@ -147,10 +144,14 @@ def _costs(
 
 def _makespan(units: list[Unit], costs: dict[str, tuple[float, int]], cores: int) -> float:
     """This function returns the wall time if, kind by kind, each unit takes the first free core."""
-    order = list(dict.fromkeys(unit.kind for unit in units))
+    names = {unit.name for unit in units}
+
+    def rank(unit: Unit) -> int:
+        return 0 if names.isdisjoint(unit.needs) else _KINDS.index(unit.kind)
+
     free, ends = [0.0] * cores, {}
-    for unit in sorted(units, key=lambda unit: order.index(unit.kind)):
-        start = max([heapq.heappop(free), *(ends[name] for name in unit.needs)])
+    for unit in sorted(units, key=lambda unit: rank(unit)):
+        start = max([heapq.heappop(free), *(ends.get(name, 0) for name in unit.needs)])
         ends[unit.name] = start + costs[unit.name][0]
         heapq.heappush(free, ends[unit.name])
     return max(free)

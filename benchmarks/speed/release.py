@@ -101,6 +101,12 @@ def cases(folder: Path) -> Iterator[Case]:
     yield Case("job on ragas", ("run", data / "ragas", "--out", _RUN))
 
 
+def time_large_job(music: Path, sides: Sequence[Side], turns: int) -> None:
+    """This function times the search of 365 hours, for the closest pair in each recording."""
+    title = "search at the paper's size"
+    time_case(_stage(title, "search", music, "--set=seeds.pairs=1"), sides, turns)
+
+
 def _stage(title: str, stage: str, collection: Path, *options: str) -> Case:
     job = ("run", collection, "--out", _RUN, *options, "--until")
     before = JOB_STAGES[JOB_STAGES.index(stage) - 1]
@@ -124,11 +130,10 @@ def time_case(case: Case, sides: Sequence[Side], turns: int) -> None:
             sys.exit(f"{case.title}: the {case.exact_table} differ")
 
 
-def time_large_searches(folder: Path, sides: Sequence[Side], turns: int) -> None:
+def time_large_searches(music: Path, sides: Sequence[Side], turns: int) -> None:
     """This function times eight searches by example over 365 hours, in one process."""
-    music = real.write_cents(varied.recordings(), varied.RATE_HZ, folder / "varied")
-    sides = [side._replace(run=sides[0].run) for side in sides]  # Both read the earlier one's run.
-    sides[0].prepare(("run", music, "--out", _RUN, "--until=candidates"))
+    for side in sides:
+        side.prepare(("run", music, "--out", _RUN, "--until=candidates"))
     figures = [
         [list(map(float, side.python("-c", _SEARCHES, _RUN)[1].split())) for side in sides]
         for _ in range(turns)
@@ -168,8 +173,11 @@ def main() -> None:
         for case in all_cases:
             if options.only in case.title:
                 time_case(case, sides, options.turns)
-        if options.only in "find over 365 hours":
-            time_large_searches(folder, sides, options.turns)
+        large = {"find over 365 hours": time_large_searches, "the paper's size": time_large_job}
+        if chosen := [measure for title, measure in large.items() if options.only in title]:
+            music = real.write_cents(varied.recordings(), varied.RATE_HZ, folder / "varied")
+            for measure in chosen:
+                measure(music, sides, options.turns)
 
 
 if __name__ == "__main__":

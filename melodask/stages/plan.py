@@ -31,6 +31,7 @@ class SearchBlock(NamedTuple):
     label: str
     merge: Unit[ShardInputs]  # It holds the matches.
     seeds: int
+    round: int
 
 
 @dataclass

@@ -66,6 +66,7 @@ _DECLARED = (
         "search",
         version=1,
         tasks={
+            "search_sample": "melodask.stages.search.tasks:sample_recordings",
             "search_limits": "melodask.stages.search.tasks:estimate_search_limits",
             "search": "melodask.stages.search.tasks:search_shard",
             "search_merge": "melodask.stages.search.tasks:merge_shards",

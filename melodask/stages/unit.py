@@ -47,6 +47,7 @@ class Unit(Generic[UnitInputs]):
     file: Path | None = None  # where the input is; only its digest is among the inputs
     earlier: str | None = None  # a unit that may already hold some of its rows
     serves: str | None = None  # the stage of a job that needs this unit of an on-request stage
+    is_deferred: bool = False  # It is left to a later graph, so as not to hold up the next plan.
 
     @functools.cached_property
     def name(self) -> str:

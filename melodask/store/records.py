@@ -152,6 +152,12 @@ class BlockInputs(StageInputs):
     candidates: int  # in all of those
 
 
+class SampleFacts(TypedDict):
+    """These facts say how large a part of a block's sample is."""
+
+    expected: float  # the matches of one seed that it holds on average
+
+
 class ShardInputs(StageInputs):
     """These inputs select the recordings that one shard searches for a block's seeds.
 

@@ -126,6 +126,15 @@ SEEDS: Kind[records.SeedsInputs, records.SeedsFacts] = _declare(
     "one recording's seed pairs, by rank",
     _PAIR,
 )
+SEARCH_SAMPLE: Kind[records.BlockInputs, records.SampleFacts] = _declare(
+    "search_sample",
+    "search",
+    "the best hits of a block's seeds in a sample of some recordings, towards its limits",
+    (
+        Column("seed", "int64", "a row of the block"),
+        Column("distance", "float32", "the distance of a hit"),
+    ),
+)
 SEARCH_LIMITS: Kind[records.BlockInputs, records.PruningFacts] = _declare(
     "search_limits",
     "search",

@@ -61,7 +61,7 @@ def _runnable_units(planned: Sequence[AnyUnit], states: UnitStates) -> list[AnyU
     units, blocked = {}, set(states.failed)
     for unit in planned:
         if not states.finished(unit.name):
-            if blocked.isdisjoint((unit.name, *unit.needs)):
+            if not unit.is_deferred and blocked.isdisjoint((unit.name, *unit.needs)):
                 units[unit.name] = unit
             else:
                 blocked.add(unit.name)

@@ -9,11 +9,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from melodask.kernels.options import Floats, Indices
 from melodask.methods.mining.search import (
+    Hits,
     Numbered,
     SearchRules,
     Seeds,
@@ -35,6 +37,14 @@ _LONGEST_RUN_OVERLAPS = 8
 _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread the sample evenly over the recordings
 
 
+class Sample(NamedTuple):
+    """A sample has each seed's best hits among some of the candidates."""
+
+    hits: Hits
+    expected: float  # the matches of one seed that it holds on average
+    limits: Floats  # under which it was last searched
+
+
 def estimate_limits(
     seeds: Seeds, melodies: Iterable[Numbered], candidates: int, rules: SearchRules
 ) -> Floats:
@@ -42,23 +52,35 @@ def estimate_limits(
 
     `candidates` is the number in all the melodies, which should come in no musical order.
     """
+    sample = search_sample(seeds, melodies, candidates, rules)
+    last = limits_from(sample.hits.seed, sample.hits.distance, sample.expected, len(sample.limits))
+    return np.minimum(sample.limits, last)
+
+
+def search_sample(
+    seeds: Seeds, melodies: Iterable[Numbered], candidates: int, rules: SearchRules
+) -> Sample:
+    """This function searches a sample of some melodies, of a collection with so many candidates."""
     kept_matches = _safe_rank(rules.matches * _SAMPLED_SHARE, _EARLY_DEVIATIONS)
     sample_rules = rules._replace(
         geometry=rules.geometry.with_widest_pairings, matches=kept_matches
     )
     limits, hits = np.full(len(seeds.positions), np.inf, np.float32), join_hits([])
     expected = 0.0
-
-    def lower_to(rank: int) -> None:
-        last = hits.take(ranks(hits.seed) == rank)
-        limits[last.seed] = np.minimum(limits[last.seed], last.distance)
-
     for level in _sample_levels(melodies, rules.geometry.overlap):
         hits = join_hits([hits, search(seeds, limits, level, sample_rules)])
         hits = hits.take(best_rows(hits, kept_matches))
         expected += rules.matches * sum(len(melody.starts) for _, melody in level) / candidates
-        lower_to(_safe_rank(expected, _EARLY_DEVIATIONS))
-    lower_to(_safe_rank(expected, _LAST_DEVIATIONS))
+        last = hits.take(ranks(hits.seed) == _safe_rank(expected, _EARLY_DEVIATIONS))
+        limits[last.seed] = np.minimum(limits[last.seed], last.distance)
+    return Sample(hits, expected, limits)
+
+
+def limits_from(seeds: Indices, distances: Floats, expected: float, seed_count: int) -> Floats:
+    """This function sets the limits by the hits of a whole sample, which may come in any order."""
+    order, limits = np.lexsort((distances, seeds)), np.full(seed_count, np.inf, np.float32)
+    last = order[ranks(seeds[order]) == _safe_rank(expected, _LAST_DEVIATIONS)]
+    limits[seeds[last]] = distances[last]
     return limits
 
 

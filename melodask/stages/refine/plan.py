@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from melodask.stages import weights
 from melodask.stages.plan import Plan
+from melodask.stages.search.plan import many_cores
 from melodask.stages.unit import Unit, UnitStates, method_key
 from melodask.store.ledger import BlockEntry
 from melodask.store.records import MethodKey, RefineInputs
@@ -19,14 +20,20 @@ def plan_refine(plan: Plan) -> None:
         plan.unplanned["refine"] = 1
         return
     method, earlier = method_key("refine", plan.settings), None
-    for label, merge, seeds in plan.search_blocks:
+    for label, merge, seeds, search_round in plan.search_blocks:
         inputs = RefineInputs(method=method, matches=merge.name)
         weight = weights.of_refining(seeds * plan.settings.search.matches)
         unit = Unit(REFINE, inputs, label, needs=(merge.name,), weight=weight)
         if not plan.states.finished(unit.name):
             if earlier is None:  # Every block searches the same recordings.
                 earlier = _earlier_refinements(plan.states, method, merge.inputs["recordings"])
-            unit = dataclasses.replace(unit, earlier=earlier.get(merge.inputs["block"]))
+            # Many cores can refine the first round while they search the second.
+            is_early = not search_round and not plan.states.finished(merge.name)
+            unit = dataclasses.replace(
+                unit,
+                earlier=earlier.get(merge.inputs["block"]),
+                is_deferred=is_early and bool(many_cores(plan.settings)),
+            )
         plan.units.append(unit)
         plan.blocks.append(BlockEntry(matches=merge.name, refine=unit.name))
 

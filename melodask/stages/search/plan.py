@@ -11,6 +11,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from melodask.melody.geometry import Geometry
@@ -19,7 +20,14 @@ from melodask.stages import weights
 from melodask.stages.plan import Plan, SearchBlock
 from melodask.stages.unit import AnyUnit, Unit, UnitStates, method_key
 from melodask.store.records import BlockInputs, ShardInputs
-from melodask.store.schema import CANDIDATES, SEARCH_LIMITS, SEARCH_MERGE, SEARCH_SHARD, SEEDS
+from melodask.store.schema import (
+    CANDIDATES,
+    SEARCH_LIMITS,
+    SEARCH_MERGE,
+    SEARCH_SAMPLE,
+    SEARCH_SHARD,
+    SEEDS,
+)
 
 # Some seconds, so that reading is a small part; less where a job would have too few to share out.
 _PAIRS_IN_A_SHARD, _LEAST_PAIRS_IN_A_SHARD, _FEW_SHARDS = 5e9, 1e8, 12
@@ -28,6 +36,8 @@ _MOST_SHARDS = 2000  # keeps the graph and the number of files small
 _MOST_SEEDS_IN_A_BLOCK = 4096  # each block reads every recording
 _MOST_MATCHES_IN_A_BLOCK = 250_000  # bounds a merge's memory
 _LEAST_SEEDS_IN_A_LATER_BLOCK, _MOST_LATER_BLOCKS = 128, 16
+_MANY_CORES, _SHARDS_A_CORE = 100, 6  # With so many, the longest tasks decide the time.
+_LEAST_CANDIDATES_IN_A_SAMPLE = 400_000  # a smaller part has looser limits, and so costs more
 _LIMITS_WEIGHT, _MERGE_WEIGHT = 0.12, 0.01  # as shares of a block's search
 
 Seed = tuple[str, int]  # a candidates unit, and a position in it
@@ -76,6 +86,13 @@ def seeds_per_block(settings: Settings) -> int:
     return settings.search.seeds_per_shard or size
 
 
+def many_cores(settings: Settings) -> int:
+    """This function returns the most cores of a large SLURM cluster, and 0 for any other."""
+    cluster = settings.cluster
+    cores = cluster.cores * (cluster.jobs or cluster.max_jobs or 1)
+    return cores if cluster.chosen_kind == "slurm" and cores >= _MANY_CORES else 0
+
+
 def _seeds_per_later_block(seeds: int) -> int:
     """This function splits the few seeds of a later round, so that they keep many cores busy."""
     blocks = min(max(seeds // _LEAST_SEEDS_IN_A_LATER_BLOCK, 1), _MOST_LATER_BLOCKS)
@@ -93,6 +110,9 @@ def candidates_per_shard(
     total_pairs = seeds * candidates * pairings
     shard_pairs = min(total_pairs / _FEW_SHARDS, _PAIRS_IN_A_SHARD)
     shard_pairs = max(shard_pairs, _LEAST_PAIRS_IN_A_SHARD, total_pairs / _MOST_SHARDS)
+    if cores := many_cores(settings):
+        shard_pairs = min(shard_pairs, total_pairs / (_SHARDS_A_CORE * cores))
+        shard_pairs = max(shard_pairs, _LEAST_PAIRS_IN_A_SHARD)
     shard_candidates = max(shard_pairs / pairings / seeds_in_block, _LEAST_CANDIDATES_IN_A_SHARD)
     return settings.search.candidates_per_shard or shard_candidates
 
@@ -175,6 +195,8 @@ class SearchPlanner:
         label = f"block {len(self.blocks) + 1}"
         weight = self._weight(len(wanted), self.recordings)
         limits = Unit(SEARCH_LIMITS, inputs, f"{label}, limits", weight=weight * _LIMITS_WEIGHT)
+        if samples := self._samples(limits, len(wanted) / seeds_in_round):
+            limits = replace(limits, needs=tuple(unit.name for unit in samples), weight=1)
         skipped = [row for row, seed in enumerate(block_seeds(inputs)) if seed not in wanted]
         merge_inputs = ShardInputs(
             method=self.method, block=limits.name, skipped_rows=skipped, recordings=self.recordings
@@ -199,9 +221,26 @@ class SearchPlanner:
             needs=(limits.name, *(shard.name for shard in shards)),
             weight=weight * _MERGE_WEIGHT,
         )
-        self.units += [limits, *shards, merge]
-        self.blocks.append(SearchBlock(label, merge, len(wanted)))
+        self.units += [*samples, limits, *shards, merge]
+        self.blocks.append(SearchBlock(label, merge, len(wanted), inputs["round"]))
         return merge
+
+    def _samples(self, limits: Unit[BlockInputs], share: float) -> list[Unit[BlockInputs]]:
+        """This method splits the work for a block's limits among its `share` of many cores."""
+        most = min(self.candidates // _LEAST_CANDIDATES_IN_A_SAMPLE, len(self.recordings))
+        count = min(int(share * many_cores(self.settings)), most)
+        if count < 2 or self.states.finished(limits.name):
+            return []
+        shuffled = sorted(self.recordings)  # the names are digests
+        return [
+            Unit(
+                SEARCH_SAMPLE,
+                limits.inputs | {"recordings": shuffled[part::count]},
+                f"{limits.label}, part {part + 1}",
+                weight=limits.weight / count,
+            )
+            for part in range(count)
+        ]
 
     def _shards(
         self, merge_inputs: ShardInputs, seeds: int, seeds_in_round: int

@@ -13,21 +13,39 @@ from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats, Indices
 from melodask.melody.geometry import Geometry
-from melodask.methods.mining.limits import estimate_limits
-from melodask.methods.mining.search import Hits, SearchRules, Seeds, best_rows, search
+from melodask.methods.mining.limits import estimate_limits, limits_from, search_sample
+from melodask.methods.mining.search import Hits, Numbered, SearchRules, Seeds, best_rows, search
 from melodask.methods.mining.windows import CandidateContour, versions
 from melodask.stages.search.plan import Seed, block_seeds
 from melodask.stages.seeds.tasks import candidate_contour
 from melodask.stages.unit import Unit
-from melodask.store.records import BlockInputs, MergeFacts, PruningFacts, ShardInputs
-from melodask.store.schema import SEARCH_LIMITS, SEARCH_SHARD, kind_of
+from melodask.store.records import BlockInputs, MergeFacts, PruningFacts, SampleFacts, ShardInputs
+from melodask.store.schema import SEARCH_LIMITS, SEARCH_SAMPLE, SEARCH_SHARD, kind_of
 from melodask.store.units import Result, Table, UnitStore
 
 _MARGIN = 100  # for few matches, twice as many would often need a third round
 
 
+def sample_recordings(store: UnitStore, unit: Unit[BlockInputs]) -> Result[SampleFacts]:
+    """This function searches the sample of some recordings, towards a block's limits."""
+    hits, expected, _ = search_sample(*_sample_arguments(store, unit))
+    return Result({"seed": hits.seed, "distance": hits.distance}, {"expected": expected})
+
+
 def estimate_search_limits(store: UnitStore, unit: Unit[BlockInputs]) -> Result[PruningFacts]:
     """This function estimates the distance up to which each seed of a block is searched."""
+    if not unit.needs:
+        return Result({"limit": estimate_limits(*_sample_arguments(store, unit))}, {})
+    samples = list(map(store.read, unit.needs))
+    seeds, distances = (np.concatenate([x[key] for x in samples]) for key in ("seed", "distance"))
+    expected = sum(store.facts(name, SEARCH_SAMPLE)["expected"] for name in unit.needs)
+    limits = limits_from(seeds, distances, expected, len(block_seeds(unit.inputs)))
+    return Result({"limit": limits}, {})
+
+
+def _sample_arguments(
+    store: UnitStore, unit: Unit[BlockInputs]
+) -> tuple[Seeds, Iterator[Numbered], int, SearchRules]:
     rules, recordings = _search_rules(unit), unit.inputs["recordings"]
     seeds = load_seeds(store, block_seeds(unit.inputs), recordings, rules.geometry)
     shuffled = sorted(enumerate(recordings), key=lambda entry: entry[1])  # the names are digests
@@ -35,9 +53,7 @@ def estimate_search_limits(store: UnitStore, unit: Unit[BlockInputs]) -> Result[
     # Each round aims at more matches. In the end the sample runs out, and there is no limit.
     growth = 2 ** unit.inputs["round"]
     round_rules = rules._replace(matches=(rules.matches + _MARGIN) * growth - _MARGIN)
-    return Result(
-        {"limit": estimate_limits(seeds, melodies, unit.inputs["candidates"], round_rules)}, {}
-    )
+    return seeds, melodies, unit.inputs["candidates"], round_rules
 
 
 def search_shard(store: UnitStore, unit: Unit[ShardInputs]) -> Result[PruningFacts]:

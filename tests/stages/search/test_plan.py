@@ -4,6 +4,9 @@ import shutil
 
 import pytest
 
+from melodask.engine.execution.execute import _Executor
+from melodask.settings import make_settings
+from melodask.stages.search.plan import many_cores
 from melodask.store.units import Result, UnitStore
 from tests.support import samples
 from tests.support.runs import SEARCH_KINDS, assert_same_results, write_times, written_since
@@ -20,6 +23,34 @@ def test_results_do_not_depend_on_the_shards(
         > reference_run.status()["stages"]["search"]["done"]
     )
     assert_same_results(run, reference_run)
+
+
+def test_many_cores_share_the_limits_and_refine_later(
+    finished_copy, run_small_job, reference_run, monkeypatch
+):
+    for module in ("search", "refine"):
+        monkeypatch.setattr(f"melodask.stages.{module}.plan.many_cores", lambda _: 100)
+    monkeypatch.setattr("melodask.stages.search.plan._LEAST_CANDIDATES_IN_A_SAMPLE", 1)
+    graphs, run_graph = [], _Executor.run_graph
+
+    def note_graph(executor, units):
+        graphs.append({unit.kind for unit in units})
+        run_graph(executor, units)
+
+    monkeypatch.setattr(_Executor, "run_graph", note_graph)
+    run = run_small_job(finished_copy / "music", finished_copy / "other")
+    first = next(kinds for kinds in graphs if "search" in kinds)
+    assert first == {"search_sample", *SEARCH_KINDS}
+    assert run.status()["complete"]
+    assert_same_results(run, reference_run)
+
+
+@pytest.mark.parametrize(
+    ("cluster", "cores"),
+    [({}, 0), ({"cores": 8, "jobs": 4}, 0), ({"cores": 8, "max_jobs": 40}, 320)],
+)
+def test_only_a_large_slurm_cluster_counts(cluster, cores):
+    assert many_cores(make_settings({"cluster": cluster})) == cores
 
 
 def test_seeds_left_short_by_their_limits_are_searched_again(
