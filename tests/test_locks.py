@@ -104,5 +104,5 @@ def test_kernels_are_compiled_with_no_flock(tmp_path, monkeypatch):
     monkeypatch.setattr(warm_up, "cache_folder", lambda: tmp_path)
     calls = []
     for _ in range(2):
-        warm_up.compile_kernels(lambda: calls.append(is_held(tmp_path / "lock")))
+        warm_up.compile_kernels(lambda: calls.append(is_held(tmp_path / "compiled.lock")))
     assert calls == [True]

@@ -14,6 +14,7 @@ from melodask.melody.geometry import Geometry
 from melodask.melody.profiles import make_profile
 from melodask.settings import Settings
 from melodask.stages.candidates.stored_profile import store_profile
+from melodask.stages.pitch.plan import READER_VERSION
 from melodask.stages.search.plan import block_seeds
 from melodask.stages.unit import Unit
 from melodask.store.units import Result, UnitStore
@@ -87,7 +88,7 @@ class Generator:
 
     def _pitch(self, unit: Unit) -> Result:
         duration = self._samples(unit) / self._settings.contour.rate_hz
-        facts = {"unit": "hz", "duration": duration, "warnings": []}
+        facts = {"unit": "hz", "duration": duration, "warnings": [], "reader": READER_VERSION}
         if self._melody is None:
             return Result({"seconds": [0, duration], "pitch": [200, 200]}, facts)
         seconds = np.arange(0, duration, self._melody.hop_seconds).round(4)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +16,7 @@ from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from melodask.kernels.cache import cache_folder
+from melodask.locks import Lock
 
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
@@ -27,13 +30,20 @@ _COMMON = {"nogil": True, "error_model": "numpy"}
 
 
 class _QuickCache(FunctionCache):
-    """This cache loads a kernel without importing all of Numba's compiler, as Numba's own does."""
+    """This cache loads a kernel without importing all of Numba's compiler, and saves in turn."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):  # In another Numba, its own way is only slower.
             rtsys.initialize(context)
             return self._load_overload(signature, context)
         return super().load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        # Two processes that saved at once could give two versions of a kernel the same file.
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):
+                stack.enter_context(Lock(Path(self.cache_path, "lock"), math.inf))
+            super().save_overload(signature, compiled)
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -14,7 +14,7 @@ from melodask.engine.execution.failures import Cause, UnitFailedError, failure_o
 from melodask.errors import IncompleteRunError, MelodaskError
 from melodask.io.files import is_out_of_room
 from melodask.methods.mining.pruning import counting
-from melodask.stages.registry import STAGES
+from melodask.stages.registry import JOB_STAGES, STAGES
 from melodask.stages.unit import AnyUnit
 from melodask.store.records import PruningFacts
 from melodask.store.schema import KINDS
@@ -43,14 +43,27 @@ def run_unit(root: Path, unit: AnyUnit) -> None:
 
 def _compute(store: UnitStore, unit: AnyUnit) -> Result[Any]:
     stage = STAGES[KINDS[unit.kind].stage]
-    with _IMPORT_LOCK:
-        task = pkgutil.resolve_name(stage.tasks[unit.kind])
-        warm_up = stage.warm_up and pkgutil.resolve_name(stage.warm_up)
-    if warm_up:
-        warm_up()
+    task = _resolve(stage.tasks[unit.kind])
+    if stage.warm_up:
+        _warm_up(stage.warm_up)
     with counting() as pruning:
         columns, facts = task(store, unit)
     return Result(columns, {**facts, **PruningFacts(pruning=dict(pruning))} if pruning else facts)
+
+
+def _warm_up(name: str) -> None:
+    """This function has a stage's kernels compiled. While another worker does, it compiles more."""
+    for other in dict.fromkeys(filter(None, (STAGES[stage].warm_up for stage in JOB_STAGES))):
+        if _resolve(name)(wait=False):
+            return
+        if other != name:
+            _resolve(other)(wait=False)
+    _resolve(name)()
+
+
+def _resolve(name: str) -> Any:
+    with _IMPORT_LOCK:
+        return pkgutil.resolve_name(name)
 
 
 def _cause_of(error: Exception) -> Cause:

@@ -66,7 +66,7 @@ def find_seeds(
         taken, melody = _take_disjoint(known, melody, rules)
     while len(taken.first) < rules.pairs and _has_a_pair(melody, rules.geometry):
         round_rules = rules._replace(pairs=rules.pairs - len(taken.first))
-        limit = estimate_limit(melody, round_rules)
+        limit = estimate_limit(melody, round_rules, float(taken.distance.max(initial=0)))
         close = close_pairs(melody, melody.starts, limit, rules.geometry)
         more, melody = _take_disjoint(close, melody, round_rules)
         taken = join_pairs([taken, more])
@@ -75,16 +75,16 @@ def find_seeds(
     return taken
 
 
-def estimate_limit(melody: CandidateContour, rules: SeedRules) -> float:
+def estimate_limit(melody: CandidateContour, rules: SeedRules, least: float = 0) -> float:
     """This function returns a limit that a round can afford, with at least one pair under it.
 
     That holds if any pair is allowed. The limit is the last distance of the same search on a few
     windows with two pairings. That search stops early once half of the candidates are gone: from
-    there on, limits rise fast.
+    there on, limits rise fast. No pair is left under `least`.
     """
     geometry = rules.geometry.with_widest_pairings
     half, pairs_left = len(melody.starts) / 2, rules.pairs
-    trial_limit, limit = geometry.window * _FIRST_RMS_CENTS**2, math.inf
+    trial_limit, limit = max(geometry.window * _FIRST_RMS_CENTS**2, _GROWTH * least), math.inf
     while pairs_left and len(melody.starts) > half and _has_a_pair(melody, geometry):
         trial_limit = min(trial_limit, rules.max_distance)
         close = close_pairs(melody, melody.starts[::_ESTIMATE_STRIDE], trial_limit, geometry)

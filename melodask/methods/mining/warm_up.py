@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from melodask.kernels.cache import COMPILED, cache_folder
-from melodask.locks import Lock
+from melodask.locks import Lock, LockHeldError
 from melodask.melody.geometry import Geometry
 from melodask.methods.mining.refinement import refine
 from melodask.methods.mining.search import SearchRules, Seeds, search
@@ -17,20 +17,26 @@ from melodask.methods.mining.windows import CandidateContour, versions
 from melodask.settings import Settings
 
 
-def compile_kernels(use_kernels: Callable[[], None] | None = None, marker: str = COMPILED) -> None:
-    """This function fills the kernel cache, or waits for the process that is filling it.
+def compile_kernels(
+    use_kernels: Callable[[], None] | None = None, marker: str = COMPILED, *, wait: bool = True
+) -> bool:
+    """This function compiles some kernels into the cache, or waits for the process that does.
 
-    `use_kernels` calls the kernels to compile, by default those of the search. The file `marker` in
-    the cache records that this is done.
+    `use_kernels` calls them, by default those of the search. The file `marker` in the cache records
+    that this is done. Without `wait`, the result is false if another process is at it.
     """
     folder = cache_folder()
     if folder is not None and not (folder / marker).exists():
         with contextlib.ExitStack() as stack:
-            with contextlib.suppress(OSError):  # The lock only saves work.
-                stack.enter_context(Lock(folder / "lock", math.inf))
+            try:
+                with contextlib.suppress(OSError):  # The lock only saves work.
+                    stack.enter_context(Lock(folder / f"{marker}.lock", math.inf if wait else 0))
+            except LockHeldError:
+                return False
             if not (folder / marker).exists():
                 (use_kernels or use_every_kernel)()
                 (folder / marker).touch()
+    return True
 
 
 def use_every_kernel() -> None:

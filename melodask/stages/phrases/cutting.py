@@ -24,9 +24,9 @@ from melodask.store.schema import CANDIDATES
 from melodask.store.units import Result, UnitStore
 
 
-def warm_up() -> None:
+def warm_up(*, wait: bool = True) -> bool:
     """This function compiles the stage's kernels, unless the cache has them."""
-    compile_kernels(_use_kernels, "phrases")
+    return compile_kernels(_use_kernels, "phrases", wait=wait)
 
 
 def _use_kernels() -> None:

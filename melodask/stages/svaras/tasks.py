@@ -14,9 +14,9 @@ from melodask.store.records import SvarasFacts, SvarasInputs
 from melodask.store.units import Result, UnitStore
 
 
-def warm_up() -> None:
+def warm_up(*, wait: bool = True) -> bool:
     """This function compiles the stage's kernels, unless the cache has them."""
-    compile_kernels(_use_kernels, "svaras")
+    return compile_kernels(_use_kernels, "svaras", wait=wait)
 
 
 def _use_kernels() -> None:

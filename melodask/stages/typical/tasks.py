@@ -22,9 +22,9 @@ from melodask.store.units import Result, UnitStore
 _RAGAS_KEPT = 512
 
 
-def warm_up() -> None:
+def warm_up(*, wait: bool = True) -> bool:
     """This function compiles the stage's kernels, unless the cache has them."""
-    compile_kernels(_use_kernels, "typical")
+    return compile_kernels(_use_kernels, "typical", wait=wait)
 
 
 def _use_kernels() -> None:
