@@ -34,7 +34,7 @@ _WINDOW_BITS = 15
 
 
 class Queries(NamedTuple):
-    """Each of these queries has a version for each scaling, at query * scalings + scaling."""
+    """Each of these queries has a version for each scaling in use, at query * scalings + scaling."""
 
     cents: Floats  # (version, `shape.width`)
     levels: Levels
@@ -76,7 +76,7 @@ def sieve(
 
     `kept_tubes` is (query, pairing, group of tubes), and must be clear.
     """
-    for track in range(queries.scalings):
+    for track in range(len(tracks.tube_counts)):
         for first in range(0, tracks.tube_counts[track], len(block.sizes)):
             count = _fill_block(tracks, track, first, shape, block)
             for pairing in range(len(queries.pairings)):

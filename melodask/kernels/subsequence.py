@@ -30,13 +30,13 @@ from melodask.kernels.lanes import (
     zero_cost,
 )
 from melodask.kernels.options import Floats, kernel, loop, step
-from melodask.kernels.tracks import Levels, aligned_empty
+from melodask.kernels.tracks import LARGEST_COST, Levels, aligned_empty
 
 CHANNELS = 3
 LONGEST_STEP = 3
 _TILE = 1024  # columns whose rows stay in the first-level cache
 LANE_TILE = 128  # likewise, with a query in each lane
-_SHORT_TILE, _LEVELS_A_CENT, _LARGEST_COST = 512, 2, 2**16 - 1
+_SHORT_TILE, _LEVELS_A_CENT = 512, 2
 _FURTHEST_CENTS = 8000  # Any difference of two such pitches fits in 16 bits.
 _LANE_NUMBERS = np.arange(WIDTH, dtype=np.float32)
 _Path = tuple[Lanes, Lanes]  # its cost, and its start
@@ -244,7 +244,7 @@ def _fill_levels(values: Floats, levels: Levels) -> None:
 
 @step
 def _in_levels(price: float) -> Lanes:
-    return splat(np.uint16(min(price * _LEVELS_A_CENT, _LARGEST_COST // 2)))
+    return splat(np.uint16(min(price * _LEVELS_A_CENT, LARGEST_COST // 2)))
 
 
 @kernel
@@ -260,7 +260,7 @@ def least_costs(query: Levels, count: int, track: Levels, prices: Prices, limit:
     rounding = (
         min(len(query), len(track)) * count
     )  # It may add a level to each channel of each sample.
-    most = np.uint16(min(_LEVELS_A_CENT * limit * 1.002 + rounding + 1, _LARGEST_COST))
+    most = np.uint16(min(_LEVELS_A_CENT * limit * 1.002 + rounding + 1, LARGEST_COST))
     rows = aligned_empty(SHORT_WIDTH + _SHORT_TILE).view(np.int16).reshape(2, -1)
     margins, live_rows = np.empty((count, SHORT_WIDTH), np.int16), 0 * count
     for first in range(0, track.shape[1], _SHORT_TILE):

@@ -29,7 +29,7 @@ _AXES, _BUCKETS = 8, 32
 _LINE_BYTES = 64
 _CENTRE_CENTS = 600
 _LARGEST_LEVEL = 2**15 - 2  # leaves room to widen an interval
-_LARGEST_COST = 2**16 - 1
+LARGEST_COST = 2**16 - 1
 _LARGEST_RMS_CENTS = 512  # costs saturate here; beyond it nothing is pruned
 _FINEST_LEVELS_A_CENT = 13.5  # spans four octaves
 
@@ -266,4 +266,4 @@ def squares_limit(limit: float, scale: float, window: int) -> int:
 @step
 def short_limit(squares: int) -> np.uint16:
     """This function turns a limit in squared levels into a 16-bit cost."""
-    return np.uint16(min(squares >> 16, _LARGEST_COST))
+    return np.uint16(min(squares >> 16, LARGEST_COST))

@@ -84,3 +84,17 @@ def test_transposing_puts_each_start_in_its_lane(dtype, width):
     for shift in (0, width // 4):
         transpose(source, starts, shift, target)
     assert np.array_equal(target, source[starts + np.arange(width // 2)[:, None]])
+
+
+@numba.njit
+def delay_and_reduce(values, out):
+    x, y = lanes.load(values, 0), lanes.load(values, 32)
+    lanes.store(out, 0, lanes.delayed_by_one(x, y))
+    lanes.store(out, 32, lanes.delayed_by_two(x, y))
+    return lanes.least_lane(y)
+
+
+def test_delays_and_the_least_cost():
+    values, out = np.random.default_rng(0).integers(-999, 999, (2, 64)).astype(np.int16)
+    assert delay_and_reduce(values, out) == values[32:].view(np.uint16).min()
+    assert out.tolist() == [*values[31:63], *values[30:62]]

@@ -37,13 +37,15 @@ class CandidateSet:
         sizes = [len(melody.starts) for melody in melodies]
         self.owners = np.arange(len(melodies)).repeat(sizes)
         self._shape, self._pairings = kernel_shape(geometry), np.array(geometry.pairings)
+        # Limits are estimated with few of the scalings, and only those need outlines.
+        self._scalings, self._pairings[:, 0] = np.unique(self._pairings[:, 0], return_inverse=True)
         self._tracks = lay_out(melodies, geometry)
         self._keys = self._key(self.owners, self.positions)
         self._block, self._board = make_block(self._shape), make_window_states(self._keys, min_gap)
         self._work = make_workspace(len(self._pairings) * len(self.positions), self._shape)
         groups = -(-self._tracks.tube_counts.max() // SHORT_WIDTH)
         bytes_per_query = 4 * len(self._pairings) * groups
-        bytes_per_query += 16 * len(geometry.scalings) * geometry.window
+        bytes_per_query += 16 * len(self._scalings) * geometry.window
         self._tile_queries = int(np.clip(_TILE_BYTES // bytes_per_query, 1, _TILE_QUERIES))
         self._survivors = np.empty((self._tile_queries, len(self._pairings), groups), np.uint32)
 
@@ -91,6 +93,8 @@ class CandidateSet:
 
     def _make_tile(self, queries: Floats, limits: Floats, excluded: Indices) -> Queries:
         shape = self._shape
+        if len(self._scalings) < queries.shape[1]:
+            queries = queries[:, self._scalings]
         cents = np.zeros((queries.size // shape.window, shape.width), np.float32)
         cents[:, : shape.window] = queries.reshape(-1, shape.window)
         levels, outlines = np.empty(cents.shape, np.int16), query_outlines(len(cents), shape)
