@@ -34,7 +34,7 @@ _WINDOW_BITS = 15
 
 
 class Queries(NamedTuple):
-    """Each of these queries has a version for each scaling in use, at query * scalings + scaling."""
+    """Each query has a version for each scaling in use, at query * scalings + scaling."""
 
     cents: Floats  # (version, `shape.width`)
     levels: Levels

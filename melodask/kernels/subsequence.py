@@ -243,7 +243,7 @@ def _fill_levels(values: Floats, levels: Levels) -> None:
 
 
 @step
-def _in_levels(price: float) -> Lanes:
+def _price_levels(price: float) -> Lanes:
     return splat(np.uint16(min(price * _LEVELS_A_CENT, LARGEST_COST // 2)))
 
 
@@ -257,9 +257,8 @@ def least_costs(query: Levels, count: int, track: Levels, prices: Prices, limit:
     bounds = np.zeros(track.shape[1] // SHORT_WIDTH, np.float32)
     if not len(query) or not len(track):
         return bounds
-    rounding = (
-        min(len(query), len(track)) * count
-    )  # It may add a level to each channel of each sample.
+    # Rounding may add a level to each channel of each sample.
+    rounding = min(len(query), len(track)) * count
     most = np.uint16(min(_LEVELS_A_CENT * limit * 1.002 + rounding + 1, LARGEST_COST))
     rows = aligned_empty(SHORT_WIDTH + _SHORT_TILE).view(np.int16).reshape(2, -1)
     margins, live_rows = np.empty((count, SHORT_WIDTH), np.int16), 0 * count
@@ -291,8 +290,9 @@ def _scan_short_tile(
     Only the first `live_rows` of the margins hold a path within the limit. It says whether it
     reached the last row, and how many margins are live for the next tile.
     """
-    most, most_slope = _in_levels(prices.most), _in_levels(prices.most_slope)
-    stay, skip, octave = _in_levels(prices.stay), _in_levels(prices.skip), _in_levels(prices.octave)
+    most, most_slope = _price_levels(prices.most), _price_levels(prices.most_slope)
+    stay, skip = _price_levels(prices.stay), _price_levels(prices.skip)
+    octave = _price_levels(prices.octave)
     (first, size), length, limit, next_live = tile, track.shape[1], splat(most_levels), 0
     has_voicing = len(track) == len(query) == CHANNELS
     for at in range(0, SHORT_WIDTH + size, SHORT_WIDTH):
@@ -307,7 +307,7 @@ def _scan_short_tile(
         for at in range(first, first + size, SHORT_WIDTH):
             gap = absolute(pitch - load(track, at))
             if prices.octave < prices.most:
-                folded = absolute(absolute(gap - _in_levels(1800.0)) - _in_levels(600.0))
+                folded = absolute(absolute(gap - _price_levels(1800.0)) - _price_levels(600.0))
                 gap = min_cost(gap, folded + octave)
             cost = min_cost(gap, most)
             cost = cost + min_cost(absolute(slope - load(track, length + at)), most_slope)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -36,16 +37,15 @@ class Tracks(NamedTuple):
         """
         compact = self.cache.derived(_summarise, recording, self.layout)[0]
         surroundings = SURROUNDING_SAMPLES // self.layout.step
-        before, after = (
-            -(-size // SHORT_WIDTH) for size in (LONGEST_STEP * count + surroundings, surroundings)
-        )
+        before = math.ceil((LONGEST_STEP * count + surroundings) / SHORT_WIDTH)
+        after = math.ceil(surroundings / SHORT_WIDTH)
         is_near = np.convolve((bounds <= limit).any(axis=0), np.ones(before + after + 1))
         places = np.flatnonzero(is_near[before : before + bounds.shape[1]])
         samples = (SHORT_WIDTH * places[:, None] + np.arange(SHORT_WIDTH)).ravel()
         return compact.expanded(samples[samples < len(compact.pitch)]), bounds.take(places, axis=1)
 
     def levels(self, recording: str) -> Levels:
-        """This method returns that track in 16 bits."""
+        """This method returns a recording's whole track in 16 bits."""
         return self.cache.derived(_summarise, recording, self.layout)[1]
 
 
@@ -72,6 +72,9 @@ def bound_scores(
         if lowest_count > 1.25 * rank or len(bounds) == len(levels):
             lowest, lowest_count = [np.partition(np.concatenate(lowest), rank - 1)[:rank]], rank
             limit = max(float(lowest[0][-1]), 0.0)
+    # A long query's bounds all reach the largest cost, which then says nothing of its best hits.
+    if sum(np.count_nonzero(each <= limit) for each in bounds.values()) > 2 * rank:
+        return {name: np.minimum(each, limit) for name, each in bounds.items()}, NO_SCORE_LIMIT
     return bounds, limit
 
 

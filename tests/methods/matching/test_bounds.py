@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from melodask.methods.matching.bounds import NO_SCORE_LIMIT, Tracks, bound_scores
 from melodask.methods.matching.cache import ContourCache
 from melodask.methods.matching.hits import Example
 from melodask.methods.matching.scanning import scan_each_speed
 from melodask.methods.matching.search import Search, SearchOptions
-from melodask.methods.recipes import RECIPES
+from melodask.methods.recipes import PLAIN, RECIPES
 from melodask.settings import Settings
 from tests.support.samples import wander
 
@@ -39,6 +40,15 @@ def test_bounds_change_no_hit(tradition, shifts, places, monkeypatch):
         found.append(scan_each_speed(search, example, shifts, octaves=None))
     assert len(found[0]) >= 12
     assert found[0] == found[1]
+
+
+def test_a_query_too_long_for_the_bounds_gets_no_limit():
+    contours = {"flat": np.zeros(40_000, np.float32)}
+    tracks = Tracks(ContourCache(contours.get), ["flat"], PLAIN.layout)
+    query = np.float32([[900], [0], [0]]).repeat(100, axis=1)
+    bounds, limit = bound_scores([query], tracks, PLAIN.prices, 10)
+    assert limit == NO_SCORE_LIMIT
+    assert 300 < bounds["flat"].min() <= bounds["flat"].max() < 900
 
 
 def test_the_cache_forgets_the_contour_that_was_used_longest_ago(monkeypatch):
