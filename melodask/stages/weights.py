@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-UNIT = 0.03  # reading and writing, however little the work
+UNIT = 0.015  # reading and writing, however little the work
 _PAIR, _MATCH, _PITCH_BYTE, _AUDIO_SECOND = 2e-9, 5e-6, 4e-8, 0.02
-_READ_SECOND, _SECONDS_PAIR, _LINK_SECOND = 2e-4, 3e-7, 1.5e-4
-_CUT_SECOND, _FAMILY_SECOND, _TRANSCRIBED_SECOND = 1.8e-3, 4e-4, 6e-4
+_READ_SECOND, _SECONDS_PAIR, _LINK_SECOND = 5e-5, 8e-8, 6e-5
+_CUT_SECOND, _FAMILY_SECOND, _TRANSCRIBED_SECOND = 6e-4, 6e-5, 1.7e-4
 _BYTES_A_SECOND = {".wav": 176_400, ".aif": 176_400, ".aiff": 176_400, ".flac": 90_000}
 _LOSSY_BYTES_A_SECOND = 20_000
 

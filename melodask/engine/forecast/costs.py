@@ -29,8 +29,8 @@ from melodask.stages.search.plan import candidates_per_shard, seeds_per_block
 from melodask.stages.seeds.plan import seeds_parts
 from melodask.wording import log_by_cause
 
-_READ_SECONDS = 0.003  # one unit, from the store
-_START_SECONDS = 5  # the driver and a worker
+_READ_SECONDS = 0.001  # one unit, from the store
+_START_SECONDS = 2  # the driver and a worker
 # docs/background/performance.md has the measurements.
 _GB_A_CORE, _GB_A_CORE_WITH_AUDIO = 0.6, 0.8
 _BYTES_A_FRAME, _BYTES_A_SAMPLE, _BYTES_A_MATCH, _BYTES_A_UNIT = 3, 4, 42, 12_288
