@@ -103,7 +103,8 @@ def test_two_hosts_whose_link_is_cut(hosts, finished_copy, reference_run):
     assert_same_results(melodask.open_run(out), reference_run)
 
 
-@pytest.mark.parametrize("room", ["size=400k", "nr_inodes=100"])
+# The run has about 340k in 110 inodes after its seeds, and twice that after its search.
+@pytest.mark.parametrize("room", ["size=500k", "nr_inodes=170"])
 def test_a_full_disk_then_room_again(finished_copy, reference_run, scheduler, room):
     require_programs("mount", root=True)
     disk = finished_copy / "disk"
