@@ -37,6 +37,7 @@ def compute_on_request(
     from melodask.engine.progress.reporter import Reporter
 
     reporter = Reporter(quiet=not options.progress)
+    # The cluster must fork before the lock is taken, and close before it is released.
     with LazyCluster(choice, root, reporter.say) as cluster, locked_for_additions(root), cluster:
         execute(plan, states, cluster, reporter)
     if states.failed:

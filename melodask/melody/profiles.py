@@ -16,7 +16,7 @@ from melodask.melody.smoothing import (
     Cents,
     blur_octave,
     bridge_gaps,
-    sliding_extremes,
+    pitch_bounds,
     spans_of,
 )
 
@@ -61,12 +61,12 @@ def make_profile(cents: Cents) -> Profile:
 
 def steady_pitch(cents: Cents) -> Cents:
     """This function returns the samples of a smooth contour around which the pitch hardly moves."""
-    lows, highs = _bounds(cents, _STEADY_SAMPLES)
+    lows, highs = pitch_bounds(cents, _STEADY_SAMPLES)
     return cents[highs - lows < _STEADY_CENTS]
 
 
 def _pitches_by_kind(cents: Cents) -> list[Cents]:
-    lows, highs = _bounds(cents, _TURN_SAMPLES)
+    lows, highs = pitch_bounds(cents, _TURN_SAMPLES)
     moves = (highs - lows > _STEADY_CENTS) & (highs - lows < _JUMP_CENTS)
     moves &= cents != np.roll(cents, 1)  # A flat top is one turn.
     starts, ends = spans_of(~np.isnan(bridge_gaps(cents, _BREATH_SAMPLES)))
@@ -79,10 +79,3 @@ def _pitches_by_kind(cents: Cents) -> list[Cents]:
         endings,
     )
     return [pitches[~np.isnan(pitches)] for pitches in kinds]
-
-
-def _bounds(cents: Cents, samples: int) -> tuple[Cents, Cents]:
-    """This function returns the lowest and highest pitch around each sample; silence is beyond."""
-    is_silent = np.isnan(cents)
-    lows = sliding_extremes(np.where(is_silent, -np.inf, cents), samples, np.minimum)
-    return lows, sliding_extremes(np.where(is_silent, np.inf, cents), samples, np.maximum)

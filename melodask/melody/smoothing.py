@@ -43,14 +43,20 @@ def smooth(contour: Contour, seconds: float) -> Cents:
     return cents
 
 
+def gaussian_weights(deviation: float, deviations: float = 4) -> NDArray[np.float64]:
+    """This function returns a Gaussian filter of that reach, from its edge to its middle."""
+    reach = int(deviations * deviation + 0.5)
+    weights = np.exp(-0.5 / deviation**2 * np.arange(-reach, reach + 1) ** 2)
+    return np.asarray(weights / weights.sum())[: reach + 1]
+
+
 def blur_octave(counts: NDArray[np.float64], deviation: float) -> NDArray[np.float64]:
     """This function passes histograms of an octave through a Gaussian filter that wraps around.
 
     SciPy gives the same, but a job needs it for nothing else until it cuts phrases.
     """
-    reach, bins = int(4 * deviation + 0.5), counts.shape[-1]
-    weights = np.exp(-0.5 / deviation**2 * np.arange(-reach, reach + 1) ** 2)
-    weights /= weights.sum()
+    weights = gaussian_weights(deviation)
+    reach, bins = len(weights) - 1, counts.shape[-1]
     wrapped = counts[..., np.arange(-reach, bins + reach) % bins]
     blurred: NDArray[np.float64] = counts * weights[reach]
     for k in range(reach):
@@ -71,6 +77,13 @@ def sliding_extremes(values: Cents, samples: int, choose: np.ufunc) -> Cents:
         shift = min(covered, samples - covered)
         extremes, covered = choose(extremes[:-shift], extremes[shift:]), covered + shift
     return extremes
+
+
+def pitch_bounds(cents: Cents, samples: int) -> tuple[Cents, Cents]:
+    """This function returns the lowest and highest pitch around each sample; silence is beyond."""
+    is_silent = np.isnan(cents)
+    lows = sliding_extremes(np.where(is_silent, -np.inf, cents), samples, np.minimum)
+    return lows, sliding_extremes(np.where(is_silent, np.inf, cents), samples, np.maximum)
 
 
 def runs_of(values: NDArray[np.generic]) -> tuple[Positions, Positions]:

@@ -227,11 +227,8 @@ class RunReader:
 
     def read_contour(self, recording: str) -> Cents:
         """This method reads a smooth contour afresh. `cache` keeps those that it is asked for."""
-        candidates, is_large = (
-            self.entries[recording].units["candidates"],
-            len(self.entries) > _MANY,
-        )
-        return stored_smooth_contour(self.store, candidates, keep_copy=is_large)
+        candidates = self.entries[recording].units["candidates"]
+        return stored_smooth_contour(self.store, candidates, keep_copy=len(self.entries) > _MANY)
 
     def tradition(self, recording: str) -> str:
         """This method returns the recording's own tradition, or else the run's."""

@@ -79,7 +79,7 @@ def _supervise(reader: Connection, writer: Connection, count: int) -> None:
 
 
 def _leave_driver() -> None:
-    """This function drops what a fork inherits, and a new process would not have."""
+    """This function gives a fork the signals, settings and environment of a worker."""
     gc.freeze()  # Collections pass over the driver's objects, whose pages so stay shared.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Only the driver can stop the job in order.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

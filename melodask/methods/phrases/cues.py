@@ -14,7 +14,7 @@ from scipy import ndimage
 
 from melodask.kernels.convolution import filter_symmetric, mean_around
 from melodask.kernels.options import Indices
-from melodask.melody.smoothing import RATE_HZ, spans_of, voiced_part
+from melodask.melody.smoothing import RATE_HZ, gaussian_weights, spans_of, voiced_part
 from melodask.melody.svaras import find_held
 from melodask.melody.transcription import CERTAIN, Transcription
 from melodask.methods.phrases.alignments import SAMPLES_PER_SECOND, MultirateContour
@@ -168,10 +168,9 @@ def _above(values: Numbers, limit: float, steepness: int = 3) -> Numbers:
 
 def _blur(values: NDArray[np.floating], deviation: float, deviations: float = 4) -> Numbers:
     """This function is a Gaussian filter that reaches so many deviations, and mirrors the ends."""
-    reach = int(deviations * deviation + 0.5)
-    weights = np.exp(-0.5 / deviation**2 * np.arange(-reach, reach + 1) ** 2)
-    padded = np.pad(np.asarray(values, np.float64), reach, "symmetric")
-    return filter_symmetric(padded, (weights / weights.sum())[: reach + 1])
+    weights = gaussian_weights(deviation, deviations)
+    padded = np.pad(np.asarray(values, np.float64), len(weights) - 1, "symmetric")
+    return filter_symmetric(padded, weights)
 
 
 def _favour(melody: MultirateContour, weights: Numbers) -> Numbers:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from melodask.kernels.options import Floats, Indices
-from melodask.melody.smoothing import RATE_HZ, Cents, sliding_extremes
+from melodask.melody.smoothing import RATE_HZ, Cents, pitch_bounds
 from melodask.methods.phrases.alignments import joined_ranges
 
 _BITS = 1 << np.arange(12)
@@ -35,8 +35,7 @@ class PitchClasses(NamedTuple):
 def pitch_classes_of(cents: Cents, spans: Indices) -> Indices:
     """This function returns a row for each span, with the fields of `PitchClasses`."""
     is_voiced = ~np.isnan(cents)
-    highs = sliding_extremes(np.where(is_voiced, cents, np.inf), _STEADY_SAMPLES, np.maximum)
-    lows = sliding_extremes(np.where(is_voiced, cents, -np.inf), _STEADY_SAMPLES, np.minimum)
+    lows, highs = pitch_bounds(cents, _STEADY_SAMPLES)
     steady = np.where(highs - lows <= _STEADY_CENTS, cents, np.nan)
     resting, passing = (counts / max(counts.sum(), 1) for counts in map(_counts, (steady, cents)))
     is_sung = (
